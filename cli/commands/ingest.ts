@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+
+export function addIngest(program: Command): void {
+  program.command('ingest');
+}

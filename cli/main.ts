@@ -1,0 +1,24 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { errorCode, explainError } from '../base/errors.js';
+import { printError } from './output/print.js';
+import { createProgram } from './program.js';
+
+// A reader such as `head` closing the pipe is not a failure.
+process.stdout.on('error', (error) => {
+  if (errorCode(error) !== 'EPIPE') printError(explainError(error) ?? error);
+  process.exit(errorCode(error) === 'EPIPE' ? 0 : 1);
+});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    // Commander has printed its own message, or the help that was asked for.
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    const known = explainError(error);
+    printError(known ?? error);
+    process.exitCode = known?.kind === 'usage' ? 2 : 1;
+  }
+}

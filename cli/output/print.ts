@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import picocolors from 'picocolors';
+import { BarcastError } from '../../base/errors.js';
+
+function colorsFor(stream: NodeJS.WriteStream) {
+  return picocolors.createColors(
+    Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb',
+  );
+}
+
+/** Colours for stdout; plain when piped or under NO_COLOR. */
+export const colors = colorsFor(process.stdout);
+const stderrColors = colorsFor(process.stderr);
+
+export function print(text = ''): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+/** Writes long output piece by piece, at the reader's pace. */
+export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  for await (const chunk of chunks) {
+    if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+  }
+}
+
+/** Writes a line to stderr, over any progress bar. */
+function printAside(text: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`);
+}
+
+/** A remark or a suggested next step, kept off stdout. */
+export function printNote(text: string): void {
+  printAside(stderrColors.dim(text));
+}
+
+export function printWarning(text: string): void {
+  printAside(`${stderrColors.yellow('warning:')} ${text}`);
+}
+
+export function printError(error: unknown): void {
+  const label = stderrColors.red('error:');
+  if (error instanceof BarcastError) {
+    printAside(`${label} ${error.problem}${error.cure ? `\n${error.cure}` : ''}`);
+  } else if (process.env.BARCAST_DEBUG && error instanceof Error) {
+    printAside(`${label} ${error.stack}`);
+  } else {
+    printAside(`${label} ${error}\nThis is a bug in barcast. Set BARCAST_DEBUG=1 to see where it happened.`);
+  }
+}

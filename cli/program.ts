@@ -1,0 +1,27 @@
+import { Command } from 'commander';
+import { VERSION } from '../base/package.js';
+import { addExport } from './commands/export.js';
+import { addFetch } from './commands/fetch.js';
+import { addIngest } from './commands/ingest.js';
+import { addSimulate } from './commands/simulate.js';
+import { addStatus } from './commands/status.js';
+import { homeOption } from './options.js';
+
+// Command files import the library inside their actions, so that `--help` loads none of it.
+const COMMAND_GROUPS = {
+  'Market data:': [addIngest, addFetch, addSimulate, addStatus, addExport],
+};
+
+export function createProgram(): Command {
+  const program = new Command('barcast')
+    .description('Turn exchange trades into 1-minute bars, train price models on them and serve forecasts.')
+    .version(VERSION)
+    .showHelpAfterError('Add --help to see the options.')
+    .exitOverride();
+  for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(heading);
+    for (const addCommand of commands) addCommand(program);
+  }
+  for (const command of program.commands) command.addOption(homeOption());
+  return program;
+}
