@@ -1,0 +1,56 @@
+import { readFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { BarcastError, explainError } from '../../base/errors.js';
+import { makeFolderDurably, unlessMissing, writeFileAtomically } from './atomic.js';
+
+/** The folder that holds bars, runs and the live record. */
+export interface Home {
+  /** Absolute. */
+  readonly path: string;
+}
+
+const FORMAT = 1;
+const MARKER = 'barcast.json';
+
+function formatIn(text: string): unknown {
+  try {
+    return JSON.parse(text).format;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the home has been created. Throws if this version cannot use it. */
+async function checkFormat(home: Home): Promise<boolean> {
+  const marker = join(home.path, MARKER);
+  const text = await unlessMissing(readFile(marker, 'utf8')).catch((error) => {
+    throw explainError(error) ?? error;
+  });
+  if (text === undefined) return false;
+  const format = formatIn(text);
+  if (format === FORMAT) return true;
+  if (typeof format === 'number' && format > FORMAT) {
+    throw new BarcastError(
+      'conflict',
+      `${home.path} was written by a newer barcast: it has format ${format}, and this version reads format ${FORMAT}.`,
+      { cure: 'Upgrade barcast, or choose another folder with --home.' },
+    );
+  }
+  throw new BarcastError('damaged', `${marker} does not state the format of the home.`, {
+    cure: `Restore it from a backup. If this version of barcast made the home, it should hold {"format":${FORMAT}}.`,
+  });
+}
+
+/** Opens `path`, else `BARCAST_HOME`, else `./.barcast`. Creates nothing: a missing home is an empty one. */
+export async function openHome(path?: string): Promise<Home> {
+  const home = { path: resolve(path || process.env.BARCAST_HOME || '.barcast') };
+  await checkFormat(home);
+  return home;
+}
+
+/** Creates the home if need be. Every writer calls it first. */
+export async function prepareHome(home: Home): Promise<void> {
+  if (await checkFormat(home)) return;
+  await makeFolderDurably(home.path);
+  await writeFileAtomically(join(home.path, MARKER), `${JSON.stringify({ format: FORMAT })}\n`);
+}

@@ -1,0 +1,107 @@
+import type { DecodedArray } from 'hyparquet';
+
+/** How each type of column is held in memory. Timestamps are epoch ms; NaN stands for null. */
+interface ColumnArrays {
+  timestamp: Float64Array;
+  int: Float64Array;
+  double: Float64Array;
+  string: string[];
+  boolean: boolean[];
+}
+
+type ColumnType = keyof ColumnArrays;
+
+/** Column names, in order, with their types. Only `int` and `double` columns may hold nulls. */
+export type TableSchema = Readonly<Record<string, ColumnType>>;
+
+export type Table<Schema extends TableSchema> = { [Name in keyof Schema]: ColumnArrays[Schema[Name]] };
+
+/** Any array of the right values can be written. */
+export type TableInput<Schema extends TableSchema> = {
+  [Name in keyof Schema]: ArrayLike<ColumnArrays[Schema[Name]][number]>;
+};
+
+const ELEMENTS = {
+  timestamp: {
+    type: 'INT64',
+    repetition_type: 'REQUIRED',
+    converted_type: 'TIMESTAMP_MILLIS',
+    logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
+  },
+  int: { type: 'INT32', repetition_type: 'OPTIONAL' },
+  double: { type: 'DOUBLE', repetition_type: 'OPTIONAL' },
+  string: { type: 'BYTE_ARRAY', repetition_type: 'REQUIRED', converted_type: 'UTF8' },
+  boolean: { type: 'BOOLEAN', repetition_type: 'REQUIRED' },
+} as const;
+
+const ROW_GROUP_ROWS = 100_000;
+
+function withNulls(values: ArrayLike<unknown>, start: number, end: number): unknown[] {
+  const slice = [];
+  for (let row = start; row < end; row++) slice.push(Number.isNaN(values[row]) ? null : values[row]);
+  return slice;
+}
+
+/** A Snappy-compressed Parquet file. The same table always gives the same bytes. */
+export async function encodeParquet<Schema extends TableSchema>(
+  schema: Schema,
+  table: TableInput<Schema>,
+): Promise<Uint8Array> {
+  const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
+  const names = Object.keys(schema);
+  const bytes = new ByteWriter();
+  const writer = new ParquetWriter({
+    writer: bytes,
+    schema: [
+      { name: 'root', num_children: names.length },
+      ...names.map((name) => ({ name, ...ELEMENTS[schema[name]] })),
+    ],
+  });
+  const rows = table[names[0]].length;
+  for (let start = 0; start < rows; start += ROW_GROUP_ROWS) {
+    const end = Math.min(rows, start + ROW_GROUP_ROWS);
+    await writer.write({
+      rowGroupSize: ROW_GROUP_ROWS,
+      columnData: names.map((name) => ({
+        name,
+        data: withNulls(table[name], start, end),
+        // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
+        encoding: schema[name] === 'double' || schema[name] === 'timestamp' ? 'PLAIN' : undefined,
+        statistics: schema[name] === 'timestamp',
+      })),
+    });
+  }
+  await writer.finish();
+  return bytes.getBytes();
+}
+
+function copyChunk(chunk: DecodedArray, column: ColumnArrays[ColumnType], start: number): void {
+  if (column instanceof Float64Array) {
+    for (let row = 0; row < chunk.length; row++) column[start + row] = chunk[row] ?? Number.NaN;
+  } else {
+    for (let row = 0; row < chunk.length; row++) column[start + row] = chunk[row];
+  }
+}
+
+/** Reads the columns that `schema` names, which may be fewer than `encodeParquet` was given. */
+export async function decodeParquet<Schema extends TableSchema>(
+  schema: Schema,
+  bytes: Uint8Array,
+): Promise<Table<Schema>> {
+  const { parquetMetadata, parquetRead } = await import('hyparquet');
+  const file = new Uint8Array(bytes).buffer;
+  const metadata = parquetMetadata(file);
+  const rows = Number(metadata.num_rows);
+  const table: Record<string, ColumnArrays[ColumnType]> = {};
+  for (const [name, type] of Object.entries(schema)) {
+    table[name] = type === 'string' || type === 'boolean' ? new Array(rows) : new Float64Array(rows);
+  }
+  await parquetRead({
+    file,
+    metadata,
+    columns: Object.keys(schema),
+    parsers: { timestampFromMilliseconds: Number },
+    onChunk: ({ columnName, columnData, rowStart }) => copyChunk(columnData, table[columnName], rowStart),
+  });
+  return table as Table<Schema>;
+}
