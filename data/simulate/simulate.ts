@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { formatDay } from '../archive/files.js';
 import { parseSymbol } from '../symbol.js';
 import { DAY, formatTime } from '../time.js';
 import { simulateMinutes } from './market.js';
@@ -57,7 +58,7 @@ export async function simulate(options: SimulateOptions): Promise<SimulateResult
   const settings = resolveMarket(options);
   const { start, days, trades } = settings;
   const paths = Array.from({ length: days }, (_, day) =>
-    join(out, `${symbol}-trades-${formatTime(start + day * DAY).slice(0, 10)}.csv`),
+    join(out, `${symbol}-trades-${formatDay(start + day * DAY)}.csv`),
   );
   checkReplaceable(symbol, paths);
   await mkdir(out, { recursive: true });

@@ -1,0 +1,67 @@
+import { DAY, formatTime } from '../time.js';
+
+export const ARCHIVE_KINDS = ['klines', 'aggTrades', 'trades'] as const;
+export type ArchiveKind = (typeof ARCHIVE_KINDS)[number];
+
+/** Spot, futures margined in dollars, and futures margined in the coin. */
+export const ARCHIVE_MARKETS = ['spot', 'um', 'cm'] as const;
+export type ArchiveMarket = (typeof ARCHIVE_MARKETS)[number];
+
+/** One series of files in the archive. */
+export interface Dataset {
+  symbol: string;
+  market: ArchiveMarket;
+  kind: ArchiveKind;
+}
+
+export interface ArchiveFile {
+  name: string;
+  /** Relative to the archive's base URL. */
+  path: string;
+  period: 'daily' | 'monthly';
+  /** The start of each day that it should hold. */
+  days: number[];
+}
+
+/** "2025-04-01". */
+export function formatDay(time: number): string {
+  return formatTime(time).slice(0, 10);
+}
+
+export function startOfDay(time: number): number {
+  return Math.floor(time / DAY) * DAY;
+}
+
+export function daysBetween(from: number, to: number): number[] {
+  return Array.from({ length: (to - from) / DAY }, (_, index) => from + index * DAY);
+}
+
+function startOfMonth(time: number, monthsLater = 0): number {
+  const date = new Date(time);
+  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + monthsLater);
+}
+
+function archiveFile({ symbol, market, kind }: Dataset, period: ArchiveFile['period'], days: number[]) {
+  const date = formatDay(days[0]).slice(0, period === 'monthly' ? 7 : 10);
+  const name = `${symbol}-${kind === 'klines' ? '1m' : kind}-${date}.zip`;
+  const section = market === 'spot' ? ['spot'] : ['futures', market];
+  const parts = ['data', ...section, period, kind, symbol, ...(kind === 'klines' ? ['1m'] : []), name];
+  return { name, path: parts.map(encodeURIComponent).join('/'), period, days };
+}
+
+export function dailyFile(dataset: Dataset, day: number): ArchiveFile {
+  return archiveFile(dataset, 'daily', [day]);
+}
+
+/** The files that hold the ascending `days`: a monthly one where all of a month is wanted, else daily ones. */
+export function planFiles(dataset: Dataset, days: readonly number[]): ArchiveFile[] {
+  const files = [];
+  for (let index = 0; index < days.length; ) {
+    const month = daysBetween(startOfMonth(days[index]), startOfMonth(days[index], 1));
+    const isWhole = days[index] === month[0] && days[index + month.length - 1] === month.at(-1);
+    const file = isWhole ? archiveFile(dataset, 'monthly', month) : dailyFile(dataset, days[index]);
+    files.push(file);
+    index += file.days.length;
+  }
+  return files;
+}
