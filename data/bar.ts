@@ -1,4 +1,4 @@
-import type { TimeRange } from './time.js';
+import { EARLIEST_TIME, LATEST_TIME, MINUTE, type TimeRange } from './time.js';
 
 /** One UTC minute, `[time, time + 60 s)`. A value that the source lacks is absent, never zero. */
 export interface Bar {
@@ -93,4 +93,50 @@ export function indexAtOrAfter(times: Float64Array, time: number): number {
 /** A view of the bars within `range`. */
 export function seriesBetween(series: BarSeries, { from = -Infinity, to = Infinity }: TimeRange): BarSeries {
   return sliceSeries(series, indexAtOrAfter(series.time, from), indexAtOrAfter(series.time, to));
+}
+
+/** `parts` must be oldest first and not overlap. */
+export function concatSeries(parts: readonly BarSeries[]): BarSeries {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  return buildSeries(length, (field) => {
+    const column = new Float64Array(length);
+    let start = 0;
+    for (const part of parts) {
+      column.set(part[field], start);
+      start += part.length;
+    }
+    return column;
+  });
+}
+
+const PRICE_FIELDS = ['open', 'high', 'low', 'close'] as const;
+const OPTIONAL_FIELDS = [
+  'volume',
+  'quoteVolume',
+  'trades',
+  'takerBuyVolume',
+  'avgPrice',
+  'makerShare',
+] as const;
+
+/** Why a bar is impossible, as a clause such as "high 3 is below close 4"; `undefined` if it is sound. */
+export function barProblem(bar: Bar): string | undefined {
+  if (!(bar.time >= EARLIEST_TIME && bar.time < LATEST_TIME))
+    return `time ${bar.time} is not between 1970 and 2100`;
+  if (bar.time % MINUTE !== 0) return `time ${bar.time} is not the start of a minute`;
+  for (const field of PRICE_FIELDS) {
+    if (!(bar[field] > 0 && bar[field] < Infinity)) return `${field} ${bar[field]} is not a positive number`;
+  }
+  for (const field of PRICE_FIELDS) {
+    if (bar.high < bar[field]) return `high ${bar.high} is below ${field} ${bar[field]}`;
+    if (bar.low > bar[field]) return `low ${bar.low} is above ${field} ${bar[field]}`;
+  }
+  for (const field of OPTIONAL_FIELDS) {
+    const value = bar[field] ?? 0;
+    if (!(value >= 0 && value < Infinity)) return `${field} ${value} is negative or not finite`;
+  }
+  if (bar.trades !== undefined && (bar.trades | 0) !== bar.trades)
+    return `trades ${bar.trades} is not a count`;
+  if (bar.makerShare !== undefined && bar.makerShare > 1) return `makerShare ${bar.makerShare} is above 1`;
+  return undefined;
 }

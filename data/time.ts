@@ -65,3 +65,17 @@ export function parseTimeRange(input: TimeRangeInput): TimeRange {
   }
   return { from, to };
 }
+
+/** Market data lies between these times; anything else is a mistaken unit or a damaged digit. */
+export const EARLIEST_TIME = 0;
+export const LATEST_TIME = Date.UTC(2100, 0);
+
+/** "2025-04". */
+export function monthOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 7);
+}
+
+export function startOfNextMonth(time: number): number {
+  const date = new Date(time);
+  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1);
+}

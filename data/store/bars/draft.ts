@@ -1,0 +1,136 @@
+import { readdir, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { BAR_FIELDS, type BarSeries, concatSeries, indexAtOrAfter } from '../../bar.js';
+import type { Market } from '../../market.js';
+import { formatTime, monthOf } from '../../time.js';
+import { uniteTrades } from '../../trades/distinct.js';
+import { buildMinute } from '../../trades/minute.js';
+import type { TradeRows } from '../../trades/trade.js';
+import { unlessMissing } from '../atomic.js';
+import { readEdge, writeEdge, writeMonth } from './files.js';
+import { JOURNAL } from './journal.js';
+import { checkMarket, type Manifest, writeManifest } from './manifest.js';
+import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
+import { loadMonth, type Snapshot } from './snapshot.js';
+import { type BarSource, type Coverage, type StoredBars, splitByMonth } from './stored.js';
+import { summarize } from './summary.js';
+
+/** Sound bars from one source, such as one file. */
+export interface BarBatch {
+  bars: BarSeries;
+  source: BarSource;
+  market?: Market;
+  /** The times of the bars that are known to lack something. */
+  incomplete?: ReadonlySet<number>;
+  /** The trades of the first and last minute, by time, for another file to complete. */
+  edges?: ReadonlyMap<number, TradeRows>;
+}
+
+const EDGES = 'edges';
+/** What commits write, and so may delete. A user's own files in the folder are left alone. */
+const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.parquet$|^\..+\.tmp$/;
+
+/** Changes to one symbol, kept in memory until they are committed together. Its maker holds the lock. */
+export class Draft {
+  readonly #snapshot: Snapshot;
+  readonly #manifest: Manifest;
+  readonly #months = new Map<string, StoredBars>();
+  readonly #changedMonths: Set<string>;
+  readonly #newEdges = new Map<number, TradeRows>();
+
+  constructor(snapshot: Snapshot) {
+    this.#snapshot = snapshot;
+    this.#manifest = { ...structuredClone(snapshot.manifest), generation: snapshot.manifest.generation + 1 };
+    this.#changedMonths = new Set(snapshot.appended.keys());
+  }
+
+  /** If it throws, the draft is as it was. `replace` lets the batch prevail over any source. */
+  async add(batch: BarBatch, replace = false): Promise<WriteOutcome> {
+    checkMarket(basename(this.#snapshot.folder), this.#manifest, batch.market);
+    const edges = await this.#uniteEdges(batch.edges ?? new Map());
+    const months = splitByMonth(labelBars(batch, edges));
+    for (const month of months.keys()) await this.#month(month);
+
+    const outcome = emptyOutcome();
+    for (const [month, incoming] of months) {
+      const changesBefore = outcome.added + outcome.updated;
+      this.#months.set(month, mergeBars(await this.#month(month), incoming, outcome, replace));
+      if (outcome.added + outcome.updated > changesBefore) this.#changedMonths.add(month);
+    }
+    for (const [minute, trades] of edges) this.#newEdges.set(minute, trades);
+    this.#manifest.market ??= batch.market;
+    return outcome;
+  }
+
+  /** Writes the new files and then the manifest that names them: all of the draft is stored, or none. */
+  async commit(): Promise<void> {
+    const { folder } = this.#snapshot;
+    if (this.#changedMonths.size === 0 && this.#manifest.market === this.#snapshot.manifest.market) return;
+    for (const month of this.#changedMonths) {
+      const stored = await this.#month(month);
+      const file = await writeMonth(folder, `${month}.${this.#manifest.generation}.parquet`, stored);
+      this.#manifest.months[month] = { ...file, summary: summarize(stored) };
+      await this.#writeEdges(month, stored);
+    }
+    await writeManifest(folder, this.#manifest);
+    // The write has succeeded; whatever cannot be deleted now is deleted by the next one.
+    await deleteUnlisted(folder, this.#manifest).catch(() => {});
+  }
+
+  async #month(month: string): Promise<StoredBars> {
+    const stored = this.#months.get(month) ?? (await loadMonth(this.#snapshot, month));
+    this.#months.set(month, stored);
+    return stored;
+  }
+
+  async #uniteEdges(edges: ReadonlyMap<number, TradeRows>): Promise<Map<number, TradeRows>> {
+    const united = new Map<number, TradeRows>();
+    for (const [minute, trades] of edges) {
+      const file = this.#manifest.edges[minute];
+      const held = this.#newEdges.get(minute) ?? (file && (await readEdge(this.#snapshot.folder, file)));
+      united.set(minute, held ? uniteTrades(held, trades) : trades);
+    }
+    return united;
+  }
+
+  /** Keeps the trades of the month's minutes that are still edges, and of no others. */
+  async #writeEdges(month: string, { bars, coverage }: StoredBars): Promise<void> {
+    const { edges, generation } = this.#manifest;
+    const isEdge = (minute: number) => coverage[indexAtOrAfter(bars.time, minute)] === 'edge';
+    for (const minute of Object.keys(edges).map(Number)) {
+      if (monthOf(minute) === month && !isEdge(minute)) delete edges[minute];
+    }
+    for (const [minute, trades] of this.#newEdges) {
+      if (monthOf(minute) !== month || !isEdge(minute)) continue;
+      const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.parquet`;
+      edges[minute] = await writeEdge(this.#snapshot.folder, file, trades);
+    }
+  }
+}
+
+/** The batch as it would be stored, with each edge rebuilt from all the trades now known of it. */
+function labelBars(batch: BarBatch, edges: ReadonlyMap<number, TradeRows>): StoredBars {
+  const bars = concatSeries([batch.bars]);
+  const coverage = Array.from(
+    bars.time,
+    (time): Coverage => (batch.incomplete?.has(time) ? 'incomplete' : 'whole'),
+  );
+  for (const [minute, trades] of edges) {
+    const index = indexAtOrAfter(bars.time, minute);
+    const { bar } = buildMinute(trades);
+    for (const field of BAR_FIELDS) bars[field][index] = bar[field] ?? Number.NaN;
+    coverage[index] = 'edge';
+  }
+  return { bars, source: new Array(bars.length).fill(batch.source), coverage };
+}
+
+/** Deletes the folded journal, superseded files and whatever an interrupted commit left. */
+async function deleteUnlisted(folder: string, { months, edges }: Manifest): Promise<void> {
+  await rm(join(folder, JOURNAL), { force: true });
+  const listed = new Set([...Object.values(months), ...Object.values(edges)].map(({ file }) => file));
+  for (const prefix of ['', `${EDGES}/`]) {
+    for (const name of (await unlessMissing(readdir(join(folder, prefix)))) ?? []) {
+      if (OWN_FILE.test(name) && !listed.has(prefix + name)) await rm(join(folder, prefix, name));
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import { join } from 'node:path';
+import { BarcastError } from '../../../base/errors.js';
+import { type Bar, type BarSeries, barAt, barProblem, toSeries } from '../../bar.js';
+import type { Market } from '../../market.js';
+import { parseSymbol } from '../../symbol.js';
+import { makeFolderDurably } from '../atomic.js';
+import { type Home, prepareHome } from '../home.js';
+import { withLock } from '../lock.js';
+import { Draft } from './draft.js';
+import { appendToJournal } from './journal.js';
+import { checkMarket, type Manifest, readManifest, symbolFolder, writeManifest } from './manifest.js';
+import type { WriteOutcome } from './merge.js';
+import { takeSnapshot } from './snapshot.js';
+import type { BarSource, StoredBar } from './stored.js';
+
+/** The journal is folded into Parquet at this size: about 800 bars. */
+const JOURNAL_BYTES = 256 * 1024;
+
+export interface WriteOptions {
+  /** Default `bars`. */
+  source?: BarSource;
+  /** Recorded for the symbol; bars of another market are refused from then on. */
+  market?: Market;
+  /** Let these bars prevail where stored ones disagree, whatever their source. */
+  replace?: boolean;
+}
+
+export interface AppendOptions {
+  /** Default `live`. */
+  source?: BarSource;
+  market?: Market;
+  /** The bars lack some of their trades. They are marked so, and any whole version replaces them. */
+  incomplete?: boolean;
+}
+
+/** Runs `task` as the symbol's only writer, creating the symbol if need be. */
+async function asWriter<Result>(
+  home: Home,
+  symbol: string,
+  task: (folder: string, manifest: Manifest) => Promise<Result>,
+): Promise<Result> {
+  const folder = symbolFolder(home, symbol);
+  await prepareHome(home);
+  await makeFolderDurably(folder);
+  return withLock(join(folder, '.lock'), async () => {
+    let manifest = await readManifest(folder);
+    if (!manifest) {
+      manifest = { generation: 0, months: {}, edges: {} };
+      await writeManifest(folder, manifest);
+    }
+    return task(folder, manifest);
+  });
+}
+
+async function commitDraft<Result>(
+  folder: string,
+  change: (draft: Draft) => Promise<Result>,
+): Promise<Result> {
+  const snapshot = await takeSnapshot(folder);
+  if (!snapshot)
+    throw new BarcastError('conflict', `${folder} was deleted while bars were being written to it.`);
+  const draft = new Draft(snapshot);
+  const result = await change(draft);
+  await draft.commit();
+  return result;
+}
+
+/** Commits whatever `change` adds to the draft, all or nothing. */
+export function changeBars<Result>(
+  home: Home,
+  symbol: string,
+  change: (draft: Draft) => Promise<Result>,
+): Promise<Result> {
+  return asWriter(home, symbol, (folder) => commitDraft(folder, change));
+}
+
+function refuseBar(index: number, problem: string): never {
+  throw new BarcastError('bad-data', `bars[${index}] cannot be stored: ${problem}.`, {
+    field: `bars[${index}]`,
+  });
+}
+
+/** Stores bars, oldest first, all or nothing. Minutes that are already held are settled by the store's rule. */
+export async function writeBars(
+  home: Home,
+  symbol: string,
+  bars: BarSeries | readonly Bar[],
+  { source = 'bars', market, replace }: WriteOptions = {},
+): Promise<WriteOutcome> {
+  const series = 'time' in bars ? bars : toSeries(bars);
+  series.time.forEach((time, index) => {
+    const problem = barProblem(barAt(series, index));
+    if (problem) refuseBar(index, problem);
+    if (time <= series.time[index - 1]) refuseBar(index, 'it is not later than the bar before it');
+  });
+  return changeBars(home, symbol, (draft) => draft.add({ bars: series, source, market }, replace));
+}
+
+/**
+ * Stores a few bars cheaply, in any order: on disk, and visible to readers, when it returns. Appending a bar
+ * again changes nothing, so a call that failed can be repeated.
+ */
+export async function appendBars(
+  home: Home,
+  symbol: string,
+  bars: readonly Bar[],
+  { source = 'live', market, incomplete }: AppendOptions = {},
+): Promise<void> {
+  // Through a series, to shed NaN and any property that is not a bar's.
+  const series = toSeries(bars);
+  const stored = bars.map((_, index): StoredBar => {
+    const bar = barAt(series, index);
+    const problem = barProblem(bar);
+    return problem
+      ? refuseBar(index, problem)
+      : { bar, source, coverage: incomplete ? 'incomplete' : 'whole' };
+  });
+  if (stored.length === 0) return;
+  await asWriter(home, symbol, async (folder, manifest) => {
+    checkMarket(parseSymbol(symbol), manifest, market);
+    if (market && !manifest.market) await writeManifest(folder, { ...manifest, market });
+    const size = await appendToJournal(folder, { generation: manifest.generation, bars: stored });
+    // Every commit folds the journal in.
+    if (size >= JOURNAL_BYTES) await commitDraft(folder, async () => {});
+  });
+}
