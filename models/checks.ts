@@ -1,0 +1,38 @@
+import { BarcastError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
+import type { Dataset, Matrix } from './matrix.js';
+
+/** Squares of larger numbers overflow. */
+const LARGEST_VALUE = 1e150;
+
+function checkValues(values: Float64Array, locate: (index: number) => string): void {
+  for (let index = 0; index < values.length; index++) {
+    if (Math.abs(values[index]) <= LARGEST_VALUE) continue;
+    throw new BarcastError('bad-data', `${locate(index)} is ${values[index]}.`, {
+      cure: `Models need finite numbers within ±${LARGEST_VALUE}.`,
+    });
+  }
+}
+
+/** `role` names the matrix in messages, such as "training". Rows and columns count from 0. */
+export function checkFeatures({ rows, columns, values }: Matrix, wantedColumns: number, role: string): void {
+  if (columns !== wantedColumns) {
+    const problem = `The ${role} rows have ${counted(columns, 'column')}, but the model takes ${wantedColumns}.`;
+    throw new BarcastError('usage', problem);
+  }
+  if (values.length !== rows * columns) {
+    const problem = `The ${role} matrix is ${rows} × ${columns} but holds ${counted(values.length, 'value')}.`;
+    throw new BarcastError('usage', problem);
+  }
+  checkValues(values, (index) => `Column ${index % columns} of ${role} row ${Math.floor(index / columns)}`);
+}
+
+export function checkDataset({ features, targets }: Dataset, wantedColumns: number, role: string): void {
+  if (features.rows === 0) throw new BarcastError('too-little-data', `There are no ${role} rows.`);
+  if (targets.length !== features.rows) {
+    const problem = `The ${role} set has ${counted(features.rows, 'row')} but ${counted(targets.length, 'target')}.`;
+    throw new BarcastError('usage', problem);
+  }
+  checkFeatures(features, wantedColumns, role);
+  checkValues(targets, (row) => `The target of ${role} row ${row}`);
+}

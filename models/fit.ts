@@ -1,0 +1,55 @@
+import { BarcastError } from '../base/errors.js';
+import { checkDataset } from './checks.js';
+import { type LearnerName, resolveHyperparameters } from './hyperparameters.js';
+import type { Dataset } from './matrix.js';
+import { fitMlp } from './mlp/fit.js';
+import { loadTensorFlow } from './mlp/tensorflow.js';
+import type { Model } from './model.js';
+import type { Fitted, RoundOptions } from './rounds.js';
+import { fitBoosted } from './trees/boosted.js';
+import { fitForest } from './trees/forest.js';
+
+export { firstTrees } from './model.js';
+
+export interface FitOptions extends RoundOptions {
+  hyperparameters?: Record<string, number>;
+}
+
+/**
+ * Fits one model. Work that depends on the features alone is remembered for as long as their `Matrix`
+ * lives, so its values must not change between fits.
+ */
+export async function fitModel(
+  name: LearnerName,
+  training: Dataset,
+  options: FitOptions,
+): Promise<Fitted<Model>> {
+  const { validation, threads = 1, signal, onProgress } = options;
+  if (!Number.isInteger(threads) || threads < 1) {
+    throw new BarcastError('usage', `A model cannot be fitted on ${threads} threads.`, {
+      cure: 'Give a whole number from 1 up.',
+      field: 'threads',
+    });
+  }
+  signal?.throwIfAborted();
+  checkDataset(training, training.features.columns, 'training');
+  if (validation) checkDataset(validation, training.features.columns, 'validation');
+  const fitted = await runLearner(name, training, options);
+  onProgress?.(1);
+  return fitted;
+}
+
+async function runLearner(name: LearnerName, training: Dataset, options: FitOptions): Promise<Fitted<Model>> {
+  const overrides = options.hyperparameters;
+  if (name === 'forest') return fitForest(training, resolveHyperparameters(name, overrides), options);
+  if (name === 'boosted') return fitBoosted(training, resolveHyperparameters(name, overrides), options);
+  if (name === 'mlp') return fitMlp(training, resolveHyperparameters(name, overrides), options);
+  const { ridge } = resolveHyperparameters(name, overrides);
+  const { fitLinear } = await import('./linear/fit.js');
+  return { model: await fitLinear(training, ridge) };
+}
+
+/** Fails, saying what to install, if the learner needs an optional package that is missing. */
+export async function requireLearner(name: LearnerName): Promise<void> {
+  if (name === 'mlp') await loadTensorFlow();
+}

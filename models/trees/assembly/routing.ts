@@ -1,0 +1,49 @@
+/**
+ * Reorders the `count` rows at `order` so that those whose bin in `column` is at most `bin` come first, and
+ * returns how many they are. Both sides keep their order, so later reads move forward through memory. Each
+ * row is written to both sides and only one of them advances, which leaves no branch to mispredict.
+ */
+export function partitionRows(order: usize, count: u32, column: usize, bin: u32, spare: usize): u32 {
+  let left = order;
+  let right = spare;
+  for (let input = order, end = order + (count << 2); input < end; input += 4) {
+    const row = load<u32>(input);
+    const step = ((bin - u32(load<u8>(column + row))) >> 31) << 2;
+    store<u32>(left, row);
+    store<u32>(right, row);
+    left += 4 - step;
+    right += step;
+  }
+  memory.copy(left, spare, right - spare);
+  return u32(left - order) >> 2;
+}
+
+/** Takes `left` or `right` off each listed row's residual, by the side of the split that it falls on. */
+export function subtractLeaves(
+  order: usize,
+  count: u32,
+  column: usize,
+  bin: u32,
+  left: f64,
+  right: f64,
+  residuals: usize,
+): void {
+  // Choosing between integers compiles to a conditional move; between floats, to a branch.
+  const leftBits = reinterpret<u64>(left);
+  const rightBits = reinterpret<u64>(right);
+  for (const end = order + (count << 2); order < end; order += 4) {
+    const row = load<u32>(order);
+    const value = reinterpret<f64>(select<u64>(leftBits, rightBits, u32(load<u8>(column + row)) <= bin));
+    const at = residuals + (row << 3);
+    store<f64>(at, load<f64>(at) - value);
+  }
+}
+
+/** The largest absolute value among `count` floats. */
+export function largestMagnitude(values: usize, count: u32): f64 {
+  let largest = f64x2.splat(count & 1 ? abs(load<f64>(values + ((count - 1) << 3))) : 0);
+  for (const end = values + ((count >> 1) << 4); values < end; values += 16) {
+    largest = f64x2.pmax(largest, f64x2.abs(v128.load(values)));
+  }
+  return max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
+}

@@ -1,0 +1,163 @@
+// Gradient boosting on squared error. Each tree needs the one before, so threads share the rows of one tree.
+import { BarcastError } from '../../base/errors.js';
+import { deriveSeed } from '../../base/random.js';
+import type { Hyperparameters } from '../hyperparameters.js';
+import type { Dataset } from '../matrix.js';
+import { createPacer, createStopper, type Fitted, type RoundOptions } from '../rounds.js';
+import { standardiseTargets } from '../standardise.js';
+import { type Arena, withArena } from '../threads/arena.js';
+import { createTeam } from '../threads/team.js';
+import type { WasmMemory } from '../webassembly.js';
+import { binColumns, binTable } from './growing/binning.js';
+import { growTree, storedTree } from './growing/grower.js';
+import { loadGrowKernel } from './growing/kernel.js';
+import { residualUpdater, type ScoredRows } from './growing/residuals.js';
+import { growthSteps } from './growing/steps.js';
+import {
+  createWorkspace,
+  ROOT,
+  rangeIndex,
+  SCALE,
+  scaleFor,
+  TREE_SEED,
+  type Workspace,
+} from './growing/workspace.js';
+import type { Tree, TreeModel } from './model.js';
+import { HELPER_SCRIPT, threadsFor } from './threads.js';
+
+export interface BoostingJob {
+  readonly kind: 'boosted';
+  readonly memory: WasmMemory;
+  readonly workspace: Workspace;
+  readonly training: ScoredRows;
+  readonly validation?: ScoredRows;
+  /** The largest training residual of each shard. */
+  readonly largest: Float64Array;
+  readonly rowShare: number;
+  /** A target is `mean + unit * score`. */
+  readonly mean: number;
+  readonly unit: number;
+}
+
+/** Sampled values (rows × columns) that are worth a thread, given how often threads meet within a tree. */
+const VALUES_A_THREAD = 200_000;
+/** A residual of this many standard deviations means that the trees are making things worse without end. */
+const DIVERGED = 1e12;
+
+export function boostingTasks({ memory, workspace, training, validation, largest, rowShare }: BoostingJob) {
+  const kernel = loadGrowKernel(memory);
+  const { cells, ranges, state, shards, countBits } = workspace;
+  const trainingUpdater = residualUpdater(kernel, workspace, training);
+  const validationUpdater = validation && residualUpdater(kernel, workspace, validation);
+  const boundsOf = ({ residuals }: ScoredRows, shard: number) =>
+    [shard, shard + 1].map((edge) => Math.floor((edge * residuals.length) / shards));
+  return {
+    ...growthSteps(kernel, workspace),
+    sample(shard: number): void {
+      const [start, end] = boundsOf(training, shard);
+      const sampled = kernel.sampleRows(
+        training.residuals.byteOffset,
+        start,
+        end,
+        state[SCALE],
+        countBits,
+        state[TREE_SEED],
+        Math.ceil(rowShare * 2 ** 32) - 1,
+        cells.byteOffset,
+        training.order.byteOffset,
+        training.spare.byteOffset,
+      );
+      ranges.set([start, start + sampled], rangeIndex(workspace, ROOT, shard));
+    },
+    update(shard: number): void {
+      const [start, end] = boundsOf(training, shard);
+      trainingUpdater.updateSampled(ROOT, shard);
+      trainingUpdater.updateFrom(ROOT, ranges[rangeIndex(workspace, ROOT, shard) + 1], end);
+      largest[shard] = kernel.largestMagnitude(training.residuals.byteOffset + 8 * start, end - start);
+      if (!validation) return;
+      const [first, last] = boundsOf(validation, shard);
+      for (let row = first; row < last; row++) validation.order[row] = row;
+      validationUpdater?.updateFrom(ROOT, first, last);
+    },
+  };
+}
+
+function prepareJob(
+  arena: Arena,
+  { features, targets }: Dataset,
+  { depth, bins, minLeaf, rate, l1, l2, rowShare, columnShare }: Hyperparameters<'boosted'>,
+  options: RoundOptions,
+): BoostingJob {
+  const { memory } = arena;
+  const kernel = loadGrowKernel(memory);
+  const table = binTable(arena, kernel, features, bins);
+  const { mean, deviation, scores } = standardiseTargets(targets);
+  const unit = deviation || 1;
+  const shards = threadsFor((table.byRow.length * rowShare) / VALUES_A_THREAD, options.threads);
+  const rules = { depth, minLeaf, columnShare, l1: l1 / unit, l2, rate };
+  const workspace = createWorkspace(arena, table, rules, shards);
+  const residuals = arena.allocate(Float64Array, table.rows);
+  residuals.set(scores);
+  const largest = arena.allocate(Float64Array, shards);
+  largest.fill(kernel.largestMagnitude(residuals.byteOffset, table.rows));
+
+  const heldOut = ({ features, targets }: Dataset): ScoredRows => {
+    const residuals = arena.allocate(Float64Array, features.rows);
+    residuals.set(targets.map((target) => (target - mean) / unit));
+    return {
+      byColumn: binColumns(arena, kernel, features, table.edges),
+      residuals,
+      order: arena.allocate(Uint32Array, features.rows),
+      spare: arena.allocate(Uint32Array, features.rows),
+    };
+  };
+  const training = { byColumn: table.byColumn, residuals, order: workspace.order, spare: workspace.spare };
+  const validation = options.validation && heldOut(options.validation);
+  return { kind: 'boosted', memory, workspace, training, validation, largest, rowShare, mean, unit };
+}
+
+function meanSquare(values: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index] * values[index];
+  return sum / values.length;
+}
+
+export function fitBoosted(
+  training: Dataset,
+  hyperparameters: Hyperparameters<'boosted'>,
+  options: RoundOptions,
+): Promise<Fitted<TreeModel>> {
+  return withArena(async (arena) => {
+    const job = prepareJob(arena, training, hyperparameters, options);
+    const { workspace, validation, mean, unit } = job;
+    const pause = createPacer(options);
+    const stopper = createStopper(hyperparameters.patience);
+    const trees: Tree[] = [];
+    const team = createTeam(HELPER_SCRIPT, job, boostingTasks(job), workspace.shards);
+    try {
+      while (trees.length < hyperparameters.trees) {
+        await pause(trees.length / hyperparameters.trees);
+        const largest = Math.max(...job.largest);
+        if (largest > DIVERGED) {
+          throw new BarcastError('usage', `Boosting diverged after ${trees.length} trees.`, {
+            cure: 'Lower boosted.rate, or raise boosted.rowShare or boosted.minLeaf.',
+          });
+        }
+        workspace.state[SCALE] = scaleFor(workspace, largest);
+        workspace.state[TREE_SEED] = deriveSeed(options.seed, trees.length);
+        team.run('sample', workspace.shards);
+        growTree(workspace, team.run);
+        team.run('update', workspace.shards);
+        trees.push(storedTree(workspace, unit));
+        if (validation && stopper.record(meanSquare(validation.residuals) * unit ** 2)) break;
+      }
+    } finally {
+      team.close();
+    }
+    trees.length = stopper.roundsToKeep(trees.length);
+    return {
+      model: { kind: 'boosted', columns: workspace.table.columns, base: mean, trees },
+      validationLoss: stopper.losses(),
+    };
+  });
+}
