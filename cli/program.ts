@@ -1,15 +1,29 @@
 import { Command } from 'commander';
 import { VERSION } from '../base/package.js';
+import { addBacktest } from './commands/backtest.js';
+import { addCompare } from './commands/compare.js';
+import { addDemo } from './commands/demo.js';
 import { addExport } from './commands/export.js';
 import { addFetch } from './commands/fetch.js';
 import { addIngest } from './commands/ingest.js';
+import { addPredict } from './commands/predict.js';
+import { addPromote } from './commands/promote.js';
+import { addReport } from './commands/report.js';
+import { addRollback } from './commands/rollback.js';
+import { addRuns } from './commands/runs.js';
+import { addServe } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
 import { addStatus } from './commands/status.js';
+import { addTrain } from './commands/train.js';
+import { addUp } from './commands/up.js';
 import { homeOption } from './options.js';
 
 // Command files import the library inside their actions, so that `--help` loads none of it.
 const COMMAND_GROUPS = {
+  'Start here:': [addDemo, addUp],
   'Market data:': [addIngest, addFetch, addSimulate, addStatus, addExport],
+  'Models:': [addTrain, addBacktest, addRuns, addCompare, addReport, addPromote, addRollback],
+  'Forecasts:': [addPredict, addServe],
 };
 
 export function createProgram(): Command {

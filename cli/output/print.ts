@@ -20,11 +20,19 @@ export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }
 
+/** Characters gathered before a write, since each write is a system call. */
+const WRITE_SIZE = 65_536;
+
 /** Writes long output piece by piece, at the reader's pace. */
 export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  let pending = '';
   for await (const chunk of chunks) {
-    if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+    pending += chunk;
+    if (pending.length < WRITE_SIZE) continue;
+    if (!process.stdout.write(pending)) await once(process.stdout, 'drain');
+    pending = '';
   }
+  process.stdout.write(pending);
 }
 
 /** Writes a line to stderr, over any progress bar. */

@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import { counted } from '../../base/wording.js';
+import type { Backtest } from '../../pipelines/training/backtest.js';
+import { examples, jsonOption } from '../options.js';
+import { colors, print, printJson } from '../output/print.js';
+import { withProgress } from '../output/progress-bar.js';
+import { formatPeriod, SCORE_COLUMNS, wrapped } from '../output/scores.js';
+import { formatTable } from '../output/table.js';
+import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../training-options.js';
+
+function formatBacktest({ symbol, window, step, folds, results, champions, notes }: Backtest): string {
+  const foldRows = folds.flatMap(({ test, results }, index) =>
+    results
+      .filter(({ champion }) => champion)
+      .map((result, row) => ({
+        ...result,
+        champion: false,
+        fold: row === 0 ? `${index + 1}: ${formatPeriod(test)}` : '',
+      })),
+  );
+  const brief = SCORE_COLUMNS.filter(({ heading }) => !['MAE', 'direction', 'in 80%'].includes(heading));
+  return [
+    `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
+    '',
+    "Each fold's champions",
+    formatTable<(typeof foldRows)[number]>(
+      [{ heading: 'fold (UTC)', cell: ({ fold }) => fold }, ...brief],
+      foldRows,
+    ),
+    '',
+    'Each model over all folds',
+    formatTable(SCORE_COLUMNS, results),
+    '',
+    ...notes.map(wrapped),
+    ...champions.map(({ verdict }) => colors.bold(wrapped(verdict))),
+  ].join('\n');
+}
+
+export function addBacktest(program: Command): void {
+  addTrainingOptions(program.command('backtest'))
+    .description('retrain on a rolling window and score each fold; saves nothing')
+    .argument('<symbol>')
+    .option('--window <length>', 'history that each fold trains on, such as 14d (default: half)')
+    .option('--step <length>', 'time between retrainings, such as 1d (default: five folds)')
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('barcast backtest BTCUSDT', 'barcast backtest BTCUSDT --window 14d --step 2d'),
+    )
+    .action(async (symbol: string, flags: TrainingFlags & { window?: string; step?: string }) => {
+      const { openHome } = await import('../../data/store/home.js');
+      const { backtest } = await import('../../pipelines/training/backtest.js');
+      const home = await openHome(flags.home);
+      const result = await withProgress((onProgress) =>
+        backtest(home, symbol, { ...trainingOptions(flags), onProgress }),
+      );
+      if (flags.json) printJson(result);
+      else print(formatBacktest(result));
+    });
+}

@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { decimal, examples, jsonOption } from '../options.js';
+import { print, printJson, printNote } from '../output/print.js';
+import { withProgress } from '../output/progress-bar.js';
+import { formatRunScores } from '../output/scores.js';
+import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../training-options.js';
+
+export function addTrain(program: Command): void {
+  addTrainingOptions(program.command('train'))
+    .description('train models, score them on the newest bars and save the run')
+    .argument('<symbol>')
+    .option('--test <share>', 'newest share of the bars to score on (default: 0.2)', decimal)
+    .option('--refit', 'after scoring, fit the models again on all the bars')
+    .option('--promote', "serve this run (a symbol's first is promoted anyway)")
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'barcast train BTCUSDT',
+        'barcast train BTCUSDT --horizons 5,60 --models boosted --set boosted.depth=4 --promote',
+        'barcast train BTCUSDT --recipe same-minute',
+      ),
+    )
+    .action(async (symbol: string, flags: TrainingFlags & { promote?: boolean }) => {
+      const { openHome } = await import('../../data/store/home.js');
+      const { train } = await import('../../pipelines/training/train.js');
+      const { runFolder } = await import('../../pipelines/runs/run-folder.js');
+      const { detailRun } = await import('../../pipelines/runs/summary.js');
+      const home = await openHome(flags.home);
+      const run = await withProgress((onProgress) =>
+        train(home, symbol, { ...trainingOptions(flags), onProgress }),
+      );
+      if (flags.json) return printJson(detailRun(run));
+
+      const id = run.manifest.run;
+      print(formatRunScores(run));
+      printNote(`\nSaved ${run.promoted ? 'and promoted ' : ''}run ${id}`);
+      printNote(`Report: ${join(runFolder(home, id), 'report.html')}`);
+      printNote(`Next: ${run.promoted ? 'barcast serve' : `barcast promote ${id}`}`);
+    });
+}

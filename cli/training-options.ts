@@ -1,0 +1,80 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { HYPERPARAMETERS } from '../models/hyperparameters.js';
+import {
+  DEFAULT_SETTINGS,
+  RECIPE_NAMES,
+  TARGETS,
+  type TrainSettings,
+} from '../pipelines/training/settings.js';
+import {
+  decimal,
+  fromOption,
+  listOf,
+  type RangeFlags,
+  type ReportFlags,
+  threadsOption,
+  toOption,
+} from './options.js';
+
+const DEFAULT_TUNE = 10;
+
+type Hyperparameters = Record<string, Record<string, number>>;
+
+export interface TrainingFlags
+  extends ReportFlags,
+    RangeFlags,
+    Partial<Omit<TrainSettings, 'hyperparameters'>> {
+  set?: Hyperparameters;
+  threads?: number;
+}
+
+/** Adds "boosted.depth=4", or several with commas between, to what earlier `--set` flags gave. */
+function addHyperparameters(text: string, earlier: Hyperparameters = {}): Hyperparameters {
+  return text.split(',').reduce((all, item) => {
+    const [, model, name, value] = /^(\w+)\.(\w+)=(.*)$/.exec(item.trim()) ?? [];
+    if (!model) throw new InvalidArgumentError('Write it as MODEL.NAME=VALUE, such as boosted.depth=4.');
+    return Object.fromEntries([...Object.entries(all), [model, { ...all[model], [name]: decimal(value) }]]);
+  }, earlier);
+}
+
+function hyperparameterHelp(): string {
+  const lines = Object.entries(HYPERPARAMETERS).flatMap(([model, rules]) =>
+    Object.entries(rules).map(
+      ([name, { description }]) => `  ${`${model}.${name}`.padEnd(21)}${description}`,
+    ),
+  );
+  return `\nHyper-parameters for --set (walk-forward folds choose any left unset):\n${lines.join('\n')}`;
+}
+
+/** The options that `train` and `backtest` share. The library checks their values. */
+export function addTrainingOptions(command: Command): Command {
+  const { horizons, models, target, seed, lookback, outage } = DEFAULT_SETTINGS.forecast;
+  return command
+    .option('--horizons <minutes>', `how far ahead to forecast (default: ${horizons})`, listOf(decimal))
+    .option('--models <names>', `any of linear, forest, boosted, mlp (default: ${models})`, listOf(String))
+    .addOption(new Option('--target <price>', `the price to forecast (default: ${target})`).choices(TARGETS))
+    .addOption(new Option('--recipe <name>', 'what the models see (default: forecast)').choices(RECIPE_NAMES))
+    .addOption(fromOption())
+    .addOption(toOption())
+    .option('--seed <n>', `the same seed gives the same models (default: ${seed})`, decimal)
+    .option('--lookback <minutes>', `history that a forecast reads (default: ${lookback})`, decimal)
+    .option(
+      '--outage <minutes>',
+      `a longer gap is an outage, not a quiet market (default: ${outage})`,
+      decimal,
+    )
+    .option('--set <model.name=value>', 'fix a hyper-parameter; may be repeated', addHyperparameters)
+    .addOption(
+      new Option('--tune [n]', 'also try n random settings for each model')
+        .preset(String(DEFAULT_TUNE))
+        .argParser(decimal),
+    )
+    .option('--no-shrink', 'do not scale forecasts towards the last price')
+    .addOption(threadsOption())
+    .addHelpText('after', hyperparameterHelp());
+}
+
+/** The flags as the library's options. */
+export function trainingOptions<Flags extends TrainingFlags>({ set, ...flags }: Flags) {
+  return { ...flags, hyperparameters: set };
+}

@@ -1,0 +1,37 @@
+import { createHash } from 'node:crypto';
+import { BAR_FIELDS, type BarSeries } from '../../data/bar.js';
+import { formatTime, MINUTE } from '../../data/time.js';
+import type { MinuteGrid } from '../features/minute-grid.js';
+import type { DataSummary, Period } from '../runs/run.js';
+import type { TrainSettings } from '../training/settings.js';
+import { countStretches, labelledPositions } from '../training/split.js';
+
+/** The stretch of time that bars starting at these ascending times cover. */
+export function periodOf(time: Float64Array): Period {
+  return { from: formatTime(time[0]), to: formatTime(time[time.length - 1] + MINUTE), rows: time.length };
+}
+
+function hashBars(bars: BarSeries): string {
+  const hash = createHash('sha256');
+  // NaN has many bit patterns, so an absent value is hashed as -1, which no bar holds.
+  for (const field of BAR_FIELDS) hash.update(bars[field].map((value) => (Number.isNaN(value) ? -1 : value)));
+  return hash.digest('hex');
+}
+
+function averageSource({ avgPrice }: BarSeries): DataSummary['average'] {
+  if (!avgPrice.some(Number.isNaN)) return 'trades';
+  return avgPrice.every(Number.isNaN) ? 'vwap' : 'mixed';
+}
+
+export function describeData(bars: BarSeries, grid: MinuteGrid, settings: TrainSettings): DataSummary {
+  const { from, to } = periodOf(bars.time);
+  return {
+    from,
+    to,
+    bars: bars.length,
+    hash: hashBars(bars),
+    outages: countStretches(grid) - 1,
+    droppedRows: bars.length - labelledPositions(grid, settings).length,
+    ...(settings.target === 'avg' && { average: averageSource(bars) }),
+  };
+}

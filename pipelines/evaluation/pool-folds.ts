@@ -1,0 +1,68 @@
+import {
+  championOf,
+  type ForecastTable,
+  type HorizonColumns,
+  type ModelColumns,
+} from '../forecasting/forecast-table.js';
+import type { Result } from '../runs/run.js';
+import { scoreForecasts } from './score-forecasts.js';
+import { pooledVerdictOn } from './verdict.js';
+
+export interface PooledFolds {
+  /** Each model over all the folds. None is marked champion, since that changes from fold to fold. */
+  results: Result[];
+  /** Each fold's champion in its own fold: what a user who retrained at every step would have been served. */
+  champions: (Omit<Result, 'model' | 'champion'> & { verdict: string })[];
+}
+
+function concat(parts: Float64Array[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let start = 0;
+  for (const part of parts) {
+    joined.set(part, start);
+    start += part.length;
+  }
+  return joined;
+}
+
+function joinModels(parts: ModelColumns[], champion: boolean): ModelColumns {
+  const [price, low80, high80, low95, high95] = (
+    ['price', 'low80', 'high80', 'low95', 'high95'] as const
+  ).map((column) => concat(parts.map((part) => part[column])));
+  return { model: parts[0].model, champion, price, low80, high80, low95, high95 };
+}
+
+/** The folds end to end, with the champions as one more model. */
+function joinHorizon(parts: HorizonColumns[]): HorizonColumns {
+  const models = parts[0].models.map((_, index) =>
+    joinModels(
+      parts.map((part) => part.models[index]),
+      false,
+    ),
+  );
+  return {
+    horizon: parts[0].horizon,
+    volatility: concat(parts.map((part) => part.volatility)),
+    actual: concat(parts.map((part) => part.actual)),
+    models: [...models, joinModels(parts.map(championOf), true)],
+  };
+}
+
+/** Scores consecutive test periods as one. */
+export function poolFolds(tables: ForecastTable[]): PooledFolds {
+  const scores = scoreForecasts({
+    time: concat(tables.map(({ time }) => time)),
+    horizons: tables[0].horizons.map((_, index) =>
+      joinHorizon(tables.map(({ horizons }) => horizons[index])),
+    ),
+  });
+  return {
+    results: scores.filter(({ champion }) => !champion),
+    champions: scores
+      .filter(({ champion }) => champion)
+      .map((result) => {
+        const { model: _model, champion: _champion, ...score } = result;
+        return { ...score, verdict: pooledVerdictOn(result) };
+      }),
+  };
+}

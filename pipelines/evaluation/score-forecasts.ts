@@ -1,0 +1,87 @@
+import {
+  correlation,
+  meanAbsoluteError,
+  rootMeanSquaredError,
+  rSquared,
+  signAccuracy,
+  squaredErrors,
+} from '../../models/metrics/accuracy.js';
+import { coverage, intervalScore } from '../../models/metrics/intervals.js';
+import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/significance.js';
+import type { ForecastTable, HorizonColumns, ModelColumns } from '../forecasting/forecast-table.js';
+import type { Coverage, Result } from '../runs/run.js';
+import { logReturns } from '../training/examples.js';
+import { breakEvenFeeBps } from './break-even.js';
+
+/** A model "beats the baseline" below this corrected p-value. */
+export const SIGNIFICANCE = 0.05;
+
+/** JSON has no NaN, so an undefined score is null everywhere. */
+export function finiteOrNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
+
+/** Row numbers of the calmest, middle and wildest third. */
+function volatilityThirds(volatility: Float64Array): Uint32Array[] {
+  const order = Uint32Array.from(volatility.keys()).sort((a, b) => volatility[a] - volatility[b]);
+  const border = (third: number) => Math.round((order.length * third) / 3);
+  return [0, 1, 2].map((third) => order.subarray(border(third), border(third + 1)));
+}
+
+function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Array): Coverage {
+  const pick = (values: Float64Array) => (rows ? new Float64Array(rows).map((row) => values[row]) : values);
+  return {
+    coverage80: coverage(pick(actual), pick(bands.low80), pick(bands.high80)),
+    coverage95: coverage(pick(actual), pick(bands.low95), pick(bands.high95)),
+  };
+}
+
+function scoreHorizon(time: Float64Array, { horizon, actual, volatility, models }: HorizonColumns): Result[] {
+  const lastPrice = models[0].price;
+  const returns = logReturns(actual, lastPrice);
+  const thirds = volatilityThirds(volatility);
+  const baselineLoss = squaredErrors(actual, lastPrice);
+  const baselineRmse = rootMeanSquaredError(actual, lastPrice);
+  const lags = autocovarianceLags(actual.length, horizon);
+
+  return models.map((columns, index) => {
+    const { model, champion, price } = columns;
+    const predictedReturns = logReturns(price, lastPrice);
+    const rmse = rootMeanSquaredError(actual, price);
+    const pValue = index === 0 ? null : dieboldMariano(squaredErrors(actual, price), baselineLoss, lags);
+    return {
+      horizon,
+      model,
+      champion,
+      count: actual.length,
+      rmse,
+      mae: meanAbsoluteError(actual, price),
+      r2: finiteOrNull(rSquared(actual, price)),
+      returnR2: finiteOrNull(rSquared(returns, predictedReturns)),
+      returnCorrelation: finiteOrNull(correlation(returns, predictedReturns)),
+      rmseVsBaseline: rmse === baselineRmse ? 1 : finiteOrNull(rmse / baselineRmse),
+      directionAccuracy: finiteOrNull(signAccuracy(returns, predictedReturns)),
+      pValue,
+      uncorrectedPValue: pValue,
+      beatsBaseline: false,
+      ...coverageOf(actual, columns),
+      coverageByVolatility: thirds.map((rows) => coverageOf(actual, columns, rows)),
+      intervalScore: intervalScore(actual, columns.low95, columns.high95, 0.95),
+      // Nobody can trade on a minute that has already closed.
+      breakEvenFeeBps:
+        horizon === 0 ? null : finiteOrNull(breakEvenFeeBps(time, returns, predictedReturns, horizon)),
+    };
+  });
+}
+
+/** Scores every model at every horizon, as one family of tests. Every outcome must be known. */
+export function scoreForecasts({ time, horizons }: ForecastTable): Result[] {
+  const results = horizons.flatMap((horizon) => scoreHorizon(time, horizon));
+  const tested = results.filter(({ pValue }) => pValue !== null);
+  const corrected = holm(tested.map(({ uncorrectedPValue }) => uncorrectedPValue ?? 1));
+  for (const [index, result] of tested.entries()) {
+    result.pValue = corrected[index];
+    result.beatsBaseline = corrected[index] < SIGNIFICANCE;
+  }
+  return results;
+}

@@ -1,0 +1,62 @@
+import { fitModel } from '../../models/fit.js';
+import { createMatrix, type Matrix } from '../../models/matrix.js';
+import { rSquared } from '../../models/metrics/accuracy.js';
+import { conformalBounds, intervalScore } from '../../models/metrics/intervals.js';
+import { createPredictor } from '../../models/model.js';
+import { lastPrices, logRealisedVolatility, outcomes } from '../features/targets.js';
+import type { FittedVolatility } from '../forecasting/fitted.js';
+import type { HorizonColumns } from '../forecasting/forecast-table.js';
+import type { VolatilityScores } from '../runs/run.js';
+import { type Examples, logReturns, volatilityLabels } from '../training/examples.js';
+import { finiteOrNull } from './score-forecasts.js';
+
+/** Labelled bars, without their features. */
+export type Rows = Omit<Examples, 'frame'>;
+
+function pastVolatility({ inputs, grid, positions }: Rows, minutes: number): Float64Array {
+  const span = Math.min(minutes, inputs.lookback - 1);
+  return logRealisedVolatility(grid, positions, { span, offset: 0, noiseFloor: inputs.noiseFloor });
+}
+
+/** HAR (Corsi, 2009) regresses on past volatility at three speeds: here 5 minutes, an hour and the lookback. */
+function harInputs(rows: Rows): Matrix {
+  const columns = [5, 60, Infinity].map((minutes) => pastVolatility(rows, minutes));
+  const matrix = createMatrix(rows.positions.length, columns.length);
+  for (let cell = 0; cell < matrix.values.length; cell++) {
+    matrix.values[cell] = columns[cell % columns.length][Math.floor(cell / columns.length)];
+  }
+  return matrix;
+}
+
+/** Scores the test period's volatility forecasts beside HAR, fitted on the same training rows, and persistence. */
+export async function scoreVolatility(
+  training: Rows,
+  test: Rows,
+  { horizon, volatility }: HorizonColumns,
+  { multiplier }: FittedVolatility,
+): Promise<VolatilityScores> {
+  const examples = { features: harInputs(training), targets: volatilityLabels(training, horizon) };
+  const har = await fitModel('linear', examples, { seed: 0, hyperparameters: { ridge: 0 } });
+  const actual = volatilityLabels(test, horizon);
+  const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
+  return {
+    r2: score(volatility.map((deviation) => Math.log(deviation / multiplier))),
+    harR2: score(createPredictor(har.model).predict(harInputs(test))),
+    persistenceR2: score(pastVolatility(test, horizon)),
+  };
+}
+
+/** The interval score, on the test period, of a 95% band of one fixed width around the last price. */
+export function constantBandScore(
+  { inputs, grid, positions }: Rows,
+  { horizon, actual, models }: HorizonColumns,
+): number {
+  const returns = logReturns(
+    outcomes(grid, positions, horizon, inputs.target),
+    lastPrices(grid, positions, horizon),
+  );
+  const [low, high] = conformalBounds(returns, 0.95).map((bound) =>
+    models[0].price.map((price) => price * Math.exp(bound)),
+  );
+  return intervalScore(actual, low, high, 0.95);
+}

@@ -1,0 +1,42 @@
+import { counted, formatShare } from '../../base/wording.js';
+import { BASELINE } from '../forecasting/fitted.js';
+import type { Result } from '../runs/run.js';
+
+/** "at 5 minutes" */
+export function horizonPhrase(horizon: number): string {
+  return horizon === 0 ? 'within the same minute' : `at ${counted(horizon, 'minute')}`;
+}
+
+function margin({ rmseVsBaseline, pValue }: Result): string {
+  const gain = 1 - (rmseVsBaseline ?? 1);
+  const chance = pValue !== null && pValue >= 0.001 ? `p = ${pValue.toFixed(3)}` : 'p < 0.001';
+  return `${formatShare(gain, gain < 0.01 ? 2 : 1)} lower RMSE, ${chance}`;
+}
+
+function rangePhrase({ coverage95 }: Result): string {
+  return `the 95% range held ${formatShare(coverage95)} of the time`;
+}
+
+/** One plain sentence on the results of one horizon. */
+export function verdictOn(results: readonly Result[]): string {
+  const champion = results.find((result) => result.champion) ?? results[0];
+  const when = horizonPhrase(champion.horizon);
+  const range = rangePhrase(champion);
+  if (champion.beatsBaseline) {
+    return `The ${champion.model} model beats the last price ${when} (${margin(champion)}); ${range}.`;
+  }
+  const [winner] = results.filter((result) => result.beatsBaseline).sort((a, b) => a.rmse - b.rmse);
+  if (!winner) return `No model beats the last price ${when}; ${range}.`;
+  // Crowning the test's winner would make the test part of the selection.
+  const chosen = champion.model === BASELINE ? 'the last price' : champion.model;
+  return `The ${winner.model} model beat the last price ${when} (${margin(winner)}), but training had chosen ${chosen}, which stays champion; ${range}.`;
+}
+
+/** One plain sentence on a backtest's champions, taken together. */
+export function pooledVerdictOn(champions: Result): string {
+  const when = horizonPhrase(champions.horizon);
+  const outcome = champions.beatsBaseline
+    ? `beat the last price ${when} (${margin(champions)})`
+    : `do not beat the last price ${when}`;
+  return `The folds' champions ${outcome}; ${rangePhrase(champions)}.`;
+}

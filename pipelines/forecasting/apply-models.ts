@@ -1,0 +1,71 @@
+import type { Matrix } from '../../models/matrix.js';
+import { createPredictor, type Model } from '../../models/model.js';
+import { buildFrame, type Frame } from '../features/frame.js';
+import type { MinuteGrid } from '../features/minute-grid.js';
+import { lastPrices, outcomes } from '../features/targets.js';
+import { RECIPES } from '../recipes/recipes.js';
+import {
+  type Fitted,
+  type FittedHorizon,
+  type FittedInputs,
+  featureSetOf,
+  horizonGrowth,
+  volatilityFrom,
+} from './fitted.js';
+import type { ForecastTable, HorizonColumns, ModelColumns } from './forecast-table.js';
+
+/** Forecasts at positions of the grid, which must be among its `ready` ones. */
+export type ApplyModels = (grid: MinuteGrid, positions: Int32Array) => ForecastTable;
+
+function predictorOf(model: Model | null): (inputs: Matrix) => Float64Array {
+  if (!model) return ({ rows }) => new Float64Array(rows);
+  const predictor = createPredictor(model);
+  return (inputs) => predictor.predict(inputs);
+}
+
+function prepareHorizon({ recipe, target }: FittedInputs, fitted: FittedHorizon) {
+  const { horizon } = fitted;
+  const { toPrice } = RECIPES[recipe];
+  const growth = horizonGrowth(horizon);
+  const predictVolatility = predictorOf(fitted.volatility.model);
+  const predictors = fitted.models.map(({ model }) => predictorOf(model));
+
+  return (grid: MinuteGrid, positions: Int32Array, frame: Frame): HorizonColumns => {
+    const lastPrice = lastPrices(grid, positions, horizon);
+    const volatility = predictVolatility(frame.volatilityInputs).map((output) =>
+      volatilityFrom(output, fitted.volatility),
+    );
+    const models = fitted.models.map(({ name, model, shrinkage, bands }, index): ModelColumns => {
+      const price = model
+        ? predictors[index](frame.priceInputs).map((label, row) =>
+            toPrice(label * shrinkage, lastPrice[row], frame.scale[row] * growth),
+          )
+        : lastPrice;
+      const bandEnd = (deviations: number) =>
+        price.map((centre, row) => Math.max(0, centre + deviations * volatility[row] * lastPrice[row]));
+      return {
+        model: name,
+        champion: name === fitted.champion,
+        price,
+        low80: bandEnd(bands.low80),
+        high80: bandEnd(bands.high80),
+        low95: bandEnd(bands.low95),
+        high95: bandEnd(bands.high95),
+      };
+    });
+    return { horizon, volatility, actual: outcomes(grid, positions, horizon, target), models };
+  };
+}
+
+/** The one path from bars to forecasts: test scores, backtests, `predict` and the service all take it. */
+export function prepareModels({ inputs, horizons }: Fitted): ApplyModels {
+  const features = featureSetOf(inputs);
+  const forecastHorizons = horizons.map((horizon) => prepareHorizon(inputs, horizon));
+  return (grid, positions) => {
+    const frame = buildFrame(grid, positions, features);
+    return {
+      time: frame.time,
+      horizons: forecastHorizons.map((forecast) => forecast(grid, positions, frame)),
+    };
+  };
+}

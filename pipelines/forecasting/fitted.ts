@@ -1,0 +1,105 @@
+import { BarcastError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
+import type { LearnerName } from '../../models/hyperparameters.js';
+import type { Model } from '../../models/model.js';
+import type { FeatureSet } from '../features/frame.js';
+import type { WindowRules } from '../features/minute-grid.js';
+import type { Target } from '../features/targets.js';
+import type { Feature } from '../features/window.js';
+import type { RecipeName } from '../recipes/recipe.js';
+import { RECIPES } from '../recipes/recipes.js';
+
+/** The model that says the price stays where it is. */
+export const BASELINE = 'last-price';
+
+export type ModelName = typeof BASELINE | LearnerName;
+
+/** Which inputs the models read, and from which bars. */
+export interface InputPlan extends WindowRules {
+  recipe: RecipeName;
+  target: Target;
+  /** Names, in column order. */
+  features: string[];
+  volatilityFeatures: string[];
+}
+
+export interface FittedInputs extends InputPlan {
+  /** The least volatility believed, in log return a minute. */
+  noiseFloor: number;
+}
+
+export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
+
+/** A value for each end of the 80% and 95% ranges. */
+export type Bands<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;
+
+export interface FittedVolatility {
+  /** Gives the log of realised volatility a minute; null for a constant. */
+  model: Model | null;
+  /** The model's output is held within these, so that it cannot run away on inputs unlike any it saw. */
+  least: number;
+  most: number;
+  /** Turns the exponential of that output into the standard deviation of the return over the horizon. */
+  multiplier: number;
+}
+
+export interface FittedModel {
+  name: ModelName;
+  /** null for the baseline. */
+  model: Model | null;
+  /** What the model's output is multiplied by. */
+  shrinkage: number;
+  /** Distances from the forecast price, in forecast standard deviations. */
+  bands: Bands;
+}
+
+export interface FittedHorizon {
+  horizon: number;
+  champion: ModelName;
+  volatility: FittedVolatility;
+  /** The baseline first. */
+  models: FittedModel[];
+}
+
+/** All that a forecast depends on besides the bars, as plain data. */
+export interface Fitted {
+  inputs: FittedInputs;
+  horizons: FittedHorizon[];
+}
+
+function pickFeatures(catalogue: Feature[], names: string[]): Feature[] {
+  return names.map((name) => {
+    const feature = catalogue.find((candidate) => candidate.name === name);
+    if (feature) return feature;
+    throw new BarcastError(
+      'conflict',
+      `The run uses the feature ${quoted(name)}, which this version lacks.`,
+      {
+        cure: 'Upgrade barcast, or train again.',
+      },
+    );
+  });
+}
+
+export function featureSetOf(inputs: FittedInputs): FeatureSet {
+  const { recipe, lookback, noiseFloor } = inputs;
+  return {
+    lookback,
+    noiseFloor,
+    price: pickFeatures(RECIPES[recipe].priceFeatures(lookback), inputs.features),
+    volatility: pickFeatures(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
+  };
+}
+
+/** How a 1-minute standard deviation grows over the horizon. Horizon 0 spans the minute itself. */
+export function horizonGrowth(horizon: number): number {
+  return Math.sqrt(Math.max(1, horizon));
+}
+
+/** The forecast standard deviation of the log return, from the volatility model's raw output. */
+export function volatilityFrom(
+  output: number,
+  { least, most, multiplier }: Omit<FittedVolatility, 'model'>,
+): number {
+  return multiplier * Math.exp(Math.max(least, Math.min(most, output)));
+}

@@ -1,0 +1,90 @@
+import { formatTime } from '../../data/time.js';
+import type { Bands, ModelName } from './fitted.js';
+
+/** One model's forecast of the price `horizon` minutes after a bar. */
+export interface HorizonForecast extends Bands {
+  horizon: number;
+  model: ModelName;
+  /** Whether training chose this model for this horizon. */
+  champion: boolean;
+  price: number;
+  /** The forecast standard deviation of the log return over the horizon. */
+  volatility: number;
+}
+
+export interface ForecastRow extends HorizonForecast {
+  /** The last bar used, as ISO text. */
+  time: string;
+  /** The price that came; null until it is known, or if an outage hid it. */
+  actual: number | null;
+}
+
+export interface ModelColumns extends Bands<Float64Array> {
+  model: ModelName;
+  champion: boolean;
+  price: Float64Array;
+}
+
+export interface HorizonColumns {
+  horizon: number;
+  volatility: Float64Array;
+  /** NaN where unknown. */
+  actual: Float64Array;
+  /** The baseline first, so `models[0].price` is the last price. */
+  models: ModelColumns[];
+}
+
+/** Forecasts at many bars. Every array has one value for each of `time`. */
+export interface ForecastTable {
+  /** The last bar used, in epoch milliseconds, ascending. */
+  time: Float64Array;
+  horizons: HorizonColumns[];
+}
+
+/** The columns of `predict` and of a run's stored test forecasts. */
+export const FORECAST_COLUMNS = {
+  time: 'timestamp',
+  horizon: 'int',
+  model: 'string',
+  champion: 'boolean',
+  price: 'double',
+  low80: 'double',
+  high80: 'double',
+  low95: 'double',
+  high95: 'double',
+  volatility: 'double',
+  actual: 'double',
+} as const satisfies Record<keyof ForecastRow, string>;
+
+export function forecastAt(
+  { horizon, volatility }: HorizonColumns,
+  columns: ModelColumns,
+  row: number,
+): HorizonForecast {
+  return {
+    horizon,
+    model: columns.model,
+    champion: columns.champion,
+    price: columns.price[row],
+    low80: columns.low80[row],
+    high80: columns.high80[row],
+    low95: columns.low95[row],
+    high95: columns.high95[row],
+    volatility: volatility[row],
+  };
+}
+
+/** A row for each bar, horizon and model, in that order. */
+export function* forecastRows(table: ForecastTable): Generator<ForecastRow> {
+  for (let row = 0; row < table.time.length; row++) {
+    const time = formatTime(table.time[row]);
+    for (const horizon of table.horizons) {
+      const actual = Number.isNaN(horizon.actual[row]) ? null : horizon.actual[row];
+      for (const model of horizon.models) yield { time, ...forecastAt(horizon, model, row), actual };
+    }
+  }
+}
+
+export function championOf({ models }: HorizonColumns): ModelColumns {
+  return models.find(({ champion }) => champion) ?? models[0];
+}

@@ -1,0 +1,106 @@
+import { counted } from '../../base/wording.js';
+import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bar.js';
+import { describeSymbol, readBars } from '../../data/store/bars/read.js';
+import type { Home } from '../../data/store/home.js';
+import { MINUTE, parseTimeRange, type TimeRange, type TimeRangeInput } from '../../data/time.js';
+import { buildGrid } from '../features/minute-grid.js';
+import { noBarsInRange } from '../require-bars.js';
+import type { RunManifest } from '../runs/run.js';
+import { longestHorizon } from '../training/split.js';
+import { type ForecastRow, forecastRows } from './forecast-table.js';
+import type { Forecaster } from './forecaster.js';
+import { loadForecaster } from './load-forecaster.js';
+
+/** Bars forecast at once, which bounds the memory of a long range. */
+const BATCH_BARS = 10_000;
+
+export interface PredictOptions extends TimeRangeInput {
+  /** The promoted run by default. */
+  run?: string;
+}
+
+export interface Prediction {
+  symbol: string;
+  run: string;
+  warnings: string[];
+  /** A row for each bar, horizon and model, computed as they are read. */
+  rows: Iterable<ForecastRow>;
+}
+
+/** The range's bars, with the lookback before them and the outcomes after. */
+function readAround(
+  home: Home,
+  { symbol, settings }: RunManifest,
+  { from, to }: TimeRange,
+): Promise<BarSeries> {
+  const margin = (minutes: number) => (minutes + settings.outage + 1) * MINUTE;
+  return readBars(home, symbol, {
+    from: (from ?? -Infinity) - margin(settings.lookback),
+    to: (to ?? Infinity) + margin(longestHorizon(settings)),
+  });
+}
+
+/** The times of the bars in the range that can be forecast from. */
+function readyTimes(
+  bars: BarSeries,
+  { settings, columns }: RunManifest,
+  { from = -Infinity, to = Infinity }: TimeRange,
+) {
+  const { ready, minutes } = buildGrid(bars, { ...settings, columns });
+  const times = new Float64Array(ready).map((position) => minutes.time[position]);
+  return times.subarray(indexAtOrAfter(times, from), indexAtOrAfter(times, to));
+}
+
+function warningsOn(
+  times: Float64Array,
+  asked: number,
+  { run, train, fittedUntil, lookback }: RunManifest,
+): string[] {
+  const seen = indexAtOrAfter(times, Date.parse(fittedUntil)) - indexAtOrAfter(times, Date.parse(train.from));
+  const warnings = [];
+  if (seen > 0) {
+    warnings.push(
+      `Run ${run} was fitted on ${counted(seen, 'bar')} of these (those before ${fittedUntil}), so its forecasts there look better than they are.`,
+    );
+  }
+  if (times.length < asked) {
+    warnings.push(
+      `No forecast for ${counted(asked - times.length, 'bar')} without ${lookback} unbroken minutes of history.`,
+    );
+  }
+  return warnings;
+}
+
+function* rowsInBatches(
+  forecaster: Forecaster,
+  bars: BarSeries,
+  times: Float64Array,
+): Generator<ForecastRow> {
+  for (let start = 0; start < times.length; start += BATCH_BARS) {
+    const last = times[Math.min(start + BATCH_BARS, times.length) - 1];
+    yield* forecastRows(forecaster.over(bars, { from: times[start], to: last + MINUTE }));
+  }
+}
+
+/** Forecasts from a symbol's newest stored bar, or from every bar in the range if one is given. */
+export async function predict(home: Home, symbol: string, options: PredictOptions = {}): Promise<Prediction> {
+  const given = parseTimeRange(options);
+  const held = await describeSymbol(home, symbol);
+  const forecaster = await loadForecaster(home, symbol, options.run);
+  const { manifest } = forecaster.run;
+
+  const range =
+    given.from === undefined && given.to === undefined ? { from: held.to - MINUTE, to: held.to } : given;
+  const bars = await readAround(home, manifest, range);
+  const asked = seriesBetween(bars, range).length;
+  if (asked === 0) throw noBarsInRange(held);
+  const times = readyTimes(bars, manifest, range);
+  // With nothing to forecast from, `latest` throws the reason.
+  if (times.length === 0) forecaster.latest(seriesBetween(bars, { to: range.to }));
+  return {
+    symbol: manifest.symbol,
+    run: manifest.run,
+    warnings: warningsOn(times, asked, manifest),
+    rows: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
+  };
+}

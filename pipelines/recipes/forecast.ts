@@ -1,0 +1,45 @@
+import { priceFeatures } from '../features/price-features.js';
+import { volatilityFeatures } from '../features/volatility-features.js';
+import type { Recipe } from './recipe.js';
+
+/** Labels are cut off at this many standard deviations, so that one crash does not steer a model. */
+const LABEL_LIMIT = 5;
+
+/** Rows that one tree draws at most: past this, more rows cost time and add nothing against the noise. */
+const ROWS_A_TREE = 40_000;
+
+/** Forecasts the return, in units of recent volatility, from past bars. */
+export const FORECAST: Recipe = {
+  priceFeatures,
+  volatilityFeatures,
+  toLabel: (price, lastPrice, spread) =>
+    Math.max(-LABEL_LIMIT, Math.min(LABEL_LIMIT, Math.log(price / lastPrice) / spread)),
+  toPrice: (label, lastPrice, spread) => lastPrice * Math.exp(label * spread),
+  regularises: true,
+
+  // Returns are nearly all noise, so every candidate is far more restrained than a learner's own default.
+  candidates(learner, rows) {
+    const rowShare = Math.min(0.5, Number((ROWS_A_TREE / rows).toPrecision(2)));
+    const leaf = (share: number) => Math.max(10, Math.round(rows * rowShare * share));
+    switch (learner) {
+      case 'linear':
+        return [0.001, 0.1, 1].map((ridge) => ({ ridge }));
+      case 'forest': {
+        const shared = { trees: 60, bins: 64, rowShare, columnShare: 0.33 };
+        return [
+          { ...shared, depth: 5, minLeaf: leaf(0.02) },
+          { ...shared, depth: 9, minLeaf: leaf(0.004) },
+        ];
+      }
+      case 'boosted': {
+        const shared = { trees: 150, bins: 64, rate: 0.05, rowShare, columnShare: 0.6 };
+        return [
+          { ...shared, depth: 2, minLeaf: leaf(0.02) },
+          { ...shared, depth: 5, minLeaf: leaf(0.008) },
+        ];
+      }
+      case 'mlp':
+        return [{ units: 16, layers: 1, epochs: 8, batch: rows > 5000 ? 512 : 64, rate: 0.005, l2: 0.001 }];
+    }
+  },
+};

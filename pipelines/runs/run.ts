@@ -1,0 +1,137 @@
+import type { BarField } from '../../data/bar.js';
+import type { LearnerName } from '../../models/hyperparameters.js';
+import type { ModelName } from '../forecasting/fitted.js';
+import type { TrainSettings } from '../training/settings.js';
+
+// What a run stores besides its models and forecasts. Times are ISO text; `from` is inclusive and `to`
+// exclusive. A score is null where it is undefined, such as the direction of a forecast of no change.
+
+export interface Period {
+  from: string;
+  to: string;
+  /** Bars that were forecast from or learned from. */
+  rows: number;
+}
+
+export interface DataSummary {
+  from: string;
+  to: string;
+  bars: number;
+  /** SHA-256 of the bars' values. */
+  hash: string;
+  /** Breaks that no window or label spans. */
+  outages: number;
+  /** Bars that gave no row, because their window or a label would cross an outage or an end. */
+  droppedRows: number;
+  /** For the `avg` target: the mean of trade prices, VWAP from klines, or some of each. */
+  average?: 'trades' | 'vwap' | 'mixed';
+}
+
+export interface RunManifest {
+  run: string;
+  symbol: string;
+  createdAt: string;
+  barcastVersion: string;
+  /** Trains the same models again from the same bars. */
+  command: string;
+  settings: TrainSettings;
+  data: DataSummary;
+  train: Period;
+  test: Period;
+  /** The stored models learned from bars before this: the start of the test, or the end of the data if refitted. */
+  fittedUntil: string;
+  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
+  lookback: number;
+  columns: BarField[];
+  /** Inputs of the price models, in column order. */
+  features: string[];
+}
+
+export interface Coverage {
+  /** Shares of the outcomes that fell inside the 80% and 95% ranges. */
+  coverage80: number;
+  coverage95: number;
+}
+
+/** One model's scores at one horizon, on bars that came after all it learned from. */
+export interface Result extends Coverage {
+  horizon: number;
+  model: ModelName;
+  champion: boolean;
+  /** Forecasts scored. */
+  count: number;
+  /** On prices. */
+  rmse: number;
+  mae: number;
+  r2: number | null;
+  /** On log returns from the last close. */
+  returnR2: number | null;
+  returnCorrelation: number | null;
+  /** Below 1 is better than the last price. */
+  rmseVsBaseline: number | null;
+  /** The share of moves whose direction was called. */
+  directionAccuracy: number | null;
+  /** One-sided Diebold-Mariano test against the baseline, Holm-corrected over all models and horizons. */
+  pValue: number | null;
+  uncorrectedPValue: number | null;
+  beatsBaseline: boolean;
+  /** For the calmest, middle and wildest third of the forecasts, by forecast volatility. */
+  coverageByVolatility: Coverage[];
+  /** Winkler score of the 95% range, in price units; lower is better. */
+  intervalScore: number;
+  /** The fee a side, in basis points, at which trading on the forecast's sign earns nothing. */
+  breakEvenFeeBps: number | null;
+}
+
+export interface RunResult extends Result {
+  /** `intervalScore` over that of a band whose width never changes. */
+  intervalScoreVsConstant: number | null;
+  /** `same-minute` only: the score on a shuffled split, which flatters. */
+  shuffled?: { rmse: number; r2: number | null };
+}
+
+/** R² on the log of realised volatility over the horizon. */
+export interface VolatilityScores {
+  r2: number | null;
+  /** The heterogeneous autoregressive model, the usual yardstick. */
+  harR2: number | null;
+  /** "As volatile as the minutes just gone." */
+  persistenceR2: number | null;
+}
+
+export interface HorizonSummary {
+  horizon: number;
+  champion: ModelName;
+  /** The outcome in one plain sentence. */
+  verdict: string;
+  /** Absent for `same-minute`. */
+  volatility?: VolatilityScores;
+}
+
+/** What the walk-forward folds chose for one model at one horizon. */
+export interface ModelSummary {
+  horizon: number;
+  model: LearnerName;
+  hyperparameters: Record<string, number>;
+  /** What the model's predicted return is multiplied by. */
+  shrinkage: number;
+  /** On the folds, not the test period. */
+  validation: { rmseVsBaseline: number | null; pValue: number };
+  /** Shares of the fit, in the order of the manifest's `features`. */
+  importance: number[];
+}
+
+export interface RunMetrics {
+  /** By horizon, then model, the baseline first. */
+  results: RunResult[];
+  horizons: HorizonSummary[];
+  models: ModelSummary[];
+  /** What a reader should know before trusting the scores, as sentences. */
+  notes: string[];
+}
+
+/** One training. */
+export interface Run {
+  manifest: RunManifest;
+  metrics: RunMetrics;
+}

@@ -1,0 +1,66 @@
+// A run's test forecasts in Parquet, with the columns of `predict`: a block of rows for each horizon and
+// model, each block in time order.
+import type { Home } from '../../data/store/home.js';
+import { decodeParquet, encodeParquet } from '../../data/store/parquet.js';
+import type { ModelName } from '../forecasting/fitted.js';
+import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns } from '../forecasting/forecast-table.js';
+import { openRun } from './registry.js';
+
+export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint8Array> {
+  const blocks = horizons.flatMap((horizon) =>
+    horizon.models.map((model) => ({ time, ...horizon, ...model })),
+  );
+  type Block = (typeof blocks)[number];
+  const joined = (column: (block: Block) => Float64Array) => {
+    const values = new Float64Array(blocks.length * time.length);
+    for (const [index, block] of blocks.entries()) values.set(column(block), index * time.length);
+    return values;
+  };
+  const repeated = <Value>(value: (block: Block) => Value) =>
+    Array.from({ length: blocks.length * time.length }, (_, row) =>
+      value(blocks[Math.floor(row / time.length)]),
+    );
+  return encodeParquet(FORECAST_COLUMNS, {
+    time: joined((block) => block.time),
+    horizon: repeated((block) => block.horizon),
+    model: repeated((block) => block.model),
+    champion: repeated((block) => block.champion),
+    price: joined((block) => block.price),
+    low80: joined((block) => block.low80),
+    high80: joined((block) => block.high80),
+    low95: joined((block) => block.low95),
+    high95: joined((block) => block.high95),
+    volatility: joined((block) => block.volatility),
+    actual: joined((block) => block.actual),
+  });
+}
+
+/** The forecasts that a run was scored on. */
+export async function readTestForecasts(home: Home, run: string): Promise<ForecastTable> {
+  const { manifest, read } = await openRun(home, run);
+  const stored = await decodeParquet(FORECAST_COLUMNS, await read('forecasts.parquet'));
+  const { rows } = manifest.test;
+  const horizons: HorizonColumns[] = [];
+  for (let start = 0; start < stored.time.length; start += rows) {
+    const block = (column: Float64Array) => column.subarray(start, start + rows);
+    const horizon = stored.horizon[start];
+    if (horizons.at(-1)?.horizon !== horizon) {
+      horizons.push({
+        horizon,
+        volatility: block(stored.volatility),
+        actual: block(stored.actual),
+        models: [],
+      });
+    }
+    horizons[horizons.length - 1].models.push({
+      model: stored.model[start] as ModelName,
+      champion: stored.champion[start],
+      price: block(stored.price),
+      low80: block(stored.low80),
+      high80: block(stored.high80),
+      low95: block(stored.low95),
+      high95: block(stored.high95),
+    });
+  }
+  return { time: stored.time.subarray(0, rows), horizons };
+}

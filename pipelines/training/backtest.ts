@@ -1,0 +1,133 @@
+import { BarcastError } from '../../base/errors.js';
+import { counted, formatCount } from '../../base/wording.js';
+import { type BarSeries, seriesBetween } from '../../data/bar.js';
+import { formatDuration, parseDuration } from '../../data/duration.js';
+import type { Home } from '../../data/store/home.js';
+import { parseSymbol } from '../../data/symbol.js';
+import { formatTime, MINUTE, startOfMinute, type TimeRangeInput } from '../../data/time.js';
+import { requireLearner } from '../../models/fit.js';
+import { periodOf } from '../evaluation/describe-data.js';
+import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
+import { scoreForecasts } from '../evaluation/score-forecasts.js';
+import { buildGrid } from '../features/minute-grid.js';
+import { prepareModels } from '../forecasting/apply-models.js';
+import type { ForecastTable } from '../forecasting/forecast-table.js';
+import { requireBars } from '../require-bars.js';
+import type { Period, Result } from '../runs/run.js';
+import { buildExamples } from './examples.js';
+import { type FitOptions, selectAndFit } from './fit-run.js';
+import { planInputs } from './plan-inputs.js';
+import { resolveSettings, type TrainSettings } from './settings.js';
+import { barsLostPerStretch, labelledPositions, leastTestRows, leastTrainingRows } from './split.js';
+
+const DEFAULT_FOLDS = 5;
+const MOST_FOLDS = 1000;
+
+export interface BacktestOptions
+  extends Partial<Omit<TrainSettings, 'test' | 'refit'>>,
+    TimeRangeInput,
+    FitOptions {
+  /** How much history each fold trains on, such as "14d"; half of the data by default. */
+  window?: string;
+  /** How long each fold's models are used before retraining, such as "1d"; by default, enough for 5 folds. */
+  step?: string;
+}
+
+export interface BacktestFold {
+  train: Period;
+  test: Period;
+  results: Result[];
+}
+
+export interface Backtest extends PooledFolds {
+  symbol: string;
+  window: string;
+  step: string;
+  folds: BacktestFold[];
+  notes: string[];
+}
+
+/** The start of each fold's test period. Lengths are in milliseconds. */
+function schedule(bars: BarSeries, options: BacktestOptions) {
+  const first = bars.time[0];
+  const span = bars.time[bars.length - 1] + MINUTE - first;
+  const minutesOf = (field: 'window' | 'step', otherwise: number) => {
+    const given = options[field];
+    return Math.max(MINUTE, startOfMinute(given === undefined ? otherwise : parseDuration(given, field)));
+  };
+  const window = minutesOf('window', span / 2);
+  const step = minutesOf('step', (span - window) / DEFAULT_FOLDS + MINUTE - 1);
+  const count = Math.ceil((span - window) / step);
+  if (count < 1) {
+    throw new BarcastError(
+      'too-little-data',
+      `A window of ${formatDuration(window)} leaves nothing to test on.`,
+      {
+        cure: `The bars span ${formatDuration(span)}; choose a shorter window.`,
+        field: 'window',
+      },
+    );
+  }
+  if (count > MOST_FOLDS) {
+    throw new BarcastError('usage', `A step of ${formatDuration(step)} makes ${formatCount(count)} folds.`, {
+      cure: `Choose a longer step; the limit is ${formatCount(MOST_FOLDS)} folds.`,
+      field: 'step',
+    });
+  }
+  return { window, step, starts: Array.from({ length: count }, (_, fold) => first + window + fold * step) };
+}
+
+function noFolds(settings: TrainSettings): BarcastError {
+  const window = leastTrainingRows(settings) + barsLostPerStretch(settings);
+  return new BarcastError('too-little-data', 'No fold has enough bars to train and test on.', {
+    cure: `A window needs ${formatCount(window)} bars without a break and a step needs ${leastTestRows(settings)}; lengthen them, or ingest more data.`,
+  });
+}
+
+/** Retrains on a rolling window, just as `train` would have at the time, and scores what came next. Stores nothing. */
+export async function backtest(home: Home, symbol: string, options: BacktestOptions = {}): Promise<Backtest> {
+  const settings = resolveSettings(options);
+  for (const learner of settings.models) await requireLearner(learner);
+  const bars = await requireBars(home, symbol, options);
+  const { window, step, starts } = schedule(bars, options);
+  const { plan, notes } = planInputs(bars, settings, window);
+  const grid = buildGrid(bars, plan);
+  const labelled = labelledPositions(grid, settings);
+
+  const folds: BacktestFold[] = [];
+  const tables: ForecastTable[] = [];
+  for (const [index, start] of starts.entries()) {
+    const { time } = grid.minutes;
+    const positions = labelled.filter((position) => time[position] >= start && time[position] < start + step);
+    const examples = buildExamples(seriesBetween(bars, { from: start - window, to: start }), plan, settings);
+    if (examples.frame.rows < leastTrainingRows(settings) || positions.length < leastTestRows(settings)) {
+      const rows = `${counted(examples.frame.rows, 'row')} to train on and ${formatCount(positions.length)} to test on`;
+      notes.push(`The fold from ${formatTime(start)} is left out: it has only ${rows}.`);
+      continue;
+    }
+    const { fitted } = await selectAndFit(examples, settings, {
+      ...options,
+      onProgress: ({ done = 0 }) =>
+        options.onProgress?.({
+          stage: `Fold ${index + 1} of ${starts.length}`,
+          done: (index + done) / starts.length,
+        }),
+    });
+    const table = prepareModels(fitted)(grid, positions);
+    tables.push(table);
+    folds.push({
+      train: periodOf(examples.frame.time),
+      test: periodOf(table.time),
+      results: scoreForecasts(table),
+    });
+  }
+  if (folds.length === 0) throw noFolds(settings);
+  return {
+    symbol: parseSymbol(symbol),
+    window: formatDuration(window),
+    step: formatDuration(step),
+    folds,
+    ...poolFolds(tables),
+    notes,
+  };
+}

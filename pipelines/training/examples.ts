@@ -1,0 +1,71 @@
+import type { BarSeries } from '../../data/bar.js';
+import { rootMeanSquare } from '../../models/metrics/accuracy.js';
+import { buildFrame, type Frame } from '../features/frame.js';
+import { buildGrid, type MinuteGrid, minuteReturn } from '../features/minute-grid.js';
+import { lastPrices, logRealisedVolatility, outcomes } from '../features/targets.js';
+import { type FittedInputs, featureSetOf, horizonGrowth, type InputPlan } from '../forecasting/fitted.js';
+import { RECIPES } from '../recipes/recipes.js';
+import type { TrainSettings } from './settings.js';
+import { labelledPositions } from './split.js';
+
+/** The rows that some bars give to learn from. */
+export interface Examples {
+  inputs: FittedInputs;
+  grid: MinuteGrid;
+  positions: Int32Array;
+  frame: Frame;
+}
+
+/** What came after each example, at one horizon. */
+export interface Answers {
+  horizon: number;
+  actual: Float64Array;
+  lastPrice: Float64Array;
+  /** Recent standard deviation of the log return over the horizon. */
+  spread: Float64Array;
+  /** `actual` and `lastPrice` in the recipe's units. */
+  labels: Float64Array;
+  baselineLabels: Float64Array;
+}
+
+/** A tenth of the usual minute's move; the constant serves a price that never moved at all. */
+function measureNoiseFloor(grid: MinuteGrid): number {
+  const returns = grid.minutes.time.map((_, position) => minuteReturn(grid, position));
+  return Math.max(1e-9, rootMeanSquare(returns) / 10);
+}
+
+/** Takes the noise floor from `bars`, unless the plan has one already. */
+export function buildExamples(
+  bars: BarSeries,
+  plan: InputPlan | FittedInputs,
+  settings: TrainSettings,
+): Examples {
+  const grid = buildGrid(bars, plan);
+  const inputs = 'noiseFloor' in plan ? plan : { ...plan, noiseFloor: measureNoiseFloor(grid) };
+  const positions = labelledPositions(grid, settings);
+  return { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
+}
+
+export function answersOf({ inputs, grid, positions, frame }: Examples, horizon: number): Answers {
+  const actual = outcomes(grid, positions, horizon, inputs.target);
+  const lastPrice = lastPrices(grid, positions, horizon);
+  const spread = frame.scale.map((scale) => scale * horizonGrowth(horizon));
+  const { toLabel } = RECIPES[inputs.recipe];
+  const [labels, baselineLabels] = [actual, lastPrice].map((prices) =>
+    prices.map((price, row) => toLabel(price, lastPrice[row], spread[row])),
+  );
+  return { horizon, actual, lastPrice, spread, labels, baselineLabels };
+}
+
+/** What the volatility model learns: the log of realised volatility a minute over the horizon. */
+export function volatilityLabels({ inputs, grid, positions }: Omit<Examples, 'frame'>, horizon: number) {
+  return logRealisedVolatility(grid, positions, {
+    span: horizon,
+    offset: horizon,
+    noiseFloor: inputs.noiseFloor,
+  });
+}
+
+export function logReturns(prices: Float64Array, from: Float64Array): Float64Array {
+  return prices.map((price, row) => Math.log(price / from[row]));
+}

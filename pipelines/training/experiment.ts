@@ -1,0 +1,131 @@
+import { type BarSeries, seriesBetween } from '../../data/bar.js';
+import { requireLearner } from '../../models/fit.js';
+import { resolveHyperparameters } from '../../models/hyperparameters.js';
+import { featureImportance } from '../../models/model.js';
+import { describeData, periodOf } from '../evaluation/describe-data.js';
+import { dataNotes, scoreNotes } from '../evaluation/notes.js';
+import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
+import { constantBandScore, type Rows, scoreVolatility } from '../evaluation/score-ranges.js';
+import { scoreShuffled } from '../evaluation/score-shuffled.js';
+import { verdictOn } from '../evaluation/verdict.js';
+import { buildGrid } from '../features/minute-grid.js';
+import { prepareModels } from '../forecasting/apply-models.js';
+import type { Fitted } from '../forecasting/fitted.js';
+import type { ForecastTable } from '../forecasting/forecast-table.js';
+import type {
+  DataSummary,
+  HorizonSummary,
+  ModelSummary,
+  Period,
+  RunMetrics,
+  RunResult,
+} from '../runs/run.js';
+import { buildExamples } from './examples.js';
+import { type FitOptions, refit, selectAndFit } from './fit-run.js';
+import { createFitter } from './fitter.js';
+import { planInputs } from './plan-inputs.js';
+import type { HorizonSelection } from './select.js';
+import type { TrainSettings } from './settings.js';
+import { testPositions } from './split.js';
+
+/** Models and their scores, before anything is stored. */
+export interface Experiment {
+  fitted: Fitted;
+  forecasts: ForecastTable;
+  metrics: RunMetrics;
+  data: DataSummary;
+  train: Period;
+  test: Period;
+}
+
+function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelSummary[] {
+  return selections.flatMap(({ horizon, learners }, index) =>
+    learners.map(({ model, hyperparameters, shrinkage, rmseVsBaseline, pValue }) => {
+      const stored = fitted.horizons[index].models.find(({ name }) => name === model)?.model;
+      return {
+        horizon,
+        model,
+        hyperparameters: { ...resolveHyperparameters(model, hyperparameters) },
+        shrinkage,
+        validation: { rmseVsBaseline: finiteOrNull(rmseVsBaseline), pValue },
+        importance: stored ? [...featureImportance(stored)] : [],
+      };
+    }),
+  );
+}
+
+async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: ForecastTable) {
+  const scores = scoreForecasts(forecasts);
+  const results: RunResult[] = [];
+  const horizons: HorizonSummary[] = [];
+  for (const [index, columns] of forecasts.horizons.entries()) {
+    const { horizon, champion, volatility } = fitted.horizons[index];
+    const own = scores.filter((result) => result.horizon === horizon);
+    const constant = constantBandScore(training, columns);
+    for (const result of own) {
+      results.push({ ...result, intervalScoreVsConstant: finiteOrNull(result.intervalScore / constant) });
+    }
+    horizons.push({
+      horizon,
+      champion,
+      verdict: verdictOn(own),
+      ...(volatility.model && { volatility: await scoreVolatility(training, test, columns, volatility) }),
+    });
+  }
+  return { results, horizons };
+}
+
+/** Fits on the earlier bars and scores on the later ones, which the fitting is never handed. */
+export async function runExperiment(
+  bars: BarSeries,
+  settings: TrainSettings,
+  options: FitOptions = {},
+): Promise<Experiment> {
+  for (const learner of settings.models) await requireLearner(learner);
+  const { onProgress, threads, signal } = options;
+  onProgress?.({ stage: 'Computing features', done: 0 });
+  const { plan, notes } = planInputs(bars, settings);
+  const grid = buildGrid(bars, plan);
+  const positions = testPositions(bars, grid, settings);
+
+  const training = buildExamples(
+    seriesBetween(bars, { to: grid.minutes.time[positions[0]] }),
+    plan,
+    settings,
+  );
+  const { selections, fitted } = await selectAndFit(training, settings, {
+    ...options,
+    onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),
+  });
+
+  onProgress?.({ stage: 'Scoring the test period', done: 0.9 });
+  const forecasts = prepareModels(fitted)(grid, positions);
+  const { results, horizons } = await scoreTest(
+    training,
+    { inputs: fitted.inputs, grid, positions },
+    fitted,
+    forecasts,
+  );
+
+  const everything = () => buildExamples(bars, fitted.inputs, settings);
+  if (settings.recipe === 'same-minute') {
+    const fitter = createFitter({ seed: settings.seed, threads, signal });
+    const shuffled = await scoreShuffled(everything(), selections[0], settings, fitter);
+    for (const result of results) result.shuffled = shuffled.get(result.model);
+  }
+
+  const data = describeData(bars, grid, settings);
+  return {
+    fitted: settings.refit ? await refit(everything(), selections, settings, options) : fitted,
+    forecasts,
+    metrics: {
+      results,
+      horizons,
+      models: summariseModels(selections, fitted),
+      notes: [...notes, ...dataNotes(data, settings), ...scoreNotes(forecasts, results, settings)],
+    },
+    data,
+    train: periodOf(training.frame.time),
+    test: periodOf(forecasts.time),
+  };
+}

@@ -1,0 +1,152 @@
+import { BarcastError } from '../../base/errors.js';
+import { listed, quoted } from '../../base/wording.js';
+import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
+import type { Target } from '../features/targets.js';
+import type { HyperparameterValues, RecipeName } from '../recipes/recipe.js';
+
+/** Everything that decides a run's models, given the bars. */
+export interface TrainSettings {
+  recipe: RecipeName;
+  target: Target;
+  /** Minutes ahead. */
+  horizons: number[];
+  models: LearnerName[];
+  /** The share of the rows, newest, that is held back and scored once. */
+  test: number;
+  seed: number;
+  /** Minutes of history that a forecast reads. */
+  lookback: number;
+  /** More empty minutes in a row than this are an outage, which no window or label spans. */
+  outage: number;
+  /** Values fixed by the user; walk-forward folds choose the rest. */
+  hyperparameters: Partial<Record<LearnerName, HyperparameterValues>>;
+  /** Random settings to try for each model and horizon, on top of the usual few. */
+  tune: number;
+  /** Scale each model's forecast towards the last price, as far as the folds say it overshoots. */
+  shrink: boolean;
+  /** After scoring, fit the models again on all the bars, the test period included. */
+  refit: boolean;
+}
+
+export const RECIPE_NAMES: RecipeName[] = ['forecast', 'same-minute'];
+export const TARGETS: Target[] = ['close', 'avg'];
+
+const FORECAST_DEFAULTS: TrainSettings = {
+  recipe: 'forecast',
+  target: 'close',
+  horizons: [1, 5, 15],
+  models: ['linear', 'forest', 'boosted'],
+  test: 0.2,
+  seed: 1,
+  lookback: 240,
+  outage: 60,
+  hyperparameters: {},
+  tune: 0,
+  shrink: true,
+  refit: false,
+};
+
+/** What defines the recipe. It reads the minute itself, and the one before for the baseline. */
+const SAME_MINUTE_FIXED = {
+  target: 'avg',
+  horizons: [0],
+  lookback: 2,
+  tune: 0,
+} satisfies Partial<TrainSettings>;
+
+export const DEFAULT_SETTINGS: Record<RecipeName, TrainSettings> = {
+  forecast: FORECAST_DEFAULTS,
+  'same-minute': { ...FORECAST_DEFAULTS, ...SAME_MINUTE_FIXED, recipe: 'same-minute', seed: 20 },
+};
+
+function refuse(field: string, value: unknown, cure: string): never {
+  throw new BarcastError('usage', `"${field}" cannot be ${quoted(String(value))}.`, { cure, field });
+}
+
+function checkChoice(field: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) refuse(field, value, `Choose ${listed(choices, 'or')}.`);
+}
+
+function checkWhole(field: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return;
+  refuse(field, value, `Give a whole number from ${least} to ${most}.`);
+}
+
+function checkRecipeSettings(settings: TrainSettings): void {
+  if (settings.recipe === 'forecast') {
+    checkChoice('target', settings.target, TARGETS);
+    for (const horizon of settings.horizons) checkWhole('horizons', horizon, 1, 1440);
+    checkWhole('lookback', settings.lookback, 30, 1440);
+    checkWhole('tune', settings.tune, 0, 200);
+    return;
+  }
+  for (const [field, fixed] of Object.entries(SAME_MINUTE_FIXED)) {
+    const value = settings[field as keyof TrainSettings];
+    if (String(value) !== String(fixed))
+      refuse(field, value, 'The same-minute recipe fixes it; leave it out.');
+  }
+}
+
+function checkHyperparameters({ models, hyperparameters }: TrainSettings): void {
+  for (const [name, values] of Object.entries(hyperparameters)) {
+    checkChoice('hyperparameters', name, LEARNER_NAMES);
+    resolveHyperparameters(name as LearnerName, values);
+    if (models.includes(name as LearnerName)) continue;
+    throw new BarcastError('usage', `A hyper-parameter is set for ${name}, which is not being trained.`, {
+      cure: `Add ${name} to the models, or drop the setting.`,
+      field: 'hyperparameters',
+    });
+  }
+}
+
+/** Fills in the defaults, and refuses a value that makes no sense. Other keys are ignored. */
+export function resolveSettings(options: Partial<TrainSettings>): TrainSettings {
+  const recipe = options.recipe ?? 'forecast';
+  checkChoice('recipe', recipe, RECIPE_NAMES);
+  const defaults = DEFAULT_SETTINGS[recipe];
+  const given = Object.entries(options).filter(([key, value]) => key in defaults && value !== undefined);
+  const settings: TrainSettings = { ...defaults, ...Object.fromEntries(given) };
+
+  for (const field of ['horizons', 'models'] as const) {
+    if (settings[field].length === 0) refuse(field, '', 'Give at least one.');
+  }
+  for (const model of settings.models) checkChoice('models', model, LEARNER_NAMES);
+  if (!(settings.test >= 0.01 && settings.test <= 0.9)) {
+    refuse('test', settings.test, 'Give a share from 0.01 to 0.9, such as 0.2.');
+  }
+  checkWhole('seed', settings.seed, 0, 2 ** 32 - 1);
+  checkWhole('outage', settings.outage, 0, 10_080);
+  checkRecipeSettings(settings);
+  checkHyperparameters(settings);
+  return {
+    ...settings,
+    horizons: [...new Set(settings.horizons)].sort((a, b) => a - b),
+    models: LEARNER_NAMES.filter((name) => settings.models.includes(name)),
+  };
+}
+
+/** The `barcast train` flags for the settings that differ from the recipe's defaults. */
+export function settingsAsFlags(settings: TrainSettings): string[] {
+  const defaults = { ...DEFAULT_SETTINGS[settings.recipe], recipe: 'forecast' };
+  const valued = [
+    'recipe',
+    'target',
+    'horizons',
+    'models',
+    'test',
+    'seed',
+    'lookback',
+    'outage',
+    'tune',
+  ] as const;
+  return [
+    ...valued
+      .filter((key) => `${settings[key]}` !== `${defaults[key]}`)
+      .map((key) => `--${key} ${settings[key]}`),
+    ...Object.entries(settings.hyperparameters).flatMap(([model, values]) =>
+      Object.entries(values).map(([name, value]) => `--set ${model}.${name}=${value}`),
+    ),
+    ...(settings.shrink ? [] : ['--no-shrink']),
+    ...(settings.refit ? ['--refit'] : []),
+  ];
+}
