@@ -29,6 +29,7 @@ export function checkFeatures({ rows, columns, values }: Matrix, wantedColumns: 
 
 export function checkDataset({ features, targets }: Dataset, wantedColumns: number, role: string): void {
   if (features.rows === 0) throw new BarcastError('too-little-data', `There are no ${role} rows.`);
+  if (features.columns === 0) throw new BarcastError('usage', `The ${role} rows have no columns.`);
   if (targets.length !== features.rows) {
     const problem = `The ${role} set has ${counted(features.rows, 'row')} but ${counted(targets.length, 'target')}.`;
     throw new BarcastError('usage', problem);

@@ -20,7 +20,7 @@ export interface Predictor {
 export function parseModel(json: unknown): Model {
   const stored = storedObject(json, 'its top level');
   const columns = storedNumber(stored.columns, 'columns');
-  if (!Number.isInteger(columns) || columns < 0 || columns >= 2 ** 24) throw malformed('columns', 'a count');
+  if (!Number.isInteger(columns) || columns < 1 || columns >= 2 ** 24) throw malformed('columns', 'a count');
   if (stored.kind === 'linear') return parseLinear(stored, columns);
   if (stored.kind === 'mlp') return parseMlp(stored, columns);
   if (stored.kind === 'forest' || stored.kind === 'boosted') return parseTrees(stored, stored.kind, columns);

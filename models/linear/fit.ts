@@ -1,3 +1,4 @@
+/// <reference path="./ml-regression.d.ts" />
 import { Matrix as Dense, EigenvalueDecomposition } from 'ml-matrix';
 import type { Dataset, Matrix } from '../matrix.js';
 import { measureColumns, type Scaling, standardiseRow, standardiseTargets } from '../standardise.js';
@@ -26,7 +27,6 @@ const designs = new WeakMap<Matrix, Design>();
 
 function principalAxes(features: Matrix, scaling: Scaling): Axis[] {
   const { columns } = features;
-  if (columns === 0) return [];
   const gram = Dense.from1DArray(columns, columns, gramMatrix(features, scaling));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(gram, { assumeSymmetric: true });
   const floor = RANK_TOLERANCE * Math.max(...realEigenvalues);
@@ -74,7 +74,7 @@ async function solveOnRows(features: Matrix, { scaling }: Design, scores: Float6
 export async function fitLinear({ features, targets }: Dataset, ridge: number): Promise<LinearModel> {
   const design = designOf(features);
   const { mean, deviation, scores } = standardiseTargets(targets);
-  const fullRank = features.columns > 0 && design.axes.length === features.columns;
+  const fullRank = design.axes.length === features.columns;
   const weights =
     ridge === 0 && fullRank && features.values.length <= SMALL_FIT
       ? await solveOnRows(features, design, scores)

@@ -33,7 +33,6 @@ export async function fitMlp(
     return { kind: 'mlp', columns, base: mean, deviation, means, factors, layers };
   };
   let model = modelOf([{ weights: means.map(() => 0), biases: [0] }]);
-  if (columns === 0) return { model };
 
   const random = createRandom(options.seed);
   const pause = createPacer(options);

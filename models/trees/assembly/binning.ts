@@ -7,14 +7,7 @@ function advance(edge: usize, step: usize, value: f64): usize {
  * Writes each value's bin, which is the number of edges below it. `edges` is ascending and padded with
  * infinities to `span`, a power of two. Four searches run side by side to hide each other's latency.
  */
-export function binColumn(
-  values: usize,
-  stride: usize,
-  rows: u32,
-  edges: usize,
-  span: u32,
-  bins: usize,
-): void {
+export function binColumn(values: usize, stride: u32, rows: u32, edges: usize, span: u32, bins: usize): void {
   const last = rows - 1;
   for (let row: u32 = 0; row < rows; row += 4) {
     const second = min(row + 1, last);

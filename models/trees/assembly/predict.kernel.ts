@@ -21,7 +21,7 @@ export function addTrees(
   leaves: usize,
   rows: usize,
   count: u32,
-  rowBytes: usize,
+  rowBytes: u32,
   sums: usize,
 ): void {
   for (const treesEnd = trees + (treeCount << 3); trees < treesEnd; trees += 8) {

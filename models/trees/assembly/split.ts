@@ -1,13 +1,87 @@
 import { drawBelow } from './draw';
+import { COLUMN_BYTES } from './histogram';
 
 /** A split must beat the unsplit node by more than rounding could. */
 const LEAST_RATIO: f64 = 1 + 1e-12;
+/** The bits of the float 2⁵². An integer below 2⁵² that is ORed into them is added to that float. */
+const FLOAT_BITS: i64 = 0x4330000000000000;
+const FLOAT_OFFSET: f64 = 4503599627370496;
 
-/** The square of `sum` once `l1` is taken off its size. `x + |x|` is twice `max(x, 0)`, without a branch. */
-function shrunkSquare(sum: i64, l1: f64): f64 {
-  const excess = abs(f64(sum)) - l1;
-  const shrunk = 0.5 * (excess + abs(excess));
-  return shrunk * shrunk;
+/** The square of `sum` once `l1` is taken off its size. */
+function shrunkSquare(sum: v128, l1: v128, minusL1: v128): v128 {
+  const shrunk = f64x2.sub(sum, f64x2.pmax(f64x2.pmin(sum, l1), minusL1));
+  return f64x2.mul(shrunk, shrunk);
+}
+
+/**
+ * Scores every split of two columns at once, one in each lane, with no branch. Stores each column's best
+ * score at `output`, and the left cell of the first split with that score 16 bytes on.
+ */
+function scanPair(
+  first: usize,
+  second: usize,
+  bins: u32,
+  countBits: u32,
+  total: i64,
+  minLeaf: f64,
+  l1: f64,
+  l2: f64,
+  output: usize,
+): void {
+  // SIMD has no conversion from 64-bit integers, so sums are made positive and go through FLOAT_BITS.
+  const sumBias = i64(1) << (63 - countBits);
+  const countMask = (i64(1) << countBits) - 1;
+  const floatBits = i64x2.splat(FLOAT_BITS);
+  const countMasks = i64x2.splat(countMask);
+  const countOffset = f64x2.splat(FLOAT_OFFSET);
+  const sumOffset = f64x2.splat(FLOAT_OFFSET + f64(sumBias));
+  const count = f64x2.splat(f64(total & countMask));
+  const sum = f64x2.splat(f64(total >> countBits));
+  const minLeaves = f64x2.splat(minLeaf);
+  const l1s = f64x2.splat(l1);
+  const minusL1s = f64x2.splat(-l1);
+  const l2s = f64x2.splat(l2);
+
+  let left = i64x2.splat(i64.MIN_VALUE);
+  let best = f64x2.splat(0);
+  let bestLeft = left;
+  const end = first + (bins << 3);
+  do {
+    left = i64x2.add(left, v128.load64_lane(second, v128.load64_zero(first), 1));
+    const leftCount = f64x2.sub(v128.or(v128.and(left, countMasks), floatBits), countOffset);
+    const leftSum = f64x2.sub(v128.or(i64x2.shr_u(left, countBits), floatBits), sumOffset);
+    const rightCount = f64x2.sub(count, leftCount);
+    const leftWeight = f64x2.add(leftCount, l2s);
+    const rightWeight = f64x2.add(rightCount, l2s);
+    // The two sides over a common denominator, to divide only once.
+    const numerator = f64x2.add(
+      f64x2.mul(inline.always(shrunkSquare(leftSum, l1s, minusL1s)), rightWeight),
+      f64x2.mul(inline.always(shrunkSquare(f64x2.sub(sum, leftSum), l1s, minusL1s)), leftWeight),
+    );
+    const allowed = f64x2.le(minLeaves, f64x2.pmin(leftCount, rightCount));
+    const score = v128.and(f64x2.div(numerator, f64x2.mul(leftWeight, rightWeight)), allowed);
+    bestLeft = v128.bitselect(left, bestLeft, f64x2.lt(best, score));
+    best = f64x2.pmax(best, score);
+    first += 8;
+    second += 8;
+  } while (first < end);
+  v128.store(output, best);
+  v128.store(output, i64x2.sub(bestLeft, i64x2.splat(i64.MIN_VALUE)), 16);
+}
+
+/** The next column drawn, from `column` on. Selection sampling makes every set of columns equally likely. */
+function nextDrawn(seed: u32, column: u32, columns: u32, wanted: u32): u32 {
+  while (drawBelow(seed, column, columns - column) >= wanted) column++;
+  return column;
+}
+
+/** The last bin of the left side. Empty bins between the sides are shared evenly, which suits unseen rows. */
+function splitBin(first: usize, left: i64): u32 {
+  let lastLeft: u32 = 0;
+  for (let sum = load<i64>(first); sum !== left; sum += load<i64>(first + (lastLeft << 3))) lastLeft++;
+  let lastEmpty = lastLeft;
+  while (load<i64>(first + (lastEmpty << 3), 8) === 0) lastEmpty++;
+  return (lastLeft + lastEmpty) >> 1;
 }
 
 /**
@@ -24,66 +98,41 @@ export function findSplit(
   countBits: u32,
   wanted: u32,
   seed: u32,
-  minLeaf: i32,
+  minLeaf: f64,
   l1: f64,
   l2: f64,
   output: usize,
 ): void {
-  const countMask = (1 << countBits) - 1;
+  const countMask = (i64(1) << countBits) - 1;
   let total: i64 = 0;
-  for (let bin: u32 = 0; bin < bins; bin++) total += load<i64>(histogram + (bin << 6));
-  const count = i32(total) & countMask;
-  const sum = total >> countBits;
-  const unsplit = count > 0 ? shrunkSquare(sum, l1) / (f64(count) + l2) : 0;
+  for (let bin: u32 = 0; bin < bins; bin++) total += load<i64>(histogram + (bin << 3));
+  const count = f64(total & countMask);
+  const sum = f64(total >> countBits);
+  const shrunk = max(abs(sum) - l1, 0);
+  const unsplit = count > 0 ? (shrunk * shrunk) / (count + l2) : 0;
 
   let best = unsplit * LEAST_RATIO;
   let bestColumn = -1;
-  let bestCell: usize = 0;
   let bestLeft: i64 = 0;
-  for (let column: u32 = 0; column < columns && count >= 2 * minLeaf; column++) {
-    // Selection sampling: every set of `wanted` columns is equally likely.
-    if (drawBelow(seed, column, columns - column) >= wanted) continue;
-    wanted--;
-    let left: i64 = 0;
-    // The left count reaches `count` by the last bin, so the loop always ends inside the column.
-    for (let cell = firstCell(histogram, bins, column); ; cell += 64) {
-      left += load<i64>(cell);
-      const leftCount = i32(left) & countMask;
-      if (leftCount < minLeaf) continue;
-      if (count - leftCount < minLeaf) break;
-      const leftSum = left >> countBits;
-      const leftWeight = f64(leftCount) + l2;
-      const rightWeight = f64(count - leftCount) + l2;
-      // The two scores over a common denominator, so that only a contender costs a division.
-      const numerator =
-        inline.always(shrunkSquare(leftSum, l1)) * rightWeight +
-        inline.always(shrunkSquare(sum - leftSum, l1)) * leftWeight;
-      const denominator = leftWeight * rightWeight;
-      if (numerator > best * denominator && numerator / denominator > best) {
-        best = numerator / denominator;
-        bestColumn = column;
-        bestCell = cell;
-        bestLeft = left;
-      }
+  for (let next: u32 = 0; wanted > 0 && count >= 2 * minLeaf; ) {
+    const first = nextDrawn(seed, next, columns, wanted--);
+    const second = wanted > 0 ? nextDrawn(seed, first + 1, columns, wanted--) : first;
+    next = second + 1;
+    const firstAt = histogram + first * COLUMN_BYTES;
+    scanPair(firstAt, histogram + second * COLUMN_BYTES, bins, countBits, total, minLeaf, l1, l2, output);
+    for (let lane: u32 = 0; lane < 2; lane++) {
+      if (load<f64>(output + lane * 8) <= best) continue;
+      best = load<f64>(output + lane * 8);
+      bestLeft = load<i64>(output + lane * 8, 16);
+      bestColumn = lane === 0 ? first : second;
     }
   }
 
-  store<f64>(output, f64(sum));
-  store<f64>(output, f64(count), 8);
+  store<f64>(output, sum);
+  store<f64>(output, count, 8);
   store<f64>(output, f64(bestLeft >> countBits), 16);
-  store<f64>(output, f64(i32(bestLeft) & countMask), 24);
+  store<f64>(output, f64(bestLeft & countMask), 24);
   store<f64>(output, best - unsplit, 32);
   store<f64>(output, f64(bestColumn), 40);
-  store<f64>(output, bestColumn < 0 ? 0 : middleOfGap(firstCell(histogram, bins, bestColumn), bestCell), 48);
-}
-
-function firstCell(histogram: usize, bins: u32, column: u32): usize {
-  return histogram + (column >> 3) * bins * 64 + (column & 7) * 8;
-}
-
-/** Empty bins between the two sides are shared out evenly, which suits rows that were not seen. */
-function middleOfGap(first: usize, lastLeft: usize): f64 {
-  let lastEmpty = lastLeft;
-  while (load<i64>(lastEmpty + 64) === 0) lastEmpty += 64;
-  return f64((lastLeft - first + (lastEmpty - first)) >> 7);
+  store<f64>(output, bestColumn < 0 ? 0 : splitBin(histogram + bestColumn * COLUMN_BYTES, bestLeft), 48);
 }

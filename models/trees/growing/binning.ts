@@ -42,7 +42,7 @@ export function binColumns(
     copy.set(columnEdges);
     return copy.byteOffset;
   });
-  const blockRows = Math.ceil(BLOCK_VALUES / Math.max(columns, 1));
+  const blockRows = Math.ceil(BLOCK_VALUES / columns);
   const block = arena.allocate(Float64Array, blockRows * columns);
   for (let start = 0; start < rows; start += blockRows) {
     const count = Math.min(blockRows, rows - start);
@@ -71,7 +71,7 @@ function recallOrBin(arena: Arena, kernel: GrowKernel, features: Matrix, bins: n
 export function binTable(arena: Arena, kernel: GrowKernel, features: Matrix, bins: number): BinnedTable {
   const { rows, columns } = features;
   const { edges, byColumn } = recallOrBin(arena, kernel, features, bins);
-  const rowBytes = 8 * Math.max(1, Math.ceil(columns / 8));
+  const rowBytes = 8 * Math.ceil(columns / 8);
   const byRow = arena.allocate(Uint8Array, rows * rowBytes);
   kernel.interleaveColumns(byColumn.byteOffset, rows, columns, byRow.byteOffset, rowBytes);
   return { rows, columns, bins: mostBins(edges), edges, byColumn, byRow, rowBytes };

@@ -35,13 +35,13 @@ export interface GrowKernel {
     count: number,
     cells: Address,
     byRow: Address,
-    rowBytes: number,
+    columns: number,
     bins: number,
     block: Address,
     histogram: Address,
   ): void;
-  addHistogram(target: Address, source: Address, bytes: number): void;
-  subtractHistogram(target: Address, source: Address, bytes: number): void;
+  addHistogram(target: Address, source: Address, columns: number, bins: number): void;
+  subtractHistogram(target: Address, source: Address, columns: number, bins: number): void;
   findSplit(
     histogram: Address,
     columns: number,

@@ -28,9 +28,8 @@ export function siblingOf(nodes: Float64Array, parent: number, child: number): n
 }
 
 export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
-  const { table, rules, nodes, ranges, batch, state, partials, blocks, countBits, histogramBytes } =
-    workspace;
-  const { rows, columns, bins, rowBytes } = table;
+  const { table, rules, nodes, ranges, batch, state, partials, blocks, countBits } = workspace;
+  const { rows, columns, bins } = table;
   const [cells, order, spare] = [workspace.cells, workspace.order, workspace.spare].map((a) => a.byteOffset);
   const [byRow, byColumn, nodesAt] = [table.byRow, table.byColumn, nodes].map((array) => array.byteOffset);
   // The allowance keeps a product such as 0.07 × 100 = 7.000000000000001 from rounding up.
@@ -41,7 +40,7 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
     const start = ranges[index];
     const histogram = shard === 0 ? nodes[node + HISTOGRAM] : partials[place][shard - 1];
     const length = ranges[index + 1] - start;
-    kernel.buildHistogram(order + 4 * start, length, cells, byRow, rowBytes, bins, blocks[shard], histogram);
+    kernel.buildHistogram(order + 4 * start, length, cells, byRow, columns, bins, blocks[shard], histogram);
   }
 
   function divide(node: number, shard: number): void {
@@ -62,7 +61,7 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
 
   function addPartials(node: number, place: number): void {
     for (const partial of partials[place])
-      kernel.addHistogram(nodes[node + HISTOGRAM], partial, histogramBytes);
+      kernel.addHistogram(nodes[node + HISTOGRAM], partial, columns, bins);
   }
 
   function search(node: number): void {
@@ -98,7 +97,7 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
       const smaller = smallerChild(nodes, batch[place]);
       const larger = siblingOf(nodes, batch[place], smaller);
       addPartials(smaller, place);
-      kernel.subtractHistogram(nodes[larger + HISTOGRAM], nodes[smaller + HISTOGRAM], histogramBytes);
+      kernel.subtractHistogram(nodes[larger + HISTOGRAM], nodes[smaller + HISTOGRAM], columns, bins);
       search(smaller);
       search(larger);
     },

@@ -50,7 +50,6 @@ export interface Workspace {
   readonly shards: number;
   /** The low bits of a cell, which hold its count. */
   readonly countBits: number;
-  readonly histogramBytes: number;
   /** Each row's quantised residual and weight. */
   readonly cells: BigInt64Array;
   /** Row numbers, ordered so that a node's rows are together within each shard. */
@@ -72,8 +71,9 @@ export interface Workspace {
 
 /** Nodes divided between two meetings of the threads. One thread alone goes depth first, which suits caches. */
 const SHARED_BATCH = 16;
-/** As in assembly/histogram.ts. */
-const BLOCK_ROWS = 256;
+// Sizes that assembly/histogram.ts sets.
+export const COLUMN_BYTES = 2112;
+export const BLOCK_BYTES = 4096;
 
 export function createWorkspace(
   arena: Arena,
@@ -81,10 +81,10 @@ export function createWorkspace(
   rules: TreeRules,
   shards: number,
 ): Workspace {
-  const { rows, rowBytes, bins } = table;
+  const { rows, rowBytes } = table;
   const mostLeaves = Math.min(2 ** rules.depth, Math.ceil(rows / rules.minLeaf));
   const batchSize = shards > 1 ? Math.min(SHARED_BATCH, mostLeaves) : 1;
-  const histogramBytes = rowBytes * bins * 8;
+  const histogramBytes = rowBytes * COLUMN_BYTES;
   const addresses = (length: number, bytes: number) =>
     Array.from({ length }, () => arena.allocate(Uint8Array, bytes).byteOffset);
   return {
@@ -93,7 +93,6 @@ export function createWorkspace(
     shards,
     // At least 12, so that the sum above the count fits a float exactly.
     countBits: Math.max(12, 32 - Math.clz32(rows)),
-    histogramBytes,
     cells: arena.allocate(BigInt64Array, rows),
     order: arena.allocate(Uint32Array, rows),
     spare: arena.allocate(Uint32Array, rows),
@@ -104,7 +103,7 @@ export function createWorkspace(
     // The deepest nodes are divided first, so at most two batches of nodes wait at each depth.
     histograms: addresses(Math.min(mostLeaves, 2 * batchSize * rules.depth), histogramBytes),
     partials: Array.from({ length: batchSize }, () => addresses(shards - 1, histogramBytes)),
-    blocks: addresses(shards, BLOCK_ROWS * (rowBytes + 8)),
+    blocks: addresses(shards, BLOCK_BYTES),
   };
 }
 
