@@ -1,5 +1,120 @@
 import type { Command } from 'commander';
+import type { BarcastError } from '../../base/errors.js';
+import { counted, formatCount, listed } from '../../base/wording.js';
+import { BAR_COLUMNS } from '../../data/bar.js';
+import { MARKET_NAMES } from '../../data/market.js';
+import type { SymbolSummary } from '../../data/store/bars/read.js';
+import type { Gap } from '../../data/store/bars/summary.js';
+import type { Home } from '../../data/store/home.js';
+import { DAY, formatMinute, formatTime, HOUR, MINUTE, type TimeRange } from '../../data/time.js';
+import { examples, jsonOption, type ReportFlags } from '../options.js';
+import { print, printError, printJson, printNote } from '../output/print.js';
+import { type Column, formatTable } from '../output/table.js';
+
+const MOST_GAPS_SHOWN = 20;
+
+type SymbolStatus = SymbolSummary & { promotedRun?: string };
+
+const lengthOf = ({ from, to }: Gap) => to - from;
+
+/** "45 min", "3 h 20 min", "2 d 1 h". */
+function formatLength(gap: Gap): string {
+  const length = lengthOf(gap);
+  const parts = { d: length / DAY, h: (length % DAY) / HOUR, min: (length % HOUR) / MINUTE };
+  const largest = length >= DAY ? 0 : 1;
+  return Object.entries(parts)
+    .slice(largest, largest + 2)
+    .filter(([, amount]) => amount >= 1)
+    .map(([unit, amount]) => `${Math.floor(amount)} ${unit}`)
+    .join(' ');
+}
+
+const SYMBOL_COLUMNS: Column<SymbolStatus>[] = [
+  { heading: 'Symbol', cell: ({ symbol }) => symbol },
+  { heading: 'Market', cell: ({ market }) => (market ? MARKET_NAMES[market] : '-') },
+  { heading: 'Bars', cell: ({ bars }) => formatCount(bars), numeric: true },
+  { heading: 'First (UTC)', cell: ({ from }) => formatMinute(from) },
+  { heading: 'Last', cell: ({ to }) => formatMinute(to - MINUTE) },
+  { heading: 'Gaps', cell: ({ gaps }) => formatCount(gaps), numeric: true },
+  {
+    heading: 'Longest',
+    cell: ({ longestGap }) => (longestGap ? formatLength(longestGap) : '-'),
+    numeric: true,
+  },
+  { heading: 'Promoted run', cell: ({ promotedRun }) => promotedRun ?? '-' },
+];
+
+const GAP_COLUMNS: Column<Gap>[] = [
+  { heading: 'No bars from', cell: ({ from }) => formatMinute(from) },
+  { heading: 'Until', cell: ({ to }) => formatMinute(to) },
+  { heading: 'Length', cell: formatLength, numeric: true },
+];
+
+function withIsoTimes<Range extends Required<TimeRange>>(range: Range) {
+  return { ...range, from: formatTime(range.from), to: formatTime(range.to) };
+}
+
+function printSymbols(home: Home, symbols: SymbolStatus[]): void {
+  if (symbols.length === 0) {
+    print(`There are no bars in ${home.path}.`);
+    printNote('Next: barcast ingest FILE, barcast fetch SYMBOL or barcast demo');
+    return;
+  }
+  print(formatTable(SYMBOL_COLUMNS, symbols));
+  for (const { symbol, incomplete } of symbols) {
+    if (incomplete > 0) print(`${symbol} has ${counted(incomplete, 'bar')} marked incomplete.`);
+  }
+}
+
+function printDetails({ columns, sources }: SymbolStatus, gaps: Gap[]): void {
+  print(`\nSources: ${listed(sources)}\nColumns: ${columns.map((field) => BAR_COLUMNS[field]).join(', ')}`);
+  if (gaps.length === 0) return;
+  const longest = new Set(gaps.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_GAPS_SHOWN));
+  print(
+    `\n${formatTable(
+      GAP_COLUMNS,
+      gaps.filter((gap) => longest.has(gap)),
+    )}`,
+  );
+  if (longest.size < gaps.length)
+    printNote(`These are the ${longest.size} longest gaps; --json lists them all.`);
+}
+
+async function showStatus(symbol: string | undefined, flags: ReportFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { describeSymbol, listSymbols, readGaps } = await import('../../data/store/bars/read.js');
+  const { promotedRun } = await import('../../pipelines/runs/promotion.js');
+  const home = await openHome(flags.home);
+  const onDamaged = (error: BarcastError) => {
+    printError(error);
+    process.exitCode = 1;
+  };
+  const summaries =
+    symbol === undefined ? await listSymbols(home, { onDamaged }) : [await describeSymbol(home, symbol)];
+  const gaps = symbol === undefined ? undefined : await readGaps(home, symbol);
+  const symbols = await Promise.all(
+    summaries.map(async (summary) => ({ ...summary, promotedRun: await promotedRun(home, summary.symbol) })),
+  );
+
+  if (flags.json) {
+    const described = symbols.map((status) => ({
+      ...withIsoTimes(status),
+      longestGap: status.longestGap && withIsoTimes(status.longestGap),
+      allGaps: gaps?.map(withIsoTimes),
+    }));
+    return printJson({ home: home.path, symbols: described });
+  }
+  if (symbols.length > 0 || !process.exitCode) printSymbols(home, symbols);
+  if (gaps) printDetails(symbols[0], gaps);
+}
 
 export function addStatus(program: Command): void {
-  program.command('status');
+  program
+    .command('status')
+    .summary('show the symbols held, their gaps and promoted runs')
+    .description('Show the symbols held, with their ranges, gaps and promoted runs.')
+    .argument('[symbol]', 'show this symbol in detail, with its gaps listed')
+    .addOption(jsonOption())
+    .addHelpText('after', examples('barcast status', 'barcast status BTCUSDT --json'))
+    .action(showStatus);
 }

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../../base/errors.js';
@@ -10,6 +10,8 @@ const RENAME_ATTEMPTS = 12;
 
 /** How systems that cannot flush a folder (Windows, some network disks) say so. */
 const CANNOT_SYNC_FOLDERS = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];
+
+type FileContent = string | Uint8Array | Iterable<string | Uint8Array>;
 
 export function sha256(data: string | Uint8Array): string {
   return createHash('sha256').update(data).digest('hex');
@@ -42,10 +44,10 @@ export async function makeFolderDurably(folder: string): Promise<void> {
   }
 }
 
-async function writeAndSync(path: string, data: string | Uint8Array): Promise<void> {
+async function writeAndSync(path: string, data: FileContent): Promise<void> {
   const handle = await open(path, 'w');
   try {
-    await handle.writeFile(data);
+    await writeFile(handle, data);
     await handle.sync();
   } finally {
     await handle.close();
@@ -53,7 +55,7 @@ async function writeAndSync(path: string, data: string | Uint8Array): Promise<vo
 }
 
 /** On disk when it returns, but a crash may leave part of it: for files that nothing points to yet. */
-export async function writeFileDurably(path: string, data: string | Uint8Array): Promise<void> {
+export async function writeFileDurably(path: string, data: FileContent): Promise<void> {
   await writeAndSync(path, data);
   await syncFolder(dirname(path));
 }
@@ -75,7 +77,7 @@ export async function renameDurably(from: string, to: string): Promise<void> {
 }
 
 /** Readers see the old content or the new, never a mix; on disk when it returns. */
-export async function writeFileAtomically(path: string, data: string | Uint8Array): Promise<void> {
+export async function writeFileAtomically(path: string, data: FileContent): Promise<void> {
   const draft = join(dirname(path), `.${basename(path)}.${randomBytes(6).toString('hex')}.tmp`);
   try {
     await writeAndSync(draft, data);

@@ -12,7 +12,7 @@ import { JOURNAL } from './journal.js';
 import { barsFolder, MANIFEST, symbolFolder } from './manifest.js';
 import { loadMonth, monthsOf, type Snapshot, withSnapshot } from './snapshot.js';
 import { concatStored, type StoredBars, sliceStored } from './stored.js';
-import { type BarSummary, joinSummaries, summarize } from './summary.js';
+import { type BarSummary, findGaps, type Gap, joinSummaries, summarize } from './summary.js';
 
 const MOST_SYMBOLS_NAMED = 20;
 
@@ -77,6 +77,11 @@ export async function readStoredBars(
 /** A symbol's bars, oldest first, reading only the months that are needed. */
 export async function readBars(home: Home, symbol: string, options: ReadOptions = {}): Promise<BarSeries> {
   return (await readStoredBars(home, symbol, options)).bars;
+}
+
+/** Every stretch without bars between a symbol's first bar and its last, oldest first. */
+export async function readGaps(home: Home, symbol: string): Promise<Gap[]> {
+  return findGaps((await readBars(home, symbol)).time);
 }
 
 async function summarizeMonth(snapshot: Snapshot, month: string): Promise<BarSummary> {

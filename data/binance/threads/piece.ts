@@ -1,0 +1,21 @@
+import type { OnBytes } from '../../input/chunks.js';
+import type { Source } from '../../input/source.js';
+import { Resampler, type Stretch } from '../../trades/resampler.js';
+import type { Layout } from '../layout.js';
+import { type ScanCounts, scanTrades } from '../scanner.js';
+
+/** One thread's job: a run of whole lines. */
+export interface Piece {
+  source: Source;
+  layout: Layout;
+}
+
+export interface ResampledPiece extends ScanCounts {
+  stretch: Stretch;
+}
+
+export async function resamplePiece({ source, layout }: Piece, onBytes: OnBytes): Promise<ResampledPiece> {
+  const resampler = new Resampler();
+  const counts = await scanTrades(source, layout, (rows) => resampler.addRows(rows), onBytes);
+  return { ...counts, stretch: resampler.finish() };
+}

@@ -1,0 +1,72 @@
+import { setMaxListeners } from 'node:events';
+import { BadLineError, splitAtLines } from '../input/lines.js';
+import type { ReadContext, TableBars } from '../input/reading.js';
+import type { Source } from '../input/source.js';
+import { finishBars } from '../trades/finish.js';
+import { Resampler, type Stretch } from '../trades/resampler.js';
+import type { Layout } from './layout.js';
+import { scanTrades } from './scanner.js';
+import type { ScanPool } from './threads/pool.js';
+
+/** Large enough that the trades handed over at each border are few, small enough to keep all threads busy. */
+const PIECE_BYTES = { least: 4 << 20, most: 64 << 20 };
+
+function usualPieceBytes({ start, end }: Source, threads: number): number {
+  return Math.min(PIECE_BYTES.most, Math.max(PIECE_BYTES.least, (end - start) / threads));
+}
+
+/** Resamples the pieces side by side and joins them in order, so the thread count changes nothing. */
+async function resamplePieces(
+  pieces: Source[],
+  layout: Layout,
+  pool: ScanPool,
+  { onBytes, signal }: ReadContext,
+): Promise<{ stretch: Stretch; voided: number }> {
+  const abandon = new AbortController();
+  const stop = AbortSignal.any([signal, abandon.signal]);
+  setMaxListeners(pool.threads + 1, stop);
+  const pending = pieces.map((source) => pool.resample({ source, layout }, onBytes, stop));
+  for (const piece of pending) piece.catch(() => {}); // Each is awaited in its turn, or abandoned.
+
+  const resampler = new Resampler();
+  let lines = 0;
+  let voided = 0;
+  try {
+    for (let next = pending.shift(); next; next = pending.shift()) {
+      const { badLine, stretch, ...counts } = await next;
+      if (badLine) throw new BadLineError(pieces[0].label, { ...badLine, line: lines + badLine.line });
+      resampler.addStretch(stretch);
+      lines += counts.lines;
+      voided += counts.voided;
+    }
+  } finally {
+    abandon.abort();
+  }
+  return { stretch: resampler.finish(), voided };
+}
+
+/** The bars of a file of trades or aggTrades. */
+export async function readTrades(
+  source: Source,
+  layout: Layout,
+  context: ReadContext,
+  pool: ScanPool,
+  pieceBytes = usualPieceBytes(source, pool.threads),
+): Promise<TableBars> {
+  const { stretch, voided } = await resamplePieces(
+    await splitAtLines(source, pieceBytes),
+    layout,
+    pool,
+    context,
+  );
+  const { bars, edges, repeats, reusedIds } = await finishBars(stretch, async (sink) => {
+    const { badLine } = await scanTrades(source, layout, sink, () => context.signal.throwIfAborted());
+    if (badLine) throw new BadLineError(source.label, badLine);
+  });
+  return {
+    bars,
+    edges,
+    rows: stretch.rows + voided,
+    repairs: { repeatedRows: repeats, voidedTrades: voided, reusedIds, stepsBack: stretch.stepsBack },
+  };
+}

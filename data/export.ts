@@ -1,0 +1,64 @@
+import { lstat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { BarcastError } from '../base/errors.js';
+import { listed, quoted } from '../base/wording.js';
+import { BAR_COLUMNS, BAR_FIELDS, type BarSeries, barAt } from './bar.js';
+import { makeFolderDurably, unlessMissing, writeFileAtomically } from './store/atomic.js';
+import { BAR_SCHEMA, barTable } from './store/bars/files.js';
+import { encodeParquet } from './store/parquet.js';
+import { formatTime } from './time.js';
+
+const FORMATS = ['csv', 'json', 'parquet'] as const;
+
+export type ExportFormat = (typeof FORMATS)[number];
+
+const CHUNK_BARS = 2000;
+
+function* inChunks(bars: BarSeries, formatBar: (index: number) => string): Generator<string> {
+  for (let start = 0; start < bars.length; start += CHUNK_BARS) {
+    let chunk = '';
+    for (let index = start; index < Math.min(bars.length, start + CHUNK_BARS); index++)
+      chunk += formatBar(index);
+    yield chunk;
+  }
+}
+
+function* asCsv(bars: BarSeries): Generator<string> {
+  const columns = BAR_FIELDS.filter((field) => field !== 'time').map((field) => bars[field]);
+  yield `${Object.values(BAR_COLUMNS).join()}\n`;
+  yield* inChunks(bars, (index) => {
+    let line = formatTime(bars.time[index]);
+    for (const column of columns) line += Number.isNaN(column[index]) ? ',' : `,${column[index]}`;
+    return `${line}\n`;
+  });
+}
+
+/** An array of bars as `POST /v1/predict` takes them, one to a line. */
+function* asJson(bars: BarSeries): Generator<string> {
+  yield '[';
+  yield* inChunks(bars, (index) => {
+    const bar = { ...barAt(bars, index), time: formatTime(bars.time[index]) };
+    return `${index > 0 ? ',' : ''}\n${JSON.stringify(bar)}`;
+  });
+  yield '\n]\n';
+}
+
+/** The pieces of a file that holds `bars`. Every number reads back exactly. */
+export async function encodeBars(
+  bars: BarSeries,
+  format: ExportFormat,
+): Promise<Iterable<string | Uint8Array>> {
+  if (format === 'csv') return asCsv(bars);
+  if (format === 'json') return asJson(bars);
+  if (format === 'parquet') return [await encodeParquet(BAR_SCHEMA, barTable(bars))];
+  const cure = `Choose ${listed(FORMATS, 'or')}.`;
+  throw new BarcastError('usage', `There is no format ${quoted(String(format))}.`, { cure, field: 'format' });
+}
+
+/** Writes a file that appears only once it is whole. A link, pipe or device is written through instead. */
+export async function writeExport(path: string, chunks: Iterable<string | Uint8Array>): Promise<void> {
+  const existing = await unlessMissing(lstat(path));
+  if (existing && !existing.isFile()) return writeFile(path, chunks);
+  await makeFolderDurably(dirname(path));
+  await writeFileAtomically(path, chunks);
+}

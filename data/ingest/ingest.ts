@@ -1,0 +1,180 @@
+import { availableParallelism } from 'node:os';
+import { basename } from 'node:path';
+import { BarcastError } from '../../base/errors.js';
+import type { TaskOptions } from '../../base/progress.js';
+import { listed, quoted } from '../../base/wording.js';
+import { ScanPool } from '../binance/threads/pool.js';
+import { type FindOptions, findFiles } from '../input/find-files.js';
+import type { InputFile } from '../input/source.js';
+import { MARKETS, type Market } from '../market.js';
+import { withScratchFolder } from '../scratch.js';
+import type { Home } from '../store/home.js';
+import { parseSymbol } from '../symbol.js';
+import { readNames } from './file-name.js';
+import { type FileContext, readFile, type SymbolReading } from './read-file.js';
+import { type FailedFile, failure, type IngestedFile, storeReadings } from './store-readings.js';
+
+export interface IngestOptions extends TaskOptions {
+  /** Store under this symbol, whatever the files are named. */
+  symbol?: string;
+  /** The files' market, where they cannot tell it themselves. */
+  market?: Market;
+  /** Prefer these files wherever stored bars disagree with them. */
+  replace?: boolean;
+  /** One for each core by default. The bars are the same with any number. */
+  threads?: number;
+  /** Called as soon as a file's bars are on disk, or it has failed. */
+  onFile?: (file: IngestedFile | FailedFile) => void;
+}
+
+export interface IngestResult {
+  files: IngestedFile[];
+  /** A file that fails does not stop the others, and nothing of it is stored. */
+  failures: FailedFile[];
+}
+
+/** Less input than this is read sooner than a thread starts. */
+const THREADED_BYTES = 8 << 20;
+/** A commit rewrites each month that it touches, so files share one: up to this much work, or this many bars. */
+const COMMIT_EVERY = { ms: 10_000, bars: 100_000, files: 64 };
+
+function checkOptions({ market, threads }: IngestOptions): void {
+  if (market !== undefined && !MARKETS.includes(market)) {
+    const cure = `Choose ${listed(MARKETS, 'or')}.`;
+    throw new BarcastError('usage', `There is no market ${quoted(String(market))}.`, {
+      cure,
+      field: 'market',
+    });
+  }
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1)) {
+    const cure = 'Give a whole number of at least 1.';
+    throw new BarcastError('usage', `"threads" cannot be ${threads}.`, { cure, field: 'threads' });
+  }
+}
+
+/** One `--symbol` for a folder of several would blend them. */
+function checkOneSymbol(files: readonly InputFile[], symbol: string): void {
+  const named = new Set(files.flatMap(({ label }) => readNames([basename(label)]).symbol ?? []));
+  if (named.size < 2) return;
+  const [first, second] = named;
+  throw new BarcastError(
+    'usage',
+    `Files named for ${first} and for ${second} would both be stored as ${symbol}.`,
+    {
+      cure: 'Leave out --symbol, or ingest each symbol on its own.',
+      field: 'symbol',
+    },
+  );
+}
+
+/** Each file once, in the order given. */
+async function findAll(paths: readonly string[], options: FindOptions, fail: (file: FailedFile) => void) {
+  const files = new Map<string, InputFile>();
+  for (const path of new Set(paths)) {
+    try {
+      for (const file of await findFiles(path, options)) files.set(file.path, file);
+    } catch (error) {
+      fail(failure(path, error));
+    }
+  }
+  return [...files.values()];
+}
+
+/** Yields each file's tables in order, while the next few files are being read. */
+async function* readAhead(
+  files: InputFile[],
+  context: FileContext,
+): AsyncGenerator<SymbolReading[] | FailedFile> {
+  const start = (file: InputFile) => {
+    const reading = readFile(file, context).catch((error) => failure(file.label, error));
+    reading.catch(() => {}); // It is awaited in its turn, unless an earlier one ends the job.
+    return reading;
+  };
+  const waiting = [...files];
+  const started = waiting.splice(0, context.pool.threads + 1).map(start);
+  for (let next = started.shift(); next; next = started.shift()) {
+    const result = await next;
+    started.push(...waiting.splice(0, 1).map(start));
+    yield result;
+  }
+}
+
+async function ingestFiles(
+  home: Home,
+  files: InputFile[],
+  options: IngestOptions,
+  record: (file: IngestedFile | FailedFile) => void,
+): Promise<void> {
+  const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
+  const pool = new ScanPool(total < THREADED_BYTES ? 1 : (options.threads ?? availableParallelism()));
+  const ended = new AbortController();
+  const signal = AbortSignal.any(options.signal ? [options.signal, ended.signal] : [ended.signal]);
+  let done = 0;
+  const onBytes = (bytes: number) => {
+    done += bytes;
+    options.onProgress?.({ stage: 'Reading market data', done: done / total });
+  };
+
+  let uncommitted: SymbolReading[] = [];
+  let committedAt = performance.now();
+  const commit = async () => {
+    for (const file of await storeReadings(home, uncommitted, options.replace)) record(file);
+    uncommitted = [];
+    committedAt = performance.now();
+  };
+  const commitIsDue = () =>
+    performance.now() - committedAt >= COMMIT_EVERY.ms ||
+    uncommitted.length >= COMMIT_EVERY.files ||
+    uncommitted.reduce((sum, { bars }) => sum + bars.length, 0) >= COMMIT_EVERY.bars;
+
+  try {
+    for await (const read of readAhead(files, {
+      symbol: options.symbol,
+      market: options.market,
+      pool,
+      signal,
+      onBytes,
+    })) {
+      signal.throwIfAborted();
+      if (Array.isArray(read)) uncommitted.push(...read);
+      else record(read);
+      if (commitIsDue()) await commit();
+    }
+    await commit();
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
+  } finally {
+    ended.abort();
+    await pool.close();
+  }
+}
+
+/**
+ * Reads market data into the home as 1-minute bars. Each path is a file, a folder, a glob, or `-` for stdin.
+ * Check `failures` in the result: a bad file is listed there, not thrown.
+ */
+export async function ingest(
+  home: Home,
+  paths: string | readonly string[],
+  options: IngestOptions = {},
+): Promise<IngestResult> {
+  checkOptions(options);
+  const symbol = options.symbol === undefined ? undefined : parseSymbol(options.symbol);
+  const result: IngestResult = { files: [], failures: [] };
+  const record = (file: IngestedFile | FailedFile) => {
+    if ('error' in file) result.failures.push(file);
+    else result.files.push(file);
+    options.onFile?.(file);
+  };
+  await withScratchFolder(async (scratchFolder) => {
+    const files = await findAll(
+      [paths].flat(),
+      { exclude: home.path, scratchFolder, signal: options.signal },
+      record,
+    );
+    if (symbol) checkOneSymbol(files, symbol);
+    await ingestFiles(home, files, { ...options, symbol }, record);
+  });
+  return result;
+}

@@ -1,0 +1,66 @@
+import { counted, formatCount, formatShare } from '../../base/wording.js';
+import { type BarSeries, seriesBetween } from '../bar.js';
+import type { Reading, Repairs } from '../input/reading.js';
+import type { WriteOutcome } from '../store/bars/merge.js';
+import { formatMinute, MINUTE } from '../time.js';
+import type { NameFacts } from './file-name.js';
+
+/** A file is far shorter than its name says when its bars span less than this share of the period. */
+const SHORT_SHARE = 0.75;
+
+const REPAIR_NOTES: Record<keyof Repairs, (count: number) => string> = {
+  repeatedRows: (count) => `Dropped ${counted(count, 'repeated row')}.`,
+  voidedTrades: (count) => `Dropped ${counted(count, 'voided trade')} with price 0.`,
+  reusedIds: (count) => `Kept ${counted(count, 'trade')} whose id is also that of a different trade.`,
+  stepsBack: (count) => `Put the rows in order: they go back in time at ${counted(count, 'place')}.`,
+  offMinuteBars: (count) =>
+    `Moved ${counted(count, 'bar')} that opened off the minute to the start of that minute.`,
+};
+
+function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] {
+  if (!period) return [];
+  const inside = seriesBetween(bars, period);
+  const warnings = [];
+  if (inside.length < bars.length) {
+    warnings.push(
+      `It has ${counted(bars.length - inside.length, 'bar')} outside ${period.text}, the period in its name.`,
+    );
+  }
+  const share = (inside.time[inside.length - 1] + MINUTE - inside.time[0]) / (period.to - period.from);
+  if (share < SHORT_SHARE) {
+    warnings.push(
+      `Its bars span only ${formatShare(share)} of ${period.text}, the period in its name; it may be cut short.`,
+    );
+  }
+  return warnings;
+}
+
+/** What a user should know about a table that was read, as sentences. */
+export function readingWarnings({ bars, repairs, incomplete }: Reading, { period }: NameFacts): string[] {
+  const warnings = (Object.keys(REPAIR_NOTES) as (keyof Repairs)[]).flatMap((repair) =>
+    repairs[repair] ? [REPAIR_NOTES[repair](repairs[repair])] : [],
+  );
+  if (incomplete?.size) {
+    warnings.push(
+      `Marked ${counted(incomplete.size, 'bar')} incomplete, to be replaced by any whole version.`,
+    );
+  }
+  if (bars.volume.every((volume) => volume === 0)) {
+    warnings.push('Every volume is zero, as in mark-price and index klines.');
+  }
+  return [...warnings, ...periodWarnings(bars, period)];
+}
+
+export function disagreementWarnings({ disagreements }: WriteOutcome): string[] {
+  if (disagreements.length === 0) return [];
+  const replaced = disagreements.filter((minute) => minute.replaced).length;
+  const kept = disagreements.length - replaced;
+  const outcomes = [
+    ...(replaced > 0 ? [`this file's version replaced ${formatCount(replaced)}`] : []),
+    ...(kept > 0
+      ? [`the stored version of ${formatCount(kept)} was kept (--replace prefers the file's)`]
+      : []),
+  ];
+  const where = `${counted(disagreements.length, 'minute')}, first at ${formatMinute(disagreements[0].time)}`;
+  return [`It disagrees with the stored bars on ${where}: ${outcomes.join(', and ')}.`];
+}

@@ -1,0 +1,90 @@
+import { BarcastError } from '../../base/errors.js';
+import { formatCount, quoted } from '../../base/wording.js';
+import { type OnBytes, readChunks } from './chunks.js';
+import { readAt, type Source } from './source.js';
+
+export const NEWLINE = 10;
+const LONGEST_LINE = 64 * 1024;
+const HEAD_BYTES = 16 * 1024;
+
+/** Why a line cannot be read, as a clause. Whoever counts the lines turns it into a `BadLineError`. */
+export class LineProblem extends Error {
+  text?: string;
+}
+
+/** Calls `read` on a line's text, and attaches the text to any `LineProblem`. */
+export function readLine<Row>(text: string, read: (text: string) => Row): Row {
+  try {
+    return read(text);
+  } catch (error) {
+    if (error instanceof LineProblem) error.text = text;
+    throw error;
+  }
+}
+
+/** A line that a reader gave up on. */
+export interface BadLine {
+  /** Counted from 1. */
+  line: number;
+  reason: string;
+  /** With its line end, if it has one. */
+  text?: string;
+}
+
+export class BadLineError extends BarcastError {
+  constructor(label: string, { line, reason, text }: BadLine) {
+    const cutOff = text !== undefined && !text.endsWith('\n');
+    const problem = cutOff ? `the file is cut off in mid-line (${reason})` : reason;
+    const shown = text === undefined ? '' : ` The line is ${quoted(text.trimEnd(), 160)}.`;
+    super('bad-data', `${label}, line ${line}: ${problem}.${shown}`, {
+      cure: 'Nothing in the file was stored. Download it again, or mend or delete that line.',
+    });
+  }
+}
+
+/**
+ * A source as blocks of whole lines, each good only until the next is asked for. Only the source's last line
+ * can lack its newline, and then it is a block of its own.
+ */
+export async function* readLineBlocks(source: Source, onBytes?: OnBytes): AsyncGenerator<Buffer> {
+  let unfinished = Buffer.alloc(0);
+  for await (const chunk of readChunks(source, onBytes)) {
+    const firstEnd = chunk.indexOf(NEWLINE) + 1;
+    const lastEnd = chunk.lastIndexOf(NEWLINE) + 1;
+    unfinished = Buffer.concat([unfinished, chunk.subarray(0, firstEnd || chunk.length)]);
+    if (unfinished.length > LONGEST_LINE)
+      throw new LineProblem(`it is longer than ${formatCount(LONGEST_LINE)} bytes`);
+    if (firstEnd === 0) continue;
+    yield unfinished;
+    if (lastEnd > firstEnd) yield chunk.subarray(firstEnd, lastEnd);
+    unfinished = Buffer.from(chunk.subarray(lastEnd));
+  }
+  if (unfinished.length > 0) yield unfinished;
+}
+
+/** The first few thousand bytes of a source's content. */
+export async function readHead(source: Source): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of readChunks(source)) {
+    head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES - head.length)]);
+    if (head.length === HEAD_BYTES) break;
+  }
+  return head;
+}
+
+/** Cuts a plain file at line ends into pieces of about `pieceBytes`. Any other source stays whole. */
+export async function splitAtLines(source: Source, pieceBytes: number): Promise<Source[]> {
+  if (source.compression || source.expected) return [source];
+  const count = Math.ceil((source.end - source.start) / pieceBytes);
+  const pieces = [];
+  let start = source.start;
+  for (let piece = 1; piece < count; piece++) {
+    const near = source.start + Math.floor(((source.end - source.start) * piece) / count);
+    if (near < start) continue;
+    const toLineEnd = (await readAt(source.path, near, 1024)).indexOf(NEWLINE) + 1;
+    if (toLineEnd === 0) continue;
+    pieces.push({ ...source, start, end: near + toLineEnd });
+    start = near + toLineEnd;
+  }
+  return [...pieces, { ...source, start }];
+}
