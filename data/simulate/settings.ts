@@ -1,5 +1,4 @@
-import { BarcastError } from '../../base/errors.js';
-import { formatCount, quoted } from '../../base/wording.js';
+import { checkWhole, refuseOption } from '../../base/checks.js';
 import { DAY, readIsoTime } from '../time.js';
 
 export interface MarketOptions {
@@ -23,22 +22,15 @@ const MOST_TRADES_A_DAY = 100_000_000;
 /** Epoch times have their usual 13 or 16 digits from well before the first until well after the last. */
 const START_YEARS = { first: 2010, last: 2099 };
 
-function checkWhole(field: string, value: number, least: number, most: number): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return;
-  throw new BarcastError('usage', `"${field}" cannot be ${value}.`, {
-    cure: `Give a whole number from ${formatCount(least)} to ${formatCount(most)}.`,
-    field,
-  });
-}
-
 function readStart(start: string | number | Date): number {
   const time = typeof start === 'string' ? readIsoTime(start) : new Date(start).getTime();
   const year = new Date(time).getUTCFullYear();
   if (time % DAY === 0 && year >= START_YEARS.first && year <= START_YEARS.last) return time;
-  throw new BarcastError('usage', `"start" cannot be ${quoted(String(start))}.`, {
-    cure: `Give a UTC day from ${START_YEARS.first} to ${START_YEARS.last}, such as 2025-01-06.`,
-    field: 'start',
-  });
+  refuseOption(
+    'start',
+    start,
+    `Give a UTC day from ${START_YEARS.first} to ${START_YEARS.last}, such as 2025-01-06.`,
+  );
 }
 
 export function resolveMarket(options: MarketOptions): MarketSettings {

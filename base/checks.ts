@@ -1,0 +1,17 @@
+import { BarcastError } from './errors.js';
+import { formatCount, listed, quoted } from './wording.js';
+
+/** Throws the usage error for an option that cannot have this value. */
+export function refuseOption(field: string, value: unknown, cure: string): never {
+  const shown = typeof value === 'string' ? quoted(value) : String(value);
+  throw new BarcastError('usage', `"${field}" cannot be ${shown}.`, { cure, field });
+}
+
+export function checkWhole(field: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return;
+  refuseOption(field, value, `Give a whole number from ${formatCount(least)} to ${formatCount(most)}.`);
+}
+
+export function checkChoice(field: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) refuseOption(field, value, `Choose ${listed(choices, 'or')}.`);
+}
