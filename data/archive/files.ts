@@ -1,16 +1,19 @@
-import { DAY, formatTime } from '../time.js';
+import type { Market } from '../market.js';
+import { DAY, formatTime, monthOf, startOfNextMonth } from '../time.js';
 
 export const ARCHIVE_KINDS = ['klines', 'aggTrades', 'trades'] as const;
 export type ArchiveKind = (typeof ARCHIVE_KINDS)[number];
 
-/** Spot, futures margined in dollars, and futures margined in the coin. */
-export const ARCHIVE_MARKETS = ['spot', 'um', 'cm'] as const;
-export type ArchiveMarket = (typeof ARCHIVE_MARKETS)[number];
+const SECTIONS: Record<Market, string[]> = {
+  spot: ['spot'],
+  'usd-m': ['futures', 'um'],
+  'coin-m': ['futures', 'cm'],
+};
 
 /** One series of files in the archive. */
 export interface Dataset {
   symbol: string;
-  market: ArchiveMarket;
+  market: Market;
   kind: ArchiveKind;
 }
 
@@ -36,16 +39,18 @@ export function daysBetween(from: number, to: number): number[] {
   return Array.from({ length: (to - from) / DAY }, (_, index) => from + index * DAY);
 }
 
-function startOfMonth(time: number, monthsLater = 0): number {
-  const date = new Date(time);
-  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + monthsLater);
-}
-
 function archiveFile({ symbol, market, kind }: Dataset, period: ArchiveFile['period'], days: number[]) {
-  const date = formatDay(days[0]).slice(0, period === 'monthly' ? 7 : 10);
+  const date = period === 'monthly' ? monthOf(days[0]) : formatDay(days[0]);
   const name = `${symbol}-${kind === 'klines' ? '1m' : kind}-${date}.zip`;
-  const section = market === 'spot' ? ['spot'] : ['futures', market];
-  const parts = ['data', ...section, period, kind, symbol, ...(kind === 'klines' ? ['1m'] : []), name];
+  const parts = [
+    'data',
+    ...SECTIONS[market],
+    period,
+    kind,
+    symbol,
+    ...(kind === 'klines' ? ['1m'] : []),
+    name,
+  ];
   return { name, path: parts.map(encodeURIComponent).join('/'), period, days };
 }
 
@@ -57,7 +62,7 @@ export function dailyFile(dataset: Dataset, day: number): ArchiveFile {
 export function planFiles(dataset: Dataset, days: readonly number[]): ArchiveFile[] {
   const files = [];
   for (let index = 0; index < days.length; ) {
-    const month = daysBetween(startOfMonth(days[index]), startOfMonth(days[index], 1));
+    const month = daysBetween(Date.parse(monthOf(days[index])), startOfNextMonth(days[index]));
     const isWhole = days[index] === month[0] && days[index + month.length - 1] === month.at(-1);
     const file = isWhole ? archiveFile(dataset, 'monthly', month) : dailyFile(dataset, days[index]);
     files.push(file);

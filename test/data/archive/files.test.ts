@@ -15,10 +15,15 @@ it("plans a leap February's monthly file between daily ones", () => {
 });
 
 it.each([
-  ['SOLUSDT', 'um', 'aggTrades', 'data/futures/um/daily/aggTrades/SOLUSDT/SOLUSDT-aggTrades-2024-05-01.zip'],
+  [
+    'SOLUSDT',
+    'usd-m',
+    'aggTrades',
+    'data/futures/um/daily/aggTrades/SOLUSDT/SOLUSDT-aggTrades-2024-05-01.zip',
+  ],
   [
     'ETHUSD_PERP',
-    'cm',
+    'coin-m',
     'trades',
     'data/futures/cm/daily/trades/ETHUSD_PERP/ETHUSD_PERP-trades-2024-05-01.zip',
   ],
