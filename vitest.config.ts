@@ -7,6 +7,7 @@ const suite = (name: string, include: string[], exclude: string[] = []) => ({
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       suite('unit', ['test/**/*.test.ts'], ['test/real/**', 'test/browser/**']),
       suite('real', ['test/real/**/*.test.ts']),

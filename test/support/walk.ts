@@ -1,0 +1,63 @@
+import { createRandom } from '../../base/random.js';
+import { toSeries } from '../../data/bar.js';
+import { writeBars } from '../../data/store/bars/write.js';
+import { openHome } from '../../data/store/home.js';
+import { scratchFolder } from './scratch.js';
+
+/** A Monday. */
+export const WALK_START = Date.UTC(2024, 0, 1);
+
+/**
+ * Simulated bars of a random walk with clustered volatility, eight trades each. With `signal`, each minute
+ * drifts by that many standard deviations in the direction of the last minute's taker flow. `tick` rounds
+ * trades to a bid or an ask, and `quiet` is the share of minutes left out.
+ */
+export function walkBars({ count = 1500, seed = 1, signal = 0, tick = 0, quiet = 0, price = 100 } = {}) {
+  const random = createRandom(seed);
+  const bars = [];
+  let [level, heat, flow] = [price, 0, 0];
+  for (let minute = 0; bars.length < count; minute++) {
+    heat = 0.98 * heat + 0.1 * random.normal();
+    const deviation = 0.001 * Math.exp(heat);
+    const trades = Array.from({ length: 8 }, () => {
+      level *= Math.exp((deviation * random.normal()) / Math.sqrt(8) + (signal * deviation * flow) / 8);
+      const buy = random.uniform() < 0.5;
+      const traded = tick ? (Math.floor(level / tick) + Number(buy)) * tick : level;
+      return { price: traded, size: 0.5 + random.uniform(), buy };
+    });
+    const sum = (value) => trades.reduce((total, trade) => total + value(trade), 0);
+    const prices = trades.map((trade) => trade.price);
+    const bar = {
+      time: WALK_START + minute * 60_000,
+      open: prices[0],
+      high: Math.max(...prices),
+      low: Math.min(...prices),
+      close: prices[7],
+      volume: sum(({ size }) => size),
+      quoteVolume: sum((trade) => trade.size * trade.price),
+      trades: 8 + Math.round(20 * Math.exp(heat + 0.2 * random.normal())),
+      takerBuyVolume: sum(({ size, buy }) => (buy ? size : 0)),
+      avgPrice: Math.min(Math.max(...prices), Math.max(Math.min(...prices), sum((trade) => trade.price) / 8)),
+      makerShare: sum(({ buy }) => Number(!buy)) / 8,
+    };
+    flow = Math.sign(2 * bar.takerBuyVolume - bar.volume);
+    if (random.uniform() >= quiet) bars.push(bar);
+  }
+  return bars;
+}
+
+export const walkSeries = (options = {}) => toSeries(walkBars(options));
+
+/** The bars without some of their fields. */
+export function without(bars, ...fields) {
+  return bars.map((bar) =>
+    Object.fromEntries(Object.entries(bar).filter(([field]) => !fields.includes(field))),
+  );
+}
+
+/** A new home that holds the bars as SIM. */
+export async function homeWith(bars) {
+  const home = await openHome(scratchFolder());
+  await writeBars(home, 'SIM', bars);
+  return home;
+}
