@@ -65,7 +65,7 @@ test('klines of each market are told apart, and contracts become coins', async (
     { symbol: 'ETHUSDT', market: 'spot', bars: 2880, gaps: 0 },
     { symbol: 'FILUSDT', market: 'usd-m', bars: 43_200, gaps: 0 },
   ]);
-  for (const bar of toBars(await readBars(home, 'BTCUSD_PERP'))) {
+  for (const bar of toBars(await readBars(home, 'BTCUSD_PERP')).filter(({ trades }) => trades > 0)) {
     expect(bar.quoteVolume / bar.volume).toBeGreaterThan(bar.low * 0.9999);
     expect(bar.quoteVolume / bar.volume).toBeLessThan(bar.high * 1.0001);
   }
