@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { SimulateOptions } from '../../data/simulate/simulate.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options.js';
-import { print, printJson, printNote } from '../output/print.js';
+import { print, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
 export function addSimulate(program: Command): void {
@@ -25,6 +25,10 @@ export function addSimulate(program: Command): void {
     .action(async (flags: SimulateOptions & ReportFlags) => {
       const { simulate } = await import('../../data/simulate/simulate.js');
       const result = await withProgress((onProgress) => simulate({ ...flags, onProgress }));
+      if (result.otherFiles.length > 0) {
+        const others = counted(result.otherFiles.length, `other ${result.symbol} file`);
+        printWarning(`${flags.out} also holds ${others}, which ingesting the folder would mix in.`);
+      }
       if (flags.json) return printJson(result);
       const trades = counted(result.trades, `simulated ${result.symbol} trade`);
       print(`Wrote ${trades} to ${counted(result.files.length, 'file')} in ${flags.out}.`);

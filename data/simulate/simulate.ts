@@ -1,5 +1,5 @@
 import { createWriteStream, existsSync } from 'node:fs';
-import { mkdir, rename, rm } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BarcastError } from '../../base/errors.js';
@@ -22,6 +22,8 @@ export interface SimulateResult {
   symbol: string;
   /** One path for each day that has trades, oldest first. */
   files: string[];
+  /** Other days of the symbol that were already in the folder, which ingesting it would mix in. */
+  otherFiles: string[];
   trades: number;
   bytes: number;
   /** ISO times; `to` is exclusive. */
@@ -42,7 +44,7 @@ function checkReplaceable(symbol: string, paths: string[]): void {
 
 /** The file appears under its name only once it is whole. */
 async function writeWholeFile(path: string, chunks: Iterable<Uint8Array>): Promise<void> {
-  const partial = `${path}.${process.pid}.part`;
+  const partial = `${path}.part`;
   try {
     await pipeline(chunks, createWriteStream(partial, { highWaterMark: 2 * CHUNK_BYTES }));
     await rename(partial, path);
@@ -89,11 +91,23 @@ export async function simulate(options: SimulateOptions): Promise<SimulateResult
     }
   }
 
-  const files = [];
+  const files: string[] = [];
   while (!next.done) {
     const day = Math.floor((next.value.time - start) / DAY);
     await writeWholeFile(paths[day], chunksBefore(start + (day + 1) * DAY));
     files.push(paths[day]);
   }
-  return { symbol, files, trades, bytes, from: formatTime(start), to: formatTime(start + days * DAY) };
+  const otherFiles = (await readdir(out))
+    .filter((name) => name.startsWith(`${symbol}-trades-`) && name.endsWith('.csv'))
+    .map((name) => join(out, name))
+    .filter((path) => !files.includes(path));
+  return {
+    symbol,
+    files,
+    otherFiles,
+    trades,
+    bytes,
+    from: formatTime(start),
+    to: formatTime(start + days * DAY),
+  };
 }

@@ -60,6 +60,12 @@ it('replaces simulated files, but never one that may be real', async () => {
   expect(readFileSync(real, 'utf8')).toBe('real');
 });
 
+it('names the days left from a longer run', async () => {
+  const out = scratchFolder();
+  const { files } = await simulate({ out, days: 3, trades: 100 });
+  expect((await simulate({ out, days: 1, trades: 100 })).otherFiles).toEqual(files.slice(1));
+});
+
 it.each([
   ['days', 0],
   ['days', 1.5],
