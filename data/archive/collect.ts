@@ -4,12 +4,14 @@ import { type ArchiveFile, dailyFile, planFiles } from './files.js';
 import type { Holdings } from './holdings.js';
 import { RetriesSpent } from './http.js';
 import type { FailedFetch, FetchedFile } from './settings.js';
-import { type FetchJob, transfer } from './transfer.js';
+import { createTransfer, type FetchJob, type OnStep } from './transfer.js';
 
 /** This many files in a row that run out of retries mean that the server, not a file, is at fault. */
 const MOST_FAILURES_IN_A_ROW = 3;
+/** Klines are small, so this many may wait on disk to be ingested together. */
+const MOST_KLINE_ZIPS = 32;
 
-export interface Collected {
+interface Collected {
   files: FetchedFile[];
   failures: FailedFetch[];
   /** The days that the failures leave undone. */
@@ -17,10 +19,10 @@ export interface Collected {
 }
 
 /** Reports the share of the days that is done. It never goes back, though a day may be tried twice. */
-function trackProgress({ options }: FetchJob, dayCount: number) {
+function trackProgress({ options }: FetchJob, dayCount: number): OnStep {
   const shares = new Map<number, number>();
   let total = 0;
-  return (days: readonly number[], stage: string, share: number) => {
+  return (days, stage, share) => {
     for (const day of days) {
       const before = shares.get(day) ?? 0;
       if (share <= before) continue;
@@ -44,8 +46,9 @@ export async function collectDays(
   const { dataset, options } = job;
   const collected: Collected = { files: [], failures: [], failedDays: new Set() };
   // A slot is held until its zip is deleted, which bounds the disk in use.
-  const inSlot = pLimit(job.parallel);
+  const inSlot = pLimit(dataset.kind === 'klines' ? MOST_KLINE_ZIPS : job.parallel);
   const report = trackProgress(job, days.length);
+  const transfer = createTransfer(job, holdings, report);
   const damagedMonths = new Map<ArchiveFile, BarcastError>();
   let failuresInARow = 0;
 
@@ -60,7 +63,7 @@ export async function collectDays(
     const isMonthly = file.period === 'monthly';
     let fetched: FetchedFile | undefined;
     try {
-      fetched = await transfer(job, file, (stage, done) => report(file.days, stage, done));
+      fetched = await transfer(file);
     } catch (error) {
       if (!(error instanceof BarcastError)) throw error;
       if (isMonthly && error.kind === 'bad-data') {
@@ -77,7 +80,6 @@ export async function collectDays(
     failuresInARow = 0;
     if (isMonthly && !fetched) return file.days;
 
-    await holdings.refresh(file.days);
     // Monthly files have been published without some of their days, and cut short.
     const short = isMonthly ? holdings.shortDays(file.days) : [];
     const settled = file.days.filter((day) => !short.includes(day));

@@ -8,7 +8,7 @@ import { unlessMissing, writeFileAtomically } from '../store/atomic.js';
 import { readStoredBars } from '../store/bars/read.js';
 import type { BarSource } from '../store/bars/stored.js';
 import type { Home } from '../store/home.js';
-import { DAY, MINUTE, startOfNextMonth } from '../time.js';
+import { DAY, MINUTE, monthOf, startOfNextMonth } from '../time.js';
 import { type ArchiveKind, formatDay, startOfDay } from './files.js';
 
 const MINUTES_A_DAY = DAY / MINUTE;
@@ -38,7 +38,7 @@ async function readLedger(path: string): Promise<Record<string, number>> {
 }
 
 export interface Holdings {
-  /** Reads the ascending `days` from the store. The other methods answer from that reading. */
+  /** Reads these days' months from the store. The other methods answer from that reading. */
   refresh(days: readonly number[]): Promise<void>;
   barsOn(day: number): number;
   isComplete(day: number): boolean;
@@ -58,7 +58,8 @@ export async function openHoldings(
   const counts = new Map<number, { bars: number; whole: number }>();
   const barsOn = (day: number) => counts.get(day)?.bars ?? 0;
 
-  async function count(from: number, to: number): Promise<void> {
+  async function countMonth(from: number): Promise<void> {
+    const to = startOfNextMonth(from);
     const stored = await unlessUnknown(readStoredBars(home, symbol, { from, to }));
     for (let day = from; day < to; day += DAY) counts.set(day, { bars: 0, whole: 0 });
     stored?.bars.time.forEach((time, index) => {
@@ -76,12 +77,8 @@ export async function openHoldings(
   return {
     barsOn,
     async refresh(days) {
-      if (days.length === 0) return;
-      const end = days[days.length - 1] + DAY;
       // A month at a time, so that memory does not grow with the range.
-      for (let from = days[0]; from < end; from = startOfNextMonth(from)) {
-        await count(from, Math.min(end, startOfNextMonth(from)));
-      }
+      for (const month of new Set(days.map(monthOf))) await countMonth(Date.parse(month));
     },
     isComplete: (day) => counts.get(day)?.whole === MINUTES_A_DAY || barsOn(day) >= ledger[entry(day)],
     async markComplete(days) {

@@ -2,10 +2,11 @@ import { mkdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import { BarcastError } from '../../base/errors.js';
-import { ingest } from '../ingest/ingest.js';
+import { type IngestResult, ingest } from '../ingest/ingest.js';
 import type { Home } from '../store/home.js';
 import { discardDownload, download, hasChecksum, publishedChecksum } from './download.js';
 import type { ArchiveFile } from './files.js';
+import type { Holdings } from './holdings.js';
 import type { HttpClient } from './http.js';
 import type { FetchedFile, FetchOptions, FetchSettings } from './settings.js';
 
@@ -16,80 +17,120 @@ export interface FetchJob extends FetchSettings {
   options: FetchOptions;
 }
 
-/** Told what is being done with a file, and what share of its work is over. */
-export type OnStep = (stage: string, done: number) => void;
+/** Told what is being done for some days, and what share of their work is over. */
+export type OnStep = (days: readonly number[], stage: string, done: number) => void;
+
+/** A zip on disk that matches its checksum. */
+interface Arrival {
+  file: ArchiveFile;
+  zip: string;
+  downloaded: number;
+}
 
 /** Of a file's share of the progress bar; the rest is for reading it. */
-const DOWNLOAD_SHARE = 0.8;
-
-/** Ingest uses every core, so files take turns at it while others download. */
-const inTurn = pLimit(1);
+const DOWNLOAD_SHARE = 0.7;
 
 export function downloadsFolder(home: Home): string {
   return join(home.path, 'downloads');
 }
 
-async function ingestZip(job: FetchJob, name: string, zip: string, onStep: OnStep) {
-  const { force, threads, signal } = job.options;
-  const { files, failures } = await ingest(job.home, zip, {
-    symbol: job.storedAs,
-    market: job.dataset.market,
-    replace: force,
-    threads,
-    signal,
-    onProgress: ({ done = 0 }) => onStep(`Reading ${name}`, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * done),
-  });
-  if (failures.length > 0) throw failures[0].error;
+function placesFor({ home, dataset, storedAs }: FetchJob, { name }: ArchiveFile) {
   return {
-    bars: files.reduce((sum, { bars }) => sum + bars, 0),
-    added: files.reduce((sum, { added }) => sum + added, 0),
-    warnings: files.flatMap(({ warnings }) => warnings),
+    kept: join(downloadsFolder(home), dataset.market, name),
+    unfinished: join(downloadsFolder(home), 'unfinished', storedAs, name),
+  };
+}
+
+async function obtain(job: FetchJob, file: ArchiveFile, onStep: OnStep): Promise<Arrival | undefined> {
+  const checksum = await publishedChecksum(job.client, file.path);
+  if (checksum === undefined) return undefined;
+  const { kept, unfinished } = placesFor(job, file);
+  if (await hasChecksum(kept, checksum)) return { file, zip: kept, downloaded: 0 };
+
+  let downloaded = 0;
+  const found = await download(
+    job.client,
+    { path: file.path, checksum, file: unfinished },
+    (bytes, share) => {
+      downloaded += bytes;
+      onStep(file.days, `Downloading ${file.name}`, DOWNLOAD_SHARE * share);
+    },
+  );
+  return found ? { file, zip: unfinished, downloaded } : undefined;
+}
+
+/** Keeps or deletes an ingested zip, and says what became of its bars. */
+async function conclude(
+  job: FetchJob,
+  { file, zip, downloaded }: Arrival,
+  result: IngestResult,
+): Promise<FetchedFile> {
+  const error = result.failures.find(({ path }) => path.startsWith(zip))?.error;
+  // A fault outside the file, such as a full disk, leaves the download for the next run.
+  if (error && error.kind !== 'bad-data') throw error;
+
+  const { kept, unfinished } = placesFor(job, file);
+  if (job.options.keep && zip !== kept) {
+    await mkdir(dirname(kept), { recursive: true });
+    await rename(zip, kept);
+  }
+  await discardDownload(unfinished);
+
+  if (error) {
+    // Ingest's own cure, such as downloading the file again, does not apply.
+    throw new BarcastError('bad-data', error.problem.split(zip).join(file.name), {
+      cure: `It matches its checksum, so the fault is in the archive: ${job.client.urlOf(file.path)}`,
+      cause: error,
+    });
+  }
+  const tables = result.files.filter(({ path }) => path.startsWith(zip));
+  return {
+    name: file.name,
+    downloaded,
+    bars: tables.reduce((sum, { bars }) => sum + bars, 0),
+    added: tables.reduce((sum, { added }) => sum + added, 0),
+    warnings: tables.flatMap(({ warnings }) => warnings),
+    path: job.options.keep ? kept : undefined,
+  };
+}
+
+/** Runs one batch at a time. The items that arrive meanwhile make up the next, and share its result. */
+function inBatches<Item, Result>(run: (items: Item[]) => Promise<Result>): (item: Item) => Promise<Result> {
+  const inTurn = pLimit(1);
+  const waiting: Item[] = [];
+  let nextResult: Promise<Result>;
+  return (item) => {
+    if (waiting.push(item) === 1) nextResult = inTurn(() => run(waiting.splice(0)));
+    return nextResult;
   };
 }
 
 /**
- * Downloads a file, ingests it, and deletes or keeps it; `undefined` if it is not published. Whatever stops
- * it, short of a fault in the file itself, leaves the download for the next run to carry on from.
+ * A function that downloads a file, ingests it and brings `holdings` up to date; it gives `undefined` for a
+ * file that is not published. Zips are ingested in batches, because each ingest rewrites a month of the store.
  */
-export async function transfer(
-  job: FetchJob,
-  { name, path }: ArchiveFile,
-  onStep: OnStep,
-): Promise<FetchedFile | undefined> {
-  const { home, client, options } = job;
-  const checksum = await publishedChecksum(client, path);
-  if (checksum === undefined) return undefined;
+export function createTransfer(job: FetchJob, holdings: Holdings, onStep: OnStep) {
+  const { force, threads, signal } = job.options;
+  const inParallel = pLimit(job.parallel);
 
-  const kept = join(downloadsFolder(home), job.dataset.market, name);
-  const unfinished = join(downloadsFolder(home), 'unfinished', job.storedAs, name);
-  const zip = (await hasChecksum(kept, checksum)) ? kept : unfinished;
-  let downloaded = 0;
-  const onBytes = (bytes: number, share: number) => {
-    downloaded += bytes;
-    onStep(`Downloading ${name}`, DOWNLOAD_SHARE * share);
-  };
-  if (zip === unfinished && !(await download(client, { path, checksum, file: zip }, onBytes)))
-    return undefined;
-
-  async function putAway(): Promise<void> {
-    if (options.keep && zip === unfinished) {
-      await mkdir(dirname(kept), { recursive: true });
-      await rename(zip, kept);
-    }
-    await discardDownload(unfinished);
-  }
-
-  try {
-    const stored = await inTurn(() => ingestZip(job, name, zip, onStep));
-    await putAway();
-    return { name, downloaded, ...stored, path: options.keep ? kept : undefined };
-  } catch (error) {
-    if (!(error instanceof BarcastError) || error.kind !== 'bad-data') throw error;
-    await putAway();
-    // Ingest's own cure, such as downloading the file again, does not apply to one that matched its checksum.
-    throw new BarcastError('bad-data', error.problem.replaceAll(zip, name), {
-      cure: `It matches its checksum, so the fault is in the archive: ${client.urlOf(path)}`,
-      cause: error,
+  const store = inBatches(async (arrivals: Arrival[]) => {
+    const days = arrivals.flatMap(({ file }) => file.days);
+    const stage = `Reading ${arrivals.length === 1 ? arrivals[0].file.name : `${arrivals.length} files`}`;
+    const zips = arrivals.map(({ zip }) => zip);
+    const result = await ingest(job.home, zips, {
+      symbol: job.storedAs,
+      market: job.dataset.market,
+      replace: force,
+      threads,
+      signal,
+      onProgress: ({ done = 0 }) => onStep(days, stage, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * done),
     });
-  }
+    await holdings.refresh(days);
+    return result;
+  });
+
+  return async (file: ArchiveFile): Promise<FetchedFile | undefined> => {
+    const arrival = await inParallel(() => obtain(job, file, onStep));
+    return arrival && conclude(job, arrival, await store(arrival));
+  };
 }

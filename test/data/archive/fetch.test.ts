@@ -253,7 +253,7 @@ describe('failures', () => {
     const { archive, fetch } = await setUp();
     archive.everyRequest = faults.status(status);
     await expect(fetch({ from: '2020-01-01', to: '2023-01-01' })).rejects.toThrow(message);
-    expect(archive.requests.length).toBeLessThan(16);
+    expect(archive.requests.length).toBeLessThan(20);
   });
 
   it('stops when aborted', async () => {
