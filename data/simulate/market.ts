@@ -1,5 +1,6 @@
 import { createRandom, deriveSeed, type Random } from '../../base/random.js';
 import { MINUTE } from '../time.js';
+import type { Trade } from '../trades/trade.js';
 import { type MinutePlan, planMinutes } from './activity.js';
 import { type MarketOptions, type MarketSettings, resolveMarket } from './settings.js';
 
@@ -112,14 +113,8 @@ export function* simulateMinutes(settings: MarketSettings): Generator<MinuteOfTr
   }
 }
 
-export interface SimulatedTrade {
-  id: number;
-  /** Whole epoch milliseconds. */
-  time: number;
-  price: number;
-  quantity: number;
-  buyerIsMaker: boolean;
-}
+/** `time` is in whole milliseconds. */
+export type SimulatedTrade = Required<Omit<Trade, 'aggregateId' | 'count'>>;
 
 /** The trades that `simulate` writes for the same options, oldest first, made as they are asked for. */
 export function* simulateTrades(options: MarketOptions = {}): Generator<SimulatedTrade> {
