@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { mkdir, open, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { unlessMissing } from '../store/atomic.js';
@@ -56,15 +56,17 @@ async function saveRest(client: HttpClient, path: string, file: string, onBytes:
     // A server that ignores the range sends the whole file again.
     if (status === 200) saved = 0;
     const size = saved + Number(headers['content-length']);
-    const handle = await open(file, status === 200 ? 'w' : 'a');
+    let handle: FileHandle | undefined;
     try {
       for await (const chunk of body) {
+        // Opened only now, because a cut drops whatever has arrived but not been read.
+        handle ??= await open(file, status === 200 ? 'w' : 'a');
         await handle.appendFile(chunk);
         saved += chunk.length;
         onBytes(chunk.length, saved / size || 0);
       }
     } finally {
-      await handle.close();
+      await handle?.close();
     }
   }
 

@@ -141,6 +141,8 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
       headers: { 'user-agent': `barcast/${VERSION}`, ...headers?.() },
       maxRedirections: MOST_REDIRECTS,
     }).catch(throwAsPassing);
+    // A body that breaks before it is read must not crash the process; reading it still throws.
+    response.body.on('error', () => {});
     try {
       const status = response.statusCode;
       if (status !== 200 && !accept.includes(status)) throw refusal(path, response);

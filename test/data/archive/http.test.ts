@@ -1,4 +1,5 @@
 import { createServer, get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createHttpClient, readText } from '../../../data/archive/http.js';
 import { faults, listenForTest, startArchive } from '../../support/archive-server.js';
@@ -67,6 +68,13 @@ describe('retries', () => {
     const server = await serverThatFirst(faults.status(status));
     await expect(getter(server.url)()).rejects.toThrow(message);
     expect(server.requests).toHaveLength(1);
+  });
+
+  it('survives a cut that comes before the body is read', async () => {
+    const server = await serverThatFirst(faults.truncate(2));
+    const client = createHttpClient(server.url, { retryDelayMs: 1 });
+    const read = (response) => sleep(100).then(() => readText(response, 100));
+    expect(await client.get('greeting', { read }).finally(client.close)).toBe('hello');
   });
 
   it("does not retry the reader's own failure", async () => {
