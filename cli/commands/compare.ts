@@ -1,5 +1,50 @@
 import type { Command } from 'commander';
+import type { Comparison } from '../../pipelines/reports/compare/compare.js';
+import { examples } from '../options.js';
+import { addDocumentOptions, type DocumentFlags, writeDocument } from '../output/document.js';
+import { colors, printWarning } from '../output/print.js';
+import { formatTable } from '../output/table.js';
+
+async function formatComparison(comparison: Comparison): Promise<string> {
+  const { comparisonHeadline, letteredRuns, RESULT_COLUMNS, RUN_COLUMNS, scoreSheets } = await import(
+    '../../pipelines/reports/compare/tables.js'
+  );
+  const { CHAMPION_NOTE } = await import('../../pipelines/reports/scores.js');
+  const sheets = scoreSheets(comparison).map(
+    ({ title, results }) =>
+      `${title}\n${formatTable(RESULT_COLUMNS, results, (line, { champion }) => (champion ? colors.bold(line) : line))}`,
+  );
+  return [
+    formatTable(RUN_COLUMNS, letteredRuns(comparison)),
+    ...sheets,
+    `${colors.dim(CHAMPION_NOTE)}\n${colors.bold(`${comparisonHeadline(comparison)}.`)}`,
+  ].join('\n\n');
+}
 
 export function addCompare(program: Command): void {
-  program.command('compare');
+  addDocumentOptions(program.command('compare'))
+    .description('put runs side by side')
+    .argument('<runs...>', 'ids, their last four characters, or symbols for their promoted runs')
+    .addHelpText(
+      'after',
+      examples(
+        'barcast compare 4f2a 9c01',
+        'barcast compare BTCUSDT ETHUSDT --out comparison.html',
+        'barcast compare 4f2a 9c01 --format markdown',
+      ),
+    )
+    .action(async (runs: string[], flags: DocumentFlags) => {
+      const { openHome } = await import('../../data/store/home.js');
+      const { compareRuns, detailComparison } = await import('../../pipelines/reports/compare/compare.js');
+      const comparison = await compareRuns(await openHome(flags.home), runs);
+      await writeDocument(flags, {
+        table: () => formatComparison(comparison),
+        json: () => JSON.stringify(detailComparison(comparison), null, 2),
+        markdown: async () =>
+          (await import('../../pipelines/reports/compare/markdown.js')).renderComparisonMarkdown(comparison),
+        html: async () =>
+          (await import('../../pipelines/reports/compare/page.js')).renderComparisonPage(comparison),
+      });
+      for (const warning of comparison.warnings) printWarning(warning);
+    });
 }

@@ -1,4 +1,4 @@
-import { formatShare } from '../../base/wording.js';
+import { formatCount, formatShare } from '../../base/wording.js';
 
 // How scores are written for people, the same in the terminal, Markdown and HTML.
 
@@ -30,4 +30,14 @@ export function formatPValue(pValue: number | null): string {
 /** "5 min" */
 export function formatHorizon(horizon: number): string {
   return `${horizon} min`;
+}
+
+/** A ratio of errors in words: "0.26% lower", "the same", "1.4% higher", "52 times". */
+export function formatRatio(ratio: number | null): string {
+  if (ratio === null) return UNDEFINED;
+  if (ratio === 1) return 'the same';
+  if (ratio >= 2) return `${ratio < 10 ? ratio.toFixed(1) : formatCount(ratio)} times`;
+  const change = Math.abs(ratio - 1);
+  const size = change < 0.00005 ? '<0.01%' : formatShare(change, change < 0.01 ? 2 : 1);
+  return `${size} ${ratio < 1 ? 'lower' : 'higher'}`;
 }

@@ -1,8 +1,60 @@
+import { counted } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bar.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { Run } from '../runs/run.js';
+import { formatHorizon } from './numbers.js';
+import { notes, pair, section, tabs } from './page/blocks.js';
+import type { Content } from './page/html.js';
+import { renderPage } from './page/shell.js';
+import { type HorizonView, horizonViews } from './run/horizon.js';
+import { errorOverTime, everyScore, leaderboard } from './run/leaderboard.js';
+import { foldChoices, importance } from './run/learners.js';
+import { runOpening, shuffledBesideForward, verdicts } from './run/opening.js';
+import { closeUps, wholePeriod, wholePeriodByModel } from './run/prices.js';
+import { dataSection, reproduceSection } from './run/provenance.js';
+import { calibration, residuals, volatility } from './run/ranges.js';
+
+function evidence(view: HorizonView): Content {
+  const prices =
+    view.manifest.settings.recipe === 'forecast'
+      ? [leaderboard(view), errorOverTime(view), closeUps(view), wholePeriod(view)]
+      : [wholePeriodByModel(view), leaderboard(view), errorOverTime(view), closeUps(view)];
+  return [
+    prices,
+    pair(calibration(view), residuals(view)),
+    volatility(view),
+    everyScore(view),
+    importance(view),
+    foldChoices(view),
+  ];
+}
+
+function evidenceSection(views: HorizonView[]): Content {
+  const title = 'The evidence';
+  const source = 'Every score is from the test period, which came after all that the models learned from.';
+  if (views.length === 1) return section(title, source, evidence(views[0]));
+  const panels = views.map((view) => ({ label: formatHorizon(view.columns.horizon), body: evidence(view) }));
+  return section(
+    title,
+    `${source} There are ${counted(views.length, 'horizon')}: how far ahead a forecast looks.`,
+    tabs('horizon', panels),
+  );
+}
 
 /** A run's page, from its test forecasts and all the bars it was given. */
-export function renderRunReport(run: Run, _forecasts: ForecastTable, _bars: BarSeries): string {
-  return `<!doctype html><title>${run.manifest.run}</title>`;
+export function renderRunReport(run: Run, forecasts: ForecastTable, bars: BarSeries): string {
+  const { manifest, metrics } = run;
+  return renderPage({
+    kind: 'Run report',
+    subject: manifest.run,
+    ...runOpening(run),
+    body: [
+      verdicts(metrics),
+      manifest.settings.recipe === 'same-minute' && shuffledBesideForward(metrics.results),
+      notes('Before you rely on this', metrics.notes),
+      evidenceSection(horizonViews(run, forecasts)),
+      dataSection(manifest, bars),
+      reproduceSection(manifest),
+    ],
+  });
 }

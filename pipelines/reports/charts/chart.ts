@@ -1,0 +1,149 @@
+// Charts that fit any width without a script. Marks lie in an inner SVG that stretches; text lies outside
+// it, placed by percentages, and so keeps its size on a phone.
+import { type Content, html, type Markup } from '../page/html.js';
+import type { Tone } from '../page/theme.js';
+import { type Extent, numberTicks, paddedExtent, percent, shareOf, type Tick, timeTicks } from './axes.js';
+import { extremeRows, outlineRows, sliceStretches, type Values } from './thin.js';
+
+/** Units across and down the inner SVG. Whole numbers of them are finer than a pixel. */
+const GRID = 2000;
+/** Long series keep the extremes of this many slices of the x axis. */
+const SLICES = 400;
+/** Pixels that a character of an axis label takes, at most. */
+const CHARACTER_WIDTH = 7.6;
+
+interface Series {
+  tone: Tone;
+  /** Its entry in the legend. */
+  name?: string;
+  /** Ascending. */
+  x: Values;
+}
+
+export type Mark =
+  | (Series & { kind: 'line'; y: Values; fine?: boolean })
+  | (Series & { kind: 'band'; low: Values; high: Values })
+  // Each rises from zero, and spans `x` to `x + width`.
+  | (Series & { kind: 'columns'; y: Values; width: number });
+
+export interface Chart {
+  /** Says what the y axis measures, and names the chart for screen readers. */
+  title: string;
+  /** Drawn in order. Their values must be finite. */
+  marks: Mark[];
+  /** In pixels. */
+  height?: number;
+  /** Epoch milliseconds unless `numeric`. Lines and bands break at a step over `gap`. */
+  x?: { numeric?: boolean; extent?: Extent; gap?: number };
+  /** `reference` is a value to keep in view and rule a line at. `gutter` is in characters, to align charts. */
+  y?: { unit?: string; reference?: number; gutter?: number };
+  /** A stretch of the x axis to set off. */
+  shade?: Extent;
+}
+
+type Point = readonly [x: number, y: number];
+
+/** A mark as runs of joined points. */
+function shapesOf(mark: Mark, sliceWidth: number, gap?: number): Point[][] {
+  const { x } = mark;
+  if (mark.kind === 'columns') {
+    return Array.from(x, (left, row): Point[] => {
+      const [right, top] = [left + mark.width, mark.y[row]];
+      return [
+        [left, 0],
+        [left, top],
+        [right, top],
+        [right, 0],
+      ];
+    });
+  }
+  return sliceStretches(x, sliceWidth, gap).map((stretch) => {
+    if (mark.kind === 'line') return outlineRows(mark.y, stretch).map((row) => [x[row], mark.y[row]]);
+    const edge = (values: Values, side: 0 | 1) =>
+      stretch.map(
+        (slice): Point => [(x[slice.from] + x[slice.to - 1]) / 2, values[extremeRows(values, slice)[side]]],
+      );
+    return [...edge(mark.high, 1), ...edge(mark.low, 0).reverse()];
+  });
+}
+
+function pathOf(shapes: Point[][], across: Extent, down: Extent): string {
+  const place = ([x, y]: Point) =>
+    `${Math.round(shareOf(across, x) * GRID)} ${Math.round(shareOf(down, y) * GRID)}`;
+  // The step of no length makes a lone point show as a dot.
+  return shapes.map((points) => `M${points.map(place).join(' ')}h0`).join('');
+}
+
+function classOf(mark: Mark): string {
+  return `${mark.kind} ${mark.tone}${mark.kind === 'line' && mark.fine ? ' fine' : ''}`;
+}
+
+function legend(marks: Mark[]): Content {
+  const entries = marks.map((mark, index) => {
+    // A band lies on the bands before it, and its swatch must be as dark.
+    const layers =
+      mark.kind === 'band' ? marks.slice(0, index + 1).filter(({ kind }) => kind === 'band') : [mark];
+    const shape = mark.kind === 'line' ? 'M1 5h14' : 'M0 0h16v10H0';
+    const swatch = layers.map(({ kind, tone }) => html`<path class="${kind} ${tone}" d="${shape}"/>`);
+    return (
+      mark.name &&
+      html`<span><svg width="16" height="10" aria-hidden="true">${swatch}</svg>${mark.name}</span>`
+    );
+  });
+  return entries.some(Boolean) && html`<div class="legend">${entries}</div>`;
+}
+
+/** Two sets of labels, of which the style sheet shows the one that fits. */
+function bottomAxis(extent: Extent, numeric?: boolean): Content {
+  const label = ({ value, label }: Tick) => {
+    const share = shareOf(extent, value);
+    const x = percent(share);
+    return html`<line class="reference" x1="${x}" x2="${x}" y1="100%" y2="102%"/>
+      <text x="${x}" y="100%" dy="20"${share > 0.96 && html` text-anchor="end"`}>${label}</text>`;
+  };
+  const ticksFor = (most: number) => {
+    for (let count = most; ; count--) {
+      const ticks = (numeric ? numberTicks : timeTicks)(extent, count);
+      if (ticks.length <= most) return ticks;
+    }
+  };
+  return html`<g class="ticks many">${ticksFor(8).map(label)}</g>
+    <g class="ticks few">${ticksFor(numeric ? 7 : 4).map(label)}</g>`;
+}
+
+function extentAcross(marks: Mark[]): Extent {
+  const least = Math.min(...marks.map(({ x }) => x[0]));
+  const most = Math.max(
+    ...marks.map((mark) => mark.x[mark.x.length - 1] + (mark.kind === 'columns' ? mark.width : 0)),
+  );
+  return [least, most > least ? most : least + 1];
+}
+
+export function chart({ title, marks, height = 240, x = {}, y = {}, shade }: Chart): Markup {
+  const across = x.extent ?? extentAcross(marks);
+  const shapes = marks.map((mark) => shapesOf(mark, (across[1] - across[0]) / SLICES, x.gap));
+  const heights = shapes.flatMap((runs) => runs.flat().map((point) => point[1]));
+  const [bottom, top] = paddedExtent([...heights, y.reference ?? Number.NaN]);
+  const down: Extent = [top, bottom];
+  const ticks = numberTicks([bottom, top], Math.max(2, Math.round(height / 55)), y.unit);
+  const characters = Math.max(y.gutter ?? 0, ...ticks.map(({ label }) => label.length));
+  const gutter = Math.ceil(characters * CHARACTER_WIDTH) + 8;
+
+  const level = (value: number) => percent(shareOf(down, value));
+  const rule = (value: number, name: string) =>
+    html`<line class="${name}" x2="100%" y1="${level(value)}" y2="${level(value)}"/>`;
+  const [shadeFrom, shadeTo] = shade?.map((value) => shareOf(across, value)) ?? [];
+  return html`<p class="chart-title">${title}</p>${legend(marks)}
+    <div class="chart" role="img" aria-label="Chart: ${title}">
+    <svg width="${gutter}" height="${height}">
+    ${ticks.map(({ value, label }) => html`<text x="${gutter - 8}" y="${level(value)}" dy="4">${label}</text>`)}
+    </svg>
+    <svg height="${height}">
+    ${shade && html`<rect class="shade" x="${percent(shadeFrom)}" width="${percent(shadeTo - shadeFrom)}" height="100%"/>`}
+    ${ticks.map(({ value }) => rule(value, 'grid'))}${rule(bottom, 'grid')}
+    ${y.reference !== undefined && rule(y.reference, 'reference')}
+    ${bottomAxis(across, x.numeric)}
+    <svg viewBox="0 0 ${GRID} ${GRID}" preserveAspectRatio="none">
+    ${marks.map((mark, index) => html`<path class="${classOf(mark)}" d="${pathOf(shapes[index], across, down)}"/>`)}
+    </svg></svg></div>`;
+}

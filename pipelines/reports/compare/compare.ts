@@ -1,0 +1,105 @@
+import { BarcastError } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
+import { indexAtOrAfter } from '../../../data/bar.js';
+import type { Home } from '../../../data/store/home.js';
+import { periodOf } from '../../evaluation/describe-data.js';
+import { scoreForecasts } from '../../evaluation/score-forecasts.js';
+import { BAND_ENDS } from '../../forecasting/fitted.js';
+import type { ForecastTable } from '../../forecasting/forecast-table.js';
+import { findRun, type ListedRun } from '../../runs/registry.js';
+import type { Period, Result, RunManifest } from '../../runs/run.js';
+import { detailRun, type RunDetail } from '../../runs/summary.js';
+import { readTestForecasts } from '../../runs/test-forecasts.js';
+import { loadListedRun } from '../listed-run.js';
+
+/** Fewer shared minutes than this say nothing. */
+const LEAST_COMMON_ROWS = 30;
+
+/** The runs scored again on the minutes that all of them were tested on. */
+export interface CommonScores extends Period {
+  results: (Result & { run: string })[];
+}
+
+export interface Comparison {
+  /** In the order asked for. */
+  runs: ListedRun[];
+  /** null where the test periods are the same, or do not all overlap. */
+  common: CommonScores | null;
+  /** Why the scores are not like for like, as sentences. */
+  warnings: string[];
+}
+
+/** The forecasts at `time`, all of which the table must have. */
+function forecastsAt(table: ForecastTable, time: Float64Array): ForecastTable {
+  const rows = time.map((minute) => indexAtOrAfter(table.time, minute));
+  const pick = (values: Float64Array) => rows.map((row) => values[row]);
+  const horizons = table.horizons.map(({ horizon, volatility, actual, models }) => ({
+    horizon,
+    volatility: pick(volatility),
+    actual: pick(actual),
+    models: models.map((columns) => ({
+      ...columns,
+      ...Object.fromEntries((['price', ...BAND_ENDS] as const).map((name) => [name, pick(columns[name])])),
+    })),
+  }));
+  return { time, horizons };
+}
+
+async function scoreCommonMinutes(home: Home, ids: string[]): Promise<CommonScores | null> {
+  const tables = await Promise.all(ids.map((id) => readTestForecasts(home, id)));
+  const shared = tables[0].time.filter((minute) =>
+    tables.every(({ time }) => time[indexAtOrAfter(time, minute)] === minute),
+  );
+  if (shared.length < LEAST_COMMON_ROWS) return null;
+  const results = tables.flatMap((table, index) =>
+    scoreForecasts(forecastsAt(table, shared)).map((result) => ({ run: ids[index], ...result })),
+  );
+  return { ...periodOf(shared), results };
+}
+
+function distinct(runs: ListedRun[], key: (manifest: RunManifest) => string): string[] {
+  return [...new Set(runs.map(({ manifest }) => key(manifest)))];
+}
+
+function periodWarning(common: CommonScores | null): string {
+  const remedy = common
+    ? `They are also scored on the ${counted(common.rows, 'minute')} that all of them were tested on.`
+    : 'They share too few minutes to be scored together; train them with the same --from, --to and --test.';
+  return `The test periods differ, so a gap between the runs may come from the market rather than the models. ${remedy}`;
+}
+
+function settingWarnings(runs: ListedRun[]): string[] {
+  const symbols = distinct(runs, ({ symbol }) => symbol);
+  return [
+    symbols.length > 1 &&
+      `The symbols differ (${listed(symbols)}), so RMSE is in different units. Compare RMSE ÷ baseline.`,
+    distinct(runs, ({ settings }) => settings.target).length > 1 &&
+      'The targets differ. A minute’s average price strays less than its close, so its errors are smaller without being better.',
+    distinct(runs, ({ settings }) => settings.recipe).length > 1 &&
+      'The recipes differ. A same-minute run estimates a minute that has already happened, so it is not a forecast.',
+  ].filter((warning) => warning !== false);
+}
+
+/** Puts runs side by side. Each is named as `findRun` reads it, and one named twice counts once. */
+export async function compareRuns(home: Home, names: readonly string[]): Promise<Comparison> {
+  if (names.length === 0) {
+    throw new BarcastError('usage', 'There are no runs to compare.', {
+      cure: 'Name at least one.',
+      field: 'runs',
+    });
+  }
+  const ids = [...new Set(await Promise.all(names.map((name) => findRun(home, name))))];
+  const runs = await Promise.all(ids.map((id) => loadListedRun(home, id)));
+  const periodsDiffer = distinct(runs, ({ test }) => `${test.from} ${test.to} ${test.rows}`).length > 1;
+  const common = periodsDiffer ? await scoreCommonMinutes(home, ids) : null;
+  return {
+    runs,
+    common,
+    warnings: [...(periodsDiffer ? [periodWarning(common)] : []), ...settingWarnings(runs)],
+  };
+}
+
+/** A comparison as `compare --json` prints it. */
+export function detailComparison(comparison: Comparison): Omit<Comparison, 'runs'> & { runs: RunDetail[] } {
+  return { ...comparison, runs: comparison.runs.map(detailRun) };
+}

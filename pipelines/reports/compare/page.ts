@@ -1,0 +1,81 @@
+import { counted, listed } from '../../../base/wording.js';
+import { BASELINE } from '../../forecasting/fitted.js';
+import type { ListedRun } from '../../runs/registry.js';
+import type { Result } from '../../runs/run.js';
+import { formatHorizon } from '../numbers.js';
+import { type Column, disclosure, figure, modelName, notes, section, table } from '../page/blocks.js';
+import { html, type Markup } from '../page/html.js';
+import { renderPage } from '../page/shell.js';
+import { standingColumns } from '../run/leaderboard.js';
+import { CHAMPION_NOTE, SCORES } from '../scores.js';
+import type { Comparison } from './compare.js';
+import {
+  comparisonHeadline,
+  type Lettered,
+  letteredRuns,
+  RUN_COLUMNS,
+  type ScoreSheet,
+  scoreSheets,
+} from './tables.js';
+
+const { intervalScoreVsConstant: _, ...RESULT_SCORES } = SCORES;
+
+function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
+  const letters = [...new Set(results.map(({ letter }) => letter))];
+  const name: Column<Lettered<Result>> = {
+    heading: 'Run and model',
+    cell: (result) => html`<span class="lettered"><b>${result.letter}</b> ${modelName(result)}</span>`,
+  };
+  const champions = results.filter(({ champion }) => champion);
+  const held = champions.map((result) => `${SCORES.coverage95.cell(result)} of the time in ${result.letter}`);
+  // The line is every run's baseline, so that has a row only where it is champion.
+  const ranked = results
+    .filter(({ model, champion }) => champion || model !== BASELINE)
+    .sort((a, b) => (a.rmseVsBaseline ?? Infinity) - (b.rmseVsBaseline ?? Infinity));
+  return figure(
+    horizon === 0 ? 'The same minute, scored forward in time' : `${formatHorizon(horizon)} ahead`,
+    `The champion’s 95% range held ${listed(held)}.`,
+    table('Leaderboard', [name, ...standingColumns(ranked).slice(1)], ranked),
+    disclosure(
+      `Every score of ${listed(letters)}`,
+      table('Every score', [name, ...Object.values(RESULT_SCORES)], results),
+    ),
+  );
+}
+
+function sheetSection({ title, results }: ScoreSheet): Markup {
+  const horizons = [...new Set(results.map(({ horizon }) => horizon))];
+  return section(
+    title,
+    `Each model’s error beside that of the last price, best first: left of the line is better. ${CHAMPION_NOTE}`,
+    horizons.map((horizon) =>
+      horizonFigure(
+        horizon,
+        results.filter((result) => result.horizon === horizon),
+      ),
+    ),
+  );
+}
+
+function runFigure({ letter, manifest, metrics }: Lettered<ListedRun>): Markup {
+  const sentences = [...metrics.horizons.map(({ verdict }) => verdict), ...metrics.notes];
+  return figure(`${letter}: ${manifest.run}`, sentences.join(' '), html`<pre>${manifest.command}</pre>`);
+}
+
+export function renderComparisonPage(comparison: Comparison): string {
+  const runs = letteredRuns(comparison);
+  return renderPage({
+    kind: 'Comparison',
+    subject: `${counted(runs.length, 'run')} compared`,
+    kicker: listed([...new Set(runs.map(({ manifest }) => manifest.symbol))]),
+    headline: comparisonHeadline(comparison),
+    standfirst:
+      'Each run is measured against its own baseline: the price stays where it is. Picking the best of many runs by these scores flatters it, so confirm the pick on newer bars.',
+    body: [
+      table('Runs', RUN_COLUMNS, runs),
+      notes('These runs are not like for like', comparison.warnings),
+      scoreSheets(comparison).map(sheetSection),
+      section('Run by run', 'What each run found, and the command that reproduces it.', runs.map(runFigure)),
+    ],
+  });
+}

@@ -1,0 +1,81 @@
+// What a comparison says, for the terminal, Markdown and the page to lay out in their own ways.
+import { counted, formatCount, listed } from '../../../base/wording.js';
+import { formatMinute } from '../../../data/time.js';
+import type { ListedRun } from '../../runs/registry.js';
+import type { Period, Result } from '../../runs/run.js';
+import { settingsAsFlags } from '../../training/settings.js';
+import type { TextColumn } from '../page/blocks.js';
+import { BRIEF_SCORES, HORIZON_COLUMN, MODEL_COLUMN } from '../scores.js';
+import type { Comparison } from './compare.js';
+
+/** Ids are long, so tables call runs A, B, C and so on. */
+export type Lettered<Row> = Row & { letter: string };
+
+function letterOf(index: number): string {
+  return (index < 26 ? '' : letterOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
+}
+
+export function letteredRuns({ runs }: Comparison): Lettered<ListedRun>[] {
+  return runs.map((run, index) => ({ ...run, letter: letterOf(index) }));
+}
+
+function formatSpan({ from, to }: Period): string {
+  return `${formatMinute(from)} to ${formatMinute(to)}`;
+}
+
+export const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
+
+export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
+  LETTER_COLUMN,
+  {
+    heading: 'Id',
+    cell: ({ manifest, promoted }) => `${manifest.run}${promoted ? ' (promoted)' : ''}`,
+    width: 'prose',
+  },
+  { heading: 'Tested on (UTC)', cell: ({ manifest }) => formatSpan(manifest.test), width: 'prose' },
+  { heading: 'Bars', cell: ({ manifest }) => formatCount(manifest.test.rows), numeric: true },
+  {
+    heading: 'Settings',
+    cell: ({ manifest }) => settingsAsFlags(manifest.settings).join(' ') || 'defaults',
+    width: 'prose',
+  },
+];
+
+export const RESULT_COLUMNS: TextColumn<Lettered<Result>>[] = [
+  HORIZON_COLUMN,
+  LETTER_COLUMN,
+  MODEL_COLUMN,
+  ...BRIEF_SCORES,
+];
+
+export interface ScoreSheet {
+  title: string;
+  /** By horizon, then run, then model. */
+  results: Lettered<Result>[];
+}
+
+/** The scores on each run's own test period, then those on the common minutes if there are any. */
+export function scoreSheets(comparison: Comparison): ScoreSheet[] {
+  const sheet = (title: string, resultsOf: (run: ListedRun) => Result[]) => ({
+    title,
+    results: letteredRuns(comparison)
+      .flatMap((run) => resultsOf(run).map((result) => ({ ...result, letter: run.letter })))
+      .sort((a, b) => a.horizon - b.horizon),
+  });
+  const own = sheet('On each run’s test period', ({ metrics }) => metrics.results);
+  const { common } = comparison;
+  if (!common) return [own];
+  const title = `On the ${counted(common.rows, 'common minute')}, ${formatSpan(common)}`;
+  return [own, sheet(title, ({ manifest }) => common.results.filter(({ run }) => run === manifest.run))];
+}
+
+/** The finding, on each run's own test period. */
+export function comparisonHeadline(comparison: Comparison): string {
+  const winners = letteredRuns(comparison)
+    .filter(({ metrics }) => metrics.results.some(({ champion, beatsBaseline }) => champion && beatsBaseline))
+    .map(({ letter }) => letter);
+  if (winners.length === 0) return 'No run has a champion that beats the last price';
+  if (winners.length === comparison.runs.length) return 'Every run has a champion that beats the last price';
+  const who = winners.length === 1 ? `run ${winners[0]} has` : `runs ${listed(winners)} have`;
+  return `Only ${who} a champion that beats the last price`;
+}
