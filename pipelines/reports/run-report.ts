@@ -1,4 +1,3 @@
-import { counted } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bar.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { Run } from '../runs/run.js';
@@ -9,10 +8,11 @@ import { renderPage } from './page/shell.js';
 import { type HorizonView, horizonViews } from './run/horizon.js';
 import { errorOverTime, everyScore, leaderboard } from './run/leaderboard.js';
 import { foldChoices, importance } from './run/learners.js';
-import { runOpening, shuffledBesideForward, verdicts } from './run/opening.js';
+import { runOpening, verdicts } from './run/opening.js';
 import { closeUps, wholePeriod, wholePeriodByModel } from './run/prices.js';
 import { dataSection, reproduceSection } from './run/provenance.js';
-import { calibration, residuals, volatility } from './run/ranges.js';
+import { calibration, moveSizes, residuals } from './run/ranges.js';
+import { shuffledBesideForward } from './run/splits.js';
 
 function evidence(view: HorizonView): Content {
   const prices =
@@ -22,7 +22,7 @@ function evidence(view: HorizonView): Content {
   return [
     prices,
     pair(calibration(view), residuals(view)),
-    volatility(view),
+    moveSizes(view),
     everyScore(view),
     importance(view),
     foldChoices(view),
@@ -34,11 +34,7 @@ function evidenceSection(views: HorizonView[]): Content {
   const source = 'Every score is from the test period, which came after all that the models learned from.';
   if (views.length === 1) return section(title, source, evidence(views[0]));
   const panels = views.map((view) => ({ label: formatHorizon(view.columns.horizon), body: evidence(view) }));
-  return section(
-    title,
-    `${source} There are ${counted(views.length, 'horizon')}: how far ahead a forecast looks.`,
-    tabs('horizon', panels),
-  );
+  return section(title, `${source} Choose how far ahead the forecasts look.`, tabs('horizon', panels));
 }
 
 /** A run's page, from its test forecasts and all the bars it was given. */
@@ -50,7 +46,7 @@ export function renderRunReport(run: Run, forecasts: ForecastTable, bars: BarSer
     ...runOpening(run),
     body: [
       verdicts(metrics),
-      manifest.settings.recipe === 'same-minute' && shuffledBesideForward(metrics.results),
+      manifest.settings.recipe === 'same-minute' && shuffledBesideForward(run),
       notes('Before you rely on this', metrics.notes),
       evidenceSection(horizonViews(run, forecasts)),
       dataSection(manifest, bars),

@@ -8,7 +8,7 @@ import { extremeRows, outlineRows, sliceStretches, type Values } from './thin.js
 /** Units across and down the inner SVG. Whole numbers of them are finer than a pixel. */
 const GRID = 2000;
 /** Long series keep the extremes of this many slices of the x axis. */
-const SLICES = 400;
+const SLICES = 640;
 /** Pixels that a character of an axis label takes, at most. */
 const CHARACTER_WIDTH = 7.6;
 
@@ -68,10 +68,19 @@ function shapesOf(mark: Mark, sliceWidth: number, gap?: number): Point[][] {
 }
 
 function pathOf(shapes: Point[][], across: Extent, down: Extent): string {
-  const place = ([x, y]: Point) =>
-    `${Math.round(shareOf(across, x) * GRID)} ${Math.round(shareOf(down, y) * GRID)}`;
-  // The step of no length makes a lone point show as a dot.
-  return shapes.map((points) => `M${points.map(place).join(' ')}h0`).join('');
+  const paths = shapes.map((points) => {
+    const placed = points.map(([x, y]) => [
+      Math.round(shareOf(across, x) * GRID),
+      Math.round(shareOf(down, y) * GRID),
+    ]);
+    // Steps take half the bytes of places. The first has no length, which shows a lone point as a dot.
+    const steps = placed.map(([x, y], index) => {
+      const [lastX, lastY] = placed[Math.max(0, index - 1)];
+      return `${x - lastX} ${y - lastY}`;
+    });
+    return `M${placed[0].join(' ')}l${steps.join(' ')}`;
+  });
+  return paths.join('').replaceAll(' -', '-');
 }
 
 function classOf(mark: Mark): string {
@@ -108,7 +117,7 @@ function bottomAxis(extent: Extent, numeric?: boolean): Content {
     }
   };
   return html`<g class="ticks many">${ticksFor(8).map(label)}</g>
-    <g class="ticks few">${ticksFor(numeric ? 7 : 4).map(label)}</g>`;
+    <g class="ticks few">${ticksFor(numeric ? 7 : 5).map(label)}</g>`;
 }
 
 function extentAcross(marks: Mark[]): Extent {
@@ -125,7 +134,7 @@ export function chart({ title, marks, height = 240, x = {}, y = {}, shade }: Cha
   const heights = shapes.flatMap((runs) => runs.flat().map((point) => point[1]));
   const [bottom, top] = paddedExtent([...heights, y.reference ?? Number.NaN]);
   const down: Extent = [top, bottom];
-  const ticks = numberTicks([bottom, top], Math.max(2, Math.round(height / 55)), y.unit);
+  const ticks = numberTicks([bottom, top], Math.max(1, Math.round(height / 45)), y.unit);
   const characters = Math.max(y.gutter ?? 0, ...ticks.map(({ label }) => label.length));
   const gutter = Math.ceil(characters * CHARACTER_WIDTH) + 8;
 

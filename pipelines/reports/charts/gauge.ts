@@ -4,7 +4,8 @@ import type { Tone } from '../page/theme.js';
 import { type Extent, percent, shareOf } from './axes.js';
 
 export interface Gauge<Row> {
-  heading?: string;
+  /** Labels the two ends of the scale. */
+  format?: (distance: number) => string;
   /** The distance from the line; null draws the line alone. */
   value: (row: Row) => number | null;
   tone: (row: Row) => Tone;
@@ -15,7 +16,7 @@ export interface Gauge<Row> {
 /** A table column of dots on stems, on one scale. It repeats a number that the table must also give. */
 export function gaugeColumn<Row>(
   rows: readonly Row[],
-  { heading, value, tone, atLeast }: Gauge<Row>,
+  { format, value, tone, atLeast }: Gauge<Row>,
 ): Column<Row> {
   const values = [...rows.map((row) => value(row) ?? 0), ...atLeast];
   const extent: Extent = [Math.min(...values), Math.max(...values)];
@@ -28,5 +29,7 @@ export function gaugeColumn<Row>(
       ${distance !== null && html`<line class="stem" x1="${origin}" x2="${end}" y1="10" y2="10"/><circle cx="${end}" cy="10" r="5"/>`}
       </svg>`;
   };
+  const heading =
+    format && html`<span class="scale">${extent.map((end) => html`<span>${format(end)}</span>`)}</span>`;
   return { heading, cell, width: 'stretch' };
 }

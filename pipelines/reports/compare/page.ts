@@ -20,6 +20,12 @@ import {
 
 const { intervalScoreVsConstant: _, ...RESULT_SCORES } = SCORES;
 
+const [, ID_COLUMN, ...RUN_DETAILS] = RUN_COLUMNS;
+const RUN_KEY: Column<Lettered<ListedRun>>[] = [
+  { heading: 'Run', cell: (run) => html`<b>${run.letter}</b>&ensp;${ID_COLUMN.cell(run)}` },
+  ...RUN_DETAILS,
+];
+
 function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
   const letters = [...new Set(results.map(({ letter }) => letter))];
   const name: Column<Lettered<Result>> = {
@@ -72,7 +78,7 @@ export function renderComparisonPage(comparison: Comparison): string {
     standfirst:
       'Each run is measured against its own baseline: the price stays where it is. Picking the best of many runs by these scores flatters it, so confirm the pick on newer bars.',
     body: [
-      table('Runs', RUN_COLUMNS, runs),
+      table('Runs', RUN_KEY, runs, { stacked: true }),
       notes('These runs are not like for like', comparison.warnings),
       scoreSheets(comparison).map(sheetSection),
       section('Run by run', 'What each run found, and the command that reproduces it.', runs.map(runFigure)),

@@ -1,5 +1,5 @@
 // What a comparison says, for the terminal, Markdown and the page to lay out in their own ways.
-import { counted, formatCount, listed } from '../../../base/wording.js';
+import { counted, listed } from '../../../base/wording.js';
 import { formatMinute } from '../../../data/time.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Period, Result } from '../../runs/run.js';
@@ -23,17 +23,20 @@ function formatSpan({ from, to }: Period): string {
   return `${formatMinute(from)} to ${formatMinute(to)}`;
 }
 
-export const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
+const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
 
 export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
   LETTER_COLUMN,
   {
     heading: 'Id',
     cell: ({ manifest, promoted }) => `${manifest.run}${promoted ? ' (promoted)' : ''}`,
+  },
+  {
+    heading: 'Tested on (UTC)',
+    cell: ({ manifest: { test } }) => `${formatSpan(test)}, ${counted(test.rows, 'bar')}`,
     width: 'prose',
   },
-  { heading: 'Tested on (UTC)', cell: ({ manifest }) => formatSpan(manifest.test), width: 'prose' },
-  { heading: 'Bars', cell: ({ manifest }) => formatCount(manifest.test.rows), numeric: true },
+
   {
     heading: 'Settings',
     cell: ({ manifest }) => settingsAsFlags(manifest.settings).join(' ') || 'defaults',

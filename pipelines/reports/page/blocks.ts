@@ -55,8 +55,16 @@ export interface Column<Row, Cell extends Content = Content> {
 /** A column that the terminal and Markdown can show too. */
 export type TextColumn<Row> = Column<Row, string>;
 
-/** The first column names the rows, and stays in view when a wide table scrolls. */
-export function table<Row>(label: string, columns: readonly Column<Row>[], rows: readonly Row[]): Markup {
+/**
+ * The first column names the rows, and stays in view when a wide table scrolls. On a phone, a `stacked`
+ * table puts each row's name above its cells instead.
+ */
+export function table<Row>(
+  label: string,
+  columns: readonly Column<Row>[],
+  rows: readonly Row[],
+  { stacked = false } = {},
+): Markup {
   const classes = columns.map(({ numeric, width }) => (numeric ? 'number' : width));
   const attributes = classes.map((name) => name && html` class="${name}"`);
   const headings = columns.map(
@@ -66,7 +74,7 @@ export function table<Row>(label: string, columns: readonly Column<Row>[], rows:
     columns.map(({ cell }, index) =>
       index === 0 ? html`<th scope="row">${cell(row)}</th>` : html`<td${attributes[index]}>${cell(row)}</td>`,
     );
-  return html`<div class="scroll" role="group" aria-label="${label}" tabindex="0"><table>
+  return html`<div class="scroll" role="group" aria-label="${label}" tabindex="0"><table${stacked && html` class="stacked"`}>
     <thead><tr>${headings}</tr></thead>
     <tbody>${rows.map((row) => html`<tr>${cells(row)}</tr>`)}</tbody>
     </table></div>`;

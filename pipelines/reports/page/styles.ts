@@ -32,6 +32,7 @@ margin-top:1.5rem;font-size:.9375rem}
 .facts dt{color:var(--muted);font-size:.8125rem}
 .verdict{display:grid;grid-template-columns:5rem 1fr 9rem 9rem;align-items:center;gap:.4rem 1.5rem;
 padding:.9rem 0;border-top:1px solid var(--rule)}
+.verdict small{margin-top:.15rem}
 .verdict:last-child{border-bottom:1px solid var(--rule)}
 .stat b{font-size:1.375rem;line-height:1.25;color:var(--tone,var(--ink))}
 details{margin-top:.9rem}
@@ -65,15 +66,23 @@ td.number,.name,.lettered{white-space:nowrap}
 background:var(--tone)}
 .stretch{width:60%;min-width:3.5rem}
 table:has(th.stretch~th.stretch) .stretch{width:22%;min-width:2.5rem}
+table:has(.stretch) tbody th{white-space:nowrap}
 .prose{min-width:13rem}
-@media (max-width:44rem){table{font-size:.8125rem}th,td{padding-inline:.35rem}tbody th small{display:none}}`;
+@media screen and (max-width:44rem){
+table{font-size:.8125rem}
+th,td{padding-inline:.35rem}
+.stacked tr{display:flex;flex-wrap:wrap;padding:.45rem 0;border-bottom:1px solid var(--rule)}
+.stacked tr>*{flex:1;padding:.1rem .3rem .1rem 0;border:0;font-size:.75rem;text-align:left}
+.stacked tr>:first-child{flex-basis:100%;font-size:.875rem;font-weight:600}
+.stacked .prose{flex-basis:100%;color:var(--muted)}
+.stacked thead :is(th:first-child,.prose){display:none}}`;
 
 const CHARTS = `
 svg{display:block;overflow:visible}
 svg text{fill:var(--muted);font-size:12px;font-variant-numeric:tabular-nums}
 svg line{stroke:var(--rule)}
 svg .reference{stroke:var(--muted)}
-.chart{display:flex;margin:.9rem 0 2rem;container-type:inline-size}
+.chart{display:flex;margin-top:.9rem;padding-bottom:1.75rem;container-type:inline-size}
 .chart>:first-child{flex:none;text-anchor:end}
 .chart>:last-child{flex:1;min-width:0}
 .ticks{text-anchor:middle}
@@ -84,15 +93,21 @@ vector-effect:non-scaling-stroke}
 .line.fine{stroke-width:.9}
 .band{fill:var(--tone);opacity:.18}
 .columns{fill:var(--tone);opacity:.5}
-.shade{fill:var(--wash)}
+.shade{fill:var(--grey);opacity:.14}
+.scale{display:flex;justify-content:space-between;gap:.5rem;font-size:.75rem;white-space:nowrap}
 .gauge{width:0;min-width:calc(100% - 10px);margin:0 5px}
 .gauge .stem{stroke:var(--tone);stroke-width:3}
 .gauge circle,.share{fill:var(--tone)}
 .share{display:inline-block;width:clamp(2rem,10vw,7rem);height:.6rem;margin-right:.5rem;background:var(--wash)}
-@media (max-width:44rem){.share{display:block;width:100%;min-width:2.5rem;height:.3rem}}
-.legend{display:flex;flex-wrap:wrap;gap:.1rem 1.1rem;font-size:.8125rem}
-.legend span,.legend svg{display:inline-block;margin-right:.35em}
-.chart-title{margin-top:.9rem;font-size:.8125rem;font-weight:600}`;
+@media (max-width:44rem){.share{display:block;width:90%;height:.3rem}}
+.learned{fill:var(--grey);opacity:.3}
+.scored{fill:var(--ink)}
+.split{margin:.3rem 0}
+.pair+.scroll{margin-top:1.25rem}
+.legend{display:flex;flex-wrap:wrap;gap:.1rem .8rem;font-size:.8125rem}
+.legend svg{display:inline-block;margin-right:.35em}
+.chart+.scroll{margin-top:1rem}
+.chart-title{margin-top:1.1rem;font-size:.8125rem;font-weight:600}`;
 
 const PRINT = `
 @media print{

@@ -1,8 +1,9 @@
+import { horizonPhrase } from '../../evaluation/verdict.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { Result, RunResult } from '../../runs/run.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { gaugeColumn } from '../charts/gauge.js';
-import { formatRatio } from '../numbers.js';
+import { formatRatio, formatScore } from '../numbers.js';
 import { type Column, figure, modelName, table } from '../page/blocks.js';
 import { type Content, html, type Markup } from '../page/html.js';
 import { MODEL_TONES } from '../page/theme.js';
@@ -23,6 +24,7 @@ export function standingColumns(results: readonly Result[]): Column<Result>[] {
       value: ({ rmseVsBaseline }) => (rmseVsBaseline === null ? null : rmseVsBaseline - 1),
       tone: ({ model }) => MODEL_TONES[model],
       atLeast: [-0.01, 0.01],
+      format: (distance) => `${formatScore(1 + distance, 2)}×`,
     }),
     { heading: 'Error (RMSE)', cell: standing, numeric: true },
   ];
@@ -38,27 +40,27 @@ export function scoreTable(label: string, scores: Score<RunResult>[], results: R
     }),
   );
   const name = ({ heading, meaning }: Score<RunResult>) => html`${heading}<small>${meaning}</small>`;
-  return table(label, [{ heading: 'Score', cell: name }, ...models], scores);
+  return table(label, [{ heading: 'Score', cell: name }, ...models], scores, { stacked: true });
 }
 
-export function leaderboard({ results }: HorizonView): Markup {
+export function leaderboard({ results, columns }: HorizonView): Markup {
   const ranked = results.toSorted((a, b) => a.rmse - b.rmse);
   return figure(
-    'Leaderboard',
+    `Leaderboard ${horizonPhrase(columns.horizon)}`,
     `Each model’s error beside that of the last price, best first: left of the line is better. ${CHAMPION_NOTE}`,
     table('Leaderboard', standingColumns(ranked), ranked),
   );
 }
 
-export function everyScore({ results }: HorizonView): Markup {
+export function everyScore({ results, columns }: HorizonView): Markup {
   return figure(
-    'Every score',
+    `Every score ${horizonPhrase(columns.horizon)}`,
     'All on the test period. A dash marks a score that is undefined, such as the direction of a forecast of no change.',
     scoreTable('Every score', Object.values(SCORES), results),
   );
 }
 
-/** The running total of the squared error that `price` saves, in percent of the baseline's final total. */
+/** The running total of the squared error that `price` saves, as a share of the baseline's final total. */
 export function errorSaved(actual: Float64Array, price: Float64Array, lastPrice: Float64Array): Float64Array {
   const saved = new Float64Array(actual.length);
   let baselineTotal = 0;
@@ -69,33 +71,33 @@ export function errorSaved(actual: Float64Array, price: Float64Array, lastPrice:
     lead += baselineLoss - (actual[row] - price[row]) ** 2;
     saved[row] = lead;
   }
-  return saved.map((total) => (100 * total) / baselineTotal);
+  return saved.map((total) => total / baselineTotal);
 }
 
 export function errorOverTime({ time, gap, columns, lastPrice, results }: HorizonView): Markup {
   const title = 'Error over time, against the last price';
   if (results[0].rmse === 0)
     return figure(title, 'The last price was never wrong, so there was no error to save.');
-  const marks = columns.models
-    .slice(1)
-    .map(
-      ({ model, price }): Mark => ({
-        kind: 'line',
-        name: model,
-        tone: MODEL_TONES[model],
-        x: time,
-        y: errorSaved(columns.actual, price, lastPrice),
-      }),
-    );
+  // Losses of thousands of percent read better as multiples.
+  const [unit, factor] = results.some(({ rmse }) => rmse > 3 * results[0].rmse) ? ['×', 1] : ['%', 100];
+  const marks = columns.models.slice(1).map(
+    ({ model, price }): Mark => ({
+      kind: 'line',
+      name: model,
+      tone: MODEL_TONES[model],
+      x: time,
+      y: errorSaved(columns.actual, price, lastPrice).map((share) => share * factor),
+    }),
+  );
   return figure(
     title,
     'A line climbs while its model does better than the last price, and falls while it does worse. Skill is a steady climb; one jump is one lucky minute.',
     chart({
-      title: 'Squared error saved so far, as a share of the baseline’s total',
+      title: 'Squared error saved, against the baseline’s total',
       marks,
       height: 200,
       x: { gap },
-      y: { unit: '%', reference: 0 },
+      y: { unit, reference: 0 },
     }),
   );
 }

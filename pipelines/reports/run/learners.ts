@@ -28,10 +28,13 @@ export function importance({ manifest: { features }, learners }: HorizonView): M
   const rest = ranked.slice(FEATURES_SHOWN);
   return figure(
     title,
-    'Each feature’s share of a model’s fit; a number in its name is a span in minutes. This says what a model uses, not that it works: one with no skill has favourites too.',
-    table('Feature importance', columns, ranked.slice(0, FEATURES_SHOWN)),
+    'Each feature’s share of a model’s fit, largest first. This says what a model uses, not that it works: one with no skill has favourites too.',
+    table('Feature importance', columns, ranked.slice(0, FEATURES_SHOWN), { stacked: true }),
     rest.length > 0 &&
-      disclosure(counted(rest.length, 'more feature'), table('Other features', columns, rest)),
+      disclosure(
+        counted(rest.length, 'more feature'),
+        table('Other features', columns, rest, { stacked: true }),
+      ),
   );
 }
 
@@ -58,6 +61,6 @@ export function foldChoices({ learners, champion }: HorizonView): Markup {
   return figure(
     'What training chose',
     `Walk-forward folds inside the training period chose these settings, and ${champion.model} as champion. The scores here are from those folds, not the test. Shrinkage multiplies a model’s forecast move: 1 keeps it whole, and 0 leaves the last price.`,
-    table('What training chose', CHOICE_COLUMNS, learners),
+    table('What training chose', CHOICE_COLUMNS, learners, { stacked: true }),
   );
 }

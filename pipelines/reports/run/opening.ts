@@ -2,22 +2,20 @@ import { counted, formatCount, listed } from '../../../base/wording.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { Period, Run, RunManifest, RunResult } from '../../runs/run.js';
 import { formatDay } from '../charts/axes.js';
-import { formatHorizon, formatPercent, formatRatio, formatScore } from '../numbers.js';
-import { figure, modelName, table } from '../page/blocks.js';
+import { formatHorizon, formatPercent, formatPrice, formatRatio, formatScore } from '../numbers.js';
 import { html, type Markup } from '../page/html.js';
 import type { Opening } from '../page/shell.js';
-import { SPLIT_SCORES } from '../scores.js';
 
 /** A headline names at most this many horizons, and counts more. */
 const MOST_HORIZONS_NAMED = 3;
 
 /** "25 Apr to 30 Apr 2025": the first and last day that the period touches. */
-export function formatDays({ from, to }: Pick<Period, 'from' | 'to'>): string {
+function formatDays({ from, to }: Pick<Period, 'from' | 'to'>): string {
   const [first, last] = [Date.parse(from), Date.parse(to) - 1].map(formatDay);
   return first === last ? last : `${first.replace(last.slice(-5), '')} to ${last}`;
 }
 
-export function targetName({ settings }: RunManifest): string {
+function targetName({ settings }: RunManifest): string {
   return settings.target === 'avg' ? 'Average price' : 'Closing price';
 }
 
@@ -48,7 +46,8 @@ function bestShuffled(results: RunResult[]): RunResult {
 export function runOpening({ manifest, metrics }: Run): Opening {
   const { symbol, settings, train, test } = manifest;
   const kicker = `${symbol} · ${targetName(manifest)} · Tested ${formatDays(test)}`;
-  const trial = `${counted(settings.models.length, 'model')} learned from ${counted(train.rows, 'minute')} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
+  const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
+  const trial = `The ${learners} learned from ${counted(train.rows, 'minute')} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
   if (settings.recipe === 'forecast') {
     const standfirst = `${trial} The baseline to beat is the simplest forecast there is: the price stays where it is.`;
     return { kicker, headline: forecastHeadline(metrics), standfirst };
@@ -58,36 +57,32 @@ export function runOpening({ manifest, metrics }: Run): Opening {
     r2 === null
       ? forecastHeadline(metrics)
       : `The ${model} model scores R² ${formatScore(shuffled?.r2 ?? null, 2)} shuffled, and ${formatScore(r2, 2).replace('-', '−')} forward in time`;
-  const standfirst = `The same-minute recipe estimates a minute’s average price from that minute’s own trading, and is usually scored on shuffled minutes. Here it is also scored as it would be used: ${trial}`;
+  const standfirst = `The same-minute recipe estimates a minute’s average price from that minute’s own trading, and is usually scored on shuffled minutes. Here it is also scored as it would be used. ${trial}`;
   return { kicker, headline, standfirst };
+}
+
+/** Beating the baseline is not making money, and readers will assume that it is. */
+function feeRemark(basisPoints: number): string {
+  return basisPoints > 0
+    ? `A fee of ${formatPrice(basisPoints / 100, 2)}% a side would wipe out the profit of trading on it.`
+    : 'Trading on it would have made nothing even without fees.';
 }
 
 /** A line for each horizon: its verdict, and the two numbers behind it. */
 export function verdicts({ results, horizons }: Run['metrics']): Markup {
   const lines = results
     .filter(({ champion }) => champion)
-    .map(({ horizon, model, rmseVsBaseline, beatsBaseline, coverage95 }, index) => {
+    .map(({ horizon, model, rmseVsBaseline, beatsBaseline, coverage95, breakEvenFeeBps }, index) => {
       const [error, meaning] =
         model === BASELINE
           ? ['Last price', 'stays champion']
-          : [formatRatio(rmseVsBaseline), `error, by ${model}`];
-      return html`<div class="verdict"><b>${formatHorizon(horizon)}</b><p>${horizons[index].verdict}</p>
+          : [formatRatio(rmseVsBaseline), `error, with ${model}`];
+      const verdict = horizons[index].verdict.replace(/\bp ([=<]) /, 'p\u00a0$1\u00a0');
+      const fee =
+        beatsBaseline && breakEvenFeeBps !== null && html`<small>${feeRemark(breakEvenFeeBps)}</small>`;
+      return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon)}</b><p>${verdict}${fee}</p>
         <p class="stat${beatsBaseline && ' green'}"><b>${error}</b><small>${meaning}</small></p>
         <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p></div>`;
     });
   return html`<div>${lines}</div>`;
-}
-
-export function shuffledBesideForward(results: RunResult[]): Markup {
-  return figure(
-    'One recipe, scored two ways',
-    html`<b>Shuffled</b> hides random minutes, so a model has already seen the minutes on either side of each.
-      <b>Forward</b> hides the end of the data, as live use does. An R² of 1 is perfect; below 0 is worse than
-      one flat line through the period’s average.`,
-    table<RunResult>(
-      'Shuffled and forward scores',
-      [{ heading: 'Model', cell: modelName }, ...SPLIT_SCORES],
-      results,
-    ),
-  );
 }

@@ -3,7 +3,7 @@ import { indexAtOrAfter } from '../../../data/bar.js';
 import { MINUTE } from '../../../data/time.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { ModelColumns } from '../../forecasting/forecast-table.js';
-import { formatDay } from '../charts/axes.js';
+import { type Extent, formatDay } from '../charts/axes.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { extremeRows, sliceStretches } from '../charts/thin.js';
 import { formatPrice, formatScore } from '../numbers.js';
@@ -13,9 +13,11 @@ import { MODEL_TONES } from '../page/theme.js';
 import type { HorizonView } from './horizon.js';
 
 const LEAST_CLOSE_UP_MINUTES = 90;
+/** Above this, a chart of the whole period shows forecast and outcome as one line. */
+const HUGGING_R2 = 0.9;
 
 /** The champion's forecasts and ranges over `span` milliseconds around a row. */
-function closeUp(name: string, view: HorizonView, centre: number, span: number): Markup {
+function closeUp(name: string, view: HorizonView, centre: number, span: number, shade?: Extent): Markup {
   const { time, gap, columns, champion } = view;
   const start = Math.max(time[0], Math.min(time[centre] - span / 2, time[time.length - 1] - span));
   const [from, to] = [start, start + span + 1].map((edge) => indexAtOrAfter(time, edge));
@@ -24,9 +26,10 @@ function closeUp(name: string, view: HorizonView, centre: number, span: number):
   return chart({
     title: `${name}, ${formatDay(time[centre])}`,
     x: { gap },
+    shade,
     marks: [
-      { ...series, kind: 'band', name: '95% range', low: part(champion.low95), high: part(champion.high95) },
-      { ...series, kind: 'band', name: '80% range', low: part(champion.low80), high: part(champion.high80) },
+      { ...series, kind: 'band', name: '95%', low: part(champion.low95), high: part(champion.high95) },
+      { ...series, kind: 'band', name: '80%', low: part(champion.low80), high: part(champion.high80) },
       { ...series, kind: 'line', name: champion.model, y: part(champion.price) },
       { ...series, kind: 'line', name: 'actual', tone: 'ink', y: part(columns.actual) },
     ],
@@ -50,10 +53,13 @@ export function closeUps(view: HorizonView): Markup {
   const lag = counted(Math.max(1, columns.horizon), 'minute');
   return figure(
     'Forecast and outcome, close up',
-    `The champion’s forecasts, each drawn at the minute it was for. A forecast that looks like the actual price shifted right by ${lag} is repeating the last price. The actual price should leave the pale range about one minute in twenty.`,
+    `The champion’s forecasts with their 80% and 95% ranges, each drawn at the minute it was for. A forecast that looks like the actual price shifted right by ${lag} is repeating the last price. The actual price should leave the pale range about one minute in twenty.`,
     pair(
       closeUp('A typical stretch', view, typical, span),
-      closeUp('Around the largest miss', view, worst, span),
+      closeUp('The largest miss (shaded)', view, worst, span, [
+        time[worst] - span / 100,
+        time[worst] + span / 100,
+      ]),
     ),
   );
 }
@@ -79,10 +85,13 @@ export function wholePeriod(view: HorizonView): Markup {
   const move = (prices: Float64Array) => prices.map((price, row) => 100 * (price / lastPrice[row] - 1));
   const gutter = Math.max(6, formatPrice(lastPrice[0], 4).length + 1);
   const { r2 } = results[0];
-  const score = r2 === null ? '' : `, which scores R² ${formatScore(r2, 3)} here`;
+  const warning =
+    r2 !== null && r2 > HUGGING_R2
+      ? `From this far away any forecast hugs the price, even the last price itself, which scores R² ${formatScore(r2, 3)} here.`
+      : 'Any forecast trails the price, because it starts from the last one.';
   return figure(
     'The whole test period: a close fit is not skill',
-    `From this far away any forecast hugs the price, even the last price itself${score}. The second chart takes the last price away, which leaves the moves there were to forecast and the part of them that the ${learner.model} model ventured.`,
+    `${warning} The second chart takes the last price away, which leaves the moves there were to forecast and the part of them that the ${learner.model} model ventured.`,
     chart({ title: 'Price', marks: [actual, forecast], height: 200, x: { gap }, y: { gutter } }),
     chart({
       title: 'Move from the last price',

@@ -1,4 +1,4 @@
-import { counted, formatCount } from '../../../base/wording.js';
+import { counted } from '../../../base/wording.js';
 import { type BarSeries, indexAtOrAfter } from '../../../data/bar.js';
 import { formatMinute, MINUTE } from '../../../data/time.js';
 import type { Period, RunManifest } from '../../runs/run.js';
@@ -25,7 +25,7 @@ export function minutesCovered(time: Float64Array, [from, to]: Extent) {
 }
 
 function periodFact({ from, to, rows }: Period): Markup {
-  return html`${counted(rows, 'bar')}<small>${formatMinute(from)} to ${formatMinute(to)}</small>`;
+  return html`${counted(rows, 'bar')}<small>${formatMinute(from)} to<br>${formatMinute(to)}</small>`;
 }
 
 export function dataSection(manifest: RunManifest, bars: BarSeries): Markup {
@@ -58,7 +58,7 @@ export function dataSection(manifest: RunManifest, bars: BarSeries): Markup {
       'Tested on': periodFact(test),
       'Minutes covered': html`${formatPercent((data.bars * MINUTE) / (extent[1] - extent[0]))}
         <small>${counted(data.outages, 'outage')} over ${counted(settings.outage, 'minute')};
-        ${formatCount(data.droppedRows)} dropped at outages and ends</small>`,
+        ${counted(data.droppedRows, 'bar')} too near an outage or an end to use</small>`,
     }),
   );
 }

@@ -13,8 +13,8 @@ import type { HorizonView } from './horizon.js';
 import { scoreTable } from './leaderboard.js';
 
 const LEVELS = [
-  { name: '80% range', key: 'coverage80', promised: 0.8 },
-  { name: '95% range', key: 'coverage95', promised: 0.95 },
+  { name: 'In 80%', key: 'coverage80', promised: 0.8 },
+  { name: 'In 95%', key: 'coverage95', promised: 0.95 },
 ] as const;
 
 /** The residual histogram spans this many forecast standard deviations each way, in bins this wide. */
@@ -23,10 +23,11 @@ const BIN = 0.25;
 /** Volatility is averaged over about this many stretches of the test period. */
 const VOLATILITY_STRETCHES = 120;
 
-export function calibration({ results, champion, manifest }: HorizonView): Markup {
+export function calibration({ results, champion, columns: { volatility } }: HorizonView): Markup {
   // Without a volatility model every forecast is as wild as the next, and the thirds fall in time order.
-  const thirds =
-    manifest.settings.recipe === 'forecast' ? ['Calmest', 'Middle', 'Wildest'] : ['First', 'Middle', 'Last'];
+  const thirds = volatility.some((deviation) => deviation !== volatility[0])
+    ? ['Calmest', 'Middle', 'Wildest']
+    : ['First', 'Middle', 'Last'];
   const { coverageByVolatility, ...overall } = results.find((result) => result.champion) ?? results[0];
   const rows = [
     { ...overall, name: 'Overall' },
@@ -83,7 +84,7 @@ export function residuals({ columns, champion, lastPrice }: HorizonView): Markup
   const bell = centres.map((z) => (100 * BIN * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI));
   return figure(
     'How the misses are spread',
-    `The champion’s residuals: actual less forecast, in forecast standard deviations. A lean to one side is bias. The end columns hold all beyond ±${REACH}, and spikes are the price’s tick.`,
+    `The champion’s residuals: actual less forecast, in forecast standard deviations. A lean to one side is bias. The end columns hold all beyond ±${REACH}, and a coarse price tick shows as spikes.`,
     chart({
       title: 'Share of forecasts',
       height: 160,
@@ -123,13 +124,13 @@ function volatilityChart({ time, gap, columns, lastPrice }: HorizonView): Markup
   });
 }
 
-export function volatility(view: HorizonView): Content {
+export function moveSizes(view: HorizonView): Content {
   const scores = view.summary.volatility;
   if (!scores) return false;
   const rows = [
-    { name: 'This run’s volatility model', r2: scores.r2 },
-    { name: 'HAR, the usual yardstick', r2: scores.harR2 },
-    { name: 'Persistence: as wild as just now', r2: scores.persistenceR2 },
+    { name: 'This run', r2: scores.r2 },
+    { name: 'HAR', r2: scores.harR2 },
+    { name: 'Persistence', r2: scores.persistenceR2 },
   ];
   const columns: Column<(typeof rows)[number]>[] = [
     { heading: 'Method', cell: ({ name }) => name },
@@ -137,12 +138,13 @@ export function volatility(view: HorizonView): Content {
       value: ({ r2 }) => r2,
       tone: (row) => (row === rows[0] ? 'blue' : 'grey'),
       atLeast: [0, 1],
+      format: (r2) => formatScore(r2, 1),
     }),
     { heading: 'R²', cell: ({ r2 }) => formatScore(r2, 3), numeric: true },
   ];
   return figure(
     'Forecasting the size of the move',
-    'Calm and wild spells persist, so size is easier to forecast than direction, and it sets the width of the ranges. The chart averages over stretches of time; R² is stricter, and scores each forecast on the log of realised volatility (1 is perfect).',
+    'Calm and wild spells persist, so size is easier to forecast than direction, and it sets the width of the ranges. The chart averages over stretches of time; R² is stricter, and scores each forecast on the log of realised volatility (1 is perfect). HAR is the usual yardstick; persistence expects the last minutes to repeat.',
     volatilityChart(view),
     table('Volatility scores', columns, rows),
   );
