@@ -2,6 +2,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { counted, listed } from '../../../base/wording.js';
 import { indexAtOrAfter } from '../../../data/bar.js';
 import type { Home } from '../../../data/store/home.js';
+import { formatMinute } from '../../../data/time.js';
 import { periodOf } from '../../evaluation/describe-data.js';
 import { scoreForecasts } from '../../evaluation/score-forecasts.js';
 import { BAND_ENDS } from '../../forecasting/fitted.js';
@@ -63,7 +64,7 @@ function distinct(runs: ListedRun[], key: (manifest: RunManifest) => string): st
 
 function periodWarning(common: CommonScores | null): string {
   const remedy = common
-    ? `They are also scored on the ${counted(common.rows, 'minute')} that all of them were tested on.`
+    ? `The runs are also scored on the ${counted(common.rows, 'minute')} that they share, from ${formatMinute(common.from)} to ${formatMinute(common.to)} UTC.`
     : 'They share too few minutes to be scored together; train them with the same --from, --to and --test.';
   return `The test periods differ, so a gap between the runs may come from the market rather than the models. ${remedy}`;
 }

@@ -27,7 +27,6 @@ const RUN_KEY: Column<Lettered<ListedRun>>[] = [
 ];
 
 function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
-  const letters = [...new Set(results.map(({ letter }) => letter))];
   const name: Column<Lettered<Result>> = {
     heading: 'Run and model',
     cell: (result) => html`<span class="lettered"><b>${result.letter}</b> ${modelName(result)}</span>`,
@@ -42,10 +41,7 @@ function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
     horizon === 0 ? 'The same minute, scored forward in time' : `${formatHorizon(horizon)} ahead`,
     `The champion’s 95% range held ${listed(held)}.`,
     table('Leaderboard', [name, ...standingColumns(ranked).slice(1)], ranked),
-    disclosure(
-      `Every score of ${listed(letters)}`,
-      table('Every score', [name, ...Object.values(RESULT_SCORES)], results),
-    ),
+    disclosure('Every score', table('Every score', [name, ...Object.values(RESULT_SCORES)], results)),
   );
 }
 
@@ -65,7 +61,11 @@ function sheetSection({ title, results }: ScoreSheet): Markup {
 
 function runFigure({ letter, manifest, metrics }: Lettered<ListedRun>): Markup {
   const sentences = [...metrics.horizons.map(({ verdict }) => verdict), ...metrics.notes];
-  return figure(`${letter}: ${manifest.run}`, sentences.join(' '), html`<pre>${manifest.command}</pre>`);
+  return figure(
+    `${letter}: ${manifest.run}`,
+    sentences.map((sentence) => html`${sentence}<br>`),
+    html`<pre>${manifest.command}</pre>`,
+  );
 }
 
 export function renderComparisonPage(comparison: Comparison): string {

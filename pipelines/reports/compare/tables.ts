@@ -2,7 +2,7 @@
 import { counted, listed } from '../../../base/wording.js';
 import { formatMinute } from '../../../data/time.js';
 import type { ListedRun } from '../../runs/registry.js';
-import type { Period, Result } from '../../runs/run.js';
+import type { Result } from '../../runs/run.js';
 import { settingsAsFlags } from '../../training/settings.js';
 import type { TextColumn } from '../page/blocks.js';
 import { BRIEF_SCORES, HORIZON_COLUMN, MODEL_COLUMN } from '../scores.js';
@@ -19,10 +19,6 @@ export function letteredRuns({ runs }: Comparison): Lettered<ListedRun>[] {
   return runs.map((run, index) => ({ ...run, letter: letterOf(index) }));
 }
 
-function formatSpan({ from, to }: Period): string {
-  return `${formatMinute(from)} to ${formatMinute(to)}`;
-}
-
 const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
 
 export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
@@ -33,7 +29,7 @@ export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
   },
   {
     heading: 'Tested on (UTC)',
-    cell: ({ manifest: { test } }) => `${formatSpan(test)}, ${counted(test.rows, 'bar')}`,
+    cell: ({ manifest: { test } }) => `${formatMinute(test.from)} to ${formatMinute(test.to)}`,
     width: 'prose',
   },
 
@@ -68,7 +64,7 @@ export function scoreSheets(comparison: Comparison): ScoreSheet[] {
   const own = sheet('On each run’s test period', ({ metrics }) => metrics.results);
   const { common } = comparison;
   if (!common) return [own];
-  const title = `On the ${counted(common.rows, 'common minute')}, ${formatSpan(common)}`;
+  const title = `On their ${counted(common.rows, 'common minute')}`;
   return [own, sheet(title, ({ manifest }) => common.results.filter(({ run }) => run === manifest.run))];
 }
 

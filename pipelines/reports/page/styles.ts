@@ -66,8 +66,10 @@ td.number,.name,.lettered{white-space:nowrap}
 background:var(--tone)}
 .stretch{width:60%;min-width:3.5rem}
 table:has(th.stretch~th.stretch) .stretch{width:22%;min-width:2.5rem}
-table:has(.stretch) tbody th{white-space:nowrap}
+table:has(.stretch) tbody th{width:20%;white-space:nowrap}
+th.number:has(+.stretch){white-space:nowrap}
 .prose{min-width:13rem}
+.cell-label{display:none}
 @media screen and (max-width:44rem){
 table{font-size:.8125rem}
 th,td{padding-inline:.35rem}
@@ -75,7 +77,8 @@ th,td{padding-inline:.35rem}
 .stacked tr>*{flex:1;padding:.1rem .3rem .1rem 0;border:0;font-size:.75rem;text-align:left}
 .stacked tr>:first-child{flex-basis:100%;font-size:.875rem;font-weight:600}
 .stacked .prose{flex-basis:100%;color:var(--muted)}
-.stacked thead :is(th:first-child,.prose){display:none}}`;
+.stacked .cell-label{display:block;font-size:.6875rem}
+.stacked thead :is(th:first-child,.prose),.stacked:has(.cell-label) thead{display:none}}`;
 
 const CHARTS = `
 svg{display:block;overflow:visible}

@@ -24,7 +24,7 @@ export function standingColumns(results: readonly Result[]): Column<Result>[] {
       value: ({ rmseVsBaseline }) => (rmseVsBaseline === null ? null : rmseVsBaseline - 1),
       tone: ({ model }) => MODEL_TONES[model],
       atLeast: [-0.01, 0.01],
-      format: (distance) => `${formatScore(1 + distance, 2)}×`,
+      format: (distance) => `${formatScore(1 + distance, distance > 9 ? 0 : 2)}×`,
     }),
     { heading: 'Error (RMSE)', cell: standing, numeric: true },
   ];
@@ -35,7 +35,7 @@ export function scoreTable(label: string, scores: Score<RunResult>[], results: R
   const models = results.map(
     (result): Column<Score<RunResult>> => ({
       heading: modelName(result),
-      cell: ({ cell }) => cell(result),
+      cell: ({ cell }) => html`<small class="cell-label">${modelName(result)}</small>${cell(result)}`,
       numeric: true,
     }),
   );

@@ -23,7 +23,7 @@ function forecastHeadline({ results, horizons }: Run['metrics']): string {
   const wins = results.filter(({ champion, beatsBaseline }) => champion && beatsBaseline);
   if (wins.length === 0) {
     return results.some(({ beatsBaseline }) => beatsBaseline)
-      ? 'A model beat the last price, but not one that training chose'
+      ? 'No chosen model beats the last price'
       : 'No model beats the last price';
   }
   const who = wins.every(({ model }) => model === wins[0].model)

@@ -49,7 +49,7 @@ describe('a forecasting run', () => {
       champion: result.model === 'last-price',
     }));
     const { headline } = runOpening({ ...run, metrics: { ...run.metrics, results } });
-    expect(headline).toBe('A model beat the last price, but not one that training chose');
+    expect(headline).toBe('No chosen model beats the last price');
   });
 
   it('keeps users’ text as text', () => {
