@@ -1,0 +1,193 @@
+// What the routes and the event stream send. Times are ISO text.
+import { z } from 'zod';
+import { FEED_STATES } from '../../data/exchange/source.js';
+import { MARKETS } from '../../data/market.js';
+
+const time = z.iso.datetime();
+
+export const BarAnswer = z.object({
+  time,
+  open: z.number(),
+  high: z.number(),
+  low: z.number(),
+  close: z.number(),
+  volume: z.number().optional(),
+  quoteVolume: z.number().optional(),
+  trades: z.int().optional(),
+  takerBuyVolume: z.number().optional(),
+  avgPrice: z.number().optional().describe('Plain mean of the trade prices.'),
+  makerShare: z.number().optional().describe('Share of the trades whose buyer was the maker.'),
+  avgQuantity: z.number().optional().describe('Mean quantity of a trade.'),
+  avgQuoteQuantity: z.number().optional(),
+  incomplete: z.boolean().describe('Some trades of the minute may be lacking.'),
+});
+export type BarAnswer = z.infer<typeof BarAnswer>;
+
+const HorizonForecast = z.object({
+  horizon: z.int().describe('Minutes after the bar.'),
+  model: z.string(),
+  champion: z.boolean(),
+  price: z.number(),
+  low80: z.number(),
+  high80: z.number(),
+  low95: z.number(),
+  high95: z.number(),
+  volatility: z.number().describe('Forecast standard deviation of the log return over the horizon.'),
+});
+
+export const ForecastAnswer = z.object({
+  symbol: z.string(),
+  run: z.string(),
+  time: time.describe('The last bar used.'),
+  forecasts: z.array(HorizonForecast),
+});
+
+const stale = z.boolean().describe('The newest bar ended more than five minutes ago.');
+
+export const LatestForecastAnswer = ForecastAnswer.extend({ stale });
+export type LatestForecastAnswer = z.infer<typeof LatestForecastAnswer>;
+
+const Origin = z
+  .enum(['live', 'replayed', 'backfilled'])
+  .describe(
+    'live: made as its bar closed. replayed: the same, from a file. backfilled: made after the fact.',
+  );
+export type Origin = z.infer<typeof Origin>;
+
+const next = time.optional().describe('Pass as "from" to get the rest of the range.');
+
+export const BarsAnswer = z.object({ symbol: z.string(), bars: z.array(BarAnswer), next });
+export type BarsAnswer = z.infer<typeof BarsAnswer>;
+
+export const ForecastsAnswer = z.object({
+  symbol: z.string(),
+  forecasts: z.array(
+    HorizonForecast.extend({
+      time,
+      run: z.string(),
+      origin: Origin,
+      actual: z.number().nullable().describe('The price that came; null until it is known.'),
+    }),
+  ),
+  next,
+});
+export type ForecastsAnswer = z.infer<typeof ForecastsAnswer>;
+
+const Scores = z.object({
+  count: z.int(),
+  rmse: z.number(),
+  mae: z.number(),
+  r2: z.number().nullable(),
+  rmseVsBaseline: z.number().nullable().describe('Below 1 is better than the last price.'),
+  coverage80: z.number(),
+  coverage95: z.number(),
+});
+export type Scores = z.infer<typeof Scores>;
+
+export const ScoreboardAnswer = z.object({
+  symbol: z.string(),
+  run: z.string(),
+  from: time,
+  to: time,
+  results: z.array(
+    z.object({
+      horizon: z.int(),
+      model: z.string(),
+      champion: z.boolean(),
+      live: Scores.nullable().describe(
+        'Forecasts made as their bars closed; in a replay, the replayed ones.',
+      ),
+      backfilled: Scores.nullable().describe('The other minutes, forecast after the fact.'),
+      test: Scores.describe("The run's test period."),
+    }),
+  ),
+});
+export type ScoreboardAnswer = z.infer<typeof ScoreboardAnswer>;
+
+export const FeedStatus = z.object({
+  source: z.enum(['exchange', 'replay', 'push']),
+  state: z.enum(FEED_STATES),
+  detail: z.string().optional().describe('A sentence for people.'),
+});
+export type FeedStatus = z.infer<typeof FeedStatus>;
+
+export const SymbolAnswer = z.object({
+  symbol: z.string(),
+  market: z.enum(MARKETS).optional(),
+  simulated: z.boolean(),
+  bars: z.int(),
+  from: time.nullable(),
+  to: time.nullable().describe('The end of the newest bar.'),
+  close: z.number().nullable().describe("The newest bar's close."),
+  stale,
+  feed: FeedStatus.nullable().describe('null for a symbol that is only stored.'),
+  run: z.string().nullable().describe('The run being served.'),
+  horizons: z.array(z.int()),
+  withheld: z.string().nullable().describe('Why there is no forecast, if there is none.'),
+});
+export type SymbolAnswer = z.infer<typeof SymbolAnswer>;
+
+export const SymbolsAnswer = z.object({ symbols: z.array(SymbolAnswer) });
+export type SymbolsAnswer = z.infer<typeof SymbolsAnswer>;
+
+export const Alert = z.object({
+  symbol: z.string(),
+  kind: z.enum(['drift', 'anomaly', 'feed', 'run']),
+  measure: z.string().describe('What departed, such as volume, move, coverage95 or gap.'),
+  time: time.describe('The minute that it is about.'),
+  raisedAt: time,
+  message: z.string(),
+  value: z.number().optional(),
+  expected: z.number().optional(),
+});
+export type Alert = z.infer<typeof Alert>;
+
+export const AlertsAnswer = z.object({ alerts: z.array(Alert).describe('Newest first.') });
+export type AlertsAnswer = z.infer<typeof AlertsAnswer>;
+
+const Period = z.object({ from: time, to: time, rows: z.int() });
+const RunResults = z.array(z.object({ horizon: z.int(), model: z.string() }).loose());
+const RunAnswer = z.looseObject({
+  run: z.string(),
+  symbol: z.string(),
+  createdAt: time,
+  promoted: z.boolean(),
+  lookback: z.int().describe('Minutes of bars that a forecast needs.'),
+  columns: z.array(z.string()).describe('Optional bar fields that each of them must have.'),
+  train: Period,
+  test: Period,
+  report: z.string().describe("The path of the run's HTML report."),
+});
+
+export const RunsAnswer = z.object({ runs: z.array(RunAnswer.extend({ champions: RunResults })) });
+export const RunDetailAnswer = RunAnswer.extend({ results: RunResults, notes: z.array(z.string()) });
+
+export const PushAnswer = z.object({
+  symbol: z.string(),
+  accepted: z.int().describe('How many are now on disk, repeats included.'),
+  time: time.nullable().describe('The newest closed bar.'),
+});
+
+export const Problem = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  detail: z.string(),
+  field: z.string().optional(),
+  cure: z.string().optional(),
+});
+export type Problem = z.infer<typeof Problem>;
+
+/** The data of each server-sent event, by the event's name. */
+export interface StreamEvents {
+  /** The open minute so far, a few times a second at most. */
+  forming: { symbol: string; bar: BarAnswer };
+  /** A minute has closed. It is sent again if late trades amend it. */
+  bar: { symbol: string; bar: BarAnswer };
+  forecast: z.infer<typeof ForecastAnswer> & { origin: Origin };
+  /** Many bars changed at once, without an event each: read them again. */
+  history: { symbol: string };
+  feed: { symbol: string } & FeedStatus;
+  promotion: { symbol: string; run: string; previous: string | null };
+  alert: Alert;
+}

@@ -1,0 +1,132 @@
+// What the routes accept. These schemas both validate requests and describe them in the OpenAPI document.
+import { z } from 'zod';
+import { BarcastError } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
+import { isPlausibleTime } from '../../data/exchange/clock.js';
+import {
+  type IdentifiedTrade,
+  type Payload,
+  readNumber,
+  readTrade,
+  unwrap,
+} from '../../data/exchange/messages.js';
+import { normalizeSymbol } from '../../data/symbol.js';
+import { readIsoTime } from '../../data/time.js';
+
+export const MOST_BARS = 10_080;
+const MOST_TRADES = 50_000;
+
+const NUMBER = 'a number, or one written as a string';
+const TIME = 'ISO text such as 2025-04-01T09:30Z, or epoch milliseconds';
+
+// A schema's `error` completes "… must be".
+const numberOrText = (error: string) => z.union([z.number(), z.string()], { error });
+const optionalNumber = z.union([z.number(), z.string(), z.null()], { error: NUMBER }).optional();
+const text = z.string({ error: 'a string' });
+
+function listOf<Item extends z.ZodType>(item: Item, noun: string, most: number) {
+  return z
+    .array(item, { error: `an array of ${noun}` })
+    .min(1, { error: `one or more ${noun}` })
+    .max(most, { error: `at most ${formatCount(most)} ${noun}` });
+}
+
+const BarInput = z.object(
+  {
+    time: numberOrText(TIME).describe(`The start of the minute: ${TIME}.`),
+    open: numberOrText(NUMBER),
+    high: numberOrText(NUMBER),
+    low: numberOrText(NUMBER),
+    close: numberOrText(NUMBER),
+    volume: optionalNumber,
+    quoteVolume: optionalNumber,
+    trades: optionalNumber,
+    takerBuyVolume: optionalNumber,
+    avgPrice: optionalNumber,
+    makerShare: optionalNumber,
+    incomplete: z.boolean({ error: 'true or false' }).nullish(),
+  },
+  { error: 'an object with time, open, high, low and close' },
+);
+export type BarInput = z.infer<typeof BarInput>;
+
+const bars = listOf(BarInput, 'bars', MOST_BARS).describe('1-minute bars, in any order.');
+const jsonObject = { error: 'a JSON object' };
+
+export const PredictBody = z.object(
+  { symbol: text, bars, run: text.nullish().describe('The promoted run by default.') },
+  jsonObject,
+);
+
+export const BarsBody = z.object({ bars }, jsonObject);
+
+const TradeMessage = z
+  .looseObject({}, { error: 'a Binance trade message' })
+  .describe('A trade {t, p, q, T, m} or aggTrade {a, f, l, p, q, T, m} message, bare or as {stream, data}.');
+
+export const TradesBody = z.object({ trades: listOf(TradeMessage, 'trades', MOST_TRADES) }, jsonObject);
+
+/** Epoch milliseconds, or NaN. */
+export function readTime(value: string | number): number {
+  const epoch = readNumber(value);
+  return Number.isNaN(epoch) ? readIsoTime(String(value)) : epoch;
+}
+
+const once = z.string({ error: 'given once' });
+// An offset's "+" arrives as a space unless the client has escaped it.
+const queryTime = once
+  .transform((value) => readTime(value.replace(/(?<=T[\d:.]+) (?=\d\d:?\d\d$)/, '+')))
+  .pipe(z.number({ error: TIME }).min(0, { error: TIME }).max(8e15, { error: TIME }));
+
+export function wholeNumberUpTo(most: number) {
+  const error = `a whole number from 1 to ${formatCount(most)}`;
+  return z.coerce.number({ error }).int({ error }).min(1, { error }).max(most, { error });
+}
+
+export const RangeQuery = z.object({
+  from: queryTime.optional().describe(`Inclusive: ${TIME}.`),
+  to: queryTime.optional().describe('Exclusive.'),
+});
+
+export const PageQuery = RangeQuery.extend({
+  limit: wholeNumberUpTo(MOST_BARS)
+    .optional()
+    .describe('Bars to cover: the first after "from" (10,080 by default), or else the newest (1,440).'),
+});
+
+export const ForecastsQuery = PageQuery.extend({
+  horizon: wholeNumberUpTo(1440).optional().describe('Only this horizon.'),
+  model: once.optional().describe('Only this model, or "champion".'),
+});
+
+export const SymbolQuery = z.object({ symbol: once.optional().describe('Only this symbol.') });
+
+export function refuseField(field: string, expected: string): never {
+  throw new BarcastError('bad-data', `"${field}" is missing or wrong.`, {
+    cure: `It must be ${expected}.`,
+    field,
+  });
+}
+
+/** The value as its schema reads it, or an error that names the first field at fault. */
+export function validate<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  return refuseField(z.core.toDotPath(path) || 'body', message);
+}
+
+/** A symbol's trades from Binance messages. One bad message refuses them all. */
+export function readPushedTrades(symbol: string, messages: Payload[]): IdentifiedTrade[] {
+  return messages.map(unwrap).map((message, index) => {
+    const trade = readTrade(message);
+    if ('key' in trade) return refuseField(`trades[${index}].${trade.key}`, trade.expected);
+    if (!isPlausibleTime(trade.time)) {
+      refuseField(`trades[${index}].T`, 'the trade time in epoch milliseconds, and not in the future');
+    }
+    if (message.s !== undefined && message.s !== symbol && normalizeSymbol(String(message.s)) !== symbol) {
+      refuseField(`trades[${index}].s`, `${symbol}, as in the path, or left out`);
+    }
+    return trade;
+  });
+}

@@ -1,0 +1,52 @@
+import type { Request, Response } from 'express';
+import { z } from 'zod';
+import { validate } from '../api/requests.js';
+
+interface RouteDefinition<Query extends z.ZodObject, Body extends z.ZodType> {
+  method: 'get' | 'post';
+  /** As Express writes it: `/v1/symbols/:symbol`. */
+  path: string;
+  summary: string;
+  /** Answered without the token. */
+  open?: boolean;
+  query?: Query;
+  body?: Body;
+  /** The schema of a JSON answer, or the media type of any other. */
+  answer: z.ZodType | string;
+  /** Returns the answer, or nothing if it has answered by itself. */
+  handle(
+    input: { params: Record<string, string>; query: z.output<Query>; body: z.output<Body> },
+    response: Response,
+  ): unknown;
+}
+
+export interface Route extends Omit<RouteDefinition<z.ZodObject, z.ZodType>, 'handle'> {
+  respond(request: Request<Record<string, string>>, response: Response): Promise<void>;
+}
+
+/** One definition gives a route its validation, its handler and its entry in the OpenAPI document. */
+export function route<Query extends z.ZodObject, Body extends z.ZodType>({
+  handle,
+  ...definition
+}: RouteDefinition<Query, Body>): Route {
+  const { query, body } = definition;
+  return {
+    ...definition,
+    async respond(request, response) {
+      const input = {
+        params: request.params,
+        query: (query && validate(query, request.query)) as z.output<Query>,
+        body: (body && validate(body, request.body)) as z.output<Body>,
+      };
+      const answer = await handle(input, response);
+      if (answer === undefined) return;
+      if (definition.answer instanceof z.ZodType) sendJson(response, JSON.stringify(answer));
+      else response.type(definition.answer).send(answer);
+    },
+  };
+}
+
+/** Quicker than `response.json`, which parses its own content type again for every answer. */
+export function sendJson(response: Response, json: string, type = 'application/json; charset=utf-8'): void {
+  response.setHeader('content-type', type).end(json);
+}

@@ -1,0 +1,161 @@
+// A symbol's newest bars in memory, kept in step with the store in both directions: bars closed here are
+// written behind, and what other processes write is read back.
+import pLimit from 'p-limit';
+import { BarcastError, errorMessage } from '../../base/errors.js';
+import type { Market } from '../../data/market.js';
+import { readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
+import { mergeBars } from '../../data/store/bars/merge.js';
+import { barsVersion, readStoredBars } from '../../data/store/bars/read.js';
+import {
+  concatStored,
+  type StoredBar,
+  type StoredBars,
+  sliceStored,
+  toStoredBars,
+} from '../../data/store/bars/stored.js';
+import { appendBars } from '../../data/store/bars/write.js';
+import type { Context } from '../context.js';
+import { createRecorder, type RecordedForecast } from '../record/forecast-record.js';
+
+/** Writes wait this long, so that the symbols that close together are all forecast first. */
+const SAVE_DELAY_MS = 100;
+const SAVE_RETRY_MS = 5000;
+/** A source is asked to wait while this many bars are unsaved. */
+const MOST_UNSAVED = 300;
+
+/** `rows` must be oldest first, one a minute. */
+function withBars(held: StoredBars, rows: readonly StoredBar[]): StoredBars {
+  const follows = rows[0].bar.time > (held.bars.time.at(-1) ?? -Infinity);
+  return follows ? concatStored([held, toStoredBars(rows)]) : mergeBars(held, toStoredBars(rows));
+}
+
+export class HeldBars {
+  /** Replaced, never changed, so that it can key a cache. */
+  recent = toStoredBars([]);
+  /** Stored bars from this time on are ignored, while history is replayed. */
+  knownUntil = Infinity;
+  market: Market | undefined;
+  readonly #context: Context;
+  readonly #symbol: string;
+  readonly #record: ReturnType<typeof createRecorder>;
+  /** Reads and writes take turns, so that neither sees half of the other. */
+  readonly #disk = pLimit(1);
+  #unsaved: { bars: StoredBar[]; forecasts: RecordedForecast[] }[] = [];
+  #unsavedBars = 0;
+  #saveTimer: NodeJS.Timeout | undefined;
+  #size = 0;
+  /** The state of the store that `recent` reflects. */
+  #read: { version: string; generation?: number } | undefined;
+
+  constructor(context: Context, symbol: string) {
+    this.#context = context;
+    this.#symbol = symbol;
+    this.#record = createRecorder(context.home, symbol);
+  }
+
+  get newest(): number | undefined {
+    return this.recent.bars.time.at(-1);
+  }
+
+  get saturated(): boolean {
+    return this.#unsavedBars >= MOST_UNSAVED;
+  }
+
+  /** Holds the newest `size` bars, reading them again if the store has changed. */
+  refresh(size: number): Promise<void> {
+    return this.#disk(async () => {
+      const version = await barsVersion(this.#context.home, this.#symbol);
+      if (version !== this.#read?.version || size > this.#size) await this.#load(version, size);
+    });
+  }
+
+  /** From now on, acts as if the store ended at `time`; Infinity undoes that. */
+  rewind(time: number): Promise<void> {
+    return this.#disk(async () => {
+      await this.#save();
+      this.knownUntil = time;
+      await this.#load(await barsVersion(this.#context.home, this.#symbol), this.#size);
+    });
+  }
+
+  /**
+   * Adds bars, oldest first and one a minute, and saves them soon with the forecasts that `forecast` makes
+   * from the bars as they then stand.
+   */
+  add(bars: StoredBar[], forecast: (all: StoredBars) => RecordedForecast[]): void {
+    const all = withBars(this.recent, bars);
+    this.recent = sliceStored(all, -this.#size);
+    this.#unsaved.push({ bars, forecasts: forecast(all) });
+    this.#countUnsaved(bars.length);
+    this.#saveIn(SAVE_DELAY_MS);
+  }
+
+  /** Resolves once all that has been added is on disk. */
+  durable(): Promise<void> {
+    return this.#disk(() => this.#save());
+  }
+
+  async #generation(): Promise<number | undefined> {
+    return (await readManifest(symbolFolder(this.#context.home, this.#symbol)))?.generation;
+  }
+
+  async #load(version: string, size: number): Promise<void> {
+    const { home, events } = this.#context;
+    const generation = await this.#generation();
+    const stored = await readStoredBars(home, this.#symbol, { to: this.knownUntil, last: size }).catch(
+      (error) => {
+        if (error instanceof BarcastError && error.kind === 'not-found') return toStoredBars([]);
+        throw error;
+      },
+    );
+    const changed = this.#read !== undefined && version !== this.#read.version;
+    this.recent = this.#unsaved.reduce((held, { bars }) => withBars(held, bars), stored);
+    this.#read = { version, generation };
+    this.#size = size;
+    if (changed) events.emit('history', { symbol: this.#symbol });
+  }
+
+  #countUnsaved(change: number): void {
+    this.#unsavedBars += change;
+    this.#context.metrics.unsavedBars.set({ symbol: this.#symbol }, this.#unsavedBars);
+  }
+
+  #saveIn(delay: number): void {
+    if (this.#context.closing.aborted) return;
+    this.#saveTimer ??= setTimeout(() => {
+      this.#saveTimer = undefined;
+      this.durable().catch((error) => {
+        this.#context.log.error({ symbol: this.#symbol }, `Bars cannot be saved yet: ${errorMessage(error)}`);
+        this.#saveIn(SAVE_RETRY_MS);
+      });
+    }, delay).unref();
+  }
+
+  /** Both writes can be repeated without harm, so a batch stays queued until all of it is saved. */
+  async #save(): Promise<void> {
+    const batches = [...this.#unsaved];
+    if (batches.length === 0) return;
+    const { home } = this.#context;
+    // Forecasts first: after a crash a lost bar is built again, but a lost forecast would not be.
+    await this.#record(batches.flatMap(({ forecasts }) => forecasts));
+
+    const inStep = (await barsVersion(home, this.#symbol)) === this.#read?.version;
+    const rows = batches.flatMap(({ bars }) => bars);
+    for (const source of new Set(rows.map((row) => row.source))) {
+      for (const incomplete of [true, false]) {
+        const alike = rows.filter(
+          (row) => row.source === source && (row.coverage !== 'whole') === incomplete,
+        );
+        const bars = alike.map(({ bar }) => bar);
+        await appendBars(home, this.#symbol, bars, { source, incomplete, market: this.market });
+      }
+    }
+    this.#unsaved.splice(0, batches.length);
+    this.#countUnsaved(-rows.length);
+
+    // Our own append is no reason to read the store again, unless a commit slipped in beside it.
+    const version = await barsVersion(home, this.#symbol);
+    if (inStep && this.#read && (await this.#generation()) === this.#read.generation)
+      this.#read.version = version;
+  }
+}

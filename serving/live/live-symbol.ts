@@ -1,0 +1,149 @@
+import { BarcastError } from '../../base/errors.js';
+import { indexAtOrAfter } from '../../data/bar.js';
+import { describeSymbol } from '../../data/store/bars/read.js';
+import { type StoredBar, type StoredBars, storedBarAt } from '../../data/store/bars/stored.js';
+import { MINUTE } from '../../data/time.js';
+import type { Forecast, Forecaster } from '../../pipelines/forecasting/forecaster.js';
+import { DEFAULT_SETTINGS } from '../../pipelines/training/settings.js';
+import { DRIFT_WINDOW } from '../alerts/drift.js';
+import { watchSymbol } from '../alerts/watch.js';
+import type { FeedStatus, Origin } from '../api/answers.js';
+import { presentBar } from '../api/present-bar.js';
+import type { Context } from '../context.js';
+import { type RecordedForecast, toRecorded } from '../record/forecast-record.js';
+import { HeldBars } from './held-bars.js';
+import { sharedRecheck } from './recheck.js';
+import { ServedRun } from './served-run.js';
+
+const STALE_AFTER_MS = 5 * MINUTE;
+/** Of more bars than this at once, only the newest gets events of its own. */
+const MOST_ANNOUNCED = 120;
+
+/** One symbol in a running service: its newest bars, its run, and the forecast as each bar closes. */
+export class LiveSymbol {
+  readonly symbol: string;
+  readonly run: ServedRun;
+  readonly held: HeldBars;
+  feed: FeedStatus | undefined;
+  /** Takes in what other processes have promoted or stored. */
+  readonly refresh = sharedRecheck(async () => {
+    await this.run.refresh();
+    const { lookback } = this.run.forecaster?.run.manifest ?? DEFAULT_SETTINGS.forecast;
+    await this.held.refresh(lookback + DRIFT_WINDOW);
+  });
+  readonly #context: Context;
+  readonly #watch: ReturnType<typeof watchSymbol>;
+  #latest: { forecaster: Forecaster; bars: StoredBars; forecast: Forecast } | undefined;
+
+  constructor(context: Context, symbol: string) {
+    this.#context = context;
+    this.symbol = symbol;
+    this.run = new ServedRun(context, symbol);
+    this.held = new HeldBars(context, symbol);
+    this.#watch = watchSymbol(context, symbol);
+  }
+
+  /** The origin of a forecast that is made as its bar closes. */
+  get promptOrigin(): Origin {
+    return this.feed?.source === 'replay' ? 'replayed' : 'live';
+  }
+
+  /** A replay keeps its own time, so its bars are fresh for as long as it plays. */
+  get stale(): boolean {
+    const { newest = -Infinity } = this.held;
+    if (this.feed?.source === 'replay') return this.feed.state !== 'live';
+    return Date.now() - (newest + MINUTE) > STALE_AFTER_MS;
+  }
+
+  /** The forecast from the newest bar. Throws, saying what is needed, if there can be none. */
+  async latest(): Promise<Forecast> {
+    await this.refresh();
+    if (this.held.newest === undefined && !this.feed && !this.run.forecaster) {
+      await describeSymbol(this.#context.home, this.symbol);
+    }
+    const forecaster = this.run.forecaster ?? (await this.run.require());
+    const bars = this.held.recent;
+    if (this.#latest?.forecaster !== forecaster || this.#latest.bars !== bars) {
+      this.#latest = {
+        forecaster,
+        bars,
+        forecast: this.#unlessWarmingUp(() => forecaster.latest(bars.bars)),
+      };
+    }
+    return this.#latest.forecast;
+  }
+
+  report(feed: FeedStatus): void {
+    const { symbol, feed: before } = this;
+    if (feed.source === before?.source && feed.state === before.state && feed.detail === before.detail)
+      return;
+    const { events, metrics, log } = this.#context;
+    this.feed = feed;
+    metrics.feedUp.set({ symbol }, Number(feed.state === 'live' || feed.state === 'catching-up'));
+    if (feed.state === 'reconnecting' && before?.state !== feed.state) metrics.reconnects.inc({ symbol });
+    const troubled = feed.state === 'reconnecting' || feed.state === 'stopped';
+    log[troubled ? 'warn' : 'info'](
+      { symbol, ...feed },
+      `${symbol} feed: ${feed.state}. ${feed.detail ?? ''}`.trim(),
+    );
+    events.emit('feed', { symbol, ...feed });
+  }
+
+  /**
+   * Takes closed bars, oldest first and one a minute, and forecasts from those that are newer than any
+   * held. `now` is the latest time their source has seen: a forecast is live only if the minute after its
+   * bar had not yet ended.
+   */
+  close(rows: StoredBar[], now: number): void {
+    if (rows.length === 0) return;
+    const { held, symbol } = this;
+    const { metrics } = this.#context;
+    const stopTimer = metrics.forecastSeconds.startTimer();
+    const { newest = -Infinity } = held;
+    const fresh = rows.filter(({ bar }) => bar.time > newest);
+    const { forecaster } = this.run;
+    const originAt = (time: number) => (now < time + 2 * MINUTE ? this.promptOrigin : 'backfilled');
+
+    let forecasts: RecordedForecast[] = [];
+    held.add(rows, ({ bars }) => {
+      if (forecaster && fresh.length > 0) {
+        forecasts = toRecorded(forecaster.run, forecaster.over(bars, { from: fresh[0].bar.time }), originAt);
+      }
+      return forecasts;
+    });
+    if (held.knownUntil < Infinity) held.knownUntil = (held.newest ?? newest) + MINUTE;
+    this.#announce(rows, forecasts);
+    if (fresh.length === 0) return;
+
+    if (forecasts.length > 0) stopTimer();
+    for (const { coverage } of fresh) metrics.bars.inc({ symbol, coverage });
+    for (const { origin } of forecasts) metrics.forecasts.inc({ symbol, origin });
+    metrics.newestBar.set({ symbol }, fresh[fresh.length - 1].bar.time / 1000);
+    this.#watch(held.recent.bars, fresh.length, forecaster);
+  }
+
+  #announce(rows: StoredBar[], forecasts: RecordedForecast[]): void {
+    const { events } = this.#context;
+    const { symbol, held } = this;
+    const announced = rows.length > MOST_ANNOUNCED ? 1 : rows.length;
+    if (announced < rows.length) events.emit('history', { symbol });
+    for (const { bar } of rows.slice(-announced)) {
+      // The version that prevailed, which may be an earlier and better one.
+      const index = indexAtOrAfter(held.recent.bars.time, bar.time);
+      if (held.recent.bars.time[index] !== bar.time) continue;
+      events.emit('bar', { symbol, bar: presentBar(storedBarAt(held.recent, index)) });
+    }
+    for (const { target: _, ...forecast } of forecasts.slice(-announced)) events.emit('forecast', forecast);
+  }
+
+  /** The bars at fault are the service's own, not a field of the request. */
+  #unlessWarmingUp(forecast: () => Forecast): Forecast {
+    try {
+      return forecast();
+    } catch (error) {
+      if (!(error instanceof BarcastError)) throw error;
+      const cure = this.feed ? 'It will come once enough bars have closed.' : error.cure;
+      throw new BarcastError('conflict', `${this.symbol} has no forecast yet. ${error.problem}`, { cure });
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import { errorMessage } from '../../base/errors.js';
+import { describeSymbol } from '../../data/store/bars/read.js';
+import { parseSymbol } from '../../data/symbol.js';
+import { runIds } from '../../pipelines/runs/registry.js';
+import { symbolOfRun } from '../../pipelines/runs/run-folder.js';
+import type { Context } from '../context.js';
+import { LiveSymbol } from './live-symbol.js';
+
+/** The symbols that a service knows, each taken up when it is first needed. */
+export class LiveSymbols {
+  readonly #context: Context;
+  readonly #known = new Map<string, LiveSymbol>();
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  all(): LiveSymbol[] {
+    return [...this.#known.values()];
+  }
+
+  /** A symbol that need not exist yet. */
+  open(name: string): LiveSymbol {
+    const symbol = parseSymbol(name);
+    const live = this.#known.get(symbol) ?? new LiveSymbol(this.#context, symbol);
+    this.#known.set(symbol, live);
+    return live;
+  }
+
+  /** A symbol that has bars, a run or a feed. Asking for any other leaves nothing behind. */
+  async find(name: string): Promise<LiveSymbol> {
+    const known = this.#known.get(name) ?? this.#known.get(parseSymbol(name));
+    if (known) return known;
+    const { home } = this.#context;
+    if ((await runIds(home, name)).length === 0) await describeSymbol(home, name);
+    return this.open(name);
+  }
+
+  /** Takes in every symbol's promotions, and the stored bars of those that are being fed. */
+  async refresh(): Promise<void> {
+    const { home, log } = this.#context;
+    for (const symbol of new Set((await runIds(home)).map(symbolOfRun))) if (symbol) this.open(symbol);
+    for (const live of this.all()) {
+      await (live.feed ? live.refresh() : live.run.refresh()).catch((error) =>
+        log.error({ symbol: live.symbol }, errorMessage(error)),
+      );
+    }
+  }
+}

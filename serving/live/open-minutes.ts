@@ -1,0 +1,81 @@
+import type { StoredBar } from '../../data/store/bars/stored.js';
+import { MINUTE, startOfMinute } from '../../data/time.js';
+import { BarBuilder } from '../../data/trades/bar-builder.js';
+import { buildMinute } from '../../data/trades/minute.js';
+import type { Trade } from '../../data/trades/trade.js';
+
+/**
+ * Decides when the bar builder's minutes close. The trades of the minutes closed last are kept, so that a
+ * late trade closes its minute again, whole, instead of being lost.
+ */
+export class OpenMinutes {
+  readonly #builder = new BarBuilder();
+  readonly #mostKept: number;
+  /** Minutes with trades that are in no closed bar yet. */
+  readonly #open = new Set<number>();
+  /** In the order in which they closed. */
+  readonly #kept = new Set<number>();
+  #lacking: { from: number; to: number }[] = [];
+  #earliestOpen = Infinity;
+  #lastTouched = Number.NaN;
+
+  constructor(mostKept: number) {
+    this.#mostKept = mostKept;
+  }
+
+  /** Infinity if no minute is open. */
+  get earliestOpen(): number {
+    return this.#earliestOpen;
+  }
+
+  add(trade: Trade): void {
+    this.#builder.add(trade);
+    const minute = startOfMinute(trade.time);
+    if (minute === this.#lastTouched) return;
+    this.#lastTouched = minute;
+    this.#open.add(minute);
+    this.#kept.delete(minute);
+    this.#earliestOpen = Math.min(this.#earliestOpen, minute);
+  }
+
+  /** Marks the minutes that touch these times as incomplete. */
+  markLacking(from: number, to: number): void {
+    this.#lacking.push({ from: startOfMinute(from), to });
+  }
+
+  /** The newest open minute so far. */
+  forming(): StoredBar | undefined {
+    return this.#open.size > 0 ? this.#build(Math.max(...this.#open)) : undefined;
+  }
+
+  /** Closes the minutes that have ended by `watermark`, oldest first. */
+  closeUntil(watermark: number): StoredBar[] {
+    if (this.#earliestOpen + MINUTE > watermark) return [];
+    const minutes = [...this.#open].sort((a, b) => a - b);
+    const ended = minutes.filter((minute) => minute + MINUTE <= watermark);
+    const rows = ended.map((minute) => this.#build(minute));
+    for (const minute of ended) {
+      this.#open.delete(minute);
+      this.#kept.add(minute);
+    }
+    this.#earliestOpen = minutes[ended.length] ?? Infinity;
+    this.#lastTouched = Number.NaN;
+    this.#forgetOldest();
+    return rows;
+  }
+
+  #build(minute: number): StoredBar {
+    const { bar } = buildMinute(this.#builder.tradesOf(minute));
+    const lacking = this.#lacking.some(({ from, to }) => minute >= from && minute <= to);
+    return { bar, source: 'live', coverage: lacking ? 'incomplete' : 'whole' };
+  }
+
+  #forgetOldest(): void {
+    for (const minute of [...this.#kept].slice(0, -this.#mostKept)) {
+      this.#kept.delete(minute);
+      this.#builder.close(minute);
+    }
+    const oldest = Math.min(this.#earliestOpen, ...this.#kept);
+    this.#lacking = this.#lacking.filter(({ to }) => to >= oldest);
+  }
+}

@@ -1,0 +1,17 @@
+/** Under load, requests within this time of a look at the disk share its answer. */
+const FRESH_MS = 10;
+
+/** Wraps a look at the disk so that calls in quick succession share one. */
+export function sharedRecheck(check: () => Promise<void>): () => Promise<void> {
+  let latest: Promise<void> | undefined;
+  let freshUntil = 0;
+  return () => {
+    if (!latest || performance.now() > freshUntil) {
+      freshUntil = Infinity;
+      latest = check().finally(() => {
+        freshUntil = performance.now() + FRESH_MS;
+      });
+    }
+    return latest;
+  };
+}

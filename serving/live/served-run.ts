@@ -1,0 +1,63 @@
+import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
+import type { Forecaster } from '../../pipelines/forecasting/forecaster.js';
+import { loadForecaster } from '../../pipelines/forecasting/load-forecaster.js';
+import { promotedRun } from '../../pipelines/runs/promotion.js';
+import { requirePromotedRun } from '../../pipelines/runs/registry.js';
+import { raiseAlert } from '../alerts/raise.js';
+import type { Context } from '../context.js';
+import { sharedRecheck } from './recheck.js';
+
+/** A run that would not load is tried again this often, in case it has been restored. */
+const RETRY_MS = 5000;
+
+/** Follows a symbol's promotions. A run that cannot be loaded leaves the one before it serving. */
+export class ServedRun {
+  forecaster: Forecaster | undefined;
+  readonly refresh = sharedRecheck(() => this.#follow());
+  readonly #context: Context;
+  readonly #symbol: string;
+  #refused: { run?: string; error: BarcastError; at: number } | undefined;
+  #looked = false;
+
+  constructor(context: Context, symbol: string) {
+    this.#context = context;
+    this.#symbol = symbol;
+  }
+
+  /** The forecaster, or an error that says why there is none. */
+  async require(): Promise<Forecaster> {
+    await this.refresh();
+    if (this.forecaster) return this.forecaster;
+    if (this.#refused) throw this.#refused.error;
+    const { home } = this.#context;
+    return loadForecaster(home, this.#symbol, await requirePromotedRun(home, this.#symbol));
+  }
+
+  async #follow(): Promise<void> {
+    const { home, events, log } = this.#context;
+    const symbol = this.#symbol;
+    const previous = this.forecaster?.run.manifest.run ?? null;
+    let run: string | undefined;
+    try {
+      run = await promotedRun(home, symbol);
+      if (run && run === this.#refused?.run && performance.now() - this.#refused.at < RETRY_MS) return;
+      if (run && run !== previous) {
+        this.forecaster = await loadForecaster(home, symbol, run);
+        log.info({ symbol, run, previous }, `Serving run ${run}.`);
+        if (this.#looked) events.emit('promotion', { symbol, run, previous });
+      }
+      this.#refused = undefined;
+    } catch (cause) {
+      const error =
+        explainError(cause) ??
+        new BarcastError('damaged', `Run ${run} cannot be loaded: ${errorMessage(cause)}`);
+      if (error.message !== this.#refused?.error.message) {
+        const message = previous ? `${error.message} Run ${previous} keeps serving.` : error.message;
+        raiseAlert(this.#context, { symbol, kind: 'run', measure: 'damaged', time: Date.now(), message });
+      }
+      this.#refused = { run, error, at: performance.now() };
+    } finally {
+      this.#looked = true;
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import type { Response } from 'express';
+import { parseSymbol } from '../../data/symbol.js';
+import { type AlertLog, MOST_RECENT_ALERTS } from '../alerts/alert-log.js';
+import { AlertsAnswer, type StreamEvents } from '../api/answers.js';
+import { SymbolQuery, wholeNumberUpTo } from '../api/requests.js';
+import type { Context } from '../context.js';
+import { HttpRefusal } from '../http/problem.js';
+import { type Route, route } from '../http/route.js';
+
+const EVENT_NAMES = ['forming', 'bar', 'forecast', 'history', 'feed', 'promotion', 'alert'] as const;
+const MOST_CLIENTS = 100;
+/** A reader that is this far behind is dropped. It can connect again and read what it missed. */
+const MOST_BUFFERED_BYTES = 4 << 20;
+/** Keeps proxies from closing a quiet stream. */
+const HEARTBEAT_MS = 15_000;
+
+function streamRoute({ events, metrics, closing }: Context): Route {
+  /** Each with the one symbol that it wants, if any. */
+  const clients = new Map<Response, string | undefined>();
+
+  function send(client: Response, text: string): void {
+    if (client.writableLength <= MOST_BUFFERED_BYTES) {
+      client.write(text);
+      // Node would hold the write until the end of this tick, which may forecast many more symbols.
+      client.socket?.uncork();
+      return;
+    }
+    metrics.streamClientsDropped.inc();
+    clients.delete(client);
+    client.destroy();
+  }
+
+  for (const name of EVENT_NAMES) {
+    events.on(name, (data: StreamEvents[typeof name]) => {
+      let text: string | undefined;
+      for (const [client, symbol = data.symbol] of clients) {
+        if (symbol !== data.symbol) continue;
+        text ??= `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
+        send(client, text);
+      }
+    });
+  }
+  const heartbeat = setInterval(() => {
+    for (const client of clients.keys()) send(client, ':\n\n');
+  }, HEARTBEAT_MS).unref();
+  closing.addEventListener('abort', () => {
+    clearInterval(heartbeat);
+    for (const client of clients.keys()) client.end();
+    clients.clear();
+  });
+
+  return route({
+    method: 'get',
+    path: '/v1/stream',
+    summary: `Server-sent events: ${EVENT_NAMES.join(', ')}`,
+    query: SymbolQuery,
+    answer: 'text/event-stream',
+    handle({ query }, response) {
+      const symbol = query.symbol === undefined ? undefined : parseSymbol(query.symbol);
+      if (clients.size >= MOST_CLIENTS || closing.aborted) {
+        response.setHeader('retry-after', '5');
+        throw new HttpRefusal(503, `No more streams can be opened now; the limit is ${MOST_CLIENTS}.`, {
+          cure: 'Close one, or try again later.',
+        });
+      }
+      response.writeHead(200, {
+        'content-type': 'text/event-stream',
+        'cache-control': 'no-store',
+        'x-accel-buffering': 'no',
+      });
+      if (response.req.method === 'HEAD') return void response.end();
+      response.write('retry: 2000\n\n');
+      clients.set(response, symbol);
+      metrics.streamClients.inc();
+      response.on('close', () => {
+        clients.delete(response);
+        metrics.streamClients.dec();
+      });
+    },
+  });
+}
+
+export function eventRoutes(context: Context, alertLog: AlertLog): Route[] {
+  return [
+    streamRoute(context),
+    route({
+      method: 'get',
+      path: '/v1/alerts',
+      summary: 'Recent alerts',
+      query: SymbolQuery.extend({ limit: wholeNumberUpTo(MOST_RECENT_ALERTS).default(100) }),
+      answer: AlertsAnswer,
+      handle({ query }): AlertsAnswer {
+        const wanted = query.symbol === undefined ? undefined : parseSymbol(query.symbol);
+        const alerts = alertLog.recent().filter(({ symbol }) => symbol === (wanted ?? symbol));
+        return { alerts: alerts.slice(0, query.limit) };
+      },
+    }),
+  ];
+}

@@ -1,0 +1,117 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pino } from 'pino';
+import { errorMessage } from '../base/errors.js';
+import type { Home } from '../data/store/home.js';
+import { openAlertLog } from './alerts/alert-log.js';
+import type { Context } from './context.js';
+import { createAccess } from './http/access.js';
+import { createApp } from './http/app.js';
+import { listen } from './http/listen.js';
+import { openIntake } from './live/intake.js';
+import { LiveSymbols } from './live/live-symbols.js';
+import { createPushedTrades } from './live/pushed-trades.js';
+import { createMetrics } from './metrics.js';
+import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
+import { eventRoutes } from './routes/events.js';
+import { createForecasterFinder, forecastRoutes } from './routes/forecasts.js';
+import { inferenceRoutes } from './routes/inference.js';
+import { probeRoutes } from './routes/probes.js';
+import { pushRoutes } from './routes/push.js';
+import { runRoutes } from './routes/runs.js';
+import { symbolRoutes } from './routes/symbols.js';
+
+export interface Service {
+  /** Such as `http://127.0.0.1:8080`. */
+  url: string;
+  /** Finishes the requests under way, stops the feeds and saves every closed bar. */
+  close(): Promise<void>;
+}
+
+/** How often the home is looked at for promotions when no request has done so. */
+const REFRESH_MS = 1000;
+
+/** Registers something to do on closing. The last registered is done first. */
+type OnClose = (step: () => Promise<unknown>) => void;
+
+async function keepRefreshing({ closing, log }: Context, symbols: LiveSymbols): Promise<void> {
+  while (await sleep(REFRESH_MS, true, { signal: closing }).catch(() => false)) {
+    await symbols.refresh().catch((error) => log.error(errorMessage(error)));
+  }
+}
+
+async function start(context: Context, settings: ServeSettings, onClose: OnClose): Promise<string> {
+  const alertLog = await openAlertLog(context);
+  onClose(alertLog.close);
+  if (settings.webhook) {
+    const { sendAlertsTo } = await import('./alerts/webhook.js');
+    onClose(sendAlertsTo(settings.webhook, context).close);
+  }
+
+  const symbols = new LiveSymbols(context);
+  onClose(() => Promise.all(symbols.all().map(({ held }) => held.durable())));
+  await symbols.refresh();
+  const pushedTrades = createPushedTrades(context, symbols);
+  onClose(pushedTrades.close);
+
+  const findForecaster = createForecasterFinder(context.home, symbols);
+  const app = createApp(context, createAccess(settings.token), [
+    ...forecastRoutes(symbols, findForecaster),
+    ...symbolRoutes(context, symbols),
+    ...pushRoutes(symbols, pushedTrades),
+    ...runRoutes(context),
+    ...eventRoutes(context, alertLog),
+    ...probeRoutes(context, symbols),
+    ...inferenceRoutes(context, findForecaster),
+  ]);
+  // The port is taken before any feed starts, so that a clash leaves the home untouched.
+  const server = await listen(settings.host, settings.port);
+  onClose(server.close);
+
+  for (const source of settings.sources) {
+    const running = await source.start((symbol, options) =>
+      openIntake(context, symbols.open(symbol), source.name, options),
+    );
+    onClose(running.stop);
+  }
+  await pushedTrades.recover();
+  const refreshing = keepRefreshing(context, symbols);
+  onClose(() => refreshing);
+  server.answerWith(app);
+  return server.url;
+}
+
+/** Serves a home's forecasts and dashboard over HTTP, and scores any live feed, until it is closed. */
+export async function serve(home: Home, options: ServeOptions = {}): Promise<Service> {
+  const settings = await resolveServeOptions(options);
+  const closing = new AbortController();
+  const context: Context = {
+    home,
+    log: pino(
+      {
+        level: settings.logLevel,
+        timestamp: pino.stdTimeFunctions.isoTime,
+        formatters: { level: (level) => ({ level }) },
+      },
+      options.logTo ?? process.stderr,
+    ),
+    events: new EventEmitter(),
+    metrics: createMetrics(),
+    closing: closing.signal,
+  };
+
+  const steps: Parameters<OnClose>[0][] = [];
+  async function shutDown(): Promise<void> {
+    closing.abort();
+    const failures: unknown[] = [];
+    for (const step of steps.toReversed()) await step().catch((error) => failures.push(error));
+    if (failures.length > 0) throw failures[0];
+  }
+
+  const url = await start(context, settings, (step) => steps.push(step)).catch(async (error) => {
+    await shutDown().catch(() => {});
+    throw error;
+  });
+  let closed: Promise<void> | undefined;
+  return { url, close: () => (closed ??= shutDown()) };
+}
