@@ -5,6 +5,9 @@ import type { Dataset, Matrix } from './matrix.js';
 /** Squares of larger numbers overflow. */
 const LARGEST_VALUE = 1e150;
 
+/** Matrices that have been checked for a fit, and so do not change. */
+const sound = new WeakSet<Matrix>();
+
 function checkValues(values: Float64Array, locate: (index: number) => string): void {
   for (let index = 0; index < values.length; index++) {
     if (Math.abs(values[index]) <= LARGEST_VALUE) continue;
@@ -34,6 +37,8 @@ export function checkDataset({ features, targets }: Dataset, wantedColumns: numb
     const problem = `The ${role} set has ${counted(features.rows, 'row')} but ${counted(targets.length, 'target')}.`;
     throw new BarcastError('usage', problem);
   }
-  checkFeatures(features, wantedColumns, role);
+  if (!sound.has(features) || features.columns !== wantedColumns)
+    checkFeatures(features, wantedColumns, role);
+  sound.add(features);
   checkValues(targets, (row) => `The target of ${role} row ${row}`);
 }

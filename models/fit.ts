@@ -5,7 +5,7 @@ import type { Dataset } from './matrix.js';
 import { fitMlp } from './mlp/fit.js';
 import { loadTensorFlow } from './mlp/tensorflow.js';
 import type { Model } from './model.js';
-import type { Fitted, RoundOptions } from './rounds.js';
+import { createPacer, type Fitted, type RoundOptions } from './rounds.js';
 import { fitBoosted } from './trees/boosted.js';
 import { fitForest } from './trees/forest.js';
 
@@ -24,14 +24,14 @@ export async function fitModel(
   training: Dataset,
   options: FitOptions,
 ): Promise<Fitted<Model>> {
-  const { validation, threads = 1, signal, onProgress } = options;
+  const { validation, threads = 1, onProgress } = options;
   if (!Number.isInteger(threads) || threads < 1) {
     throw new BarcastError('usage', `A model cannot be fitted on ${threads} threads.`, {
       cure: 'Give a whole number from 1 up.',
       field: 'threads',
     });
   }
-  signal?.throwIfAborted();
+  await createPacer(options)(0);
   checkDataset(training, training.features.columns, 'training');
   if (validation) checkDataset(validation, training.features.columns, 'validation');
   const fitted = await runLearner(name, training, options);

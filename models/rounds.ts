@@ -22,9 +22,11 @@ export interface Fitted<FittedModel> {
 
 const PAUSE_EVERY_MS = 50;
 
+/** Shared by all fits, so that a long series of short ones pauses too. */
+let lastPause = 0;
+
 /** Returns a function to await between steps. Now and then it reports progress and lets the event loop run. */
 export function createPacer({ signal, onProgress }: RoundOptions): (done: number) => Promise<void> {
-  let lastPause = performance.now();
   return async (done) => {
     if (performance.now() - lastPause >= PAUSE_EVERY_MS) {
       onProgress?.(done);

@@ -20,13 +20,27 @@ async function startNativeBackend(): Promise<boolean> {
   }
 }
 
+/** Its loader adds handlers that rethrow every uncaught error, over the host program's own. They are removed. */
+async function startWasmBackend(): Promise<void> {
+  const tf = await import('@tensorflow/tfjs-core');
+  await import('@tensorflow/tfjs-backend-wasm');
+  const emitter: NodeJS.EventEmitter = process;
+  const events = ['uncaughtException', 'unhandledRejection'];
+  const before = new Set(events.flatMap((event) => emitter.listeners(event)));
+  const started = await tf.setBackend('wasm');
+  for (const event of events) {
+    for (const listener of emitter.listeners(event)) {
+      if (!before.has(listener)) emitter.off(event, listener as () => void);
+    }
+  }
+  if (!started) throw new Error('its WebAssembly backend did not start');
+}
+
 async function startBackend(): Promise<void> {
   try {
-    const tf = await import('@tensorflow/tfjs-core');
     await import('@tensorflow/tfjs-layers');
     if (await startNativeBackend()) return;
-    await import('@tensorflow/tfjs-backend-wasm');
-    if (!(await tf.setBackend('wasm'))) throw new Error('its WebAssembly backend did not start');
+    await startWasmBackend();
   } catch (cause) {
     const reason = errorMessage(cause).split(/ imported from |\n/)[0];
     throw new BarcastError('unavailable', `Training an mlp model needs TensorFlow.js (${reason}).`, {

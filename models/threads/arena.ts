@@ -1,5 +1,5 @@
 import { BarcastError } from '../../base/errors.js';
-import { createSharedMemory, MOST_BYTES, reserve, type WasmMemory } from '../webassembly.js';
+import { createSharedMemory, MOST_BYTES, reserve, type WasmMemory } from '../../base/webassembly.js';
 
 interface ArrayType<View> {
   readonly BYTES_PER_ELEMENT: number;

@@ -1,13 +1,13 @@
 // Gradient boosting on squared error. Each tree needs the one before, so threads share the rows of one tree.
 import { BarcastError } from '../../base/errors.js';
 import { deriveSeed } from '../../base/random.js';
+import type { WasmMemory } from '../../base/webassembly.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
 import { createPacer, createStopper, type Fitted, type RoundOptions } from '../rounds.js';
 import { standardiseTargets } from '../standardise.js';
 import { type Arena, withArena } from '../threads/arena.js';
 import { createTeam } from '../threads/team.js';
-import type { WasmMemory } from '../webassembly.js';
 import { binColumns, binTable } from './growing/binning.js';
 import { growTree, storedTree } from './growing/grower.js';
 import { loadGrowKernel } from './growing/kernel.js';

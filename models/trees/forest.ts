@@ -1,12 +1,12 @@
 // A random forest. Its trees are independent, so each thread grows whole trees in a workspace of its own.
 import { deriveSeed } from '../../base/random.js';
+import type { WasmMemory } from '../../base/webassembly.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
 import { createPacer, type Fitted, type RoundOptions } from '../rounds.js';
 import { standardiseTargets } from '../standardise.js';
 import { withArena } from '../threads/arena.js';
 import { createTeam } from '../threads/team.js';
-import type { WasmMemory } from '../webassembly.js';
 import { binTable } from './growing/binning.js';
 import { growTree, storedTree } from './growing/grower.js';
 import { loadGrowKernel } from './growing/kernel.js';

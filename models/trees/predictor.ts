@@ -1,5 +1,5 @@
+import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
 import type { Matrix } from '../matrix.js';
-import { loadKernel, reserve, type WasmMemory } from '../webassembly.js';
 import { LEAF, type TreeModel } from './model.js';
 
 /** See assembly/predict.kernel.ts, which also describes a node. */

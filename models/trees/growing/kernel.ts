@@ -1,4 +1,4 @@
-import { loadKernel, type WasmMemory } from '../../webassembly.js';
+import { loadKernel, type WasmMemory } from '../../../base/webassembly.js';
 
 /** A byte offset in the kernel's memory. */
 type Address = number;
