@@ -110,14 +110,14 @@ function bottomAxis(extent: Extent, numeric?: boolean): Content {
     return html`<line class="reference" x1="${x}" x2="${x}" y1="100%" y2="102%"/>
       <text x="${x}" y="100%" dy="20"${share > 0.96 && html` text-anchor="end"`}>${label}</text>`;
   };
-  const ticksFor = (most: number) => {
-    for (let count = most; ; count--) {
+  const ticksWithin = (characters: number) => {
+    for (let count = 8; ; count--) {
       const ticks = (numeric ? numberTicks : timeTicks)(extent, count);
-      if (ticks.length <= most) return ticks;
+      if (ticks.map((tick) => tick.label).join('  ').length <= characters) return ticks;
     }
   };
-  return html`<g class="ticks many">${ticksFor(8).map(label)}</g>
-    <g class="ticks few">${ticksFor(numeric ? 7 : 5).map(label)}</g>`;
+  return html`<g class="ticks many">${ticksWithin(72).map(label)}</g>
+    <g class="ticks few">${ticksWithin(38).map(label)}</g>`;
 }
 
 function extentAcross(marks: Mark[]): Extent {

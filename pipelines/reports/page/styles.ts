@@ -115,7 +115,7 @@ vector-effect:non-scaling-stroke}
 const PRINT = `
 @media print{
 :root{--paper:#fff;font-size:12px;print-color-adjust:exact}
-body{max-width:none;padding:0}
+body{max-width:none;padding:0 1rem}
 figure,tr,.verdict,.notes,.facts{break-inside:avoid}
 h2,section>p{break-after:avoid}
 .tabs,.panel{display:block}

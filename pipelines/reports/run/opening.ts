@@ -26,14 +26,16 @@ function forecastHeadline({ results, horizons }: Run['metrics']): string {
       ? 'No chosen model beats the last price'
       : 'No model beats the last price';
   }
+  if (wins.length > MOST_HORIZONS_NAMED)
+    return `The chosen models beat the last price at ${wins.length} of ${horizons.length} horizons`;
   const who = wins.every(({ model }) => model === wins[0].model)
     ? `The ${wins[0].model} model beats`
     : 'The chosen models beat';
   const minutes = wins.map(({ horizon }) => horizon);
-  const named = minutes.length === 1 ? counted(minutes[0], 'minute') : `${listed(minutes)} minutes`;
-  const when =
-    minutes.length <= MOST_HORIZONS_NAMED ? named : `${wins.length} of ${horizons.length} horizons`;
-  return `${who} the last price at ${when}${wins.length < horizons.length && when === named ? ' only' : ''}`;
+  const when = minutes.length === 1 ? counted(minutes[0], 'minute') : `${listed(minutes)} minutes`;
+  const elsewhere = results.filter(({ horizon }) => !minutes.includes(horizon));
+  const only = elsewhere.length > 0 && !elsewhere.some(({ beatsBaseline }) => beatsBaseline);
+  return `${who} the last price at ${when}${only ? ' only' : ''}`;
 }
 
 /** The learner that a shuffled split would have picked. */

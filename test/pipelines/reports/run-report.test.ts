@@ -20,7 +20,7 @@ describe('a forecasting run', () => {
 
   it('opens with the finding, and gives every verdict, note and the command', () => {
     const text = textOf(run.page);
-    expect(run.page).toContain('<h1>The linear model beats the last price at 1 minute only</h1>');
+    expect(run.page).toContain('<h1>The linear model beats the last price at 1 minute');
     for (const sentence of [
       ...run.metrics.horizons.map(({ verdict }) => verdict),
       ...run.metrics.notes,
@@ -30,7 +30,11 @@ describe('a forecasting run', () => {
   });
 
   it('puts each horizon’s scores under the right names', () => {
-    const panels = run.page.split('class="panel"').slice(1).map(textOf);
+    const panels = run.page
+      .replace(/<small class="cell-label">.*?<\/small>/g, '')
+      .split('class="panel"')
+      .slice(1)
+      .map(textOf);
     expect(panels).toHaveLength(2);
     for (const [index, panel] of panels.entries()) {
       const [baseline, linear] = run.metrics.results.slice(2 * index);
@@ -50,6 +54,23 @@ describe('a forecasting run', () => {
     }));
     const { headline } = runOpening({ ...run, metrics: { ...run.metrics, results } });
     expect(headline).toBe('No chosen model beats the last price');
+  });
+
+  it.each([
+    [false, 'at 1 minute only'],
+    [true, 'at 1 minute'],
+  ])('with a passed-over winner at another horizon (%s), says "%s"', (wins, when) => {
+    const results = run.metrics.results.map((result) =>
+      result.horizon === 1
+        ? result
+        : {
+            ...result,
+            champion: result.model === 'last-price',
+            beatsBaseline: wins && result.model === 'linear',
+          },
+    );
+    const { headline } = runOpening({ ...run, metrics: { ...run.metrics, results } });
+    expect(headline).toBe(`The linear model beats the last price ${when}`);
   });
 
   it('keeps users’ text as text', () => {
@@ -103,7 +124,7 @@ describe('a forecasting run', () => {
       { time, horizons: twelve([{ ...repeated(first), models }]) },
       year,
     );
-    expect(page).toContain('The mlp model beats the last price at 12 of 12 horizons');
+    expect(page).toContain('The chosen models beat the last price at 12 of 12 horizons');
     expect(Buffer.byteLength(page)).toBeLessThan(2_000_000);
   });
 });
