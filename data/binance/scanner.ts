@@ -2,20 +2,24 @@ import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js'
 import { CHUNK_BYTES, type OnBytes } from '../input/chunks.js';
 import { type BadLine, LineProblem, NEWLINE, readLine, readLineBlocks } from '../input/lines.js';
 import type { Source } from '../input/source.js';
-import { TRADE_WIDTH, type TradeRows, toTradeRows } from '../trades/trade.js';
-import { hasBestMatch, type Layout } from './layout.js';
-import { readTradeLine } from './trade-line.js';
+import { startOfMinute } from '../time.js';
+import { type RunSink, TIME, TRADE_WIDTH, toTradeRows } from '../trades/trade.js';
+import type { Layout } from './layout.js';
+import { describeShape } from './shapes.js';
+import { numberColumns, readTradeLine } from './trade-line.js';
 
 interface ScanKernel {
   memory: WasmMemory;
   stoppedAt: { value: number };
+  freeMemory(): number;
+  claimShape(line: number, layout: number): number;
   scan(
     text: number,
     textEnd: number,
     rows: number,
     capacity: number,
+    layout: number,
     aggregated: boolean,
-    hasBestMatch: boolean,
     contractSize: number,
   ): number;
 }
@@ -28,59 +32,88 @@ export interface ScanCounts {
   badLine?: BadLine;
 }
 
-// The kernel's memory: its own few constants, the rows that it writes, then the text and room to read past it.
 const ROW_CAPACITY = 512;
-const ROWS_AT = 4096;
-const TEXT_AT = ROWS_AT + ROW_CAPACITY * TRADE_WIDTH * Float64Array.BYTES_PER_ELEMENT;
-const OVERREAD = 256;
+const OVERREAD = 144;
 
-function startKernel() {
+/**
+ * A kernel and its memory: the rows that it writes, a buffer that files are read straight into, one for text
+ * that comes from elsewhere, and room to read past the end.
+ */
+function startScanner() {
   const kernel = loadKernel<ScanKernel>('data/binance/assembly/scan.kernel.wasm');
-  reserve(kernel.memory, TEXT_AT + CHUNK_BYTES + OVERREAD);
-  const { buffer } = kernel.memory;
-  return { kernel, text: new Uint8Array(buffer, TEXT_AT), rows: new Float64Array(buffer, ROWS_AT) };
+  const rowsAt = kernel.freeMemory();
+  const chunkAt = rowsAt + ROW_CAPACITY * TRADE_WIDTH * Float64Array.BYTES_PER_ELEMENT;
+  const copyAt = chunkAt + CHUNK_BYTES;
+  reserve(kernel.memory, copyAt + CHUNK_BYTES + OVERREAD);
+  const memory = Buffer.from(kernel.memory.buffer);
+  const rows = new Float64Array(memory.buffer, rowsAt);
+  return { kernel, memory, rows, copyAt, chunk: memory.subarray(chunkAt, copyAt) };
 }
 
-/** One for the thread. Scans can share it, because each uses it for a whole block without yielding. */
-let started: ReturnType<typeof startKernel> | undefined;
+type Scanner = ReturnType<typeof startScanner>;
 
-function scanBlock(block: Buffer, layout: Layout, counts: ScanCounts, sink: (rows: TradeRows) => void): void {
-  started ??= startKernel();
-  const { kernel, text, rows } = started;
-  text.set(block);
-  const wholeLinesEnd = TEXT_AT + block.lastIndexOf(NEWLINE) + 1;
-  const format = [layout.kind === 'aggTrades', hasBestMatch(layout), layout.contractSize] as const;
+/** Kept between scans, with the shapes that they have learnt. */
+const idleScanners: Scanner[] = [];
+
+function scanBlock(scanner: Scanner, block: Buffer, layout: Layout, counts: ScanCounts, sink: RunSink): void {
+  const { kernel, memory, rows, copyAt } = scanner;
+  const textAt = block.buffer === memory.buffer ? block.byteOffset : copyAt;
+  if (textAt === copyAt) memory.set(block, copyAt);
+  const rowsAt = rows.byteOffset;
+  const wholeLinesEnd = textAt + block.lastIndexOf(NEWLINE) + 1;
+  const { columns, contractSize } = layout;
+  const aggregated = layout.kind === 'aggTrades';
+  const layoutKey = 4 * columns + 2 * Number(aggregated) + Number(contractSize > 0);
 
   for (let at = 0; at < block.length; ) {
-    const count = kernel.scan(TEXT_AT + at, wholeLinesEnd, ROWS_AT, ROW_CAPACITY, ...format);
+    const count = kernel.scan(
+      textAt + at,
+      wholeLinesEnd,
+      rowsAt,
+      ROW_CAPACITY,
+      layoutKey,
+      aggregated,
+      contractSize,
+    );
     if (count > 0) {
-      sink(rows.subarray(0, count * TRADE_WIDTH));
+      sink(startOfMinute(rows[TIME]), rows.subarray(0, count * TRADE_WIDTH));
       counts.lines += count;
-      at = kernel.stoppedAt.value - TEXT_AT;
+      at = kernel.stoppedAt.value - textAt;
       continue;
     }
     const end = block.indexOf(NEWLINE, at) + 1 || block.length;
-    const trade = readLine(block.toString('utf8', at, end), (line) => readTradeLine(line, layout));
-    if (trade === 'voided') counts.voided++;
-    else if (trade) sink(toTradeRows([trade]));
+    const line = block.toString('utf8', at, end);
+    const trade = readLine(line, () => readTradeLine(line, layout));
+    if (trade === 'voided') {
+      counts.voided++;
+    } else if (trade) {
+      sink(startOfMinute(trade.time), toTradeRows([trade]));
+      const shape = describeShape(line, numberColumns(layout), trade.buyerIsMaker);
+      if (shape) memory.set(shape, kernel.claimShape(textAt + at, layoutKey));
+    }
     counts.lines++;
     at = end;
   }
 }
 
-/** Streams the trades of a source into `sink`, whose rows are overwritten once it returns. */
+/** Streams the trades of a source into `sink`. */
 export async function scanTrades(
   source: Source,
   layout: Layout,
-  sink: (rows: TradeRows) => void,
+  sink: RunSink,
   onBytes?: OnBytes,
 ): Promise<ScanCounts> {
   const counts: ScanCounts = { lines: 0, voided: 0 };
+  const scanner = idleScanners.pop() ?? startScanner();
   try {
-    for await (const block of readLineBlocks(source, onBytes)) scanBlock(block, layout, counts, sink);
+    for await (const block of readLineBlocks(source, onBytes, scanner.chunk)) {
+      scanBlock(scanner, block, layout, counts, sink);
+    }
   } catch (error) {
     if (!(error instanceof LineProblem)) throw error;
     counts.badLine = { line: counts.lines + 1, reason: error.message, text: error.text };
+  } finally {
+    idleScanners.push(scanner);
   }
   return counts;
 }

@@ -13,8 +13,11 @@ export const CHUNK_BYTES = 256 * 1024;
 export type OnBytes = (bytes: number) => void;
 
 /** Reads synchronously: a trip through the thread pool would cost more than a read from the page cache. */
-async function* readPlain({ path, start, end }: Source, onBytes: OnBytes): AsyncGenerator<Buffer> {
-  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+async function* readPlain(
+  { path, start, end }: Source,
+  onBytes: OnBytes,
+  buffer: Buffer = Buffer.allocUnsafe(CHUNK_BYTES),
+): AsyncGenerator<Buffer> {
   const descriptor = openSync(path, 'r');
   try {
     for (let position = start; position < end; ) {
@@ -56,13 +59,19 @@ async function* readCompressed(source: Source, onBytes: OnBytes): AsyncGenerator
 
 /**
  * A source's content, unpacked and checked, in chunks of at most `CHUNK_BYTES`. Each is good only until the
- * next is asked for.
+ * next is asked for. Content that needs no unpacking is read straight into `buffer`, if one is given.
  */
-export async function* readChunks(source: Source, onBytes: OnBytes = () => {}): AsyncGenerator<Buffer> {
+export async function* readChunks(
+  source: Source,
+  onBytes: OnBytes = () => {},
+  buffer?: Buffer,
+): AsyncGenerator<Buffer> {
   const { label, compression, expected } = source;
   let bytes = 0;
   let checksum = 0;
-  for await (const chunk of (compression ? readCompressed : readPlain)(source, onBytes)) {
+  for await (const chunk of compression
+    ? readCompressed(source, onBytes)
+    : readPlain(source, onBytes, buffer)) {
     bytes += chunk.length;
     if (expected) checksum = crc32(chunk, checksum);
     if (expected && bytes > expected.bytes) break;

@@ -46,9 +46,13 @@ export class BadLineError extends BarcastError {
  * A source as blocks of whole lines, each good only until the next is asked for. Only the source's last line
  * can lack its newline, and then it is a block of its own.
  */
-export async function* readLineBlocks(source: Source, onBytes?: OnBytes): AsyncGenerator<Buffer> {
+export async function* readLineBlocks(
+  source: Source,
+  onBytes?: OnBytes,
+  buffer?: Buffer,
+): AsyncGenerator<Buffer> {
   let unfinished = Buffer.alloc(0);
-  for await (const chunk of readChunks(source, onBytes)) {
+  for await (const chunk of readChunks(source, onBytes, buffer)) {
     const firstEnd = chunk.indexOf(NEWLINE) + 1;
     const lastEnd = chunk.lastIndexOf(NEWLINE) + 1;
     unfinished = Buffer.concat([unfinished, chunk.subarray(0, firstEnd || chunk.length)]);

@@ -24,19 +24,23 @@ export type TableInput<Schema extends TableSchema> = {
 const ELEMENTS = {
   timestamp: {
     type: 'INT64',
-    repetition_type: 'REQUIRED',
     converted_type: 'TIMESTAMP_MILLIS',
     logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
   },
-  int: { type: 'INT32', repetition_type: 'OPTIONAL' },
-  double: { type: 'DOUBLE', repetition_type: 'OPTIONAL' },
-  string: { type: 'BYTE_ARRAY', repetition_type: 'REQUIRED', converted_type: 'UTF8' },
-  boolean: { type: 'BOOLEAN', repetition_type: 'REQUIRED' },
+  int: { type: 'INT32' },
+  double: { type: 'DOUBLE' },
+  string: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
+  boolean: { type: 'BOOLEAN' },
 } as const;
 
 const ROW_GROUP_ROWS = 100_000;
 
-function withNulls(values: ArrayLike<unknown>, start: number, end: number): unknown[] {
+function hasNulls(values: ArrayLike<unknown>): boolean {
+  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) return true;
+  return false;
+}
+
+function sliceWithNulls(values: ArrayLike<unknown>, start: number, end: number): unknown[] {
   const slice = [];
   for (let row = start; row < end; row++) slice.push(Number.isNaN(values[row]) ? null : values[row]);
   return slice;
@@ -49,12 +53,18 @@ export async function encodeParquet<Schema extends TableSchema>(
 ): Promise<Uint8Array> {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   const names = Object.keys(schema);
+  // A column that is declared to have no nulls is written, and read, several times faster.
+  const nullable = new Set(names.filter((name) => hasNulls(table[name])));
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
     writer: bytes,
     schema: [
       { name: 'root', num_children: names.length },
-      ...names.map((name) => ({ name, ...ELEMENTS[schema[name]] })),
+      ...names.map((name) => ({
+        name,
+        ...ELEMENTS[schema[name]],
+        repetition_type: nullable.has(name) ? ('OPTIONAL' as const) : ('REQUIRED' as const),
+      })),
     ],
   });
   const rows = table[names[0]].length;
@@ -64,7 +74,10 @@ export async function encodeParquet<Schema extends TableSchema>(
       rowGroupSize: ROW_GROUP_ROWS,
       columnData: names.map((name) => ({
         name,
-        data: withNulls(table[name], start, end),
+        data:
+          table[name] instanceof Float64Array && !nullable.has(name)
+            ? table[name].subarray(start, end)
+            : sliceWithNulls(table[name], start, end),
         // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
         encoding: schema[name] === 'double' || schema[name] === 'timestamp' ? 'PLAIN' : undefined,
         statistics: schema[name] === 'timestamp',

@@ -1,19 +1,6 @@
-import { MINUTE, startOfMinute } from '../time.js';
+import { MINUTE } from '../time.js';
 import { type BuiltMinute, buildMinute } from './minute.js';
-import { TIME, TRADE_WIDTH, type Trade, TradeList, type TradeRows, toTradeRows } from './trade.js';
-
-/** Calls `visit` with each run of consecutive rows that fall in one minute. */
-export function forEachRun(rows: TradeRows, visit: (minute: number, run: TradeRows) => void): void {
-  for (let start = 0; start < rows.length; ) {
-    const minute = startOfMinute(rows[start + TIME]);
-    let end = start + TRADE_WIDTH;
-    while (end < rows.length && rows[end + TIME] >= minute && rows[end + TIME] < minute + MINUTE) {
-      end += TRADE_WIDTH;
-    }
-    visit(minute, rows.subarray(start, end));
-    start = end;
-  }
-}
+import { forEachRun, type Trade, TradeList, type TradeRows, toTradeRows } from './trade.js';
 
 /**
  * Turns trades into bars, for files and live feeds alike. It holds the trades of each open minute, so they

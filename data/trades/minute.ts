@@ -1,17 +1,8 @@
 import type { Bar } from '../bar.js';
 import { startOfMinute } from '../time.js';
 import { distinctTrades } from './distinct.js';
-import {
-  AGGREGATE_ID,
-  COUNT,
-  ID,
-  MAKER,
-  PRICE,
-  QUANTITY,
-  TIME,
-  TRADE_WIDTH,
-  type TradeRows,
-} from './trade.js';
+import type { TradeRows } from './trade.js';
+import * as layout from './trade.js';
 
 /** A minute's bar, with what was noticed while building it. */
 export interface BuiltMinute {
@@ -24,6 +15,9 @@ export interface BuiltMinute {
   openingId: number;
   closingId: number;
 }
+
+// Copied, because V8 folds a module's own constants into a hot loop, but loads imported ones at each use.
+const { AGGREGATE_ID, COUNT, ID, MAKER, PRICE, QUANTITY, TIME, TRADE_WIDTH } = layout;
 
 function rowId(rows: TradeRows, at: number): number {
   return Number.isNaN(rows[at + AGGREGATE_ID]) ? rows[at + ID] : rows[at + AGGREGATE_ID];

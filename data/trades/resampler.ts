@@ -1,7 +1,8 @@
 // Resamples a long stream of trades in little memory, by keeping only the latest few minutes open.
-import { BarBuilder, forEachRun } from './bar-builder.js';
+import { startOfMinute } from '../time.js';
+import { BarBuilder } from './bar-builder.js';
 import type { BuiltMinute } from './minute.js';
-import { TRADE_WIDTH, type TradeRows } from './trade.js';
+import { type RunSink, TIME, TRADE_WIDTH, type TradeRows } from './trade.js';
 
 /** Enough for stragglers at the turn of a minute, and for two interleaved days. */
 const OPEN_MINUTES = 3;
@@ -37,13 +38,11 @@ export class Resampler {
     lastMinute: Number.NaN,
   };
 
-  addRows(rows: TradeRows): void {
-    this.#stretch.rows += rows.length / TRADE_WIDTH;
-    forEachRun(rows, (minute, run) => {
-      this.#advance(minute, minute);
-      this.#addRun(minute, run);
-    });
-  }
+  readonly add: RunSink = (minute, run) => {
+    this.#stretch.rows += run.length / TRADE_WIDTH;
+    this.#advance(minute, minute);
+    this.#addRun(minute, run);
+  };
 
   /** Continues with the next stretch of the stream, resampled elsewhere. */
   addStretch(next: Stretch): void {
@@ -54,7 +53,7 @@ export class Resampler {
     for (const minute of next.scattered) this.#stretch.scattered.add(minute);
     for (const built of next.built.values()) this.#keep(built);
     for (const rows of [...next.opening, ...next.closing]) {
-      forEachRun(rows, (minute, run) => this.#addRun(minute, run));
+      this.#addRun(startOfMinute(rows[TIME]), rows);
     }
   }
 
@@ -73,16 +72,22 @@ export class Resampler {
   }
 
   #addRun(minute: number, run: TradeRows): void {
+    if (minute !== this.#recent.at(-1) && !this.#turnTo(minute)) return;
+    this.#builder.addRun(minute, run);
+  }
+
+  /** Makes `minute` the most recent open one; false if it has been built already. */
+  #turnTo(minute: number): boolean {
     const { built, scattered } = this.#stretch;
     if (built.has(minute)) {
       scattered.add(minute);
-      return;
+      return false;
     }
     const position = this.#recent.indexOf(minute);
     if (position >= 0) this.#recent.splice(position, 1);
     else if (this.#recent.length === OPEN_MINUTES) this.#closeStalest();
     this.#recent.push(minute);
-    this.#builder.addRun(minute, run);
+    return true;
   }
 
   #closeStalest(): void {

@@ -3,11 +3,11 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { withScratchFolder } from '../scratch.js';
 import { MINUTE } from '../time.js';
-import { BarBuilder, forEachRun } from './bar-builder.js';
-import { TradeList, type TradeRows } from './trade.js';
+import { BarBuilder } from './bar-builder.js';
+import { type RunSink, TradeList } from './trade.js';
 
-/** Reads a stream of trades again from its start. The rows handed to `sink` may be overwritten afterwards. */
-export type Replay = (sink: (rows: TradeRows) => void) => Promise<void>;
+/** Reads a stream of trades again from its start. */
+export type Replay = (sink: RunSink) => Promise<void>;
 
 /** About this many trades are in memory at once. */
 const GROUP_ROWS = 400_000;
@@ -29,19 +29,17 @@ export async function gatherMinutes(
       buffered: new TradeList(),
       file: undefined as string | undefined,
     }));
-    await replay((rows) =>
-      forEachRun(rows, (minute, run) => {
-        if (!minutes.has(minute)) return;
-        const index = (minute / MINUTE) % groups.length;
-        const group = groups[index];
-        group.buffered.append(run);
-        const { buffer, byteLength } = group.buffered.rows;
-        if (byteLength < BUFFERED_BYTES / groups.length) return;
-        group.file ??= join(scratchFolder(), `${index}.trades`);
-        appendFileSync(group.file, new Uint8Array(buffer, 0, byteLength));
-        group.buffered.clear();
-      }),
-    );
+    await replay((minute, run) => {
+      if (!minutes.has(minute)) return;
+      const index = (minute / MINUTE) % groups.length;
+      const group = groups[index];
+      group.buffered.append(run);
+      const { buffer, byteLength } = group.buffered.rows;
+      if (byteLength < BUFFERED_BYTES / groups.length) return;
+      group.file ??= join(scratchFolder(), `${index}.trades`);
+      appendFileSync(group.file, new Uint8Array(buffer, 0, byteLength));
+      group.buffered.clear();
+    });
     for (const { file, buffered } of groups) {
       const builder = new BarBuilder();
       if (file) {

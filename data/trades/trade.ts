@@ -1,3 +1,5 @@
+import { startOfMinute } from '../time.js';
+
 /** One trade, or one aggregate of trades at the same price. */
 export interface Trade {
   /** Epoch milliseconds, with a fraction where the source has microseconds. */
@@ -42,6 +44,19 @@ export function toTradeRows(trades: readonly Trade[]): TradeRows {
     rows[at + COUNT] = trade.count ?? 1;
   });
   return rows;
+}
+
+/** Takes trades that all fall in `minute`. Their rows may be overwritten once it returns. */
+export type RunSink = (minute: number, run: TradeRows) => void;
+
+/** Hands `sink` each run of consecutive rows that fall in one minute. */
+export function forEachRun(rows: TradeRows, sink: RunSink): void {
+  for (let start = 0, end = 0; start < rows.length; start = end) {
+    const minute = startOfMinute(rows[start + TIME]);
+    do end += TRADE_WIDTH;
+    while (end < rows.length && startOfMinute(rows[end + TIME]) === minute);
+    sink(minute, rows.subarray(start, end));
+  }
 }
 
 /** Where each trade starts in `rows`. */

@@ -1,132 +1,182 @@
-// Turns lines of Binance trades into rows of numbers. It takes only lines that are plainly sound, checking
-// every byte, and stops at any other: trade-line.ts, its plain twin, then reads that line or says what is
-// wrong with it.
+// Turns lines of trades into rows of numbers, without parsing them.
 //
-//   trades     id,price,quantity,amount,time,maker[,best]
-//   aggTrades  id,price,quantity,first id,last id,time,maker[,best]
-//
-// A line's fields are found all at once, as a bit mask of the bytes that are not digits.
-import { decimal, integer, nonDigits } from './digits';
+// Millions of lines come in a few dozen shapes: the same text but for the values of the digits. The first line
+// of each shape is read by trade-line.ts, which alone knows the rules, and shapes.ts then records it here. For
+// every later line the kernel hashes the places of its punctuation to find the shape, checks each byte against
+// that shape, and gathers each number's digits from where the shape says they are. It stops at any line that
+// fits no shape or has an impossible value.
 
-const COMMA: u8 = 44;
-const POINT: u8 = 46;
-const RETURN: u8 = 13;
-const NEWLINE: u8 = 10;
-/** "true" and "false" as little-endian words, and the bit that lowers the case of each letter. */
-const TRUE: u64 = 0x65757274;
-const FALSE: u64 = 0x65736c6166;
-const LOWER_CASE: u64 = 0x2020202020;
+// A shape's record. shapes.ts fills in all but the key.
+/** 128 bytes each: byte n of a line must be from LOWEST[n] to LOWEST[n] + SPAN[n]. */
+const LOWEST = 0;
+const SPAN = 128;
+/** For each of six numbers, a 16-byte swizzle that lines its digits up to the right. */
+const SWIZZLES = 256;
+/** For each, the power of ten to divide by, as a double. */
+const DIVISORS = 352;
+/** For each, a byte: where in the line it starts. */
+const STARTS = 400;
+/** A double, 0 or 1. */
+const MAKER = 408;
+const KEY = 416;
+const SHAPE_BYTES = 432;
 
-const ROW_BYTES: usize = 7 * 8;
-/** 2100-01-01, in epoch milliseconds. */
+/** An open-addressed table, emptied when it is half full. */
+const SLOT_BITS = 13;
+const SLOTS = 1 << SLOT_BITS;
+const SHAPES = (__heap_base + 15) & ~15;
+const SHAPES_END = SHAPES + SLOTS * SHAPE_BYTES;
+let shapeCount = 0;
+
+const ROW_BYTES = 7 * 8;
+/** From the first whole minute whose times have 13 digits, up to 2100. */
+const EARLIEST_TIME: f64 = 1000000020000;
 const LATEST_TIME: f64 = 4102444800000;
+const MINUTE: f64 = 60_000;
 
-/** The start of the first line that the last call did not take. */
+/** The start of the first line that the last scan did not take. */
 export let stoppedAt: usize = 0;
 
-/** The length of the "true" or "false" at `at`, in any case; 0 for anything else. It does not branch. */
-function flagLength(at: usize): usize {
-  const word = load<u64>(at) | LOWER_CASE;
-  return 4 * <usize>((word & 0xffffffff) === TRUE) + 5 * <usize>((word & 0xffffffffff) === FALSE);
+/** Memory from here on is the caller's. */
+export function freeMemory(): usize {
+  return SHAPES_END;
 }
 
-/** Whether 1 to 15 digits, which a double holds exactly, and then a comma run from `start` to `end`. */
-function isId(start: usize, end: usize): bool {
-  return end - start - 1 < 15 && load<u8>(end) === COMMA;
+/** The line's length, newline included, in the high half; in the low half, a hash that is never 0. */
+function measure(line: usize, layout: u32): u64 {
+  let hash = layout << 1;
+  let at = line;
+  let newlines = 0;
+  do {
+    const bytes = v128.load(at);
+    newlines = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(10)));
+    // Commas, points and line ends all sort below "0". Those after the first newline are masked off.
+    const punctuation = i8x16.bitmask(i8x16.lt_s(bytes, i8x16.splat(48))) & (newlines ^ (newlines - 1));
+    hash = (hash + punctuation) * 0x9e3779b1;
+    at += 16;
+  } while (newlines === 0);
+  return ((<u64>(at - line + ctz(newlines) - 15)) << 32) | <u64>(hash | 1);
+}
+
+/** The record that has `key`, or the empty one where it would go. */
+function findShape(key: u32): usize {
+  let shape = SHAPES + (key >> (32 - SLOT_BITS)) * SHAPE_BYTES;
+  if (load<u32>(shape, KEY) === key) return shape;
+  while (load<u32>(shape, KEY) !== key) {
+    if (load<u32>(shape, KEY) === 0) break;
+    shape += SHAPE_BYTES;
+    if (shape === SHAPES_END) shape = SHAPES;
+  }
+  return shape;
+}
+
+/** The record to fill in for lines of `layout` that are shaped like the one at `line`. */
+export function claimShape(line: usize, layout: u32): usize {
+  if (shapeCount === SLOTS / 2) {
+    memory.fill(SHAPES, 0, SLOTS * SHAPE_BYTES);
+    shapeCount = 0;
+  }
+  const key = <u32>measure(line, layout);
+  const shape = findShape(key);
+  if (load<u32>(shape, KEY) === 0) shapeCount++;
+  store<u32>(shape, key, KEY);
+  return shape;
+}
+
+/** Not zero where one of the line's 16 bytes from `offset` is outside what the shape allows. */
+function misfit(line: usize, shape: usize, offset: usize): v128 {
+  const aboveLowest = i8x16.sub(v128.load(line + offset), v128.load(shape + offset, LOWEST));
+  return i8x16.sub_sat_u(aboveLowest, v128.load(shape + offset, SPAN));
+}
+
+function misfit64(line: usize, shape: usize, offset: usize): v128 {
+  return v128.or(
+    v128.or(inline.always(misfit(line, shape, offset)), inline.always(misfit(line, shape, offset + 16))),
+    v128.or(inline.always(misfit(line, shape, offset + 32)), inline.always(misfit(line, shape, offset + 48))),
+  );
+}
+
+/** A number's digits, padded to 16, as four numbers of four digits. */
+function quarters(line: usize, shape: usize, index: usize): v128 {
+  const text = v128.load(line + load<u8>(shape + index, STARTS));
+  const digits = v128.and(i8x16.swizzle(text, v128.load(shape + 16 * index, SWIZZLES)), i8x16.splat(15));
+  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(10 * 256 + 1)), 8);
+  return i32x4.dot_i16x8_s(pairs, i32x4.splat((1 << 16) + 100));
 }
 
 /**
- * Reads whole lines from `text` up to `textEnd` into at most `capacity` rows at `rows`, laid out as in
- * trades/trade.ts, and returns how many. 128 bytes past `textEnd` must be readable. `contractSize` is 0
- * unless quantities count contracts of that many dollars.
+ * Numbers `index` and `index + 1`. Their digits, as integers, and their divisors are exact as doubles, so the
+ * one division rounds just as `Number()` does.
+ */
+function twoNumbers(line: usize, shape: usize, index: usize): v128 {
+  const both = i16x8.narrow_i32x4_u(
+    inline.always(quarters(line, shape, index)),
+    inline.always(quarters(line, shape, index + 1)),
+  );
+  const halves = i32x4.dot_i16x8_s(both, i32x4.splat((1 << 16) + 10_000));
+  const high = f64x2.convert_low_i32x4_s(i32x4.shuffle(halves, halves, 0, 2, 0, 2));
+  const low = f64x2.convert_low_i32x4_s(i32x4.shuffle(halves, halves, 1, 3, 1, 3));
+  return f64x2.div(f64x2.add(f64x2.mul(high, f64x2.splat(1e8)), low), v128.load(shape + 8 * index, DIVISORS));
+}
+
+/**
+ * Reads whole lines of one minute from `text` up to `textEnd` into at most `capacity` rows at `rows`, laid out as in
+ * trades/trade.ts, and returns how many. 144 bytes past `textEnd` must be readable. `layout` tells apart the
+ * shapes of files that are read differently. `contractSize` is 0 unless aggregates count contracts.
  */
 export function scan(
   text: usize,
   textEnd: usize,
   rows: usize,
   capacity: usize,
+  layout: u32,
   aggregated: bool,
-  hasBestMatch: bool,
   contractSize: f64,
 ): usize {
   const rowsEnd = rows + capacity * ROW_BYTES;
   let line = text;
   let row = rows;
-  while (line < textEnd && row < rowsEnd) {
-    // `marks &= marks - 1` steps to the next non-digit. When they run out, positions stop advancing and
-    // a length check fails.
-    let marks = inline.always(nonDigits(line));
-    const idEnd = line + <usize>ctz(marks);
-    if (!inline.always(isId(line, idEnd))) break;
+  let minuteStart: f64 = 0;
+  let minuteEnd: f64 = 0;
+  for (; row < rowsEnd; row += ROW_BYTES) {
+    if (line >= textEnd) break;
+    const measured = inline.always(measure(line, layout));
+    const length = <usize>(measured >> 32);
+    const shape = inline.always(findShape(<u32>measured));
+    if (load<u32>(shape, KEY) === 0) break;
 
-    marks &= marks - 1;
-    const pricePoint = line + <usize>ctz(marks);
-    if (load<u8>(pricePoint) === POINT) marks &= marks - 1;
-    const priceEnd = line + <usize>ctz(marks);
+    let misfits = inline.always(misfit64(line, shape, 0));
+    if (length > 64) misfits = v128.or(misfits, inline.always(misfit(line, shape, 64)));
+    if (length > 80) misfits = v128.or(misfits, inline.always(misfit64(line, shape, 64)));
+    if (v128.any_true(misfits)) break;
 
-    marks &= marks - 1;
-    const quantityPoint = line + <usize>ctz(marks);
-    if (load<u8>(quantityPoint) === POINT) marks &= marks - 1;
-    const quantityEnd = line + <usize>ctz(marks);
-    if (marks === 0 || load<u8>(priceEnd) !== COMMA || load<u8>(quantityEnd) !== COMMA) break;
+    const timeAndPrice = inline.always(twoNumbers(line, shape, 0));
+    const time = f64x2.extract_lane(timeAndPrice, 0);
+    const price = f64x2.extract_lane(timeAndPrice, 1);
+    if (time < minuteStart || time >= minuteEnd) {
+      // Only the first row gets past here, and it sets the minute.
+      if (row > rows || time < EARLIEST_TIME || time >= LATEST_TIME) break;
+      minuteStart = floor(time / MINUTE) * MINUTE;
+      minuteEnd = minuteStart + MINUTE;
+    }
+    if (price === 0) break;
+    const quantityAndId = inline.always(twoNumbers(line, shape, 2));
+    v128.store(row, timeAndPrice, 0);
+    v128.store(row, quantityAndId, 16);
+    store<f64>(row, load<f64>(shape, MAKER), 32);
 
-    const rowId = <f64>(<i64>inline.always(integer(line, idEnd)));
-    const price = inline.always(decimal(idEnd + 1, pricePoint, priceEnd));
-    let quantity = inline.always(decimal(priceEnd + 1, quantityPoint, quantityEnd));
-    if (!(price > 0 && quantity >= 0)) break;
-
-    const rest = quantityEnd + 1;
-    marks = inline.always(nonDigits(rest));
-    const firstMark = rest + <usize>ctz(marks);
-    let beforeTime: usize;
     if (aggregated) {
-      marks &= marks - 1;
-      beforeTime = rest + <usize>ctz(marks);
-      if (!inline.always(isId(rest, firstMark)) || !inline.always(isId(firstMark + 1, beforeTime))) break;
-      const firstId = <i64>inline.always(integer(rest, firstMark));
-      const count = <i64>inline.always(integer(firstMark + 1, beforeTime)) - firstId + 1;
+      const aggregateAndLastId = inline.always(twoNumbers(line, shape, 4));
+      const count = f64x2.extract_lane(aggregateAndLastId, 1) - f64x2.extract_lane(quantityAndId, 1) + 1;
       if (count < 1) break;
-      if (contractSize > 0) quantity = (quantity * contractSize) / price;
-      store<f64>(row, <f64>firstId, 24);
-      store<f64>(row, rowId, 40);
-      store<f64>(row, <f64>count, 48);
+      if (contractSize > 0)
+        store<f64>(row, (f64x2.extract_lane(quantityAndId, 0) * contractSize) / price, 16);
+      store<f64>(row, f64x2.extract_lane(aggregateAndLastId, 0), 40);
+      store<f64>(row, count, 48);
     } else {
-      if (load<u8>(firstMark) === POINT) marks &= marks - 1;
-      beforeTime = rest + <usize>ctz(marks);
-      if (firstMark === rest || load<u8>(beforeTime) !== COMMA) break;
-      // Where quantity counts contracts, the amount is in the base currency.
-      if (contractSize > 0) quantity = decimal(rest, firstMark, beforeTime);
-      if (!(quantity >= 0)) break;
-      store<f64>(row, rowId, 24);
-      store<f64>(row, f64.NaN, 40);
-      store<f64>(row, 1, 48);
+      v128.store(row, f64x2(f64.NaN, 1), 40);
     }
-
-    marks &= marks - 1;
-    const timeEnd = rest + <usize>ctz(marks);
-    const timeLength = timeEnd - beforeTime - 1;
-    if ((timeLength !== 13 && timeLength !== 16) || load<u8>(timeEnd) !== COMMA) break;
-    let time = <f64>(<i64>inline.always(integer(beforeTime + 1, timeEnd)));
-    if (timeLength === 16) time /= 1000;
-    if (time < 1e12 || time >= LATEST_TIME) break;
-
-    const makerLength = inline.always(flagLength(timeEnd + 1));
-    if (makerLength === 0) break;
-    let end = timeEnd + 1 + makerLength;
-    if (hasBestMatch) {
-      const bestLength = inline.always(flagLength(end + 1));
-      if (load<u8>(end) !== COMMA || bestLength === 0) break;
-      end += 1 + bestLength;
-    }
-    if (load<u8>(end) === RETURN) end++;
-    if (load<u8>(end) !== NEWLINE) break;
-
-    store<f64>(row, time, 0);
-    store<f64>(row, price, 8);
-    store<f64>(row, quantity, 16);
-    store<f64>(row, <f64>(<i32>(5 - makerLength)), 32);
-    row += ROW_BYTES;
-    line = end + 1;
+    line += length;
   }
   stoppedAt = line;
   return (row - rows) / ROW_BYTES;

@@ -16,6 +16,6 @@ export interface ResampledPiece extends ScanCounts {
 
 export async function resamplePiece({ source, layout }: Piece, onBytes: OnBytes): Promise<ResampledPiece> {
   const resampler = new Resampler();
-  const counts = await scanTrades(source, layout, (rows) => resampler.addRows(rows), onBytes);
+  const counts = await scanTrades(source, layout, resampler.add, onBytes);
   return { ...counts, stretch: resampler.finish() };
 }

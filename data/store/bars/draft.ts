@@ -28,7 +28,7 @@ export interface BarBatch {
 
 const EDGES = 'edges';
 /** What commits write, and so may delete. A user's own files in the folder are left alone. */
-const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.parquet$|^\..+\.tmp$/;
+const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$|^\..+\.tmp$/;
 
 /** Changes to one symbol, kept in memory until they are committed together. Its maker holds the lock. */
 export class Draft {
@@ -102,7 +102,7 @@ export class Draft {
     }
     for (const [minute, trades] of this.#newEdges) {
       if (monthOf(minute) !== month || !isEdge(minute)) continue;
-      const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.parquet`;
+      const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.gz`;
       edges[minute] = await writeEdge(this.#snapshot.folder, file, trades);
     }
   }

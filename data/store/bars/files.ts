@@ -1,18 +1,10 @@
-// The Parquet files of a symbol: one of bars for each month, and one of trades for each edge minute.
+// The files of a symbol: Parquet for each month's bars, and packed rows for each edge minute's trades.
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
 import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bar.js';
-import {
-  AGGREGATE_ID,
-  COUNT,
-  ID,
-  MAKER,
-  PRICE,
-  QUANTITY,
-  TIME,
-  TRADE_WIDTH,
-  type TradeRows,
-} from '../../trades/trade.js';
+import type { TradeRows } from '../../trades/trade.js';
 import { makeFolderDurably, sha256, unlessMissing, writeFileAtomically } from '../atomic.js';
 import { decodeParquet, encodeParquet, type TableInput } from '../parquet.js';
 import { damagedFile, type StoredFile } from './manifest.js';
@@ -33,17 +25,6 @@ export const BAR_SCHEMA = {
 } as const;
 
 const MONTH_SCHEMA = { ...BAR_SCHEMA, source: 'string', coverage: 'string' } as const;
-
-const EDGE_OFFSETS = {
-  time: TIME,
-  price: PRICE,
-  quantity: QUANTITY,
-  id: ID,
-  buyer_is_maker: MAKER,
-  aggregate_id: AGGREGATE_ID,
-  count: COUNT,
-};
-const EDGE_SCHEMA = Object.fromEntries(Object.keys(EDGE_OFFSETS).map((name) => [name, 'double' as const]));
 
 export function barTable(bars: BarSeries): TableInput<typeof BAR_SCHEMA> {
   const columns = BAR_FIELDS.map((field) => [BAR_COLUMNS[field], bars[field]]);
@@ -79,23 +60,11 @@ export async function readMonth(folder: string, stored: StoredFile): Promise<Sto
   return { bars, source: table.source as BarSource[], coverage: table.coverage as Coverage[] };
 }
 
+/** The rows as they are in memory (little-endian doubles), gzipped. */
 export async function writeEdge(folder: string, file: string, rows: TradeRows): Promise<StoredFile> {
-  const table: Record<string, Float64Array> = {};
-  for (const [name, offset] of Object.entries(EDGE_OFFSETS)) {
-    const column = new Float64Array(rows.length / TRADE_WIDTH);
-    for (let row = 0; row < column.length; row++) column[row] = rows[row * TRADE_WIDTH + offset];
-    table[name] = column;
-  }
-  return writeStored(folder, file, await encodeParquet(EDGE_SCHEMA, table));
+  return writeStored(folder, file, await promisify(gzip)(new Uint8Array(rows.slice().buffer), { level: 1 }));
 }
 
 export async function readEdge(folder: string, stored: StoredFile): Promise<TradeRows> {
-  const table = await decodeParquet(EDGE_SCHEMA, await readStored(folder, stored));
-  const rows = new Float64Array(table.time.length * TRADE_WIDTH);
-  for (const [name, offset] of Object.entries(EDGE_OFFSETS)) {
-    table[name].forEach((value, row) => {
-      rows[row * TRADE_WIDTH + offset] = value;
-    });
-  }
-  return rows;
+  return new Float64Array(new Uint8Array(await promisify(gunzip)(await readStored(folder, stored))).buffer);
 }

@@ -1,0 +1,119 @@
+// The store and its lock under real processes, some of which are killed.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { builtFile } from '../../../base/package.js';
+import { createRandom } from '../../../base/random.js';
+import { readBars } from '../../../data/store/bars/read.js';
+import { writeBars } from '../../../data/store/bars/write.js';
+import { withLock } from '../../../data/store/lock.js';
+import { scratchFolder } from '../../support/scratch.js';
+import { makeBar, START, scratchFile, scratchHome } from '../support.js';
+
+function startScript(body, home) {
+  const built = (path) => JSON.stringify(pathToFileURL(builtFile(path)));
+  const script = `
+    import { readFileSync, writeFileSync, writeSync } from 'node:fs';
+    import { appendBars, writeBars } from ${built('data/store/bars/write.js')};
+    import { withLock } from ${built('data/store/lock.js')};
+    const home = ${JSON.stringify(home)};
+    const bar = (index) => ({ time: ${START} + index * 60000, open: 1, high: 1, low: 1, close: 1 });
+    ${body}`;
+  const child = spawn(process.execPath, ['--input-type=module', '-e', script], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  let output = '';
+  child.stdout.on('data', (text) => {
+    output += text;
+  });
+  return { child, ended: once(child, 'close').then(([code]) => ({ code, output })) };
+}
+
+const minutesIn = async (home) =>
+  Array.from((await readBars(home, 'ABC')).time, (time) => (time - START) / 60_000);
+
+test('a lock admits one process at a time', async () => {
+  const counter = scratchFile('counter', '0');
+  const body = `for (let turn = 0; turn < 25; turn++) await withLock(home.path + '.lock', async () => {
+    const count = Number(readFileSync(home.path, 'utf8'));
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    writeFileSync(home.path, String(count + 1));
+  });`;
+  await Promise.all([1, 2, 3].map(() => startScript(body, { path: counter }).ended));
+  expect(readFileSync(counter, 'utf8')).toBe('75');
+});
+
+test('a lock waits for a live holder and takes over from a killed one', async () => {
+  const path = join(scratchFolder(), 'lock');
+  const { child } = startScript("await withLock(home.path, () => new Promise(() => writeSync(1, 'held')));", {
+    path,
+  });
+  await once(child.stdout, 'data');
+  const taken = withLock(path, async () => 'taken');
+  expect(await Promise.race([taken, sleep(300, 'waiting')])).toBe('waiting');
+  child.kill('SIGKILL');
+  expect(await Promise.race([taken, sleep(20_000, 'waiting', { ref: false })])).toBe('taken');
+});
+
+test('a claim from another machine holds until it falls silent', async () => {
+  const path = join(scratchFolder(), 'lock');
+  mkdirSync(path);
+  writeFileSync(join(path, '1-1-elsewhere-0'), '');
+  const taken = withLock(path, async () => 'taken');
+  expect(await Promise.race([taken, sleep(200, 'waiting')])).toBe('waiting');
+  utimesSync(join(path, '1-1-elsewhere-0'), 0, 0);
+  expect(await taken).toBe('taken');
+});
+
+test('writers in several processes lose nothing, and a reader sees only whole writes', async () => {
+  const home = scratchHome();
+  await writeBars(home, 'ABC', [makeBar(0)]);
+  // Each write spans two months, so half of one would show as a minute without its mirror image.
+  const writers = ['writeBars', 'writeBars', 'appendBars'].map(
+    (write, lane) =>
+      startScript(
+        `for (let n = ${lane + 1}; n <= 60; n += 3) await ${write}(home, 'ABC', [bar(-n), bar(n)]);`,
+        home,
+      ).ended,
+  );
+  let results;
+  Promise.all(writers).then((all) => {
+    results = all;
+  });
+  for (let seen = 0; !results; ) {
+    const minutes = await minutesIn(home);
+    expect(minutes.map((index) => 0 - index).reverse()).toEqual(minutes);
+    expect(minutes.length).toBeGreaterThanOrEqual(seen);
+    seen = minutes.length;
+  }
+  expect(results.map(({ code }) => code)).toEqual([0, 0, 0]);
+  expect(await minutesIn(home)).toHaveLength(121);
+});
+
+test('kill -9 at any point loses nothing that was acknowledged, and leaves nothing behind', async () => {
+  const home = scratchHome();
+  const random = createRandom(6);
+  const acknowledged = [];
+  for (let round = 0; round < 12; round++) {
+    const { child, ended } = startScript(
+      `for (let n = ${round * 1000 + 1}; ; n++) {
+        await (n % 2 ? writeBars : appendBars)(home, 'ABC', [bar(-n), bar(n)]);
+        writeSync(1, n + ' ');
+      }`,
+      home,
+    );
+    await once(child.stdout, 'data');
+    await sleep(random.below(60));
+    child.kill('SIGKILL');
+    acknowledged.push(...(await ended).output.trim().split(' ').map(Number));
+    const minutes = await minutesIn(home);
+    expect(minutes).toEqual(expect.arrayContaining(acknowledged));
+    expect(minutes.map((index) => -index).reverse()).toEqual(minutes);
+  }
+  await writeBars(home, 'ABC', [makeBar(0)]);
+  expect(readdirSync(join(home.path, 'bars/ABC'))).toHaveLength(3);
+});
