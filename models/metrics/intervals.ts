@@ -22,12 +22,12 @@ export function intervalScore(
 }
 
 /**
- * Split-conformal bounds from held-out errors: the order statistics between which a new, exchangeable
- * error falls with probability at least `level`, the misses shared equally by the two tails.
+ * The split-conformal radius from held-out errors: a new, exchangeable error is no larger with probability
+ * at least `level`. With too few errors to promise that, it is the largest seen.
  */
-export function conformalBounds(errors: Float64Array, level: number): [low: number, high: number] {
-  const sorted = errors.toSorted();
+export function conformalRadius(errors: Float64Array, level: number): number {
+  const sizes = errors.map(Math.abs).sort();
   // The nudge keeps a whole-numbered rank from rounding up to the next.
-  const rank = Math.min(sorted.length, Math.ceil(((sorted.length + 1) * (1 + level)) / 2 - 1e-9));
-  return [sorted[sorted.length - rank], sorted[rank - 1]];
+  const rank = Math.ceil((sizes.length + 1) * level - 1e-9);
+  return sizes[Math.min(rank, sizes.length) - 1];
 }

@@ -1,9 +1,9 @@
 import { fitModel } from '../../models/fit.js';
 import { createMatrix, type Matrix } from '../../models/matrix.js';
-import { rSquared } from '../../models/metrics/accuracy.js';
-import { conformalBounds, intervalScore } from '../../models/metrics/intervals.js';
+import { mean, rSquared } from '../../models/metrics/accuracy.js';
+import { intervalScore } from '../../models/metrics/intervals.js';
 import { createPredictor } from '../../models/model.js';
-import { lastPrices, logRealisedVolatility, outcomes } from '../features/targets.js';
+import { lastPrices, logRealisedVolatility, outcomes, squaredReturn } from '../features/targets.js';
 import type { FittedVolatility } from '../forecasting/fitted.js';
 import type { HorizonColumns } from '../forecasting/forecast-table.js';
 import type { VolatilityScores } from '../runs/run.js';
@@ -35,18 +35,21 @@ export async function scoreVolatility(
   { horizon, volatility }: HorizonColumns,
   { multiplier }: FittedVolatility,
 ): Promise<VolatilityScores> {
-  const examples = { features: harInputs(training), targets: volatilityLabels(training, horizon) };
+  const realised = volatilityLabels(training, horizon, squaredReturn);
+  const examples = { features: harInputs(training), targets: realised };
   const har = await fitModel('linear', examples, { seed: 0, hyperparameters: { ridge: 0 } });
-  const actual = volatilityLabels(test, horizon);
+  // All are scored on close-to-close volatility. Ours learned from ranges too, which sit at another level.
+  const level = mean(realised) - mean(volatilityLabels(training, horizon));
+  const actual = volatilityLabels(test, horizon, squaredReturn);
   const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
   return {
-    r2: score(volatility.map((deviation) => Math.log(deviation / multiplier))),
+    r2: score(volatility.map((deviation) => Math.log(deviation / multiplier) + level)),
     harR2: score(createPredictor(har.model).predict(harInputs(test))),
     persistenceR2: score(pastVolatility(test, horizon)),
   };
 }
 
-/** The interval score, on the test period, of a 95% band of one fixed width around the last price. */
+/** The interval score, on the test period, of a fixed band that held 95% of the training returns. */
 export function constantBandScore(
   { inputs, grid, positions }: Rows,
   { horizon, actual, models }: HorizonColumns,
@@ -55,8 +58,10 @@ export function constantBandScore(
     outcomes(grid, positions, horizon, inputs.target),
     lastPrices(grid, positions, horizon),
   );
-  const [low, high] = conformalBounds(returns, 0.95).map((bound) =>
-    models[0].price.map((price) => price * Math.exp(bound)),
-  );
+  returns.sort();
+  const [low, high] = [0.025, 0.975].map((share) => {
+    const growth = Math.exp(returns[Math.round(share * (returns.length - 1))]);
+    return models[0].price.map((price) => price * growth);
+  });
   return intervalScore(actual, low, high, 0.95);
 }

@@ -41,18 +41,34 @@ export function lastPrices(grid: MinuteGrid, positions: Int32Array, horizon: num
   );
 }
 
-/**
- * The log of the realised volatility a minute, over the `span` minutes that end `offset` minutes after
- * each position: the past at offset 0, the future at offset `span`.
- */
+/** A minute's variance, estimated from the minute at a position. */
+export type VarianceEstimate = (grid: MinuteGrid, position: number) => number;
+
+export const squaredReturn: VarianceEstimate = (grid, position) => minuteReturn(grid, position) ** 2;
+
+/** The mean of the squared return and Parkinson's high-low estimate, which is far less noisy. */
+export const returnAndRange: VarianceEstimate = (grid, position) => {
+  const range = Math.log(grid.minutes.high[position] / grid.minutes.low[position]);
+  return (squaredReturn(grid, position) + range ** 2 / (4 * Math.LN2)) / 2;
+};
+
+export interface VolatilitySpan {
+  /** The `span` minutes that end `offset` minutes after each position: the past at 0, the future at `span`. */
+  span: number;
+  offset: number;
+  noiseFloor: number;
+}
+
+/** The log of the realised volatility a minute. */
 export function logRealisedVolatility(
   grid: MinuteGrid,
   positions: Int32Array,
-  { span, offset, noiseFloor }: { span: number; offset: number; noiseFloor: number },
+  { span, offset, noiseFloor }: VolatilitySpan,
+  variance = squaredReturn,
 ): Float64Array {
   const totals = new Float64Array(grid.minutes.length + 1);
   for (let position = 0; position < grid.minutes.length; position++) {
-    totals[position + 1] = totals[position] + minuteReturn(grid, position) ** 2;
+    totals[position + 1] = totals[position] + variance(grid, position);
   }
   return new Float64Array(positions).map((position) => {
     const end = position + offset + 1;

@@ -2,10 +2,12 @@ import { DAY, HOUR } from '../../data/time.js';
 import { boundaryFeature, waveFeatures } from './calendar.js';
 import { type Feature, LOG_RANGE, overSpans, TRADES, windowSpans } from './window.js';
 
-/** The daily rhythm of trading. It takes a few days of data to tell it from one day's events. */
-export const DAILY_RHYTHM = waveFeatures('day', DAY, [1, 2, 3]);
-
-const HOURLY_RHYTHM = [...waveFeatures('hour', HOUR, [1, 2, 4]), ...[5, 15, 30, 60].map(boundaryFeature)];
+/** The daily and hourly rhythms of trading. It takes a few days of data to tell them from chance. */
+export const RHYTHMS = [
+  ...waveFeatures('day', DAY, [1, 2, 3]),
+  ...waveFeatures('hour', HOUR, [1, 2, 4]),
+  ...[5, 15, 30, 60].map(boundaryFeature),
+];
 
 /** Inputs of the volatility model, which is linear in logarithms. */
 export function volatilityFeatures(lookback: number): Feature[] {
@@ -19,7 +21,6 @@ export function volatilityFeatures(lookback: number): Feature[] {
     // Falls stir the market more than rises, and a trend more than chop of the same size.
     ...overSpans('return', spans.slice(1), (window, span) => window.move(span)),
     ...overSpans('trend', spans.slice(1), (window, span) => Math.abs(window.move(span))),
-    ...HOURLY_RHYTHM,
-    ...DAILY_RHYTHM,
+    ...RHYTHMS,
   ];
 }

@@ -47,10 +47,10 @@ function prepareHorizon({ recipe, target }: FittedInputs, fitted: FittedHorizon)
         model: name,
         champion: name === fitted.champion,
         price,
-        low80: bandEnd(bands.low80),
-        high80: bandEnd(bands.high80),
-        low95: bandEnd(bands.low95),
-        high95: bandEnd(bands.high95),
+        low80: bandEnd(-bands.radius80),
+        high80: bandEnd(bands.radius80),
+        low95: bandEnd(-bands.radius95),
+        high95: bandEnd(bands.radius95),
       };
     });
     return { horizon, volatility, actual: outcomes(grid, positions, horizon, target), models };

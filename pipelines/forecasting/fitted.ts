@@ -28,13 +28,14 @@ export interface FittedInputs extends InputPlan {
   noiseFloor: number;
 }
 
-export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
-
-/** A value for each end of the 80% and 95% ranges. */
-export type Bands<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;
+/** How far the 80% and 95% ranges reach either side of the forecast price, in forecast standard deviations. */
+export interface Bands {
+  radius80: number;
+  radius95: number;
+}
 
 export interface FittedVolatility {
-  /** Gives the log of realised volatility a minute; null for a constant. */
+  /** Gives the log of volatility a minute; null for a constant. */
   model: Model | null;
   /** The model's output is held within these, so that it cannot run away on inputs unlike any it saw. */
   least: number;
@@ -49,7 +50,6 @@ export interface FittedModel {
   model: Model | null;
   /** What the model's output is multiplied by. */
   shrinkage: number;
-  /** Distances from the forecast price, in forecast standard deviations. */
   bands: Bands;
 }
 

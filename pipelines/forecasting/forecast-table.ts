@@ -1,8 +1,11 @@
 import { formatTime } from '../../data/time.js';
-import type { Bands, ModelName } from './fitted.js';
+import type { ModelName } from './fitted.js';
+
+/** The ends of the 80% and 95% ranges. */
+export type Ranges<Value = number> = Record<'low80' | 'high80' | 'low95' | 'high95', Value>;
 
 /** One model's forecast of the price `horizon` minutes after a bar. */
-export interface HorizonForecast extends Bands {
+export interface HorizonForecast extends Ranges {
   horizon: number;
   model: ModelName;
   /** Whether training chose this model for this horizon. */
@@ -19,7 +22,7 @@ export interface ForecastRow extends HorizonForecast {
   actual: number | null;
 }
 
-export interface ModelColumns extends Bands<Float64Array> {
+export interface ModelColumns extends Ranges<Float64Array> {
   model: ModelName;
   champion: boolean;
   price: Float64Array;

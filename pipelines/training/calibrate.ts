@@ -1,5 +1,5 @@
 import { meanSquaredError, rootMeanSquare } from '../../models/metrics/accuracy.js';
-import { conformalBounds } from '../../models/metrics/intervals.js';
+import { conformalRadius } from '../../models/metrics/intervals.js';
 import { type Bands, type FittedVolatility, volatilityFrom } from '../forecasting/fitted.js';
 import { type Answers, type Examples, logReturns, volatilityLabels } from './examples.js';
 import type { Fitter } from './fitter.js';
@@ -10,8 +10,8 @@ export const VOLATILITY_RIDGES = [0.001, 0.03, 1];
 /** The volatility model may go this far, in logs, beyond the labels that it learned from. */
 const HEADROOM = 1;
 
-/** Where most bars do not move, the conformal bounds meet at zero; a band stays this many deviations wide. */
-const LEAST_BAND = 0.01;
+/** Where most bars do not move, the conformal radius is zero; a band keeps this many deviations. */
+const LEAST_RADIUS = 0.01;
 
 export interface VolatilityChoice extends Omit<FittedVolatility, 'model'> {
   /** Absent when volatility is a constant. */
@@ -58,14 +58,13 @@ export async function chooseVolatility(
   return { hyperparameters, ...scaled(predictions, least, most) };
 }
 
-/** Conformal bands from held-out errors, each already divided by its forecast standard deviation. */
+/**
+ * Conformal bands from held-out errors, each already divided by its forecast standard deviation. They are
+ * symmetric, because what skew the errors show is mostly the period's drift, which does not last.
+ */
 export function calibrateBands(errors: Float64Array): Bands {
-  const [low80, high80] = conformalBounds(errors, 0.8);
-  const [low95, high95] = conformalBounds(errors, 0.95);
   return {
-    low80: Math.min(low80, -LEAST_BAND),
-    high80: Math.max(high80, LEAST_BAND),
-    low95: Math.min(low95, -2 * LEAST_BAND),
-    high95: Math.max(high95, 2 * LEAST_BAND),
+    radius80: Math.max(conformalRadius(errors, 0.8), LEAST_RADIUS),
+    radius95: Math.max(conformalRadius(errors, 0.95), LEAST_RADIUS),
   };
 }

@@ -2,7 +2,7 @@ import type { BarSeries } from '../../data/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { buildFrame, type Frame } from '../features/frame.js';
 import { buildGrid, type MinuteGrid, minuteReturn } from '../features/minute-grid.js';
-import { lastPrices, logRealisedVolatility, outcomes } from '../features/targets.js';
+import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../features/targets.js';
 import { type FittedInputs, featureSetOf, horizonGrowth, type InputPlan } from '../forecasting/fitted.js';
 import { RECIPES } from '../recipes/recipes.js';
 import type { TrainSettings } from './settings.js';
@@ -57,13 +57,14 @@ export function answersOf({ inputs, grid, positions, frame }: Examples, horizon:
   return { horizon, actual, lastPrice, spread, labels, baselineLabels };
 }
 
-/** What the volatility model learns: the log of realised volatility a minute over the horizon. */
-export function volatilityLabels({ inputs, grid, positions }: Omit<Examples, 'frame'>, horizon: number) {
-  return logRealisedVolatility(grid, positions, {
-    span: horizon,
-    offset: horizon,
-    noiseFloor: inputs.noiseFloor,
-  });
+/** The log of volatility a minute over the horizon; by default as the volatility model learns it. */
+export function volatilityLabels(
+  { inputs, grid, positions }: Omit<Examples, 'frame'>,
+  horizon: number,
+  variance = returnAndRange,
+): Float64Array {
+  const ahead = { span: horizon, offset: horizon, noiseFloor: inputs.noiseFloor };
+  return logRealisedVolatility(grid, positions, ahead, variance);
 }
 
 export function logReturns(prices: Float64Array, from: Float64Array): Float64Array {

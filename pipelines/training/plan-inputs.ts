@@ -4,7 +4,7 @@ import { BAR_COLUMNS, BAR_FIELDS, type BarField, type BarSeries } from '../../da
 import { DAY } from '../../data/time.js';
 import { buildGrid } from '../features/minute-grid.js';
 import { averagePrice } from '../features/targets.js';
-import { DAILY_RHYTHM } from '../features/volatility-features.js';
+import { RHYTHMS } from '../features/volatility-features.js';
 import type { Feature } from '../features/window.js';
 import type { InputPlan } from '../forecasting/fitted.js';
 import { RECIPES } from '../recipes/recipes.js';
@@ -79,7 +79,7 @@ export function planInputs(
   const hasRhythm = history >= DAYS_FOR_RHYTHM * DAY;
   const isUsable = (feature: Feature) =>
     (feature.needs ?? []).every((column) => states.get(column) === 'usable') &&
-    (hasRhythm || !DAILY_RHYTHM.includes(feature));
+    (hasRhythm || !RHYTHMS.includes(feature));
 
   const [usable, volatility] = catalogues.map((catalogue) => catalogue.filter(isUsable));
   const price = recipe === 'same-minute' ? sameMinuteFeatures(usable) : usable;

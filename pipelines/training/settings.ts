@@ -1,5 +1,5 @@
+import { checkChoice, checkWhole, refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
-import { listed, quoted } from '../../base/wording.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../features/targets.js';
 import type { HyperparameterValues, RecipeName } from '../recipes/recipe.js';
@@ -59,19 +59,6 @@ export const DEFAULT_SETTINGS: Record<RecipeName, TrainSettings> = {
   'same-minute': { ...FORECAST_DEFAULTS, ...SAME_MINUTE_FIXED, recipe: 'same-minute', seed: 20 },
 };
 
-function refuse(field: string, value: unknown, cure: string): never {
-  throw new BarcastError('usage', `"${field}" cannot be ${quoted(String(value))}.`, { cure, field });
-}
-
-function checkChoice(field: string, value: string, choices: readonly string[]): void {
-  if (!choices.includes(value)) refuse(field, value, `Choose ${listed(choices, 'or')}.`);
-}
-
-function checkWhole(field: string, value: number, least: number, most: number): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return;
-  refuse(field, value, `Give a whole number from ${least} to ${most}.`);
-}
-
 function checkRecipeSettings(settings: TrainSettings): void {
   if (settings.recipe === 'forecast') {
     checkChoice('target', settings.target, TARGETS);
@@ -83,7 +70,7 @@ function checkRecipeSettings(settings: TrainSettings): void {
   for (const [field, fixed] of Object.entries(SAME_MINUTE_FIXED)) {
     const value = settings[field as keyof TrainSettings];
     if (String(value) !== String(fixed))
-      refuse(field, value, 'The same-minute recipe fixes it; leave it out.');
+      refuseOption(field, value, 'The same-minute recipe fixes it; leave it out.');
   }
 }
 
@@ -108,11 +95,11 @@ export function resolveSettings(options: Partial<TrainSettings>): TrainSettings 
   const settings: TrainSettings = { ...defaults, ...Object.fromEntries(given) };
 
   for (const field of ['horizons', 'models'] as const) {
-    if (settings[field].length === 0) refuse(field, '', 'Give at least one.');
+    if (settings[field].length === 0) refuseOption(field, '', 'Give at least one.');
   }
   for (const model of settings.models) checkChoice('models', model, LEARNER_NAMES);
   if (!(settings.test >= 0.01 && settings.test <= 0.9)) {
-    refuse('test', settings.test, 'Give a share from 0.01 to 0.9, such as 0.2.');
+    refuseOption('test', settings.test, 'Give a share from 0.01 to 0.9, such as 0.2.');
   }
   checkWhole('seed', settings.seed, 0, 2 ** 32 - 1);
   checkWhole('outage', settings.outage, 0, 10_080);

@@ -88,7 +88,7 @@ test('backtest reports fold by fold', async () => {
 
 test.each([
   [['train', 'SIM', '--models', 'xgboost'], 2, /Choose linear, forest, boosted or mlp/],
-  [['train', 'SIM', '--horizons', '0'], 2, /from 1 to 1440/],
+  [['train', 'SIM', '--horizons', '0'], 2, /from 1 to 1,440/],
   [['train', 'SIM', '--test', '20'], 2, /such as 0.2/],
   [['train', 'SIM', '--set', 'boosted.deep=3'], 2, /no hyper-parameter "deep"/],
   [['train', 'SIM', '--set', 'mlp.units=3'], 2, /not being trained/],

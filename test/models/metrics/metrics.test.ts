@@ -8,7 +8,7 @@ import {
   signAccuracy,
   squaredErrors,
 } from '../../../models/metrics/accuracy.js';
-import { conformalBounds, coverage, intervalScore } from '../../../models/metrics/intervals.js';
+import { conformalRadius, coverage, intervalScore } from '../../../models/metrics/intervals.js';
 import {
   autocovarianceLags,
   dieboldMariano,
@@ -84,20 +84,10 @@ test('coverage includes the ends', () => {
   ).toBe(0.5);
 });
 
-test('conformal bounds take the finite-sample ranks', () => {
-  // With 19 errors, a 20th falls in each of the 20 gaps equally often; 16 lie between the 2nd and the 18th.
-  expect(
-    conformalBounds(
-      series(19, (i) => 19 - i),
-      0.8,
-    ),
-  ).toEqual([2, 18]);
-  expect(
-    conformalBounds(
-      series(19, (i) => i + 1),
-      0.95,
-    ),
-  ).toEqual([1, 19]);
+test('the conformal radius takes the finite-sample rank', () => {
+  // A 20th error is equally likely to take each of 20 ranks, and 16 of those are at or below the 16th of 19.
+  const errors = series(19, (i) => (19 - i) * (-1) ** i);
+  expect([0.8, 0.95, 0.99].map((level) => conformalRadius(errors, level))).toEqual([16, 19, 19]);
 });
 
 test('on overlapping errors, the test keeps its size only with the lags', () => {

@@ -1,0 +1,81 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { ingest } from '../../data/ingest/ingest.js';
+import { openHome } from '../../data/store/home.js';
+import { train } from '../../pipelines/training/train.js';
+import { marketData } from '../support/market-data.js';
+import { scratchFolder } from '../support/scratch.js';
+
+async function trainOn(file, options = {}) {
+  const home = await openHome(scratchFolder());
+  expect((await ingest(home, marketData(file), { symbol: 'REAL' })).failures).toEqual([]);
+  return train(home, 'REAL', options);
+}
+
+describe('default training on five months of futures klines', () => {
+  const MONTHS = [
+    'FILUSDT-1m-2025-04',
+    'ALGOUSDT-1m-2025-02',
+    'AVAXUSDT-1m-2026-06',
+    'LINKUSDT-1m-2023-02',
+    'NEARUSDT-1m-2023-09',
+  ];
+  const months = [];
+  beforeAll(async () => {
+    for (const month of MONTHS) months.push((await trainOn(`klines/${month}.csv`)).metrics);
+  }, 400_000);
+  const champion = ({ results }, minutes) =>
+    results.find((result) => result.champion && result.horizon === minutes);
+  const mean = (value) => months.reduce((sum, month) => sum + value(month), 0) / months.length;
+
+  test('no champion is much worse than the last price, and the coarse tick is exploited', () => {
+    for (const month of months) {
+      for (const minutes of [1, 5, 15])
+        expect(champion(month, minutes).rmseVsBaseline).toBeLessThanOrEqual(1.002);
+    }
+    expect(champion(months[4], 1).rmseVsBaseline).toBeLessThanOrEqual(0.93);
+    expect(months[4].notes.join()).toMatch(/tick is coarse/);
+  });
+
+  // The bounds are the means of an independent implementation: a regression on volatility, range and trade
+  // count, with quantiles of the scaled return.
+  test('volatility and intervals beat the reference', () => {
+    expect(mean(({ horizons }) => horizons[2].volatility.harR2)).toBeCloseTo(0.35, 2);
+    expect(mean(({ horizons }) => horizons[2].volatility.r2)).toBeGreaterThan(0.388);
+    expect(mean((month) => champion(month, 1).intervalScoreVsConstant)).toBeLessThan(0.8896);
+    expect(mean((month) => champion(month, 15).intervalScoreVsConstant)).toBeLessThan(0.8978);
+  });
+
+  test.each([
+    [1, 0.015],
+    [15, 0.03],
+  ])('coverage at %d minutes is within %d of nominal', (minutes, tolerance) => {
+    expect(Math.abs(mean((month) => champion(month, minutes).coverage80) - 0.8)).toBeLessThan(tolerance);
+    expect(Math.abs(mean((month) => champion(month, minutes).coverage95) - 0.95)).toBeLessThan(tolerance);
+  });
+});
+
+test('the same-minute recipe gives the shuffled R² that scikit-learn and XGBoost do', async () => {
+  const { metrics } = await trainOn('klines/FILUSDT-1m-2025-04.csv', {
+    recipe: 'same-minute',
+    to: '2025-04-14',
+  });
+  const [baseline, ...learners] = metrics.results;
+  for (const [index, r2] of [0.8, 0.4, 0.97].entries()) {
+    expect(Math.abs(learners[index].shuffled.r2 - r2)).toBeLessThan(0.02);
+    expect(learners[index].r2).toBeLessThan(0);
+  }
+  expect(baseline.r2).toBeGreaterThan(0.99);
+});
+
+test('one day of trades trains, for both targets', async () => {
+  for (const target of ['close', 'avg']) {
+    const { manifest, metrics } = await trainOn('trades/BTCUSDT-trades-2019-04-01.csv.gz', { target });
+    expect(manifest.data).toMatchObject({ bars: 1429, ...(target === 'avg' && { average: 'trades' }) });
+    for (const { rmseVsBaseline } of metrics.results) expect(rmseVsBaseline).toBeLessThan(1.1);
+  }
+});
+
+test('mark-price klines train without their volume features', async () => {
+  const { manifest } = await trainOn('troubled/ADAUSDT-1m-2021-05.csv', { to: '2021-05-04' });
+  expect(manifest.features.filter((name) => /volume|vwap|taker|size/.test(name))).toEqual([]);
+});
