@@ -28,6 +28,8 @@ export interface FittedInputs extends InputPlan {
   noiseFloor: number;
 }
 
+export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
+
 /** How far the 80% and 95% ranges reach either side of the forecast price, in forecast standard deviations. */
 export interface Bands {
   radius80: number;

@@ -1,8 +1,8 @@
 import { formatTime } from '../../data/time.js';
-import type { ModelName } from './fitted.js';
+import type { BAND_ENDS, ModelName } from './fitted.js';
 
 /** The ends of the 80% and 95% ranges. */
-export type Ranges<Value = number> = Record<'low80' | 'high80' | 'low95' | 'high95', Value>;
+export type Ranges<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;
 
 /** One model's forecast of the price `horizon` minutes after a bar. */
 export interface HorizonForecast extends Ranges {
