@@ -1,19 +1,17 @@
 import { centred, mean } from './accuracy.js';
 
-/** P(Z > z) for a standard normal Z, to about 1e-13 of its value. */
-export function normalTail(z: number): number {
-  if (z < 0) return 1 - normalTail(-z);
-  const density = Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
-  if (z < 2) {
-    // Φ(z) − ½ = φ(z) (z + z³/3 + z⁵/15 + …)
-    let sum = 0;
-    for (let term = z, odd = 3; term > 1e-18; term *= (z * z) / odd, odd += 2) sum += term;
-    return 0.5 - density * sum;
+/** P(T > t) for Student's T with whole degrees of freedom, by its finite series (Abramowitz and Stegun 26.7). */
+export function studentTail(t: number, freedom: number): number {
+  const angle = Math.atan(t / Math.sqrt(freedom));
+  const cosine = Math.cos(angle);
+  const odd = freedom % 2;
+  let series = 0;
+  for (let power = odd, term = cosine ** odd; power <= freedom - 2; power += 2) {
+    series += term;
+    term *= (cosine * cosine * (power + 1)) / (power + 2);
   }
-  // Laplace's continued fraction, which keeps its precision far into the tail.
-  let denominator = z;
-  for (let step = 200; step > 0; step--) denominator = z + step / denominator;
-  return density / denominator;
+  const within = odd ? (2 / Math.PI) * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
+  return Math.max(0, Math.min(1, (1 - within) / 2));
 }
 
 /**
@@ -27,6 +25,9 @@ export function autocovarianceLags(count: number, steps: number): number {
 /**
  * The one-sided Diebold-Mariano p-value for "`loss` is lower than `rivalLoss`": the mean difference over
  * its Newey-West standard error. Both hold one loss a time step, in time order.
+ *
+ * That error rests on about `length / (lags + 1)` independent blocks. With few of them the normal
+ * distribution finds skill in noise several times too often, so it is treated as a t-test on that many.
  */
 export function dieboldMariano(loss: Float64Array, rivalLoss: Float64Array, lags: number): number {
   const gains = loss.map((value, index) => rivalLoss[index] - value);
@@ -38,8 +39,9 @@ export function dieboldMariano(loss: Float64Array, rivalLoss: Float64Array, lags
       products += deviations[index] * deviations[index - lag];
     longRunSum += lag === 0 ? products : 2 * (1 - lag / (lags + 1)) * products;
   }
-  const statistic = mean(gains) / (Math.sqrt(longRunSum) / gains.length);
-  return Number.isNaN(statistic) ? 1 : normalTail(statistic);
+  const blocks = gains.length / (lags + 1);
+  const statistic = (mean(gains) / (Math.sqrt(longRunSum) / gains.length)) * Math.sqrt(1 - 1 / blocks);
+  return blocks < 2 || Number.isNaN(statistic) ? 1 : studentTail(statistic, Math.floor(blocks) - 1);
 }
 
 /** Holm's step-down correction for testing several hypotheses at once, in the order given. */

@@ -13,7 +13,7 @@ import {
   autocovarianceLags,
   dieboldMariano,
   holm,
-  normalTail,
+  studentTail,
 } from '../../../models/metrics/significance.js';
 
 const series = (length, value) => Float64Array.from({ length }, (_, index) => value(index));
@@ -29,30 +29,29 @@ describe('against outside libraries', () => {
     expect(correlation(actual, predicted)).toBeCloseTo(0.2971018111672337, 12);
   });
 
-  // norm.sf of the t-value of OLS(loss difference ~ 1).fit(cov_type='HAC', maxlags=lags)
+  // t.sf(√(1 - 1/blocks) × t-value, ⌊blocks⌋ - 1) for OLS(loss difference ~ 1).fit(cov_type='HAC', maxlags=lags)
   test.each([
-    [0, 0.0001589621387305239],
-    [4, 8.174086949349107e-5],
-    [30, 8.556099585419334e-5],
+    [0, 0.00017722496864236813],
+    [4, 0.00014854575748008997],
+    [30, 0.001209814245253471],
   ])('Diebold-Mariano with %d lags', (lags, pValue) => {
     const [loss, rivalLoss] = [predicted, new Float64Array(500)].map((values) =>
       squaredErrors(actual, values),
     );
-    expect(dieboldMariano(loss, rivalLoss, lags) / pValue).toBeCloseTo(1, 9);
+    expect(dieboldMariano(loss, rivalLoss, lags) / pValue).toBeCloseTo(1, 8);
     expect(dieboldMariano(rivalLoss, loss, lags)).toBeCloseTo(1 - pValue, 12);
   });
 
   test.each([
-    [-3, 0.9986501019683699],
-    [0, 0.5],
-    [0.5, 0.3085375387259869],
-    [1.999, 0.02280417693265888],
-    [2, 0.022750131948179195],
-    [3.5, 0.00023262907903552502],
-    [9, 1.1285884059538324e-19],
-    [30, 4.906713927147908e-198],
-  ])('the normal tail beyond %d', (z, tail) => {
-    expect(normalTail(z) / tail).toBeCloseTo(1, 11);
+    [-3, 1, 0.8975836176504333],
+    [0, 2, 0.5],
+    [0.5, 2, 0.33333333333333337],
+    [2, 3, 0.06966298427942152],
+    [2, 10, 0.03669401738537018],
+    [3.5, 41, 0.0005680766502770303],
+    [5, 20000, 2.89075707382903e-7],
+  ])('the tail beyond %d with %d degrees of freedom', (t, freedom, tail) => {
+    expect(studentTail(t, freedom)).toBeCloseTo(tail, 11);
   });
 
   test('Holm', () => {
@@ -102,4 +101,20 @@ test('on overlapping errors, the test keeps its size only with the lags', () => 
   }
   expect(rejections.withLags / 300).toBeLessThan(0.1);
   expect(rejections.without / 300).toBeGreaterThan(0.25);
+});
+
+test('a short test at a long horizon does not find skill in a random walk', () => {
+  const random = createRandom(6);
+  let claims = 0;
+  for (let trial = 0; trial < 500; trial++) {
+    const walk = series(670, random.normal);
+    for (let i = 1; i < walk.length; i++) walk[i] += walk[i - 1];
+    const moves = series(550, (i) => walk[i + 120] - walk[i + 60]);
+    const reverting = series(550, (i) => -0.02 * (walk[i + 60] - walk[i]));
+    const [loss, rivalLoss] = [reverting, new Float64Array(550)].map((values) =>
+      squaredErrors(moves, values),
+    );
+    claims += Number(dieboldMariano(loss, rivalLoss, autocovarianceLags(550, 60)) < 0.01);
+  }
+  expect(claims / 500).toBeLessThan(0.02);
 });
