@@ -31,11 +31,11 @@ export function addReport(program: Command): void {
     )
     .action(async (name: string, flags: DocumentFlags & { open?: boolean }) => {
       const { openHome } = await import('../../data/store/home.js');
-      const { loadListedRun } = await import('../../pipelines/reports/listed-run.js');
+      const { loadRun } = await import('../../pipelines/runs/registry.js');
       const { openRunFolder, runFolder } = await import('../../pipelines/runs/run-folder.js');
       const { detailRun } = await import('../../pipelines/runs/summary.js');
       const home = await openHome(flags.home);
-      const run = await loadListedRun(home, name);
+      const run = await loadRun(home, name);
       const id = run.manifest.run;
       const report = join(runFolder(home, id), 'report.html');
       const format = await writeDocument(flags, {

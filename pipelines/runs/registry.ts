@@ -63,13 +63,14 @@ export async function openRun(home: Home, run: string): Promise<RunFolder> {
   return folder;
 }
 
-/** A run's manifest and scores. A damaged run is refused. */
-export async function loadRun(home: Home, run: string): Promise<Run> {
-  return readRun(await openRun(home, run));
-}
-
 export interface ListedRun extends Run {
   promoted: boolean;
+}
+
+/** A run's manifest and scores. A damaged run is refused. */
+export async function loadRun(home: Home, name: string): Promise<ListedRun> {
+  const run = await readRun(await openRun(home, name));
+  return { ...run, promoted: (await promotedRun(home, run.manifest.symbol)) === run.manifest.run };
 }
 
 export interface ListRunsOptions {

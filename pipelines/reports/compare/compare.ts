@@ -7,11 +7,10 @@ import { periodOf } from '../../evaluation/describe-data.js';
 import { scoreForecasts } from '../../evaluation/score-forecasts.js';
 import { BAND_ENDS } from '../../forecasting/fitted.js';
 import type { ForecastTable } from '../../forecasting/forecast-table.js';
-import { findRun, type ListedRun } from '../../runs/registry.js';
+import { findRun, type ListedRun, loadRun } from '../../runs/registry.js';
 import type { Period, Result, RunManifest } from '../../runs/run.js';
 import { detailRun, type RunDetail } from '../../runs/summary.js';
 import { readTestForecasts } from '../../runs/test-forecasts.js';
-import { loadListedRun } from '../listed-run.js';
 
 /** Fewer shared minutes than this say nothing. */
 const LEAST_COMMON_ROWS = 30;
@@ -90,7 +89,7 @@ export async function compareRuns(home: Home, names: readonly string[]): Promise
     });
   }
   const ids = [...new Set(await Promise.all(names.map((name) => findRun(home, name))))];
-  const runs = await Promise.all(ids.map((id) => loadListedRun(home, id)));
+  const runs = await Promise.all(ids.map((id) => loadRun(home, id)));
   const periodsDiffer = distinct(runs, ({ test }) => `${test.from} ${test.to} ${test.rows}`).length > 1;
   const common = periodsDiffer ? await scoreCommonMinutes(home, ids) : null;
   return {
