@@ -12,6 +12,7 @@ import { buildGrid } from '../features/minute-grid.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
+import type { HyperparameterValues } from '../recipes/recipe.js';
 import type {
   DataSummary,
   HorizonSummary,
@@ -42,10 +43,12 @@ function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelS
   return selections.flatMap(({ horizon, learners }, index) =>
     learners.map(({ model, hyperparameters, shrinkage, rmseVsBaseline, pValue }) => {
       const stored = fitted.horizons[index].models.find(({ name }) => name === model)?.model;
+      // The folds have fixed the number of rounds, so patience plays no part in the stored model.
+      const { patience: _, ...used }: HyperparameterValues = resolveHyperparameters(model, hyperparameters);
       return {
         horizon,
         model,
-        hyperparameters: { ...resolveHyperparameters(model, hyperparameters) },
+        hyperparameters: used,
         shrinkage,
         validation: { rmseVsBaseline: finiteOrNull(rmseVsBaseline), pValue },
         importance: stored ? [...featureImportance(stored)] : [],
