@@ -1,5 +1,8 @@
 import { BarcastError } from '../base/errors.js';
+import { parseDuration } from '../data/duration.js';
 import type { TradeSource } from '../data/exchange/source.js';
+import type { Home } from '../data/store/home.js';
+import { DAY } from '../data/time.js';
 import { isLoopback } from './http/access.js';
 
 export interface ServeOptions {
@@ -9,6 +12,20 @@ export interface ServeOptions {
   host?: string;
   /** A secret that every request for data must bear. */
   token?: string;
+  /** Symbols to follow on the exchange's trade stream. */
+  follow?: readonly string[];
+  /** Binance's spot stream by default. */
+  feedUrl?: string;
+  /** Where gaps are filled from: Binance by default, but nowhere if only `feedUrl` is given. */
+  restUrl?: string;
+  /** Files, folders or globs of history to play as if it were live. */
+  replay?: string | readonly string[];
+  /** How many times as fast as it happened; 60 by default, Infinity for as fast as can be. */
+  speed?: number;
+  /** Replay under this symbol, whatever the files are named. */
+  symbol?: string;
+  /** How often to train again, such as `6h`. The new run is promoted only if it is no worse. */
+  retrainEvery?: string;
   /** A URL to which each alert is posted as JSON. */
   webhook?: string;
   /** `warn` by default. */
@@ -35,7 +52,33 @@ function checkAccess(host: string, token: string | undefined): void {
   }
 }
 
-export async function resolveServeOptions(options: ServeOptions) {
+async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSource[]> {
+  const { follow = [], speed = 60, symbol } = options;
+  const replay = [options.replay ?? []].flat();
+  const sources = [];
+  if (follow.length > 0) {
+    const { exchangeFeed } = await import('../data/exchange/feed.js');
+    sources.push(exchangeFeed(follow, { feedUrl: options.feedUrl, restUrl: options.restUrl }));
+  }
+  if (replay.length > 0) {
+    if (!(speed > 0)) refuse('speed', `"speed" cannot be ${speed}.`, 'Give a number above 0, such as 60.');
+    const { replaySource } = await import('./replay/replay.js');
+    sources.push(replaySource(home, replay, { speed, symbol }));
+  } else if (options.speed !== undefined || symbol !== undefined) {
+    const field = symbol === undefined ? 'speed' : 'symbol';
+    refuse(field, `"${field}" applies only to a replay.`, 'Add --replay FILE, or leave it out.');
+  }
+  return sources;
+}
+
+function readRetrainEvery(text: string): number {
+  const every = parseDuration(text, 'retrainEvery');
+  // Timers go no further than 24.8 days.
+  if (every > 24 * DAY) refuse('retrainEvery', `"retrainEvery" cannot be ${text}.`, 'Give 24d or less.');
+  return every;
+}
+
+export async function resolveServeOptions(home: Home, options: ServeOptions) {
   const { port = 8080, webhook, logLevel = 'warn' } = options;
   const host = options.host?.replace(/^\[(.*)\]$/, '$1') || '127.0.0.1';
   const token = options.token || undefined;
@@ -43,8 +86,9 @@ export async function resolveServeOptions(options: ServeOptions) {
     refuse('port', `"port" cannot be ${port}.`, 'Give a whole number from 0 to 65535.');
   }
   checkAccess(host, token);
-  const sources: TradeSource[] = [];
-  return { port, host, token, webhook, logLevel, sources };
+  const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;
+  const sources = await chooseSources(home, options);
+  return { port, host, token, webhook, logLevel, retrainEveryMs, sources };
 }
 
 export type ServeSettings = Awaited<ReturnType<typeof resolveServeOptions>>;

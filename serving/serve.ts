@@ -13,6 +13,7 @@ import { LiveSymbols } from './live/live-symbols.js';
 import { createPushedTrades } from './live/pushed-trades.js';
 import { createMetrics } from './metrics.js';
 import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
+import { keepRetraining } from './retraining/schedule.js';
 import { eventRoutes } from './routes/events.js';
 import { createForecasterFinder, forecastRoutes } from './routes/forecasts.js';
 import { inferenceRoutes } from './routes/inference.js';
@@ -77,13 +78,17 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   await pushedTrades.recover();
   const refreshing = keepRefreshing(context, symbols);
   onClose(() => refreshing);
+  if (settings.retrainEveryMs) {
+    const retraining = keepRetraining(context, symbols, settings.retrainEveryMs);
+    onClose(() => retraining);
+  }
   server.answerWith(app);
   return server.url;
 }
 
 /** Serves a home's forecasts and dashboard over HTTP, and scores any live feed, until it is closed. */
 export async function serve(home: Home, options: ServeOptions = {}): Promise<Service> {
-  const settings = await resolveServeOptions(options);
+  const settings = await resolveServeOptions(home, options);
   const closing = new AbortController();
   const context: Context = {
     home,

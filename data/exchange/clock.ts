@@ -1,6 +1,6 @@
 // A feed's own time. It follows the trades, so history plays at any speed, and runs on at the pace of the
 // wall clock between them, so a quiet market's minutes close. No single trade can make it leap.
-import { DAY, MINUTE } from '../time.js';
+import { DAY, HOUR, MINUTE } from '../time.js';
 import type { IdentifiedTrade } from './messages.js';
 
 /** A minute closes this long after its end, for trades that are a little late. */
@@ -8,6 +8,8 @@ export const LATE_ALLOWANCE_MS = 2000;
 
 /** A trade further ahead of the clock than this is held until others bear it out. */
 const LEAP_MS = 5000;
+/** The same for a feed of history, which may be playing at any speed. */
+const HISTORY_LEAP_MS = 130_000;
 /** A leap of up to this needs one more trade, or only that none contradicts it; a longer one needs two. */
 const MODEST_LEAP_MS = 30 * MINUTE;
 /** Trades never arrive further out of order than this many ids. */
@@ -53,7 +55,7 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
       return;
     }
     if (this.#held.length > 0) this.#dropContradicted(item.trade);
-    if (time <= this.at(wall) + LEAP_MS) {
+    if (time <= this.at(wall) + this.#believableLeap()) {
       this.#pass(item, wall);
     } else if (!this.#held.some(({ trade }) => trade.id === id && trade.time === time)) {
       this.#held.push(item);
@@ -64,6 +66,10 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
   /** Call when the feed has fallen quiet: believes a modest leap that nothing has contradicted. */
   settle(wall: number): void {
     this.#release(wall, true);
+  }
+
+  #believableLeap(): number {
+    return Date.now() - this.#time > HOUR ? HISTORY_LEAP_MS : LEAP_MS;
   }
 
   #pass(item: Item, wall: number): void {
@@ -91,7 +97,8 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
       const { time } = this.#held[0].trade;
       const leap = this.#time === -Infinity ? MODEST_LEAP_MS : time - this.at(wall);
       const unopposed = quiet && time <= Date.now() + MINUTE;
-      const witnessesNeeded = leap <= LEAP_MS ? 0 : leap > MODEST_LEAP_MS ? 2 : Number(!unopposed);
+      const witnessesNeeded =
+        leap <= this.#believableLeap() ? 0 : leap > MODEST_LEAP_MS ? 2 : Number(!unopposed);
       if (this.#held.length <= witnessesNeeded) return;
       this.#pass(this.#held.splice(0, 1)[0], wall);
     }

@@ -76,7 +76,8 @@ export type StreamMessage =
   | { kind: 'malformed'; symbol?: string }
   | { kind: 'shutdown' | 'other' };
 
-function parseJson(text: string): unknown {
+/** `undefined` if the text is not JSON. */
+export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

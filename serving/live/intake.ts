@@ -13,7 +13,7 @@ import { OpenMinutes } from './open-minutes.js';
 
 const FORMING_EVERY_MS = 250;
 /** Closed minutes that a late trade can still amend. A client that pushes may take long to try again. */
-const MINUTES_KEPT = { exchange: 3, replay: 3, push: 60 };
+const MINUTES_KEPT = { exchange: 5, replay: 5, push: 60 };
 /** A feed that keeps losing trades raises one alert in this much of its time. */
 const GAP_ALERT_EVERY_MS = 30 * MINUTE;
 
@@ -55,7 +55,7 @@ export class Intake implements SymbolIntake {
     const whole = new Set(recent.bars.time.filter((_, index) => recent.coverage[index] === 'whole'));
     this.#live.close(
       bars
-        .filter(({ time }) => !whole.has(time))
+        .filter(({ time }) => !whole.has(time) || this.minutes.isLacking(time))
         .map((bar) => ({ bar, source: 'klines', coverage: 'whole' })),
       now,
     );

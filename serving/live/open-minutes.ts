@@ -43,6 +43,10 @@ export class OpenMinutes {
     this.#lacking.push({ from: startOfMinute(from), to });
   }
 
+  isLacking(minute: number): boolean {
+    return this.#lacking.some(({ from, to }) => minute >= from && minute <= to);
+  }
+
   /** The newest open minute so far. */
   forming(): StoredBar | undefined {
     return this.#open.size > 0 ? this.#build(Math.max(...this.#open)) : undefined;
@@ -66,8 +70,7 @@ export class OpenMinutes {
 
   #build(minute: number): StoredBar {
     const { bar } = buildMinute(this.#builder.tradesOf(minute));
-    const lacking = this.#lacking.some(({ from, to }) => minute >= from && minute <= to);
-    return { bar, source: 'live', coverage: lacking ? 'incomplete' : 'whole' };
+    return { bar, source: 'live', coverage: this.isLacking(minute) ? 'incomplete' : 'whole' };
   }
 
   #forgetOldest(): void {

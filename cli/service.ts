@@ -1,0 +1,119 @@
+// What `serve`, `up` and `demo` share: their options, and running a service until it is told to stop.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { BarcastError } from '../base/errors.js';
+import type { Home } from '../data/store/home.js';
+import type { ServeOptions } from '../serving/options.js';
+import type { Service } from '../serving/serve.js';
+import { decimal, type HomeFlags, wholeNumber } from './options.js';
+import { colors, print, printNote, printWarning } from './output/print.js';
+
+export interface ServiceFlags extends HomeFlags, ServeOptions {
+  logFormat?: 'text' | 'json';
+}
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+export function addAddressOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--port <n>', 'port to listen on; 0 picks a free one (default: 8080)')
+        .env('BARCAST_PORT')
+        .argParser(wholeNumber(0, 65_535)),
+    )
+    .addOption(
+      new Option('--host <address>', 'address to listen on (default: 127.0.0.1)').env('BARCAST_HOST'),
+    )
+    .addOption(new Option('--token <secret>', 'bearer token; required off loopback').env('BARCAST_TOKEN'));
+}
+
+export function addLiveOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--feed-url <url>', "trade stream (default: Binance's spot)").env('BARCAST_FEED_URL'),
+    )
+    .addOption(
+      new Option(
+        '--rest-url <url>',
+        'REST API that fills gaps (default: Binance, unless --feed-url is set)',
+      ).env('BARCAST_REST_URL'),
+    )
+    .addOption(
+      new Option(
+        '--retrain-every <time>',
+        'train again this often, such as 6h; promotes only what is no worse',
+      ).env('BARCAST_RETRAIN_EVERY'),
+    )
+    .addOption(new Option('--webhook <url>', 'post each alert here, as JSON').env('BARCAST_WEBHOOK'))
+    .addOption(
+      new Option('--log-level <level>', 'debug also logs each request')
+        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .default('info')
+        .env('BARCAST_LOG_LEVEL'),
+    )
+    .addOption(
+      new Option('--log-format <format>', '(default: text in a terminal, else json)')
+        .choices(['text', 'json'])
+        .env('BARCAST_LOG_FORMAT'),
+    );
+}
+
+export function speedOption(usual: number): Option {
+  return new Option('--speed <n>', `times as fast as it happened, or max (default: ${usual})`).argParser(
+    (text) => {
+      const speed = text === 'max' ? Infinity : decimal(text);
+      if (speed > 0) return speed;
+      throw new InvalidArgumentError('Give a number above 0, or max.');
+    },
+  );
+}
+
+/** Symbols with spaces or commas between them. */
+export const splitSymbols = (texts: readonly string[] = []) =>
+  texts.flatMap((text) => text.split(',')).filter(Boolean);
+
+function printLogLine(line: string): void {
+  const { level, time, msg, err } = JSON.parse(line);
+  const text = `${time.slice(11, 19)} ${msg}${err ? `\n${err.stack}` : ''}`;
+  if (level === 'warn' || level === 'error') printWarning(text);
+  else printNote(text);
+}
+
+export async function startService(home: Home, { logFormat, ...options }: ServiceFlags): Promise<Service> {
+  const { serve } = await import('../serving/serve.js');
+  const asText = logFormat ? logFormat === 'text' : process.stderr.isTTY;
+  return serve(home, { ...options, logTo: asText ? { write: printLogLine } : undefined });
+}
+
+/** For newcomers: if the usual port is taken and none was asked for, any free one will do. */
+export function startServiceOnFreePort(home: Home, flags: ServiceFlags): Promise<Service> {
+  return startService(home, flags).catch((error) => {
+    const taken = error instanceof BarcastError && error.field === 'port' && flags.port === undefined;
+    if (!taken) throw error;
+    printNote(`${error.problem} Taking a free one.`);
+    return startService(home, { ...flags, port: 0 });
+  });
+}
+
+/** Where to look, and a request to try. The token itself is never printed. */
+export function printAddresses({ url }: Service, { token }: ServiceFlags, symbol?: string): void {
+  const path = symbol ? `/v1/symbols/${encodeURIComponent(symbol)}/forecast` : '/v1/symbols';
+  const bearer = token ? '-H "Authorization: Bearer $BARCAST_TOKEN" ' : '';
+  print(`Serving on ${colors.bold(colors.cyan(url))}`);
+  print(`  Open that for the dashboard, or try:\n  curl ${bearer}${url}${path}`);
+}
+
+/** Aborts at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+export function stopSignal(): AbortSignal {
+  const stopping = new AbortController();
+  const stop = () => {
+    for (const name of STOP_SIGNALS) process.off(name, stop);
+    stopping.abort();
+  };
+  for (const name of STOP_SIGNALS) process.on(name, stop);
+  return stopping.signal;
+}
+
+export async function runUntilStopped(service: Service, stop: AbortSignal): Promise<void> {
+  if (!stop.aborted) await new Promise((resolve) => stop.addEventListener('abort', resolve));
+  await service.close();
+}

@@ -1,0 +1,146 @@
+import { setImmediate as letOthersRun, setTimeout as sleep } from 'node:timers/promises';
+import { errorMessage } from '../../base/errors.js';
+import type { Bar } from '../../data/bar.js';
+import { FeedClock, LATE_ALLOWANCE_MS } from '../../data/exchange/clock.js';
+import type { IdentifiedTrade } from '../../data/exchange/messages.js';
+import type { SymbolIntake, TradeSource } from '../../data/exchange/source.js';
+import type { Home } from '../../data/store/home.js';
+import { MINUTE, startOfMinute } from '../../data/time.js';
+import { findRecordings, type Recording } from './recordings.js';
+
+export interface ReplayOptions {
+  /** Times as fast as it happened; Infinity for as fast as can be. */
+  speed: number;
+  /** Overrides the symbol in the files. */
+  symbol?: string;
+}
+
+/** A longer stretch without data is skipped rather than sat out. */
+const LONGEST_LULL_MS = 10 * MINUTE;
+/** In wall time: the longest sleep, and the longest that requests are kept waiting. */
+const STEP_MS = 50;
+const BUSY_MS = 10;
+/** A replay reads nothing ahead of its watermark, so none of its forecasts is made after the fact. */
+const NOTHING_AHEAD = -Infinity;
+
+/** Plays one symbol's recordings into its intake. */
+class Player {
+  readonly #intake: SymbolIntake;
+  readonly #speed: number;
+  readonly #signal: AbortSignal;
+  /** The replay's time at a `performance.now()` reading. */
+  #anchor: { time: number; wall: number };
+  #reached: number;
+  #restedAt = 0;
+
+  constructor(intake: SymbolIntake, start: number, speed: number, signal: AbortSignal) {
+    this.#intake = intake;
+    this.#speed = speed;
+    this.#signal = signal;
+    this.#anchor = { time: start, wall: performance.now() };
+    this.#reached = start;
+  }
+
+  async play(recordings: Recording[]): Promise<void> {
+    const [{ period, start }] = recordings;
+    // Nothing says that the first and last minutes are whole, unless a file's name does.
+    if (!period) this.#intake.missing(startOfMinute(start), start);
+    for (const { content } of recordings) {
+      if ('bars' in content) await this.#playBars(content.bars);
+      else await this.#playTrades(content.lines());
+    }
+    const lastMinute = startOfMinute(this.#reached);
+    if (lastMinute + MINUTE !== recordings.at(-1)?.period?.to)
+      this.#intake.missing(lastMinute, this.#reached);
+    this.#intake.advance(Infinity, NOTHING_AHEAD);
+    await this.#intake.durable();
+  }
+
+  async #playBars(bars: Bar[]): Promise<void> {
+    for (const bar of bars) {
+      await this.#waitUntil(bar.time + MINUTE);
+      this.#intake.bars([bar], NOTHING_AHEAD);
+    }
+  }
+
+  async #playTrades(blocks: AsyncIterable<(IdentifiedTrade | 'malformed' | undefined)[]>): Promise<void> {
+    const believed: IdentifiedTrade[] = [];
+    const clock = new FeedClock<{ trade: IdentifiedTrade }>({
+      pass: ({ trade }) => believed.push(trade),
+      wild: () => this.#intake.setAside('wild'),
+    });
+    const playBelieved = async () => {
+      for (const trade of believed.splice(0)) {
+        await this.#waitUntil(trade.time);
+        this.#intake.trade(trade);
+      }
+    };
+    for await (const lines of blocks) {
+      for (const trade of lines) {
+        if (trade === 'malformed') this.#intake.setAside('malformed');
+        else if (trade) clock.offer({ trade }, 0);
+      }
+      await playBelieved();
+    }
+    clock.settle(0);
+    await playBelieved();
+  }
+
+  async #waitUntil(time: number): Promise<void> {
+    const signal = this.#signal;
+    if (time - this.#reached > LONGEST_LULL_MS) this.#anchor = { time, wall: performance.now() };
+    this.#reached = Math.max(this.#reached, time);
+    const due = this.#anchor.wall + (time - this.#anchor.time) / this.#speed;
+    for (let wait = due - performance.now(); wait >= 1; wait = due - performance.now()) {
+      this.#intake.advance(time - wait * this.#speed - LATE_ALLOWANCE_MS, NOTHING_AHEAD);
+      await sleep(Math.min(wait, STEP_MS), undefined, { signal });
+    }
+    this.#intake.advance(time - LATE_ALLOWANCE_MS, NOTHING_AHEAD);
+    if (this.#intake.saturated) await this.#intake.durable();
+    if (performance.now() - this.#restedAt < BUSY_MS) return;
+    await letOthersRun(undefined, { signal });
+    this.#restedAt = performance.now();
+  }
+}
+
+/** Files of history as a source. Each symbol in them plays on a clock of its own. */
+export function replaySource(
+  home: Home,
+  paths: readonly string[],
+  { speed, symbol }: ReplayOptions,
+): TradeSource {
+  return {
+    name: 'replay',
+    async start(hold) {
+      const stopping = new AbortController();
+      const { signal } = stopping;
+      const all = await findRecordings(home, paths, symbol, signal);
+      const held: { intake: SymbolIntake; recordings: Recording[] }[] = [];
+      for (const name of new Set(all.map((recording) => recording.symbol))) {
+        const recordings = all.filter((recording) => recording.symbol === name);
+        const [{ market, start }] = recordings;
+        held.push({ recordings, intake: await hold(name, { market, rewindTo: startOfMinute(start) }) });
+      }
+
+      const playing = held.map(async ({ intake, recordings }) => {
+        intake.report(
+          'live',
+          speed === Infinity ? 'Replaying at full speed.' : `Replaying at ${speed}× speed.`,
+        );
+        try {
+          await new Player(intake, recordings[0].start, speed, signal).play(recordings);
+          intake.report('ended', 'The replay has reached its end.');
+        } catch (error) {
+          if (!signal.aborted) intake.report('stopped', errorMessage(error));
+        }
+      });
+      return {
+        async stop() {
+          stopping.abort();
+          await Promise.all(playing);
+          await Promise.all(held.map(({ intake }) => intake.release()));
+        },
+      };
+    },
+  };
+}
