@@ -1,0 +1,67 @@
+import { MINUTE } from '../../../../data/time.js';
+import type { BarAnswer, ForecastsAnswer } from '../../../api/answers.js';
+
+/** Of bars, and of minutes with forecasts. Older ones are let go, so memory stays flat. */
+export const MOST_MINUTES = 1440;
+/** Every model is held against the outcomes for this long; further back, only the champion. */
+export const COMPARED_MINUTES = 90;
+
+/** With its time in epoch milliseconds. */
+export type Bar = Omit<BarAnswer, 'time'> & { time: number };
+
+export type PastForecast = ForecastsAnswer['forecasts'][number];
+
+/** What each model forecast from the bar at `time`. */
+export interface ForecastMinute {
+  time: number;
+  models: Map<string, PastForecast>;
+}
+
+/** Puts an item in its place by time, over any of the same time. The place is nearly always the end. */
+function place<Item extends { time: number }>(items: Item[], item: Item): void {
+  const index = items.findLastIndex(({ time }) => time < item.time) + 1;
+  items.splice(index, items[index]?.time === item.time ? 1 : 0, item);
+  if (items.length > MOST_MINUTES) items.shift();
+}
+
+const toBar = (bar: BarAnswer): Bar => ({ ...bar, time: Date.parse(bar.time) });
+
+/** One symbol's newest bars, and its forecasts at one horizon, oldest first. */
+export class Timeline {
+  readonly bars: Bar[] = [];
+  readonly forecasts: ForecastMinute[] = [];
+  /** The minute that is still open. */
+  forming: Bar | undefined;
+
+  /** The newest bar, open or closed. */
+  get head(): Bar | undefined {
+    return this.forming ?? this.bars.at(-1);
+  }
+
+  /** Where the closed bars end. */
+  get end(): number {
+    return (this.bars.at(-1)?.time ?? -Infinity) + MINUTE;
+  }
+
+  closeBar(bar: BarAnswer): void {
+    place(this.bars, toBar(bar));
+    if (this.forming && this.forming.time < this.end) this.forming = undefined;
+  }
+
+  formBar(bar: BarAnswer): void {
+    if (Date.parse(bar.time) >= this.end) this.forming = toBar(bar);
+  }
+
+  addForecast(forecast: PastForecast): void {
+    const time = Date.parse(forecast.time);
+    const held = this.forecasts.findLast((minute) => minute.time <= time);
+    const models = held?.time === time ? held.models : new Map<string, PastForecast>();
+    // One minute never mixes two runs, each with a champion of its own.
+    if ([...models.values()].some(({ run }) => run !== forecast.run)) models.clear();
+    place(this.forecasts, { time, models: models.set(forecast.model, forecast) });
+  }
+}
+
+export function championOf({ models }: ForecastMinute): PastForecast | undefined {
+  return [...models.values()].find(({ champion }) => champion);
+}

@@ -1,0 +1,25 @@
+import { formatMinute } from '../../../../data/time.js';
+import type { Alert } from '../../../api/answers.js';
+import { element, show } from '../dom.js';
+import type { Board } from '../state/state.js';
+
+const KINDS: Record<Alert['kind'], { name: string; level: string }> = {
+  anomaly: { name: 'Market', level: 'idle' },
+  drift: { name: 'Drift', level: 'warning' },
+  feed: { name: 'Feed', level: 'bad' },
+  run: { name: 'Run', level: 'warning' },
+};
+
+export function showAlerts({ alerts }: Board): void {
+  const items = alerts.map(({ kind, time, message }) =>
+    element(
+      'li',
+      '',
+      element('b', '', element('i', `dot ${KINDS[kind].level}`), KINDS[kind].name),
+      element('time', { datetime: time }, formatMinute(time)),
+      element('p', '', message),
+    ),
+  );
+  const none = 'None so far. Drift from the test, unusual trading and trouble with the feed will show here.';
+  show('alerts', items.length > 0 ? items : element('li', 'reason', none));
+}

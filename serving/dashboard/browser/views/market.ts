@@ -1,0 +1,98 @@
+// The price chart with its readout, legend and keys.
+import { formatCount } from '../../../../base/wording.js';
+import { formatMinute } from '../../../../data/time.js';
+import { PriceChart } from '../chart/price-chart.js';
+import { buildScene, type Scene } from '../chart/scene.js';
+import { byId, type Content, element, show } from '../dom.js';
+import { type Decimals, formatAmount, formatFixed } from '../format.js';
+import type { Board, Change } from '../state/state.js';
+import type { Bar } from '../state/timeline.js';
+import { toneOf } from './parts.js';
+
+const PAN_MINUTES = 10;
+const ZOOM = 1.25;
+
+function readout(bar: Bar, forming: boolean, { quoted }: Decimals): Content {
+  const item = (name: string, value: string, kind = '') =>
+    element('span', kind, element('small', '', `${name} `), value);
+  const price = (value: number) => formatFixed(value, quoted);
+  return [
+    element('b', '', formatMinute(bar.time)),
+    element('small', 'state', bar.incomplete ? 'incomplete' : forming ? 'forming' : 'closed'),
+    [item('O', price(bar.open)), item('H', price(bar.high)), item('L', price(bar.low))],
+    item('C', price(bar.close)),
+    bar.volume !== undefined && item('Vol', formatAmount(bar.volume), 'amount'),
+    bar.trades !== undefined && item('Trades', formatCount(bar.trades), 'amount'),
+  ];
+}
+
+function legend({ horizon, summary }: Board, { champion, cone }: Scene): Content {
+  const key = (kind: string, meaning: string) => element('li', '', element('i', `key ${kind}`), meaning);
+  const tone = toneOf(champion);
+  const made = summary.feed?.source === 'replay' ? 'replayed' : 'live';
+  return [
+    cone.length > 0 && key(`cone ${tone}`, '80% and 95% ranges ahead'),
+    horizon !== undefined && [
+      key(
+        `band ${tone}`,
+        horizon === 0 ? `As estimated, ${made}` : `As forecast ${horizon} min before, ${made}`,
+      ),
+      key('backfilled', 'Backfilled 95% range'),
+    ],
+    key('forming', 'Forming'),
+    key('incomplete', 'Incomplete minute'),
+  ];
+}
+
+export function createMarketView() {
+  let shown: { board: Board; decimals: Decimals } | undefined;
+  let pointedAt: number | undefined;
+
+  function showReadout(): void {
+    if (!shown) return;
+    const { bars, head, forming } = shown.board.timeline;
+    const bar = bars.find(({ time }) => time === pointedAt) ?? head;
+    show('readout', bar && readout(bar, bar === forming, shown.decimals));
+  }
+
+  const chart = new PriceChart(byId('chart'), {
+    onPoint(time) {
+      pointedAt = time;
+      showReadout();
+    },
+    onScroll(atNewest) {
+      byId('newest').hidden = atNewest;
+    },
+  });
+  const keys = new Map([
+    ['ArrowLeft', () => chart.pan(-PAN_MINUTES)],
+    ['ArrowRight', () => chart.pan(PAN_MINUTES)],
+    ['+', () => chart.zoom(ZOOM)],
+    ['=', () => chart.zoom(ZOOM)],
+    ['-', () => chart.zoom(1 / ZOOM)],
+    ['End', () => chart.showNewest()],
+  ]);
+  byId('chart').addEventListener('keydown', (event) => {
+    const act = keys.get(event.key);
+    if (!act || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    act();
+  });
+  byId('newest').addEventListener('click', () => {
+    chart.showNewest();
+    byId('chart').focus({ preventScroll: true });
+  });
+
+  return {
+    retheme: () => chart.retheme(),
+    show(board: Board, decimals: Decimals, change: Change): void {
+      shown = { board, decimals };
+      showReadout();
+      const { forming } = board.timeline;
+      if (change === 'tick' && forming && chart.tick(forming)) return;
+      const scene = buildScene(board);
+      chart.show(board, scene, decimals);
+      show('legend', legend(board, scene));
+    },
+  };
+}

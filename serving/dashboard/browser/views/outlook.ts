@@ -1,0 +1,93 @@
+// The champion's newest forecast, and the verdict on how far to trust it.
+import { counted } from '../../../../base/wording.js';
+import { MINUTE } from '../../../../data/time.js';
+import { type Content, element, show } from '../dom.js';
+import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';
+import type { Board, LatestForecast } from '../state/state.js';
+import { championOf } from '../state/timeline.js';
+import { BASELINE, fact, modelName, reportLink } from './parts.js';
+
+function withheld({ summary }: Board): Content {
+  return [
+    element('div', 'title', element('h2', '', 'No forecast')),
+    element('p', 'reason', summary.withheld ?? 'It will come when the next bar closes.'),
+  ];
+}
+
+/** Why the forecast from the bar at `time` is less than it seems, if it is. */
+function caveatOn({ timeline, scoreboard }: Board, time: number): string | undefined {
+  // The scoreboard starts where the fitted bars end, so its period is empty while they are replayed.
+  if (scoreboard && scoreboard.from === scoreboard.to) return 'Seen in training';
+  const minute = timeline.forecasts.findLast((one) => one.time === time);
+  return minute && championOf(minute)?.origin === 'backfilled' ? 'Backfilled' : undefined;
+}
+
+function forecast(board: Board, latest: LatestForecast, decimals: number): Content {
+  const { horizon = 0, run } = board;
+  const models = latest.forecasts.filter((one) => one.horizon === horizon);
+  const champion = models.find((one) => one.champion);
+  if (!champion) return withheld(board);
+
+  const time = Date.parse(latest.time);
+  const caveat = caveatOn(board, time);
+  const lastPrice = models.find(({ model }) => model === BASELINE)?.price ?? champion.price;
+  const price = (value: number) => formatFixed(value, decimals);
+  const range = (low: number, high: number) => [price(low), element('span', 'to', ' to '), price(high)];
+  const subject = `${run?.target === 'avg' ? 'average' : 'close'} of the ${formatClock(time + horizon * MINUTE)} bar`;
+
+  return [
+    element(
+      'div',
+      'title',
+      element('h2', '', horizon === 0 ? 'Same minute' : `In ${counted(horizon, 'minute')}`),
+      element('small', '', `80% range for the ${subject}`),
+      caveat && element('span', 'tag', caveat),
+    ),
+    element('p', 'figure range', range(champion.low80, champion.high80)),
+    element(
+      'dl',
+      'facts',
+      fact('95%', range(champion.low95, champion.high95)),
+      fact(
+        modelName(champion),
+        `${price(champion.price)} (${formatChange(champion.price / lastPrice - 1, 3)})`,
+      ),
+    ),
+  ];
+}
+
+function verdict({ run, horizon, summary }: Board): Content {
+  const sentence = run?.horizons.find((one) => one.horizon === horizon)?.verdict;
+  if (!run || !sentence) {
+    return element(
+      'p',
+      'reason',
+      element('code', '', `barcast train ${summary.symbol}`),
+      ' makes a run. It is served without a restart.',
+    );
+  }
+  const beats = run.results.some(
+    (result) =>
+      result.horizon === horizon &&
+      result.champion &&
+      ('forward' in result ? result.forward : result).beatsBaseline,
+  );
+  return [
+    element(
+      'div',
+      'title',
+      element(
+        'h2',
+        beats ? 'up' : '',
+        beats ? 'The champion won its test' : 'The champion has no proven edge',
+      ),
+      reportLink(run, 'Report'),
+    ),
+    element('p', '', sentence.replace(/\bp ([=<]) /, 'p\u00a0$1\u00a0')),
+  ];
+}
+
+export function showOutlook(board: Board, { fine }: Decimals): void {
+  show('outlook', board.latest ? forecast(board, board.latest, fine) : withheld(board));
+  show('verdict', (board.run || board.summary.run === null) && verdict(board));
+}

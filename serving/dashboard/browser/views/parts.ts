@@ -1,0 +1,47 @@
+// Pieces that several views are made of.
+import { formatHorizon } from '../../../../pipelines/reports/numbers.js';
+import { MODEL_TONES, type Tone } from '../../../../pipelines/reports/page/theme.js';
+import { type Content, element } from '../dom.js';
+
+export const BASELINE: keyof typeof MODEL_TONES = 'last-price';
+
+const TONES = new Map(Object.entries(MODEL_TONES));
+
+export function toneOf(model: string | undefined): Tone {
+  return TONES.get(model ?? BASELINE) ?? 'grey';
+}
+
+export function modelName({ model, champion }: { model: string; champion: boolean }): Element {
+  const star = champion && element('span', { role: 'img', 'aria-label': 'champion' }, ' ★');
+  return element('span', `name ${toneOf(model)}`, model, star);
+}
+
+/** One of a group of radio buttons, which the arrow keys move between. */
+export function choice(
+  group: string,
+  value: string | number,
+  checked: boolean,
+  ...label: Content[]
+): Element {
+  return element('label', '', element('input', { type: 'radio', name: group, value, checked }), label);
+}
+
+/** A table that scrolls sideways when it must, by keyboard too. */
+export function scrollingTable(label: string, headings: Content, ...bodies: Content[]): Element {
+  const table = element('table', '', element('thead', '', element('tr', '', headings)), bodies);
+  return element('div', { class: 'scroll', role: 'group', 'aria-label': label, tabindex: 0 }, table);
+}
+
+/** The reports' links start at the root; the page may be under a prefix. */
+export function reportLink({ report }: { report: string }, ...label: Content[]): Element {
+  return element('a', { href: `.${report}`, target: '_blank', rel: 'noopener' }, label);
+}
+
+export function horizonName(horizon: number): string {
+  return horizon === 0 ? 'Same minute' : formatHorizon(horizon);
+}
+
+/** A term with its value, for a `dl`. */
+export function fact(term: Content, value: Content, kind = ''): Element {
+  return element('div', '', element('dt', '', term), element('dd', kind, value));
+}

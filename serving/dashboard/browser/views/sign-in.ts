@@ -1,0 +1,42 @@
+import { byId, show } from '../dom.js';
+import { Refusal, signIn } from '../service/client.js';
+
+const WRONG = 'That is not the token.';
+
+async function tryToken(token: string): Promise<boolean> {
+  // Anything else cannot be sent in a header.
+  const problem = /^[!-~]+$/.test(token)
+    ? await signIn(token).catch((error) =>
+        error instanceof Refusal ? WRONG : 'The service is out of reach.',
+      )
+    : WRONG;
+  show('refusal', problem || undefined);
+  return !problem;
+}
+
+/** Signs in with the token in a link that ends `#token=…`, and takes it out of the address and history. */
+export async function signInFromLink(): Promise<void> {
+  const [, token] = /^#token=(.+)$/.exec(location.hash) ?? [];
+  if (!token) return;
+  history.replaceState(null, '', location.pathname + location.search);
+  await tryToken(
+    new URLSearchParams(`token=${token.replace(/[+&]/g, encodeURIComponent)}`).get('token') ?? '',
+  );
+}
+
+export function onSignIn(signedIn: () => void): void {
+  const input = byId('token') as HTMLInputElement;
+  byId('sign-in').addEventListener('submit', async (event) => {
+    event.preventDefault();
+    if (!(await tryToken(input.value.trim()))) return input.select();
+    input.value = '';
+    signedIn();
+  });
+}
+
+export function showSignIn(locked: boolean): void {
+  const form = byId('sign-in');
+  if (form.hidden !== locked) return;
+  form.hidden = !locked;
+  if (locked) byId('token').focus();
+}
