@@ -1,7 +1,6 @@
 import { lstat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { BarcastError } from '../base/errors.js';
-import { listed, quoted } from '../base/wording.js';
+import { checkChoice } from '../base/checks.js';
 import { BAR_COLUMNS, BAR_FIELDS, type BarSeries, barAt } from './bar.js';
 import { makeFolderDurably, unlessMissing, writeFileAtomically } from './store/atomic.js';
 import { BAR_SCHEMA, barTable } from './store/bars/files.js';
@@ -48,11 +47,9 @@ export async function encodeBars(
   bars: BarSeries,
   format: ExportFormat,
 ): Promise<Iterable<string | Uint8Array>> {
-  if (format === 'csv') return asCsv(bars);
-  if (format === 'json') return asJson(bars);
+  checkChoice('format', format, FORMATS);
   if (format === 'parquet') return [await encodeParquet(BAR_SCHEMA, barTable(bars))];
-  const cure = `Choose ${listed(FORMATS, 'or')}.`;
-  throw new BarcastError('usage', `There is no format ${quoted(String(format))}.`, { cure, field: 'format' });
+  return format === 'csv' ? asCsv(bars) : asJson(bars);
 }
 
 /** Writes a file that appears only once it is whole. A link, pipe or device is written through instead. */

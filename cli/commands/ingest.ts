@@ -36,6 +36,19 @@ function printTotals({ files, failures }: IngestResult): void {
   if (files.length > 0) printNote(`Next: barcast train ${files[0].symbol}`);
 }
 
+/** Ctrl-C lets `task` stop its threads and delete its temporary files, and then ends the process. */
+async function untilInterrupted<Result>(task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  const interrupted = new AbortController();
+  const interrupt = () => interrupted.abort();
+  process.once('SIGINT', interrupt);
+  try {
+    return await task(interrupted.signal);
+  } finally {
+    process.off('SIGINT', interrupt);
+    if (interrupted.signal.aborted) process.exit(130);
+  }
+}
+
 export function addIngest(program: Command): void {
   program
     .command('ingest')
@@ -63,8 +76,15 @@ export function addIngest(program: Command): void {
         import('../../data/store/home.js'),
       ]);
       const home = await openHome(flags.home);
-      const result = await withProgress((onProgress) =>
-        ingest(home, paths, { ...flags, onProgress, onFile: (file) => printFile(file, flags.json) }),
+      const result = await untilInterrupted((signal) =>
+        withProgress((onProgress) =>
+          ingest(home, paths, {
+            ...flags,
+            signal,
+            onProgress,
+            onFile: (file) => printFile(file, flags.json),
+          }),
+        ),
       );
       const { files, failures } = result;
       if (flags.json)

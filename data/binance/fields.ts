@@ -35,7 +35,7 @@ export function readAmount(name: string, text: string): number {
 }
 
 export function readWhole(name: string, text: string): number {
-  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
+  if (/^\d+(\.0+)?$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
   throw new LineProblem(`${name} ${quoted(text)} is not a whole number below 2^53`);
 }
 

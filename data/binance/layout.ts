@@ -89,7 +89,8 @@ export function detectLayout(head: string, hints: LayoutHints): Layout | undefin
     .split('\n')
     .map(splitFields)
     .filter((fields) => fields.length > 1);
-  if (lines.length === 0) return undefined;
+  // UTF-16 has a zero byte in every character.
+  if (lines.length === 0 || lines[0].join().includes('\0')) return undefined;
   const headerKind = kindOfHeader(lines[0]);
   const kind = headerKind ?? lines.map(kindOfRow).find(Boolean);
   if (!kind) return undefined;

@@ -1,5 +1,7 @@
 // Describes a line that has been read the plain way, so that the kernel can read every line shaped like it.
 // assembly/scan.kernel.ts explains the record.
+import { QUANTITY } from '../trades/trade.js';
+
 const LOWEST = 0;
 const SPAN = 128;
 const SWIZZLES = 256;
@@ -21,7 +23,7 @@ const PLAIN_LINE = /^(?:(?:\d+(?:\.\d+)?|[a-z]+)(?:,|\r?\n$))+$/i;
 
 /**
  * The kernel's record for a sound line, or `undefined` if such lines must always be read the plain way.
- * `columns` are those of the numbers to gather, the time first.
+ * `columns` are those of the numbers to gather, in the order of a trade's row.
  */
 export function describeShape(
   line: string,
@@ -46,6 +48,8 @@ export function describeShape(
     const text = fields[column];
     const point = text.indexOf('.');
     const isTime = index === 0;
+    // Only price and quantity may have any decimals: an id written 7.0 is sound, but 7.5 is not.
+    if (point >= 0 && index > QUANTITY) return undefined;
     if ((point < 0 ? text.length : point) > (isTime ? WINDOW : EXACT_DIGITS)) return undefined;
     // Decimals past the window are left out, so the shape admits only zeros there.
     if (/[1-9]/.test(text.slice(WINDOW))) return undefined;

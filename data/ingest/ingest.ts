@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
+import { checkChoice, checkWhole } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { listed, quoted } from '../../base/wording.js';
 import { ScanPool } from '../binance/threads/pool.js';
 import { type FindOptions, findFiles } from '../input/find-files.js';
 import type { InputFile } from '../input/source.js';
@@ -33,23 +33,15 @@ export interface IngestResult {
   failures: FailedFile[];
 }
 
+const MOST_THREADS = 256;
 /** Less input than this is read sooner than a thread starts. */
 const THREADED_BYTES = 8 << 20;
 /** A commit rewrites each month that it touches, so files share one: up to this much work, or this many bars. */
 const COMMIT_EVERY = { ms: 10_000, bars: 100_000, files: 64 };
 
 function checkOptions({ market, threads }: IngestOptions): void {
-  if (market !== undefined && !MARKETS.includes(market)) {
-    const cure = `Choose ${listed(MARKETS, 'or')}.`;
-    throw new BarcastError('usage', `There is no market ${quoted(String(market))}.`, {
-      cure,
-      field: 'market',
-    });
-  }
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1)) {
-    const cure = 'Give a whole number of at least 1.';
-    throw new BarcastError('usage', `"threads" cannot be ${threads}.`, { cure, field: 'threads' });
-  }
+  if (market !== undefined) checkChoice('market', market, MARKETS);
+  if (threads !== undefined) checkWhole('threads', threads, 1, MOST_THREADS);
 }
 
 /** One `--symbol` for a folder of several would blend them. */

@@ -1,13 +1,14 @@
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { Repairs } from '../input/reading.js';
 import type { Market } from '../market.js';
+import type { Draft } from '../store/bars/draft.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
 import type { BarSource } from '../store/bars/stored.js';
 import { changeBars } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
 import { formatTime, MINUTE } from '../time.js';
 import type { SymbolReading } from './read-file.js';
-import { disagreementWarnings } from './warnings.js';
+import { disagreementWarnings, marketWarnings } from './warnings.js';
 
 /** A file, or an entry of a zip with several, whose bars are now stored. */
 export interface IngestedFile {
@@ -46,7 +47,7 @@ export function failure(path: string, error: unknown): FailedFile {
   return { path, error: known };
 }
 
-function report(reading: SymbolReading, outcome: WriteOutcome): IngestedFile {
+function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Draft['market']): IngestedFile {
   const { label, symbol, layout, source, market, rows, bars } = reading;
   return {
     path: label,
@@ -61,7 +62,11 @@ function report(reading: SymbolReading, outcome: WriteOutcome): IngestedFile {
     ...outcome,
     disagreements: outcome.disagreements.length,
     repairs: Object.fromEntries(Object.entries(reading.repairs).filter(([, count]) => count > 0)),
-    warnings: [...reading.warnings, ...disagreementWarnings(outcome)],
+    warnings: [
+      ...reading.warnings,
+      ...marketWarnings(market, marketBefore),
+      ...disagreementWarnings(outcome),
+    ],
   };
 }
 
@@ -84,8 +89,9 @@ export async function storeReadings(
     const ofSymbol = readings.filter((reading) => reading.symbol === symbol);
     await changeBars(home, symbol, async (draft) => {
       for (const reading of ofSymbol) {
+        const marketBefore = draft.market;
         const result = await draft.add(reading, replace).then(
-          (outcome) => report(reading, outcome),
+          (outcome) => report(reading, outcome, marketBefore),
           (error) => notStored(reading, error),
         );
         results.set(reading, result);

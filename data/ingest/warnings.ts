@@ -1,6 +1,7 @@
 import { counted, formatCount, formatShare } from '../../base/wording.js';
 import { type BarSeries, seriesBetween } from '../bar.js';
 import type { Reading, Repairs } from '../input/reading.js';
+import { MARKET_NAMES, type Market } from '../market.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
 import { formatMinute, MINUTE } from '../time.js';
 import type { NameFacts } from './file-name.js';
@@ -49,6 +50,18 @@ export function readingWarnings({ bars, repairs, incomplete }: Reading, { period
     warnings.push('Every volume is zero, as in mark-price and index klines.');
   }
   return [...warnings, ...periodWarnings(bars, period)];
+}
+
+/** Where only one side has told its market, the store cannot check that they are the same. */
+export function marketWarnings(market: Market | undefined, stored: Market | 'untold' | undefined): string[] {
+  if (stored === 'untold') {
+    return market
+      ? [`The bars stored before did not tell their market; they are now taken as ${MARKET_NAMES[market]}.`]
+      : [];
+  }
+  return stored && !market
+    ? [`It does not tell its market, and was taken as ${MARKET_NAMES[stored]} like the stored bars.`]
+    : [];
 }
 
 export function disagreementWarnings({ disagreements }: WriteOutcome): string[] {

@@ -26,7 +26,7 @@ async function spool(
   { scratchFolder, signal }: FindOptions,
 ): Promise<InputFile> {
   const path = join(await mkdtemp(join(scratchFolder(), 'input-')), 'copy');
-  await pipeline(stream, createWriteStream(path), { signal });
+  await pipeline(stream, createWriteStream(path), { signal }).finally(() => signal?.throwIfAborted());
   return { label, path, bytes: (await stat(path)).size };
 }
 

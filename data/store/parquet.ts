@@ -46,7 +46,7 @@ function sliceWithNulls(values: ArrayLike<unknown>, start: number, end: number):
   return slice;
 }
 
-/** A Snappy-compressed Parquet file. The same table always gives the same bytes. */
+/** A Parquet file. The same table always gives the same bytes. */
 export async function encodeParquet<Schema extends TableSchema>(
   schema: Schema,
   table: TableInput<Schema>,
@@ -80,6 +80,8 @@ export async function encodeParquet<Schema extends TableSchema>(
             : sliceWithNulls(table[name], start, end),
         // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
         encoding: schema[name] === 'double' || schema[name] === 'timestamp' ? 'PLAIN' : undefined,
+        // Doubles shrink little, and packing and unpacking them would take most of the time.
+        codec: schema[name] === 'double' ? 'UNCOMPRESSED' : 'SNAPPY',
         statistics: schema[name] === 'timestamp',
       })),
     });

@@ -44,6 +44,12 @@ export class Draft {
     this.#changedMonths = new Set(snapshot.appended.keys());
   }
 
+  /** The market of the bars so far; `untold` if none of them told it, and `undefined` if there are none. */
+  get market(): Market | 'untold' | undefined {
+    const hasBars = this.#changedMonths.size > 0 || Object.keys(this.#manifest.months).length > 0;
+    return this.#manifest.market ?? (hasBars ? 'untold' : undefined);
+  }
+
   /** If it throws, the draft is as it was. `replace` lets the batch prevail over any source. */
   async add(batch: BarBatch, replace = false): Promise<WriteOutcome> {
     checkMarket(basename(this.#snapshot.folder), this.#manifest, batch.market);
@@ -100,11 +106,15 @@ export class Draft {
     for (const minute of Object.keys(edges).map(Number)) {
       if (monthOf(minute) === month && !isEdge(minute)) delete edges[minute];
     }
-    for (const [minute, trades] of this.#newEdges) {
-      if (monthOf(minute) !== month || !isEdge(minute)) continue;
-      const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.gz`;
-      edges[minute] = await writeEdge(this.#snapshot.folder, file, trades);
-    }
+    const writes = [...this.#newEdges]
+      .filter(([minute]) => monthOf(minute) === month && isEdge(minute))
+      .map(async ([minute, trades]) => {
+        const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.gz`;
+        edges[minute] = await writeEdge(this.#snapshot.folder, file, trades);
+      });
+    // Even if one fails, none may outlive the lock.
+    await Promise.allSettled(writes);
+    await Promise.all(writes);
   }
 }
 

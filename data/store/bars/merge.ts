@@ -1,6 +1,13 @@
 // The rule for two versions of one minute. docs/storage.md states it for users.
 import { allocateSeries, BAR_FIELDS, type Bar, sliceSeries } from '../../bar.js';
-import { BAR_SOURCES, COVERAGES, type StoredBar, type StoredBars, storedBarAt } from './stored.js';
+import {
+  BAR_SOURCES,
+  COVERAGES,
+  concatStored,
+  type StoredBar,
+  type StoredBars,
+  storedBarAt,
+} from './stored.js';
 
 /** What became of the minutes that were written. The first three add up to their number. */
 export interface WriteOutcome {
@@ -71,6 +78,10 @@ export function mergeBars(
 ): StoredBars {
   const heldTimes = held.bars.time;
   const incomingTimes = incoming.bars.time;
+  if (heldTimes.length === 0 || heldTimes[heldTimes.length - 1] < incomingTimes[0]) {
+    outcome.added += incomingTimes.length;
+    return concatStored([held, incoming]);
+  }
   const merged: StoredBars = {
     bars: allocateSeries(heldTimes.length + incomingTimes.length),
     source: [],

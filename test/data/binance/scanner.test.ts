@@ -114,6 +114,11 @@ test.each([
   expect((await scan(`1,1.0,2.0,3.0,1700000000000,True,True\n${line}\n`, SPOT)).badLine).toBe(2);
 });
 
+test('an id written with a point must be whole', async () => {
+  const line = (id) => `${id},1.0,2.0,3.0,1700000000000,True,True\n`;
+  expect((await scan(line('7.0') + line('8.0') + line('8.5'), SPOT)).badLine).toBe(3);
+});
+
 test('more shapes than the kernel can hold are all read', async () => {
   const lines = Array.from({ length: 10_000 }, (_, index) => {
     const [a, b, c, d] = [...String(index).padStart(4, '0')].map((length) => '7'.repeat(Number(length) + 1));

@@ -76,7 +76,7 @@ const asKlines = (bars) =>
   bars
     .map(
       (b) =>
-        `${b.time},${b.open},${b.high},${b.low},${b.close},${b.volume},${b.time + 59_999},${b.quoteVolume},${b.trades},${b.takerBuyVolume},1,0\n`,
+        `${b.time},${b.open.toFixed(8)},${b.high},${b.low},${b.close},${b.volume.toFixed(8)},${b.time + 59_999},${b.quoteVolume},${b.trades},${b.takerBuyVolume},1,0\n`,
     )
     .join('');
 
@@ -86,7 +86,7 @@ test('klines that agree keep the columns of the trades, complete a cut minute an
   await ingest(home, file(spotCsv(trades.slice(0, -1))));
   expect((await ingest(home, file(asKlines(expected)))).files[0].disagreements).toBe(0);
   const { avgPrice, makerShare, ...lastKline } = expected.at(-1);
-  expect(await barsIn(home)).toEqual(expected.with(-1, lastKline));
+  expectCloseBars(await barsIn(home), expected.with(-1, lastKline));
   expect(new Set((await readStoredBars(home, 'ABCUSDT')).coverage)).toEqual(new Set(['whole']));
   expect(readdirSync(join(home.path, 'bars/ABCUSDT/edges'))).toEqual([]);
 });
@@ -118,6 +118,18 @@ test('futures are refused under a spot symbol, without stopping other files', as
   ]);
   expect(await barsIn(home)).toEqual(naiveBars(trades.toSpliced(30, 30)));
 });
+
+test.each([false, true])(
+  'a file that does not tell its market is not mixed in silently (first: %s)',
+  async (first) => {
+    const paths = [
+      file(spotCsv(trades.slice(0, 5))),
+      file(`${START},1,1,1,1,1,${START + 59_999},1,1,1,1,0\n`),
+    ];
+    const { files } = await ingest(scratchHome(), first ? paths.toReversed() : paths);
+    expect(files.map(({ warnings }) => warnings)).toEqual([[], [expect.stringContaining('taken as spot')]]);
+  },
+);
 
 test('an aborted ingest rejects with the reason and stores nothing', async () => {
   const home = scratchHome();
