@@ -91,7 +91,9 @@ export async function encodeParquet<Schema extends TableSchema>(
 }
 
 function copyChunk(chunk: DecodedArray, column: ColumnArrays[ColumnType], start: number): void {
-  if (column instanceof Float64Array) {
+  if (column instanceof Float64Array && chunk instanceof Float64Array) {
+    column.set(chunk, start);
+  } else if (column instanceof Float64Array) {
     for (let row = 0; row < chunk.length; row++) column[start + row] = chunk[row] ?? Number.NaN;
   } else {
     for (let row = 0; row < chunk.length; row++) column[start + row] = chunk[row];
