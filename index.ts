@@ -1,2 +1,25 @@
+// The library's whole public surface. Everything exported here keeps working in later releases.
+
 export { BarcastError, type ErrorKind } from './base/errors.js';
-export type { Bar, BarSeries } from './data/bar.js';
+export type { Progress } from './base/progress.js';
+export { type FetchResult, fetchArchive } from './data/archive/fetch.js';
+export type { FetchOptions } from './data/archive/settings.js';
+export { type Bar, type BarSeries, toBars, toSeries } from './data/bar.js';
+export { type IngestOptions, type IngestResult, ingest } from './data/ingest/ingest.js';
+export { simulateTrades } from './data/simulate/market.js';
+export { type SimulateOptions, type SimulateResult, simulate } from './data/simulate/simulate.js';
+export { listSymbols, readBars, type SymbolSummary } from './data/store/bars/read.js';
+export { writeBars } from './data/store/bars/write.js';
+export { type Home, openHome } from './data/store/home.js';
+export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
+export type { Forecast, Forecaster } from './pipelines/forecasting/forecaster.js';
+export { loadForecaster } from './pipelines/forecasting/load-forecaster.js';
+export { type Prediction, type PredictOptions, predict } from './pipelines/forecasting/predict.js';
+export { type Comparison, compareRuns } from './pipelines/reports/compare/compare.js';
+export type { Promotion } from './pipelines/runs/promotion.js';
+export { type ListedRun, listRuns, loadRun, promote, rollback } from './pipelines/runs/registry.js';
+export type { Result, Run, RunManifest, RunMetrics, RunResult } from './pipelines/runs/run.js';
+export { type Backtest, type BacktestOptions, backtest } from './pipelines/training/backtest.js';
+export { type TrainOptions, train } from './pipelines/training/train.js';
+export type { ServeOptions } from './serving/options.js';
+export { type Service, serve } from './serving/serve.js';

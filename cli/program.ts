@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../base/package.js';
+import { addAnalyze } from './commands/analyze.js';
 import { addBacktest } from './commands/backtest.js';
 import { addCompare } from './commands/compare.js';
 import { addDemo } from './commands/demo.js';
@@ -8,11 +9,13 @@ import { addFetch } from './commands/fetch.js';
 import { addIngest } from './commands/ingest.js';
 import { addPredict } from './commands/predict.js';
 import { addPromote } from './commands/promote.js';
+import { addRelay } from './commands/relay.js';
 import { addReport } from './commands/report.js';
 import { addRollback } from './commands/rollback.js';
 import { addRuns } from './commands/runs.js';
 import { addServe } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
+import { addSql } from './commands/sql.js';
 import { addStatus } from './commands/status.js';
 import { addTrain } from './commands/train.js';
 import { addUp } from './commands/up.js';
@@ -23,7 +26,8 @@ const COMMAND_GROUPS = {
   'Start here:': [addDemo, addUp],
   'Market data:': [addIngest, addFetch, addSimulate, addStatus, addExport],
   'Models:': [addTrain, addBacktest, addRuns, addCompare, addReport, addPromote, addRollback],
-  'Forecasts:': [addPredict, addServe],
+  'Forecasts:': [addPredict, addServe, addRelay],
+  'Exploring:': [addSql, addAnalyze],
 };
 
 export function createProgram(): Command {
