@@ -9,8 +9,6 @@ import { createPacer, type Fitted, type RoundOptions } from './rounds.js';
 import { fitBoosted } from './trees/boosted.js';
 import { fitForest } from './trees/forest.js';
 
-export { firstTrees } from './model.js';
-
 export interface FitOptions extends RoundOptions {
   hyperparameters?: Record<string, number>;
 }

@@ -5,13 +5,14 @@ import { LEAF, type TreeModel } from './model.js';
 /** See assembly/predict.kernel.ts, which also describes a node. */
 interface PredictKernel {
   memory: WasmMemory;
+  groupRows(rows: number, count: number, columns: number, groups: number): void;
   addTrees(
     trees: number,
     treeCount: number,
     leaves: number,
-    rows: number,
-    count: number,
-    rowBytes: number,
+    groups: number,
+    groupCount: number,
+    columns: number,
     sums: number,
   ): void;
 }
@@ -50,12 +51,12 @@ function flatten({ trees }: TreeModel): FlatTrees {
       if (node === levelEnd) [depth, levelEnd] = [depth + 1, nextChild];
       const isLeaf = columns[index] === LEAF;
       floats[2 * node] = isLeaf ? Infinity : values[index];
-      words[4 * node + 2] = isLeaf ? 0 : columns[index] * 8;
+      words[4 * node + 2] = isLeaf ? 0 : columns[index] * 64;
       words[4 * node + 3] = (isLeaf ? node : nextChild) * NODE_BYTES;
       if (isLeaf) floats[leavesAt / 8 + node] = values[index];
       else nextChild += 2;
     }
-    words.set([root * NODE_BYTES, depth], treesAt / 4 + 2 * tree);
+    words.set([root * NODE_BYTES, Math.max(depth, 1)], treesAt / 4 + 2 * tree);
   }
   return { floats, words, leavesAt, treesAt, treeCount: trees.length };
 }
@@ -67,7 +68,7 @@ function sumRow(flat: FlatTrees, values: Float64Array, start: number): number {
   for (let tree = treesAt >>> 2, end = tree + 2 * treeCount; tree < end; tree += 2) {
     let node = words[tree];
     for (let level = words[tree + 1]; level > 0; level--) {
-      const value = values[start + (words[(node >>> 2) + 2] >>> 3)];
+      const value = values[start + (words[(node >>> 2) + 2] >>> 6)];
       node = words[(node >>> 2) + 3] + (Number(value > floats[node >>> 3]) << 4);
     }
     sum += floats[(leavesAt >>> 3) + (node >>> 4)];
@@ -81,7 +82,8 @@ function sumInKernel(flat: FlatTrees, { rows, columns, values }: Matrix, sums: F
   const blockRows = 8 * Math.ceil(BLOCK_BYTES / (rowBytes + 8) / 8);
   const sumsAt = flat.floats.byteLength;
   const rowsAt = sumsAt + blockRows * 8;
-  reserve(kernel.memory, rowsAt + blockRows * rowBytes);
+  const groupsAt = rowsAt + blockRows * rowBytes;
+  reserve(kernel.memory, groupsAt + blockRows * rowBytes);
   const memory = new Float64Array(kernel.memory.buffer);
   const blockSums = memory.subarray(sumsAt / 8, rowsAt / 8);
   memory.set(flat.floats);
@@ -89,8 +91,16 @@ function sumInKernel(flat: FlatTrees, { rows, columns, values }: Matrix, sums: F
     const count = Math.min(blockRows, rows - start);
     memory.set(values.subarray(start * columns, (start + count) * columns), rowsAt / 8);
     blockSums.fill(0);
-    const padded = 8 * Math.ceil(count / 8);
-    kernel.addTrees(flat.treesAt, flat.treeCount, flat.leavesAt, rowsAt, padded, rowBytes, sumsAt);
+    kernel.groupRows(rowsAt, count, columns, groupsAt);
+    kernel.addTrees(
+      flat.treesAt,
+      flat.treeCount,
+      flat.leavesAt,
+      groupsAt,
+      Math.ceil(count / 8),
+      columns,
+      sumsAt,
+    );
     sums.set(blockSums.subarray(0, count), start);
   }
 }
