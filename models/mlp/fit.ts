@@ -32,12 +32,12 @@ export async function fitMlp(
     }
     return { kind: 'mlp', columns, base: mean, deviation, means, factors, layers };
   };
-  let model = modelOf([{ weights: means.map(() => 0), biases: [0] }]);
 
   const random = createRandom(options.seed);
   const pause = createPacer(options);
   const stopper = createStopper(patience);
   const network = createNetwork(columns, hyperparameters, random);
+  let model = modelOf(network.layers());
   try {
     for (let epoch = 1; epoch <= epochs; epoch++) {
       const order = shuffledIndices(rows, random);

@@ -43,6 +43,7 @@ export function parseMlp(stored: Record<string, unknown>, columns: number): MlpM
   const layers = storedList(stored.layers, 'layers').map((json, index) => {
     const layer = storedObject(json, `layers[${index}]`);
     const biases = storedNumbers(layer.biases, `layers[${index}].biases`);
+    if (biases.length === 0) throw malformed(`layers[${index}]`, 'a layer with units');
     const weights = storedNumbers(layer.weights, `layers[${index}].weights`, biases.length * inputs);
     inputs = biases.length;
     return { weights, biases };
@@ -89,11 +90,11 @@ export function mlpPredictor(model: MlpModel): (features: Matrix) => Float64Arra
 export function mlpImportance({ layers, factors, deviation }: MlpModel): Float64Array {
   let reach = Float64Array.of(deviation);
   for (const { weights } of layers.toReversed()) {
-    const earlier = new Float64Array(weights.length / reach.length || 0);
+    const earlier = new Float64Array(weights.length / reach.length);
     for (const [index, weight] of weights.entries()) {
       earlier[index % earlier.length] += Math.abs(weight) * reach[Math.floor(index / earlier.length)];
     }
     reach = earlier;
   }
-  return Float64Array.from(factors, (factor, column) => (factor > 0 ? (reach[column] ?? 0) : 0));
+  return Float64Array.from(factors, (factor, column) => (factor > 0 ? reach[column] : 0));
 }

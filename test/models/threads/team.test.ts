@@ -10,7 +10,7 @@ const validation = simulate(1001, { columns: 33, seed: 2 });
 
 describe.each([
   ['forest', { trees: 16, depth: 9, minLeaf: 1 }],
-  ['boosted', { trees: 12, depth: 9, minLeaf: 1, rowShare: 0.8, columnShare: 0.5, l1: 0.1 }],
+  ['boosted', { trees: 6, depth: 14, minLeaf: 1, rowShare: 0.8, columnShare: 0.5, l1: 0.1 }],
 ])('%s', (name, settings) => {
   const bytesOn = async (threads) =>
     JSON.stringify(await fitted(name, training, settings, { threads, validation }));
@@ -30,6 +30,20 @@ describe.each([
     await expect(fitted(name, training, { ...settings, trees: 100_000 }, options)).rejects.toThrow('enough');
     expect((await bytesOn(3)) === expected).toBe(true);
   });
+});
+
+test('helpers carry on with a forest while the calling thread is held up', async () => {
+  const controller = new AbortController();
+  let [holds, microsecondsWorked] = [0, 0];
+  const onProgress = () => {
+    const before = process.cpuUsage();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+    microsecondsWorked += process.cpuUsage(before).user;
+    if (microsecondsWorked > 500_000) controller.abort(new Error('helped'));
+    if (++holds === 50) controller.abort(new Error('alone'));
+  };
+  const options = { threads: 2, signal: controller.signal, onProgress };
+  await expect(fitted('forest', training, { trees: 100_000 }, options)).rejects.toThrow('helped');
 });
 
 const FIT_ON_THREADS = `const { fitModel } = await import(${builtUrl('models/fit.js')});
