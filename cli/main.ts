@@ -4,11 +4,14 @@ import { errorCode, explainError } from '../base/errors.js';
 import { printError } from './output/print.js';
 import { createProgram } from './program.js';
 
-// A reader such as `head` closing the pipe is not a failure.
-process.stdout.on('error', (error) => {
-  if (errorCode(error) !== 'EPIPE') printError(explainError(error) ?? error);
-  process.exit(errorCode(error) === 'EPIPE' ? 0 : 1);
-});
+// A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (errorCode(error) === 'EPIPE') return;
+    if (stream === process.stdout) printError(explainError(error) ?? error);
+    process.exit(1);
+  });
+}
 
 try {
   await createProgram().parseAsync();

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import picocolors from 'picocolors';
 import { BarcastError } from '../../base/errors.js';
 
@@ -23,13 +22,14 @@ export function printJson(value: unknown): void {
 /** Characters gathered before a write, since each write is a system call. */
 const WRITE_SIZE = 65_536;
 
-/** Writes long output piece by piece, at the reader's pace. */
+/** Writes long output piece by piece, at the reader's pace, and stops if the reader leaves. */
 export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
   let pending = '';
   for await (const chunk of chunks) {
     pending += chunk;
     if (pending.length < WRITE_SIZE) continue;
-    if (!process.stdout.write(pending)) await once(process.stdout, 'drain');
+    const failure = await new Promise((written) => process.stdout.write(pending, written));
+    if (failure) return;
     pending = '';
   }
   process.stdout.write(pending);
