@@ -3,6 +3,7 @@ import { fitModel } from '../../models/fit.js';
 import type { Dataset } from '../../models/matrix.js';
 import { createPredictor } from '../../models/model.js';
 import { type Contender, race } from '../harness/benchmark.js';
+import { threadScaling } from '../harness/scaling.js';
 import { type AskPeer, fastestOf, THREADS, withPeers } from './peers.js';
 import { rootMeanSquaredError, shapeOf, simulateTable, type Table } from './tables.js';
 
@@ -100,11 +101,13 @@ async function raceOn(size: Size, contest: Contest, ask: AskPeer) {
   return { rows, columns, ratio, rmseRatio, outcomes, variants, ...scaling(outcomes) };
 }
 
-/** The speed-up on all cores, and the share of the work that it implies is serial (Karp and Flatt, 1990). */
 function scaling(outcomes: Record<string, Outcome>) {
   if (THREADS === 1) return {};
-  const speedUp = outcomes['barcast, one thread'].seconds / outcomes.barcast.seconds;
-  const serialFraction = (1 / speedUp - 1 / THREADS) / (1 - 1 / THREADS);
+  const { speedUp, serialFraction } = threadScaling(
+    outcomes['barcast, one thread'].seconds,
+    outcomes.barcast.seconds,
+    THREADS,
+  );
   console.log(`  speed-up ${speedUp.toFixed(2)}, serial fraction ${serialFraction.toFixed(2)}`);
   return { speedUp, serialFraction };
 }
