@@ -16,7 +16,7 @@ const QUIET_MS = 1000;
 /** How far back a starting feed goes for trades, and for klines. */
 const TRADES_REACH_MS = 24 * HOUR;
 const KLINES_REACH_MS = 3 * DAY;
-const MOST_WAITING = 200_000;
+const MOST_WAITING = 100_000;
 
 export class SymbolFeed {
   readonly intake: SymbolIntake;
@@ -42,7 +42,13 @@ export class SymbolFeed {
     this.#symbol = symbol;
     this.#rest = rest;
     this.#signal = signal;
-    this.#sequencer = new Sequencer(intake);
+    this.#sequencer = new Sequencer({
+      trade: (trade, message) => {
+        intake.trade(trade, message);
+        this.#advance(this.#sequencer.lastTime - LATE_ALLOWANCE_MS);
+      },
+      setAside: (reason) => intake.setAside(reason),
+    });
     this.#clock = new FeedClock({
       pass: (item) => this.#sequencer.offer(item),
       wild: () => intake.setAside('wild'),
@@ -68,14 +74,14 @@ export class SymbolFeed {
   receive(item: FeedTrade, wall: number): void {
     this.#activeAt = wall;
     this.#clock.offer(item, wall);
-    this.#proceed();
+    this.#mendAnyGap();
   }
 
   /** Nothing sent before `wall` is still on its way, so a quiet market's clock can run on to then. */
   heard(wall: number): void {
     if (wall - this.#activeAt < QUIET_MS) return;
     this.#clock.settle(wall);
-    this.#proceed();
+    this.#mendAnyGap();
     if (this.#mending) return;
     const now = this.#clock.at(wall);
     const { nextId, lastTime } = this.#sequencer;
@@ -93,8 +99,7 @@ export class SymbolFeed {
     await this.#mending;
   }
 
-  #proceed(): void {
-    this.#advance(this.#sequencer.lastTime - LATE_ALLOWANCE_MS);
+  #mendAnyGap(): void {
     if (this.#sequencer.waitingCount > 0 && !this.#mending) this.#mend(() => this.#fillFirstGap());
   }
 
@@ -110,7 +115,7 @@ export class SymbolFeed {
     this.#mending = work().then(() => {
       this.#mending = undefined;
       if (this.#signal.aborted) return;
-      this.#proceed();
+      this.#mendAnyGap();
       this.#report();
     });
   }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Response } from 'express';
 import { parseSymbol } from '../../data/symbol.js';
 import { type AlertLog, MOST_RECENT_ALERTS } from '../alerts/alert-log.js';
@@ -10,7 +11,10 @@ import { type Route, route } from '../http/route.js';
 const EVENT_NAMES = ['forming', 'bar', 'forecast', 'history', 'feed', 'promotion', 'alert'] as const;
 const MOST_CLIENTS = 100;
 /** A reader that is this far behind is dropped. It can connect again and read what it missed. */
-const MOST_BUFFERED_BYTES = 4 << 20;
+const MOST_BUFFERED_BYTES = 1 << 20;
+/** A feed that catches up sends much in one go, so a reader first gets this long to take it. */
+const GRACE_MS = 2000;
+const MOST_BYTES_IN_GRACE = 16 << 20;
 /** Keeps proxies from closing a quiet stream. */
 const HEARTBEAT_MS = 15_000;
 
@@ -18,16 +22,27 @@ function streamRoute({ events, metrics, closing }: Context): Route {
   /** Each with the one symbol that it wants, if any. */
   const clients = new Map<Response, string | undefined>();
 
-  function send(client: Response, text: string): void {
-    if (client.writableLength <= MOST_BUFFERED_BYTES) {
-      client.write(text);
-      // Node would hold the write until the end of this tick, which may forecast many more symbols.
-      client.socket?.uncork();
-      return;
-    }
+  const behind = new WeakSet<Response>();
+
+  function dropIfOver(client: Response, bytes: number): void {
+    if (client.writableLength <= bytes || !clients.delete(client)) return;
     metrics.streamClientsDropped.inc();
-    clients.delete(client);
     client.destroy();
+  }
+
+  function send(client: Response, text: string): void {
+    client.write(text);
+    // Node would hold the write until the end of this tick, which may forecast many more symbols.
+    client.socket?.uncork();
+    dropIfOver(client, MOST_BYTES_IN_GRACE);
+    if (client.writableLength <= MOST_BUFFERED_BYTES || behind.has(client)) return;
+    behind.add(client);
+    // The grace starts once the burst is over and the socket can be served.
+    setImmediate(async () => {
+      await sleep(GRACE_MS, undefined, { ref: false });
+      behind.delete(client);
+      dropIfOver(client, MOST_BUFFERED_BYTES);
+    });
   }
 
   for (const name of EVENT_NAMES) {

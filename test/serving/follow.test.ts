@@ -1,0 +1,179 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { createRandom } from '../../base/random.js';
+import { simulate } from '../../data/simulate/simulate.js';
+import { openHome } from '../../data/store/home.js';
+import { DAY, MINUTE } from '../../data/time.js';
+import { predict } from '../../pipelines/forecasting/predict.js';
+import { serve } from '../../serving/serve.js';
+import { plainBars, sendBadly, startExchange, toMessage, tradeAfter } from '../support/exchange.js';
+import { scratchFolder } from '../support/scratch.js';
+import { eventually, expectSameBars, iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
+
+const AT = `/v1/symbols/${SYMBOL}`;
+
+let market;
+let trades;
+let expected;
+beforeAll(async () => {
+  market = await trainedMarket();
+  trades = market.unseenTrades.slice(0, 4000);
+  expected = plainBars(trades);
+});
+
+async function follow({ routes = undefined, home = undefined, ...options } = {}) {
+  const exchange = await startExchange(
+    { [SYMBOL]: [...market.trades.slice(0, -market.unseenTrades.length), ...trades] },
+    { routes },
+  );
+  const service = await startService(home ?? (await market.copy()), {
+    follow: [SYMBOL],
+    ...exchange.urls,
+    ...options,
+  });
+  /** Closes the last minute, and resolves to the second day's bars. */
+  const finish = async () => {
+    await exchange.send(SYMBOL, [trades.at(-1), tradeAfter(trades.at(-1))]);
+    return eventually(async () => {
+      const { bars } = await service.get(`${AT}/bars?from=${expected[0].time}`);
+      expect(bars.at(-1).time).toBe(iso(expected.at(-1).time));
+      return bars;
+    });
+  };
+  return { exchange, service, finish };
+}
+
+const withGap = () => [...trades.slice(0, 1000), ...trades.slice(1100)];
+const minutesOf = (some) => plainBars(some).map(({ time }) => iso(time));
+const incompleteIn = (bars) => bars.filter(({ incomplete }) => incomplete).map(({ time }) => time);
+
+test.each([['historicalTrades'], ['aggTrades']])(
+  'a bad stream mended from %s gives the batch bars and forecasts',
+  async (route) => {
+    const home = await market.copy();
+    const { exchange, service, finish } = await follow({ routes: [route], home });
+    await sendBadly(exchange, SYMBOL, trades, createRandom(2));
+    const bars = await finish();
+    expectSameBars(bars, expected);
+    expect(incompleteIn(bars)).toEqual([]);
+    const { forecasts } = await service.get(`${AT}/forecasts?from=${expected[0].time}`);
+    expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: expected[0].time })).rows]);
+  },
+);
+
+test("with only klines, the exchange's own bars replace the minutes of a gap", async () => {
+  const { exchange, finish } = await follow({ routes: ['klines'] });
+  await exchange.send(SYMBOL, withGap());
+  await eventually(async () => expect(incompleteIn(await finish())).toEqual([]));
+  expectSameBars(
+    await finish(),
+    expected.map(({ avgPrice: _, makerShare: __, ...bar }) => bar),
+  );
+});
+
+test.each([
+  ['no REST address', { restUrl: undefined }, 'No REST address'],
+  ['a REST server without the routes', { routes: [] }, '404'],
+])('with %s, the minutes of a gap are marked and the feed says why', async (_, options, said) => {
+  const { exchange, service, finish } = await follow(options);
+  await exchange.send(SYMBOL, withGap());
+  expect(incompleteIn(await finish())).toEqual(minutesOf([trades[0], trades[999], trades[1100]]));
+  expect((await service.get('/v1/symbols')).symbols[0].feed).toMatchObject({
+    state: 'live',
+    detail: expect.stringContaining(said),
+  });
+  expect((await service.get('/v1/alerts')).alerts).toContainEqual(
+    expect.objectContaining({ kind: 'feed', measure: 'gap' }),
+  );
+});
+
+test('malformed messages and wild times are counted and change nothing', async () => {
+  const { exchange, service, finish } = await follow();
+  await exchange.send(SYMBOL, trades.slice(0, 500));
+  await exchange.sendRaw([
+    '{"stream":',
+    '[]',
+    JSON.stringify({ ...toMessage(SYMBOL, trades[500]), p: 'NaN' }),
+  ]);
+  await exchange.send(SYMBOL, [
+    { ...trades[500], time: trades[500].time + DAY },
+    { ...trades[501], time: 0 },
+  ]);
+  await exchange.send(SYMBOL, trades.slice(500));
+  expectSameBars(await finish(), expected);
+  const metrics = await service.get('/metrics');
+  expect(metrics).toContain(`set_aside_total{symbol="${SYMBOL}",reason="malformed"} 3`);
+  expect(metrics).toContain(`set_aside_total{symbol="${SYMBOL}",reason="wild"} 2`);
+});
+
+test('an empty store is warmed from klines, and catching up is not passed off as live', async () => {
+  const home = await market.copy();
+  rmSync(join(home.path, 'bars'), { recursive: true });
+  const { exchange, service } = await follow({ home });
+  const events = await service.listen();
+  expect((await service.request(`${AT}/forecast`)).status).toBe(409);
+  expect((await service.post(`${AT}/trades`, { trades: [toMessage(SYMBOL, trades[0])] })).status).toBe(409);
+  const inMinute = (index) => trades.filter(({ time }) => time - (time % MINUTE) === expected[index].time);
+  await exchange.send(SYMBOL, inMinute(10).slice(2));
+  await eventually(() => service.get(`${AT}/forecast`));
+  await exchange.send(SYMBOL, inMinute(11));
+  const closed = await eventually(() => events.filter(({ event }) => event === 'bar')[1].data.bar);
+  expectSameBars([closed], [expected[10]]);
+  const { forecasts } = await service.get(`${AT}/forecasts?limit=3&horizon=1&model=linear`);
+  expect(forecasts.map(({ origin }) => origin)).toEqual(['backfilled', 'backfilled', 'live']);
+  await eventually(() =>
+    expect(events.findLast(({ event }) => event === 'forming').data.bar.trades).toBe(expected[11].trades),
+  );
+});
+
+test('a quiet market closes its bar, and a late trade amends it', async () => {
+  const end = Date.UTC(2019, 3, 1, 0, 1);
+  const few = [-30, -20, -10].map((offset, id) => ({ ...trades[id], id, time: end + offset }));
+  const exchange = await startExchange({ [SYMBOL]: few });
+  const service = await startService(await openHome(scratchFolder()), { follow: [SYMBOL], ...exchange.urls });
+  for (const count of [2, 3]) {
+    await exchange.send(SYMBOL, few.slice(0, count));
+    await eventually(async () =>
+      expectSameBars((await service.get(`${AT}/bars`)).bars, plainBars(few.slice(0, count))),
+    );
+  }
+});
+
+async function replayToEnd(home, options) {
+  const service = await startService(home, { speed: Infinity, ...options });
+  await eventually(async () =>
+    expect((await service.get('/v1/symbols')).symbols[0].feed.state).toBe('ended'),
+  );
+  return service;
+}
+
+test('a replay gives the same bars, labels its forecasts, and can be played again', async () => {
+  const home = await market.copy();
+  const { files } = await simulate({ out: scratchFolder(), days: 2, trades: 60_000, seed: 7 });
+  for (const _ of ['first', 'again']) {
+    const service = await replayToEnd(home, { replay: files[1] });
+    const { bars } = await service.get(`${AT}/bars?from=${expected[0].time}`);
+    expectSameBars(bars, market.unseen);
+    expect(incompleteIn(bars)).toEqual([]);
+    const { forecasts } = await service.get(
+      `${AT}/forecasts?from=${expected[0].time}&horizon=1&model=linear`,
+    );
+    expect(forecasts.map(({ origin }) => origin)).toEqual(market.unseen.map(() => 'replayed'));
+    expect(await service.get('/metrics')).toContain(`origin="replayed"} ${market.unseen.length}`);
+    await service.close();
+  }
+  const { results } = await (await startService(home)).get(`${AT}/scoreboard`);
+  expect(results[0].live).toBeNull();
+});
+
+test('a recorded stream replays with its cut ends marked, and other files are refused', async () => {
+  const [recording, other] = ['stream.jsonl', 'notes.txt'].map((name) => join(scratchFolder(), name));
+  writeFileSync(recording, trades.map((trade) => JSON.stringify(toMessage(SYMBOL, trade))).join('\r\n'));
+  writeFileSync(other, 'Buy low.\n');
+  const home = await openHome(scratchFolder());
+  await expect(serve(home, { port: 0, replay: other })).rejects.toThrow('nothing that can be replayed');
+  const { bars } = await (await replayToEnd(home, { replay: recording })).get(`${AT}/bars`);
+  expectSameBars(bars, expected);
+  expect(incompleteIn(bars)).toEqual(minutesOf([trades[0], trades.at(-1)]));
+});
