@@ -8,19 +8,24 @@ const MOST_LATENESS_MS = 3 * MINUTE;
 /** A trade that waits for earlier ones, since a `performance.now()` reading. */
 export type WaitingTrade = FeedTrade & { since: number };
 
+interface Receiver extends Pick<SymbolIntake, 'trade' | 'setAside'> {
+  /** While this holds, trades that no longer wait for a gap are kept until `resume`. */
+  saturated(): boolean;
+}
+
 /** Delivers a symbol's trades once each and in the order of their ids. Those after a gap wait. */
 export class Sequencer {
   /** The id that comes next; unknown until the first gap, which is all that came before, is dealt with. */
   nextId: number | undefined;
   /** The latest time of a delivered trade. */
   lastTime = -Infinity;
-  readonly #intake: Pick<SymbolIntake, 'trade' | 'setAside'>;
+  readonly #receiver: Receiver;
   readonly #waiting = new Map<number, WaitingTrade>();
   /** Ids that were given up on, which may still turn up. */
   #skipped: { from: number; to: number; time: number }[] = [];
 
-  constructor(intake: Pick<SymbolIntake, 'trade' | 'setAside'>) {
-    this.#intake = intake;
+  constructor(receiver: Receiver) {
+    this.#receiver = receiver;
   }
 
   get waitingCount(): number {
@@ -47,17 +52,24 @@ export class Sequencer {
     const { nextId = -Infinity } = this;
     const behind = idAfter(item.trade) <= nextId;
     if (time < this.lastTime - MOST_LATENESS_MS) {
-      this.#intake.setAside(behind ? 'repeat' : 'wild');
+      this.#receiver.setAside(behind ? 'repeat' : 'wild');
     } else if (behind && this.#claimSkipped(id)) {
-      this.#intake.trade(item.trade, item.message);
+      this.#receiver.trade(item.trade, item.message);
     } else if ((behind && time <= this.lastTime) || this.#waiting.has(id)) {
-      this.#intake.setAside('repeat');
+      this.#receiver.setAside('repeat');
     } else if (id > nextId) {
       this.#waiting.set(id, { ...item, since: performance.now() });
     } else {
       // An old id on a new trade means that the ids have started again, and they are followed from here.
       this.#deliverFrom(item);
     }
+  }
+
+  /** Delivers trades that were kept only for a saturated receiver. Returns whether there were any. */
+  resume(): boolean {
+    const next = this.#waiting.get(this.nextId ?? Number.NaN);
+    if (next) this.#deliverFrom(next);
+    return next !== undefined;
   }
 
   /** Gives up on the trades before `item`, and delivers from it on. */
@@ -84,7 +96,8 @@ export class Sequencer {
       this.lastTime = Math.max(this.lastTime, trade.time);
       // An aggregate may cover single trades that are waiting.
       for (let id = trade.id; id < this.nextId && this.#waiting.size > 0; id++) this.#waiting.delete(id);
-      this.#intake.trade(trade, message);
+      this.#receiver.trade(trade, message);
+      if (this.#receiver.saturated()) return;
     }
   }
 }

@@ -6,7 +6,7 @@ import { DAY, HOUR, MINUTE, startOfMinute } from '../time.js';
 import { FeedClock, LATE_ALLOWANCE_MS } from './clock.js';
 import type { FeedTrade } from './messages.js';
 import type { RestClient } from './rest.js';
-import { Sequencer } from './sequencer.js';
+import { Sequencer, type WaitingTrade } from './sequencer.js';
 import type { SymbolIntake } from './source.js';
 
 /** A gap is given this long to close by itself, in case the trades were only out of order. */
@@ -48,6 +48,7 @@ export class SymbolFeed {
         this.#advance(this.#sequencer.lastTime - LATE_ALLOWANCE_MS);
       },
       setAside: (reason) => intake.setAside(reason),
+      saturated: () => intake.saturated,
     });
     this.#clock = new FeedClock({
       pass: (item) => this.#sequencer.offer(item),
@@ -163,33 +164,45 @@ export class SymbolFeed {
     await this.#takeKlines(this.#historyStart(until), until);
   }
 
-  async #fillFirstGap(): Promise<void> {
-    const wait = (this.#sequencer.firstWaiting()?.since ?? 0) + PATIENCE_MS - performance.now();
-    if (wait > 0) return sleep(wait);
-    const next = this.#sequencer.firstWaiting();
-    if (!next) return;
-    this.#report('catching-up');
-    const { nextId, lastTime } = this.#sequencer;
-    const end = { id: next.trade.id, time: next.trade.time + LATE_ALLOWANCE_MS };
-    const found =
-      nextId === undefined
-        ? await this.#catchUp(next)
-        : await this.#askTrades({ id: nextId, time: lastTime }, end);
-    for (const item of found ?? []) this.#sequencer.offer(item);
-    // Whatever REST did not have either.
-    for (
-      let after = this.#sequencer.firstWaiting();
-      after && after.trade.id <= end.id && !this.#signal.aborted;
-    ) {
-      await this.#giveUp(this.#sequencer.lastTime, after.trade.time);
-      this.#skipTo(after);
-      after = this.#sequencer.firstWaiting();
+  /** Offers trades from REST, and delivers all that need wait no longer, at the intake's pace. */
+  async #deliver(found: readonly FeedTrade[] = []): Promise<void> {
+    for (let index = 0; !this.#signal.aborted; ) {
+      if (this.intake.saturated) await sleep(5);
+      else if (index < found.length) this.#sequencer.offer(found[index++]);
+      else if (!this.#sequencer.resume()) return;
     }
   }
 
-  /** The stream may have brought the trade, and those before it, while REST was being asked. */
-  #skipTo(item: FeedTrade): void {
-    if (item.trade.id >= (this.#sequencer.nextId ?? 0)) this.#sequencer.skipTo(item);
+  /** The trade after the first gap, once everything before the gap has been delivered. */
+  async #afterGap(): Promise<WaitingTrade | undefined> {
+    await this.#deliver();
+    return this.#signal.aborted ? undefined : this.#sequencer.firstWaiting();
+  }
+
+  async #fillFirstGap(): Promise<void> {
+    const next = await this.#afterGap();
+    if (!next) return;
+    const wait = next.since + PATIENCE_MS - performance.now();
+    if (wait > 0) return sleep(wait);
+
+    this.#report('catching-up');
+    const { nextId, lastTime } = this.#sequencer;
+    const end = { id: next.trade.id, time: next.trade.time + LATE_ALLOWANCE_MS };
+    await this.#deliver(
+      await (nextId === undefined
+        ? this.#catchUp(next)
+        : this.#askTrades({ id: nextId, time: lastTime }, end)),
+    );
+    // Whatever REST did not have either.
+    for (
+      let after = await this.#afterGap();
+      after && after.trade.id <= end.id;
+      after = await this.#afterGap()
+    ) {
+      await this.#giveUp(this.#sequencer.lastTime, after.trade.time);
+      // The stream may have closed the gap in the meantime.
+      if (after.trade.id > (this.#sequencer.nextId ?? 0)) this.#sequencer.skipTo(after);
+    }
   }
 
   /** Joins the stream's first trade to the bars already held, and returns the trades between them. */
@@ -215,7 +228,7 @@ export class SymbolFeed {
   async #checkQuiet(nextId: number, now: number): Promise<void> {
     const { lastTime } = this.#sequencer;
     const found = await this.#askTrades({ id: nextId, time: lastTime }, { id: Infinity, time: now });
-    for (const item of found ?? []) this.#sequencer.offer(item);
+    await this.#deliver(found);
     if (!found && this.#sequencer.nextId === nextId) await this.#giveUp(lastTime, lastTime);
     this.#unsureAt = undefined;
   }

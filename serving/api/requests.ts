@@ -11,7 +11,7 @@ import {
   unwrap,
 } from '../../data/exchange/messages.js';
 import { normalizeSymbol } from '../../data/symbol.js';
-import { readIsoTime } from '../../data/time.js';
+import { HOUR, MINUTE, readIsoTime } from '../../data/time.js';
 
 export const MOST_BARS = 10_080;
 const MOST_TRADES = 50_000;
@@ -66,8 +66,19 @@ const TradeMessage = z
 
 export const TradesBody = z.object({ trades: listOf(TradeMessage, 'trades', MOST_TRADES) }, jsonObject);
 
+const WHOLE_UTC_MINUTE = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:00(?:\.000)?Z$/;
+let lastDay = { text: '1970-01-01', time: 0 };
+
+/** A request's bars share a day or two, and reading each date anew would cost as much as all its JSON. */
+function readUtcMinute(text: string): number {
+  if (!text.startsWith(lastDay.text))
+    lastDay = { text: text.slice(0, 10), time: readIsoTime(text.slice(0, 10)) };
+  return lastDay.time + Number(text.slice(11, 13)) * HOUR + Number(text.slice(14, 16)) * MINUTE;
+}
+
 /** Epoch milliseconds, or NaN. */
 export function readTime(value: string | number): number {
+  if (typeof value === 'string' && WHOLE_UTC_MINUTE.test(value)) return readUtcMinute(value);
   const epoch = readNumber(value);
   return Number.isNaN(epoch) ? readIsoTime(String(value)) : epoch;
 }

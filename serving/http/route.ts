@@ -29,7 +29,8 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>({
   handle,
   ...definition
 }: RouteDefinition<Query, Body>): Route {
-  const { query, body } = definition;
+  const { query } = definition;
+  const body = definition.body && z.compile(definition.body);
   return {
     ...definition,
     async respond(request, response) {

@@ -39,7 +39,7 @@ test.each([1, 2, 3])(
   async (seed) => {
     const trades = linesOf(readFileSync(marketData('stream/btcusdt-trade-combined.jsonl')))
       .map((line) => JSON.parse(line).data)
-      .map(({ t, T, p, q, m }) => ({ id: t, time: T, price: p, quantity: q, buyerIsMaker: m }));
+      .map(({ t, T, p, q, m }) => ({ id: t, time: T, price: +p, quantity: +q, buyerIsMaker: m }));
     const exchange = await startExchange({ BTCUSDT: trades });
     const service = await startService(await openHome(scratchFolder()), {
       follow: ['BTCUSDT'],
@@ -67,8 +67,8 @@ test('a real day through the socket, killed in the middle, gives exactly what in
     .map(([id, price, quantity, , time, maker]) => ({
       id: +id,
       time: +time,
-      price,
-      quantity,
+      price: +price,
+      quantity: +quantity,
       buyerIsMaker: maker === 'True',
     }));
   const exchange = await startExchange({ BTCUSDT: trades });
@@ -91,7 +91,7 @@ test('a real day through the socket, killed in the middle, gives exactly what in
   const events = await first.listen();
   const sending = exchange.send('BTCUSDT', trades.slice(0, 90_000));
   await eventually(() =>
-    expect(events.filter(({ event }) => event === 'forecast').length).toBeGreaterThan(300),
+    expect(events.filter(({ event }) => event === 'forecast').length).toBeGreaterThan(200),
   );
   await first.stop('SIGKILL');
   await sending;

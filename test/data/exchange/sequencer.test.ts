@@ -9,6 +9,7 @@ function startAtZero() {
   const sequencer = new Sequencer({
     trade: ({ id }) => delivered.push(id),
     setAside: (why) => setAside.push(why),
+    saturated: () => false,
   });
   sequencer.skipTo(item(0));
   return { sequencer, delivered, setAside };
