@@ -1,0 +1,82 @@
+// Turns the Arrow values in which Spark answers into plain ones.
+import { type Data, DataType, IntervalUnit, makeVector, type RecordBatch } from 'apache-arrow';
+import { formatTime } from '../../time.js';
+
+export type PlainValue = null | boolean | number | string | PlainValue[] | { [key: string]: PlainValue };
+
+/** A number if that loses no digit, and otherwise the digits. */
+function exactNumber(unscaled: bigint, scale = 0): number | string {
+  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
+  const whole = digits.length - scale;
+  const text = `${unscaled < 0n ? '-' : ''}${digits.slice(0, whole)}${scale > 0 ? '.' : ''}${digits.slice(whole)}`;
+  const fits = Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER;
+  // A double keeps any 15 digits.
+  return fits && (scale === 0 || digits.replace(/^0+|0+$/g, '').length <= 15) ? Number(text) : text;
+}
+
+/** The shortest decimal that is the same 32-bit float, so 0.1 rather than 0.10000000149011612. */
+function shortFloat(value: number): number {
+  for (let digits = 1; digits <= 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}
+
+/** ISO. A time without a zone gets no Z. */
+function formatMicros(micros: bigint, zoned: boolean): string {
+  const fraction = ((micros % 1_000_000n) + 1_000_000n) % 1_000_000n;
+  const second = formatTime(Number((micros - fraction) / 1000n)).slice(0, -1);
+  const decimals = `.${String(fraction).padStart(6, '0')}`.replace(/\.0+$|000$/, '');
+  return `${second}${decimals}${zoned ? 'Z' : ''}`;
+}
+
+/** The plain value of row `index`, which is not null. */
+function readerOf(data: Data): (index: number) => PlainValue {
+  const { type, values, valueOffsets, children } = data;
+  if (DataType.isTimestamp(type)) return (index) => formatMicros(values[index], Boolean(type.timezone));
+  if (DataType.isDuration(type)) return (index) => `PT${exactNumber(values[index], 6)}S`;
+  if (DataType.isInterval(type)) {
+    if (type.unit === IntervalUnit.YEAR_MONTH) return (index) => `P${values[index]}M`;
+    return (index) => {
+      const [months, days, low, high] = values.subarray(4 * index);
+      return `P${months}M${days}DT${exactNumber((BigInt(high) << 32n) + BigInt(low >>> 0), 9)}S`;
+    };
+  }
+  if (DataType.isStruct(type)) {
+    const fields = children.map(plainValues);
+    return (index) =>
+      Object.fromEntries(type.children.map(({ name }, field) => [name, fields[field][index]]));
+  }
+  if (DataType.isList(type)) {
+    const items = plainValues(children[0]);
+    return (index) => items.slice(valueOffsets[index], valueOffsets[index + 1]);
+  }
+  if (DataType.isMap(type)) {
+    const [keys, items] = children[0].children.map(plainValues);
+    const entries = keys.map((key, at) => [typeof key === 'string' ? key : JSON.stringify(key), items[at]]);
+    return (index) => Object.fromEntries(entries.slice(valueOffsets[index], valueOffsets[index + 1]));
+  }
+
+  const vector = makeVector(data);
+  if (DataType.isDecimal(type)) return (index) => exactNumber(BigInt(String(vector.get(index))), type.scale);
+  if (DataType.isDate(type)) return (index) => formatTime(vector.get(index)).split('T')[0];
+  if (values instanceof Float32Array) return (index) => shortFloat(values[index]);
+  return (index) => {
+    const value = vector.get(index);
+    if (typeof value === 'bigint') return exactNumber(value);
+    if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
+    return value;
+  };
+}
+
+function plainValues(data: Data): PlainValue[] {
+  if (DataType.isNull(data.type)) return new Array(data.length).fill(null);
+  const read = readerOf(data);
+  return Array.from({ length: data.length }, (_, index) => (data.getValid(index) ? read(index) : null));
+}
+
+export function plainRows({ data, numRows }: RecordBatch): PlainValue[][] {
+  const columns = data.children.map(plainValues);
+  return Array.from({ length: numRows }, (_, row) => columns.map((column) => column[row]));
+}
