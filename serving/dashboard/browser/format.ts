@@ -3,7 +3,7 @@ import { formatMinute } from '../../../data/time.js';
 
 export const ABSENT = '–';
 
-/** Enough for 87,654.32. */
+/** For prices that have no tick. Cents are kept however large the price. */
 const MOST_PRICE_DIGITS = 7;
 const LEAST_FINE_DIGITS = 5;
 const MOST_DECIMALS = 18;
@@ -15,10 +15,11 @@ function decimalsForDigits(value: number, digits: number): number {
 
 /** The decimals that a market quotes, told from its prices. A fixed number keeps digits in place. */
 function quotedDecimals(prices: readonly number[]): number {
-  const most = decimalsForDigits(prices.at(-1) ?? 0, MOST_PRICE_DIGITS);
+  const most = Math.max(2, decimalsForDigits(prices.at(-1) ?? 0, MOST_PRICE_DIGITS));
   let decimals = 0;
   for (const price of prices) {
-    while (decimals < most && Number(price.toFixed(decimals)) !== price) decimals++;
+    // A price that was computed may be a rounding error away from its tick.
+    while (decimals < most && Math.abs(Number(price.toFixed(decimals)) / price - 1) > 1e-12) decimals++;
   }
   return decimals;
 }

@@ -22,8 +22,7 @@ let measure: Measure = 'price';
 let undrawn: Change | undefined;
 
 function drawBoard(board: Board, change: Change): void {
-  const { bars, head } = board.timeline;
-  const decimals = decimalsOf(head ? [...bars, head] : []);
+  const decimals = decimalsOf(board.timeline.all);
   showQuote(board, decimals);
   market.show(board, decimals, change);
   if (change === 'tick') return;
@@ -87,7 +86,11 @@ matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => {
   market.retheme();
   onChange('all');
 });
-document.addEventListener('visibilitychange', () => session.restart());
+document.addEventListener('visibilitychange', () => {
+  // What a tab showed when it was hidden must not pass for current while it is read again.
+  if (!document.hidden && state.link.state === 'connected') state.link = { state: 'connecting' };
+  select(state.selection);
+});
 addEventListener('online', () => session.restart());
 onSignIn(() => session.restart());
 

@@ -12,7 +12,7 @@ import {
 import { formatMinute } from '../../../../data/time.js';
 import { type Decimals, formatFixed } from '../format.js';
 import type { Board } from '../state/state.js';
-import type { Bar } from '../state/timeline.js';
+import type { Bar, Timeline } from '../state/timeline.js';
 import { colour } from './palette.js';
 import { RangesLayer } from './ranges.js';
 import type { Scene } from './scene.js';
@@ -86,15 +86,13 @@ export class PriceChart {
   show({ summary, horizon, timeline }: Board, scene: Scene, { quoted }: Decimals): void {
     const timeScale = this.#chart.timeScale();
     const position = timeScale.scrollPosition();
-    const { bars, forming, head } = timeline;
-    const all = forming ? [...bars, forming] : bars;
-    const toCandle = candlePainter(forming);
+    const { all, head, end } = timeline;
     const formatter = (price: number) => formatFixed(price, quoted);
     this.#candles.applyOptions({
       priceFormat: { type: 'custom', formatter, minMove: 10 ** -quoted, base: 10 ** quoted },
     });
     this.#axis.setData(scene.times.map((time) => ({ time: toChartTime(time) })));
-    this.#candles.setData(all.map(toCandle));
+    this.#candles.setData(all.map(candlePainter(end)));
     this.#volume.setData(all.map(volumePainter()));
     this.#ranges.show(scene);
 
@@ -109,10 +107,10 @@ export class PriceChart {
   }
 
   /** Moves the forming bar. False if it is a new minute, which needs `show`. */
-  tick(forming: Bar): boolean {
-    if (forming.time !== this.#shown?.head) return false;
-    this.#candles.update(candlePainter(forming)(forming));
-    this.#volume.update(volumePainter()(forming));
+  tick({ head, end }: Timeline): boolean {
+    if (!head || head.time !== this.#shown?.head) return false;
+    this.#candles.update(candlePainter(end)(head));
+    this.#volume.update(volumePainter()(head));
     return true;
   }
 
@@ -133,13 +131,13 @@ export class PriceChart {
   }
 }
 
-/** The forming bar is hollow, and an incomplete one grey. */
-function candlePainter(forming: Bar | undefined) {
+/** Bars from `end` on are forming, and hollow. An incomplete one is grey. */
+function candlePainter(end: number) {
   const [up, down, grey, paper] = [colour('green'), colour('red'), colour('grey'), colour('paper')];
   return (bar: Bar) => {
     const { open, high, low, close } = bar;
     const tone = bar.incomplete ? grey : close < open ? down : up;
-    const color = bar === forming ? paper : tone;
+    const color = bar.time >= end ? paper : tone;
     return { time: toChartTime(bar.time), open, high, low, close, color, borderColor: tone, wickColor: tone };
   };
 }

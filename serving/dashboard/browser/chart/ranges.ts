@@ -54,7 +54,7 @@ function drawBand(pen: Pen, { ranges, backfilled }: Band, { champion }: Scene): 
   const [first, last] = [ranges[0], ranges[ranges.length - 1]];
   const widened = [{ ...first, slot: first.slot - 0.5 }, ...ranges, { ...last, slot: last.slot + 0.5 }];
   if (backfilled) stroke(pen, widened, ['low95', 'high95'], colour('grey', 0.8), [2, 3]);
-  else fill(pen, widened, colour(toneOf(champion), 0.11));
+  else fill(pen, widened, colour(toneOf(champion), 0.13));
 }
 
 function drawCone(pen: Pen, { cone, chosen, champion }: Scene): void {

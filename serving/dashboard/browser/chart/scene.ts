@@ -62,14 +62,14 @@ function pastBands({ timeline, horizon = 0 }: Board, slots: Map<number, number>)
 
 export function buildScene(board: Board): Scene {
   const { timeline, latest, horizon = 0 } = board;
-  const { bars, forming } = timeline;
+  const { bars } = timeline;
   const champions = latest?.forecasts.filter(({ champion }) => champion) ?? [];
   const ahead = champions
     .filter((one) => one.horizon > 0 && one.horizon <= Math.max(horizon, CONE_MINUTES))
     .sort((a, b) => a.horizon - b.horizon);
   const reach = ahead.at(-1)?.horizon ?? 0;
   const times = axisTimes(
-    [...bars, ...(forming ? [forming] : [])].map(({ time }) => time),
+    timeline.all.map(({ time }) => time),
     reach + CONE_MINUTES,
   );
   const slots = new Map(times.map((time, slot) => [time, slot]));

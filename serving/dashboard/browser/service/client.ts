@@ -23,16 +23,19 @@ export function address(path: string, query: Query = {}): string {
   return `v1/${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ''}`;
 }
 
-async function request<Answer>(url: string, options: RequestInit, cancel?: AbortSignal): Promise<Answer> {
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
+async function request<Answer>(
+  url: string,
+  options: RequestInit,
+  ...cancels: AbortSignal[]
+): Promise<Answer> {
+  const signal = AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...cancels]);
   const response = await fetch(url, { ...options, cache: 'no-store', signal });
   const body = await response.json();
-  cancel?.throwIfAborted();
+
   if (response.ok) return body;
   throw typeof body?.detail === 'string' ? new Refusal(body) : new Error(`Status ${response.status}`);
 }
 
-/** Throws rather than answer once `signal` has been aborted, so that a late answer is never shown. */
 export function get<Answer>(signal: AbortSignal, path: string, query?: Query): Promise<Answer> {
   return request(address(path, query), {}, signal);
 }

@@ -80,10 +80,10 @@ export class Session {
     }
     const stream = await openStream(summary.symbol, visit);
     const board = await readBoard(signal, summary, state.selection.horizon);
-    // The same minute's forming bar would otherwise vanish until the next trade.
-    const { forming } =
-      state.board?.summary.symbol === summary.symbol ? state.board.timeline : board.timeline;
-    if (forming?.time === board.timeline.end) board.timeline.forming = forming;
+    if (state.board?.summary.symbol === summary.symbol) {
+      // The open minute would otherwise vanish until its next trade.
+      board.timeline.forming = state.board.timeline.forming.filter(({ time }) => time === board.timeline.end);
+    }
     state.board = board;
     stream.feed(board, this.#onChange);
     this.#connected();

@@ -30,12 +30,17 @@ const toBar = (bar: BarAnswer): Bar => ({ ...bar, time: Date.parse(bar.time) });
 export class Timeline {
   readonly bars: Bar[] = [];
   readonly forecasts: ForecastMinute[] = [];
-  /** The minute that is still open. */
-  forming: Bar | undefined;
+  /** Minutes that are still open. There are two while the earlier waits for late trades. */
+  forming: Bar[] = [];
+
+  /** Closed bars, then open ones. */
+  get all(): Bar[] {
+    return [...this.bars, ...this.forming];
+  }
 
   /** The newest bar, open or closed. */
   get head(): Bar | undefined {
-    return this.forming ?? this.bars.at(-1);
+    return this.forming.at(-1) ?? this.bars.at(-1);
   }
 
   /** Where the closed bars end. */
@@ -45,11 +50,11 @@ export class Timeline {
 
   closeBar(bar: BarAnswer): void {
     place(this.bars, toBar(bar));
-    if (this.forming && this.forming.time < this.end) this.forming = undefined;
+    this.forming = this.forming.filter(({ time }) => time >= this.end);
   }
 
   formBar(bar: BarAnswer): void {
-    if (Date.parse(bar.time) >= this.end) this.forming = toBar(bar);
+    if (Date.parse(bar.time) >= this.end) place(this.forming, toBar(bar));
   }
 
   addForecast(forecast: PastForecast): void {

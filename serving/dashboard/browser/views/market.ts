@@ -50,9 +50,9 @@ export function createMarketView() {
 
   function showReadout(): void {
     if (!shown) return;
-    const { bars, head, forming } = shown.board.timeline;
-    const bar = bars.find(({ time }) => time === pointedAt) ?? head;
-    show('readout', bar && readout(bar, bar === forming, shown.decimals));
+    const { all, head, end } = shown.board.timeline;
+    const bar = all.find(({ time }) => time === pointedAt) ?? head;
+    show('readout', bar && readout(bar, bar.time >= end, shown.decimals));
   }
 
   const chart = new PriceChart(byId('chart'), {
@@ -88,8 +88,7 @@ export function createMarketView() {
     show(board: Board, decimals: Decimals, change: Change): void {
       shown = { board, decimals };
       showReadout();
-      const { forming } = board.timeline;
-      if (change === 'tick' && forming && chart.tick(forming)) return;
+      if (change === 'tick' && chart.tick(board.timeline)) return;
       const scene = buildScene(board);
       chart.show(board, scene, decimals);
       show('legend', legend(board, scene));

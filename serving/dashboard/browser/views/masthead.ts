@@ -23,7 +23,11 @@ export function showPickers({ symbols = [], selection, link }: State): void {
       element('small', { title: 'Last close' }, element('i', dot), price),
     );
   });
-  show('symbols', picks.length > 1 || selection.symbol !== symbols.at(0)?.symbol ? picks : []);
+  const strip = byId('symbols');
+  const wasEmpty = !strip.hasChildNodes();
+  const anyOther = symbols.some(({ symbol }) => symbol !== selection.symbol);
+  show('symbols', anyOther && picks);
+  if (wasEmpty) strip.querySelector(':checked')?.scrollIntoView({ block: 'nearest', inline: 'center' });
 
   const horizons = symbols.find(({ symbol }) => symbol === selection.symbol)?.horizons ?? [];
 

@@ -1,5 +1,6 @@
 // A small chart for each model: what it forecast against what came, all on one scale.
 import { MINUTE } from '../../../../data/time.js';
+import { MODEL_TONES } from '../../../../pipelines/reports/page/theme.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';
 import type { Board } from '../state/state.js';
@@ -42,7 +43,8 @@ function charts({ timeline, horizon = 0 }: Board, measure: Measure, decimals: nu
   const minutes = known.filter(({ time }) => time >= from);
 
   const actual = pointsOf(minutes, BASELINE, measure, (forecast) => forecast.actual);
-  const lines = [...newest.models.values()].map((forecast) => ({
+  const models = Object.keys(MODEL_TONES).flatMap((model) => newest.models.get(model) ?? []);
+  const lines = models.map((forecast) => ({
     forecast,
     prompt: pointsOf(minutes, forecast.model, measure, (one) => (isBackfilled(one) ? null : one.price)),
     backfilled: pointsOf(minutes, forecast.model, measure, (one) => (isBackfilled(one) ? one.price : null)),

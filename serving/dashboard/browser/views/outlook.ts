@@ -2,10 +2,10 @@
 import { counted } from '../../../../base/wording.js';
 import { MINUTE } from '../../../../data/time.js';
 import { type Content, element, show } from '../dom.js';
-import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';
+import { type Decimals, formatChange, formatClock } from '../format.js';
 import type { Board, LatestForecast } from '../state/state.js';
 import { championOf } from '../state/timeline.js';
-import { BASELINE, fact, modelName, reportLink } from './parts.js';
+import { BASELINE, fact, modelName, priceFigure, reportLink } from './parts.js';
 
 function withheld({ summary }: Board): Content {
   return [
@@ -31,8 +31,12 @@ function forecast(board: Board, latest: LatestForecast, decimals: number): Conte
   const time = Date.parse(latest.time);
   const caveat = caveatOn(board, time);
   const lastPrice = models.find(({ model }) => model === BASELINE)?.price ?? champion.price;
-  const price = (value: number) => formatFixed(value, decimals);
-  const range = (low: number, high: number) => [price(low), element('span', 'to', ' to '), price(high)];
+
+  const range = (low: number, high: number) => [
+    priceFigure(low, decimals),
+    element('span', 'faint', ' to '),
+    priceFigure(high, decimals),
+  ];
   const subject = `${run?.target === 'avg' ? 'average' : 'close'} of the ${formatClock(time + horizon * MINUTE)} bar`;
 
   return [
@@ -48,24 +52,17 @@ function forecast(board: Board, latest: LatestForecast, decimals: number): Conte
       'dl',
       'facts',
       fact('95%', range(champion.low95, champion.high95)),
-      fact(
-        modelName(champion),
-        `${price(champion.price)} (${formatChange(champion.price / lastPrice - 1, 3)})`,
-      ),
+      fact(modelName(champion), [
+        priceFigure(champion.price, decimals),
+        ` (${formatChange(champion.price / lastPrice - 1, 3)})`,
+      ]),
     ),
   ];
 }
 
-function verdict({ run, horizon, summary }: Board): Content {
+function verdict({ run, horizon }: Board): Content {
   const sentence = run?.horizons.find((one) => one.horizon === horizon)?.verdict;
-  if (!run || !sentence) {
-    return element(
-      'p',
-      'reason',
-      element('code', '', `barcast train ${summary.symbol}`),
-      ' makes a run. It is served without a restart.',
-    );
-  }
+  if (!run || !sentence) return null;
   const beats = run.results.some(
     (result) =>
       result.horizon === horizon &&
@@ -89,5 +86,5 @@ function verdict({ run, horizon, summary }: Board): Content {
 
 export function showOutlook(board: Board, { fine }: Decimals): void {
   show('outlook', board.latest ? forecast(board, board.latest, fine) : withheld(board));
-  show('verdict', (board.run || board.summary.run === null) && verdict(board));
+  show('verdict', verdict(board));
 }

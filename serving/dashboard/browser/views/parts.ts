@@ -2,6 +2,7 @@
 import { formatHorizon } from '../../../../pipelines/reports/numbers.js';
 import { MODEL_TONES, type Tone } from '../../../../pipelines/reports/page/theme.js';
 import { type Content, element } from '../dom.js';
+import { formatFixed } from '../format.js';
 
 export const BASELINE: keyof typeof MODEL_TONES = 'last-price';
 
@@ -39,6 +40,13 @@ export function reportLink({ report }: { report: string }, ...label: Content[]):
 
 export function horizonName(horizon: number): string {
   return horizon === 0 ? 'Same minute' : formatHorizon(horizon);
+}
+
+/** A price with its leading zeros faint, so that the eye goes to the digits that move. */
+export function priceFigure(price: number, decimals: number): Content {
+  const text = formatFixed(price, decimals);
+  const [zeros = ''] = /^0\.00+/.exec(text) ?? [];
+  return [zeros && element('span', 'faint', zeros), text.slice(zeros.length)];
 }
 
 /** A term with its value, for a `dl`. */

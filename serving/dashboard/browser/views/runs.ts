@@ -11,7 +11,7 @@ function champions(run: ListedRun): Content {
     element(
       'span',
       'champion',
-      element('small', '', horizonName(horizon)),
+      element('small', '', `${horizonName(horizon)} `),
       modelName({ model, champion: false }),
       model !== BASELINE && ` ${formatScore(rmseVsBaseline)}${beatsBaseline ? '' : ', unproven'}`,
     ),

@@ -51,7 +51,7 @@ export function showScoreboard({ scoreboard, horizon, summary }: Board): void {
   });
   const headings = [
     ['Model', 'Period'].map((heading) => element('th', { scope: 'col' }, heading)),
-    element('th', { scope: 'col', class: 'number' }, 'Forecasts'),
+    element('th', { scope: 'col', class: 'number' }, 'Count'),
     COLUMNS.map(([{ heading, meaning }]) =>
       element('th', { scope: 'col', class: 'number', title: meaning }, heading),
     ),
