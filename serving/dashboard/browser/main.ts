@@ -96,4 +96,5 @@ onSignIn(() => session.restart());
 
 const start = () => signInFromLink().then(() => session.restart());
 addEventListener('hashchange', start);
+onChange('all');
 void start();

@@ -5,10 +5,13 @@ import { at, bar, boardWith, forecastEvent } from './boards.js';
 
 const minutes = (count) => Array.from({ length: count }, (_, minute) => minute);
 
-it('draws each past range at the minute it was about, and the backfilled apart from the live', () => {
+it('draws each past range at the minute it was about, and the backfilled or once replayed apart from the live', () => {
   const board = boardWith(minutes(10).map((minute) => bar(minute)));
   for (const minute of minutes(10)) {
-    APPLY.forecast(board, forecastEvent(minute, { origin: minute < 3 ? 'backfilled' : 'live' }));
+    APPLY.forecast(
+      board,
+      forecastEvent(minute, { origin: ['backfilled', 'replayed', 'replayed'][minute] ?? 'live' }),
+    );
   }
   const { bands } = buildScene(board);
   expect(bands.map(({ backfilled, ranges }) => [backfilled, ranges.map(({ slot }) => slot)])).toEqual([

@@ -1,5 +1,6 @@
 // What the price chart draws, placed on its axis of minutes.
 import { MINUTE } from '../../../../data/time.js';
+import { isBackfilled } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { championOf, type PastForecast } from '../state/timeline.js';
 
@@ -42,14 +43,15 @@ function axisTimes(barTimes: readonly number[], ahead: number): number[] {
   });
 }
 
-function pastBands({ timeline, horizon = 0 }: Board, slots: Map<number, number>): Band[] {
+function pastBands(board: Board, slots: Map<number, number>): Band[] {
+  const { timeline, horizon = 0 } = board;
   const bands: Band[] = [];
   let previous = -Infinity;
   for (const minute of timeline.forecasts) {
     const time = minute.time + horizon * MINUTE;
     const [forecast, slot] = [championOf(minute), slots.get(time)];
     if (!forecast || slot === undefined || time >= timeline.end) continue;
-    const backfilled = forecast.origin === 'backfilled';
+    const backfilled = isBackfilled(board, forecast);
     const band = bands.at(-1);
     const range = { ...forecast, slot };
     if (band?.backfilled === backfilled && time - previous <= LONGEST_GAP_MINUTES * MINUTE)

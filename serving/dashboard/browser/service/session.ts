@@ -78,6 +78,7 @@ export class Session {
       this.#connected();
       return pause(summary ? HIDDEN_POLL_MS : POLL_MS, signal);
     }
+    this.#onChange('all');
     const stream = await openStream(summary.symbol, visit);
     const board = await readBoard(signal, summary, state.selection.horizon);
     if (state.board?.summary.symbol === summary.symbol) {

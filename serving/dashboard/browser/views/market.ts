@@ -5,6 +5,7 @@ import { PriceChart } from '../chart/price-chart.js';
 import { buildScene, type Scene } from '../chart/scene.js';
 import { byId, type Content, element, show } from '../dom.js';
 import { type Decimals, formatAmount, formatFixed } from '../format.js';
+import { promptOrigin } from '../state/origin.js';
 import type { Board, Change } from '../state/state.js';
 import type { Bar } from '../state/timeline.js';
 import { toneOf } from './parts.js';
@@ -26,10 +27,11 @@ function readout(bar: Bar, forming: boolean, { quoted }: Decimals): Content {
   ];
 }
 
-function legend({ horizon, summary }: Board, { champion, cone }: Scene): Content {
+function legend(board: Board, { champion, cone }: Scene): Content {
+  const { horizon } = board;
   const key = (kind: string, meaning: string) => element('li', '', element('i', `key ${kind}`), meaning);
   const tone = toneOf(champion);
-  const made = summary.feed?.source === 'replay' ? 'replayed' : 'live';
+  const made = promptOrigin(board);
   return [
     cone.length > 0 && key(`cone ${tone}`, '80% and 95% ranges ahead'),
     horizon !== undefined && [

@@ -3,6 +3,7 @@ import { MINUTE } from '../../../../data/time.js';
 import { MODEL_TONES } from '../../../../pipelines/reports/page/theme.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';
+import { isBackfilled } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { COMPARED_MINUTES, type ForecastMinute, type PastForecast } from '../state/timeline.js';
 import { BASELINE, choice, modelName, toneOf } from './parts.js';
@@ -33,9 +34,8 @@ function pointsOf(
   });
 }
 
-const isBackfilled = ({ origin }: PastForecast) => origin === 'backfilled';
-
-function charts({ timeline, horizon = 0 }: Board, measure: Measure, decimals: number): Content {
+function charts(board: Board, measure: Measure, decimals: number): Content {
+  const { timeline, horizon = 0 } = board;
   const known = timeline.forecasts.filter(({ models }) => models.get(BASELINE)?.actual);
   const newest = known.at(-1);
   if (!newest) return element('p', 'reason', 'No forecast has met its outcome yet.');
@@ -46,8 +46,12 @@ function charts({ timeline, horizon = 0 }: Board, measure: Measure, decimals: nu
   const models = Object.keys(MODEL_TONES).flatMap((model) => newest.models.get(model) ?? []);
   const lines = models.map((forecast) => ({
     forecast,
-    prompt: pointsOf(minutes, forecast.model, measure, (one) => (isBackfilled(one) ? null : one.price)),
-    backfilled: pointsOf(minutes, forecast.model, measure, (one) => (isBackfilled(one) ? one.price : null)),
+    prompt: pointsOf(minutes, forecast.model, measure, (one) =>
+      isBackfilled(board, one) ? null : one.price,
+    ),
+    backfilled: pointsOf(minutes, forecast.model, measure, (one) =>
+      isBackfilled(board, one) ? one.price : null,
+    ),
   }));
   const everything = [...actual, ...lines.flatMap(({ prompt, backfilled }) => [...prompt, ...backfilled])];
   const extent = extentOf(everything, from, newest.time);

@@ -3,6 +3,7 @@ import { counted } from '../../../../base/wording.js';
 import { MINUTE } from '../../../../data/time.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock } from '../format.js';
+import { isBackfilled } from '../state/origin.js';
 import type { Board, LatestForecast } from '../state/state.js';
 import { championOf } from '../state/timeline.js';
 import { BASELINE, fact, modelName, priceFigure, reportLink } from './parts.js';
@@ -15,11 +16,13 @@ function withheld({ summary }: Board): Content {
 }
 
 /** Why the forecast from the bar at `time` is less than it seems, if it is. */
-function caveatOn({ timeline, scoreboard }: Board, time: number): string | undefined {
+function caveatOn(board: Board, time: number): string | undefined {
+  const { timeline, scoreboard } = board;
   // The scoreboard starts where the fitted bars end, so its period is empty while they are replayed.
   if (scoreboard && scoreboard.from === scoreboard.to) return 'Seen in training';
   const minute = timeline.forecasts.findLast((one) => one.time === time);
-  return minute && championOf(minute)?.origin === 'backfilled' ? 'Backfilled' : undefined;
+  const forecast = minute && championOf(minute);
+  return forecast && isBackfilled(board, forecast) ? 'Backfilled' : undefined;
 }
 
 function forecast(board: Board, latest: LatestForecast, decimals: number): Content {

@@ -34,12 +34,13 @@ export function showRuns({ runs, summary, run: served }: Board): void {
       element('td', '', champions(run)),
     ),
   );
+  const notes = served?.notes.join(' ');
   const headings = HEADINGS.map((heading) => element('th', { scope: 'col' }, heading));
   show(
     'runs',
     rows.length > 0
       ? scrollingTable('Runs', headings, element('tbody', '', rows))
       : element('p', 'reason', 'None yet.'),
-    served?.notes.map((note) => element('small', 'note', `On the served run: ${note}`)),
+    notes && element('small', 'note', `On the served run: ${notes}`),
   );
 }

@@ -5,6 +5,7 @@ import { CHAMPION_NOTE, SCORES } from '../../../../pipelines/reports/scores.js';
 import type { Scores } from '../../../api/answers.js';
 import { element, show } from '../dom.js';
 import { ABSENT } from '../format.js';
+import { promptOrigin } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { modelName, scrollingTable } from './parts.js';
 
@@ -28,13 +29,14 @@ function cells(period: string, scores: Scores | null): Element[] {
   ];
 }
 
-export function showScoreboard({ scoreboard, horizon, summary }: Board): void {
+export function showScoreboard(board: Board): void {
+  const { scoreboard, horizon } = board;
   if (!scoreboard) {
     show('scoreboard', element('p', 'reason', 'Nothing has been scored yet.'));
     return;
   }
   const results = scoreboard.results.filter((result) => result.horizon === horizon);
-  const prompt = summary.feed?.source === 'replay' ? 'Replayed' : 'Live';
+  const prompt = promptOrigin(board) === 'replayed' ? 'Replayed' : 'Live';
   const anyBackfilled = results.some(({ backfilled }) => backfilled);
   const bodies = results.map((result) => {
     const rows = [
