@@ -107,7 +107,7 @@ it('follows bars and trades as they come, with the forecasts and scores of the A
 
 it.each([
   ['SIMUSDT', /Simulated data\s+0\.0000\d{4}\s.*In 1 minute.*0\.0000\d{5,6} to /s],
-  [LONG, /Same minute.*80% range for the average.*within the same minute/s],
+  [LONG, /Same minute.*80% range, \d\d:\d\d average.*within the same minute/s],
   ['BARE0', /No forecast.*barcast train BARE0.*Not in these bars/s],
 ])('fits %s among 20 symbols to a desktop and a phone', async (symbol, content) => {
   const { url } = await start();

@@ -6,11 +6,12 @@ import {
   type IChartApi,
   type ISeriesApi,
   LineSeries,
+  TickMarkType,
   type Time,
   type UTCTimestamp,
 } from 'lightweight-charts';
 import { formatMinute } from '../../../../data/time.js';
-import { type Decimals, formatFixed } from '../format.js';
+import { type Decimals, formatClock, formatFixed } from '../format.js';
 import type { Board } from '../state/state.js';
 import type { Bar, Timeline } from '../state/timeline.js';
 import { colour } from './palette.js';
@@ -24,6 +25,13 @@ const MARGIN_MINUTES = 3;
 
 const toChartTime = (time: number) => (time / 1000) as UTCTimestamp;
 const fromChartTime = (time: Time) => Number(time) * 1000;
+
+/** "09:30", or at the start of a day "1 Apr". */
+function formatTick(time: Time, kind: TickMarkType): string {
+  const date = new Date(fromChartTime(time));
+  if (kind >= TickMarkType.Time) return formatClock(date.getTime());
+  return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' });
+}
 
 function themed() {
   const [rule, grid] = [colour('rule'), colour('rule', 0.45)];
@@ -57,7 +65,11 @@ export class PriceChart {
       layout: { attributionLogo: false, fontFamily: getComputedStyle(container).fontFamily, fontSize: 11 },
       localization: { locale: 'en-GB', timeFormatter: (time: Time) => formatMinute(fromChartTime(time)) },
       crosshair: { mode: CrosshairMode.Normal },
-      timeScale: { timeVisible: true, barSpacing: innerWidth < 700 ? NARROW_CANDLE_PIXELS : CANDLE_PIXELS },
+      timeScale: {
+        timeVisible: true,
+        tickMarkFormatter: formatTick,
+        barSpacing: innerWidth < 700 ? NARROW_CANDLE_PIXELS : CANDLE_PIXELS,
+      },
       rightPriceScale: { scaleMargins: { top: 0.04, bottom: 0.16 }, entireTextOnly: true },
       handleScroll: { vertTouchDrag: false },
       kineticScroll: { touch: !matchMedia('(prefers-reduced-motion: reduce)').matches },

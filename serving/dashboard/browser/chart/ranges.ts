@@ -63,9 +63,11 @@ function drawCone(pen: Pen, { cone, chosen, champion }: Scene): void {
   fill(pen, cone, colour(tone, 0.2));
   stroke(pen, cone, ['price'], colour(tone));
   if (!chosen) return;
-  context.fillStyle = colour(tone);
-  context.fillRect(x(chosen.slot) - 0.5, y(chosen.high95), 1, y(chosen.low95) - y(chosen.high95));
-  context.fillRect(x(chosen.slot) - 2, y(chosen.high80), 4, y(chosen.low80) - y(chosen.high80));
+  // Ticks in ink, since a bar in the model's colour would pass for a candle.
+  context.fillStyle = colour('ink');
+  for (const edge of LEVELS.flat()) {
+    context.fillRect(Math.round(x(chosen.slot)) - 5, Math.round(y(chosen[edge])), 11, 1);
+  }
 }
 
 function markIncomplete({ context, x, height }: Pen, slot: number): void {

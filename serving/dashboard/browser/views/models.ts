@@ -36,7 +36,8 @@ function pointsOf(
 
 function charts(board: Board, measure: Measure, decimals: number): Content {
   const { timeline, horizon = 0 } = board;
-  const known = timeline.forecasts.filter(({ models }) => models.get(BASELINE)?.actual);
+  // A minute that holds only its champion has nothing to compare.
+  const known = timeline.forecasts.filter(({ models }) => models.size > 1 && models.get(BASELINE)?.actual);
   const newest = known.at(-1);
   if (!newest) return element('p', 'reason', 'No forecast has met its outcome yet.');
   const from = newest.time - (COMPARED_MINUTES - 1) * MINUTE;

@@ -40,14 +40,14 @@ function forecast(board: Board, latest: LatestForecast, decimals: number): Conte
     element('span', 'faint', ' to '),
     priceFigure(high, decimals),
   ];
-  const subject = `${run?.target === 'avg' ? 'average' : 'close'} of the ${formatClock(time + horizon * MINUTE)} bar`;
+  const subject = `${formatClock(time + horizon * MINUTE)} ${run?.target === 'avg' ? 'average' : 'close'}`;
 
   return [
     element(
       'div',
       'title',
       element('h2', '', horizon === 0 ? 'Same minute' : `In ${counted(horizon, 'minute')}`),
-      element('small', '', `80% range for the ${subject}`),
+      element('small', '', `80% range, ${subject}`),
       caveat && element('span', 'tag', caveat),
     ),
     element('p', 'figure range', range(champion.low80, champion.high80)),
