@@ -19,9 +19,9 @@ export async function signInFromLink(): Promise<void> {
   const [, token] = /^#token=(.+)$/.exec(location.hash) ?? [];
   if (!token) return;
   history.replaceState(null, '', location.pathname + location.search);
-  await tryToken(
-    new URLSearchParams(`token=${token.replace(/[+&]/g, encodeURIComponent)}`).get('token') ?? '',
-  );
+  // Percent escapes are decoded, but "+", "&" and a lone "%" are part of the token.
+  const decoded = new URLSearchParams(`token=${token.replace(/[+&]/g, encodeURIComponent)}`).get('token');
+  await tryToken(decoded ?? token);
 }
 
 export function onSignIn(signedIn: () => void): void {
