@@ -8,6 +8,8 @@ import { examples, jsonOption, type ReportFlags, threadsOption } from '../option
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
+type IngestFlags = IngestOptions & ReportFlags;
+
 function describeFile(file: IngestedFile): string {
   const changes = Object.entries({ new: file.added, updated: file.updated, 'already held': file.unchanged })
     .filter(([, count]) => count > 0)
@@ -17,21 +19,30 @@ function describeFile(file: IngestedFile): string {
   return `${file.path}: ${file.layout}, ${counted(file.rows, 'row')} → ${bars}, ${range}, ${changes.join(', ')}.`;
 }
 
-function printFile(file: IngestedFile | FailedFile, json = false): void {
+function printFile(file: IngestedFile | FailedFile, { json, dryRun }: IngestFlags): void {
   if ('error' in file) {
     printError(file.error);
     return;
   }
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K'); // Clears the progress bar.
   if (!json) print(describeFile(file));
+  const columns = Object.entries(file.columns).map(([role, column]) => `${role}=${JSON.stringify(column)}`);
+  if (dryRun && !json) print(`  Columns: ${columns.join(',')}`);
   for (const warning of file.warnings) printWarning(`${file.path}: ${warning}`);
+  if (file.rejected) printWarning(`${file.path}: The skipped rows and the reasons are in ${file.rejected}.`);
 }
 
-function printTotals({ files, failures }: IngestResult): void {
+function printTotals({ files, failures }: IngestResult, { dryRun }: IngestFlags): void {
+  if (dryRun) {
+    print('This was a dry run: nothing was stored.');
+    return;
+  }
   if (files.length + failures.length > 1) {
     const added = files.reduce((sum, file) => sum + file.added, 0);
     const refused = failures.length > 0 ? `; ${formatCount(failures.length)} refused` : '';
-    print(`Stored ${counted(added, 'new bar')} from ${counted(files.length, 'file')}${refused}.`);
+    print(
+      `Stored ${counted(added, 'new bar')} from ${counted(new Set(files.map(({ path }) => path)).size, 'file')}${refused}.`,
+    );
   }
   if (files.length > 0) printNote(`Next: barcast train ${files[0].symbol}`);
 }
@@ -52,13 +63,27 @@ async function untilInterrupted<Result>(task: (signal: AbortSignal) => Promise<R
 export function addIngest(program: Command): void {
   program
     .command('ingest')
-    .summary('read trades or klines into 1-minute bars')
+    .summary('read trades or bars into 1-minute bars')
     .description(
-      "Read Binance's spot and futures trades, aggTrades or 1m klines (.csv, .csv.gz, .zip) and store them as 1-minute bars. Nothing counts twice, so files may overlap.",
+      'Read trades or bars from any exchange (CSV, TSV, JSON, JSON Lines, Parquet or xlsx; plain, gzipped or zipped) and store them as 1-minute bars. The layout is recognised from the header and the values. Nothing counts twice, so files may overlap.',
     )
     .argument('<path...>', 'files, folders, globs, or - for stdin')
-    .option('--symbol <symbol>', "symbol to store under (default: from each file's name)")
+    .option('--symbol <symbol>', "symbol to store under (default: from each file's content or name)")
     .addOption(new Option('--market <market>', 'the market, where the files cannot tell it').choices(MARKETS))
+    .option(
+      '--columns <list>',
+      'every column in order (time,price,-,quantity), or some by name or number (time=Date,price=3)',
+    )
+    .option(
+      '--timezone <zone>',
+      'zone of times that do not say their own, as a name or an offset (default: UTC)',
+    )
+    .option('--date-format <format>', 'order of ambiguous dates, such as DD/MM/YYYY')
+    .addOption(
+      new Option('--decimal <mark>', 'decimal mark of ambiguous numbers').choices(['point', 'comma']),
+    )
+    .option('--skip-bad-rows', 'leave out rows that cannot be read, and keep them in a file with the reasons')
+    .option('--dry-run', 'say how each file would be read, and store nothing')
     .option('--replace', 'prefer these files where stored bars disagree')
     .addOption(threadsOption())
     .addOption(jsonOption())
@@ -67,10 +92,11 @@ export function addIngest(program: Command): void {
       examples(
         'barcast ingest BTCUSDT-trades-2025-04-01.zip',
         'barcast ingest downloads "more/ETHUSDT-1m-*.csv"',
+        'barcast ingest EURUSD_M1.csv --timezone Europe/Athens --dry-run',
         'barcast ingest - --symbol BTCUSDT < trades.csv',
       ),
     )
-    .action(async (paths: string[], flags: IngestOptions & ReportFlags) => {
+    .action(async (paths: string[], flags: IngestFlags) => {
       const [{ ingest }, { openHome }] = await Promise.all([
         import('../../data/ingest/ingest.js'),
         import('../../data/store/home.js'),
@@ -82,14 +108,14 @@ export function addIngest(program: Command): void {
             ...flags,
             signal,
             onProgress,
-            onFile: (file) => printFile(file, flags.json),
+            onFile: (file) => printFile(file, flags),
           }),
         ),
       );
       const { files, failures } = result;
       if (flags.json)
         printJson({ files, failures: failures.map(({ path, error }) => ({ path, error: error.message })) });
-      else printTotals(result);
+      else printTotals(result, flags);
       const onlyMisuse = files.length === 0 && failures.every(({ error }) => error.kind === 'usage');
       if (failures.length > 0) process.exitCode = onlyMisuse ? 2 : 1;
     });

@@ -32,6 +32,7 @@ const HEADERS: Record<BinanceKind, RegExp> = {
     /^(opentime|timestamp),open,high,low,close,volume,closetime,(quote|base)(asset)?volume,(count|trades|numberoftrades),takerbuy(base)?(asset)?(volume)?,takerbuy(quote|base)(asset)?(volume)?,ignore$/,
 };
 
+export const JUDGED_LINES = 200;
 const TIME_COLUMN = { trades: 4, aggTrades: 5, klines: 0 };
 /** Columns of price, quantity, and the amount that is either their product or, for contracts, the coins. */
 const AMOUNT_COLUMNS = { trades: [1, 2, 3], klines: [4, 5, 7] };
@@ -39,12 +40,19 @@ const COIN_MARGINED_SYMBOL = /USD_(PERP|\d{6})$/;
 /** Only spot files pad prices and volumes to eight decimals. */
 const PADDED = /\.\d{8}$/;
 
+/** A trade after an index column has the shape of an aggregate, with its quantity and value for ids. */
+function isIndexedTrade(fields: string[]): boolean {
+  const [price, quantity, value] = fields.slice(2, 5).map(Number);
+  return quantity % 1 > 0 || value % 1 > 0 || (price !== 1 && value > 0 && price * quantity === value);
+}
+
 function kindOfRow(fields: string[]): BinanceKind | undefined {
   if (fields.length === 12) return EPOCH.test(fields[0]) && EPOCH.test(fields[6]) ? 'klines' : undefined;
   return (['trades', 'aggTrades'] as const).find((kind) => {
     const flags = fields.slice(TIME_COLUMN[kind] + 1);
     const flagsFit = flags.length >= 1 && flags.length <= 2 && flags.every((flag) => FLAG.test(flag));
-    return flagsFit && EPOCH.test(fields[TIME_COLUMN[kind]]) && /^\d+$/.test(fields[0]);
+    const idsFit = /^\d+$/.test(fields[0]) && (kind === 'trades' || !isIndexedTrade(fields));
+    return flagsFit && idsFit && EPOCH.test(fields[TIME_COLUMN[kind]]);
   });
 }
 
@@ -56,6 +64,17 @@ function kindOfHeader(fields: string[]): BinanceKind | undefined {
   return (['trades', 'aggTrades', 'klines'] as const).find((kind) => HEADERS[kind].test(names));
 }
 
+function mostFit(samples: number[][], amountOf: (price: number, quantity: number) => number): boolean {
+  const fits = ([price, quantity, amount]: number[]) =>
+    Math.abs(amount / amountOf(price, quantity) - 1) < 0.05;
+  return samples.filter(fits).length > samples.length / 2;
+}
+
+/** The dollars a contract at which most samples of `[price, contracts, coins]` add up, if there is such a size. */
+export function contractSizeIn(samples: number[][]): number | undefined {
+  return [100, 10].find((dollars) => mostFit(samples, (price, contracts) => (contracts * dollars) / price));
+}
+
 /** Judged by the values where they tell; they cannot for aggTrades, or at a price of √10 or 10. */
 function contractSizeOf(kind: BinanceKind, rows: string[][], named: boolean, symbol = ''): number {
   const usualSize = symbol.startsWith('BTC') ? 100 : 10;
@@ -63,12 +82,8 @@ function contractSizeOf(kind: BinanceKind, rows: string[][], named: boolean, sym
   const samples = rows
     .map((fields) => AMOUNT_COLUMNS[kind].map((column) => Number(fields[column])))
     .filter((values) => values.every((value) => value > 0));
-  const mostFit = (amountOf: (price: number, quantity: number) => number) =>
-    samples.filter(([price, quantity, amount]) => Math.abs(amount / amountOf(price, quantity) - 1) < 0.05)
-      .length >
-    samples.length / 2;
-  const size = [100, 10].find((dollars) => mostFit((price, contracts) => (contracts * dollars) / price));
-  if (mostFit((price, quantity) => price * quantity)) return named ? (size ?? 0) : 0;
+  const size = contractSizeIn(samples);
+  if (mostFit(samples, (price, quantity) => price * quantity)) return named ? (size ?? 0) : 0;
   return size ?? (named ? usualSize : 0);
 }
 
@@ -80,17 +95,20 @@ function marketOf(
   if (kind !== 'klines') return hasBestMatch({ kind, columns }) ? 'spot' : 'usd-m';
   if (microseconds || rows.some((fields) => PADDED.test(fields[1]) && PADDED.test(fields[5]))) return 'spot';
   // Old futures files have no header, but then neither has a spot file that an editor has trimmed.
-  return header?.startsWith('open_time,') && header.includes(',count,') ? 'usd-m' : undefined;
+  return /^open.time,.*,count,/i.test(header ?? '') ? 'usd-m' : undefined;
 }
 
-/** `undefined` if the text is in none of the layouts. A damaged line or two do not hide one. */
+/** The layout of comma-separated text that starts with `head`. */
 export function detectLayout(head: string, hints: LayoutHints): Layout | undefined {
-  const lines = head
-    .split('\n')
-    .map(splitFields)
-    .filter((fields) => fields.length > 1);
   // UTF-16 has a zero byte in every character.
-  if (lines.length === 0 || lines[0].join().includes('\0')) return undefined;
+  if (head.slice(0, 100).includes('\0')) return undefined;
+  return layoutOfLines(head.split('\n', JUDGED_LINES).map(splitFields), hints);
+}
+
+/** `undefined` if the lines' fields are in none of the layouts. A damaged line or two do not hide one. */
+export function layoutOfLines(all: string[][], hints: LayoutHints): Layout | undefined {
+  const lines = all.filter((fields) => fields.length > 1);
+  if (lines.length === 0) return undefined;
   const headerKind = kindOfHeader(lines[0]);
   const kind = headerKind ?? lines.map(kindOfRow).find(Boolean);
   if (!kind) return undefined;

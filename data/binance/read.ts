@@ -1,31 +1,51 @@
+import { BadLineError, readHead } from '../input/lines.js';
 import type { ReadContext, Reading } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { MARKET_NAMES } from '../market.js';
-import { readKlines } from './klines.js';
 import { detectLayout, type Layout, type LayoutHints } from './layout.js';
 import type { ScanPool } from './threads/pool.js';
 import { readTrades } from './trades.js';
 
+const COLUMNS = {
+  trades: { time: 5, price: 2, volume: 3, buyer_is_maker: 6, id: 1 },
+  aggTrades: { time: 6, price: 2, volume: 3, buyer_is_maker: 7, aggregate_id: 1, first_id: 4, last_id: 5 },
+};
+
 function describe({ kind, market, header, microseconds, contractSize }: Layout): string {
   const name = ['Binance', market && MARKET_NAMES[market], kind].filter(Boolean).join(' ');
-  const details = [microseconds ? 'µs' : 'ms', header ? 'header' : 'no header'];
+  const details = ['CSV', ...(header ? [] : ['no header']), `epoch ${microseconds ? 'µs' : 'ms'}`];
   if (contractSize) details.push(`$${contractSize} contracts converted to coins`);
   return `${name} (${details.join(', ')})`;
 }
 
 /**
- * The reader for a source that begins with `head`, or `undefined` if that is not one of Binance's archive
- * layouts. The reader throws a `BadLineError` at the first line that it cannot take.
+ * The fast path: Binance's trades or aggTrades as the archive has them. `undefined` for any other source,
+ * and for one with a line that is out of the ordinary.
  */
-export function binanceReader(source: Source, head: Buffer, hints: LayoutHints, pool: ScanPool) {
-  const layout = detectLayout(head.toString(), hints);
-  if (!layout) return undefined;
-  return async (context: ReadContext): Promise<Reading> => ({
-    ...(await (layout.kind === 'klines'
-      ? readKlines(source, layout, context)
-      : readTrades(source, layout, context, pool))),
-    layout: describe(layout),
-    source: layout.kind,
-    market: layout.market,
-  });
+export async function scanBinanceTrades(
+  source: Source,
+  hints: LayoutHints,
+  context: ReadContext,
+  pool: ScanPool,
+): Promise<Reading | undefined> {
+  const layout = detectLayout((await readHead(source)).toString(), hints);
+  if (!layout || layout.kind === 'klines') return undefined;
+  const { kind, market, contractSize } = layout;
+  try {
+    const scanned = await readTrades(source, layout, context, pool);
+    if (scanned.bars.length === 0) return undefined;
+    const columns = { ...COLUMNS[kind], ...(contractSize > 0 && kind === 'trades' && { volume: 4 }) };
+    return {
+      ...scanned,
+      label: source.label,
+      layout: describe(layout),
+      source: kind,
+      market,
+      columns,
+      notes: [],
+    };
+  } catch (error) {
+    if (error instanceof BadLineError) return undefined;
+    throw error;
+  }
 }

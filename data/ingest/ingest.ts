@@ -1,31 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
-import { checkChoice, checkWhole } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
-import type { TaskOptions } from '../../base/progress.js';
 import { ScanPool } from '../binance/threads/pool.js';
 import { type FindOptions, findFiles } from '../input/find-files.js';
+import type { ReadContext } from '../input/reading.js';
 import type { InputFile } from '../input/source.js';
-import { MARKETS, type Market } from '../market.js';
 import { withScratchFolder } from '../scratch.js';
 import type { Home } from '../store/home.js';
-import { parseSymbol } from '../symbol.js';
 import { readNames } from './file-name.js';
 import { type FileContext, readFile, type SymbolReading } from './read-file.js';
-import { type FailedFile, failure, type IngestedFile, storeReadings } from './store-readings.js';
+import { type IngestOptions, readOptions } from './settings.js';
+import { type FailedFile, failure, type IngestedFile, readingStore } from './store-readings.js';
 
-export interface IngestOptions extends TaskOptions {
-  /** Store under this symbol, whatever the files are named. */
-  symbol?: string;
-  /** The files' market, where they cannot tell it themselves. */
-  market?: Market;
-  /** Prefer these files wherever stored bars disagree with them. */
-  replace?: boolean;
-  /** One for each core by default. The bars are the same with any number. */
-  threads?: number;
-  /** Called as soon as a file's bars are on disk, or it has failed. */
-  onFile?: (file: IngestedFile | FailedFile) => void;
-}
+export type { IngestOptions };
 
 export interface IngestResult {
   files: IngestedFile[];
@@ -33,16 +20,10 @@ export interface IngestResult {
   failures: FailedFile[];
 }
 
-const MOST_THREADS = 256;
 /** Less input than this is read sooner than a thread starts. */
 const THREADED_BYTES = 8 << 20;
 /** A commit rewrites each month that it touches, so files share one: up to this much work, or this many bars. */
 const COMMIT_EVERY = { ms: 10_000, bars: 100_000, files: 64 };
-
-function checkOptions({ market, threads }: IngestOptions): void {
-  if (market !== undefined) checkChoice('market', market, MARKETS);
-  if (threads !== undefined) checkWhole('threads', threads, 1, MOST_THREADS);
-}
 
 /** One `--symbol` for a folder of several would blend them. */
 function checkOneSymbol(files: readonly InputFile[], symbol: string): void {
@@ -76,6 +57,7 @@ async function findAll(paths: readonly string[], options: FindOptions, fail: (fi
 async function* readAhead(
   files: InputFile[],
   context: FileContext,
+  ahead: number,
 ): AsyncGenerator<SymbolReading[] | FailedFile> {
   const start = (file: InputFile) => {
     const reading = readFile(file, context).catch((error) => failure(file.label, error));
@@ -83,7 +65,7 @@ async function* readAhead(
     return reading;
   };
   const waiting = [...files];
-  const started = waiting.splice(0, context.pool.threads + 1).map(start);
+  const started = waiting.splice(0, ahead).map(start);
   for (let next = started.shift(); next; next = started.shift()) {
     const result = await next;
     started.push(...waiting.splice(0, 1).map(start));
@@ -95,6 +77,7 @@ async function ingestFiles(
   home: Home,
   files: InputFile[],
   options: IngestOptions,
+  settings: Omit<FileContext, keyof ReadContext>,
   record: (file: IngestedFile | FailedFile) => void,
 ): Promise<void> {
   const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -107,10 +90,11 @@ async function ingestFiles(
     options.onProgress?.({ stage: 'Reading market data', done: done / total });
   };
 
+  const store = readingStore(home, options);
   let uncommitted: SymbolReading[] = [];
   let committedAt = performance.now();
   const commit = async () => {
-    for (const file of await storeReadings(home, uncommitted, options.replace)) record(file);
+    for (const file of await store(uncommitted)) record(file);
     uncommitted = [];
     committedAt = performance.now();
   };
@@ -120,13 +104,7 @@ async function ingestFiles(
     uncommitted.reduce((sum, { bars }) => sum + bars.length, 0) >= COMMIT_EVERY.bars;
 
   try {
-    for await (const read of readAhead(files, {
-      symbol: options.symbol,
-      market: options.market,
-      pool,
-      signal,
-      onBytes,
-    })) {
+    for await (const read of readAhead(files, { ...settings, pool, signal, onBytes }, pool.threads + 1)) {
       signal.throwIfAborted();
       if (Array.isArray(read)) uncommitted.push(...read);
       else record(read);
@@ -151,8 +129,7 @@ export async function ingest(
   paths: string | readonly string[],
   options: IngestOptions = {},
 ): Promise<IngestResult> {
-  checkOptions(options);
-  const symbol = options.symbol === undefined ? undefined : parseSymbol(options.symbol);
+  const settings = readOptions(options);
   const result: IngestResult = { files: [], failures: [] };
   const record = (file: IngestedFile | FailedFile) => {
     if ('error' in file) result.failures.push(file);
@@ -165,8 +142,8 @@ export async function ingest(
       { exclude: home.path, scratchFolder, signal: options.signal },
       record,
     );
-    if (symbol) checkOneSymbol(files, symbol);
-    await ingestFiles(home, files, { ...options, symbol }, record);
+    if (settings.symbol) checkOneSymbol(files, settings.symbol);
+    await ingestFiles(home, files, options, { ...settings, scratchFolder }, record);
   });
   return result;
 }

@@ -1,89 +1,143 @@
+import { dirname, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
+import { counted, listed } from '../../base/wording.js';
 import { barAt, barProblem } from '../bar.js';
-import { binanceReader } from '../binance/read.js';
+import { scanBinanceTrades } from '../binance/read.js';
 import type { ScanPool } from '../binance/threads/pool.js';
-import { readHead } from '../input/lines.js';
 import type { ReadContext, Reading } from '../input/reading.js';
 import type { InputFile, Source } from '../input/source.js';
-import { sourcesIn } from '../input/unpack.js';
-import type { Market } from '../market.js';
+import { sourcesIn, unwrap } from '../input/unpack.js';
+import { type ReadSettings, readTables } from '../layouts/read.js';
+import { UnsuitableTable } from '../tables/table.js';
 import { formatMinute } from '../time.js';
-import { readNames } from './file-name.js';
+import { readNames, symbolNamed } from './file-name.js';
 import { readingWarnings } from './warnings.js';
 
-export interface FileContext extends ReadContext {
-  /** Overrides the symbol in the file's name. */
-  symbol?: string;
-  market?: Market;
-  pool: ScanPool;
+/** What the user has said of the files. `symbol` overrides their own. */
+export type FileSettings = Omit<ReadSettings, 'fileName' | 'namedStep'>;
+
+export interface FileContext extends ReadContext, FileSettings {
+  /** Without one, every file goes to the general reader. */
+  pool?: ScanPool;
+  /** Gives a temporary folder, for what must be unpacked before it is read. */
+  scratchFolder: () => string;
 }
 
-/** A table that is ready to be stored. */
+/** One symbol's bars from one table, ready to be stored. */
 export interface SymbolReading extends Reading {
-  label: string;
   symbol: string;
   warnings: string[];
 }
 
-function unknownLayout({ label }: Source, head: Buffer): BarcastError {
-  const firstLine = head
-    .toString()
-    .trim()
-    .split(/[\r\n]/)[0];
-  if (firstLine === '') return new BarcastError('bad-data', `${label} is empty.`);
-  const start = head.includes(0) ? 'it is not UTF-8 text' : `it starts with ${quoted(firstLine, 100)}`;
-  return new BarcastError('bad-data', `${label} is not in a layout that barcast reads: ${start}.`, {
-    cure: "Give it Binance's trades, aggTrades or 1m klines, as comma-separated text.",
-  });
-}
-
-function checkBars(label: string, { bars }: Reading): void {
-  if (bars.length === 0) throw new BarcastError('bad-data', `${label} has no trades or bars in it.`);
-  // Sound trades can still sum to more than a number holds.
+function checkSums({ label, bars }: Reading): void {
+  // Sound rows can still sum to more than a number holds.
   const { volume, quoteVolume, avgPrice, trades } = bars;
   const index = bars.time.findIndex(
-    (_, at) => [volume, quoteVolume, avgPrice].some((sums) => sums[at] === Infinity) || trades[at] >= 2 ** 31,
+    (_, at) =>
+      volume[at] === Infinity ||
+      quoteVolume[at] === Infinity ||
+      avgPrice[at] === Infinity ||
+      trades[at] >= 2 ** 31,
   );
   if (index < 0) return;
   const bar = barAt(bars, index);
   throw new BarcastError('bad-data', `${label}, minute ${formatMinute(bar.time)}: ${barProblem(bar)}.`);
 }
 
-/** Chooses a reader by the source's first bytes. A reader for another layout joins in here. */
-async function readSource(source: Source, context: FileContext): Promise<SymbolReading> {
-  const { label } = source;
-  const named = readNames(source.names);
-  const head = await readHead(source);
-  const hints = { symbol: named.symbol ?? context.symbol, market: context.market };
-  const read = binanceReader(source, head, hints, context.pool);
-  if (!read) throw unknownLayout(source, head);
-
-  const symbol = context.symbol ?? named.symbol;
-  if (!symbol) {
-    throw new BarcastError('usage', `Nothing in ${label} or its name tells the symbol.`, {
-      cure: 'Give it with --symbol, such as --symbol BTCUSDT.',
-      field: 'symbol',
-    });
-  }
-  const reading = await read(context);
-  checkBars(label, reading);
-  return { ...reading, label, symbol, warnings: readingWarnings(reading, named) };
+/** `--symbol` renames a table's one symbol, or picks one of its several. */
+function chooseSymbol(label: string, readings: Reading[], given: string): Reading[] {
+  const symbols = [
+    ...new Set(readings.flatMap(({ symbol, sheet }) => symbol ?? symbolNamed(sheet ?? '') ?? [])),
+  ];
+  if (symbols.length < 2) return readings;
+  if (symbols.includes(given))
+    return readings.filter(({ symbol, sheet }) => (symbol ?? symbolNamed(sheet ?? '')) === given);
+  const some = listed(
+    symbols.length > 5 ? [...symbols.slice(0, 4), counted(symbols.length - 4, 'other')] : symbols,
+  );
+  throw new BarcastError('usage', `${label} holds ${some}, which would all be stored as ${given}.`, {
+    cure: 'Leave out --symbol to store each under its own, or give one of them to store only that.',
+    field: 'symbol',
+  });
 }
 
-/** Every table in a file; if any cannot be read, none. */
+function noSymbol({ label }: Reading): never {
+  throw new BarcastError('usage', `Nothing in ${label} or its name tells the symbol.`, {
+    cure: 'Give it with --symbol, such as --symbol BTCUSDT.',
+    field: 'symbol',
+  });
+}
+
+/** The nearest folder that is named for a symbol, no more than three up. */
+function folderSymbol({ label }: InputFile): string | undefined {
+  return dirname(label).split(sep).slice(-3).map(symbolNamed).findLast(Boolean);
+}
+
+/** Binance's trades go to the fast scanner; anything else, and anything that it balks at, to the general reader. */
+async function readSource(
+  file: InputFile,
+  source: Source,
+  context: FileContext,
+): Promise<(SymbolReading | UnsuitableTable)[]> {
+  const named = readNames(source.names);
+  const outside = named.symbol ?? folderSymbol(file);
+  const settings = {
+    ...context,
+    symbol: outside ?? context.symbol,
+    fileName: source.names[0],
+    namedStep: named.step,
+  };
+  const { pool } = context;
+  const scanned =
+    pool && !context.columns && !source.parts && (await scanBinanceTrades(source, settings, context, pool));
+  const results = scanned ? [scanned] : await readTables(source, settings, context);
+
+  const readings = results.filter((result): result is Reading => !(result instanceof UnsuitableTable));
+  const chosen = context.symbol ? chooseSymbol(source.label, readings, context.symbol) : readings;
+  const ready = chosen.map((reading) => {
+    checkSums(reading);
+    const symbol =
+      context.symbol ?? reading.symbol ?? symbolNamed(reading.sheet ?? '') ?? outside ?? noSymbol(reading);
+    return { ...reading, symbol, warnings: readingWarnings(reading, named, context.zone) };
+  });
+  return [...ready, ...results.filter((result) => result instanceof UnsuitableTable)];
+}
+
+/**
+ * Every table in a file; if one is damaged, none. Tables of no use, such as notes or hourly bars, are passed
+ * over with a warning as long as there is another.
+ */
 export async function readFile(file: InputFile, context: FileContext): Promise<SymbolReading[]> {
-  const readings = [];
+  // A file may be read more than once, but counts once towards the progress.
+  let unreported = file.bytes;
+  const onBytes = (bytes: number) => {
+    context.onBytes(Math.min(bytes, unreported));
+    unreported = Math.max(0, unreported - bytes);
+  };
+  const readings: SymbolReading[] = [];
+  const unsuitable: UnsuitableTable[] = [];
   const seen = new Set<string>();
-  for (const source of await sourcesIn(file)) {
-    const reading = await readSource(source, context);
-    if (seen.has(source.names[0])) {
-      reading.warnings.unshift(
-        'An earlier entry has the same name. Both were read, and no minute counts twice.',
-      );
+  for (const packed of await sourcesIn(file)) {
+    for (const source of await unwrap(packed, context.scratchFolder)) {
+      for (const result of await readSource(file, source, { ...context, onBytes })) {
+        if (result instanceof UnsuitableTable) unsuitable.push(result);
+        else readings.push(result);
+      }
+      if (seen.has(source.names[0])) {
+        readings
+          .at(-1)
+          ?.warnings.unshift(
+            'An earlier entry has the same name. Both were read, and no minute counts twice.',
+          );
+      }
+      seen.add(source.names[0]);
     }
-    seen.add(source.names[0]);
-    readings.push(reading);
+  }
+  if (readings.length === 0) throw unsuitable[0] ?? new UnsuitableTable(`${file.label} is empty.`);
+  if (unsuitable.length > 0) {
+    readings[0].warnings.push(
+      `Passed over ${counted(unsuitable.length, 'other table')}. ${unsuitable[0].problem}`,
+    );
   }
   return readings;
 }

@@ -1,21 +1,26 @@
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { Repairs } from '../input/reading.js';
 import type { Market } from '../market.js';
-import type { Draft } from '../store/bars/draft.js';
+import { Draft } from '../store/bars/draft.js';
+import { symbolFolder } from '../store/bars/manifest.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
+import { takeSnapshot } from '../store/bars/snapshot.js';
 import type { BarSource } from '../store/bars/stored.js';
 import { changeBars } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
 import { formatTime, MINUTE } from '../time.js';
 import type { SymbolReading } from './read-file.js';
+import { keepRejected } from './rejected.js';
 import { disagreementWarnings, marketWarnings } from './warnings.js';
 
-/** A file, or an entry of a zip with several, whose bars are now stored. */
+/** One symbol's bars from a file, a zip's entry or a sheet: now stored, unless the run is dry. */
 export interface IngestedFile {
   path: string;
   symbol: string;
-  /** What it was taken to be, such as "Binance spot trades (ms, no header)". */
+  /** What it was taken to be, such as "Binance spot trades (CSV, no header, epoch ms)". */
   layout: string;
+  /** The column that each role was read from, by its name or its number from 1. */
+  columns: Record<string, string | number>;
   source: BarSource;
   market?: Market;
   rows: number;
@@ -31,6 +36,8 @@ export interface IngestedFile {
   disagreements: number;
   /** Only those that were needed. */
   repairs: Repairs;
+  /** The file in which the rows that were skipped are kept. */
+  rejected?: string;
   warnings: string[];
 }
 
@@ -48,11 +55,12 @@ export function failure(path: string, error: unknown): FailedFile {
 }
 
 function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Draft['market']): IngestedFile {
-  const { label, symbol, layout, source, market, rows, bars } = reading;
+  const { label, symbol, layout, columns, source, market, rows, bars } = reading;
   return {
     path: label,
     symbol,
     layout,
+    columns,
     source,
     market,
     rows,
@@ -78,27 +86,43 @@ function notStored({ label }: SymbolReading, cause: unknown): FailedFile {
   };
 }
 
-/** Stores readings in order, with one commit for each symbol, and says what became of each. */
-export async function storeReadings(
-  home: Home,
-  readings: readonly SymbolReading[],
-  replace = false,
-): Promise<(IngestedFile | FailedFile)[]> {
-  const results = new Map<SymbolReading, IngestedFile | FailedFile>();
-  for (const symbol of new Set(readings.map((reading) => reading.symbol))) {
-    const ofSymbol = readings.filter((reading) => reading.symbol === symbol);
-    await changeBars(home, symbol, async (draft) => {
-      for (const reading of ofSymbol) {
-        const marketBefore = draft.market;
-        const result = await draft.add(reading, replace).then(
-          (outcome) => report(reading, outcome, marketBefore),
-          (error) => notStored(reading, error),
-        );
-        results.set(reading, result);
-      }
-    }).catch((error) => {
-      for (const reading of ofSymbol) results.set(reading, notStored(reading, error));
-    });
+type StoreReadings = (readings: readonly SymbolReading[]) => Promise<(IngestedFile | FailedFile)[]>;
+
+/**
+ * Gives a function that stores readings in order, with one commit for each symbol, and says what became of
+ * each. A dry run adds them to drafts that are never committed.
+ */
+export function readingStore(home: Home, { replace = false, dryRun = false }): StoreReadings {
+  const drafts = new Map<string, Draft>();
+
+  async function rehearse(symbol: string, change: (draft: Draft) => Promise<void>): Promise<void> {
+    const folder = symbolFolder(home, symbol);
+    const blank = { folder, manifest: { generation: 0, months: {}, edges: {} }, appended: new Map() };
+    const draft = drafts.get(symbol) ?? new Draft((await takeSnapshot(folder)) ?? blank);
+    drafts.set(symbol, draft);
+    await change(draft);
   }
-  return readings.flatMap((reading) => results.get(reading) ?? []);
+
+  async function add(draft: Draft, reading: SymbolReading): Promise<IngestedFile> {
+    const rows = dryRun ? undefined : reading.rejected?.();
+    const rejected = rows && (await keepRejected(home, reading.label, rows));
+    const marketBefore = draft.market;
+    return { ...report(reading, await draft.add(reading, replace), marketBefore), rejected };
+  }
+
+  return async (readings) => {
+    const results = new Map<SymbolReading, IngestedFile | FailedFile>();
+    for (const symbol of new Set(readings.map((reading) => reading.symbol))) {
+      const ofSymbol = readings.filter((reading) => reading.symbol === symbol);
+      const addAll = async (draft: Draft) => {
+        for (const reading of ofSymbol) {
+          results.set(reading, await add(draft, reading).catch((error) => notStored(reading, error)));
+        }
+      };
+      await (dryRun ? rehearse(symbol, addAll) : changeBars(home, symbol, addAll)).catch((error) => {
+        for (const reading of ofSymbol) results.set(reading, notStored(reading, error));
+      });
+    }
+    return readings.flatMap((reading) => results.get(reading) ?? []);
+  };
 }

@@ -1,5 +1,6 @@
 import { counted, formatCount, formatShare } from '../../base/wording.js';
 import { type BarSeries, seriesBetween } from '../bar.js';
+import type { TimeZone } from '../dates/zone.js';
 import type { Reading, Repairs } from '../input/reading.js';
 import { MARKET_NAMES, type Market } from '../market.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
@@ -16,6 +17,12 @@ const REPAIR_NOTES: Record<keyof Repairs, (count: number) => string> = {
   stepsBack: (count) => `Put the rows in order: they go back in time at ${counted(count, 'place')}.`,
   offMinuteBars: (count) =>
     `Moved ${counted(count, 'bar')} that opened off the minute to the start of that minute.`,
+  emptyBars: (count) => `Dropped ${counted(count, 'row')} with no prices.`,
+  unfinishedBars: (count) => `Dropped ${counted(count, 'bar')} marked as still forming.`,
+  swappedVolumes: (count) =>
+    `Swapped back the volume and its value in ${counted(count, 'bar')}, as only that fits the prices.`,
+  otherRecords: (count) => `Passed over ${counted(count, 'record')} with no trade or bar.`,
+  skippedRows: (count) => `Skipped ${counted(count, 'bad row')}.`,
 };
 
 function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] {
@@ -37,7 +44,11 @@ function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] 
 }
 
 /** What a user should know about a table that was read, as sentences. */
-export function readingWarnings({ bars, repairs, incomplete }: Reading, { period }: NameFacts): string[] {
+export function readingWarnings(
+  { bars, repairs, incomplete, notes, localTimes }: Reading,
+  { period }: NameFacts,
+  zone?: TimeZone,
+): string[] {
   const warnings = (Object.keys(REPAIR_NOTES) as (keyof Repairs)[]).flatMap((repair) =>
     repairs[repair] ? [REPAIR_NOTES[repair](repairs[repair])] : [],
   );
@@ -49,7 +60,13 @@ export function readingWarnings({ bars, repairs, incomplete }: Reading, { period
   if (bars.volume.every((volume) => volume === 0)) {
     warnings.push('Every volume is zero, as in mark-price and index klines.');
   }
-  return [...warnings, ...periodWarnings(bars, period)];
+  const withoutVolume = bars.volume.filter(Number.isNaN).length;
+  if (withoutVolume > 0 && withoutVolume < bars.length)
+    warnings.push(`It has ${counted(withoutVolume, 'bar')} with no volume.`);
+  if (zone && zone.name !== 'UTC' && !localTimes) {
+    warnings.push('Its times are epochs or say their own zone, so --timezone does not apply.');
+  }
+  return [...notes, ...warnings, ...periodWarnings(bars, period)];
 }
 
 /** Where only one side has told its market, the store cannot check that they are the same. */

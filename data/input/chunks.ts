@@ -4,6 +4,7 @@ import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { isMainThread } from 'node:worker_threads';
 import { crc32, createGunzip, createInflateRaw } from 'node:zlib';
 import { errorCode, errorMessage } from '../../base/errors.js';
+import { checkExpansion } from './limits.js';
 import { damagedArchive, type Source } from './source.js';
 
 /** Small enough to stay in the processor's cache from the read to the scan. */
@@ -40,10 +41,13 @@ async function* readCompressed(source: Source, onBytes: OnBytes): AsyncGenerator
   // A failure of either stream surfaces in the loop below.
   pipeline(createReadStream(path, { start, end: end - 1, highWaterMark: CHUNK_BYTES }), inflater, () => {});
   let reported = 0;
+  let unpacked = 0;
   try {
     for await (const chunk of inflater) {
       onBytes(inflater.bytesWritten - reported);
       reported = inflater.bytesWritten;
+      unpacked += chunk.length;
+      checkExpansion(label, reported, unpacked);
       // A stream hands over all that it has buffered at once.
       for (let at = 0; at < chunk.length; at += CHUNK_BYTES) yield chunk.subarray(at, at + CHUNK_BYTES);
     }

@@ -9,7 +9,7 @@ import { unlessMissing } from '../store/atomic.js';
 import type { InputFile } from './source.js';
 
 /** What is taken from a folder. A file that is named, or matched by a glob, may have any extension. */
-const EXTENSIONS = ['csv', 'gz', 'zip'];
+const EXTENSIONS = ['csv', 'tsv', 'json', 'jsonl', 'ndjson', 'parquet', 'xlsx', 'gz', 'zip'];
 
 export interface FindOptions {
   /** A folder whose files are never input: the home. */
@@ -20,10 +20,10 @@ export interface FindOptions {
 }
 
 /** Readers seek, and may read twice, so a pipe is first copied to disk. */
-async function spool(
+export async function spool(
   label: string,
   stream: Readable,
-  { scratchFolder, signal }: FindOptions,
+  { scratchFolder, signal }: Omit<FindOptions, 'exclude'>,
 ): Promise<InputFile> {
   const path = join(await mkdtemp(join(scratchFolder(), 'input-')), 'copy');
   await pipeline(stream, createWriteStream(path), { signal }).finally(() => signal?.throwIfAborted());
@@ -35,6 +35,8 @@ async function search(pattern: string, folder: string | undefined, exclude: stri
   const { glob } = await import('tinyglobby');
   const found = await glob(sep === '\\' ? pattern.replaceAll(sep, '/') : pattern, {
     cwd: folder,
+    // Excel keeps a lock file beside each open workbook.
+    ignore: ['**/~$*'],
     caseSensitiveMatch: folder === undefined,
     expandDirectories: false,
   });

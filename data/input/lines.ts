@@ -1,11 +1,11 @@
 import { BarcastError } from '../../base/errors.js';
-import { formatCount, quoted } from '../../base/wording.js';
+import { formatCount } from '../../base/wording.js';
 import { type OnBytes, readChunks } from './chunks.js';
 import { readAt, type Source } from './source.js';
 
 export const NEWLINE = 10;
 const LONGEST_LINE = 64 * 1024;
-const HEAD_BYTES = 16 * 1024;
+const HEAD_BYTES = 64 * 1024;
 
 /** Why a line cannot be read, as a clause. Whoever counts the lines turns it into a `BadLineError`. */
 export class LineProblem extends Error {
@@ -31,14 +31,10 @@ export interface BadLine {
   text?: string;
 }
 
+/** The fast scanner met a line that it does not take. The general reader then has the last word. */
 export class BadLineError extends BarcastError {
-  constructor(label: string, { line, reason, text }: BadLine) {
-    const cutOff = text !== undefined && !text.endsWith('\n');
-    const problem = cutOff ? `the file is cut off in mid-line (${reason})` : reason;
-    const shown = text === undefined ? '' : ` The line is ${quoted(text.trimEnd(), 160)}.`;
-    super('bad-data', `${label}, line ${line}: ${problem}.${shown}`, {
-      cure: 'Nothing in the file was stored. Download it again, or mend or delete that line.',
-    });
+  constructor(label: string, { line, reason }: BadLine) {
+    super('bad-data', `${label}, line ${line}: ${reason}.`);
   }
 }
 

@@ -22,6 +22,8 @@ export interface Source {
   compression?: 'gzip' | 'deflate';
   /** What a zip says of the entry's content. */
   expected?: { bytes: number; crc32: number };
+  /** The entries of a workbook's zip, by path. */
+  parts?: ReadonlyMap<string, Source>;
 }
 
 export function damagedArchive(label: string, reason: string, cause?: unknown): BarcastError {

@@ -1,12 +1,23 @@
 import { basename } from 'node:path';
+import { Readable } from 'node:stream';
 import type { Entry, ZipFile } from 'yauzl';
 import { BarcastError, errorCode, errorMessage } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
+import { formatCount, quoted } from '../../base/wording.js';
+import { readChunks } from './chunks.js';
+import { spool } from './find-files.js';
+import { checkExpansion, LIMITS, overLimit } from './limits.js';
+import { readHead } from './lines.js';
 import { damagedArchive, type InputFile, readAt, type Source } from './source.js';
 
 /** Folders, hidden files, macOS's resource forks, checksums and notes. */
-const NOT_DATA = /\/$|(^|\/)(\.[^./]|__MACOSX\/|readme|licen[cs]e)|\.(checksum|sha256|md)$/i;
+const NOT_DATA = /\/$|(^|\/)(\.[^./]|__MACOSX\/|readme|licen[cs]e)|\.(checksum|sha256|md|pdf|html?)$/i;
 const STORED = 0;
+/** The first bytes of Parquet, zip and gzip. */
+const NEEDS_FILE = /^(50415231|504b0304|1f8b)/;
+
+function wholeFile({ label, path, bytes }: InputFile): Source {
+  return { label, names: [basename(label)], path, start: 0, end: bytes };
+}
 
 async function locateEntry(file: InputFile, zip: ZipFile, entry: Entry, alone: boolean): Promise<Source> {
   const label = alone ? file.label : `${file.label}, entry ${quoted(entry.fileName, 120)}`;
@@ -32,10 +43,23 @@ async function zipEntries(file: InputFile): Promise<Source[]> {
   const { default: yauzl } = await import('yauzl');
   const zip = await yauzl.openPromise(file.path, { autoClose: false });
   try {
-    const entries = [];
-    for await (const entry of zip.eachEntry()) {
-      if (!NOT_DATA.test(entry.fileName)) entries.push(entry);
+    if (zip.entryCount > LIMITS.zipEntries) {
+      throw overLimit(file.label, `it has more than ${formatCount(LIMITS.zipEntries)} entries`);
     }
+    const all = [];
+    for await (const entry of zip.eachEntry()) all.push(entry);
+    // Entries can share their packed bytes, so the whole is checked as well as each.
+    checkExpansion(
+      file.label,
+      zip.fileSize,
+      all.reduce((sum, entry) => sum + entry.uncompressedSize, 0),
+    );
+    if (all.some(({ fileName }) => fileName === 'xl/workbook.xml')) {
+      const parts = new Map<string, Source>();
+      for (const entry of all) parts.set(entry.fileName, await locateEntry(file, zip, entry, true));
+      return [{ ...wholeFile(file), parts }];
+    }
+    const entries = all.filter(({ fileName }) => !NOT_DATA.test(fileName));
     if (entries.length === 0) throw new BarcastError('bad-data', `${file.label} has no data file in it.`);
     const sources = [];
     for (const entry of entries) sources.push(await locateEntry(file, zip, entry, entries.length === 1));
@@ -61,7 +85,29 @@ export async function sourcesIn(file: InputFile): Promise<Source[]> {
       throw explainZipError(file, error);
     });
   }
-  const { label, path, bytes } = file;
-  const compression = magic.startsWith('1f8b') ? 'gzip' : undefined;
-  return [{ label, names: [basename(label)], path, start: 0, end: bytes, compression }];
+  return [{ ...wholeFile(file), compression: magic.startsWith('1f8b') ? 'gzip' : undefined }];
+}
+
+/**
+ * A packed source that is itself Parquet, a workbook or an archive cannot be read as a stream, so it is
+ * unpacked to a temporary file. That goes one level deep.
+ */
+export async function unwrap(source: Source, scratchFolder: () => string): Promise<Source[]> {
+  const needsFile = async (packed: Source) =>
+    Boolean(packed.compression || packed.expected) &&
+    NEEDS_FILE.test((await readHead(packed)).toString('hex', 0, 4));
+  if (!(await needsFile(source))) return [source];
+  async function* copies() {
+    for await (const chunk of readChunks(source)) yield Buffer.from(chunk);
+  }
+  const file = await spool(source.label, Readable.from(copies()), { scratchFolder });
+  const inner = await sourcesIn(file);
+  for (const one of inner) {
+    if (await needsFile(one))
+      throw overLimit(source.label, 'its archives are nested more than two deep', 'Unpack it first.');
+  }
+  return inner.map((one) => ({
+    ...one,
+    names: [...(one.expected ? one.names.slice(0, 1) : []), ...source.names],
+  }));
 }

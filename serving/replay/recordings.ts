@@ -1,7 +1,6 @@
 // The files that can be replayed: Binance's archive layouts, and recorded streams of one message a line.
 import { BarcastError } from '../../base/errors.js';
 import { type Bar, toBars } from '../../data/bar.js';
-import { readKlines } from '../../data/binance/klines.js';
 import { detectLayout, type Layout } from '../../data/binance/layout.js';
 import { readTradeLine } from '../../data/binance/trade-line.js';
 import { type IdentifiedTrade, readStreamMessage } from '../../data/exchange/messages.js';
@@ -10,6 +9,7 @@ import { findFiles } from '../../data/input/find-files.js';
 import { LineProblem, readHead, readLineBlocks } from '../../data/input/lines.js';
 import type { Source } from '../../data/input/source.js';
 import { sourcesIn } from '../../data/input/unpack.js';
+import { readTables } from '../../data/layouts/read.js';
 import type { Market } from '../../data/market.js';
 import type { Home } from '../../data/store/home.js';
 import { parseSymbol } from '../../data/symbol.js';
@@ -94,7 +94,13 @@ async function recordingsIn(
   }
   const shared = { symbol, market: layout.market, period };
   if (layout.kind === 'klines') {
-    const bars = toBars((await readKlines(source, layout, { onBytes() {}, signal })).bars);
+    const [reading] = await readTables(
+      source,
+      { symbol, fileName: source.names[0] },
+      { onBytes() {}, signal },
+    );
+    if (reading instanceof Error) throw reading;
+    const bars = toBars(reading.bars);
     return [{ ...shared, start: bars.at(0)?.time ?? refuse(source), content: { bars } }];
   }
   const read = archiveLineReader(layout);

@@ -32,9 +32,9 @@ test('a folder with one bad file stores the others, says what it understood and 
   const { code, stdout, stderr } = await barcast(['ingest', 'my [data]', 'absent.csv'], { cwd });
   expect(code).toBe(1);
   expect(stdout).toContain(
-    `AAAUSDT.csv: Binance spot trades (ms, no header), 50 rows → ${naiveBars(trades).length} AAAUSDT bars`,
+    `AAAUSDT.csv: Binance spot trades (CSV, no header, epoch ms), 50 rows → ${naiveBars(trades).length} AAAUSDT bars`,
   );
-  expect(stderr).toMatch(/absent.csv does not exist.*BBBUSDT.csv, line 50: the file is cut off/s);
+  expect(stderr).toMatch(/absent.csv does not exist.*BBBUSDT.csv, line 50: .* may be cut off/s);
   const { symbols } = await barcastJson(['status'], { cwd });
   expect(symbols.map(({ symbol }) => symbol)).toEqual(['AAAUSDT', 'CCCUSDT']);
 });

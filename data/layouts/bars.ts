@@ -1,0 +1,180 @@
+import { type BarSeries, barProblem } from '../bar.js';
+import { LineProblem } from '../input/lines.js';
+import type { ReadContext, TableBars } from '../input/reading.js';
+import { type Cell, commonest, isMissing, shareOf } from '../tables/table.js';
+import { formatMinute, MINUTE, startOfMinute } from '../time.js';
+import { BarList } from './bar-list.js';
+import { absent, amountReader, type CellReader, flagReader } from './cells.js';
+import { coarseStep, coarseStretch, stepsBetween, wrongInterval } from './interval.js';
+import type { TableLayout } from './layout.js';
+import { PRICE_ROLES } from './roles.js';
+import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from './rows.js';
+import { areSwapped } from './volumes.js';
+
+const SECOND = 1000;
+
+/** Reads a row as the `BAR_FIELDS`; `undefined` if it has no prices. Throws a `LineProblem`. */
+function barReader(layout: TableLayout, onSwap: () => void) {
+  const { columns, contractSize } = layout;
+  const [openOf, highOf, lowOf, closeOf] = PRICE_ROLES.map((role) =>
+    amountReader(layout, role, columns[role], { optional: false }),
+  );
+  const [volumeOf, quoteOf, tradesOf, takerOf, meanOf, makersOf] = (
+    ['volume', 'quote_volume', 'trades', 'taker_buy_volume', 'avg_price', 'maker_share'] as const
+  ).map((role) => amountReader(layout, role, columns[role], { optional: true }));
+  const priceColumns = PRICE_ROLES.map((role) => columns[role] ?? 0);
+  const isBlank = (cells: Cell[], column: number) => {
+    const price = layout.numbers.read(cells, column);
+    return price === 0 || (Number.isNaN(price) && isMissing(cells[column]));
+  };
+
+  return (cells: Cell[], time: number): number[] | undefined => {
+    if (priceColumns.every((column) => isBlank(cells, column))) return undefined;
+    const [open, high, low, close] = [openOf(cells), highOf(cells), lowOf(cells), closeOf(cells)];
+    let volume = volumeOf(cells);
+    let value = quoteOf(cells) * (contractSize || 1);
+    if (areSwapped(close, volume, value)) {
+      [volume, value] = [value, volume];
+      onSwap();
+    }
+    const trades = tradesOf(cells);
+    const makerShare = makersOf(cells);
+    if (
+      !(low > 0 && low <= Math.min(open, close) && high >= Math.max(open, close)) ||
+      makerShare > 1 ||
+      trades % 1 > 0
+    ) {
+      const counts = { trades: trades || undefined, makerShare: makerShare || undefined };
+      throw new LineProblem(barProblem({ time: startOfMinute(time), open, high, low, close, ...counts }));
+    }
+    return [time, open, high, low, close, volume, value, trades, takerOf(cells), meanOf(cells), makerShare];
+  };
+}
+
+/** Whether the only times are those at which the bars close. */
+const isStampedAtClose = ({ columns }: TableLayout) => columns.time === columns.close_time;
+
+/** The length of a bar, if its close time states it or the sample's steps show it to be under a minute. */
+function statedStep(layout: TableLayout): number | undefined {
+  const [opens, closes] = [layout.times.start(), layout.closeTimes?.start()];
+  if (closes && !isStampedAtClose(layout)) {
+    const spans = sampled(layout, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND);
+    const span = commonest(spans).value;
+    // A close time cut to whole seconds is one short.
+    if (span > 0) return span % MINUTE === MINUTE - SECOND ? span + SECOND : span;
+  }
+  const steps = [...stepsBetween(Float64Array.from(new Set(sampled(layout, opens))).sort())];
+  const { value: usual, count } = commonest(steps);
+  const offGrid = (step: number) =>
+    Math.abs(step - Math.round(step / MINUTE) * MINUTE) > 2 * SECOND || step < MINUTE / 2;
+  if (shareOf(steps, offGrid) <= 0.5) return undefined;
+  return count >= 5 && count > steps.length / 2 ? usual : SECOND;
+}
+
+class BarRows implements RowSink {
+  readonly repairs = { emptyBars: 0, unfinishedBars: 0, swappedVolumes: 0, offMinuteBars: 0, stepsBack: 0 };
+  readonly #incomplete = new Set<number>();
+  readonly #list: BarList;
+  readonly #read: ReturnType<typeof barReader>;
+  readonly #closeTimeOf: CellReader;
+  readonly #isClosed: CellReader;
+  #rows = 0;
+  #previous = Number.NaN;
+  #earliest = Infinity;
+  #latest = -Infinity;
+
+  constructor(
+    private readonly layout: TableLayout,
+    private readonly step: number,
+    badRows: BadRows,
+  ) {
+    const { closed } = layout.columns;
+    this.#list = new BarList(badRows);
+    this.#read = barReader(layout, () => this.repairs.swappedVolumes++);
+    this.#closeTimeOf = (!isStampedAtClose(layout) && layout.closeTimes?.start()) || absent;
+    this.#isClosed = closed === undefined ? absent : flagReader('closed', closed);
+  }
+
+  add(cells: Cell[], stamp: number, line: number): void {
+    const { layout, step, repairs } = this;
+    const time = isStampedAtClose(layout) ? Math.ceil(stamp / step) * step - step : stamp;
+    const values = this.#read(cells, time);
+    const finished = this.#isClosed(cells) !== 0;
+    const closeTime = this.#closeTimeOf(cells);
+    if (closeTime - time > MINUTE + SECOND) {
+      throw new LineProblem(`the bar spans ${Math.round((closeTime - time) / SECOND)} seconds, not 1 minute`);
+    }
+    this.#rows++;
+    if (!values || !finished) {
+      repairs[values ? 'unfinishedBars' : 'emptyBars']++;
+      return;
+    }
+    if (layout.times.newestFirst ? time > this.#previous : time < this.#previous) repairs.stepsBack++;
+    this.#previous = time;
+    this.#earliest = Math.min(this.#earliest, time);
+    this.#latest = Math.max(this.#latest, time);
+    const minute = startOfMinute(time);
+    if (step === MINUTE && time !== minute) {
+      repairs.offMinuteBars++;
+      // One that runs into the next minute is only near the truth, and gives way to any whole version.
+      if (!(closeTime < minute + MINUTE)) this.#incomplete.add(minute);
+    }
+    this.#list.add(values, line);
+  }
+
+  skipped(time: number): void {
+    if (this.step < MINUTE) this.#incomplete.add(startOfMinute(time));
+  }
+
+  finish(): TableBars {
+    const bars = this.#list.finish();
+    if (this.step < MINUTE) {
+      // The file may start or end within a minute.
+      if (this.#earliest % MINUTE !== 0) this.#incomplete.add(startOfMinute(this.#earliest));
+      if ((this.#latest + this.step) % MINUTE !== 0) this.#incomplete.add(startOfMinute(this.#latest));
+    }
+    const incomplete = new Set(bars.time.filter((minute) => this.#incomplete.has(minute)));
+    return {
+      bars,
+      incomplete,
+      rows: this.#rows,
+      repairs: { ...this.repairs, repeatedRows: this.#list.repeats },
+    };
+  }
+}
+
+/** `named` is the interval in the file's name, which counts only where the bars are too few to tell. */
+function checkSpacing(label: string, { time, high, low }: BarSeries, named?: number): void {
+  const step = coarseStep(time, named === MINUTE ? 1e6 : undefined);
+  if (step) throw wrongInterval(label, step);
+  if (named && named > MINUTE && stepsBetween(time).every((other) => other % named === 0))
+    throw wrongInterval(label, named);
+  const stretch = coarseStretch(time, (index) => high[index] > low[index]);
+  if (stretch) throw wrongInterval(label, stretch.step, ` from ${formatMinute(stretch.from)} on`);
+}
+
+export async function readBars(
+  layout: TableLayout,
+  badRows: BadRows,
+  context: ReadContext,
+  namedStep?: number,
+): Promise<TableContent> {
+  const { label } = layout.table;
+  const stated = statedStep(layout);
+  // An outage can cut a lone kline short.
+  if (stated && MINUTE % stated !== 0 && (stated > MINUTE || layout.table.sample.length > 5))
+    throw wrongInterval(label, stated);
+  const step = stated && MINUTE % stated === 0 ? stated : MINUTE;
+  const { sinks, otherRecords } = await walkRows(
+    layout,
+    badRows,
+    context,
+    () => new BarRows(layout, step, badRows),
+  );
+  const symbols = new Map([...sinks].map(([symbol, rows]) => [symbol, rows.finish()]));
+  // One symbol's bars a minute apart outweigh a quiet symbol's few, as a name does.
+  const spacings = stated ? [] : [...symbols.values()].map(({ bars }) => bars);
+  const hasMinutes = spacings.length > 1 && spacings.some(({ time }) => stepsBetween(time).includes(MINUTE));
+  for (const bars of spacings) checkSpacing(label, bars, hasMinutes ? MINUTE : namedStep);
+  return { symbols, otherRecords, details: step < MINUTE ? ['merged into minutes'] : [], notes: [] };
+}

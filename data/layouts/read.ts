@@ -1,0 +1,179 @@
+// The general reader: any table of trades or bars, however it was saved.
+import { counted } from '../../base/wording.js';
+import type { ReadContext, Reading, RejectedRow } from '../input/reading.js';
+import type { Source } from '../input/source.js';
+import { MARKET_NAMES } from '../market.js';
+import type { BarSource } from '../store/bars/stored.js';
+import { normalizeSymbol } from '../symbol.js';
+import { openTables } from '../tables/open.js';
+import { filledCells, rowText, type Table, UnsuitableTable } from '../tables/table.js';
+import { readBars } from './bars.js';
+import { describeTable, type LayoutSettings, recognise, type TableLayout } from './layout.js';
+import { messageFilters } from './messages.js';
+import { marketOf } from './origin.js';
+import { meaningOf, PRICE_ROLES, type Role } from './roles.js';
+import { BadRows } from './rows.js';
+import { readTrades } from './trades.js';
+
+export interface ReadSettings extends LayoutSettings {
+  skipBadRows?: boolean;
+  /** The length of a bar by the file's name. */
+  namedStep?: number;
+}
+
+const USED_ROLES: Record<TableLayout['kind'], Role[]> = {
+  trades: [
+    'time',
+    'symbol',
+    'price',
+    'volume',
+    'side',
+    'maker_side',
+    'buyer_is_maker',
+    'id',
+    'aggregate_id',
+    'first_id',
+    'last_id',
+  ],
+  bars: [
+    'time',
+    'symbol',
+    ...PRICE_ROLES,
+    'volume',
+    'quote_volume',
+    'trades',
+    'taker_buy_volume',
+    'avg_price',
+    'maker_share',
+    'close_time',
+    'closed',
+  ],
+};
+
+function usedColumns({ table, kind, columns, time }: TableLayout): Reading['columns'] {
+  const places: [string, number | undefined][] = USED_ROLES[kind].map((role) => [role, columns[role]]);
+  if (time.clock !== undefined) places.splice(0, 1, ['date', time.column], ['time', time.clock]);
+  if (kind === 'trades' && columns.volume === undefined) places.push(['quote_volume', columns.quote_volume]);
+  return Object.fromEntries(
+    places.flatMap(([role, column]) =>
+      column === undefined || filledCells(table, column).length === 0
+        ? []
+        : [[role, table.header?.[column] || column + 1]],
+    ),
+  );
+}
+
+function sourceOf({ table, kind, columns }: TableLayout): BarSource {
+  const has = (column?: number) => column !== undefined && filledCells(table, column).length > 0;
+  if (kind === 'trades') return has(columns.first_id) ? 'aggTrades' : 'trades';
+  return has(columns.close_time) && has(columns.taker_buy_volume) ? 'klines' : 'bars';
+}
+
+async function* rejectedRows({ table, reasons }: BadRows): AsyncGenerator<RejectedRow> {
+  const left = new Map(reasons);
+  for await (const rows of table.batches()) {
+    for (const row of rows) {
+      const reason = left.get(row.line);
+      if (reason) yield { line: row.line, reason, text: rowText(row) };
+      left.delete(row.line);
+    }
+    if (left.size === 0) return;
+  }
+}
+
+/** A table with no sound row at its start is refused for the first bad one. */
+async function checkFirstRow(table: Table): Promise<void> {
+  for await (const rows of table.sample.length === 0 ? table.batches() : []) {
+    const row = rows.find(({ problem }) => problem);
+    if (row?.problem) new BadRows(table, false).reject(row, row.problem);
+  }
+}
+
+async function readTable(table: Table, settings: ReadSettings, context: ReadContext): Promise<Reading[]> {
+  await checkFirstRow(table);
+  const layout = await recognise(table, settings);
+  const { binance, contractSize, kind } = layout;
+  const badRows = new BadRows(table, settings.skipBadRows ?? false);
+  const content = await (kind === 'trades'
+    ? readTrades(layout, badRows, context)
+    : readBars(layout, badRows, context, settings.namedStep));
+  const filled = [...content.symbols].filter(([, { bars }]) => bars.length > 0);
+  const skipped = badRows.reasons.size;
+  const rows = [...content.symbols.values()].reduce((sum, one) => sum + one.rows, 0);
+  // Where most rows are bad, it is likelier that the layout is wrong than that the rest are right.
+  for (const [line, reason] of skipped > rows ? badRows.reasons : []) {
+    const problem = `Most of ${table.label} cannot be read: ${counted(skipped, table.unit)}, such as ${table.unit} ${line}, where ${reason}.`;
+    throw new UnsuitableTable(problem, 'Check its layout, and name its columns with --columns if need be.');
+  }
+  if (filled.length === 0) throw new UnsuitableTable(`${table.label} has no trades or bars in it.`);
+
+  const details = [...describeTable(layout), ...content.details];
+  if (contractSize) details.push(`$${contractSize} contracts converted to coins`);
+  const source = sourceOf(layout);
+  const columns = usedColumns(layout);
+  return filled.map(([symbol, bars], index) => {
+    const told = contractSize
+      ? 'coin-m'
+      : (binance?.market ??
+        marketOf(table, layout.columns, symbol || settings.symbol || '', settings.fileName));
+    const market = settings.market ?? told;
+    const name = [binance && 'Binance', market && MARKET_NAMES[market], source].filter(Boolean).join(' ');
+    const notes = [...layout.notes, ...content.notes];
+    const mayCountContracts =
+      (market === 'coin-m' || /SWAP/.test(symbol || settings.fileName)) && !contractSize;
+    if (mayCountContracts && columns.volume && layout.columns.quote_volume === undefined) {
+      notes.push('Its volume is stored as given, and on this market may count contracts rather than coins.');
+    }
+    // What concerns the whole table is said once.
+    const once = index === 0;
+    return {
+      ...bars,
+      repairs: { ...bars.repairs, ...(once && { otherRecords: content.otherRecords, skippedRows: skipped }) },
+      label: table.label,
+      symbol: symbol || undefined,
+      sheet: table.name,
+      layout: `${name} (${details.join(', ')})`,
+      source,
+      market,
+      columns,
+      localTimes: layout.times.local,
+      notes: once ? notes : [],
+      rejected: once && skipped > 0 ? () => rejectedRows(badRows) : undefined,
+    };
+  });
+}
+
+/** Yahoo's downloads have a row of tickers beside the header, and a set of columns for each. */
+function splitByTicker(table: Table): { table: Table; ticker?: string }[] {
+  const { header } = table;
+  const tickers = table.titles.find(([first]) => /^(ticker|symbol)s?$/i.test(first ?? ''));
+  if (!header || !tickers || tickers.filter(Boolean).length < 5) return [{ table }];
+  return [...new Set(tickers.slice(1).filter(Boolean))].map((ticker) => ({
+    table: { ...table, header: header.map((name, column) => (tickers[column] === ticker ? name : '')) },
+    ticker: normalizeSymbol(ticker.replace('^', '').replace('=', '_')),
+  }));
+}
+
+/** A reading for each symbol in each table of a source, and an `UnsuitableTable` for each table that gave none. */
+export async function readTables(
+  source: Source,
+  settings: ReadSettings,
+  context: ReadContext,
+): Promise<(Reading | UnsuitableTable)[]> {
+  let results: (Reading | UnsuitableTable)[] = [];
+  for (const { kind, filter } of messageFilters()) {
+    if (kind !== 'trades') results = results.filter((result) => !(result instanceof UnsuitableTable));
+    if (kind === 'other klines' && results.length > 0) break;
+    const tables = await openTables(source, { filter, knows: (name) => meaningOf(name) !== undefined });
+    for (const { table, ticker } of tables.flatMap(splitByTicker)) {
+      try {
+        const readings = await readTable(table, settings, context);
+        results.push(...readings.map((reading) => ({ ...reading, symbol: reading.symbol ?? ticker })));
+      } catch (error) {
+        if (!(error instanceof UnsuitableTable)) throw error;
+        results.push(error);
+      }
+    }
+  }
+  return results;
+}

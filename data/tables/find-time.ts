@@ -1,0 +1,59 @@
+import type { Numbers } from './numbers.js';
+import { filledCells, type Table, textOf } from './table.js';
+import { type TimeKind, timeKind } from './time-kinds.js';
+import type { TimeColumns } from './times.js';
+
+/** Among named columns an epoch is best, as it needs no zone. Among others, an id can pass for seconds. */
+const PREFERRED: Record<'named' | 'unnamed', TimeKind[][]> = {
+  named: [['s', 'ms', 'µs', 'ns'], ['dateTime'], ['serial'], ['rounded'], ['date']],
+  unnamed: [['dateTime'], ['ms'], ['µs'], ['rounded'], ['s'], ['ns'], ['date']],
+};
+
+function choose(
+  table: Table,
+  numbers: Numbers,
+  candidates: number[],
+  named: boolean,
+): TimeColumns | undefined {
+  const found = candidates.map((column) => ({ column, kind: timeKind(table, numbers, column, named) }));
+  const every = (column: number, pattern: RegExp) =>
+    filledCells(table, column).every((cell) => pattern.test(textOf(cell)));
+  const rough = found.find(({ kind }) => kind === 'rounded')?.column;
+
+  const date = found.find(
+    ({ column, kind }) =>
+      kind === 'date' || (kind === 'dateTime' && every(column, /[T ]0?0:00(:00(\.0+)?)?$/)),
+  );
+  const isDigitClock = (column: number) =>
+    filledCells(table, column).length > 0 &&
+    (named
+      ? every(column, /^\d{1,6}$/)
+      : column - 1 === date?.column && every(column, /^[0-2]\d[0-5]\d(00)?$/));
+  const clock = found.find(
+    ({ column, kind }) => column !== date?.column && (kind === 'clock' || isDigitClock(column)),
+  );
+  const usable = found.map((one) =>
+    one === date && clock ? { ...one, kind: 'dateTime' as const, clock: clock.column } : one,
+  );
+
+  for (const kinds of PREFERRED[named ? 'named' : 'unnamed']) {
+    for (const { kind, ...place } of usable) {
+      if (kind && kinds.includes(kind) && !(date && place.column === clock?.column))
+        return { ...place, kind, rough };
+    }
+  }
+  return undefined;
+}
+
+/** Where a table has its times: in the best of the `named` columns, or failing those, of the `others`. */
+export function findTime(
+  table: Table,
+  numbers: Numbers,
+  named: number[],
+  others: number[],
+): TimeColumns | undefined {
+  const byName = choose(table, numbers, named, true);
+  if (byName && byName.kind !== 'rounded' && byName.kind !== 'date') return byName;
+  const byValues = choose(table, numbers, [...new Set([...named, ...others])], false);
+  return byName && byValues?.kind !== 'dateTime' ? byName : byValues;
+}

@@ -1,0 +1,243 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { BarcastError } from '../../../base/errors.js';
+import { barProblem, toBars } from '../../../data/bar.js';
+import { ingest } from '../../../data/ingest/ingest.js';
+import { readBars, readStoredBars } from '../../../data/store/bars/read.js';
+import { barcast } from '../../support/cli.js';
+import { makeZip, naiveBars, scratchFile, scratchHome, spotCsv } from '../support.js';
+import { bars, csv, iso, jsonLines, OHLCV, ohlc, pick, plainCsv, read, trades } from './support.js';
+
+const clean = plainCsv();
+const lines = clean.split('\n');
+const changed = (column, value) => lines.with(5, lines[5].split(',').with(column, value).join()).join('\n');
+const tradeCsv = csv('time,price,amount', trades, (t) => [t.time, t.price, t.quantity.toFixed(8)]);
+const tradeJson = trades.map(({ time, price, quantity }) => ({ time, price, quantity }));
+
+test.each(
+  [
+    [changed(0, '2024-02-30T00:04:00Z'), 'line 6: time "2024-02-30T00:04:00Z" is not a possible time'],
+    [changed(0, '2024-03-01T24:04:00Z'), 'line 6: time'],
+    [changed(0, '#REF!'), 'line 6: time "#REF!"'],
+    [changed(0, ''), 'line 6: time ""'],
+    [changed(1, ''), 'line 6: open "" is not a number'],
+    [changed(1, '0'), 'line 6: open 0 is not a positive number'],
+    [changed(2, '1'), 'line 6: high 1 is below open'],
+    [changed(3, 'Infinity'), 'line 6: low "Infinity" is not a number'],
+    [changed(4, '10.1.2'), 'line 6: close "10.1.2" is not a number'],
+    [changed(5, '-3'), 'line 6: volume -3 is negative'],
+    [changed(5, 'NaN'), 'line 6: volume "NaN" is not a number'],
+    [changed(5, '"3'), 'line 6: a quotation mark is not closed'],
+    [changed(5, '3,4'), 'line 6: it has 7 columns, not 6'],
+    [changed(0, iso(bars[0].time)), 'line 6: it differs from line 2'],
+    [clean.replaceAll(/(\d)\.(\d\d)\b/g, '$1,$2'), 'columns, not 6'],
+    [tradeCsv.replace(/,(?=[\d.]+\n$)/, ',-'), 'line 301: quantity -'],
+    [tradeCsv.slice(0, -4), 'may be cut off'],
+    [JSON.stringify(tradeJson).slice(0, -9), 'record 300: the file is cut off'],
+    [jsonLines(tradeJson).replace('}\n', '\n'), 'line 1: it is not valid JSON'],
+  ].map(([content, reason]) => ({ content, reason })),
+)('refused: $reason', async ({ content, reason }) => {
+  await expect(read('ABCUSD.csv', content)).rejects.toThrow(reason);
+});
+
+test('a time that the clocks skipped is refused', async () => {
+  const content = 'time,price\n2024-03-10 02:30:00,5\n';
+  await expect(read('ABCUSD.csv', content, { timezone: 'America/New_York' })).rejects.toThrow(
+    'does not exist in America/New_York',
+  );
+});
+
+test('trades without ids that go back in time get a warning', async () => {
+  expect((await read('ABCUSD.csv', tradeCsv.repeat(2))).warnings).toContainEqual(
+    expect.stringContaining('count twice'),
+  );
+});
+
+describe('--skip-bad-rows', () => {
+  test('stores the rest, keeps each line with its reason, and marks the minute incomplete', async () => {
+    const home = scratchHome();
+    const rows = spotCsv(trades).split('\n');
+    const bad = rows[150].replace(/,[\d.]+,/, ',oops,');
+    const path = scratchFile('ABCUSDT.csv', rows.with(150, bad).join('\n'));
+    const [file] = (await ingest(home, path, { skipBadRows: true })).files;
+    expect(file.repairs).toEqual({ skippedRows: 1 });
+    expect(JSON.parse(readFileSync(file.rejected, 'utf8'))).toEqual({
+      line: 151,
+      reason: 'price "oops" is not a number',
+      text: bad,
+    });
+    const stored = await readStoredBars(home, 'ABCUSDT');
+    expect(toBars(stored.bars)).toEqual(naiveBars(trades.toSpliced(150, 1)));
+    expect([...stored.bars.time].filter((_, at) => stored.coverage[at] === 'incomplete')).toEqual([
+      trades[150].time - (trades[150].time % 60_000),
+    ]);
+  });
+
+  test('leaves out both of two bars that differ on a minute', async () => {
+    const reading = await read('ABCUSD.csv', changed(0, iso(bars[0].time)), { skipBadRows: true });
+    expect(reading.bars).toEqual(pick(bars.toSpliced(4, 1).slice(1), OHLCV));
+    expect(reading.repairs.skippedRows).toBe(2);
+  });
+
+  test('does not store a file that is mostly bad', async () => {
+    const content = csv('time,open,high,low,close', bars, (b) => [b.time, b.open, b.low, b.high, b.close]);
+    await expect(read('ABCUSD.csv', content, { skipBadRows: true })).rejects.toThrow(
+      'Most of ABCUSD.csv cannot be read',
+    );
+  });
+});
+
+describe('--columns', () => {
+  const odd = csv('when,a,b,c,d,e,f', bars, (b) => [b.time, b.volume, 'x', ...ohlc(b).reverse()]);
+
+  test.each(['time,volume,-,close,low,high,open', 'time=when,volume=A,close=4,low=d,high=e,open=f'])(
+    '%s',
+    async (columns) => {
+      expect((await read('ABCUSD.csv', odd, { columns })).bars).toEqual(pick(bars, OHLCV));
+    },
+  );
+
+  test('changes one role and infers the rest', async () => {
+    expect((await read('ABCUSD.csv', clean, { columns: 'volume=' })).bars).toEqual(
+      pick(bars, OHLCV.slice(0, -1)),
+    );
+  });
+
+  test.each([
+    ['time,prize', 'There is no role "prize"'],
+    ['time,time', 'time twice'],
+    ['time=when,price', 'every item'],
+    ['time=zeit', 'has no column "zeit". Its columns are "when"'],
+    ['time=1,price=4,side=3', 'does not hold the side'],
+  ])('%s is a usage error', async (columns, reason) => {
+    await expect(read('ABCUSD.csv', odd, { columns })).rejects.toMatchObject({
+      kind: 'usage',
+      message: expect.stringContaining(reason),
+    });
+  });
+});
+
+test('--dry-run shows the columns and what would change, and writes nothing', async () => {
+  const home = scratchHome();
+  const path = scratchFile('ABCUSD.csv', changed(1, 'x'));
+  const { code, stdout } = await barcast([
+    'ingest',
+    path,
+    '--dry-run',
+    '--skip-bad-rows',
+    '--home',
+    home.path,
+  ]);
+  expect([code, existsSync(home.path)]).toEqual([0, false]);
+  expect(stdout).toMatch(/all new.*Columns: time="time",open="open".*nothing was stored/s);
+
+  await ingest(home, path, { skipBadRows: true });
+  const { files } = await ingest(home, scratchFile('ABCUSD.csv', clean), { dryRun: true });
+  expect(files).toMatchObject([{ added: 1, unchanged: bars.length - 1 }]);
+  expect(await readBars(home, 'ABCUSD')).toHaveLength(bars.length - 1);
+});
+
+test.each(
+  [
+    ['a line without end', () => 'x'.repeat(3e6), 'longer than 1,000,000 characters'],
+    ['a row of many columns', () => `${'1,'.repeat(5000)}\n`.repeat(3), 'more than 1,000 columns'],
+    [
+      'a record of many keys',
+      () => jsonLines([Object.fromEntries(Array.from({ length: 5000 }, (_, at) => [`k${at}`, 1]))]),
+      'more than 1,000 columns',
+    ],
+    ['deep JSON', () => '['.repeat(1e6), 'nested more than 32 deep'],
+    [
+      'deep JSON Lines',
+      () => `${'['.repeat(9000)}${']'.repeat(9000)}\n`.repeat(2),
+      'nested more than 32 deep',
+    ],
+    [
+      'a gzip bomb',
+      () => Buffer.concat(Array(400).fill(gzipSync('\n'.repeat(1e7)))),
+      'more than 200 times its size',
+    ],
+    ['a zip bomb', () => makeZip([['a.csv', '\n'.repeat(3e7)]]), 'more than 200 times its size'],
+    ['archives in archives', () => gzipSync(gzipSync(gzipSync(clean))), 'nested more than two deep'],
+    [
+      'a symbol a row',
+      () => csv('time,symbol,price', Array(6000).fill(0), (_, at) => [trades[0].time, `S${at}`, 1]),
+      'over 5,000 symbols',
+    ],
+  ].map(([what, make, reason]) => ({ what, make, reason })),
+)('$what is refused within 128 MB of heap', async ({ make, reason }) => {
+  const args = ['ingest', scratchFile('ABCUSD.csv', make()), '--home', scratchHome().path];
+  const { code, stderr } = await barcast(args, { env: { NODE_OPTIONS: '--max-old-space-size=128' } });
+  expect([code, stderr]).toEqual([1, expect.stringContaining(reason)]);
+});
+
+describe('fuzzing', () => {
+  const few = trades.slice(0, 40);
+  const SAMPLES = [
+    clean,
+    csv('', bars, (b) => [b.time, b.open, b.close, b.high, b.low, b.volume], ';'),
+    spotCsv(few),
+    csv('time,side,price,size,id', few, (t) => [`"${iso(t.time)}"`, 'buy', t.price, t.quantity, `x${t.id}`]),
+    JSON.stringify({ result: { ABC: bars.map((b) => [b.time, ...ohlc(b)]) } }),
+    JSON.stringify(tradeJson.slice(0, 40)),
+    jsonLines(
+      few.map((t) => ({
+        data: { e: 'trade', s: 'ABC', t: t.id, p: `${t.price}`, q: `${t.quantity}`, T: t.time, m: true },
+      })),
+    ),
+  ];
+  const junk = fc.oneof(
+    fc.constantFrom(...'",;\t\n\r\0[]{}:\\-.e9 ', '', 'null', '1e999', '__proto__', '\ufeff'),
+    fc.string({ unit: 'binary', maxLength: 5 }),
+  );
+  const edit = fc.record({
+    at: fc.oneof(fc.nat(80), fc.nat(6000)),
+    removed: fc.oneof(fc.nat(3), fc.nat(3000)),
+    junk,
+  });
+  const attempt = (content, options) =>
+    read('ABCUSD.csv', content, options).catch((error) => {
+      if (!(error instanceof BarcastError)) throw error;
+    });
+
+  test('a mangled file gives sound bars or a clear refusal', async () => {
+    const property = fc.asyncProperty(
+      fc.constantFrom(...SAMPLES),
+      fc.array(edit, { minLength: 1, maxLength: 4 }),
+      fc.boolean(),
+      async (sample, edits, skipBadRows) => {
+        const content = edits.reduce((text, { at, removed, junk }) => {
+          const start = at % (text.length + 1);
+          return text.slice(0, start) + junk + text.slice(start + removed);
+        }, sample);
+        const stored =
+          (await attempt(content, { skipBadRows }))?.all.flatMap((reading) => reading.bars) ?? [];
+        expect(stored.map(barProblem).filter(Boolean)).toEqual([]);
+      },
+    );
+    await fc.assert(property, { seed: 6, numRuns: 600 });
+  });
+
+  test('damage to one line changes no other bar, and never passes unseen', async () => {
+    const expected = pick(bars, OHLCV);
+    const breakage = fc.constantFrom('"', '\0', 'x', '--', '..', '{', ',x,');
+    const property = fc.asyncProperty(
+      fc.nat(bars.length - 1),
+      fc.nat(80),
+      breakage,
+      fc.boolean(),
+      async (row, at, junk, headed) => {
+        const rows = lines
+          .slice(1)
+          .map((line, index) => (index === row ? line.slice(0, at) + junk + line.slice(at) : line));
+        const reading = await read('ABCUSD.csv', [...(headed ? [lines[0]] : []), ...rows].join('\n'), {
+          skipBadRows: true,
+        });
+        expect(reading).toMatchObject({ bars: expected.toSpliced(row, 1), repairs: { skippedRows: 1 } });
+      },
+    );
+    await fc.assert(property, { seed: 7, numRuns: 200 });
+  });
+});
