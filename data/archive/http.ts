@@ -38,9 +38,13 @@ export interface HttpRequest<Result> {
   reached?: () => number;
 }
 
+type Outgoing<Result> = HttpRequest<Result> & { body?: Uint8Array | string };
+
 export interface HttpClient {
   /** `path` is relative to the base URL, and may have a query. */
   get<Result>(path: string, request: HttpRequest<Result>): Promise<Result>;
+  /** It may be sent more than once, so it must be safe to repeat. */
+  post<Result>(path: string, body: Uint8Array | string, request: HttpRequest<Result>): Promise<Result>;
   urlOf(path: string): string;
   close(): Promise<void>;
 }
@@ -134,10 +138,12 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
     });
   }
 
-  async function attempt<Result>(path: string, { headers, accept = [], read }: HttpRequest<Result>) {
+  async function attempt<Result>(path: string, { headers, body, accept = [], read }: Outgoing<Result>) {
     while (quietMsLeft() > 0) await sleep(quietMsLeft(), undefined, { signal });
     const response = await request(urlOf(path), {
       dispatcher,
+      method: body === undefined ? 'GET' : 'POST',
+      body,
       headers: { 'user-agent': `barcast/${VERSION}`, ...headers?.() },
       maxRedirections: MOST_REDIRECTS,
     }).catch(throwAsPassing);
@@ -153,7 +159,7 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
     }
   }
 
-  async function get<Result>(path: string, wanted: HttpRequest<Result>): Promise<Result> {
+  async function send<Result>(path: string, wanted: Outgoing<Result>): Promise<Result> {
     const { reached = () => 0 } = wanted;
     let furthest = reached();
     for (let failures = 0; ; failures++) {
@@ -164,7 +170,9 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
         signal?.throwIfAborted();
         if (!(error instanceof PassingFault)) throw error;
         if (reached() > furthest) [furthest, failures] = [reached(), 0];
-        const failure = `Getting ${path.split('?')[0].split('/').at(-1)} from ${server} failed: ${error.message}.`;
+        const doing =
+          wanted.body === undefined ? `Getting ${path.split('?')[0].split('/').at(-1)} from` : 'A request to';
+        const failure = `${doing} ${server} failed: ${error.message}.`;
         if (failures >= retries) {
           throw new RetriesSpent('unavailable', failure, {
             cure: 'Check the connection and any proxy, then try again.',
@@ -181,7 +189,8 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
   }
 
   return {
-    get,
+    get: send,
+    post: (path, body, wanted) => send(path, { ...wanted, body }),
     urlOf,
     close() {
       signal?.removeEventListener('abort', hangUp);

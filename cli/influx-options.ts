@@ -1,0 +1,71 @@
+// InfluxDB's part in `serve`, `up`, `export` and `ingest`. The token has no flag, which would show in `ps`.
+import { type Command, Option } from 'commander';
+import { BarcastError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
+import type { InfluxOptions } from '../data/influx/settings.js';
+import { fromOption, type RangeFlags, type ReportFlags, toOption } from './options.js';
+import { print, printJson, printWarning } from './output/print.js';
+import { withProgress } from './output/progress-bar.js';
+
+export type InfluxFlags = Omit<InfluxOptions, 'influxToken'> & RangeFlags;
+
+/** The address is checked by the library: a message from here would repeat it, password and all. */
+const serverOption = (purpose: string) =>
+  new Option('--influx <url>', `${purpose}; the token is read from BARCAST_INFLUX_TOKEN`);
+
+function addInfluxOptions(command: Command, server: Option): Command {
+  return command
+    .addOption(server)
+    .addOption(
+      new Option('--influx-db <name>', 'its database or bucket (default: barcast)').env('BARCAST_INFLUX_DB'),
+    )
+    .addOption(new Option('--influx-org <name>', 'its organisation, on 2.x').env('BARCAST_INFLUX_ORG'));
+}
+
+export function addInfluxSinkOptions(command: Command): Command {
+  const server = serverOption('write bars, forecasts and alerts to this InfluxDB').env('BARCAST_INFLUX');
+  return addInfluxOptions(command, server).option('--influx-trades', 'write every trade there too');
+}
+
+/** Call it after the options that shape a file, none of which can be used with `--influx`. */
+export function addInfluxExport(command: Command): Command {
+  const forFiles = command.options
+    .map((option) => option.attributeName())
+    // --json implies a format, so that one is checked when the command runs.
+    .filter((name) => !['from', 'to', 'json', 'format'].includes(name));
+  const server = serverOption('write the bars and recorded forecasts to this InfluxDB').conflicts(forFiles);
+  return addInfluxOptions(command, server);
+}
+
+export async function exportToInflux(
+  symbol: string,
+  flags: InfluxFlags & ReportFlags & { format?: string },
+): Promise<void> {
+  if (flags.format && !flags.json) {
+    throw new BarcastError('usage', '--format does not apply to InfluxDB.', { cure: 'Leave it out.' });
+  }
+  const { openHome } = await import('../data/store/home.js');
+  const { backfillInflux } = await import('../serving/influx/backfill.js');
+  const home = await openHome(flags.home);
+  const result = await withProgress((onProgress) =>
+    backfillInflux(home, symbol, { ...flags, onProgress, onRetry: printWarning }),
+  );
+  if (result.bars === 0)
+    printWarning('There are no bars in that range. "barcast status" shows what is held.');
+  if (flags.json) return printJson(result);
+  const forecasts =
+    result.forecasts > 0 ? ` and the forecasts from ${counted(result.forecasts, 'minute')}` : '';
+  print(`Wrote ${counted(result.bars, `${result.symbol} bar`)}${forecasts} to InfluxDB.`);
+}
+
+export function addInfluxIngest(command: Command): Command {
+  return addInfluxOptions(command, serverOption("read --symbol's bars from this InfluxDB, not from files"))
+    .addOption(fromOption())
+    .addOption(toOption())
+    .hook('preAction', () => {
+      const { influx, from, to } = command.opts<InfluxFlags>();
+      if (influx !== undefined) return;
+      if (command.args.length === 0) command.error("error: missing required argument 'path'");
+      if (from ?? to) command.error('error: --from and --to apply only with --influx');
+    });
+}

@@ -1,0 +1,71 @@
+// The `bars` measurement, in both directions.
+import { BarcastError } from '../../base/errors.js';
+import { BAR_COLUMNS, BAR_FIELDS, type Bar, barProblem } from '../bar.js';
+import type { StoredBar } from '../store/bars/stored.js';
+import { EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../time.js';
+import type { InfluxClient, Row } from './client.js';
+import { type Point, stringLiteral } from './syntax.js';
+
+const VALUE_FIELDS = BAR_FIELDS.filter((field) => field !== 'time');
+const PAGE_BARS = 10_000;
+
+export function barPoint(symbol: string, { bar, coverage }: Omit<StoredBar, 'source'>): Point {
+  const fields: Point['fields'] = {};
+  const absent = [];
+  for (const field of VALUE_FIELDS) {
+    const value = bar[field];
+    if (value === undefined) absent.push(BAR_COLUMNS[field]);
+    else fields[BAR_COLUMNS[field]] = field === 'trades' ? BigInt(value) : value;
+  }
+  fields.incomplete = coverage === 'incomplete';
+  // A point that is written again keeps the fields that the newer version lacks. This disowns them.
+  fields.absent = absent.join();
+  return { measurement: 'bars', tags: { symbol }, fields, time: bar.time };
+}
+
+function readRow(symbol: string, row: Row): { bar: Bar; incomplete: boolean } {
+  const absent = String(row.absent).split(',');
+  const values = BAR_FIELDS.filter((field) => !absent.includes(BAR_COLUMNS[field]))
+    .map((field) => [field, row[BAR_COLUMNS[field]] ?? undefined])
+    .filter(([, value]) => value !== undefined);
+  const bar: Bar = Object.fromEntries(values);
+  const [mistyped] = values.find(([, value]) => typeof value !== 'number') ?? [];
+  const problem = mistyped ? `${mistyped} is not a number` : barProblem(bar);
+  if (!problem) return { bar, incomplete: row.incomplete === true };
+  throw new BarcastError(
+    'bad-data',
+    `InfluxDB's ${symbol} bar at ${formatTime(bar.time)} is unsound: ${problem}.`,
+    {
+      cure: 'Delete that point, or leave it out with --from and --to.',
+    },
+  );
+}
+
+/** A symbol's bars, oldest first, a page at a time. */
+export async function* readInfluxBars(
+  client: InfluxClient,
+  symbol: string,
+  { from = EARLIEST_TIME, to = LATEST_TIME }: TimeRange,
+): AsyncGenerator<ReturnType<typeof readRow>[]> {
+  // A short page is not the end: servers have row limits of their own.
+  for (let start = from; start < to; ) {
+    const span = `time >= '${formatTime(start)}' AND time < '${formatTime(to)}'`;
+    const rows = await client.query(
+      `SELECT * FROM "bars" WHERE "symbol" = ${stringLiteral(symbol)} AND ${span} ORDER BY time LIMIT ${PAGE_BARS}`,
+    );
+    if (rows.length === 0) return;
+    const page = rows.map((row) => readRow(symbol, row));
+    const doubled = page.find(({ bar }, index) => bar.time === page[index - 1]?.bar.time);
+    if (doubled) {
+      throw new BarcastError(
+        'bad-data',
+        `InfluxDB has two ${symbol} bars at ${formatTime(doubled.bar.time)}.`,
+        {
+          cure: 'They differ in a tag that barcast does not write. Drop one of the two series.',
+        },
+      );
+    }
+    yield page;
+    start = page[page.length - 1].bar.time + 1;
+  }
+}

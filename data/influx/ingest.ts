@@ -1,0 +1,80 @@
+import { checkChoice } from '../../base/checks.js';
+import { BarcastError } from '../../base/errors.js';
+import { counted, quoted } from '../../base/wording.js';
+import { BAR_COLUMNS, type BarSeries, concatSeries, toSeries } from '../bar.js';
+import type { IngestOptions, IngestResult } from '../ingest/ingest.js';
+import { readingStore } from '../ingest/store-readings.js';
+import { MARKETS } from '../market.js';
+import type { Home } from '../store/home.js';
+import { parseSymbol } from '../symbol.js';
+import { parseTimeRange, type TimeRangeInput } from '../time.js';
+import { readInfluxBars } from './bars.js';
+import { createInfluxClient } from './client.js';
+import { type InfluxOptions, resolveInflux } from './settings.js';
+
+export type InfluxIngestOptions = IngestOptions & InfluxOptions & TimeRangeInput;
+
+/** As `ingest`, but reads one symbol's bars from InfluxDB, all or nothing. `paths` must be empty. */
+export async function ingestFromInflux(
+  home: Home,
+  paths: readonly string[],
+  options: InfluxIngestOptions,
+): Promise<IngestResult> {
+  const { market, signal, onProgress, onFile } = options;
+  if (paths.length > 0 || options.symbol === undefined) {
+    throw new BarcastError('usage', 'Reading from InfluxDB takes a symbol and no files.', {
+      cure: 'Write it as "barcast ingest --influx URL --symbol BTCUSDT".',
+      field: 'symbol',
+    });
+  }
+  const symbol = parseSymbol(options.symbol);
+  if (market !== undefined) checkChoice('market', market, MARKETS);
+  const range = parseTimeRange(options);
+  const settings = resolveInflux(options);
+  const client = createInfluxClient(settings, { signal });
+
+  const parts: BarSeries[] = [];
+  const incomplete = new Set<number>();
+  let rows = 0;
+  try {
+    for await (const page of readInfluxBars(client, symbol, range)) {
+      parts.push(toSeries(page.map(({ bar }) => bar)));
+      for (const row of page) if (row.incomplete) incomplete.add(row.bar.time);
+      rows += page.length;
+      onProgress?.({ stage: `Read ${counted(rows, 'bar')} from InfluxDB` });
+    }
+  } finally {
+    await client.close();
+  }
+  if (rows === 0) {
+    throw new BarcastError(
+      'not-found',
+      `The database ${quoted(settings.database)} has no such ${symbol} bars.`,
+      {
+        cure: 'Check --symbol, --influx-db, --from and --to.',
+      },
+    );
+  }
+
+  const [file] = await readingStore(
+    home,
+    options,
+  )([
+    {
+      label: `${settings.url}/${settings.database}`,
+      layout: 'InfluxDB bars',
+      source: 'bars',
+      bars: concatSeries(parts),
+      repairs: {},
+      columns: BAR_COLUMNS,
+      notes: [],
+      warnings: [],
+      symbol,
+      market,
+      incomplete,
+      rows,
+    },
+  ]);
+  onFile?.(file);
+  return 'error' in file ? { files: [], failures: [file] } : { files: [file], failures: [] };
+}
