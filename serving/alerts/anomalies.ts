@@ -1,4 +1,5 @@
 // Minutes whose volume, trade count or move is far beyond what that time of the week has seen.
+import { formatCount } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bar.js';
 import { DAY, formatMinute, HOUR, MINUTE } from '../../data/time.js';
 import { weekdayOf } from '../../pipelines/features/calendar.js';
@@ -18,7 +19,7 @@ interface Measure {
   describe(value: number): string;
 }
 
-const plain = (value: number) => value.toLocaleString('en-US', { maximumSignificantDigits: 4 });
+const plain = (value: number) => (value >= 1000 ? formatCount(value) : Number(value.toPrecision(3)));
 
 const MEASURES: Record<string, Measure> = {
   volume: {
@@ -58,8 +59,10 @@ function usualHighs(history: BarSeries, measure: Measure, keyOf: (time: number) 
   const groups = new Map<number, number[]>();
   history.time.forEach((time, index) => {
     const value = measure.of(history, index);
-    const values = groups.get(keyOf(time)) ?? [];
-    if (!Number.isNaN(value) && values.push(value) === 1) groups.set(keyOf(time), values);
+    if (Number.isNaN(value)) return;
+    const key = keyOf(time);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key)?.push(value);
   });
   const highs = new Map<number, number>();
   for (const [key, values] of groups) {

@@ -1,6 +1,6 @@
 // Errors as RFC 9457 problem documents; under /v2, as the Open Inference Protocol has them.
 import { STATUS_CODES } from 'node:http';
-import type { ErrorRequestHandler } from 'express';
+import type { ErrorRequestHandler, Request } from 'express';
 import type { Logger } from 'pino';
 import { BarcastError, type ErrorDetails, type ErrorKind, explainError } from '../../base/errors.js';
 import type { Problem } from '../api/answers.js';
@@ -29,7 +29,7 @@ export class HttpRefusal extends BarcastError {
 }
 
 /** Express and its body parser mark the client's faults with a 4xx `status`. */
-function explainClientFault(error: unknown): HttpRefusal | undefined {
+function explainClientFault(error: unknown, request: Request): HttpRefusal | undefined {
   if (!(error instanceof Error && 'status' in error && Number(error.status) < 500)) return undefined;
   const status = Number(error.status);
   if (status === 413) {
@@ -40,7 +40,9 @@ function explainClientFault(error: unknown): HttpRefusal | undefined {
     });
   }
   if (error instanceof SyntaxError) {
-    const cure = 'Send one JSON object, as /openapi.json describes.';
+    const cure = request.headers['inference-header-content-length']
+      ? 'Binary tensors are not supported: send them as JSON (binary_data=False in tritonclient).'
+      : 'Send one JSON object, as /openapi.json describes.';
     return new HttpRefusal(400, `The body is not JSON: ${error.message}.`, { cure, field: 'body' });
   }
   return new HttpRefusal(status, `The request cannot be read: ${error.message}.`, {
@@ -50,7 +52,7 @@ function explainClientFault(error: unknown): HttpRefusal | undefined {
 
 export function answerProblems(log: Logger): ErrorRequestHandler {
   return (error, request, response, _next) => {
-    const known = explainError(error) ?? explainClientFault(error);
+    const known = explainError(error) ?? explainClientFault(error, request);
     const status = known instanceof HttpRefusal ? known.status : known ? STATUSES[known.kind] : 500;
     if (!known) log.error({ err: error, path: request.path }, 'A request failed.');
     if (response.headersSent) {

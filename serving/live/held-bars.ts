@@ -69,7 +69,7 @@ export class HeldBars {
     });
   }
 
-  /** From now on, acts as if the store ended at `time`; Infinity undoes that. */
+  /** From now on, acts as if the store ended at `time`. */
   rewind(time: number): Promise<void> {
     return this.#disk(async () => {
       await this.#save();

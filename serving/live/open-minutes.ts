@@ -2,7 +2,10 @@ import type { StoredBar } from '../../data/store/bars/stored.js';
 import { MINUTE, startOfMinute } from '../../data/time.js';
 import { BarBuilder } from '../../data/trades/bar-builder.js';
 import { buildMinute } from '../../data/trades/minute.js';
-import type { Trade } from '../../data/trades/trade.js';
+import { type Trade, toTradeRows } from '../../data/trades/trade.js';
+
+/** Trades go to the builder this many at a time, since each call allocates. */
+const BATCH = 256;
 
 /**
  * Decides when the bar builder's minutes close. The trades of the minutes closed last are kept, so that a
@@ -15,6 +18,7 @@ export class OpenMinutes {
   readonly #open = new Set<number>();
   /** In the order in which they closed. */
   readonly #kept = new Set<number>();
+  readonly #unbuilt: Trade[] = [];
   #lacking: { from: number; to: number }[] = [];
   #earliestOpen = Infinity;
   #lastTouched = Number.NaN;
@@ -29,7 +33,7 @@ export class OpenMinutes {
   }
 
   add(trade: Trade): void {
-    this.#builder.add(trade);
+    if (this.#unbuilt.push(trade) >= BATCH) this.#handOver();
     const minute = startOfMinute(trade.time);
     if (minute === this.#lastTouched) return;
     this.#lastTouched = minute;
@@ -68,7 +72,12 @@ export class OpenMinutes {
     return rows;
   }
 
+  #handOver(): void {
+    this.#builder.addRows(toTradeRows(this.#unbuilt.splice(0)));
+  }
+
   #build(minute: number): StoredBar {
+    this.#handOver();
     const { bar } = buildMinute(this.#builder.tradesOf(minute));
     return { bar, source: 'live', coverage: this.isLacking(minute) ? 'incomplete' : 'whole' };
   }

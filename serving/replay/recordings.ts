@@ -15,7 +15,7 @@ import type { Home } from '../../data/store/home.js';
 import { parseSymbol } from '../../data/symbol.js';
 
 /** What a line holds; `undefined` for one that is rightly passed over, such as a header. */
-type Line = IdentifiedTrade | 'malformed' | undefined;
+export type Line = IdentifiedTrade | 'malformed' | undefined;
 
 export interface Recording {
   symbol: string;
@@ -49,7 +49,7 @@ function archiveLineReader(layout: Layout) {
 
 function streamLineReader(symbol: string) {
   return (text: string): Line => {
-    const message = text.trim() === '' ? undefined : readStreamMessage(text);
+    const message = text.trim() === '' ? undefined : readStreamMessage(text.trim());
     if (message?.kind === 'trade') return message.symbol === symbol ? message.trade : undefined;
     return message?.kind === 'malformed' ? 'malformed' : undefined;
   };
@@ -64,7 +64,9 @@ function refuse({ label }: Source): never {
 
 /** A recording for each symbol that the stream's first lines show. */
 function streamRecordings(source: Source, head: string[], given?: string): Recording[] {
-  const trades = head.map(readStreamMessage).filter((message) => message.kind === 'trade');
+  const trades = head
+    .map((line) => readStreamMessage(line.trim()))
+    .filter((message) => message.kind === 'trade');
   const symbols = [...new Set(trades.map(({ symbol }) => symbol))];
   if (symbols.length === 0) refuse(source);
   return symbols.map((symbol) => ({

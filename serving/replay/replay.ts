@@ -3,10 +3,10 @@ import { errorMessage } from '../../base/errors.js';
 import type { Bar } from '../../data/bar.js';
 import { FeedClock, LATE_ALLOWANCE_MS } from '../../data/exchange/clock.js';
 import type { IdentifiedTrade } from '../../data/exchange/messages.js';
-import type { SymbolIntake, TradeSource } from '../../data/exchange/source.js';
+import type { SetAsideReason, SymbolIntake, TradeSource } from '../../data/exchange/source.js';
 import type { Home } from '../../data/store/home.js';
 import { MINUTE, startOfMinute } from '../../data/time.js';
-import { findRecordings, type Recording } from './recordings.js';
+import { findRecordings, type Line, type Recording } from './recordings.js';
 
 export interface ReplayOptions {
   /** Times as fast as it happened; Infinity for as fast as can be. */
@@ -63,11 +63,22 @@ class Player {
     }
   }
 
-  async #playTrades(blocks: AsyncIterable<(IdentifiedTrade | 'malformed' | undefined)[]>): Promise<void> {
+  async #playTrades(blocks: AsyncIterable<Line[]>): Promise<void> {
     const believed: IdentifiedTrade[] = [];
+    let skippedSince: number | undefined;
+    const skip = (reason: SetAsideReason) => {
+      this.#intake.setAside(reason);
+      skippedSince ??= Math.max(clock.latest, this.#reached);
+    };
     const clock = new FeedClock<{ trade: IdentifiedTrade }>({
-      pass: ({ trade }) => believed.push(trade),
-      wild: () => this.#intake.setAside('wild'),
+      pass: ({ trade }) => {
+        // What was skipped may have been a trade of either neighbour's minute.
+        if (skippedSince !== undefined)
+          this.#intake.missing(skippedSince, Math.max(skippedSince, trade.time));
+        skippedSince = undefined;
+        believed.push(trade);
+      },
+      wild: () => skip('wild'),
     });
     const playBelieved = async () => {
       for (const trade of believed.splice(0)) {
@@ -76,13 +87,14 @@ class Player {
       }
     };
     for await (const lines of blocks) {
-      for (const trade of lines) {
-        if (trade === 'malformed') this.#intake.setAside('malformed');
-        else if (trade) clock.offer({ trade }, 0);
+      for (const line of lines) {
+        if (line === 'malformed') skip(line);
+        else if (line) clock.offer({ trade: line }, 0);
       }
       await playBelieved();
     }
     clock.settle(0);
+    if (skippedSince !== undefined) this.#intake.missing(skippedSince, skippedSince);
     await playBelieved();
   }
 

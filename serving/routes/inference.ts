@@ -32,7 +32,7 @@ const InferBody = z.object(
       .min(1, { error: 'one tensor for each field' }),
     outputs: z.array(z.object({ name }), { error: 'an array of {name}' }).nullish(),
   },
-  { error: 'a JSON object, with the data in it rather than in binary after it' },
+  { error: 'a JSON object' },
 );
 
 const InferAnswer = z.object({

@@ -167,13 +167,14 @@ test('a replay gives the same bars, labels its forecasts, and can be played agai
   expect(results[0].live).toBeNull();
 });
 
-test('a recorded stream replays with its cut ends marked, and other files are refused', async () => {
+test('a recorded stream replays with its cut ends and bad lines marked, and other files are refused', async () => {
   const [recording, other] = ['stream.jsonl', 'notes.txt'].map((name) => join(scratchFolder(), name));
-  writeFileSync(recording, trades.map((trade) => JSON.stringify(toMessage(SYMBOL, trade))).join('\r\n'));
+  const lines = trades.map((trade) => JSON.stringify(toMessage(SYMBOL, trade)));
+  writeFileSync(recording, `\uFEFF${lines.toSpliced(2000, 0, '{"e":"tra').join('\r\n')}`);
   writeFileSync(other, 'Buy low.\n');
   const home = await openHome(scratchFolder());
   await expect(serve(home, { port: 0, replay: other })).rejects.toThrow('nothing that can be replayed');
   const { bars } = await (await replayToEnd(home, { replay: recording })).get(`${AT}/bars`);
   expectSameBars(bars, expected);
-  expect(incompleteIn(bars)).toEqual(minutesOf([trades[0], trades.at(-1)]));
+  expect(incompleteIn(bars)).toEqual(minutesOf([trades[0], trades[1999], trades[2000], trades.at(-1)]));
 });
