@@ -57,7 +57,7 @@ function streamLineReader(symbol: string) {
 
 function refuse({ label }: Source): never {
   throw new BarcastError('bad-data', `${label} has nothing that can be replayed.`, {
-    cure: "Give it Binance's trades, aggTrades or 1m klines, or stream messages, one a line.",
+    cure: "Give it UTF-8 text: Binance's comma-separated trades, aggTrades or 1m klines, or a stream message a line.",
     field: 'replay',
   });
 }

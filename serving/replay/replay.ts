@@ -1,5 +1,6 @@
 import { setImmediate as letOthersRun, setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import type { Bar } from '../../data/bar.js';
 import { FeedClock, LATE_ALLOWANCE_MS } from '../../data/exchange/clock.js';
 import type { IdentifiedTrade } from '../../data/exchange/messages.js';
@@ -25,6 +26,8 @@ const NOTHING_AHEAD = -Infinity;
 
 /** Plays one symbol's recordings into its intake. */
 class Player {
+  /** Lines that were malformed or bore a wild time. */
+  skipped = 0;
   readonly #intake: SymbolIntake;
   readonly #speed: number;
   readonly #signal: AbortSignal;
@@ -67,6 +70,7 @@ class Player {
     const believed: IdentifiedTrade[] = [];
     let skippedSince: number | undefined;
     const skip = (reason: SetAsideReason) => {
+      this.skipped++;
       this.#intake.setAside(reason);
       skippedSince ??= Math.max(clock.latest, this.#reached);
     };
@@ -140,8 +144,10 @@ export function replaySource(
           speed === Infinity ? 'Replaying at full speed.' : `Replaying at ${speed}× speed.`,
         );
         try {
-          await new Player(intake, recordings[0].start, speed, signal).play(recordings);
-          intake.report('ended', 'The replay has reached its end.');
+          const player = new Player(intake, recordings[0].start, speed, signal);
+          await player.play(recordings);
+          const skipped = player.skipped > 0 ? ` It skipped ${counted(player.skipped, 'bad line')}.` : '';
+          intake.report('ended', `The replay has reached its end.${skipped}`);
         } catch (error) {
           if (!signal.aborted) intake.report('stopped', errorMessage(error));
         }
