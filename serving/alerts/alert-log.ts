@@ -5,9 +5,9 @@ import { errorMessage } from '../../base/errors.js';
 import { unlessMissing } from '../../data/store/atomic.js';
 import { prepareHome } from '../../data/store/home.js';
 import { monthOf } from '../../data/time.js';
+import { appendLines, liveFolder, readLines } from '../../pipelines/record/lines.js';
 import type { Alert } from '../api/answers.js';
 import type { Context } from '../context.js';
-import { appendLines, liveFolder, readLines } from '../record/lines.js';
 
 export const MOST_RECENT_ALERTS = 500;
 /** No symbol's folder has this name, even where case is ignored: symbols cannot start with "_". */

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { FEED_STATES } from '../../data/exchange/source.js';
 import { MARKETS } from '../../data/market.js';
+import { ORIGINS } from '../../pipelines/record/forecast-record.js';
 
 const time = z.iso.datetime();
 
@@ -48,7 +49,7 @@ export const LatestForecastAnswer = ForecastAnswer.extend({ stale });
 export type LatestForecastAnswer = z.infer<typeof LatestForecastAnswer>;
 
 const Origin = z
-  .enum(['live', 'replayed', 'backfilled'])
+  .enum(ORIGINS)
   .describe(
     'live: made as its bar closed. replayed: the same, from a file. backfilled: made after the fact.',
   );

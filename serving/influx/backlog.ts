@@ -9,8 +9,8 @@ import { makeFolderDurably, sha256, unlessMissing, writeFileAtomically } from '.
 import { listSymbols } from '../../data/store/bars/read.js';
 import { prepareHome } from '../../data/store/home.js';
 import { EARLIEST_TIME, formatTime, HOUR, readIsoTime } from '../../data/time.js';
+import { liveFolder } from '../../pipelines/record/lines.js';
 import type { Context } from '../context.js';
-import { liveFolder } from '../record/lines.js';
 import type { Position } from './record-pages.js';
 
 /** Late trades amend bars no further back. So much is sent again when it is unknown which bars changed. */

@@ -5,7 +5,12 @@ import { BarcastError, errorMessage } from '../../base/errors.js';
 import type { Market } from '../../data/market.js';
 import { readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
 import { mergeBars } from '../../data/store/bars/merge.js';
-import { barsVersion, readStoredBars } from '../../data/store/bars/read.js';
+import {
+  barsVersion,
+  describeSymbol,
+  readStoredBars,
+  type SymbolSummary,
+} from '../../data/store/bars/read.js';
 import {
   concatStored,
   type StoredBar,
@@ -14,8 +19,8 @@ import {
   toStoredBars,
 } from '../../data/store/bars/stored.js';
 import { appendBars } from '../../data/store/bars/write.js';
+import { createRecorder, type RecordedForecast } from '../../pipelines/record/forecast-record.js';
 import type { Context } from '../context.js';
-import { createRecorder, type RecordedForecast } from '../record/forecast-record.js';
 
 /** Writes wait this long, so that the symbols that close together are all forecast first. */
 const SAVE_DELAY_MS = 100;
@@ -46,6 +51,7 @@ export class HeldBars {
   #size = 0;
   /** The state of the store that `recent` reflects. */
   #read: { version: string; generation?: number } | undefined;
+  #described: { version: string; summary: SymbolSummary } | undefined;
 
   constructor(context: Context, symbol: string) {
     this.#context = context;
@@ -93,6 +99,17 @@ export class HeldBars {
   /** Resolves once all that has been added is on disk. */
   durable(): Promise<void> {
     return this.#disk(() => this.#save());
+  }
+
+  /** What the store holds, read again only if it has changed. */
+  async describe(): Promise<SymbolSummary> {
+    const { home } = this.#context;
+    await this.durable().catch(() => {});
+    const version = await barsVersion(home, this.#symbol);
+    if (version !== this.#described?.version) {
+      this.#described = { version, summary: await describeSymbol(home, this.#symbol) };
+    }
+    return this.#described.summary;
   }
 
   async #generation(): Promise<number | undefined> {

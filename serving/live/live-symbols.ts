@@ -1,6 +1,9 @@
+import { readdir } from 'node:fs/promises';
 import { errorMessage } from '../../base/errors.js';
+import { unlessMissing } from '../../data/store/atomic.js';
+import { barsFolder } from '../../data/store/bars/manifest.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
-import { parseSymbol } from '../../data/symbol.js';
+import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
 import { runIds } from '../../pipelines/runs/registry.js';
 import { symbolOfRun } from '../../pipelines/runs/run-folder.js';
 import type { Context } from '../context.js';
@@ -17,6 +20,14 @@ export class LiveSymbols {
 
   all(): LiveSymbol[] {
     return [...this.#known.values()];
+  }
+
+  /** All, after taking up every symbol that has a folder of bars. */
+  async withStored(): Promise<LiveSymbol[]> {
+    for (const name of (await unlessMissing(readdir(barsFolder(this.#context.home)))) ?? []) {
+      if (normalizeSymbol(name) === name) await this.find(name).catch(() => {});
+    }
+    return this.all();
   }
 
   /** A symbol that need not exist yet. */

@@ -8,8 +8,8 @@ import { FeedClock, LATE_ALLOWANCE_MS } from '../../data/exchange/clock.js';
 import type { IdentifiedTrade } from '../../data/exchange/messages.js';
 import { renameDurably, unlessMissing } from '../../data/store/atomic.js';
 import { prepareHome } from '../../data/store/home.js';
+import { appendLines, liveFolder, readLines } from '../../pipelines/record/lines.js';
 import type { Context } from '../context.js';
-import { appendLines, liveFolder, readLines } from '../record/lines.js';
 import { type Intake, openIntake } from './intake.js';
 import type { LiveSymbols } from './live-symbols.js';
 

@@ -7,8 +7,8 @@ import { buildGrid } from '../../pipelines/features/minute-grid.js';
 import { outcome } from '../../pipelines/features/targets.js';
 import type { HorizonForecast } from '../../pipelines/forecasting/forecast-table.js';
 import type { Forecaster } from '../../pipelines/forecasting/forecaster.js';
+import { type RecordedForecast, readRecord, toRecorded } from '../../pipelines/record/forecast-record.js';
 import { DEFAULT_SETTINGS } from '../../pipelines/training/settings.js';
-import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
 
 /** No horizon or lookback is longer than this many minutes. */
 const LONGEST_REACH = 1440;

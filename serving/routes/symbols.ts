@@ -1,5 +1,4 @@
 import { BarcastError, errorMessage } from '../../base/errors.js';
-import { listSymbols, type SymbolSummary } from '../../data/store/bars/read.js';
 import { storedBarAt } from '../../data/store/bars/stored.js';
 import { DAY, formatTime, MINUTE, parseTimeRange } from '../../data/time.js';
 import {
@@ -26,7 +25,9 @@ const SIMULATED = 'SIMUSDT';
 
 const isoOrNull = (time?: number) => (time === undefined ? null : formatTime(time));
 
-async function presentSymbol(live: LiveSymbol, stored?: SymbolSummary): Promise<SymbolAnswer> {
+async function presentSymbol(live: LiveSymbol): Promise<SymbolAnswer> {
+  // A symbol without bars, or with damaged ones, says so in `withheld`.
+  const stored = await live.held.describe().catch(() => undefined);
   const withheld = await live.latest().then(() => null, errorMessage);
   const manifest = live.run.forecaster?.run.manifest;
   const { newest, recent } = live.held;
@@ -74,12 +75,8 @@ export function symbolRoutes({ home }: Context, symbols: LiveSymbols): Route[] {
       summary: 'Every symbol, with its bars, feed and run',
       answer: SymbolsAnswer,
       async handle(): Promise<SymbolsAnswer> {
-        await Promise.allSettled(symbols.all().map(({ held }) => held.durable()));
-        // A damaged symbol that is being served says so in its `withheld`.
-        const summaries = await listSymbols(home, { onDamaged() {} });
-        const stored = new Map(summaries.map((summary) => [symbols.open(summary.symbol), summary]));
-        const known = symbols.all().sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
-        return { symbols: await Promise.all(known.map((live) => presentSymbol(live, stored.get(live)))) };
+        const known = (await symbols.withStored()).sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
+        return { symbols: await Promise.all(known.map(presentSymbol)) };
       },
     }),
     route({

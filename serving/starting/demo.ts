@@ -1,5 +1,5 @@
 // All that the demo does before it serves: simulate a market, store its first days and train on them.
-import { mkdtemp, readdir, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TaskOptions } from '../../base/progress.js';
@@ -14,6 +14,8 @@ import { train } from '../../pipelines/training/train.js';
 const FILES_FOLDER = 'demo-trades';
 const DAYS = { stored: 5, replayed: 3 };
 const TRADES_A_DAY = 100_000;
+/** A few minutes into the replay. */
+const WHALE = { line: 200, quantity: 60 };
 
 export interface DemoHome extends Home {
   /** Whether it was made for this run alone. */
@@ -31,6 +33,20 @@ export async function chooseDemoHome(path: string | undefined): Promise<DemoHome
   return { ...home, temporary, discard };
 }
 
+/** Makes one trade of a file huge, so that the replay has an anomaly to raise an alert about. */
+async function plantWhale(file: string): Promise<void> {
+  const lines = (await readFile(file, 'utf8')).split('\n');
+  const [id, price, , , ...rest] = lines[WHALE.line].split(',');
+  lines[WHALE.line] = [
+    id,
+    price,
+    WHALE.quantity,
+    (WHALE.quantity * Number(price)).toFixed(8),
+    ...rest,
+  ].join();
+  await writeFile(file, lines.join('\n'));
+}
+
 /** The later days are held back, so that the replay shows the models bars that they have never seen. */
 export async function simulateDemo(home: Home, options: TaskOptions) {
   const days = DAYS.stored + DAYS.replayed;
@@ -41,6 +57,7 @@ export async function simulateDemo(home: Home, options: TaskOptions) {
     days,
     trades: days * TRADES_A_DAY,
   });
+  await plantWhale(files[DAYS.stored]);
   return {
     symbol,
     trades,

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { simulateTrades } from '../../data/simulate/market.js';
 import { DAY, MINUTE } from '../../data/time.js';
+import { naiveBars } from '../data/support.js';
 import { archivePath, listenForTest, startArchive } from '../support/archive-server.js';
 import { barcast, barcastJson } from '../support/cli.js';
-import { plainBars, startExchange, toKline } from '../support/exchange.js';
+import { startExchange, toKline } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { eventually, iso, spawnService } from '../support/service.js';
 
@@ -21,6 +22,7 @@ test("the demo serves a labelled replay, leaves the user's home alone and cleans
     { simulated: true, feed: { source: 'replay' } },
   ]);
   await eventually(() => expect(events.map(({ data }) => data.origin)).toContain('replayed'));
+  await eventually(async () => expect((await demo.get('/v1/alerts')).alerts.at(-1).measure).toBe('volume'));
   expect(demo.output.stdout).toContain('simulated');
   expect(await demo.stop('SIGINT')).toBe(0);
   expect([readdirSync(cwd), readdirSync(temporary)]).toEqual([[], []]);
@@ -43,7 +45,7 @@ test('up goes from nothing to live forecasts, with no hole after the archive', a
   const today = Date.now() - (Date.now() % DAY);
   const start = today - 3 * DAY;
   const trades = [...simulateTrades({ days: 3, trades: 60_000, start })];
-  const bars = plainBars(trades);
+  const bars = naiveBars(trades);
   const archive = await startArchive();
   const firstDay = bars.filter(({ time }) => time < start + DAY);
   archive.publish(archivePath('ABCUSDT', iso(start).slice(0, 10)), `${firstDay.map(toKline).join('\n')}\n`);

@@ -7,7 +7,8 @@ import { openHome } from '../../data/store/home.js';
 import { DAY, MINUTE } from '../../data/time.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { serve } from '../../serving/serve.js';
-import { plainBars, sendBadly, startExchange, toMessage, tradeAfter } from '../support/exchange.js';
+import { naiveBars } from '../data/support.js';
+import { sendBadly, startExchange, toMessage, tradeAfter } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { eventually, expectSameBars, iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
 
@@ -19,7 +20,7 @@ let expected;
 beforeAll(async () => {
   market = await trainedMarket();
   trades = market.unseenTrades.slice(0, 4000);
-  expected = plainBars(trades);
+  expected = naiveBars(trades);
 });
 
 async function follow({ routes = undefined, home = undefined, ...options } = {}) {
@@ -45,7 +46,7 @@ async function follow({ routes = undefined, home = undefined, ...options } = {})
 }
 
 const withGap = () => [...trades.slice(0, 1000), ...trades.slice(1100)];
-const minutesOf = (some) => plainBars(some).map(({ time }) => iso(time));
+const minutesOf = (some) => naiveBars(some).map(({ time }) => iso(time));
 const incompleteIn = (bars) => bars.filter(({ incomplete }) => incomplete).map(({ time }) => time);
 
 test.each([['historicalTrades'], ['aggTrades']])(
@@ -135,7 +136,7 @@ test('a quiet market closes its bar, and a late trade amends it', async () => {
   for (const count of [2, 3]) {
     await exchange.send(SYMBOL, few.slice(0, count));
     await eventually(async () =>
-      expectSameBars((await service.get(`${AT}/bars`)).bars, plainBars(few.slice(0, count))),
+      expectSameBars((await service.get(`${AT}/bars`)).bars, naiveBars(few.slice(0, count))),
     );
   }
 });

@@ -3,9 +3,12 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, expect, test } from 'vitest';
 import { openHome } from '../../data/store/home.js';
+import { decodeParquet } from '../../data/store/parquet.js';
 import { DAY, MINUTE } from '../../data/time.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
-import { plainBars, toMessage, tradeAfter } from '../support/exchange.js';
+import { RECORD_SCHEMA, recordedDays } from '../../pipelines/record/forecast-record.js';
+import { naiveBars } from '../data/support.js';
+import { toMessage, tradeAfter } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import {
   eventually,
@@ -109,7 +112,7 @@ test('trades make the same bars in any batches, repeated, late or of an earlier 
   for (const batch of [...batches, [tradeAfter(trades[399])], old.slice(0, 111), old.slice(111)]) {
     expect((await pushTrades(service, batch)).status).toBe(200);
   }
-  expectSameBars((await service.get(`${AT}/bars`)).bars, plainBars([...old, ...trades]));
+  expectSameBars((await service.get(`${AT}/bars`)).bars, naiveBars([...old, ...trades]));
 });
 
 test('one bad trade refuses its batch by field', async () => {
@@ -140,7 +143,7 @@ test('after kill -9, nothing acknowledged is lost or doubled, even in an open mi
 
   const second = await spawnService(args);
   await pushTrades(second, [...trades.slice(200, 290), ...trades.slice(305), tradeAfter(trades[599])]);
-  expectSameBars((await second.get(`${AT}/bars?${since}`)).bars, plainBars(trades));
+  expectSameBars((await second.get(`${AT}/bars?${since}`)).bars, naiveBars(trades));
   const { forecasts } = await second.get(`${AT}/forecasts?${since}`);
   expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: market.unseen[0].time })).rows]);
   expect(await second.stop('SIGTERM')).toBe(0);
@@ -166,6 +169,12 @@ test('a finished day is sealed into Parquet that DuckDB reads, and reads back th
   const folder = join(home.path, 'live', SYMBOL, 'forecasts');
   expect(readdirSync(folder)).toEqual(['2025-01-07.parquet', '2025-01-08.jsonl']);
   expect(await service.get(day)).toEqual(before);
+
+  const rowsByDay = [];
+  for await (const bytes of recordedDays(home, SYMBOL, {})) {
+    rowsByDay.push((await decodeParquet(RECORD_SCHEMA, bytes)).price.length);
+  }
+  expect(rowsByDay).toEqual([4 * market.unseen.length, 4]);
 
   const connection = await (await DuckDBInstance.create()).connect();
   const sql =

@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { naiveBars } from '../data/support.js';
 
 const MINUTE = 60_000;
 
@@ -21,33 +22,6 @@ export function toMessage(symbol, { id, time, price, quantity, buyerIsMaker, agg
   return aggregateId === undefined
     ? { e: 'trade', t: id, ...shared }
     : { e: 'aggTrade', a: aggregateId, f: id, l: id + count - 1, ...shared };
-}
-
-/** The bars of single trades in id order, worked out the plain way. */
-export function plainBars(trades) {
-  const minutes = new Map();
-  for (const trade of trades) {
-    const time = Math.floor(trade.time / MINUTE) * MINUTE;
-    if (!minutes.has(time)) minutes.set(time, []);
-    minutes.get(time).push(trade);
-  }
-  return [...minutes].map(([time, list]) => {
-    const sum = (value) => list.reduce((total, trade) => total + value(trade), 0);
-    const prices = list.map(({ price }) => price);
-    return {
-      time,
-      open: prices[0],
-      high: Math.max(...prices),
-      low: Math.min(...prices),
-      close: prices.at(-1),
-      volume: sum(({ quantity }) => quantity),
-      quoteVolume: sum(({ price, quantity }) => price * quantity),
-      trades: list.length,
-      takerBuyVolume: sum(({ quantity, buyerIsMaker }) => (buyerIsMaker ? 0 : quantity)),
-      avgPrice: sum(({ price }) => price) / list.length,
-      makerShare: sum(({ buyerIsMaker }) => Number(buyerIsMaker)) / list.length,
-    };
-  });
 }
 
 /** Trades in a row at one instant, price and side, as one aggregate each. */
@@ -95,7 +69,7 @@ const REST_ROUTES = {
       .slice(0, limit)
       .map((trade) => ({ ...toMessage('', trade), e: undefined, E: undefined, s: undefined })),
   klines: (trades, { startTime, endTime }, limit) =>
-    plainBars(trades)
+    naiveBars(trades)
       .filter(({ time }) => time >= startTime && time <= endTime)
       .slice(0, limit)
       .map(toKline),

@@ -8,8 +8,8 @@ import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { train } from '../../pipelines/training/train.js';
 import { serve } from '../../serving/serve.js';
+import { naiveBars } from '../data/support.js';
 import { spawnBarcast } from './cli.js';
-import { plainBars } from './exchange.js';
 import { scratchFolder } from './scratch.js';
 
 export const SYMBOL = 'SIMUSDT';
@@ -23,7 +23,7 @@ export const iso = (time) => new Date(time).toISOString().replace('.000Z', 'Z');
 /** Two simulated days, of which the first is stored and trained on. `copy` gives a home of one's own. */
 export async function trainedMarket() {
   const trades = [...simulateTrades({ days: 2, trades: 60_000, seed: 7 })];
-  const bars = plainBars(trades);
+  const bars = naiveBars(trades);
   const secondDay = bars[0].time + 86_400_000;
   const [stored, unseen] = [true, false].map((first) =>
     bars.filter(({ time }) => time < secondDay === first),

@@ -8,17 +8,17 @@ import { type Home, prepareHome } from '../../data/store/home.js';
 import { withLock } from '../../data/store/lock.js';
 import { decodeParquet, encodeParquet, type TableInput } from '../../data/store/parquet.js';
 import { DAY, formatTime, type TimeRange } from '../../data/time.js';
-import type { Target } from '../../pipelines/features/targets.js';
-import type { ModelName } from '../../pipelines/forecasting/fitted.js';
-import {
-  FORECAST_COLUMNS,
-  type ForecastTable,
-  forecastAt,
-} from '../../pipelines/forecasting/forecast-table.js';
-import type { Forecast } from '../../pipelines/forecasting/forecaster.js';
-import type { Run } from '../../pipelines/runs/run.js';
-import type { Origin } from '../api/answers.js';
+import type { Target } from '../features/targets.js';
+import type { ModelName } from '../forecasting/fitted.js';
+import { FORECAST_COLUMNS, type ForecastTable, forecastAt } from '../forecasting/forecast-table.js';
+import type { Forecast } from '../forecasting/forecaster.js';
+import type { Run } from '../runs/run.js';
 import { appendLines, liveFolder, readLines } from './lines.js';
+
+/** How a forecast was made: as its bar closed, the same in a replay, or after the fact. */
+export const ORIGINS = ['live', 'replayed', 'backfilled'] as const;
+
+export type Origin = (typeof ORIGINS)[number];
 
 export interface RecordedForecast extends Forecast {
   origin: Origin;
@@ -27,7 +27,7 @@ export interface RecordedForecast extends Forecast {
 
 // Outcomes are not kept: they follow from the bars, which may yet be amended.
 const { actual: _, ...PREDICTED_COLUMNS } = FORECAST_COLUMNS;
-const SCHEMA = {
+export const RECORD_SCHEMA = {
   symbol: 'string',
   run: 'string',
   origin: 'string',
@@ -40,7 +40,9 @@ const dayOf = ({ time }: Forecast) => time.slice(0, 'YYYY-MM-DD'.length);
 const keyOf = ({ time, run }: Forecast) => `${time} ${run}`;
 
 function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
-  const columns = Object.fromEntries(Object.keys(SCHEMA).map((name): [string, unknown[]] => [name, []]));
+  const columns = Object.fromEntries(
+    Object.keys(RECORD_SCHEMA).map((name): [string, unknown[]] => [name, []]),
+  );
   for (const { forecasts, ...shared } of entries) {
     const sharedCells = Object.entries({ ...shared, time: Date.parse(shared.time) });
     for (const forecast of forecasts) {
@@ -48,13 +50,16 @@ function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
       for (const [name, value] of Object.entries(forecast)) columns[name].push(value);
     }
   }
-  return encodeParquet(SCHEMA, columns as Record<keyof typeof SCHEMA, unknown> as TableInput<typeof SCHEMA>);
+  return encodeParquet(
+    RECORD_SCHEMA,
+    columns as Record<keyof typeof RECORD_SCHEMA, unknown> as TableInput<typeof RECORD_SCHEMA>,
+  );
 }
 
 async function readSealed(path: string): Promise<RecordedForecast[]> {
   const bytes = await unlessMissing(readFile(path));
   if (!bytes) return [];
-  const table = await decodeParquet(SCHEMA, bytes).catch((cause) => {
+  const table = await decodeParquet(RECORD_SCHEMA, bytes).catch((cause) => {
     const cure = 'Restore it from a backup, or delete it.';
     throw new BarcastError('damaged', `${path} is damaged.`, { cure, cause });
   });
@@ -96,19 +101,39 @@ async function readDay(folder: string, day: string): Promise<RecordedForecast[]>
   return [...entries.values()].sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
 }
 
+/** The days that touch a range, oldest first, and whether each is all in its Parquet file. */
+async function daysIn(folder: string, { from = -Infinity, to = Infinity }: TimeRange) {
+  const files = new Set((await unlessMissing(readdir(folder))) ?? []);
+  return [...new Set([...files].map((file) => file.split('.')[0]))]
+    .filter((day) => Date.parse(day) + DAY > from && Date.parse(day) < to)
+    .sort()
+    .map((day) => ({ day, sealed: !files.has(`${day}.jsonl`) && files.has(`${day}.parquet`) }));
+}
+
 /** A symbol's recorded forecasts in a range, oldest first, with one day in memory at a time. */
 export async function* readRecord(
   home: Home,
   symbol: string,
-  { from = -Infinity, to = Infinity }: TimeRange,
+  range: TimeRange,
 ): AsyncGenerator<RecordedForecast> {
+  const { from = -Infinity, to = Infinity } = range;
   const folder = folderOf(home, symbol);
-  const files = (await unlessMissing(readdir(folder))) ?? [];
-  for (const day of new Set(files.map((file) => file.split('.')[0]).sort())) {
-    if (!(Date.parse(day) + DAY > from && Date.parse(day) < to)) continue;
+  for (const { day } of await daysIn(folder, range)) {
     yield* (await readDay(folder, day)).filter(
       ({ time }) => Date.parse(time) >= from && Date.parse(time) < to,
     );
+  }
+}
+
+/** Each whole day that touches the range, oldest first, as Parquet in `RECORD_SCHEMA`. */
+export async function* recordedDays(
+  home: Home,
+  symbol: string,
+  range: TimeRange,
+): AsyncGenerator<Uint8Array> {
+  const folder = folderOf(home, symbol);
+  for (const { day, sealed } of await daysIn(folder, range)) {
+    yield sealed ? readFile(join(folder, `${day}.parquet`)) : encodeDay(await readDay(folder, day));
   }
 }
 
