@@ -1,5 +1,5 @@
 import { BadLineError, readHead } from '../input/lines.js';
-import type { ReadContext, Reading } from '../input/reading.js';
+import type { ReadContext, Reading, TableBars } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { MARKET_NAMES } from '../market.js';
 import { detectLayout, type Layout, type LayoutHints } from './layout.js';
@@ -18,6 +18,14 @@ function describe({ kind, market, header, microseconds, contractSize }: Layout):
   return `${name} (${details.join(', ')})`;
 }
 
+/** The bars of a file of trades or aggTrades, with what its layout says of them. */
+export function binanceReading(label: string, layout: Layout, scanned: TableBars): Reading {
+  const { market, contractSize } = layout;
+  const source = layout.kind === 'aggTrades' ? 'aggTrades' : 'trades';
+  const columns = { ...COLUMNS[source], ...(contractSize > 0 && source === 'trades' && { volume: 4 }) };
+  return { ...scanned, label, layout: describe(layout), source, market, columns, notes: [] };
+}
+
 /**
  * The fast path: Binance's trades or aggTrades as the archive has them. `undefined` for any other source,
  * and for one with a line that is out of the ordinary.
@@ -30,20 +38,9 @@ export async function scanBinanceTrades(
 ): Promise<Reading | undefined> {
   const layout = detectLayout((await readHead(source)).toString(), hints);
   if (!layout || layout.kind === 'klines') return undefined;
-  const { kind, market, contractSize } = layout;
   try {
     const scanned = await readTrades(source, layout, context, pool);
-    if (scanned.bars.length === 0) return undefined;
-    const columns = { ...COLUMNS[kind], ...(contractSize > 0 && kind === 'trades' && { volume: 4 }) };
-    return {
-      ...scanned,
-      label: source.label,
-      layout: describe(layout),
-      source: kind,
-      market,
-      columns,
-      notes: [],
-    };
+    return scanned.bars.length > 0 ? binanceReading(source.label, layout, scanned) : undefined;
   } catch (error) {
     if (error instanceof BadLineError) return undefined;
     throw error;

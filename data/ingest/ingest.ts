@@ -26,7 +26,7 @@ const THREADED_BYTES = 8 << 20;
 const COMMIT_EVERY = { ms: 10_000, bars: 100_000, files: 64 };
 
 /** One `--symbol` for a folder of several would blend them. */
-function checkOneSymbol(files: readonly InputFile[], symbol: string): void {
+export function checkOneSymbol(files: readonly { label: string }[], symbol: string): void {
   const named = new Set(files.flatMap(({ label }) => readNames([basename(label)]).symbol ?? []));
   if (named.size < 2) return;
   const [first, second] = named;

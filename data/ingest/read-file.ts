@@ -29,7 +29,7 @@ export interface SymbolReading extends Reading {
   warnings: string[];
 }
 
-function checkSums({ label, bars }: Reading): void {
+export function checkSums({ label, bars }: Reading): void {
   // Sound rows can still sum to more than a number holds.
   const { volume, quoteVolume, avgPrice, trades } = bars;
   const index = bars.time.findIndex(
@@ -61,7 +61,7 @@ function chooseSymbol(label: string, readings: Reading[], given: string): Readin
   });
 }
 
-function noSymbol({ label }: Reading): never {
+export function noSymbol({ label }: { label: string }): never {
   throw new BarcastError('usage', `Nothing in ${label} or its name tells the symbol.`, {
     cure: 'Give it with --symbol, such as --symbol BTCUSDT.',
     field: 'symbol',
@@ -69,7 +69,7 @@ function noSymbol({ label }: Reading): never {
 }
 
 /** The nearest folder that is named for a symbol, no more than three up. */
-function folderSymbol({ label }: InputFile): string | undefined {
+export function folderSymbol({ label }: { label: string }): string | undefined {
   return dirname(label).split(sep).slice(-3).map(symbolNamed).findLast(Boolean);
 }
 
