@@ -4,11 +4,12 @@ import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
 import { MARKETS } from '../../data/market.js';
 import { formatMinute, MINUTE } from '../../data/time.js';
+import { addInfluxIngest, type InfluxFlags } from '../influx-options.js';
 import { examples, jsonOption, type ReportFlags, threadsOption } from '../options.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
-type IngestFlags = IngestOptions & ReportFlags;
+type IngestFlags = IngestOptions & InfluxFlags & ReportFlags;
 
 function describeFile(file: IngestedFile): string {
   const changes = Object.entries({ new: file.added, updated: file.updated, 'already held': file.unchanged })
@@ -60,14 +61,19 @@ async function untilInterrupted<Result>(task: (signal: AbortSignal) => Promise<R
   }
 }
 
+async function chooseIngest({ influx }: IngestFlags) {
+  if (influx !== undefined) return (await import('../../data/influx/ingest.js')).ingestFromInflux;
+  return (await import('../../data/ingest/ingest.js')).ingest;
+}
+
 export function addIngest(program: Command): void {
-  program
+  const command = program
     .command('ingest')
     .summary('read trades or bars into 1-minute bars')
     .description(
       'Read trades or bars from any exchange (CSV, TSV, JSON, JSON Lines, Parquet or xlsx; plain, gzipped or zipped) and store them as 1-minute bars. The layout is recognised from the header and the values. Nothing counts twice, so files may overlap.',
     )
-    .argument('<path...>', 'files, folders, globs, or - for stdin')
+    .argument('[path...]', 'files, folders, globs, or - for stdin')
     .option('--symbol <symbol>', "symbol to store under (default: from each file's content or name)")
     .addOption(new Option('--market <market>', 'the market, where the files cannot tell it').choices(MARKETS))
     .option(
@@ -85,7 +91,8 @@ export function addIngest(program: Command): void {
     .option('--skip-bad-rows', 'leave out rows that cannot be read, and keep them in a file with the reasons')
     .option('--dry-run', 'say how each file would be read, and store nothing')
     .option('--replace', 'prefer these files where stored bars disagree')
-    .addOption(threadsOption())
+    .addOption(threadsOption());
+  addInfluxIngest(command)
     .addOption(jsonOption())
     .addHelpText(
       'after',
@@ -97,8 +104,8 @@ export function addIngest(program: Command): void {
       ),
     )
     .action(async (paths: string[], flags: IngestFlags) => {
-      const [{ ingest }, { openHome }] = await Promise.all([
-        import('../../data/ingest/ingest.js'),
+      const [ingest, { openHome }] = await Promise.all([
+        chooseIngest(flags),
         import('../../data/store/home.js'),
       ]);
       const home = await openHome(flags.home);

@@ -54,15 +54,20 @@ function barReader(layout: TableLayout, onSwap: () => void) {
 /** Whether the only times are those at which the bars close. */
 const isStampedAtClose = ({ columns }: TableLayout) => columns.time === columns.close_time;
 
-/** The length of a bar, if its close time states it or the sample's steps show it to be under a minute. */
+/** The length of a bar, where close times state it. */
 function statedStep(layout: TableLayout): number | undefined {
   const [opens, closes] = [layout.times.start(), layout.closeTimes?.start()];
-  if (closes && !isStampedAtClose(layout)) {
-    const spans = sampled(layout, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND);
-    const span = commonest(spans).value;
-    // A close time cut to whole seconds is one short.
-    if (span > 0) return span % MINUTE === MINUTE - SECOND ? span + SECOND : span;
-  }
+  if (!closes || isStampedAtClose(layout)) return undefined;
+  const spans = sampled(layout, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND);
+  const span = commonest(spans).value;
+  // A close time cut to whole seconds is one short.
+  if (span % MINUTE === MINUTE - SECOND) return span + SECOND;
+  return span > 0 ? span : undefined;
+}
+
+/** The length of a bar, where most steps between the sample's times are not whole minutes. */
+function offGridStep(layout: TableLayout): number | undefined {
+  const opens = layout.times.start();
   const steps = [...stepsBetween(Float64Array.from(new Set(sampled(layout, opens))).sort())];
   const { value: usual, count } = commonest(steps);
   const offGrid = (step: number) =>
@@ -71,13 +76,22 @@ function statedStep(layout: TableLayout): number | undefined {
   return count >= 5 && count > steps.length / 2 ? usual : SECOND;
 }
 
+/** 0 for a bar that is still forming. A flag that is false for minute after minute means something else. */
+function closedReader(layout: TableLayout): CellReader {
+  const { closed } = layout.columns;
+  if (closed === undefined) return absent;
+  const read = flagReader('closed', closed);
+  const isMeant =
+    sampled(layout, read).includes(1) || new Set(sampled(layout, layout.times.start())).size <= 2;
+  return isMeant ? read : absent;
+}
+
 class BarRows implements RowSink {
   readonly repairs = { emptyBars: 0, unfinishedBars: 0, swappedVolumes: 0, offMinuteBars: 0, stepsBack: 0 };
   readonly #incomplete = new Set<number>();
   readonly #list: BarList;
   readonly #read: ReturnType<typeof barReader>;
   readonly #closeTimeOf: CellReader;
-  readonly #isClosed: CellReader;
   #rows = 0;
   #previous = Number.NaN;
   #earliest = Infinity;
@@ -86,20 +100,19 @@ class BarRows implements RowSink {
   constructor(
     private readonly layout: TableLayout,
     private readonly step: number,
+    private readonly isClosed: CellReader,
     badRows: BadRows,
   ) {
-    const { closed } = layout.columns;
     this.#list = new BarList(badRows);
     this.#read = barReader(layout, () => this.repairs.swappedVolumes++);
     this.#closeTimeOf = (!isStampedAtClose(layout) && layout.closeTimes?.start()) || absent;
-    this.#isClosed = closed === undefined ? absent : flagReader('closed', closed);
   }
 
   add(cells: Cell[], stamp: number, line: number): void {
     const { layout, step, repairs } = this;
     const time = isStampedAtClose(layout) ? Math.ceil(stamp / step) * step - step : stamp;
     const values = this.#read(cells, time);
-    const finished = this.#isClosed(cells) !== 0;
+    const finished = this.isClosed(cells) !== 0;
     const closeTime = this.#closeTimeOf(cells);
     if (closeTime - time > MINUTE + SECOND) {
       throw new LineProblem(`the bar spans ${Math.round((closeTime - time) / SECOND)} seconds, not 1 minute`);
@@ -161,15 +174,17 @@ export async function readBars(
 ): Promise<TableContent> {
   const { label } = layout.table;
   const stated = statedStep(layout);
+  const shown = stated ?? offGridStep(layout);
   // An outage can cut a lone kline short.
-  if (stated && MINUTE % stated !== 0 && (stated > MINUTE || layout.table.sample.length > 5))
-    throw wrongInterval(label, stated);
-  const step = stated && MINUTE % stated === 0 ? stated : MINUTE;
+  if (shown && MINUTE % shown !== 0 && (shown > MINUTE || layout.table.sample.length > 5))
+    throw wrongInterval(label, shown);
+  const step = shown && MINUTE % shown === 0 ? shown : MINUTE;
+  const isClosed = closedReader(layout);
   const { sinks, otherRecords } = await walkRows(
     layout,
     badRows,
     context,
-    () => new BarRows(layout, step, badRows),
+    () => new BarRows(layout, step, isClosed, badRows),
   );
   const symbols = new Map([...sinks].map(([symbol, rows]) => [symbol, rows.finish()]));
   // One symbol's bars a minute apart outweigh a quiet symbol's few, as a name does.

@@ -29,7 +29,7 @@ export function claimsByHeader(
 ): Claims {
   const named = headerMeanings(header).flatMap((meaning, column) => {
     if (!meaning) return [];
-    const filled = filledCells(table, column).slice(0, 200);
+    const filled = filledCells(table, column, 200);
     const check = CHECKS[meaning.role];
     // Stocks in Asia have numbers for symbols.
     const certain =
@@ -52,9 +52,12 @@ export function claimsByHeader(
       { cure: `Choose one with --columns ${role}=${first.column + 1}.`, field: 'columns' },
     );
   }
+  const times = named.filter(({ role }) => role === 'time').map(({ column }) => column);
+  // Beside an opening time, a "timestamp" may be the close, or the moment of download.
+  const openings = times.filter((column) => /open|start|begin/i.test(header[column]));
   return {
     columns,
-    times: named.filter(({ role }) => role === 'time').map(({ column }) => column),
+    times: openings.length > 0 ? openings : times,
     amounts: named.filter(({ role, empty }) => !empty && (role === 'volume' || role === 'quote_volume')),
   };
 }

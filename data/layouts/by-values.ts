@@ -29,7 +29,7 @@ const HIGH_AND_LOW = [
 ];
 
 function numericSeries(table: Table, numbers: Numbers, skipped: (number | undefined)[]): Series[] {
-  const isNumeric = (column: number) => shareOf(filledCells(table, column).slice(0, 200), isNumber) >= 0.5;
+  const isNumeric = (column: number) => shareOf(filledCells(table, column, 200), isNumber) >= 0.5;
   const columns = [...Array(table.width).keys()].filter(
     (column) => !skipped.includes(column) && isNumeric(column),
   );

@@ -2,7 +2,7 @@
 import { quoted } from '../../base/wording.js';
 import { LineProblem } from '../input/lines.js';
 import type { Numbers } from '../tables/numbers.js';
-import { type Cell, filledCells, isMissing, type Table, textOf } from '../tables/table.js';
+import { type Cell, firstFilled, isMissing, type Table, textOf } from '../tables/table.js';
 
 export type CellReader = (cells: Cell[]) => number;
 
@@ -57,7 +57,7 @@ export function amountReader(
   { optional, signed }: AmountRules = {},
 ): CellReader {
   if (column === undefined) return absent;
-  const unused = optional !== false && filledCells(table, column).length === 0;
+  const unused = optional !== false && firstFilled(table, column) === undefined;
   return (cells) => {
     const value = numbers.read(cells, column);
     if (value > 0 || (signed && value < 0)) return value;

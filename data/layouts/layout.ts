@@ -73,7 +73,7 @@ function namedClaims(table: Table, names: string[] | undefined, given?: GivenCol
 }
 
 function locateTime(table: Table, numbers: Numbers, claims: Claims): TimeColumns {
-  const { price, ...roles } = claims.columns;
+  const { price, time: _, ...roles } = claims.columns;
   const { close_time } = roles;
   // Beside bars, "Price" may be Yahoo's heading for the times.
   const taken = [...Object.values(roles), kindOf(claims) === 'bars' ? undefined : price];

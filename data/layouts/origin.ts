@@ -10,7 +10,7 @@ import {
 import { fixedZone, parseTimeZone, readOffset, type TimeZone } from '../dates/zone.js';
 import type { Market } from '../market.js';
 import type { Numbers } from '../tables/numbers.js';
-import { filledCells, type Table, textOf } from '../tables/table.js';
+import { firstFilled, type Table, textOf } from '../tables/table.js';
 import type { TimeColumns } from '../tables/times.js';
 import { HOUR } from '../time.js';
 import { isFlag } from './cells.js';
@@ -61,7 +61,7 @@ export function marketOf(
   fileName: string,
 ): Market | undefined {
   const names = (table.header ?? []).map((name) => name.replace(/^.*\./, ''));
-  const exchange = columns.exchange === undefined ? '' : textOf(filledCells(table, columns.exchange)[0]);
+  const exchange = textOf(firstFilled(table, columns.exchange));
   const isDerivative =
     DERIVATIVES.test(exchange) ||
     /swap|perp|futures/i.test(`${symbol} ${fileName}`) ||
@@ -100,14 +100,14 @@ export function zoneOf(
   }
   if (HISTDATA.test(fileName)) {
     const note =
-      'Took the times as UTC-05:00 all year, the clock that HistData states. --timezone sets another.';
+      'Took the times as UTC-05:00 all year, as HistData keeps Eastern time without daylight saving. --timezone sets another.';
     return { zone: fixedZone(-5 * HOUR), note };
   }
   // Trading terminals split the date from the clock, and write their broker's or their user's time.
   const seemsLocal =
     time.clock !== undefined ||
     /local/i.test(name) ||
-    /^\d{4}\.\d\d\.|^\d{8} /.test(textOf(filledCells(table, time.column)[0]));
+    /^\d{4}\.\d\d\.|^\d{8} /.test(textOf(firstFilled(table, time.column)));
   const note =
     "Took the times as UTC. If they are local, as MetaTrader's are to the broker, give --timezone.";
   return seemsLocal && !/utc|gmt/i.test(name) ? { note } : {};

@@ -6,7 +6,7 @@ import { MARKET_NAMES } from '../market.js';
 import type { BarSource } from '../store/bars/stored.js';
 import { normalizeSymbol } from '../symbol.js';
 import { openTables } from '../tables/open.js';
-import { filledCells, rowText, type Table, UnsuitableTable } from '../tables/table.js';
+import { firstFilled, rowText, type Table, UnsuitableTable } from '../tables/table.js';
 import { readBars } from './bars.js';
 import { describeTable, type LayoutSettings, recognise, type TableLayout } from './layout.js';
 import { messageFilters } from './messages.js';
@@ -56,7 +56,7 @@ function usedColumns({ table, kind, columns, time }: TableLayout): Reading['colu
   if (kind === 'trades' && columns.volume === undefined) places.push(['quote_volume', columns.quote_volume]);
   return Object.fromEntries(
     places.flatMap(([role, column]) =>
-      column === undefined || filledCells(table, column).length === 0
+      column === undefined || firstFilled(table, column) === undefined
         ? []
         : [[role, table.header?.[column] || column + 1]],
     ),
@@ -64,7 +64,7 @@ function usedColumns({ table, kind, columns, time }: TableLayout): Reading['colu
 }
 
 function sourceOf({ table, kind, columns }: TableLayout): BarSource {
-  const has = (column?: number) => column !== undefined && filledCells(table, column).length > 0;
+  const has = (column?: number) => firstFilled(table, column) !== undefined;
   if (kind === 'trades') return has(columns.first_id) ? 'aggTrades' : 'trades';
   return has(columns.close_time) && has(columns.taker_buy_volume) ? 'klines' : 'bars';
 }

@@ -5,7 +5,7 @@ import { listed, quoted } from '../../base/wording.js';
 /** Each role's names, likeliest first, in lower case without punctuation. The first is its own. */
 const NAMES = {
   time: `time opentime opentimestamp starttime start begin periodstart timeperiodstart timeopen windowstart
-    candlebegintime tradetime transacttime timeexchange timestamp unix unixtimestamp unixtime epoch ts mts datetime
+    candlebegintime tradetime transacttime timeexchange tsevent timestamp unix unixtimestamp unixtime epoch ts mts datetime
     date createdtime createdat createtime executedat execdate tradedate dt gmttime localtime dtyyyymmdd day hour
     datum zeit uhrzeit fecha hora heure дата время 时间 日期 時間 日時`,
   close_time: 'closetime closetimestamp endtime end periodend timeperiodend timeclose',

@@ -1,5 +1,5 @@
 import type { Numbers } from './numbers.js';
-import { filledCells, type Table, textOf } from './table.js';
+import { filledCells, firstFilled, type Table, textOf } from './table.js';
 import { type TimeKind, timeKind } from './time-kinds.js';
 import type { TimeColumns } from './times.js';
 
@@ -25,7 +25,7 @@ function choose(
       kind === 'date' || (kind === 'dateTime' && every(column, /[T ]0?0:00(:00(\.0+)?)?$/)),
   );
   const isDigitClock = (column: number) =>
-    filledCells(table, column).length > 0 &&
+    firstFilled(table, column) !== undefined &&
     (named
       ? every(column, /^\d{1,6}$/)
       : column - 1 === date?.column && every(column, /^[0-2]\d[0-5]\d(00)?$/));

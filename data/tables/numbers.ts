@@ -72,6 +72,7 @@ export type NumberReader = (cells: Cell[], column: number) => number;
 
 export interface Numbers {
   read: NumberReader;
+  markOf(column: number): DecimalMark;
   /** What most of the table uses. */
   mark: DecimalMark;
   /** Throws if one of these columns could be read with either mark, to different values. */
@@ -85,8 +86,10 @@ export function tableNumbers(table: Table, given?: DecimalMark): Numbers {
   const usual =
     given ?? verdict(evidence.reduce((lead, { point, comma }) => lead + Math.sign(point - comma), 0));
   const marks = evidence.map(({ point, comma }) => given ?? verdict(point - comma) ?? usual);
+  const markOf = (column: number) => marks[column] ?? 'point';
   return {
-    read: (cells, column) => readNumber(cells[column], marks[column] ?? 'point'),
+    read: (cells, column) => readNumber(cells[column], markOf(column)),
+    markOf,
     mark: usual ?? 'point',
     checkCertain(columns) {
       for (const column of columns) {

@@ -49,7 +49,7 @@ async function gridsIn(source: Source, filter?: RecordFilter): Promise<Grid[]> {
   if (other) throw new BarcastError('bad-data', `${source.label} is ${other[1]}.`, { cure: other[2] });
 
   const text = await openText(source, head);
-  if (text.head.slice(0, 512).includes('\0')) {
+  if (text.head.slice(0, 512).split('\0').length > 3) {
     throw new UnsuitableTable(`${source.label} is not text, Parquet or xlsx.`, CONVERT);
   }
   const grid = isJson(text)

@@ -54,14 +54,15 @@ function findHeader(rows: Row[], knows: (name: string) => boolean): { start: num
   const top = rows.slice(0, MOST_TITLE_ROWS);
   const width = commonest(rows.map(({ cells }) => cells.length)).value;
   const looksLikeData = (row: Row) => isData(row) && countValues(row) >= 2 && !isNumbering(row.cells);
-  const known = top.map((row) =>
-    looksLikeData(row) && countValues(row) > 2 ? 0 : namesIn(row).filter(knows).length,
-  );
-  const best = known.indexOf(Math.max(2, ...known));
+  // A header stands above the first full row of values.
   const firstFull = top.findIndex(
     (row) => looksLikeData(row) && countValues(row) > 2 && row.cells.length >= width,
   );
-  if (best >= 0 && (firstFull < 0 || best < firstFull)) {
+  const known = top
+    .slice(0, firstFull < 0 ? undefined : firstFull)
+    .map((row) => namesIn(row).filter(knows).length);
+  const best = known.indexOf(Math.max(2, ...known));
+  if (best >= 0) {
     // Rows of units or tickers may follow it.
     const start = top.findIndex((row, index) => index > best && (countValues(row) > 0 || row.problem));
     return { start: start < 0 ? top.length : start, header: top[best] };
@@ -96,7 +97,8 @@ function isCutShort(value: string, others: string[]): boolean {
 /** Finds what is wrong with the shape of a row of text or of a JSON array, given the rows before it. */
 function shapeCheck(width: number, sample: Row[]): (row: Row) => string | undefined {
   const used = sample.reduce(
-    (most, { cells }) => Math.max(most, cells.findLastIndex((cell) => !isMissing(cell)) + 1),
+    (most, { cells }) =>
+      most >= width ? most : Math.max(most, cells.findLastIndex((cell) => !isMissing(cell)) + 1),
     1,
   );
   const needed = Math.min(width, used);

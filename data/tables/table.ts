@@ -61,12 +61,21 @@ const MISSING = /^(?:|nan|nat|null|none|nil|#?n\/?a|<na>|\\n|-)$/i;
 
 /** Empty, or one of the words that programs write for no value. */
 export function isMissing(cell: Cell): boolean {
-  return MISSING.test(textOf(cell));
+  return typeof cell === 'number' ? Number.isNaN(cell) : MISSING.test(textOf(cell));
 }
 
-/** The cells of the sample that a column has a value in. */
-export function filledCells({ sample }: Table, column: number): Cell[] {
-  return sample.map(({ cells }) => cells[column]).filter((cell) => !isMissing(cell));
+/** The cells of the sample that a column has a value in, or the first `most` of them. */
+export function filledCells({ sample }: Table, column: number, most = Infinity): Cell[] {
+  const filled = [];
+  for (const { cells } of sample) {
+    if (!isMissing(cells[column]) && filled.push(cells[column]) === most) break;
+  }
+  return filled;
+}
+
+/** The first value in a column of the sample; `undefined` if there is none, or no such column. */
+export function firstFilled(table: Table, column: number | undefined): Cell {
+  return column === undefined ? undefined : filledCells(table, column, 1)[0];
 }
 
 /** `column "Open"`, or `column 2` if it has no name. */

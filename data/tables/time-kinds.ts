@@ -2,8 +2,8 @@
 import { type EpochUnit, epochTime, epochUnit, SPREADSHEET_DAY_OF_1970 } from '../dates/epoch.js';
 import { readSpelledTime } from '../dates/spelling.js';
 import { MINUTE } from '../time.js';
-import type { Numbers } from './numbers.js';
-import { type Cell, isMissing, shareOf, type Table, textOf } from './table.js';
+import { type Numbers, readNumber } from './numbers.js';
+import { type Cell, filledCells, shareOf, type Table, textOf } from './table.js';
 
 /** `rounded` is an epoch that a spreadsheet has cut to a few digits; `serial` a spreadsheet's count of days. */
 export type TimeKind = EpochUnit | 'rounded' | 'dateTime' | 'date' | 'clock' | 'serial';
@@ -39,10 +39,10 @@ export function timeKind(
   column: number,
   named: boolean,
 ): TimeKind | undefined {
-  const filled = table.sample
-    .filter(({ cells }) => !isMissing(cells[column]))
-    .slice(0, JUDGED_ROWS)
-    .map(({ cells }) => ({ cell: cells[column], value: numbers.read(cells, column) }));
+  const filled = filledCells(table, column, JUDGED_ROWS).map((cell) => ({
+    cell,
+    value: readNumber(cell, numbers.markOf(column)),
+  }));
   const most = (passes: (item: (typeof filled)[number]) => unknown) => shareOf(filled, passes) >= 0.5;
 
   const epochs = filled.filter(({ value }) => epochUnit(value));

@@ -7,7 +7,15 @@ import { fixedZone, instantsAt, type TimeZone } from '../dates/zone.js';
 import { LineProblem } from '../input/lines.js';
 import { DAY, EARLIEST_TIME, LATEST_TIME, MINUTE } from '../time.js';
 import type { Numbers } from './numbers.js';
-import { type Cell, describeColumn, filledCells, type Row, type Table, textOf } from './table.js';
+import {
+  type Cell,
+  describeColumn,
+  filledCells,
+  firstFilled,
+  type Row,
+  type Table,
+  textOf,
+} from './table.js';
 import { hasExponent, isCoarse, type TimeKind } from './time-kinds.js';
 
 export interface TimeColumns {
@@ -119,7 +127,7 @@ export async function tableTimes(
   const { column, kind } = columns;
   const textIn = textReader(table, columns);
   if (kind === 'rounded') {
-    const shown = quoted(textOf(filledCells(table, column)[0]));
+    const shown = quoted(textOf(firstFilled(table, column)));
     throw new BarcastError(
       'bad-data',
       `The times in ${table.label} (${describeColumn(table, column)}) have been rounded to values such as ${shown}, as a spreadsheet does on saving, and no other column has them.`,

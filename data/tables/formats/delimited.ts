@@ -34,12 +34,20 @@ function splitPlain(line: string, separator: string): string[] {
 function splitterFor(separator: Separator): Splitter {
   const parser = new Papa.Parser({ delimiter: separator, newline: '\r' });
   const spaceBeforeQuote = new RegExp(`(^|[${separator}]) +"`, 'g');
+  const parse = (record: string) => {
+    const { data, errors }: Papa.ParseResult<string[]> = parser.parse(
+      record.replace(/" {1,99}$/, '"'),
+      0,
+      false,
+    );
+    return errors.length > 0 ? undefined : data[0];
+  };
   return (line) => {
     const record = separator === ' ' ? line.trim().replace(/\s+/g, ' ') : line;
     if (!record.includes('"')) return splitPlain(record, separator);
-    const tight = record.includes(' "') ? record.replace(spaceBeforeQuote, '$1"') : record;
-    const { data, errors }: Papa.ParseResult<string[]> = parser.parse(tight.replace(/" +$/, '"'), 0, false);
-    return errors.length > 0 ? undefined : data[0];
+    const cells = parse(record);
+    // A quotation mark opens a cell only at its very start, but people put a space first.
+    return cells?.some((cell) => /^ +"/.test(cell)) ? parse(record.replace(spaceBeforeQuote, '$1"')) : cells;
   };
 }
 

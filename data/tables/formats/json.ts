@@ -34,7 +34,7 @@ function isJsonLines(head: string): boolean {
 }
 
 export function isJson({ head }: Text): boolean {
-  return /^\s*(?:```\w*\s+|\/\/.*\s+)?(?:\{|\[\s*[[{\]])/.test(head) || isJsonLines(head);
+  return /^\s*(?:```\w*\s+|\/\/.*[\r\n]\s*)?(?:\{|\[\s*[[{\]])/.test(head) || isJsonLines(head);
 }
 
 type Numbered = Piece & Partial<Pick<Row, 'line' | 'unended'>>;

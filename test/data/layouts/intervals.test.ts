@@ -40,6 +40,11 @@ test.each(
     ['ABCUSD.csv', plainCsv([...spaced(60, 80), ...spaced(1, 5800).slice(4800)]), '1 hour from 2024-03-01'],
     ['ABCUSD.csv', plainCsv(spaced(1440, 9), (time) => spell(time, 'YYYY-MM-DD')), 'daily'],
     ['ABCUSD.csv', plainCsv(spaced(0.75, 30)), 'each span 45 seconds'],
+    [
+      'ABCUSD.csv',
+      plainCsv(spaced(15, 30).map((bar, at) => ({ ...bar, time: bar.time + ((at * at * 7) % 50) * 1000 }))),
+      '15 minutes',
+    ],
     ['ABCUSD_4h.csv', plainCsv(spaced(1, 1)), 'each span 4 hours'],
   ].map(([name, content, reason]) => ({ name, content, reason })),
 )('refused: $reason', async ({ name, content, reason }) => {

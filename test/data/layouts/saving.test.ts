@@ -189,7 +189,7 @@ test('the general reader gives what the fast scanner does, to the last bit, howe
       ]);
       const essence = ({ bars, edges, market, source, rows, repairs }) => ({
         bars,
-        edges: [...edges.keys()],
+        edges: new Set(edges.keys()),
         market,
         source,
         rows,

@@ -802,6 +802,17 @@ describe('bars', () => {
         csv(`time,${names}`, bars, (b, at) => [`"${at + 1}"`, dated(b), ...ohlc(b), b.volume]),
       ],
       [
+        'an opening time beside the time of download',
+        OHLCV,
+        csv(`timestamp,open_time,${names},confirm`, bars, (b) => [
+          b.time + 61_234,
+          dated(b),
+          ...ohlc(b),
+          b.volume,
+          0,
+        ]),
+      ],
+      [
         'stamped at the close',
         OHLCV,
         csv(`close_time,${names}`, bars, (b) => [b.time + 60_000, ...ohlc(b), b.volume]),

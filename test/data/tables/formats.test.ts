@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { toSeries } from '../../../data/bar.js';
 import { encodeBars } from '../../../data/export.js';
+import { delimitedGrid } from '../../../data/tables/formats/delimited.js';
 import { PieceCutter } from '../../../data/tables/formats/json-pieces.js';
 import { readLines } from '../../../data/tables/formats/text.js';
 import { readNumber } from '../../../data/tables/numbers.js';
@@ -133,6 +134,17 @@ test('an array of JSON records is cut into them, wherever its chunks end', () =>
     expect(pieces.map((piece) => JSON.parse(piece.text))).toEqual(JSON.parse(text));
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test('a quoted cell keeps its spaces and quotation marks', async () => {
+  const text = '1,"Café, ""x""",2\n3, "a, b" ,4\n';
+  const { value } = await delimitedGrid({ head: text, chunks: () => [text] })
+    .batches()
+    .next();
+  expect(value.map(({ cells }) => cells)).toEqual([
+    ['1', 'Café, "x"', '2'],
+    ['3', 'a, b', '4'],
+  ]);
 });
 
 test('lines are the same wherever the chunks end', async () => {
