@@ -1,16 +1,17 @@
-// The files that can be replayed: Binance's archive layouts, and recorded streams of one message a line.
+// Binance's trade files and recorded streams are replayed trade by trade; whatever else `ingest` reads, bar by bar.
 import { BarcastError } from '../../base/errors.js';
 import { type Bar, toBars } from '../../data/bar.js';
 import { detectLayout, type Layout } from '../../data/binance/layout.js';
 import { readTradeLine } from '../../data/binance/trade-line.js';
 import { type IdentifiedTrade, readStreamMessage } from '../../data/exchange/messages.js';
 import { type NameFacts, readNames } from '../../data/ingest/file-name.js';
+import { readFile } from '../../data/ingest/read-file.js';
 import { findFiles } from '../../data/input/find-files.js';
 import { LineProblem, readHead, readLineBlocks } from '../../data/input/lines.js';
-import type { Source } from '../../data/input/source.js';
+import type { InputFile, Source } from '../../data/input/source.js';
 import { sourcesIn } from '../../data/input/unpack.js';
-import { readTables } from '../../data/layouts/read.js';
 import type { Market } from '../../data/market.js';
+import { withScratchFolder } from '../../data/scratch.js';
 import type { Home } from '../../data/store/home.js';
 import { parseSymbol } from '../../data/symbol.js';
 
@@ -23,7 +24,7 @@ export interface Recording {
   /** The time of its first trade or bar. */
   start: number;
   /** The day or month that its name claims to hold. */
-  period: NameFacts['period'];
+  period?: NameFacts['period'];
   content: { bars: Bar[] } | { lines(): AsyncIterable<Line[]> };
 }
 
@@ -55,63 +56,60 @@ function streamLineReader(symbol: string) {
   };
 }
 
-function refuse({ label }: Source): never {
-  throw new BarcastError('bad-data', `${label} has nothing that can be replayed.`, {
-    cure: "Give it UTF-8 text: Binance's comma-separated trades, aggTrades or 1m klines, or a stream message a line.",
-    field: 'replay',
-  });
-}
-
 /** A recording for each symbol that the stream's first lines show. */
 function streamRecordings(source: Source, head: string[], given?: string): Recording[] {
   const trades = head
     .map((line) => readStreamMessage(line.trim()))
     .filter((message) => message.kind === 'trade');
   const symbols = [...new Set(trades.map(({ symbol }) => symbol))];
-  if (symbols.length === 0) refuse(source);
   return symbols.map((symbol) => ({
     symbol: (symbols.length === 1 && given) || parseSymbol(symbol),
     start: trades.filter((message) => message.symbol === symbol)[0].trade.time,
-    period: undefined,
     content: { lines: () => readLines(source, streamLineReader(symbol)) },
   }));
 }
 
-async function recordingsIn(
-  source: Source,
-  given: string | undefined,
-  signal: AbortSignal,
-): Promise<Recording[]> {
+/** Empty if the source cannot be played trade by trade. */
+async function tradeRecordings(source: Source, given: string | undefined): Promise<Recording[]> {
   const head = (await readHead(source)).toString();
   const { symbol: named, period } = readNames(source.names);
+  const symbol = given ?? named;
   const layout = detectLayout(head, { symbol: named ?? given });
   if (!layout) return streamRecordings(source, head.split('\n'), given);
-  const symbol = given ?? named;
-  if (!symbol) {
-    const cure = 'Give it with --symbol, such as --symbol BTCUSDT.';
-    throw new BarcastError('usage', `The name of ${source.label} does not tell the symbol.`, {
-      cure,
-      field: 'symbol',
-    });
-  }
-  const shared = { symbol, market: layout.market, period };
-  if (layout.kind === 'klines') {
-    const [reading] = await readTables(
-      source,
-      { symbol, fileName: source.names[0] },
-      { onBytes() {}, signal },
-    );
-    if (reading instanceof Error) throw reading;
-    const bars = toBars(reading.bars);
-    return [{ ...shared, start: bars.at(0)?.time ?? refuse(source), content: { bars } }];
-  }
+  if (!symbol || layout.kind === 'klines') return [];
   const read = archiveLineReader(layout);
-  const first =
-    head
-      .split('\n')
-      .map(read)
-      .find((line) => typeof line === 'object') ?? refuse(source);
-  return [{ ...shared, start: first.time, content: { lines: () => readLines(source, read) } }];
+  const first = head
+    .split('\n')
+    .map(read)
+    .find((line) => typeof line === 'object');
+  if (!first) return [];
+  return [
+    {
+      symbol,
+      market: layout.market,
+      period,
+      start: first.time,
+      content: { lines: () => readLines(source, read) },
+    },
+  ];
+}
+
+async function barRecordings(
+  file: InputFile,
+  symbol: string | undefined,
+  signal: AbortSignal,
+): Promise<Recording[]> {
+  const readings = await withScratchFolder((scratchFolder) =>
+    readFile(file, { symbol, signal, scratchFolder, onBytes() {} }),
+  );
+  return readings
+    .filter(({ bars }) => bars.length > 0)
+    .map(({ symbol, market, bars }) => ({
+      symbol,
+      market,
+      start: bars.time[0],
+      content: { bars: toBars(bars) },
+    }));
 }
 
 function refuseUnseekable(): never {
@@ -126,12 +124,13 @@ export async function findRecordings(
   symbol: string | undefined,
   signal: AbortSignal,
 ): Promise<Recording[]> {
+  const given = symbol && parseSymbol(symbol);
   const recordings = [];
   for (const path of paths) {
     for (const file of await findFiles(path, { exclude: home.path, scratchFolder: refuseUnseekable })) {
-      for (const source of await sourcesIn(file)) {
-        recordings.push(...(await recordingsIn(source, symbol && parseSymbol(symbol), signal)));
-      }
+      const trades = [];
+      for (const source of await sourcesIn(file)) trades.push(...(await tradeRecordings(source, given)));
+      recordings.push(...(trades.length > 0 ? trades : await barRecordings(file, given, signal)));
     }
   }
   return recordings.sort((a, b) => a.start - b.start);

@@ -45,15 +45,17 @@ class Player {
   }
 
   async play(recordings: Recording[]): Promise<void> {
-    const [{ period, start }] = recordings;
-    // Nothing says that the first and last minutes are whole, unless a file's name does.
-    if (!period) this.#intake.missing(startOfMinute(start), start);
+    const [first] = recordings;
+    const last = recordings[recordings.length - 1];
+    // Nothing says that the first and last minutes of trades are whole, unless a file's name does.
+    if ('lines' in first.content && !first.period)
+      this.#intake.missing(startOfMinute(first.start), first.start);
     for (const { content } of recordings) {
       if ('bars' in content) await this.#playBars(content.bars);
       else await this.#playTrades(content.lines());
     }
     const lastMinute = startOfMinute(this.#reached);
-    if (lastMinute + MINUTE !== recordings.at(-1)?.period?.to)
+    if ('lines' in last.content && lastMinute + MINUTE !== last.period?.to)
       this.#intake.missing(lastMinute, this.#reached);
     this.#intake.advance(Infinity, NOTHING_AHEAD);
     await this.#intake.durable();

@@ -174,8 +174,21 @@ test('a recorded stream replays with its cut ends and bad lines marked, and othe
   writeFileSync(recording, `\uFEFF${lines.toSpliced(2000, 0, '{"e":"tra').join('\r\n')}`);
   writeFileSync(other, 'Buy low.\n');
   const home = await openHome(scratchFolder());
-  await expect(serve(home, { port: 0, replay: other })).rejects.toThrow('nothing that can be replayed');
+  await expect(serve(home, { port: 0, replay: other })).rejects.toThrow(other);
   const { bars } = await (await replayToEnd(home, { replay: recording })).get(`${AT}/bars`);
   expectSameBars(bars, expected);
   expect(incompleteIn(bars)).toEqual(minutesOf([trades[0], trades[1999], trades[2000], trades.at(-1)]));
+});
+
+test('a file of any layout that ingest reads is replayed bar by bar', async () => {
+  const file = join(scratchFolder(), 'SIMUSDT.csv');
+  writeFileSync(
+    file,
+    'Date;Open;High;Low;Close\n2024-01-01 00:00;1,5;2,5;1,0;2,0\n2024-01-01 00:01;2,0;3,5;2,0;3,0\n',
+  );
+  const { bars } = await (await replayToEnd(await openHome(scratchFolder()), { replay: file })).get(
+    `${AT}/bars`,
+  );
+  expect(bars.map(({ high }) => high)).toEqual([2.5, 3.5]);
+  expect(incompleteIn(bars)).toEqual([]);
 });

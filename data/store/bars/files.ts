@@ -53,11 +53,25 @@ export async function writeMonth(
   return writeStored(folder, file, await encodeParquet(MONTH_SCHEMA, { ...barTable(bars), ...labels }));
 }
 
-export async function readMonth(folder: string, stored: StoredFile): Promise<StoredBars> {
-  const table = await decodeParquet(MONTH_SCHEMA, await readStored(folder, stored));
+/** The months read last, by checksum, oldest first: a server reads the same few again and again. */
+const decodedMonths = new Map<string, StoredBars>();
+const MONTHS_KEPT = 4;
+
+async function decodeMonth(bytes: Uint8Array): Promise<StoredBars> {
+  const table = await decodeParquet(MONTH_SCHEMA, bytes);
   const bars = allocateSeries(table.time.length);
   for (const field of BAR_FIELDS) bars[field].set(table[BAR_COLUMNS[field]]);
   return { bars, source: table.source as BarSource[], coverage: table.coverage as Coverage[] };
+}
+
+/** The file is checked every time. The result is shared, and must not be changed. */
+export async function readMonth(folder: string, stored: StoredFile): Promise<StoredBars> {
+  const bytes = await readStored(folder, stored);
+  const month = decodedMonths.get(stored.sha256) ?? (await decodeMonth(bytes));
+  decodedMonths.delete(stored.sha256);
+  decodedMonths.set(stored.sha256, month);
+  for (const checksum of [...decodedMonths.keys()].slice(0, -MONTHS_KEPT)) decodedMonths.delete(checksum);
+  return month;
 }
 
 /** The rows as they are in memory (little-endian doubles), gzipped. */
