@@ -11,7 +11,7 @@ const RENAME_ATTEMPTS = 12;
 /** How systems that cannot flush a folder (Windows, some network disks) say so. */
 const CANNOT_SYNC_FOLDERS = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];
 
-type FileContent = string | Uint8Array | Iterable<string | Uint8Array>;
+type FileContent = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
 export function sha256(data: string | Uint8Array): string {
   return createHash('sha256').update(data).digest('hex');

@@ -1,12 +1,13 @@
-import type { BarSeries } from '../../data/bar.js';
+import { type BarSeries, seriesBetween } from '../../data/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { buildFrame, type Frame } from '../features/frame.js';
 import { buildGrid, type MinuteGrid, minuteReturn } from '../features/minute-grid.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../features/targets.js';
 import { type FittedInputs, featureSetOf, horizonGrowth, type InputPlan } from '../forecasting/fitted.js';
 import { RECIPES } from '../recipes/recipes.js';
+import { planInputs } from './plan-inputs.js';
 import type { TrainSettings } from './settings.js';
-import { labelledPositions } from './split.js';
+import { labelledPositions, testPositions } from './split.js';
 
 /** The rows that some bars give to learn from. */
 export interface Examples {
@@ -44,6 +45,15 @@ export function buildExamples(
   const inputs = 'noiseFloor' in plan ? plan : { ...plan, noiseFloor: measureNoiseFloor(grid) };
   const positions = labelledPositions(grid, settings);
   return { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
+}
+
+/** The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those. */
+export function splitBars(bars: BarSeries, settings: TrainSettings) {
+  const { plan, notes } = planInputs(bars, settings);
+  const grid = buildGrid(bars, plan);
+  const positions = testPositions(bars, grid, settings);
+  const earlier = seriesBetween(bars, { to: grid.minutes.time[positions[0]] });
+  return { notes, grid, positions, training: buildExamples(earlier, plan, settings) };
 }
 
 export function answersOf({ inputs, grid, positions, frame }: Examples, horizon: number): Answers {

@@ -1,4 +1,4 @@
-import { type BarSeries, seriesBetween } from '../../data/bar.js';
+import type { BarSeries } from '../../data/bar.js';
 import { requireLearner } from '../../models/fit.js';
 import { resolveHyperparameters } from '../../models/hyperparameters.js';
 import { featureImportance } from '../../models/model.js';
@@ -8,7 +8,6 @@ import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
 import { constantBandScore, type Rows, scoreVolatility } from '../evaluation/score-ranges.js';
 import { scoreShuffled } from '../evaluation/score-shuffled.js';
 import { verdictOn } from '../evaluation/verdict.js';
-import { buildGrid } from '../features/minute-grid.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
@@ -21,13 +20,11 @@ import type {
   RunMetrics,
   RunResult,
 } from '../runs/run.js';
-import { buildExamples } from './examples.js';
+import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
 import { createFitter } from './fitter.js';
-import { planInputs } from './plan-inputs.js';
 import type { HorizonSelection } from './select.js';
 import type { TrainSettings } from './settings.js';
-import { testPositions } from './split.js';
 
 /** Models and their scores, before anything is stored. */
 export interface Experiment {
@@ -87,15 +84,7 @@ export async function runExperiment(
   for (const learner of settings.models) await requireLearner(learner);
   const { onProgress, threads, signal } = options;
   onProgress?.({ stage: 'Computing features', done: 0 });
-  const { plan, notes } = planInputs(bars, settings);
-  const grid = buildGrid(bars, plan);
-  const positions = testPositions(bars, grid, settings);
-
-  const training = buildExamples(
-    seriesBetween(bars, { to: grid.minutes.time[positions[0]] }),
-    plan,
-    settings,
-  );
+  const { notes, grid, positions, training } = splitBars(bars, settings);
   const { selections, fitted } = await selectAndFit(training, settings, {
     ...options,
     onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),

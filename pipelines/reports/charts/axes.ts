@@ -27,6 +27,14 @@ export function numberTicks(extent: Extent, count: number, unit = ''): Tick[] {
   return scale.ticks(count).map((value) => ({ value, label: format(value) + unit }));
 }
 
+/** At most `count` of the labels, evenly spaced, each at its index. */
+export function labelTicks(labels: readonly string[], count: number): Tick[] {
+  const least = Math.ceil(labels.length / count);
+  // Hours and months read best in steps that divide their cycle.
+  const step = [1, 2, 3, 4, 6].find((even) => even >= least) ?? 12 * Math.ceil(least / 12);
+  return labels.map((label, value) => ({ value, label })).filter(({ value }) => value % step === 0);
+}
+
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 
 /** "25 Apr 2025" */

@@ -2,7 +2,16 @@
 // it, placed by percentages, and so keeps its size on a phone.
 import { type Content, html, type Markup } from '../page/html.js';
 import type { Tone } from '../page/theme.js';
-import { type Extent, numberTicks, paddedExtent, percent, shareOf, type Tick, timeTicks } from './axes.js';
+import {
+  type Extent,
+  labelTicks,
+  numberTicks,
+  paddedExtent,
+  percent,
+  shareOf,
+  type Tick,
+  timeTicks,
+} from './axes.js';
 import { extremeRows, outlineRows, sliceStretches, type Values } from './thin.js';
 
 /** Units across and down the inner SVG. Whole numbers of them are finer than a pixel. */
@@ -33,8 +42,8 @@ export interface Chart {
   marks: Mark[];
   /** In pixels. */
   height?: number;
-  /** Epoch milliseconds unless `numeric`. Lines and bands break at a step over `gap`. */
-  x?: { numeric?: boolean; extent?: Extent; gap?: number };
+  /** Epoch milliseconds unless `numeric`, or places 0, 1, 2… with `labels`. Lines and bands break at a step over `gap`. */
+  x?: { numeric?: boolean; labels?: readonly string[]; extent?: Extent; gap?: number };
   /** `reference` is a value to keep in view and rule a line at. `gutter` is in characters, to align charts. */
   y?: { unit?: string; reference?: number; gutter?: number };
   /** A stretch of the x axis to set off. */
@@ -103,7 +112,7 @@ function legend(marks: Mark[]): Content {
 }
 
 /** Two sets of labels, of which the style sheet shows the one that fits. */
-function bottomAxis(extent: Extent, numeric?: boolean): Content {
+function bottomAxis(extent: Extent, { numeric, labels }: NonNullable<Chart['x']>): Content {
   const label = ({ value, label }: Tick) => {
     const share = shareOf(extent, value);
     const x = percent(share);
@@ -112,7 +121,7 @@ function bottomAxis(extent: Extent, numeric?: boolean): Content {
   };
   const ticksWithin = (characters: number) => {
     for (let count = 8; ; count--) {
-      const ticks = (numeric ? numberTicks : timeTicks)(extent, count);
+      const ticks = labels ? labelTicks(labels, count) : (numeric ? numberTicks : timeTicks)(extent, count);
       if (ticks.map((tick) => tick.label).join('  ').length <= characters) return ticks;
     }
   };
@@ -151,7 +160,7 @@ export function chart({ title, marks, height = 240, x = {}, y = {}, shade }: Cha
     ${shade && html`<rect class="shade" x="${percent(shadeFrom)}" width="${percent(shadeTo - shadeFrom)}" height="100%"/>`}
     ${ticks.map(({ value }) => rule(value, 'grid'))}${rule(bottom, 'grid')}
     ${y.reference !== undefined && rule(y.reference, 'reference')}
-    ${bottomAxis(across, x.numeric)}
+    ${bottomAxis(across, x)}
     <svg viewBox="0 0 ${GRID} ${GRID}" preserveAspectRatio="none">
     ${marks.map((mark, index) => html`<path class="${classOf(mark)}" d="${pathOf(shapes[index], across, down)}"/>`)}
     </svg></svg></div>`;

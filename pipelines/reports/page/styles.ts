@@ -61,7 +61,7 @@ thead th{border-color:var(--muted);color:var(--muted);font-size:.8125rem;vertica
 tr>:first-child{position:sticky;left:0;z-index:1;padding-left:0;background:var(--paper)}
 tr>:last-child{padding-right:0}
 .number{text-align:right;font-variant-numeric:tabular-nums}
-td.number,.name,.lettered{white-space:nowrap}
+td.number,.name,.lettered,.unbroken{white-space:nowrap}
 .name::before{content:"";display:inline-block;width:.6em;height:.6em;margin-right:.4em;border-radius:50%;
 background:var(--tone)}
 .stretch{width:60%;min-width:3.5rem}
