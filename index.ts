@@ -11,6 +11,8 @@ export { type SimulateOptions, type SimulateResult, simulate } from './data/simu
 export { listSymbols, readBars, type SymbolSummary } from './data/store/bars/read.js';
 export { writeBars } from './data/store/bars/write.js';
 export { type Home, openHome } from './data/store/home.js';
+export { type AnalyzeOptions, analyze } from './pipelines/explore/analyze.js';
+export { type SqlOptions, sql } from './pipelines/explore/sql.js';
 export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
 export type { Forecast, Forecaster } from './pipelines/forecasting/forecaster.js';
 export { loadForecaster } from './pipelines/forecasting/load-forecaster.js';

@@ -11,6 +11,8 @@ const FORMATS = ['csv', 'json', 'parquet'] as const;
 
 export type ExportFormat = (typeof FORMATS)[number];
 
+export type ExportChunks = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+
 const CHUNK_BARS = 2000;
 
 function* inChunks(bars: BarSeries, formatBar: (index: number) => string): Generator<string> {
@@ -53,7 +55,7 @@ export async function encodeBars(
 }
 
 /** Writes a file that appears only once it is whole. A link, pipe or device is written through instead. */
-export async function writeExport(path: string, chunks: Iterable<string | Uint8Array>): Promise<void> {
+export async function writeExport(path: string, chunks: ExportChunks): Promise<void> {
   const existing = await unlessMissing(lstat(path));
   if (existing && !existing.isFile()) return writeFile(path, chunks);
   await makeFolderDurably(dirname(path));

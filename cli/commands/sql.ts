@@ -1,5 +1,79 @@
+import { text } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import { BarcastError } from '../../base/errors.js';
+import type { SpellingOptions } from '../../pipelines/explore/files/sources.js';
+import type { ResultStream } from '../../pipelines/explore/results/result.js';
+import {
+  type Assignment,
+  addResultOptions,
+  addSpellingOptions,
+  assignments,
+  chosenFormat,
+  deliver,
+  type ResultFlags,
+} from '../explore-options.js';
+import { untilInterrupted } from '../interrupt.js';
+import { examples, listOf } from '../options.js';
+import { addSparkOptions, type SparkFlags } from '../spark-options.js';
+
+const FORMATS = ['table', 'csv', 'json'] as const;
+
+interface SqlFlags extends ResultFlags<(typeof FORMATS)[number]>, SpellingOptions, SparkFlags {
+  symbol?: string[];
+  table?: Assignment[];
+}
+
+async function writeResult(result: ResultStream, flags: SqlFlags): Promise<void> {
+  const { encodeCsv, encodeJson } = await import('../../pipelines/explore/results/encode.js');
+  const { formatResult, withoutColors } = await import('../output/results.js');
+  const table = () => (flags.out ? withoutColors(formatResult(result)) : formatResult(result));
+  await deliver({ table, csv: encodeCsv, json: encodeJson }[chosenFormat(flags, FORMATS)](result), flags.out);
+}
+
+async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Promise<void> {
+  const options = { ...flags, tables: Object.fromEntries(flags.table ?? []), signal };
+  const write = (result: ResultStream) => writeResult(result, flags);
+  if (flags.spark === undefined) {
+    const { openHome } = await import('../../data/store/home.js');
+    const { streamSql } = await import('../../pipelines/explore/sql.js');
+    return streamSql(await openHome(flags.home), query, { ...options, symbols: flags.symbol }, write);
+  }
+  if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal) {
+    throw new BarcastError('usage', 'With --spark, only --table and --timezone shape what a query reads.', {
+      cure: 'Choose symbols and times in its WHERE clause.',
+    });
+  }
+  const { streamSparkSql } = await import('../../pipelines/explore/spark-sql.js');
+  return streamSparkSql(query, { ...options, spark: flags.spark }, write);
+}
 
 export function addSql(program: Command): void {
-  program.command('sql');
+  const command = program
+    .command('sql')
+    .summary('query bars, forecasts, runs and files')
+    .description('Run a DuckDB query over the views bars, forecasts and runs. It cannot change the home.')
+    .argument('<query>', 'SQL, or - to read it from stdin')
+    .option('--symbol <symbols>', 'show only these in the views', (list, earlier: string[] = []) => [
+      ...earlier,
+      ...listOf(String)(list),
+    ])
+    .option(
+      '--table <name=path>',
+      'a CSV, JSON or Parquet file, folder or glob; may be repeated',
+      assignments('NAME=PATH'),
+    );
+  addSpellingOptions(addResultOptions(command, FORMATS));
+  addSparkOptions(command, 'run the query on this cluster, over --table paths there')
+    .addHelpText(
+      'after',
+      examples(
+        'barcast sql "DESCRIBE bars"',
+        'barcast sql "SELECT symbol, time::DATE AS day, sum(volume) FROM bars GROUP BY ALL" --timezone Asia/Tokyo',
+        'barcast sql "SELECT * FROM fills JOIN bars USING (time)" --table fills=fills.csv --out joined.csv',
+      ),
+    )
+    .action(async (argument: string, flags: SqlFlags) => {
+      const query = argument === '-' ? await text(process.stdin) : argument;
+      await untilInterrupted((signal) => runQuery(query, flags, signal));
+    });
 }

@@ -1,0 +1,49 @@
+// Results of queries and analyses as text for a terminal.
+import { stripVTControlCharacters } from 'node:util';
+import { formatCount } from '../../base/wording.js';
+import type { Findings } from '../../pipelines/explore/analyze.js';
+import { formatCell, readableColumns } from '../../pipelines/explore/results/display.js';
+import type { Cell, ResultStream } from '../../pipelines/explore/results/result.js';
+import { colors } from './print.js';
+import { formatTable } from './table.js';
+
+/** A long result is laid out a page at a time, each with its own headings, so that it need not fit in memory. */
+const PAGE_ROWS = 2000;
+/** Of a table that stands among others. */
+const MOST_ROWS_SHOWN = 48;
+
+export async function* withoutColors(
+  chunks: Iterable<string> | AsyncIterable<string>,
+): AsyncGenerator<string> {
+  for await (const chunk of chunks) yield stripVTControlCharacters(chunk);
+}
+
+export async function* formatResult({ columns, batches }: ResultStream): AsyncGenerator<string> {
+  const laidOut = columns.map(({ name, numeric }, index) => ({
+    heading: formatCell(name),
+    numeric,
+    cell: (cells: Cell[]) => formatCell(cells[index]),
+  }));
+  // A query plan is a drawing of many lines.
+  const isPlan = columns[1]?.name === 'explain_value';
+  const pending: Cell[][] = [];
+  for await (const rows of batches) {
+    pending.push(...rows);
+    while (pending.length > PAGE_ROWS) yield `${formatTable(laidOut, pending.splice(0, PAGE_ROWS))}\n\n`;
+  }
+  yield `${isPlan ? pending.map(([, plan]) => plan).join('\n') : formatTable(laidOut, pending)}\n`;
+}
+
+export function formatFindings({ tables, timezone }: Findings): string {
+  const blocks = tables.map(({ name, title, columns, rows }) => {
+    const shown = tables.length > 1 ? rows.slice(0, MOST_ROWS_SHOWN) : rows;
+    const rest = rows.length - shown.length;
+    return [
+      colors.bold(title),
+      rows.length > 0 ? formatTable(readableColumns(columns), shown) : 'None.',
+      ...(rest > 0 ? [colors.dim(`… and ${formatCount(rest)} more; --part ${name} shows them all.`)] : []),
+    ].join('\n');
+  });
+  if (timezone !== 'UTC') blocks.push(colors.dim(`Days and times are those of ${timezone}.`));
+  return `${blocks.join('\n\n')}\n`;
+}

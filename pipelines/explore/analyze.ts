@@ -1,0 +1,146 @@
+import { checkChoice, checkWhole } from '../../base/checks.js';
+import { BarcastError } from '../../base/errors.js';
+import { parseTimeZone } from '../../data/dates/zone.js';
+import type { Home } from '../../data/store/home.js';
+import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../data/time.js';
+import { noBarsInRange } from '../require-bars.js';
+import { DEFAULT_SETTINGS } from '../training/settings.js';
+import { activity } from './analyses/activity.js';
+import type { Analysis, Context } from './analyses/analysis.js';
+import { climb } from './analyses/climb.js';
+import { correlate } from './analyses/correlate.js';
+import { extremes } from './analyses/extremes.js';
+import { profile } from './analyses/profile.js';
+import { quality } from './analyses/quality.js';
+import { regimes } from './analyses/regimes.js';
+import { summary } from './analyses/summary.js';
+import { turnover } from './analyses/turnover.js';
+import { defineClock } from './database/clock.js';
+import { type Database, withDatabase } from './database/database.js';
+import { type Cell, camelCase, collectCells, type ResultColumn, type Row, toRow } from './results/result.js';
+import { createBarsView, parseSymbols, type Scope, symbolsIn } from './views/bars.js';
+
+const CATALOGUE = { summary, quality, activity, extremes, climb, profile, regimes, correlate, turnover };
+
+export type AnalysisName = keyof typeof CATALOGUE;
+
+type OwnOptions = { [Name in AnalysisName]: Parameters<(typeof CATALOGUE)[Name]>[1] };
+
+const ANALYSES: { [Name in AnalysisName]: Analysis<OwnOptions[Name]> } = CATALOGUE;
+
+interface SharedOptions extends TimeRangeInput {
+  /** All that have bars in the range by default. */
+  symbols?: string[];
+  /** An IANA name or an offset, whose days and hours are used. UTC by default. */
+  timezone?: string;
+  /** The one table to give. Some long ones are given in no other way. */
+  part?: string;
+  signal?: AbortSignal;
+}
+
+export type AnalyzeOptions<Name extends AnalysisName = AnalysisName> = SharedOptions & OwnOptions[Name];
+
+export interface FoundTable {
+  name: string;
+  title: string;
+  columns: ResultColumn[];
+  rows: Cell[][];
+}
+
+export interface Findings<Tables = FoundTable[]> {
+  analysis: AnalysisName;
+  symbols: string[];
+  timezone: string;
+  /** The first and last bar that was read. */
+  first: string;
+  last: string;
+  tables: Tables;
+  warnings: string[];
+}
+
+/** The bars come by symbol and then time, so `lag` needs no sort. */
+const MOVES = `
+  CREATE VIEW moves AS
+  SELECT *,
+    CASE WHEN lag(symbol) OVER () = symbol THEN (epoch_ms(time) - lag(epoch_ms(time)) OVER ()) // ${MINUTE} - 1 END AS missing,
+    CASE WHEN missing <= ${DEFAULT_SETTINGS.forecast.outage} THEN lag(close) OVER () ELSE open END AS previous,
+    ln(close / previous) AS log_return
+  FROM bars`;
+
+async function prepare(database: Database, scope: Scope, warn: Context['warn']) {
+  await database.run('SET ieee_floating_point_ops = false');
+  await database.confine();
+  await createBarsView(database, scope);
+  const [{ symbols, first, last }] = await database.rows<{
+    symbols: string[] | null;
+    first: string;
+    last: string;
+  }>(`
+    SELECT list(symbol ORDER BY symbol) AS symbols, min(first) AS first, max(last) AS last
+    FROM (SELECT symbol, min(time) AS first, max(time) AS last FROM bars GROUP BY symbol)`);
+  if (!symbols) {
+    const [held] = await symbolsIn(scope);
+    if (held) throw noBarsInRange(held);
+    throw new BarcastError('not-found', `There are no bars in ${scope.home.path}.`, {
+      cure: 'Add some with "barcast ingest" or "barcast fetch".',
+    });
+  }
+  for (const symbol of scope.symbols ?? [])
+    if (!symbols.includes(symbol)) warn(`${symbol} has no bars in that range.`);
+  await defineClock(database, { from: Date.parse(first), to: Date.parse(last) });
+  await database.run(MOVES);
+  return { symbols, first, last };
+}
+
+/** `forPage` gives the usual tables whatever the `part`, and the long ones that charts are drawn from. */
+export function runAnalysis<Name extends AnalysisName>(
+  home: Home,
+  analysis: Name,
+  options: AnalyzeOptions<Name>,
+  { forPage = false } = {},
+): Promise<Findings> {
+  checkChoice('analysis', analysis, Object.keys(ANALYSES));
+  const { signal, timezone = 'UTC', symbols = [] } = options;
+  const part = forPage ? undefined : options.part;
+  const { top = 1, with: other }: SharedOptions & { top?: number; with?: string } = options;
+  checkWhole('top', top, 1, 1_000_000);
+  const zone = parseTimeZone(timezone);
+  const named = parseSymbols(symbols.length > 0 && other !== undefined ? [...symbols, other] : symbols);
+  const scope = { home, symbols: named, ...parseTimeRange(options) };
+  return withDatabase({ zone, signal }, async (database) => {
+    const warnings: string[] = [];
+    const warn = (sentence: string) => void warnings.push(sentence);
+    const held = await prepare(database, scope, warn);
+    const queries = await ANALYSES[analysis](
+      { database, scope: { ...scope, symbols: held.symbols }, warn },
+      options,
+    );
+    if (part !== undefined) checkChoice('part', part, Object.keys(queries));
+    const tables = [];
+    for (const [name, { title, query, extra }] of Object.entries(queries)) {
+      const usual = !extra || (forPage && extra === 'charted');
+      if (part === undefined ? !usual : name !== part) continue;
+      const result = await database.stream(query);
+      tables.push({ name, title, columns: result.columns, rows: await collectCells(result) });
+    }
+    return { analysis, ...held, timezone: zone.name, tables, warnings };
+  });
+}
+
+/** Each table as objects with camel-case keys. */
+export function withObjects(findings: Findings): Findings<Record<string, Row[]>> {
+  const tables = findings.tables.map(({ name, columns, rows }) => {
+    const keys = columns.map((column) => camelCase(column.name));
+    return [name, rows.map((cells) => toRow(keys, cells))];
+  });
+  return { ...findings, tables: Object.fromEntries(tables) };
+}
+
+/** Answers one of the nine questions about a home's bars, as `barcast analyze --json` does. */
+export async function analyze<Name extends AnalysisName>(
+  home: Home,
+  analysis: Name,
+  options: AnalyzeOptions<Name> = {},
+): Promise<Findings<Record<string, Row[]>>> {
+  return withObjects(await runAnalysis(home, analysis, options));
+}

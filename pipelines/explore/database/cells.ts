@@ -1,0 +1,60 @@
+// DuckDB's values as JSON can hold them, with no digit lost.
+import {
+  DuckDBDecimalValue,
+  DuckDBTimestampTZValue,
+  type DuckDBType,
+  DuckDBTypeId,
+  type DuckDBValueConverter,
+  JsonDuckDBValueConverter,
+} from '@duckdb/node-api';
+import { fixedZone, type TimeZone } from '../../../data/dates/zone.js';
+import { formatTime } from '../../../data/time.js';
+import type { Cell } from '../results/result.js';
+
+const NUMERIC = /^(?:U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|BIGNUM)$/;
+/** The microseconds that a `Date` can hold. */
+const DATE_LIMIT = 8_600_000_000_000_000_000n;
+
+export const isNumeric = ({ typeId }: DuckDBType) => NUMERIC.test(DuckDBTypeId[typeId]);
+
+function exactNumber(digits: string): Cell {
+  const significant = digits.replace(/\D/g, '').replace(/^0+/, '');
+  const fits = significant.length <= 15 || (!digits.includes('.') && Number.isSafeInteger(Number(digits)));
+  return fits ? Number(digits) : digits;
+}
+
+/** 0.1 rather than 0.10000000149011612. */
+function shortestFloat(value: number): number {
+  for (let digits = 6; ; digits++) {
+    const rounded = Number(value.toPrecision(digits));
+    if (Math.fround(rounded) === value) return rounded;
+  }
+}
+
+function zonedTime(micros: bigint, zone: TimeZone): string {
+  const extra = ((micros % 1000n) + 1000n) % 1000n;
+  const time = Number((micros - extra) / 1000n);
+  const offset = zone.offsetAt(time) || 0;
+  const clock =
+    extra === 0n
+      ? formatTime(time + offset)
+      : new Date(time + offset).toISOString().replace('Z', `${String(extra).padStart(3, '0')}Z`);
+  return offset === 0 ? clock : clock.replace('Z', fixedZone(offset).name.slice('UTC'.length));
+}
+
+/** Instants are written with the offset that `zone` had at the time. */
+export function cellConverter(zone: TimeZone): DuckDBValueConverter<Cell> {
+  return (value, type, convertPart) => {
+    if (value === null) return null;
+    if (typeof value === 'number' && Number.isFinite(value)) {
+      return type.typeId === DuckDBTypeId.FLOAT ? shortestFloat(value) : value;
+    }
+    if (typeof value === 'bigint' || value instanceof DuckDBDecimalValue) return exactNumber(String(value));
+    if (value instanceof DuckDBTimestampTZValue && value.micros > -DATE_LIMIT && value.micros < DATE_LIMIT) {
+      return zonedTime(value.micros, zone);
+    }
+    if (type.typeId === DuckDBTypeId.INTERVAL) return String(value);
+    if (DuckDBTypeId[type.typeId].startsWith('TIMESTAMP')) return String(value).replace(/ (?=\d)/, 'T');
+    return JsonDuckDBValueConverter(value, type, convertPart);
+  };
+}

@@ -1,0 +1,26 @@
+import { BarcastError, errorMessage } from '../../../base/errors.js';
+
+/** DuckDB's errors are plain ones whose text starts with their kind. */
+const KIND = /^(?:Failed to [\w ]+: )?([A-Z][\w ]*) Error: /;
+
+const FAULTS_OF_THE_QUERY = ['Parser', 'Binder', 'Catalog', 'Syntax', 'Not implemented'];
+
+/** What DuckDB says went wrong, without its advice on settings that users cannot reach. */
+export function reasonOf(error: unknown): string {
+  const advice = /\n+(?:Possible (?:fixes|solutions?)|Please try installing)/i;
+  return errorMessage(error).replace(KIND, '').split(advice)[0].trimEnd();
+}
+
+/** Restates an error of DuckDB's for the user; `undefined` for any other. */
+export function explainQueryError(cause: unknown): BarcastError | undefined {
+  const [, kind] = KIND.exec(errorMessage(cause)) ?? [];
+  if (!kind || cause instanceof BarcastError) return undefined;
+  if (kind === 'Permission') {
+    return new BarcastError('usage', 'A query cannot open files or load extensions itself.', {
+      cure: 'Read a file with --table NAME=PATH, and save a result with --out.',
+      cause,
+    });
+  }
+  const problem = `The query failed: ${reasonOf(cause)}`;
+  return new BarcastError(FAULTS_OF_THE_QUERY.includes(kind) ? 'usage' : 'bad-data', problem, { cause });
+}

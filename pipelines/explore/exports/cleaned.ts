@@ -1,0 +1,162 @@
+// Bars reshaped for other tools: resampled, given columns, split, sorted and rounded, in that order.
+import { readFile } from 'node:fs/promises';
+import { checkWhole, refuseOption } from '../../../base/checks.js';
+import { BarcastError } from '../../../base/errors.js';
+import { formatShare } from '../../../base/wording.js';
+import { BAR_COLUMNS } from '../../../data/bar.js';
+import { parseTimeZone } from '../../../data/dates/zone.js';
+import type { ExportChunks, ExportFormat } from '../../../data/export.js';
+import { describeSymbol } from '../../../data/store/bars/read.js';
+import type { Home } from '../../../data/store/home.js';
+import { parseTimeRange, type TimeRangeInput } from '../../../data/time.js';
+import { formatPrice } from '../../reports/numbers.js';
+import { defineClock, defineIntervals, parseInterval } from '../database/clock.js';
+import { type Database, withDatabase } from '../database/database.js';
+import { reasonOf } from '../database/errors.js';
+import { double, identifier, literal } from '../database/quote.js';
+import { encodeCsv, encodeJson } from '../results/encode.js';
+import { camelCase } from '../results/result.js';
+import { createBarsView } from '../views/bars.js';
+
+export interface CleaningOptions extends TimeRangeInput {
+  interval?: string;
+  /** Whose days and hours the intervals follow, and in which times are written. */
+  timezone?: string;
+  /** SQL expressions by name. Each may use those before it. */
+  columns?: [name: string, expression: string][];
+  splitByVolume?: boolean;
+  sort?: 'time' | 'volume';
+  /** Decimal places. */
+  round?: number;
+  format: ExportFormat;
+  signal?: AbortSignal;
+  onWarning(sentence: string): void;
+}
+
+export interface ExportPart {
+  /** Of a split: below the mean volume, or at or above it. */
+  half?: 'low' | 'high';
+  bars: number;
+  chunks: ExportChunks;
+}
+
+const OWN_COLUMNS: string[] = Object.values(BAR_COLUMNS);
+/** Rounding that can move a price by more than this share earns a warning. */
+const TOLERATED_ROUNDING = 0.01;
+
+/** A sum or mean that any of its minutes lacks is absent, not too small. */
+const RESAMPLED = `
+  CREATE MACRO whole(x) AS CASE WHEN count(x) = count(*) THEN kahan_sum(x) END;
+  CREATE TABLE shaped AS
+  SELECT start_of(step) AS time, arg_min(open, time) AS open, max(high) AS high, min(low) AS low,
+    arg_max(close, time) AS close, whole(volume) AS volume, whole(quote_volume) AS quote_volume,
+    whole(trades)::BIGINT AS trades, whole(taker_buy_volume) AS taker_buy_volume,
+    whole(avg_price * trades) / sum(trades) AS avg_price, whole(maker_share * trades) / sum(trades) AS maker_share
+  FROM (SELECT *, step(time) AS step FROM bars) GROUP BY step`;
+
+/** Gives a query for the bars with the added columns. */
+async function withColumns(
+  database: Database,
+  columns: NonNullable<CleaningOptions['columns']>,
+): Promise<string> {
+  const taken = OWN_COLUMNS.flatMap((name) => [name, camelCase(name).toLowerCase()]);
+  let query = 'FROM shaped ORDER BY time';
+  for (const [name, expression] of columns) {
+    if (taken.includes(name.toLowerCase()))
+      refuseOption('column', name, 'That name is taken; choose another.');
+    taken.push(name.toLowerCase());
+    // The line break ends any comment in the expression.
+    query = `SELECT *, (${expression}\n) AS ${identifier(name)} FROM (${query})`;
+    await database.connection.prepare(query).catch((cause) => {
+      const [reason] = reasonOf(cause).split('\n');
+      throw new BarcastError('usage', `Column ${name} cannot be computed: ${reason}`, {
+        cure: `Write one SQL expression over ${OWN_COLUMNS.join(', ')}.`,
+        field: 'column',
+        cause,
+      });
+    });
+  }
+  return query;
+}
+
+async function warnOfRounding(database: Database, decimals: number, onWarning: CleaningOptions['onWarning']) {
+  const [{ price, rounded, error }] = await database.rows<Record<string, number>>(`
+    SELECT price, round(price, ${decimals}) AS rounded, abs(rounded / price - 1) AS error
+    FROM (SELECT unnest([open, high, low, close]) AS price FROM cleaned) ORDER BY error DESC, price LIMIT 1`);
+  if (error <= TOLERATED_ROUNDING) return;
+  const enough = 3 - Math.floor(Math.log10(price));
+  onWarning(
+    `Rounding turns the price ${formatPrice(price, 4)} into ${rounded.toFixed(decimals)}, a change of ${formatShare(error, 0)}. Use --round ${enough} to keep four digits.`,
+  );
+}
+
+async function halves(database: Database): Promise<{ half: ExportPart['half']; where: string }[]> {
+  // The mean of equal volumes can round to just above them.
+  const [{ mean, lacking }] = await database.rows<{ mean: number | null; lacking: number }>(
+    'SELECT least(favg(volume), max(volume)) AS mean, count(*) - count(volume) AS lacking FROM cleaned',
+  );
+  if (lacking > 0) {
+    throw new BarcastError('bad-data', 'Some of these bars have no volume, so they cannot be split by it.', {
+      cure: 'Leave them out with --from and --to, or drop --split-by-volume.',
+    });
+  }
+  return [
+    { half: 'low', where: `volume < ${double(mean ?? 0)}` },
+    { half: 'high', where: `volume >= ${double(mean ?? 0)}` },
+  ];
+}
+
+async function encode(database: Database, query: string, format: ExportFormat): Promise<ExportChunks> {
+  if (format === 'parquet') {
+    const path = database.newPath('parquet');
+    await database.run(`COPY (${query}) TO ${literal(path)}`);
+    return [await readFile(path)];
+  }
+  const { columns, batches } = await database.stream(query);
+  if (format === 'csv') return encodeCsv({ columns, batches });
+  const keyed = columns.map((column) =>
+    OWN_COLUMNS.includes(column.name) ? { ...column, name: camelCase(column.name) } : column,
+  );
+  return encodeJson({ columns: keyed, batches }, { omitNulls: true });
+}
+
+/** Hands `write` the one file's content, or each half's in turn. */
+export async function exportCleaned(
+  home: Home,
+  symbolText: string,
+  options: CleaningOptions,
+  write: (part: ExportPart) => Promise<void>,
+): Promise<void> {
+  const { round, sort, format, signal } = options;
+  if (round !== undefined) checkWhole('round', round, 0, 15);
+  const interval = options.interval === undefined ? undefined : parseInterval(options.interval);
+  const held = await describeSymbol(home, symbolText);
+  const scope = { home, symbols: [held.symbol], ...parseTimeRange(options) };
+  return withDatabase({ zone: parseTimeZone(options.timezone ?? 'UTC'), signal }, async (database) => {
+    await database.run('SET ieee_floating_point_ops = false');
+    await database.confine();
+    await createBarsView(database, scope);
+    await defineClock(database, held);
+    if (interval) await defineIntervals(database, interval);
+    await database.run(interval ? RESAMPLED : 'CREATE VIEW shaped AS SELECT * EXCLUDE (symbol) FROM bars');
+    await database.run(`CREATE TABLE cleaned AS ${await withColumns(database, options.columns ?? [])}`);
+
+    const count = async (where: string) =>
+      (await database.rows<{ bars: number }>(`SELECT count(*) AS bars FROM cleaned WHERE ${where}`))[0].bars;
+    if (round !== undefined && (await count('true')) > 0)
+      await warnOfRounding(database, round, options.onWarning);
+    const columns = await database.rows<{ column_name: string; column_type: string }>('DESCRIBE cleaned');
+    const selected = columns.map(({ column_name, column_type }) => {
+      const name = identifier(column_name);
+      const rounds = round !== undefined && /^(?:DOUBLE|FLOAT|DECIMAL\(.*\))$/.test(column_type);
+      return rounds ? `round(${name}, ${round}) AS ${name}` : name;
+    });
+    const order = sort === 'volume' ? 'cleaned.volume DESC NULLS LAST, time' : 'time';
+    for (const { half, where } of options.splitByVolume
+      ? await halves(database)
+      : [{ half: undefined, where: 'true' }]) {
+      const query = `SELECT ${selected} FROM cleaned WHERE ${where} ORDER BY ${order}`;
+      await write({ half, bars: await count(where), chunks: await encode(database, query, format) });
+    }
+  });
+}

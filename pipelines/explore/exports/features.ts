@@ -1,0 +1,123 @@
+// The rows that training learns from and is scored on, for use in other tools.
+import { BarcastError } from '../../../base/errors.js';
+import type { ExportFormat } from '../../../data/export.js';
+import type { Home } from '../../../data/store/home.js';
+import { encodeParquet, type TableSchema } from '../../../data/store/parquet.js';
+import { parseSymbol } from '../../../data/symbol.js';
+import { formatTime, type TimeRangeInput } from '../../../data/time.js';
+import type { Matrix } from '../../../models/matrix.js';
+import { describeData } from '../../evaluation/describe-data.js';
+import { buildFrame } from '../../features/frame.js';
+import { featureSetOf } from '../../forecasting/fitted.js';
+import { requireBars } from '../../require-bars.js';
+import { loadRun } from '../../runs/registry.js';
+import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
+import { resolveSettings } from '../../training/settings.js';
+import { encodeCsv, encodeJson } from '../results/encode.js';
+import type { Cell } from '../results/result.js';
+
+const BATCH_ROWS = 500;
+
+export interface FeatureOptions extends TimeRangeInput {
+  /** Take the settings and the range from this run, in place of the defaults of `train`. */
+  run?: string;
+}
+
+/** Training rows and then test rows, each oldest first. */
+export interface FeatureTable {
+  time: Float64Array;
+  set: string[];
+  values: Record<string, Float64Array>;
+  notes: string[];
+}
+
+function columnsOf({ rows, columns, values }: Matrix, names: string[]): [string, Float64Array][] {
+  return names.map((name, column) => [
+    name,
+    new Float64Array(rows).map((_, row) => values[row * columns + column]),
+  ]);
+}
+
+function tabulate(examples: Examples, horizons: number[]): Record<string, Float64Array> {
+  const { inputs, frame } = examples;
+  const volatilityNames = inputs.volatilityFeatures.map((name) => `volatility_input_${name}`);
+  const answers = horizons.map((horizon) => answersOf(examples, horizon));
+  return Object.fromEntries([
+    ['time', frame.time],
+    ...columnsOf(frame.priceInputs, inputs.features),
+    ...columnsOf(frame.volatilityInputs, volatilityNames),
+    ['last_price', answers[0].lastPrice],
+    ...answers.flatMap(({ horizon, labels, spread, actual }) => [
+      [`label_${horizon}`, labels],
+      [`spread_${horizon}`, spread],
+      [`actual_${horizon}`, actual],
+      ...(volatilityNames.length > 0
+        ? [[`volatility_label_${horizon}`, volatilityLabels(examples, horizon)]]
+        : []),
+    ]),
+  ]);
+}
+
+export async function featureTable(
+  home: Home,
+  symbol: string,
+  options: FeatureOptions,
+): Promise<FeatureTable> {
+  const manifest = options.run === undefined ? undefined : (await loadRun(home, options.run)).manifest;
+  if (manifest && manifest.symbol !== parseSymbol(symbol)) {
+    throw new BarcastError(
+      'usage',
+      `Run ${manifest.run} is of ${manifest.symbol}, not ${parseSymbol(symbol)}.`,
+      {
+        cure: `Choose one from "barcast runs ${parseSymbol(symbol)}".`,
+        field: 'run',
+      },
+    );
+  }
+  const settings = manifest?.settings ?? resolveSettings({});
+  const bars = await requireBars(home, symbol, manifest?.data ?? options);
+  const { notes, grid, positions, training } = splitBars(bars, settings);
+  if (manifest && describeData(bars, grid, settings).hash !== manifest.data.hash) {
+    throw new BarcastError('conflict', `The bars have changed since run ${manifest.run} was trained.`, {
+      cure: 'Train again, or leave out --run.',
+    });
+  }
+  const { inputs } = training;
+  const test = { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
+  const [earlier, later] = [training, test].map((examples) => tabulate(examples, settings.horizons));
+  const set = [...Array(training.frame.rows).fill('train'), ...Array(test.frame.rows).fill('test')];
+  const joined = Object.keys(earlier).map((name): [string, Float64Array] => {
+    const column = new Float64Array(set.length);
+    column.set(earlier[name]);
+    column.set(later[name], earlier[name].length);
+    return [name, column];
+  });
+  const { time, ...values } = Object.fromEntries(joined);
+  return { time, set, values, notes };
+}
+
+export async function encodeFeatures({ time, set, values }: FeatureTable, format: ExportFormat) {
+  if (format === 'parquet') {
+    const doubles = Object.fromEntries(Object.keys(values).map((name) => [name, 'double' as const]));
+    return [
+      await encodeParquet<TableSchema>(
+        { time: 'timestamp', set: 'string', ...doubles },
+        { time, set, ...values },
+      ),
+    ];
+  }
+  const arrays = Object.values(values);
+  function* batches(): Generator<Cell[][]> {
+    for (let start = 0; start < set.length; start += BATCH_ROWS) {
+      yield set
+        .slice(start, start + BATCH_ROWS)
+        .map((name, row) => [
+          formatTime(time[start + row]),
+          name,
+          ...arrays.map((array) => array[start + row]),
+        ]);
+    }
+  }
+  const columns = ['time', 'set', ...Object.keys(values)].map((name) => ({ name, numeric: name in values }));
+  return (format === 'csv' ? encodeCsv : encodeJson)({ columns, batches: batches() });
+}

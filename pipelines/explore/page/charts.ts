@@ -1,0 +1,112 @@
+// Charts of an analysis' rows. One that has nothing to draw is `false`.
+import { DAY } from '../../../data/time.js';
+import { chart, type Mark } from '../../reports/charts/chart.js';
+import { pair, tabs } from '../../reports/page/blocks.js';
+import type { Content } from '../../reports/page/html.js';
+import type { Tone } from '../../reports/page/theme.js';
+import { isFraction } from '../results/display.js';
+import type { Row } from '../results/result.js';
+
+const HEIGHT = 180;
+/** The share of its slot that a column fills. */
+const FILL = 0.8;
+/** A time axis that is shorter would be labelled in hours. */
+const FEW_DAYS = 7;
+const MEASURE_TONES: Record<string, Tone> = { return: 'blue', volume: 'green', volatility: 'orange' };
+
+const numbersOf = (rows: Row[], name: string) => rows.map((row) => Number(row[name]));
+const daysOf = (rows: Row[]) => rows.map(({ day }) => Date.parse(String(day)));
+
+export function sideBySide(charts: Content[]): Content {
+  const drawn = charts.filter(Boolean);
+  return drawn.length > 1 ? pair(...drawn) : drawn;
+}
+
+/** A tab of charts for each value of a column. */
+export function forEach(column: string, rows: Row[], draw: (rows: Row[]) => Content[]): Content {
+  const panels = [...new Set(rows.map((row) => row[column]))].map((label) => ({
+    label: String(label),
+    body: sideBySide(draw(rows.filter((row) => row[column] === label))),
+  }));
+  return panels.length > 1 ? tabs(column, panels) : panels[0].body;
+}
+
+function columnChart(title: string, rows: Row[], name: string, tone: Tone, slots: Slots): Content {
+  const { centres, width, axis } = slots;
+  const filled = rows.flatMap((row, index) =>
+    row[name] === null ? [] : { x: centres[index], y: Number(row[name]) },
+  );
+  if (filled.length === 0) return false;
+  const [factor, unit] = isFraction(name) ? [100, '%'] : [1, ''];
+  const x = filled.map((point) => point.x - (width * FILL) / 2);
+  const y = filled.map((point) => point.y * factor);
+  return chart({
+    title,
+    height: HEIGHT,
+    marks: [{ kind: 'columns', tone, x, y, width: width * FILL }],
+    x: { ...axis, extent: [centres[0] - width / 2, centres[centres.length - 1] + width / 2] },
+    y: { unit, reference: 0 },
+  });
+}
+
+interface Slots {
+  centres: number[];
+  width: number;
+  axis?: { labels: string[] };
+}
+
+export function dayChart(title: string, rows: Row[], name: string, tone: Tone = 'blue'): Content {
+  const days = daysOf(rows);
+  if (days[days.length - 1] - days[0] < FEW_DAYS * DAY) return categoryChart(title, rows, 'day', name, tone);
+  return columnChart(title, rows, name, tone, { centres: days.map((day) => day + DAY / 2), width: DAY });
+}
+
+export function categoryChart(
+  title: string,
+  rows: Row[],
+  category: string,
+  name: string,
+  tone: Tone = 'blue',
+) {
+  const labels = rows.map((row) => String(row[category]));
+  return columnChart(title, rows, name, tone, {
+    centres: rows.map((_, index) => index),
+    width: 1,
+    axis: { labels },
+  });
+}
+
+/** Each day is a step from its midnight to the next. */
+export function rangeChart(rows: Row[]): Content {
+  const x = daysOf(rows).flatMap((day) => [day, day + DAY - 1]);
+  const [low, high, close] = ['low', 'high', 'close'].map((name) =>
+    numbersOf(rows, name).flatMap((value) => [value, value]),
+  );
+  return chart({
+    title: 'Price by day',
+    marks: [
+      { kind: 'band', tone: 'blue', name: 'Low to high', x, low, high },
+      { kind: 'line', tone: 'blue', name: 'Close', x, y: close },
+    ],
+    x: { gap: DAY },
+  });
+}
+
+export function lagChart(rows: Row[]): Content {
+  const known = rows.filter(({ correlation }) => correlation !== null);
+  const lags = [...new Set(numbersOf(known, 'lag'))].sort((a, b) => a - b);
+  const marks = Object.entries(MEASURE_TONES).map(([name, tone], place): Mark => {
+    const own = known.filter(({ measure }) => measure === name);
+    const x = numbersOf(own, 'lag').map((lag) => lags.indexOf(lag) - FILL / 2 + (place * FILL) / 3);
+    return { kind: 'columns', tone, name, x, y: numbersOf(own, 'correlation'), width: FILL / 3 };
+  });
+  return (
+    known.length > 0 &&
+    chart({
+      title: 'Correlation by lag',
+      marks: marks.filter(({ x }) => x.length > 0),
+      x: { labels: lags.map(String), extent: [-0.5, lags.length - 0.5] },
+      y: { reference: 0 },
+    })
+  );
+}

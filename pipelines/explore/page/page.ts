@@ -1,0 +1,59 @@
+import { counted, formatCount, listed } from '../../../base/wording.js';
+import { disclosure, figure, notes, table } from '../../reports/page/blocks.js';
+import { type Content, html } from '../../reports/page/html.js';
+import { renderPage } from '../../reports/page/shell.js';
+import type { Findings, FoundTable } from '../analyze.js';
+import { formatText, readableColumns } from '../results/display.js';
+import { type Cell, toRow } from '../results/result.js';
+import { FIGURES } from './figures.js';
+
+const MOST_SYMBOLS_NAMED = 5;
+/** A longer table is folded away, and cut at `MOST_ROWS`. */
+const MOST_ROWS_OPEN = 25;
+const MOST_ROWS = 2000;
+
+function tableFigure({ name, title, columns, rows }: FoundTable): Content {
+  if (rows.length === 0) return figure(title, 'None.');
+  const cut =
+    rows.length > MOST_ROWS &&
+    `The first ${formatCount(MOST_ROWS)} rows; --part ${name} --format csv gives all.`;
+  const unbroken = readableColumns(columns).map(({ heading, numeric, cell }, index) => ({
+    heading,
+    numeric: numeric && index > 0,
+    cell: (cells: Cell[]) => (numeric ? cell(cells) : html`<span class="unbroken">${cell(cells)}</span>`),
+  }));
+  const body = table(title, unbroken, rows.slice(0, MOST_ROWS));
+  return figure(
+    title,
+    cut,
+    rows.length > MOST_ROWS_OPEN ? disclosure(counted(rows.length, 'row'), body) : body,
+  );
+}
+
+/** A whole document that runs no script and loads nothing. */
+export function renderFindings({
+  analysis,
+  symbols,
+  timezone,
+  first,
+  last,
+  tables,
+  warnings,
+}: Findings): string {
+  const { standfirst, headline, charts } = FIGURES[analysis];
+  const byName = Object.fromEntries(
+    tables.map(({ name, columns, rows }) => {
+      const names = columns.map((column) => column.name);
+      return [name, rows.map((cells) => toRow(names, cells))];
+    }),
+  );
+  const subject = symbols.length > MOST_SYMBOLS_NAMED ? counted(symbols.length, 'symbol') : listed(symbols);
+  return renderPage({
+    kind: `Analysis: ${analysis}`,
+    subject,
+    kicker: `${formatText(first)} to ${formatText(last)}, ${timezone}`,
+    headline: headline(byName),
+    standfirst,
+    body: [notes('Notes', warnings), charts(byName), tables.map(tableFigure)],
+  });
+}

@@ -1,0 +1,76 @@
+// The `runs` view: a row for each run, horizon and model.
+import type { TableInput, TableSchema } from '../../../data/store/parquet.js';
+import { type ListedRun, listRuns } from '../../runs/registry.js';
+import type { RunResult } from '../../runs/run.js';
+import type { Database } from '../database/database.js';
+import { camelCase } from '../results/result.js';
+import type { Scope } from './bars.js';
+
+const SCHEMA = {
+  run: 'string',
+  symbol: 'string',
+  created_at: 'timestamp',
+  promoted: 'boolean',
+  recipe: 'string',
+  target: 'string',
+  train_from: 'timestamp',
+  train_to: 'timestamp',
+  test_from: 'timestamp',
+  test_to: 'timestamp',
+  horizon: 'int',
+  model: 'string',
+  champion: 'boolean',
+  count: 'int',
+  rmse: 'double',
+  mae: 'double',
+  r2: 'double',
+  rmse_vs_baseline: 'double',
+  p_value: 'double',
+  beats_baseline: 'boolean',
+  return_correlation: 'double',
+  direction_accuracy: 'double',
+  coverage80: 'double',
+  coverage95: 'double',
+  interval_score_vs_constant: 'double',
+  break_even_fee_bps: 'double',
+  shuffled_rmse: 'double',
+  shuffled_r2: 'double',
+} as const satisfies TableSchema;
+
+export async function runsIn({ home, symbols }: Scope): Promise<ListedRun[]> {
+  if (!symbols) return listRuns(home);
+  return (await Promise.all(symbols.map((symbol) => listRuns(home, { symbol })))).flat();
+}
+
+function describe({ manifest, promoted }: ListedRun, result: RunResult): Record<string, unknown> {
+  const { run, symbol, createdAt, settings, train, test } = manifest;
+  return {
+    ...result,
+    run,
+    symbol,
+    createdAt: Date.parse(createdAt),
+    promoted,
+    recipe: settings.recipe,
+    target: settings.target,
+    trainFrom: Date.parse(train.from),
+    trainTo: Date.parse(train.to),
+    testFrom: Date.parse(test.from),
+    testTo: Date.parse(test.to),
+    shuffledRmse: result.shuffled?.rmse,
+    shuffledR2: result.shuffled?.r2,
+  };
+}
+
+/** A range keeps the runs whose test period touches it. */
+export async function createRunsView(database: Database, scope: Scope): Promise<void> {
+  const { from = -Infinity, to = Infinity } = scope;
+  const rows = (await runsIn(scope))
+    .filter(({ manifest: { test } }) => Date.parse(test.from) < to && Date.parse(test.to) > from)
+    .flatMap((run) => run.metrics.results.map((result) => describe(run, result)));
+  const columns = Object.keys(SCHEMA).map((name) => [
+    name,
+    rows.map((row) => row[camelCase(name)] ?? Number.NaN),
+  ]);
+  const table: TableInput<typeof SCHEMA> = Object.fromEntries(columns);
+  await database.run(`CREATE VIEW runs AS FROM ${await database.sourceOf(SCHEMA, table)}`);
+}
