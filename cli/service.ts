@@ -1,15 +1,18 @@
-// What `serve`, `up` and `demo` share: their options, and running a service until it is told to stop.
+// What `serve`, `up`, `demo` and `relay` share: their options, and running a service until it is told to stop.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BarcastError } from '../base/errors.js';
 import type { Home } from '../data/store/home.js';
 import type { ServeOptions } from '../serving/options.js';
 import type { Service } from '../serving/serve.js';
+import { addInfluxSinkOptions } from './influx-options.js';
 import { decimal, type HomeFlags, wholeNumber } from './options.js';
 import { colors, print, printNote, printWarning } from './output/print.js';
 
-export interface ServiceFlags extends HomeFlags, ServeOptions {
+export interface LogFlags {
   logFormat?: 'text' | 'json';
 }
+
+export interface ServiceFlags extends HomeFlags, LogFlags, ServeOptions {}
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -26,7 +29,7 @@ export function addAddressOptions(command: Command): Command {
     .addOption(new Option('--token <secret>', 'bearer token; required off loopback').env('BARCAST_TOKEN'));
 }
 
-export function addLiveOptions(command: Command): Command {
+export function addFeedOptions(command: Command): Command {
   return command
     .addOption(
       new Option('--feed-url <url>', "trade stream (default: Binance's spot)").env('BARCAST_FEED_URL'),
@@ -36,14 +39,11 @@ export function addLiveOptions(command: Command): Command {
         '--rest-url <url>',
         'REST API that fills gaps (default: Binance, unless --feed-url is set)',
       ).env('BARCAST_REST_URL'),
-    )
-    .addOption(
-      new Option(
-        '--retrain-every <time>',
-        'train again this often, such as 6h; promotes only what is no worse',
-      ).env('BARCAST_RETRAIN_EVERY'),
-    )
-    .addOption(new Option('--webhook <url>', 'post each alert here, as JSON').env('BARCAST_WEBHOOK'))
+    );
+}
+
+export function addLogOptions(command: Command): Command {
+  return command
     .addOption(
       new Option('--log-level <level>', 'debug also logs each request')
         .choices(['debug', 'info', 'warn', 'error', 'silent'])
@@ -55,6 +55,19 @@ export function addLiveOptions(command: Command): Command {
         .choices(['text', 'json'])
         .env('BARCAST_LOG_FORMAT'),
     );
+}
+
+export function addLiveOptions(command: Command): Command {
+  addInfluxSinkOptions(command);
+  addFeedOptions(command)
+    .addOption(
+      new Option(
+        '--retrain-every <time>',
+        'train again this often, such as 6h; promotes only what is no worse',
+      ).env('BARCAST_RETRAIN_EVERY'),
+    )
+    .addOption(new Option('--webhook <url>', 'post each alert here, as JSON').env('BARCAST_WEBHOOK'));
+  return addLogOptions(command);
 }
 
 export function speedOption(usual: number): Option {
@@ -78,10 +91,14 @@ function printLogLine(line: string): void {
   else printNote(text);
 }
 
-export async function startService(home: Home, { logFormat, ...options }: ServiceFlags): Promise<Service> {
-  const { serve } = await import('../serving/serve.js');
+export function logDestination({ logFormat }: LogFlags): ServeOptions['logTo'] {
   const asText = logFormat ? logFormat === 'text' : process.stderr.isTTY;
-  return serve(home, { ...options, logTo: asText ? { write: printLogLine } : undefined });
+  return asText ? { write: printLogLine } : undefined;
+}
+
+export async function startService(home: Home, flags: ServiceFlags): Promise<Service> {
+  const { serve } = await import('../serving/serve.js');
+  return serve(home, { ...flags, logTo: logDestination(flags) });
 }
 
 /** For newcomers: if the usual port is taken and none was asked for, any free one will do. */

@@ -4,8 +4,10 @@ import type { TradeSource } from '../data/exchange/source.js';
 import type { Home } from '../data/store/home.js';
 import { DAY } from '../data/time.js';
 import { isLoopback } from './http/access.js';
+import { type InfluxSinkOptions, resolveInfluxSink } from './influx/options.js';
+import type { ConsumeOptions } from './kafka/consumer/consume.js';
 
-export interface ServeOptions {
+export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
   /** 8080 by default; 0 picks a free one. */
   port?: number;
   /** 127.0.0.1 by default. Any address but loopback needs a `token`. */
@@ -71,6 +73,23 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
   return sources;
 }
 
+async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
+  if (!options.kafka) {
+    if (options.kafkaTopic || options.kafkaGroup)
+      refuse('kafka', "Kafka's brokers are not given.", 'Add --kafka HOST:PORT.');
+    return undefined;
+  }
+  if (sources.length > 0) {
+    refuse(
+      'kafka',
+      'A service that reads Kafka cannot also follow or replay.',
+      'Use "barcast relay SYMBOL" to put the exchange\'s trades on the topic.',
+    );
+  }
+  const { prepareConsumer } = await import('./kafka/consumer/consume.js');
+  return prepareConsumer(options);
+}
+
 function readRetrainEvery(text: string): number {
   const every = parseDuration(text, 'retrainEvery');
   // Timers go no further than 24.8 days.
@@ -79,7 +98,7 @@ function readRetrainEvery(text: string): number {
 }
 
 export async function resolveServeOptions(home: Home, options: ServeOptions) {
-  const { port = 8080, webhook, logLevel = 'warn' } = options;
+  const { port = 8080, webhook } = options;
   const host = options.host?.replace(/^\[(.*)\]$/, '$1') || '127.0.0.1';
   const token = options.token || undefined;
   if (!(Number.isInteger(port) && port >= 0 && port <= 65_535)) {
@@ -87,8 +106,10 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
   }
   checkAccess(host, token);
   const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;
+  const influx = resolveInfluxSink(options);
   const sources = await chooseSources(home, options);
-  return { port, host, token, webhook, logLevel, retrainEveryMs, sources };
+  const consumeKafka = await chooseKafka(options, sources);
+  return { port, host, token, webhook, retrainEveryMs, sources, consumeKafka, influx };
 }
 
 export type ServeSettings = Awaited<ReturnType<typeof resolveServeOptions>>;

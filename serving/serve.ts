@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pino } from 'pino';
 import { errorMessage } from '../base/errors.js';
 import type { Home } from '../data/store/home.js';
 import { openAlertLog } from './alerts/alert-log.js';
@@ -11,6 +10,7 @@ import { listen } from './http/listen.js';
 import { openIntake } from './live/intake.js';
 import { LiveSymbols } from './live/live-symbols.js';
 import { createPushedTrades } from './live/pushed-trades.js';
+import { createLog } from './log.js';
 import { createMetrics } from './metrics.js';
 import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
 import { keepRetraining } from './retraining/schedule.js';
@@ -68,6 +68,10 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   // The port is taken before any feed starts, so that a clash leaves the home untouched.
   const server = await listen(settings.host, settings.port);
   onClose(server.close);
+  if (settings.influx) {
+    const { startInfluxSink } = await import('./influx/sink.js');
+    onClose((await startInfluxSink(context, settings.influx, symbols, alertLog)).close);
+  }
 
   for (const source of settings.sources) {
     const running = await source.start((symbol, options) =>
@@ -75,6 +79,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
     );
     onClose(running.stop);
   }
+  if (settings.consumeKafka) onClose((await settings.consumeKafka(context, symbols)).stop);
   await pushedTrades.recover();
   const refreshing = keepRefreshing(context, symbols);
   onClose(() => refreshing);
@@ -92,14 +97,7 @@ export async function serve(home: Home, options: ServeOptions = {}): Promise<Ser
   const closing = new AbortController();
   const context: Context = {
     home,
-    log: pino(
-      {
-        level: settings.logLevel,
-        timestamp: pino.stdTimeFunctions.isoTime,
-        formatters: { level: (level) => ({ level }) },
-      },
-      options.logTo ?? process.stderr,
-    ),
+    log: createLog(options),
     events: new EventEmitter(),
     metrics: createMetrics(),
     closing: closing.signal,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addKafkaGroupOptions, addKafkaOptions, withKafkaEnvironment } from '../kafka-options.js';
 import { examples } from '../options.js';
 import {
   addAddressOptions,
@@ -22,20 +23,24 @@ export function addServe(program: Command): void {
     .option('--replay <files...>', 'play history through the same path')
     .addOption(speedOption(60))
     .option('--symbol <symbol>', 'replay under this symbol, whatever the files are named');
-  addLiveOptions(command)
+  addKafkaGroupOptions(addKafkaOptions(addLiveOptions(command), 'score a share of the trades on a topic'))
     .addHelpText(
       'after',
       examples(
         'barcast serve',
         'barcast serve --follow BTCUSDT ETHUSDT --retrain-every 1d',
         'barcast serve --replay BTCUSDT-trades-2025-04-02.zip --speed 120',
+        'barcast serve --kafka localhost:9092',
       ),
     )
     .action(async (flags: ServiceFlags) => {
       const { openHome } = await import('../../data/store/home.js');
       const stop = stopSignal();
       const follow = splitSymbols(flags.follow);
-      const service = await startService(await openHome(flags.home), { ...flags, follow });
+      const service = await startService(await openHome(flags.home), {
+        ...withKafkaEnvironment(flags),
+        follow,
+      });
       printAddresses(service, flags, follow[0]);
       await runUntilStopped(service, stop);
     });

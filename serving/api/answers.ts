@@ -106,7 +106,7 @@ export const ScoreboardAnswer = z.object({
 export type ScoreboardAnswer = z.infer<typeof ScoreboardAnswer>;
 
 export const FeedStatus = z.object({
-  source: z.enum(['exchange', 'replay', 'push']),
+  source: z.enum(['exchange', 'replay', 'push', 'kafka']),
   state: z.enum(FEED_STATES),
   detail: z.string().optional().describe('A sentence for people.'),
 });

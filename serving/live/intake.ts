@@ -2,24 +2,27 @@ import { BarcastError } from '../../base/errors.js';
 import type { Bar } from '../../data/bar.js';
 import type { FeedState, HoldOptions, SetAsideReason, SymbolIntake } from '../../data/exchange/source.js';
 import { checkMarket, readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
+import type { StoredBar } from '../../data/store/bars/stored.js';
 import { formatMinute, MINUTE, startOfMinute } from '../../data/time.js';
 import type { Trade } from '../../data/trades/trade.js';
 import { raiseAlert } from '../alerts/raise.js';
 import type { FeedStatus } from '../api/answers.js';
 import { presentBar } from '../api/present-bar.js';
 import type { Context } from '../context.js';
-import type { LiveSymbol } from './live-symbol.js';
+import type { Closed, LiveSymbol } from './live-symbol.js';
 import { OpenMinutes } from './open-minutes.js';
 
 const FORMING_EVERY_MS = 250;
 /** Closed minutes that a late trade can still amend. A client that pushes may take long to try again. */
-const MINUTES_KEPT = { exchange: 5, replay: 5, push: 60 };
+const MINUTES_KEPT = { exchange: 5, replay: 5, kafka: 5, push: 60 };
 /** A feed that keeps losing trades raises one alert in this much of its time. */
 const GAP_ALERT_EVERY_MS = 30 * MINUTE;
 
 /** Turns one source's trades for one symbol into closed bars. */
 export class Intake implements SymbolIntake {
   warm = false;
+  /** Told of all that closes, however much at once, but not of what is restored. */
+  onClose: ((closed: Closed) => void) | undefined;
   readonly minutes: OpenMinutes;
   readonly #context: Context;
   readonly #live: LiveSymbol;
@@ -51,13 +54,21 @@ export class Intake implements SymbolIntake {
   }
 
   bars(bars: Bar[], now: number): void {
-    const { recent } = this.#live.held;
-    const whole = new Set(recent.bars.time.filter((_, index) => recent.coverage[index] === 'whole'));
-    this.#live.close(
+    const whole = this.#wholeMinutes();
+    this.#close(
       bars
         .filter(({ time }) => !whole.has(time) || this.minutes.isLacking(time))
         .map((bar) => ({ bar, source: 'klines', coverage: 'whole' })),
       now,
+    );
+  }
+
+  /** Takes the bars that another instance closed, oldest first and one a minute. */
+  restore(rows: StoredBar[]): void {
+    const whole = this.#wholeMinutes();
+    this.#live.close(
+      rows.filter(({ bar }) => !whole.has(bar.time)),
+      Infinity,
     );
   }
 
@@ -72,7 +83,7 @@ export class Intake implements SymbolIntake {
   }
 
   advance(watermark: number, now: number): void {
-    this.#live.close(this.minutes.closeUntil(watermark), now);
+    this.#close(this.minutes.closeUntil(watermark), now);
   }
 
   setAside(reason: SetAsideReason): void {
@@ -96,6 +107,18 @@ export class Intake implements SymbolIntake {
     this.report('ended');
     this.#live.feed = undefined;
     await this.durable();
+  }
+
+  #wholeMinutes(): Set<number> {
+    const { recent } = this.#live.held;
+    return new Set(recent.bars.time.filter((_, index) => recent.coverage[index] === 'whole'));
+  }
+
+  #close(rows: StoredBar[], now: number): void {
+    const forecasts = this.#live.close(rows, now);
+    if (rows.length === 0 || !this.onClose) return;
+    const versions = rows.map((built) => ({ built, kept: this.#live.heldAt(built.bar.time) ?? built }));
+    this.onClose({ rows: versions, forecasts });
   }
 
   #showForming(): void {

@@ -19,6 +19,12 @@ const STALE_AFTER_MS = 5 * MINUTE;
 /** Of more bars than this at once, only the newest gets events of its own. */
 const MOST_ANNOUNCED = 120;
 
+/** Minutes that have just closed, each as it was built and in the version that prevailed. */
+export interface Closed {
+  rows: { built: StoredBar; kept: StoredBar }[];
+  forecasts: RecordedForecast[];
+}
+
 /** One symbol in a running service: its newest bars, its run, and the forecast as each bar closes. */
 export class LiveSymbol {
   readonly symbol: string;
@@ -94,8 +100,8 @@ export class LiveSymbol {
    * held. `now` is the latest time their source has seen: a forecast is live only if the minute after its
    * bar had not yet ended.
    */
-  close(rows: StoredBar[], now: number): void {
-    if (rows.length === 0) return;
+  close(rows: StoredBar[], now: number): RecordedForecast[] {
+    if (rows.length === 0) return [];
     const { held, symbol } = this;
     const { metrics } = this.#context;
     const stopTimer = metrics.forecastSeconds.startTimer();
@@ -113,25 +119,31 @@ export class LiveSymbol {
     });
     if (held.knownUntil < Infinity) held.knownUntil = (held.newest ?? newest) + MINUTE;
     this.#announce(rows, forecasts);
-    if (fresh.length === 0) return;
+    if (fresh.length === 0) return forecasts;
 
     if (forecasts.length > 0) stopTimer();
     for (const { coverage } of fresh) metrics.bars.inc({ symbol, coverage });
     for (const { origin } of forecasts) metrics.forecasts.inc({ symbol, origin });
     metrics.newestBar.set({ symbol }, fresh[fresh.length - 1].bar.time / 1000);
     this.#watch(held.recent.bars, fresh.length, forecaster);
+    return forecasts;
+  }
+
+  /** The version of a recent minute that prevailed, which may be an earlier and better one. */
+  heldAt(time: number): StoredBar | undefined {
+    const { recent } = this.held;
+    const index = indexAtOrAfter(recent.bars.time, time);
+    return recent.bars.time[index] === time ? storedBarAt(recent, index) : undefined;
   }
 
   #announce(rows: StoredBar[], forecasts: RecordedForecast[]): void {
     const { events } = this.#context;
-    const { symbol, held } = this;
+    const { symbol } = this;
     const announced = rows.length > MOST_ANNOUNCED ? 1 : rows.length;
     if (announced < rows.length) events.emit('history', { symbol });
     for (const { bar } of rows.slice(-announced)) {
-      // The version that prevailed, which may be an earlier and better one.
-      const index = indexAtOrAfter(held.recent.bars.time, bar.time);
-      if (held.recent.bars.time[index] !== bar.time) continue;
-      events.emit('bar', { symbol, bar: presentBar(storedBarAt(held.recent, index)) });
+      const kept = this.heldAt(bar.time);
+      if (kept) events.emit('bar', { symbol, bar: presentBar(kept) });
     }
     for (const { target: _, ...forecast } of forecasts.slice(-announced)) events.emit('forecast', forecast);
   }
