@@ -69,9 +69,9 @@ function startPublisher(cluster: Cluster, log: Logger): Publisher & Pick<Relay, 
   const outbox = new Outbox(cluster);
   const closing = new AbortController();
   let sending: Promise<void> | undefined;
+  let failures = 0;
 
   async function send(): Promise<void> {
-    let failures = 0;
     while (outbox.length > 0 && !closing.signal.aborted) {
       try {
         await outbox.flush();
@@ -91,6 +91,9 @@ function startPublisher(cluster: Cluster, log: Logger): Publisher & Pick<Relay, 
     },
     publish(key, message) {
       outbox.add({ topic: cluster.topic, key, value: Buffer.from(JSON.stringify(message)) });
+      if (failures > 0 && outbox.length === MOST_QUEUED) {
+        log.warn('The queue is full, so the exchange is not read until Kafka is back.');
+      }
       sending ??= Promise.resolve().then(send);
     },
     flush: () => outbox.flush(),

@@ -129,6 +129,14 @@ export class LiveSymbol {
     return forecasts;
   }
 
+  /** The forecast from a recent bar, if there can be one. It is neither recorded nor announced. */
+  backfill(time: number): RecordedForecast[] {
+    const { forecaster } = this.run;
+    if (!forecaster) return [];
+    const table = forecaster.over(this.held.recent.bars, { from: time, to: time + MINUTE });
+    return toRecorded(forecaster.run, table, () => 'backfilled');
+  }
+
   /** The version of a recent minute that prevailed, which may be an earlier and better one. */
   heldAt(time: number): StoredBar | undefined {
     const { recent } = this.held;

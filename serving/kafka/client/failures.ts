@@ -68,7 +68,7 @@ const KNOWN: [RegExp, problem: string, cure: string][] = [
   [
     /Connection closed|ECONNRESET|EPIPE/,
     'closed the connection',
-    'If it is running, it may expect --kafka-tls or --kafka-sasl on this port.',
+    'If it is running, it may expect --kafka-tls, --kafka-cert or --kafka-sasl on this port.',
   ],
 ];
 

@@ -1,15 +1,10 @@
 // Reads records at offsets of our own choosing. The client's stream would hide where each partition ends.
-import { Consumer, compressionsAlgorithms, IS_CONTROL, type KafkaRecord } from '@platformatic/kafka';
-import { decompress } from 'fzstd';
+import { Consumer, IS_CONTROL, type KafkaRecord } from '@platformatic/kafka';
+import { addCodecs } from './codecs.js';
 import type { Cluster } from './settings.js';
 import { describeTopic } from './topics.js';
 
-// Node has zstd only from 22.15.
-if (!compressionsAlgorithms.zstd.available) {
-  Object.assign(compressionsAlgorithms.zstd, {
-    decompressSync: (data: Buffer) => Buffer.from(decompress(data)),
-  });
-}
+addCodecs();
 
 /** As stored, so perhaps a tenth of what they unpack to. */
 const PARTITION_BYTES = 256 * 1024;

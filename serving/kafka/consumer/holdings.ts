@@ -106,19 +106,22 @@ export class Holdings {
     intake.restore([...bars.values()].sort((a, b) => a.bar.time - b.bar.time));
     const rejectWild = (record: LogRecord) =>
       this.#reject(record, 'Its time is far from that of the trades around it.', symbol, 'wild');
+    const live = this.#symbols.open(symbol);
     const track = new Track(intake, rejectWild, checkpoint);
     this.#tracks.set(symbol, track);
     intake.onClose = ({ rows, forecasts }) => {
       for (const forecast of forecasts) this.#outputs.forecast(forecast);
       for (const { built, kept } of rows) {
-        this.#outputs.bar(
-          symbol,
-          kept,
-          built.source === 'live' ? track.checkpointAt(kept.bar.time) : undefined,
-        );
+        const { time } = kept.bar;
+        const checkpoint = built.source === 'live' ? track.checkpointAt(time) : undefined;
+        // An earlier owner of this home may have stored the bar, and died before it published the forecast.
+        if (checkpoint && forecasts.length === 0) {
+          for (const forecast of live.backfill(time)) this.#outputs.forecast(forecast);
+        }
+        this.#outputs.bar(symbol, kept, checkpoint);
       }
     };
-    if (this.#symbols.open(symbol).run.forecaster) return;
+    if (live.run.forecaster) return;
     this.#context.log.warn(
       { symbol },
       `This home has no promoted run of ${symbol}, so it gets bars but no forecasts. Train one, or copy it here.`,

@@ -118,6 +118,8 @@ export class Track {
       if (drained > this.#heardAt) clock.settle(drained);
     }
     this.#giveUpWhile((next) => this.#awaited(next, drainedAt).length === 0);
+    // Closes again any minute that late trades have reopened.
+    this.#advance(this.#watermark);
     if (this.#ends.size === 0 || this.#sequencer.waitingCount > 0) return;
     if ([...this.#lanes.values()].some((lane) => lane.hasDoubts)) return;
 
@@ -206,9 +208,9 @@ export class Track {
   #advance(watermark: number): void {
     this.#watermark = Math.max(this.#watermark, watermark);
     // By the wall clock, so that forecasts from a backlog never count as live.
-    this.#intake.advance(this.#watermark, Date.now());
+    this.#intake.advance(watermark, Date.now());
     for (const minute of this.#ends.keys()) {
-      if (minute + MINUTE <= this.#watermark) this.#ends.delete(minute);
+      if (minute + MINUTE <= watermark) this.#ends.delete(minute);
     }
   }
 }

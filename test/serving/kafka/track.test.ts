@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../../data/time.js';
 import { Track } from '../../../serving/kafka/consumer/track.js';
 import { OpenMinutes } from '../../../serving/live/open-minutes.js';
-import { plainBars } from '../../support/exchange.js';
+import { naiveBars } from '../../data/support.js';
 
 const START = Date.UTC(2021, 0, 1);
 
@@ -71,7 +71,7 @@ test('however three partitions are read, and wherever the owner changes, each ba
       }
       owner.track.review(idleFor(HOUR, [0, 1, 2]), Infinity);
       closed.push(...owner.closed);
-      expect(closed.map(({ bar }) => bar)).toEqual(plainBars(trades));
+      expect(closed.map(({ bar }) => bar)).toEqual(naiveBars(trades));
       expect(closed.slice(1).filter(({ coverage }) => coverage !== 'whole')).toEqual([]);
     }),
     { seed: 1, numRuns: 300 },
