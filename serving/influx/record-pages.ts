@@ -1,11 +1,11 @@
 // The home's bars and recorded forecasts as points. The live sink and the backfill both send these.
 import { barPoint } from '../../data/influx/bars.js';
 import type { Point } from '../../data/influx/syntax.js';
-import { storedBarAt } from '../../data/store/bars/stored.js';
+import { type StoredBars, storedBarAt } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
 import { DAY, MINUTE } from '../../data/time.js';
 import { readBarPage } from '../record/bar-pages.js';
-import { readPastForecasts } from '../record/past-forecasts.js';
+import { type PastForecast, readPastForecasts } from '../record/past-forecasts.js';
 import { forecastPoints } from './points.js';
 
 const LONGEST_HORIZON_MS = DAY;
@@ -28,6 +28,30 @@ export interface RecordPage {
   more: boolean;
 }
 
+const endOf = ({ bars }: StoredBars) => bars.time[bars.length - 1] + MINUTE;
+
+/** `stored` are the bars from `from` on, one at least; `past` reaches back to the oldest awaited forecast. */
+export function toPage(symbol: string, from: number, stored: StoredBars, past: PastForecast[]): RecordPage {
+  const until = endOf(stored);
+  const awaited = past.find((entry) =>
+    entry.forecasts.some(({ horizon }) => Date.parse(entry.time) + horizon * MINUTE >= until),
+  );
+
+  function* points(): Generator<Point> {
+    for (let index = 0; index < stored.bars.length; index++)
+      yield barPoint(symbol, storedBarAt(stored, index));
+    yield* forecastPoints(past, from);
+  }
+
+  return {
+    points: points(),
+    bars: stored.bars.length,
+    forecasts: past.filter((entry) => Date.parse(entry.time) >= from).length,
+    next: { from: until, awaitedFrom: awaited ? Date.parse(awaited.time) : until },
+    more: false,
+  };
+}
+
 /** Up to `limit` bars before `to`, with the forecasts made from them and the outcomes that they settle. */
 export async function readRecordPage(
   home: Home,
@@ -36,24 +60,8 @@ export async function readRecordPage(
   { to, limit }: { to: number; limit: number },
 ): Promise<RecordPage | undefined> {
   const { stored, next } = await readBarPage(home, symbol, { from, to, limit });
-  const { length, time } = stored.bars;
-  if (length === 0) return undefined;
-  const until = time[length - 1] + MINUTE;
+  if (stored.bars.length === 0) return undefined;
+  const until = endOf(stored);
   const past = await readPastForecasts(home, symbol, { from: awaitedFrom, to: until, knownUntil: until });
-  const awaited = past.find((entry) =>
-    entry.forecasts.some(({ horizon }) => Date.parse(entry.time) + horizon * MINUTE >= until),
-  );
-
-  function* points(): Generator<Point> {
-    for (let index = 0; index < length; index++) yield barPoint(symbol, storedBarAt(stored, index));
-    yield* forecastPoints(past, from);
-  }
-
-  return {
-    points: points(),
-    bars: length,
-    forecasts: past.filter((entry) => Date.parse(entry.time) >= from).length,
-    next: { from: until, awaitedFrom: awaited ? Date.parse(awaited.time) : until },
-    more: next !== undefined,
-  };
+  return { ...toPage(symbol, from, stored, past), more: next !== undefined };
 }

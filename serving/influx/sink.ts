@@ -5,8 +5,9 @@ import { counted } from '../../base/wording.js';
 import { createInfluxClient } from '../../data/influx/client.js';
 import type { Point } from '../../data/influx/syntax.js';
 import { DAY, MINUTE } from '../../data/time.js';
+import type { Forecast } from '../../pipelines/forecasting/forecaster.js';
 import type { AlertLog } from '../alerts/alert-log.js';
-import type { Alert } from '../api/answers.js';
+import type { Alert, StreamEvents } from '../api/answers.js';
 import type { Context } from '../context.js';
 import type { LiveSymbol } from '../live/live-symbol.js';
 import type { LiveSymbols } from '../live/live-symbols.js';
@@ -16,6 +17,7 @@ import { createInfluxMetrics } from './metrics.js';
 import type { InfluxSinkSettings } from './options.js';
 import { alertPoint, scoreboardPoints, tradePoint } from './points.js';
 import { type Position, readRecordPage } from './record-pages.js';
+import { Tail } from './tail.js';
 
 /** Between rounds. After a failure the pause doubles, up to the longest. */
 const PAUSE_MS = 500;
@@ -39,6 +41,7 @@ class InfluxSink {
   readonly #client: ReturnType<typeof createInfluxClient>;
   readonly #metrics: ReturnType<typeof createInfluxMetrics>;
   readonly #sentAlerts = new WeakSet<Alert>();
+  readonly #tails = new Map<string, Tail>();
   readonly #scoredAt = new Map<string, number>();
   readonly #complaints = new Map<string, number>();
   readonly #trades: Point[] = [];
@@ -70,7 +73,11 @@ class InfluxSink {
   listen(withTrades: boolean): void {
     const { events } = this.#context;
     events.on('bar', ({ symbol, bar }) => this.backlog.mark(symbol, Date.parse(bar.time)));
-    events.on('history', ({ symbol }) => this.backlog.mark(symbol));
+    events.on('history', ({ symbol }) => {
+      this.backlog.mark(symbol);
+      this.#tails.delete(symbol);
+    });
+    events.on('forecast', (forecast) => this.#remember(forecast));
     if (!withTrades) return;
     events.on('trade', (symbol, trade) => {
       if (this.#trades.length < MOST_WAITING_TRADES) {
@@ -125,6 +132,23 @@ class InfluxSink {
       log.warn(`${counted(this.#trades.length, 'raw trade')} never reached InfluxDB.`);
   }
 
+  #remember(forecast: StreamEvents['forecast']): void {
+    const { symbol } = forecast;
+    const { run, promptOrigin } = this.#symbols.open(symbol);
+    // A replay may go over minutes that are already recorded, and there the record decides.
+    if (!run.forecaster || promptOrigin !== 'live') {
+      this.#tails.delete(symbol);
+      return;
+    }
+    const tail = this.#tails.get(symbol) ?? new Tail();
+    this.#tails.set(symbol, tail);
+    tail.add({
+      ...(forecast as Forecast),
+      origin: forecast.origin,
+      target: run.forecaster.run.manifest.settings.target,
+    });
+  }
+
   #complain(subject: string, message: string): void {
     if (Date.now() - (this.#complaints.get(subject) ?? 0) < COMPLAIN_EVERY_MS) return;
     for (const [old, at] of this.#complaints)
@@ -159,10 +183,12 @@ class InfluxSink {
 
   async #sendPage(symbol: string, position: Position) {
     const live = this.#symbols.all().find((known) => known.symbol === symbol);
+    const remembered = live && this.#tails.get(symbol)?.page(symbol, position, live.held.recent);
     // In a replay, the stored bars that it has not yet reached have no forecasts.
     const to = live?.held.knownUntil ?? Infinity;
     await live?.held.durable();
-    const page = await readRecordPage(this.#context.home, symbol, position, { to, limit: PAGE_BARS });
+    const page =
+      remembered ?? (await readRecordPage(this.#context.home, symbol, position, { to, limit: PAGE_BARS }));
     if (!page) return undefined;
     await this.#write(page.points);
     if (live && !page.more) await this.#sendScoreboard(live, page.next.from);

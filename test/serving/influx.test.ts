@@ -1,10 +1,13 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { MINUTE } from '../../data/time.js';
 import { backfillInflux } from '../../serving/influx/backfill.js';
+import { readRecordPage } from '../../serving/influx/record-pages.js';
 import { MOST_WAITING_TRADES } from '../../serving/influx/sink.js';
 import { toMessage } from '../support/exchange.js';
 import { startInfluxStandIn, TOKEN } from '../support/influx-stand-in.js';
 import { eventually, SYMBOL, spawnService, startService, trainedMarket } from '../support/service.js';
+
+vi.mock('../../serving/influx/record-pages.js', { spy: true });
 
 const AT = `/v1/symbols/${SYMBOL}`;
 
@@ -59,6 +62,27 @@ async function expectCaughtUp(influx, service, count) {
     expect(written('outcomes', 'predicted', 'actual')).toEqual(expected(settled, 'price', 'actual'));
   });
 }
+
+test('a sink that keeps up writes the same from memory as from the record, quiet minutes included', async () => {
+  const [influx, backfilled] = [await startInfluxStandIn(), await startInfluxStandIn()];
+  const home = await market.copy();
+  const service = await startService(home, influx.options);
+  await push(service, 0, 8);
+  await expectCaughtUp(influx, service, 8);
+  await eventually(async () => expect(await metric(service, 'symbols_waiting')).toBe(0));
+  await push(service, 8, 9);
+  await eventually(async () => expect(await metric(service, 'symbols_waiting')).toBe(0));
+  vi.mocked(readRecordPage).mockClear();
+  await push(service, 9, 11);
+  await push(service, 14, 16);
+  await service.close();
+  expect(readRecordPage).not.toHaveBeenCalled();
+
+  await backfillInflux(home, SYMBOL, { ...backfilled.options, from: minuteOf(influx.points('bars')[0]) });
+  for (const measurement of ['bars', 'forecasts', 'outcomes']) {
+    expect(new Set(influx.points(measurement))).toEqual(new Set(backfilled.points(measurement)));
+  }
+});
 
 test('an outage is reported once, and then made up for', async () => {
   const influx = await startInfluxStandIn();
