@@ -31,7 +31,7 @@ export function quoteReason({ token }: InfluxSettings, text: string): string {
 
 /** Some points can never be stored, and the others were: sending them again would change nothing. */
 export function isPartialWrite({ status, text }: Answer): boolean {
-  return status === 422 || (status === 400 && /partial write|retention (policy|period)/i.test(text));
+  return status === 422 || (status === 400 && /partial write|(beyond|outside).*retention/i.test(text));
 }
 
 export function partialWrite(settings: InfluxSettings, { text }: Answer): BarcastError {
