@@ -2,7 +2,7 @@ import { checkChoice, checkWhole } from '../../base/checks.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { parseDateFormat } from '../dates/spelling.js';
 import { parseTimeZone } from '../dates/zone.js';
-import { parseColumns } from '../layouts/roles.js';
+import { parseColumns } from '../layouts/recognition/roles.js';
 import { MARKETS, type Market } from '../market.js';
 import { parseSymbol } from '../symbol.js';
 import { DECIMAL_MARKS, type DecimalMark } from '../tables/numbers.js';

@@ -25,6 +25,18 @@ const REPAIR_NOTES: Record<keyof Repairs, (count: number) => string> = {
   skippedRows: (count) => `Skipped ${counted(count, 'bad row')}.`,
 };
 
+/** Markets rarely double within a minute; a table with a column of symbols that went unnoticed does so often. */
+function leapWarnings({ time, high, low }: BarSeries): string[] {
+  const leaps = time.filter((minute, at) => {
+    const before = time[at - 1] === minute - MINUTE ? at - 1 : at;
+    return Math.max(high[at], high[before]) > 2 * Math.min(low[at], low[before]);
+  });
+  if (leaps.length === 0) return [];
+  return [
+    `The price doubles or halves within a minute ${counted(leaps.length, 'time')}, first at ${formatMinute(leaps[0])}. If the file holds several symbols, name their column with --columns symbol=NAME.`,
+  ];
+}
+
 function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] {
   if (!period) return [];
   const inside = seriesBetween(bars, period);
@@ -66,7 +78,7 @@ export function readingWarnings(
   if (zone && zone.name !== 'UTC' && !localTimes) {
     warnings.push('Its times are epochs or say their own zone, so --timezone does not apply.');
   }
-  return [...notes, ...warnings, ...periodWarnings(bars, period)];
+  return [...notes, ...warnings, ...leapWarnings(bars), ...periodWarnings(bars, period)];
 }
 
 /** Where only one side has told its market, the store cannot check that they are the same. */

@@ -6,10 +6,10 @@ import { formatMinute, MINUTE, startOfMinute } from '../time.js';
 import { BarList } from './bar-list.js';
 import { absent, amountReader, type CellReader, flagReader } from './cells.js';
 import { coarseStep, coarseStretch, stepsBetween, wrongInterval } from './interval.js';
-import type { TableLayout } from './layout.js';
-import { PRICE_ROLES } from './roles.js';
+import type { TableLayout } from './recognition/layout.js';
+import { PRICE_ROLES } from './recognition/roles.js';
+import { areSwapped } from './recognition/volumes.js';
 import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from './rows.js';
-import { areSwapped } from './volumes.js';
 
 const SECOND = 1000;
 

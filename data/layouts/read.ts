@@ -4,15 +4,16 @@ import type { ReadContext, Reading, RejectedRow } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { MARKET_NAMES } from '../market.js';
 import type { BarSource } from '../store/bars/stored.js';
-import { normalizeSymbol } from '../symbol.js';
+
 import { openTables } from '../tables/open.js';
 import { firstFilled, rowText, type Table, UnsuitableTable } from '../tables/table.js';
 import { readBars } from './bars.js';
-import { describeTable, type LayoutSettings, recognise, type TableLayout } from './layout.js';
 import { messageFilters } from './messages.js';
-import { marketOf } from './origin.js';
-import { meaningOf, PRICE_ROLES, type Role } from './roles.js';
+import { describeTable, type LayoutSettings, recognise, type TableLayout } from './recognition/layout.js';
+import { marketOf } from './recognition/origin.js';
+import { meaningOf, PRICE_ROLES, type Role } from './recognition/roles.js';
 import { BadRows } from './rows.js';
+import { splitByTicker } from './symbols.js';
 import { readTrades } from './trades.js';
 
 export interface ReadSettings extends LayoutSettings {
@@ -141,17 +142,6 @@ async function readTable(table: Table, settings: ReadSettings, context: ReadCont
       rejected: once && skipped > 0 ? () => rejectedRows(badRows) : undefined,
     };
   });
-}
-
-/** Yahoo's downloads have a row of tickers beside the header, and a set of columns for each. */
-function splitByTicker(table: Table): { table: Table; ticker?: string }[] {
-  const { header } = table;
-  const tickers = table.titles.find(([first]) => /^(ticker|symbol)s?$/i.test(first ?? ''));
-  if (!header || !tickers || tickers.filter(Boolean).length < 5) return [{ table }];
-  return [...new Set(tickers.slice(1).filter(Boolean))].map((ticker) => ({
-    table: { ...table, header: header.map((name, column) => (tickers[column] === ticker ? name : '')) },
-    ticker: normalizeSymbol(ticker.replace('^', '').replace('=', '_')),
-  }));
 }
 
 /** A reading for each symbol in each table of a source, and an `UnsuitableTable` for each table that gave none. */

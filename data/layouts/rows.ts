@@ -1,12 +1,14 @@
 // One pass over a table's rows: whose each is, and what becomes of those that cannot be read.
 import { BarcastError } from '../../base/errors.js';
 import { formatCount, quoted } from '../../base/wording.js';
+
 import { LIMITS, overLimit } from '../input/limits.js';
 import { LineProblem } from '../input/lines.js';
 import type { ReadContext, TableBars } from '../input/reading.js';
-import { normalizeSymbol } from '../symbol.js';
+
 import { type Cell, type Row, rowText, type Table, textOf } from '../tables/table.js';
-import type { TableLayout } from './layout.js';
+import type { TableLayout } from './recognition/layout.js';
+import { symbolReader } from './symbols.js';
 
 /** What a pass found. */
 export interface TableContent {
@@ -61,28 +63,6 @@ export interface RowSink {
   add(cells: Cell[], time: number, line: number): void;
   /** A bad row was skipped at this time, or just after it. */
   skipped?(time: number): void;
-}
-
-/** Each row's symbol, or `''` in a table that has none. */
-function symbolReader({ table, columns }: TableLayout): (row: Row) => string {
-  const known = new Map<Cell, string>();
-  return ({ cells, group }) => {
-    const cell = columns.symbol === undefined ? group : cells[columns.symbol];
-    if (columns.symbol === undefined && cell === undefined) return '';
-    const symbol =
-      known.get(cell) ??
-      normalizeSymbol(
-        textOf(cell)
-          .replace(/^[\^.]/, '')
-          .replace(/[= ]+/g, '_'),
-      );
-    if (symbol === undefined) throw new LineProblem(`${quoted(textOf(cell))} cannot be a symbol`);
-    if (!known.has(cell) && table.format.startsWith('Windows') && /[^ -~]/.test(textOf(cell))) {
-      throw new LineProblem('the symbol is in an unknown code page (save the file as UTF-8)');
-    }
-    known.set(cell, symbol);
-    return symbol;
-  };
 }
 
 function mixedExchanges({ label, unit }: Table, line: number, exchanges: Cell[]): BarcastError {

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { LineProblem } from '../input/lines.js';
 import { type Cell, filledCells, isMissing, shareOf, textOf } from '../tables/table.js';
 import { absent, amountReader, type CellReader, flagReader, saleReader } from './cells.js';
-import type { TableLayout } from './layout.js';
+import type { TableLayout } from './recognition/layout.js';
 
 export interface TradeCells {
   /** Whether the trades have ids, and whether those are numbers that order them. */
@@ -52,12 +52,10 @@ function makerReader({ columns }: TableLayout): CellReader | undefined {
 
 /** One minus sign is damage; many are a convention. Bitfinex puts the amount before the price, and always signs it. */
 function isSigned({ table, numbers, columns, binance }: TableLayout): boolean {
-  const { volume, price = 0, id } = columns;
+  const { volume, price = 0 } = columns;
   if (volume === undefined || binance) return false;
   const negatives = table.sample.filter(({ cells }) => numbers.read(cells, volume) < 0).length;
-  const likeBitfinex = table.header
-    ? table.header.some((name) => /^mts$/i.test(name))
-    : id !== undefined && volume < price;
+  const likeBitfinex = table.header ? table.header.some((name) => /^mts$/i.test(name)) : volume < price;
   return negatives >= (likeBitfinex ? 1 : Math.max(2, table.sample.length / 20));
 }
 

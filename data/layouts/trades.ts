@@ -5,7 +5,7 @@ import { finishBars } from '../trades/finish.js';
 import { Resampler } from '../trades/resampler.js';
 import { ID, MAKER, PRICE, type RunSink, TIME, TRADE_WIDTH } from '../trades/trade.js';
 import { coarseStep, describeStep } from './interval.js';
-import type { TableLayout } from './layout.js';
+import type { TableLayout } from './recognition/layout.js';
 import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from './rows.js';
 import { HASH_RANGE, type TradeCells, tradeCells } from './trade-cells.js';
 

@@ -121,16 +121,13 @@ function shapeCheck(width: number, sample: Row[]): (row: Row) => string | undefi
 /** `knows` tells a likely column name, which helps to pick the header out of several rows of words. */
 export async function outline(label: string, grid: Grid, knows = (_name: string) => false): Promise<Table> {
   const first = await readFirstRows(label, grid);
-  const { format, unit, name } = grid;
+  const described = { label, format: grid.format, unit: grid.unit, name: grid.name };
   const keys = grid.header?.();
   if (keys) {
     const sample = first.filter((row) => !row.problem);
     const header = isNumbering(keys) ? undefined : keys;
     return {
-      label,
-      format,
-      unit,
-      name,
+      ...described,
       header,
       titles: [],
       width: keys.length,
@@ -153,12 +150,9 @@ export async function outline(label: string, grid: Grid, knows = (_name: string)
   const header = names && alignHeader(names, usual, rows);
   const width = header?.length ?? (usual || (rows[0]?.cells.length ?? 0));
   // A sheet leaves out empty cells, and cannot lose one from the middle of a row.
-  const problemOf = format === 'xlsx' ? () => undefined : shapeCheck(width, rows);
+  const problemOf = grid.format === 'xlsx' ? () => undefined : shapeCheck(width, rows);
   return {
-    label,
-    format,
-    unit,
-    name,
+    ...described,
     header,
     titles: titles.map(namesIn),
     width,

@@ -6,7 +6,7 @@ export type JsonObject = Record<string, unknown>;
 
 export interface FoundRecord {
   record: JsonObject | unknown[];
-  /** The name of the list that holds it, where the document has one for each of several things. */
+  /** The key of the list that holds it, or in capitals, the symbol that is given beside that list. */
   group?: string;
 }
 
@@ -38,7 +38,10 @@ function unwrap(message: JsonObject): JsonObject {
     const content = merged[key];
     if (isObject(content) && !hasIndexKeys(content)) merged = { ...merged, [key]: undefined, ...content };
   }
-  return merged;
+  // Yahoo keeps the columns of prices apart from the column of times.
+  const { meta, indicators } = merged;
+  if (!isObject(meta) || !isObject(indicators) || !Array.isArray(indicators.quote)) return merged;
+  return { symbol: meta.symbol, timestamp: merged.timestamp, ...indicators.quote[0] };
 }
 
 /** The rows of a data frame that was saved by column or by index; `undefined` for any other object. */
@@ -70,6 +73,10 @@ function frameRows(frame: JsonObject, nested: [string, object][]): Iterable<Json
   }));
 }
 
+/** A key in capitals is a name; any other only stands in until one is found. */
+const nearest = (group: string | undefined, key: string) =>
+  group && !/[a-z]/.test(group) && /[A-Z]/.test(group) ? group : key;
+
 export function* recordsIn(label: string, value: unknown, group?: string, depth = 0): Generator<FoundRecord> {
   if (depth > LIMITS.depth) throw nestedTooDeeply(label);
   if (Array.isArray(value)) {
@@ -85,10 +92,12 @@ export function* recordsIn(label: string, value: unknown, group?: string, depth 
   }
 
   const nested = Object.entries(record).filter((entry): entry is [string, object] => isContainer(entry[1]));
-  const named = GROUP_KEYS.map((key) => record[key]).find((name) => typeof name === 'string') ?? group;
+  const named = GROUP_KEYS.map((key) => record[key])
+    .find((name) => typeof name === 'string')
+    ?.toUpperCase();
   const frame = frameRows(record, nested);
   if (frame) {
-    for (const row of frame) yield { record: row, group: named };
+    for (const row of frame) yield { record: row, group: named ?? group };
     return;
   }
   const numbers = Object.values(record).filter((field) => !isContainer(field) && /^-?\d/.test(String(field)));
@@ -98,7 +107,6 @@ export function* recordsIn(label: string, value: unknown, group?: string, depth 
   if (lists.length === 0) yield { record, group };
   for (const [key, list] of lists) {
     if (isObject(list) && !Object.values(list).some(isContainer)) continue; // Facts about the answer.
-    const isName = /^[A-Z\d][A-Z\d/:._-]+$/.test(key) && !LISTS.test(key);
-    yield* recordsIn(label, list, isName ? key : named, depth + 1);
+    yield* recordsIn(label, list, named ?? (LISTS.test(key) ? group : nearest(group, key)), depth + 1);
   }
 }

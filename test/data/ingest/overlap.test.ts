@@ -94,7 +94,7 @@ test('klines that agree keep the columns of the trades, complete a cut minute an
 test('klines that disagree with trades are counted, and prevail only with replace', async () => {
   const home = scratchHome();
   const expected = naiveBars(trades);
-  const klines = file(asKlines(expected.with(2, { ...expected[2], high: 999 })));
+  const klines = file(asKlines(expected.with(2, { ...expected[2], high: 109 })));
   const { files } = await ingest(home, [file(spotCsv(trades)), klines]);
   expect(files[1]).toMatchObject({
     disagreements: 1,
@@ -102,7 +102,7 @@ test('klines that disagree with trades are counted, and prevail only with replac
   });
   expect(await barsIn(home)).toEqual(expected);
   await ingest(home, klines, { replace: true });
-  expect((await barsIn(home))[2].high).toBe(999);
+  expect((await barsIn(home))[2].high).toBe(109);
 });
 
 test('futures are refused under a spot symbol, without stopping other files', async () => {

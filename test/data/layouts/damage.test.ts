@@ -55,6 +55,19 @@ test('trades without ids that go back in time get a warning', async () => {
   );
 });
 
+test('two symbols in a column of an unknown name get a warning, and --columns splits them', async () => {
+  const content = csv('time,price,what', trades, (t, at) =>
+    at % 2 ? [t.time, t.price, 'A'] : [t.time, 9, 'B'],
+  );
+  expect((await read('ABCUSD.csv', content)).warnings).toEqual([
+    expect.stringContaining('--columns symbol='),
+  ]);
+  expect((await read('ABCUSD.csv', content, { columns: 'symbol=what' })).all).toMatchObject([
+    { symbol: 'B', warnings: [] },
+    { symbol: 'A', warnings: [] },
+  ]);
+});
+
 describe('--skip-bad-rows', () => {
   test('stores the rest, keeps each line with its reason, and marks the minute incomplete', async () => {
     const home = scratchHome();

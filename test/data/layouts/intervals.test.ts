@@ -74,6 +74,12 @@ test.each([1, 5, 30])(
   },
 );
 
+test('seconds that are merged in several batches give whole minutes', async () => {
+  const seconds = Array.from({ length: 540_000 }, (_, at) => `${START / 1000 + at},5,7,4,6,1\n`);
+  const { bars } = await read('ABCUSD.csv', seconds.reverse().join(''));
+  expect(bars.map(({ volume }) => volume)).toEqual(Array(9000).fill(60));
+});
+
 test('a second without trades sets no price, and a minute that the file only begins is incomplete', async () => {
   const rows = Array.from({ length: 70 }, (_, at) => ({ ...makeBar(0), time: START + at * 1000 }));
   rows[0] = { time: START, open: 50, high: 50, low: 50, close: 50, volume: 0 };

@@ -813,6 +813,29 @@ describe('bars', () => {
         ]),
       ],
       [
+        "Yahoo's chart",
+        OHLCV,
+        json({
+          chart: {
+            result: [
+              {
+                meta: { symbol: 'ABCUSD' },
+                timestamp: bars.map(seconds),
+                indicators: {
+                  quote: [Object.fromEntries(names.map((name) => [name, bars.map((b) => b[name])]))],
+                },
+              },
+            ],
+            error: null,
+          },
+        }),
+      ],
+      [
+        'a list for each day',
+        OHLCV,
+        json({ days: { '2024-03-01T00:00:00Z': bars.map((b) => [b.time, ...ohlc(b), b.volume]) } }),
+      ],
+      [
         'stamped at the close',
         OHLCV,
         csv(`close_time,${names}`, bars, (b) => [b.time + 60_000, ...ohlc(b), b.volume]),
@@ -892,6 +915,15 @@ describe('bars', () => {
       ),
     );
     expectCloseBars(reading.bars, pick(joined, VALUE));
+  });
+
+  test('lists under the names of symbols are split', async () => {
+    const rows = bars.map((b) => [b.time, ...ohlc(b)]);
+    const { all } = await read(
+      'x.json',
+      json({ bars: { F: rows, btcusdt: rows, ETHUSD: { candles: rows } } }),
+    );
+    expect(all.map(({ symbol }) => symbol)).toEqual(['F', 'BTCUSDT', 'ETHUSD']);
   });
 
   test('kline messages of another interval are refused by name', async () => {

@@ -1,9 +1,9 @@
 // Tells the columns of a table without a header from how their values behave.
-import { isNumber, type Numbers } from '../tables/numbers.js';
-import { filledCells, shareOf, type Table, textOf } from '../tables/table.js';
-import type { TimeColumns } from '../tables/times.js';
+import { isNumber, type Numbers } from '../../tables/numbers.js';
+import { filledCells, shareOf, type Table, textOf } from '../../tables/table.js';
+import type { TimeColumns } from '../../tables/times.js';
+import { isSide } from '../cells.js';
 import type { Claims } from './by-header.js';
-import { isSide } from './cells.js';
 import type { Columns } from './roles.js';
 
 /** A column of numbers, with its value in each row of the sample that has them all. */
@@ -91,7 +91,7 @@ function barClaims(series: Series[], time: TimeColumns, newestFirst: boolean): C
   const isPrice = ({ values }: Series) =>
     values.some(Boolean) &&
     shareOf(values, (value, row) => value === 0 || Math.abs(value / prices[row] - 1) < 0.03) > 0.95;
-  if (rest.length > 1 && isPrice(rest[0])) rest.shift();
+  if (rest.length > (prices.length < 10 ? 2 : 1) && isPrice(rest[0])) rest.shift();
   const amounts = [...rest, ...series.slice(0, start).filter(({ column }) => column > time.column)];
   // Foreign-exchange files fill the column with zeros.
   if (amounts[0]?.values.some(Boolean)) columns.volume = amounts[0].column;

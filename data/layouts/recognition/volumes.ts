@@ -1,7 +1,7 @@
 // Which column is the volume and which its value. Headers get this wrong often, and the price tells.
-import { contractSizeIn } from '../binance/layout.js';
-import type { Numbers } from '../tables/numbers.js';
-import { describeColumn, shareOf, type Table } from '../tables/table.js';
+import { contractSizeIn } from '../../binance/layout.js';
+import type { Numbers } from '../../tables/numbers.js';
+import { describeColumn, shareOf, type Table } from '../../tables/table.js';
 import type { Claims } from './by-header.js';
 import type { Columns } from './roles.js';
 
@@ -18,7 +18,7 @@ const TOLERANCE = 0.05;
 const MOST_CANDIDATES = 8;
 
 /** How far the price that two amounts imply is from the price given, as a log ratio. */
-export const priceError = (price: number, volume: number, value: number) =>
+const priceError = (price: number, volume: number, value: number) =>
   Math.abs(Math.log(value / volume / price));
 
 /** Whether a row's two amounts fit its price only the other way round. */

@@ -1,19 +1,19 @@
 // What a table shows of where it came from: its market, and the zone of its clock.
-import { BarcastError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
+import { BarcastError } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
 import {
   type Layout as BinanceLayout,
   JUDGED_LINES,
   type LayoutHints,
   layoutOfLines,
-} from '../binance/layout.js';
-import { fixedZone, parseTimeZone, readOffset, type TimeZone } from '../dates/zone.js';
-import type { Market } from '../market.js';
-import type { Numbers } from '../tables/numbers.js';
-import { firstFilled, type Table, textOf } from '../tables/table.js';
-import type { TimeColumns } from '../tables/times.js';
-import { HOUR } from '../time.js';
-import { isFlag } from './cells.js';
+} from '../../binance/layout.js';
+import { fixedZone, parseTimeZone, readOffset, type TimeZone } from '../../dates/zone.js';
+import type { Market } from '../../market.js';
+import type { Numbers } from '../../tables/numbers.js';
+import { firstFilled, type Table, textOf } from '../../tables/table.js';
+import type { TimeColumns } from '../../tables/times.js';
+import { HOUR } from '../../time.js';
+import { isFlag } from '../cells.js';
 import type { Columns } from './roles.js';
 
 const BINANCE_NAMES = {

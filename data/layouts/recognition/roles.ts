@@ -1,6 +1,6 @@
 // What a column can stand for, and the names that it goes by.
-import { refuseOption } from '../../base/checks.js';
-import { listed, quoted } from '../../base/wording.js';
+import { refuseOption } from '../../../base/checks.js';
+import { listed, quoted } from '../../../base/wording.js';
 
 /** Each role's names, likeliest first, in lower case without punctuation. The first is its own. */
 const NAMES = {
@@ -10,7 +10,7 @@ const NAMES = {
     datum zeit uhrzeit fecha hora heure дата время 时间 日期 時間 日時`,
   close_time: 'closetime closetimestamp endtime end periodend timeperiodend timeclose',
   symbol: `symbol pair ticker instrument instrumentname instid productid currencypair tradingpair symbolid sym
-    product market instrumentid contract asset coin`,
+    product market instrumentid contract asset coin coinname symbolname tscode`,
   exchange: 'exchange venue',
   open: 'open o openprice priceopen opening openingprice first eröffnung ouverture apertura abertura открытие 开盘 开盘价 始値',
   high: 'high h highprice pricehigh highest max hoch haut máximo máxima максимум 最高 最高价 高値',

@@ -1,13 +1,13 @@
 // Works out what a table of market data is, from its header where it has one and from its values.
-import { counted, listed, quoted } from '../../base/wording.js';
-import type { Layout as BinanceLayout, LayoutHints } from '../binance/layout.js';
-import type { DateOrder } from '../dates/spelling.js';
-import type { TimeZone } from '../dates/zone.js';
-import { findTime } from '../tables/find-time.js';
-import { type DecimalMark, type Numbers, tableNumbers } from '../tables/numbers.js';
-import { describeColumn, rowText, type Table, UnsuitableTable } from '../tables/table.js';
-import { timeKind } from '../tables/time-kinds.js';
-import { type TimeColumns, type Times, tableTimes } from '../tables/times.js';
+import { counted, listed, quoted } from '../../../base/wording.js';
+import type { Layout as BinanceLayout, LayoutHints } from '../../binance/layout.js';
+import type { DateOrder } from '../../dates/spelling.js';
+import type { TimeZone } from '../../dates/zone.js';
+import { findTime } from '../../tables/find-time.js';
+import { type DecimalMark, type Numbers, tableNumbers } from '../../tables/numbers.js';
+import { describeColumn, rowText, type Table, UnsuitableTable } from '../../tables/table.js';
+import { timeKind } from '../../tables/time-kinds.js';
+import { type TimeColumns, type Times, tableTimes } from '../../tables/times.js';
 import { type Claims, claimsByHeader, withGivenColumns } from './by-header.js';
 import { claimsByValues } from './by-values.js';
 import { binanceOrigin, zoneOf } from './origin.js';

@@ -1,7 +1,7 @@
-import { BarcastError } from '../../base/errors.js';
-import { listed, quoted } from '../../base/wording.js';
-import { type Cell, describeColumn, filledCells, shareOf, type Table, textOf } from '../tables/table.js';
-import { isFlag, isSide } from './cells.js';
+import { BarcastError } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
+import { type Cell, describeColumn, filledCells, shareOf, type Table, textOf } from '../../tables/table.js';
+import { isFlag, isSide } from '../cells.js';
 import { type Columns, type GivenColumns, headerMeanings, PRICE_ROLES, ROLES, type Role } from './roles.js';
 
 /** Which columns play which part, before the times and volumes have been settled by their values. */
