@@ -3,13 +3,15 @@ import { counted, formatCount } from '../../base/wording.js';
 import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
 import { MARKETS } from '../../data/market.js';
+import type { Home } from '../../data/store/home.js';
 import { formatMinute, MINUTE } from '../../data/time.js';
 import { addInfluxIngest, type InfluxFlags } from '../influx-options.js';
 import { examples, jsonOption, type ReportFlags, threadsOption } from '../options.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
+import { addSparkOptions, type SparkFlags } from '../spark-options.js';
 
-type IngestFlags = IngestOptions & InfluxFlags & ReportFlags;
+type IngestFlags = IngestOptions & InfluxFlags & SparkFlags & ReportFlags;
 
 function describeFile(file: IngestedFile): string {
   const changes = Object.entries({ new: file.added, updated: file.updated, 'already held': file.unchanged })
@@ -61,7 +63,12 @@ async function untilInterrupted<Result>(task: (signal: AbortSignal) => Promise<R
   }
 }
 
-async function chooseIngest({ influx }: IngestFlags) {
+async function chooseIngest({ influx, spark }: IngestFlags) {
+  if (spark !== undefined) {
+    const { ingestWithSpark } = await import('../../data/spark/ingest.js');
+    return (home: Home, paths: string[], options: IngestOptions) =>
+      ingestWithSpark(home, paths, { ...options, spark });
+  }
   if (influx !== undefined) return (await import('../../data/influx/ingest.js')).ingestFromInflux;
   return (await import('../../data/ingest/ingest.js')).ingest;
 }
@@ -92,6 +99,7 @@ export function addIngest(program: Command): void {
     .option('--dry-run', 'say how each file would be read, and store nothing')
     .option('--replace', 'prefer these files where stored bars disagree')
     .addOption(threadsOption());
+  addSparkOptions(command, 'resample on this cluster, over its own paths');
   addInfluxIngest(command)
     .addOption(jsonOption())
     .addHelpText(
@@ -100,6 +108,7 @@ export function addIngest(program: Command): void {
         'barcast ingest BTCUSDT-trades-2025-04-01.zip',
         'barcast ingest downloads "more/ETHUSDT-1m-*.csv"',
         'barcast ingest EURUSD_M1.csv --timezone Europe/Athens --dry-run',
+        'barcast ingest --spark sc://spark:15002 hdfs://namenode:8020/trades',
         'barcast ingest - --symbol BTCUSDT < trades.csv',
       ),
     )

@@ -4,7 +4,7 @@ import type { SparkOptions } from './connect/address.js';
 import type { Files } from './connect/protocol.js';
 import { SparkSession } from './connect/session.js';
 import { type PlainValue, plainRows } from './connect/values.js';
-import { findClusterFiles, NO_GLOBS, readFirstLines } from './files.js';
+import { findClusterFiles, literally, readHeads } from './files.js';
 
 export interface SparkQueryOptions extends SparkOptions, TaskOptions {
   /** Files, folders or globs on the cluster, by the name that the query knows them by. */
@@ -35,7 +35,9 @@ const formatOf = (path: string) => FORMATS[/\.(\w+)(\.gz)?$/.exec(path.toLowerCa
 
 /** Whether the file is one JSON value over several lines, rather than a value a line. */
 async function spansLines(session: SparkSession, path: string): Promise<boolean> {
-  const first = (await readFirstLines(session, path)).find((line) => line.trim() !== '');
+  const [head] = await readHeads(session, [path]);
+  if (!Array.isArray(head)) throw head;
+  const first = head.find((line) => line.trim() !== '');
   try {
     JSON.parse(first ?? '{}');
     return false;
@@ -56,8 +58,8 @@ async function addTable(session: SparkSession, name: string, argument: string): 
   const multiLine = reader.format === 'json' && (await spansLines(session, paths[0]));
   // Left to itself, Spark turns a row that it cannot read into nulls, and takes columns by position.
   const strict = { mode: 'FAILFAST', enforceSchema: 'false' };
-  const options = { ...reader.options, ...NO_GLOBS, ...strict, multiLine: String(multiLine) };
-  await session.createView(name, { format: reader.format, paths, options });
+  const options = { ...reader.options, ...strict, multiLine: String(multiLine) };
+  await session.createView(name, { format: reader.format, paths: paths.map(literally), options });
 }
 
 /**

@@ -1,46 +1,47 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import { BarcastError, type ErrorDetails, type ErrorKind } from '../../../base/errors.js';
+import { BarcastError, type ErrorKind } from '../../../base/errors.js';
 import type { Address } from './address.js';
+
+const LONGEST_REASON = 600;
+const OPENSSL_REASON = /SSL routines:\w*:([^:]+)/;
+
+/** The first line of Spark's message, as a sentence. Stack traces and plans follow it. */
+function reasonIn(said: string): string {
+  const [firstLine] = said.trim().split('\n');
+  const sentence = firstLine
+    .replace(/\s*SQLSTATE: \w{5};?/, '')
+    .slice(0, LONGEST_REASON)
+    .replace(/[\s.;:]*$/, '');
+  return sentence.endsWith('?') ? sentence : `${sentence}.`;
+}
+
+/** The SQL standard's classes of failure: 42 is a fault in the query, and 22 one in the data. */
+const KINDS: Record<string, ErrorKind> = { 42: 'usage', 22: 'bad-data' };
+
+/** The server cannot be reached, or will not serve this client. */
+export class ConnectionError extends BarcastError {}
 
 /** Spark took the request, and could not carry it out. */
 export class SparkError extends BarcastError {
   /** Spark's own name for the failure, such as `PATH_NOT_FOUND`; empty if it gave none. */
   readonly condition: string;
-  /** In Spark's words, without stack traces and plans. */
-  readonly reason: string;
+  /** Spark's whole message. */
+  readonly said: string;
 
-  constructor(kind: ErrorKind, condition: string, reason: string, details?: ErrorDetails) {
-    super(kind, `Spark failed: ${reason}`, details);
-    this.condition = condition;
-    this.reason = reason;
+  constructor(said: string, task = '') {
+    const kind = KINDS[/SQLSTATE: (\w\w)/.exec(said)?.[1] ?? ''];
+    const cure = kind ? undefined : "The Spark Connect server's log has the details.";
+    super(kind ?? 'unavailable', `Spark failed${task && ` to ${task}`}: ${reasonIn(said)}`, { cure });
+    this.condition = /^\s*\[([A-Z_\d]+)[A-Z_\d.]*\]/.exec(said)?.[1] ?? '';
+    this.said = said;
   }
-}
-
-const LONGEST_REASON = 600;
-const OPENSSL_REASON = /SSL routines:\w*:([^:]+)/;
-
-function explainFailure(details: string): SparkError {
-  const condition = /^\s*\[([A-Z_\d]+)[A-Z_\d.]*\]/.exec(details)?.[1] ?? '';
-  const sqlState = /SQLSTATE: (\w{5})/.exec(details)?.[1] ?? '';
-  const firstLine = details.trim().split('\n')[0];
-  const sentence = firstLine
-    .replace(/\s*SQLSTATE: \w{5};?/, '')
-    .slice(0, LONGEST_REASON)
-    .replace(/[\s.;:]*$/, '');
-  const reason = sentence.endsWith('?') ? sentence : `${sentence}.`;
-  const fail = (kind: ErrorKind, cure?: string) => new SparkError(kind, condition, reason, { cure });
-
-  if (condition === 'PATH_NOT_FOUND') return fail('not-found', 'Check the path, as the cluster sees it.');
-  // The SQL standard's classes: 42 is a fault in the query, and 22 in the data.
-  if (sqlState.startsWith('42')) return fail('usage');
-  if (sqlState.startsWith('22')) return fail('bad-data');
-  return fail('unavailable', "The Spark Connect server's log has the details.");
 }
 
 /** Restates a failed call. The original is not kept as the cause, since a proxy may echo the token in it. */
 export function explainCall({ code, details }: ServiceError, { target, tls, token }: Address): BarcastError {
   const said = token ? details.replaceAll(token, '[token]') : details;
-  const unavailable = (problem: string, cure: string) => new BarcastError('unavailable', problem, { cure });
+  const unavailable = (problem: string, cure: string) =>
+    new ConnectionError('unavailable', problem, { cure });
 
   if (code === status.UNAUTHENTICATED || code === status.PERMISSION_DENIED) {
     return unavailable(
@@ -52,7 +53,7 @@ export function explainCall({ code, details }: ServiceError, { target, tls, toke
     return unavailable(`${target} is not a Spark Connect server of version 4.`, 'Check the host and port.');
   const cutOff = /^Received RST_STREAM|^Call cancelled/.test(said);
   if (code !== status.UNAVAILABLE && code !== status.DEADLINE_EXCEEDED && !cutOff)
-    return explainFailure(said);
+    return new SparkError(said);
 
   const cause = (/Last error: (?:Error: )?(.*)/.exec(said)?.[1] ?? said).replace(
     /[.\s]*(Resolution note:.*)?$/,

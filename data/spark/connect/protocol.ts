@@ -28,9 +28,10 @@ const { root } = protobuf.parse(`
   message FileList { repeated string urls = 1; }
 
   message ConfigRequest { ${CALLER} Change change = 3; }
-  message Change { Settings set = 1; }
+  message Change { Settings set = 1; Names get = 2; }
+  message Names { repeated string names = 1; }
   message Settings { map<string, string> values = 1; }
-  message ConfigReply {}
+  message ConfigReply { map<string, string> values = 2; }
 
   message InterruptRequest { ${CALLER} int32 scope = 4; }
   message InterruptReply {}
@@ -52,6 +53,8 @@ export type Relation =
 export type Plan =
   { relation: Relation } | { command: { view: { input: Relation; name: string; replace: boolean } } };
 
+export type Settings = Record<string, string>;
+
 export interface Stage {
   id: number;
   tasks: number;
@@ -67,7 +70,10 @@ export interface Calls {
     reply: { batch?: { arrow: Uint8Array }; progress?: { stages: Stage[] } };
   };
   AnalyzePlan: { request: { filesOf: { plan: Plan } }; reply: { files: { urls: string[] } } };
-  Config: { request: { change: { set: { values: Record<string, string> } } }; reply: object };
+  Config: {
+    request: { change: { set: { values: Settings } } | { get: { names: string[] } } };
+    reply: { values: Settings };
+  };
   Interrupt: { request: { scope: number }; reply: object };
   ReleaseSession: { request: object; reply: object };
 }

@@ -13,6 +13,7 @@ import {
   method,
   type Plan,
   type Relation,
+  type Settings,
   type Stage,
 } from './protocol.js';
 import { plainRows } from './values.js';
@@ -92,8 +93,19 @@ export class SparkSession {
     return session;
   }
 
-  async configure(values: Record<string, string>): Promise<void> {
+  async configure(values: Settings): Promise<void> {
     await this.#ask('Config', { change: { set: { values } } }, OPEN_MS);
+  }
+
+  /** Changes settings for as long as `task` runs. Nothing else may use the session meanwhile. */
+  async withSettings<Result>(values: Settings, task: () => Promise<Result>): Promise<Result> {
+    const before = await this.#ask('Config', { change: { get: { names: Object.keys(values) } } });
+    await this.configure(values);
+    try {
+      return await task();
+    } finally {
+      await this.configure(before.values);
+    }
   }
 
   /** The URLs of the files that would be read, percent-encoded. */

@@ -12,7 +12,11 @@ const CACHE = resolve(
 );
 
 /** Runs a command to its end and gives its stdout. If it fails, the error holds the end of its output. */
-export function run(command: string, args: string[], options: { cwd?: string } = {}): Promise<string> {
+export function run(
+  command: string,
+  args: string[],
+  options: { cwd?: string; env?: NodeJS.ProcessEnv } = {},
+): Promise<string> {
   return new Promise((succeed, fail) => {
     execFile(command, args, { ...options, maxBuffer: 64 << 20 }, (error, stdout, stderr) => {
       if (!error) succeed(stdout);

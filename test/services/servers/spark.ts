@@ -21,8 +21,6 @@ export interface SparkSettings {
   javaOptions?: string[];
 }
 
-export type SparkCluster = Awaited<ReturnType<typeof startSparkCluster>>;
-
 /** A master and its workers. Their status pages cannot be switched off, so they too are bound to loopback. */
 export async function startSparkCluster(settings: SparkSettings) {
   const { folder, workers, megabytes = 600, javaOptions = LIGHT_JVM } = settings;
@@ -109,5 +107,5 @@ export async function startSparkCluster(settings: SparkSettings) {
   const stop = async () => {
     await Promise.all(servers.map((server) => server.stop()));
   };
-  return { home, env, driverSettings, workFolders, startConnect, stop };
+  return { env, driverSettings, workFolders, startConnect, stop };
 }
