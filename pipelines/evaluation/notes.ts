@@ -24,7 +24,7 @@ export function dataNotes(
   if (outages > 0) {
     notes.push(
       `${formatCount(droppedRows)} of ${counted(bars, 'window')} were dropped, because they or their labels would ` +
-        `cross an end of the data or one of ${counted(outages, 'outage')} (over ${counted(settings.outage, 'minute')}).`,
+        `cross an outage or an end of the data. The bars have ${counted(outages, 'outage')} of over ${counted(settings.outage, 'minute')}.`,
     );
   }
   if (average === 'vwap') notes.push('The bars came from klines, so the average price is the VWAP.');

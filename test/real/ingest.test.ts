@@ -177,7 +177,7 @@ test.each([
     'EURUSD',
     (name) =>
       rowsOf(name, 0, ';').map((row) => [
-        Date.parse(row[0].replace(/(....)(..)(..) (..)(..)(..)/, '$1-$2-$3T$4:$5:$6-05:00')),
+        Date.parse(row[0].replace(/(....)(..)(..) (..)(..)(..)/, '$1-$2-$3T$4:$5:$6Z')),
         ...row.slice(1, 5),
       ]),
   ],

@@ -7,12 +7,11 @@ import {
   type LayoutHints,
   layoutOfLines,
 } from '../../binance/layout.js';
-import { fixedZone, parseTimeZone, readOffset, type TimeZone } from '../../dates/zone.js';
+import { parseTimeZone, readOffset, type TimeZone } from '../../dates/zone.js';
 import type { Market } from '../../market.js';
 import type { Numbers } from '../../tables/numbers.js';
 import { firstFilled, type Table, textOf } from '../../tables/table.js';
 import type { TimeColumns } from '../../tables/times.js';
-import { HOUR } from '../../time.js';
 import { isFlag } from '../cells.js';
 import type { Columns } from './roles.js';
 
@@ -79,7 +78,7 @@ const HISTDATA = /^(DAT_(ASCII|MT|NT|XLSX|MS)|HISTDATA)_/i;
 const ZONE_IN_NAME =
   /(?:UTC|GMT) ?[+-][\d:]+|\b[A-Z][a-z]+\/[A-Z][A-Za-z_]+|(?<![A-Za-z])(?:[ECMP][SD]?T|[CE]ES?T|[BIJK]ST|MSK|HKT|SGT)(?![A-Za-z])/;
 
-/** The zone of times that do not say their own, where the user has not: from the header or the file's name. */
+/** The zone of times that do not say their own, where the user has not: from the header. */
 export function zoneOf(
   table: Table,
   time: TimeColumns,
@@ -99,9 +98,8 @@ export function zoneOf(
     );
   }
   if (HISTDATA.test(fileName)) {
-    const note =
-      'Took the times as UTC-05:00 all year, as HistData keeps Eastern time without daylight saving. --timezone sets another.';
-    return { zone: fixedZone(-5 * HOUR), note };
+    // Only a warning: the same content must give the same bars under any name, and from stdin.
+    return { note: 'Took the times as UTC, but HistData keeps US Eastern time: give --timezone=-05:00.' };
   }
   // Trading terminals split the date from the clock, and write their broker's or their user's time.
   const seemsLocal =

@@ -881,13 +881,16 @@ describe('bars', () => {
     expectCloseBars(all[0].bars, pick(bars, fields));
   });
 
-  test("HistData's clock is five hours behind UTC unless --timezone says otherwise", async () => {
+  test("HistData's name brings a warning with the --timezone to give", async () => {
     const content = csv('', bars, (b) => [spell(b.time, 'YYYYMMDD hhmmss'), ...ohlc(b), 0], ';');
     const reading = await read('DAT_ASCII_EURUSD_M1_202403.csv', content);
-    expect(reading).toMatchObject({ symbol: 'EURUSD', warnings: [expect.stringContaining('UTC-05:00')] });
-    expect(reading.bars[0].time).toBe(bars[0].time + 5 * 3_600_000);
-    expect((await read('DAT_ASCII_EURUSD_M1_202403.csv', content, { timezone: 'UTC' })).bars[0].time).toBe(
-      bars[0].time,
+    expect(reading).toMatchObject({
+      symbol: 'EURUSD',
+      warnings: [expect.stringContaining('--timezone=-05:00')],
+    });
+    expect(reading.bars[0].time).toBe(bars[0].time);
+    expect((await read('DAT_ASCII_EURUSD_M1_202403.csv', content, { timezone: '-05:00' })).bars[0].time).toBe(
+      bars[0].time + 5 * 3_600_000,
     );
   });
 
