@@ -1,6 +1,7 @@
 import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
-import { parseSymbol } from '../../../data/symbol.js';
+import { describeSymbol } from '../../../data/store/bars/read.js';
+import { noBarsInRange } from '../../require-bars.js';
 import { parseInterval } from '../database/clock.js';
 import { literal } from '../database/quote.js';
 import { readSeries } from '../files/series.js';
@@ -35,7 +36,8 @@ async function seriesPeriods(context: Context, path: string, options: CorrelateO
     FROM means now LEFT JOIN means before ON before.name = now.name AND before.step = now.step - ${interval}`;
 }
 
-function pairing({ scope }: Context, options: CorrelateOptions): string {
+/** The condition that picks the pairs `a` and `b` to compare. */
+async function pairing({ scope }: Context, options: CorrelateOptions): Promise<string> {
   if (options.series !== undefined) {
     if (options.with !== undefined) refuseOption('with', options.with, 'Give --with or --series, not both.');
     return 'true';
@@ -44,7 +46,9 @@ function pairing({ scope }: Context, options: CorrelateOptions): string {
     if (options[field]) refuseOption(field, options[field], 'It describes a file: give one with --series.');
   }
   if (options.with !== undefined) {
-    const other = literal(parseSymbol(options.with));
+    const held = await describeSymbol(scope.home, options.with);
+    if (!scope.symbols.includes(held.symbol)) throw noBarsInRange(held);
+    const other = literal(held.symbol);
     return scope.symbols.length === 1
       ? `b.symbol = ${other}`
       : `b.symbol = ${other} AND a.symbol <> ${other}`;
@@ -61,7 +65,7 @@ export const correlate: Analysis<CorrelateOptions> = async (context, options) =>
   if (lags.length === 0) refuseOption('lags', '', 'Give at least one.');
   for (const lag of lags) checkWhole('lags', lag, -100_000, 100_000);
   const interval = parseInterval(options.interval ?? DEFAULT_INTERVAL);
-  const paired = pairing(context, options);
+  const paired = await pairing(context, options);
   await createPeriods(database, interval);
   const others =
     series === undefined ? 'FROM periods' : await seriesPeriods(context, series, options, interval);

@@ -1,4 +1,5 @@
 import { BarcastError, errorMessage } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
 
 /** DuckDB's errors are plain ones whose text starts with their kind. */
 const KIND = /^(?:Failed to [\w ]+: )?([A-Z][\w ]*) Error: /;
@@ -20,6 +21,11 @@ export function explainQueryError(cause: unknown): BarcastError | undefined {
       cure: 'Read a file with --table NAME=PATH, and save a result with --out.',
       cause,
     });
+  }
+  const [, table] = /Table with name (.*) does not exist/.exec(errorMessage(cause)) ?? [];
+  if (table) {
+    const cure = 'The views are bars, forecasts and runs. Add a file with --table NAME=PATH.';
+    return new BarcastError('usage', `There is no table ${quoted(table)}.`, { cure, cause });
   }
   const problem = `The query failed: ${reasonOf(cause)}`;
   return new BarcastError(FAULTS_OF_THE_QUERY.includes(kind) ? 'usage' : 'bad-data', problem, { cause });

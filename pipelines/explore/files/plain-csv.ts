@@ -59,11 +59,14 @@ async function openTable(text: Text): Promise<{ table: Table; tidy: boolean }> {
   const isData = (row: Row) =>
     row.line >= first.line && !isEmpty(row) && !(header && row.text === first.text);
   const sample = filled.filter(isData);
-  const width = first.cells.length;
+  // Some programs end every line with a separator.
+  const dangling =
+    textOf(first.cells.at(-1)) === '' && sample.every(({ cells }) => textOf(cells.at(-1)) === '');
+  const width = first.cells.length - Number(dangling);
   const table: Table = {
     ...grid,
     label: text.label,
-    header,
+    header: header?.slice(0, width),
     titles: [],
     width,
     sample,
@@ -72,7 +75,9 @@ async function openTable(text: Text): Promise<{ table: Table; tidy: boolean }> {
     },
   };
   const regular = top.every(({ cells, text }) => cells.length === width && !/, +"[^"]/.test(text ?? ''));
-  const tidy = grid.format === 'CSV' && regular && sample.length + (header ? 1 : 0) === top.length;
+  const oneLineEnd = new Set(text.head.match(/\r\n|\r(?!$)|\n/g)).size < 2;
+  const tidy =
+    grid.format === 'CSV' && regular && oneLineEnd && sample.length + (header ? 1 : 0) === top.length;
   return { table, tidy };
 }
 

@@ -2,7 +2,7 @@
 import { BarcastError } from '../../../base/errors.js';
 import { listed, quoted } from '../../../base/wording.js';
 import { LineProblem } from '../../../data/input/lines.js';
-import { type Numbers, tableNumbers } from '../../../data/tables/numbers.js';
+import { isNumber, type Numbers, tableNumbers } from '../../../data/tables/numbers.js';
 import { openTables } from '../../../data/tables/open.js';
 import {
   type Cell,
@@ -45,6 +45,22 @@ function refuse({ label }: Table, problem: string, cure: string): never {
   throw new BarcastError('bad-data', `${label} ${problem}.`, { cure });
 }
 
+/** With so few columns to go by, the header may have been taken for a title or for data. */
+function withHeader(table: Table): Table {
+  const isHeader = (cells: Cell[]) =>
+    cells.length === table.width &&
+    cells.some((cell) => TIME_NAME.test(textOf(cell))) &&
+    !cells.some(isNumber);
+  if (table.header)
+    return { ...table, header: [table.header, ...table.titles].find(isHeader) ?? table.header };
+  const [first, ...sample] = table.sample;
+  if (!first || !isHeader(first.cells)) return table;
+  async function* batches() {
+    for await (const rows of table.batches()) yield rows.filter(({ line }) => line !== first.line);
+  }
+  return { ...table, header: first.cells.map(textOf), sample, batches };
+}
+
 function findColumns(table: Table, numbers: Numbers): { time: TimeColumns; numeric: number[] } {
   const named = (column: number) => TIME_NAME.test(headingOf(table, column));
   const kinds = columnsOf(table).map((column) => timeKind(table, numbers, column, named(column)));
@@ -80,7 +96,7 @@ async function readTimed(
   const { order, mark } = parseSpelling(options);
   const found = { name: [] as string[], time: [] as number[], value: [] as number[] };
   for (const source of await sourcesAt(path, scope.home, database.folder)) {
-    const [table] = await openTables(source);
+    const table = withHeader((await openTables(source))[0]);
     const numbers = tableNumbers(table, mark);
     const { time: timeColumns, numeric } = findColumns(table, numbers);
     const { columns, nameOf, positive } = choose({ table, numeric });

@@ -27,6 +27,7 @@ test('a range is inclusive and then exclusive, and an idle symbol is named', asy
     warnings: ['B has no bars in that range.'],
   });
   await expect(analyze(own, 'summary', { from: '2030-01-01' })).rejects.toThrow('no bars in that range');
+  await expect(analyze(own, 'correlate', { with: 'B', ...range })).rejects.toThrow('B has no bars');
   await expect(analyze(own, 'summary', { symbols: ['C'] })).rejects.toThrow('no bars for C');
   await expect(analyze(await homeOf({}), 'summary')).rejects.toThrow('barcast ingest');
 });
@@ -113,7 +114,8 @@ describe('turnover', async () => {
   });
 
   test('never assumes a rate or a direction', async () => {
-    const options = { symbols: ['BTCGBP'], rates: fileOf(long) };
+    const rates = fileOf('date,currency,rate\n1 Jan 2024,GBP,0.7\n2 Jan 2024,GBP,0.7\n');
+    const options = { symbols: ['BTCGBP'], rates };
     await expect(run({ ...options, ratesPer: 'USD' })).rejects.toThrow(
       'no rate from GBP to USD on 2024-01-03',
     );

@@ -187,6 +187,8 @@ describe('tables', () => {
   test.each([
     ['plain CSV', plain],
     ['gzip', gzipSync(plain)],
+    ['mixed line ends', plain.replace('\n', '\r\n')],
+    ['a separator at the end of each line', plain.replaceAll('\n', ',\n')],
     ['a spreadsheet in a legacy code page', Buffer.from(german, 'latin1')],
     ['JSON with a byte-order mark', `\ufeff${JSON.stringify(rows)}`],
     ['JSON lines', rows.map((row) => JSON.stringify(row)).join('\n')],
