@@ -43,23 +43,25 @@ function setUp() {
   writeFileSync(join(kernel, 'kernel.json'), JSON.stringify(description));
 }
 
-/** The times at which cells ran would change every file on every run. */
-function dropTimings(name) {
+/** Checks that every cell has its output, and drops the times at which they ran, which always change. */
+function tidy(name) {
   const notebook = JSON.parse(readFileSync(join(FOLDER, name), 'utf8'));
+  if (notebook.cells.some(({ outputs }) => outputs?.length === 0))
+    throw new Error(`A cell of ${name} shows nothing.`);
   for (const cell of notebook.cells) cell.metadata = {};
   writeFileSync(join(FOLDER, name), `${JSON.stringify(notebook, null, 1)}\n`);
 }
 
 const ACTIONS = {
   check() {
-    run(process.execPath, DENO, 'check', '--quiet', 'support/market.ts', 'support/show.ts');
+    run(process.execPath, '../node_modules/typescript/bin/tsc', '--project', 'support/types.json');
     execute();
   },
   refresh() {
     // The outputs that are kept in the repository are always of simulated data.
     delete process.env.BARCAST_HOME;
     execute('--inplace');
-    NOTEBOOKS.forEach(dropTimings);
+    NOTEBOOKS.forEach(tidy);
   },
   edit() {
     pip('jupyterlab');

@@ -1,4 +1,5 @@
 // Outputs that GitHub can show: PNG images and plain HTML tables.
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as Plot from '@observablehq/plot';
 import { Resvg } from '@resvg/resvg-js';
 import danfo from 'danfojs/dist/danfojs-base/index.js';
@@ -13,12 +14,24 @@ export const COLOURS = { grey: '#858a94', blue: '#2166c2', green: '#12805f', ora
 const { document } = parseHTML('<html></html>');
 const [WIDTH, SHARPNESS] = [760, 1.5];
 
-const displayed = (bundle: Record<string, string>) => ({ [Symbol.for('Jupyter.display')]: () => bundle });
+declare const Deno: { jupyter: { broadcast(type: string, content: object): Promise<void> } };
+
+/** The kernel can report that it is idle ahead of a cell's last output, which is then lost. */
+const DELIVERY_MS = 300;
+
+async function display(data: Record<string, string>): Promise<void> {
+  await Deno.jupyter.broadcast('display_data', { data, metadata: {} });
+  await sleep(DELIVERY_MS);
+}
 
 /** `legend` gives each name its colour, for marks whose `stroke` or `fill` is such a name. */
 export function chart(
   title: string,
-  { legend = {}, marks = [], ...options }: Plot.PlotOptions & { legend?: Record<string, string> },
+  {
+    legend = {},
+    marks = [],
+    ...options
+  }: Omit<Plot.PlotOptions, 'legend'> & { legend?: Record<string, string> },
 ) {
   const names = Object.keys(legend);
   const key = names.map((name, index) =>
@@ -50,7 +63,7 @@ export function chart(
   svg.setAttribute('font-size', '11');
   svg.setAttribute('font-family', 'Inter, Helvetica, Arial, Liberation Sans, DejaVu Sans');
   const image = new Resvg(svg.outerHTML, { background: 'white', fitTo: { mode: 'zoom', value: SHARPNESS } });
-  return displayed({ 'image/png': image.render().asPng().toString('base64'), 'text/plain': title });
+  return display({ 'image/png': image.render().asPng().toString('base64'), 'text/plain': title });
 }
 
 function cell(tag: string, value: unknown): string {
@@ -71,5 +84,5 @@ export function table(data: InstanceType<typeof DataFrame> | object[]) {
       .map((value) => cell(tag, value))
       .join('')}</tr>`;
   const body = values.map((cells, row) => line('td', index[row], cells));
-  return displayed({ 'text/html': `<table>${line('th', '', columns)}${body.join('')}</table>` });
+  return display({ 'text/html': `<table>${line('th', '', columns)}${body.join('')}</table>` });
 }
