@@ -84,7 +84,12 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const refreshing = keepRefreshing(context, symbols);
   onClose(() => refreshing);
   if (settings.retrainEveryMs) {
-    const retraining = keepRetraining(context, symbols, settings.retrainEveryMs);
+    const retraining = keepRetraining(
+      context,
+      symbols,
+      settings.retrainEveryMs,
+      Boolean(settings.consumeKafka),
+    );
     onClose(() => retraining);
   }
   server.answerWith(app);

@@ -32,13 +32,19 @@ async function retrain({ home, log, closing }: Context, live: LiveSymbol): Promi
 /**
  * Until the service closes, retrains one symbol after another on a thread of its own, then waits
  * `everyMs`. It takes the symbols that have a run or a feed, and new bars since their last turn.
+ * `fedOnly` leaves symbols without a feed to the other instances of a group.
  */
-export async function keepRetraining(context: Context, symbols: LiveSymbols, everyMs: number): Promise<void> {
+export async function keepRetraining(
+  context: Context,
+  symbols: LiveSymbols,
+  everyMs: number,
+  fedOnly: boolean,
+): Promise<void> {
   const { closing, log } = context;
   const trainedAt = new Map<LiveSymbol, number | undefined>();
   while (await sleep(everyMs, true, { signal: closing }).catch(() => false)) {
     for (const live of symbols.all()) {
-      if (closing.aborted || !(live.feed || live.run.forecaster)) continue;
+      if (closing.aborted || !(live.feed || (live.run.forecaster && !fedOnly))) continue;
       try {
         await live.refresh();
         if (trainedAt.get(live) === live.held.newest) continue;

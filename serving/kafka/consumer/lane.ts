@@ -12,6 +12,7 @@ export class Lane {
   readonly #firstOffsets = new Map<number, number>();
   /** Offsets, by id, of the trades that the clock has yet to believe. */
   readonly #doubted = new Map<number, number>();
+  #offeredAt = 0;
 
   constructor(pass: (item: LoggedTrade) => void, wild: (item: LoggedTrade) => void) {
     this.clock = new FeedClock({
@@ -33,7 +34,13 @@ export class Lane {
 
   offer(item: LoggedTrade, wall: number): void {
     if (!this.#doubted.has(item.trade.id)) this.#doubted.set(item.trade.id, item.record.offset);
+    this.#offeredAt = wall;
     this.clock.offer(item, wall);
+  }
+
+  /** Believes a modest leap in time if, at `drainedAt`, the partition held nothing to contradict it. */
+  settle(drainedAt: number): void {
+    if (drainedAt > this.#offeredAt) this.clock.settle(drainedAt);
   }
 
   /** Notes that the record at `offset` is needed until the minute of `time` has closed. */

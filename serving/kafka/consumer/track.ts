@@ -113,10 +113,7 @@ export class Track {
    * once `topicTime`, the time of any symbol's newest trade, shows that the producer outlived it.
    */
   review(drainedAt: DrainedAt, topicTime: number): void {
-    for (const [partition, { clock }] of this.#lanes) {
-      const drained = drainedAt.get(partition) ?? 0;
-      if (drained > this.#heardAt) clock.settle(drained);
-    }
+    for (const [partition, lane] of this.#lanes) lane.settle(drainedAt.get(partition) ?? 0);
     this.#giveUpWhile((next) => this.#awaited(next, drainedAt).length === 0);
     // Closes again any minute that late trades have reopened.
     this.#advance(this.#watermark);

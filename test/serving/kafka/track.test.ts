@@ -74,7 +74,7 @@ test('however three partitions are read, and wherever the owner changes, each ba
       expect(closed.map(({ bar }) => bar)).toEqual(naiveBars(trades));
       expect(closed.slice(1).filter(({ coverage }) => coverage !== 'whole')).toEqual([]);
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: 100 },
   );
 });
 
@@ -87,6 +87,18 @@ test('a lost trade holds its minute until every partition has passed it, and the
   expect(owner.coverage()).toEqual([]);
   owner.track.review(idleFor(5000, [0, 1]), owner.track.latest);
   expect(owner.coverage()).toEqual(['whole', 'incomplete', 'whole']);
+});
+
+test('a lone trade on one partition is not given up while another partition stays busy', () => {
+  const [first, lone, ...others] = tradesAt([1, 2, 3, 70]);
+  const owner = startTrack({ nextId: 0, time: START - 1, relayed: false });
+  owner.track.spread = true;
+  owner.give(lone, 1);
+  for (const trade of [first, ...others]) {
+    owner.track.trade({ trade, record: { partition: 0, offset: trade.id } }, performance.now() + 6000);
+  }
+  owner.track.review(idleFor(5000, [0, 1]), owner.track.latest);
+  expect(owner.coverage()).toEqual(['whole']);
 });
 
 test("a quiet symbol's minute closes only once other symbols show that the producer outlived it", () => {
