@@ -40,6 +40,8 @@ const noteSchema = z.discriminatedUnion('e', [
   }),
 ]);
 
+const NOTE_EVENTS = new Set<unknown>(noteSchema.options.map(({ shape }) => shape.e.value));
+
 export type Note = z.infer<typeof noteSchema>;
 
 export type TopicMessage =
@@ -61,7 +63,8 @@ function readSymbol(text: unknown): string | undefined {
 
 /** Whether a record's key, such as `BTCUSDT` or `btcusdt@trade`, keeps its symbol on one partition. */
 export function isKeyOf(symbol: string, key: Buffer | null): boolean {
-  return readSymbol(key?.toString().split('@')[0]) === symbol;
+  const text = key?.toString();
+  return text === symbol || readSymbol(text?.split('@')[0]) === symbol;
 }
 
 /** Reads a raw or combined message, with or without its `e`. Never throws. */
@@ -70,7 +73,7 @@ export function readTopicMessage(value: Buffer | null): TopicMessage {
   if (!isPayload(parsed)) return { kind: 'poison', reason: 'It is not a JSON object.' };
   const message = unwrap(parsed);
   const { e: event = 'trade' } = message;
-  const isNote = noteSchema.options.some(({ shape }) => shape.e.value === event);
+  const isNote = NOTE_EVENTS.has(event);
   // Other events, and the stream's answers to subscriptions.
   if ((event !== 'trade' && event !== 'aggTrade' && !isNote) || 'result' in message) return { kind: 'other' };
   const symbol = readSymbol(message.s);
