@@ -5,7 +5,7 @@ import type { Home } from '../data/store/home.js';
 import { DAY } from '../data/time.js';
 import { isLoopback } from './http/access.js';
 import { type InfluxSinkOptions, resolveInfluxSink } from './influx/options.js';
-import type { ConsumeOptions } from './kafka/consumer/consume.js';
+import type { ConsumeOptions } from './kafka/options.js';
 
 export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
   /** 8080 by default; 0 picks a free one. */

@@ -10,9 +10,10 @@ import type { ServeOptions } from '../options.js';
 import { backOff, explainFailure } from './client/failures.js';
 import { Outbox } from './client/outbox.js';
 import { EARLIEST, LATEST, offsetsAt, openReader, readPartition } from './client/reader.js';
-import { type Cluster, type KafkaOptions, resolveCluster } from './client/settings.js';
+import { type Cluster, resolveCluster } from './client/settings.js';
 import { ensureTopic, partitionOf } from './client/topics.js';
 import { readTopicMessage } from './messages.js';
+import type { KafkaOptions } from './options.js';
 import { type Publisher, RelayIntake } from './relay-intake.js';
 
 export interface RelayOptions

@@ -4,30 +4,13 @@ import { createSecureContext } from 'node:tls';
 import type { BaseOptions } from '@platformatic/kafka';
 import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
 import { listed, quoted } from '../../../base/wording.js';
+import type { KafkaOptions } from '../options.js';
 
 const MECHANISMS = {
   plain: 'PLAIN',
   'scram-sha-256': 'SCRAM-SHA-256',
   'scram-sha-512': 'SCRAM-SHA-512',
 } as const;
-
-export interface KafkaOptions {
-  /** Brokers as `HOST:PORT`, with commas between them. */
-  kafka?: string;
-  /** The topic of trades; `barcast.trades` by default. */
-  kafkaTopic?: string;
-  /** Use TLS. Any of the three PEM files implies it. */
-  kafkaTls?: boolean;
-  /** A PEM file of the authority to trust, in place of the system's. */
-  kafkaCa?: string;
-  /** PEM files of a client certificate and its key. */
-  kafkaCert?: string;
-  kafkaKey?: string;
-  /** `plain`, `scram-sha-256` or `scram-sha-512`. */
-  kafkaSasl?: string;
-  kafkaUsername?: string;
-  kafkaPassword?: string;
-}
 
 export interface Cluster {
   /** The brokers as messages name them. */

@@ -5,18 +5,12 @@ import { parseDuration } from '../../../data/duration.js';
 import type { Context } from '../../context.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
-import { type Cluster, checkTopicName, type KafkaOptions, resolveCluster } from '../client/settings.js';
+import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
 import { ensureTopic } from '../client/topics.js';
+import type { ConsumeOptions } from '../options.js';
 import { Assignment, type Member } from './assignment.js';
 import { Holdings } from './holdings.js';
 import { Outputs } from './outputs.js';
-
-export interface ConsumeOptions extends KafkaOptions {
-  /** Instances of one group share the symbols, and its name starts those of the topics that they write. */
-  kafkaGroup?: string;
-  /** How long a dead instance keeps its symbols; `15s` by default. */
-  kafkaSessionTimeout?: string;
-}
 
 /** How long closing waits for a broker that does not answer. */
 const PARTING_MS = 3000;
