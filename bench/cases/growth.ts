@@ -143,9 +143,18 @@ async function byThreads(newFolder: NewFolder) {
 }
 
 async function startUp() {
-  const [{ seconds }] = await measure({ '--help': () => ['--help'] }, 15);
-  console.log(`--help answers in ${Math.round(seconds * 1000)} ms`);
-  return [{ work: '--help', seconds }];
+  const node =
+    (...args: string[]) =>
+    () =>
+      secondsTaken(() => runProcess(process.execPath, args));
+  const { help, bareNode } = await race(
+    { help: node(builtFile('cli/main.js'), '--help'), bareNode: node('-e', '0') },
+    15,
+  );
+  console.log(
+    `--help answers in ${Math.round(help * 1000)} ms, of which Node's own start is ${Math.round(bareNode * 1000)}`,
+  );
+  return [{ work: '--help', seconds: help, bareNodeSeconds: bareNode }];
 }
 
 const PARTS = {

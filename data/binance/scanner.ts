@@ -1,6 +1,6 @@
 import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
 import { CHUNK_BYTES, type OnBytes } from '../input/chunks.js';
-import { type BadLine, LineProblem, NEWLINE, readLine, readLineBlocks } from '../input/lines.js';
+import { type BadLine, LineProblem, NEWLINE, readLineBlocks } from '../input/lines.js';
 import type { Source } from '../input/source.js';
 import { startOfMinute } from '../time.js';
 import { type RunSink, TIME, TRADE_WIDTH, toTradeRows } from '../trades/trade.js';
@@ -83,7 +83,7 @@ function scanBlock(scanner: Scanner, block: Buffer, layout: Layout, counts: Scan
     }
     const end = block.indexOf(NEWLINE, at) + 1 || block.length;
     const line = block.toString('utf8', at, end);
-    const trade = readLine(line, () => readTradeLine(line, layout));
+    const trade = readTradeLine(line, layout);
     if (trade === 'voided') {
       counts.voided++;
     } else if (trade) {
@@ -111,7 +111,7 @@ export async function scanTrades(
     }
   } catch (error) {
     if (!(error instanceof LineProblem)) throw error;
-    counts.badLine = { line: counts.lines + 1, reason: error.message, text: error.text };
+    counts.badLine = { line: counts.lines + 1, reason: error.message };
   } finally {
     idleScanners.push(scanner);
   }

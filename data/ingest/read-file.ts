@@ -7,7 +7,7 @@ import type { ScanPool } from '../binance/threads/pool.js';
 import type { ReadContext, Reading } from '../input/reading.js';
 import type { InputFile, Source } from '../input/source.js';
 import { sourcesIn, unwrap } from '../input/unpack.js';
-import { type ReadSettings, readTables } from '../layouts/read.js';
+import type { ReadSettings } from '../layouts/read.js';
 import { UnsuitableTable } from '../tables/table.js';
 import { formatMinute } from '../time.js';
 import { readNames, symbolNamed } from './file-name.js';
@@ -90,7 +90,9 @@ async function readSource(
   const { pool } = context;
   const scanned =
     pool && !context.columns && !source.parts && (await scanBinanceTrades(source, settings, context, pool));
-  const results = scanned ? [scanned] : await readTables(source, settings, context);
+  const results = scanned
+    ? [scanned]
+    : await (await import('../layouts/read.js')).readTables(source, settings, context);
 
   const readings = results.filter((result): result is Reading => !(result instanceof UnsuitableTable));
   const chosen = context.symbol ? chooseSymbol(source.label, readings, context.symbol) : readings;

@@ -8,27 +8,13 @@ const LONGEST_LINE = 64 * 1024;
 const HEAD_BYTES = 64 * 1024;
 
 /** Why a line cannot be read, as a clause. Whoever counts the lines turns it into a `BadLineError`. */
-export class LineProblem extends Error {
-  text?: string;
-}
-
-/** Calls `read` on a line's text, and attaches the text to any `LineProblem`. */
-export function readLine<Row>(text: string, read: (text: string) => Row): Row {
-  try {
-    return read(text);
-  } catch (error) {
-    if (error instanceof LineProblem) error.text = text;
-    throw error;
-  }
-}
+export class LineProblem extends Error {}
 
 /** A line that a reader gave up on. */
 export interface BadLine {
   /** Counted from 1. */
   line: number;
   reason: string;
-  /** With its line end, if it has one. */
-  text?: string;
 }
 
 /** The fast scanner met a line that it does not take. The general reader then has the last word. */
