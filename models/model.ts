@@ -27,14 +27,15 @@ export function parseModel(json: unknown): Model {
   throw malformed('kind', 'a known kind of model');
 }
 
-function predictorOf(model: Model): Predictor['predict'] {
+function predictorOf(model: Model, threads: number): Predictor['predict'] {
   if (model.kind === 'linear') return linearPredictor(model);
-  return model.kind === 'mlp' ? mlpPredictor(model) : treePredictor(model);
+  return model.kind === 'mlp' ? mlpPredictor(model) : treePredictor(model, threads);
 }
 
-export function createPredictor(model: Model): Predictor {
+/** Trees share a large batch among up to `threads` threads. */
+export function createPredictor(model: Model, threads = 1): Predictor {
   const { columns } = model;
-  const predict = predictorOf(model);
+  const predict = predictorOf(model, threads);
   return {
     predict(features) {
       checkFeatures(features, columns, 'input');

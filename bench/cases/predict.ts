@@ -46,7 +46,7 @@ export default (() =>
     const [training, test] = [simulateTable(ROWS, COLUMNS, 1), simulateTable(ROWS, COLUMNS, 2)];
     const settings = BOOSTED_SETTINGS;
     const { model } = await fitModel('boosted', training, { hyperparameters: settings, seed: 1 });
-    const predictor = createPredictor(model);
+    const predictor = createPredictor(model, THREADS);
     await ask('prepare_predictors', {
       training: training.file,
       columns: COLUMNS,

@@ -1,10 +1,15 @@
 // The entry point of a helper thread.
 import { parentPort } from 'node:worker_threads';
-import { type Invitation, joinTeam } from '../threads/team.js';
+import { type Invitation, joinTeam, type Tasks } from '../threads/team.js';
 import { type BoostingJob, boostingTasks } from './boosted.js';
 import { type ForestJob, forestTasks } from './forest.js';
+import { type PredictionJob, predictionTasks } from './predictor.js';
 
-parentPort?.on('message', (invitation: Invitation<BoostingJob | ForestJob>) => {
-  const { job, thread } = invitation;
-  joinTeam(invitation, job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job));
-});
+type Job = BoostingJob | ForestJob | PredictionJob;
+
+function tasksOf({ job, thread }: Invitation<Job>): Tasks {
+  if (job.kind === 'predict') return predictionTasks(job);
+  return job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job);
+}
+
+parentPort?.on('message', (invitation: Invitation<Job>) => joinTeam(invitation, tasksOf(invitation)));

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { BASELINE, type Fitted, type FittedHorizon, type FittedModel } from '../forecasting/fitted.js';
@@ -94,6 +95,7 @@ export async function selectAndFit(
     settings,
     priceFolds: foldInputs(frame.priceInputs, folds),
     volatilityFolds: foldInputs(frame.volatilityInputs, folds),
+    threads: options.threads ?? availableParallelism(),
     fitterFor: trackedFitters(frame.rows, settings, options),
   };
   const selections = [];

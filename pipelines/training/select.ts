@@ -42,6 +42,7 @@ export interface SelectionSetup {
   settings: TrainSettings;
   priceFolds: FoldedInputs;
   volatilityFolds: FoldedInputs;
+  threads: number;
   /** A fitter that reports progress under the name of what it is fitting. */
   fitterFor: (subject: LearnerName | 'volatility', horizon: number) => Fitter;
 }
@@ -69,7 +70,7 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
   let champion: { name: ModelName; error: number } = { name: BASELINE, error: Infinity };
   for (const learner of settings.models) {
     const { hyperparameters, shrinkage, predictions } = await chooseSettings(
-      { learner, folds, labels: answers.labels, fitter: fitterFor(learner, horizon) },
+      { learner, folds, labels: answers.labels, fitter: fitterFor(learner, horizon), threads: setup.threads },
       settings,
     );
     const prices = predictions.map((label, row) => toPrice(label, lastPrice[row], spread[row]));

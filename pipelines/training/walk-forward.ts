@@ -63,6 +63,8 @@ export interface TrialSetup {
   folds: FoldedInputs;
   labels: Float64Array;
   fitter: Fitter;
+  /** For predicting; one by default. */
+  threads?: number;
 }
 
 async function fitFolds(
@@ -79,11 +81,11 @@ async function fitFolds(
   return fits;
 }
 
-function predictHeldOut(folds: FoldedInputs, models: Model[]): Float64Array {
+function predictHeldOut({ folds, threads }: TrialSetup, models: Model[]): Float64Array {
   const first = folds[0].start;
   const predictions = new Float64Array(folds[folds.length - 1].end - first);
   for (const [index, { heldOut, start }] of folds.entries()) {
-    predictions.set(createPredictor(models[index]).predict(heldOut), start - first);
+    predictions.set(createPredictor(models[index], threads).predict(heldOut), start - first);
   }
   return predictions;
 }
@@ -91,7 +93,7 @@ function predictHeldOut(folds: FoldedInputs, models: Model[]): Float64Array {
 /** Tries the settings exactly as given. */
 export async function runTrial(setup: TrialSetup, hyperparameters: HyperparameterValues): Promise<Trial> {
   const models = (await fitFolds(setup, hyperparameters, false)).map(({ model }) => model);
-  return { hyperparameters, predictions: predictHeldOut(setup.folds, models) };
+  return { hyperparameters, predictions: predictHeldOut(setup, models) };
 }
 
 /** The round with the least loss over all folds, given up on after `patience` rounds without a gain. */
@@ -123,5 +125,5 @@ export async function runStoppedTrial(
   // Trees can be taken off a model; epochs cannot.
   if (setup.learner !== 'boosted') return runTrial(setup, hyperparameters);
   const models = fits.map(({ model }) => firstTrees(model, rounds));
-  return { hyperparameters, predictions: predictHeldOut(setup.folds, models) };
+  return { hyperparameters, predictions: predictHeldOut(setup, models) };
 }
