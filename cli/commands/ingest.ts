@@ -6,6 +6,7 @@ import { MARKETS } from '../../data/market.js';
 import type { Home } from '../../data/store/home.js';
 import { formatMinute, MINUTE } from '../../data/time.js';
 import { addInfluxIngest, type InfluxFlags } from '../influx-options.js';
+import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, threadsOption } from '../options.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
@@ -48,19 +49,6 @@ function printTotals({ files, failures }: IngestResult, { dryRun }: IngestFlags)
     );
   }
   if (files.length > 0) printNote(`Next: barcast train ${files[0].symbol}`);
-}
-
-/** Ctrl-C lets `task` stop its threads and delete its temporary files, and then ends the process. */
-async function untilInterrupted<Result>(task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-  const interrupted = new AbortController();
-  const interrupt = () => interrupted.abort();
-  process.once('SIGINT', interrupt);
-  try {
-    return await task(interrupted.signal);
-  } finally {
-    process.off('SIGINT', interrupt);
-    if (interrupted.signal.aborted) process.exit(130);
-  }
 }
 
 async function chooseIngest({ influx, spark }: IngestFlags) {

@@ -4,9 +4,9 @@ import { indexAtOrAfter } from '../../data/bar.js';
 import { type StoredBars, sliceStored } from '../../data/store/bars/stored.js';
 import { MINUTE } from '../../data/time.js';
 import { buildGrid } from '../../pipelines/features/minute-grid.js';
-import { outcome } from '../../pipelines/features/targets.js';
 import type { RecordedForecast } from '../../pipelines/record/forecast-record.js';
 import { DEFAULT_SETTINGS } from '../../pipelines/training/settings.js';
+import { withOutcomes } from '../record/past-forecasts.js';
 import { type Position, type RecordPage, toPage } from './record-pages.js';
 
 /** How long a forecast is kept once its last outcome is due. A longer delay is made up from the record. */
@@ -36,14 +36,7 @@ export class Tail {
     const grid = buildGrid(recent.bars, { outage, lookback, columns: [] });
     const past = this.#entries
       .filter(({ time }) => Date.parse(time) >= awaitedFrom)
-      .map((entry) => {
-        const position = indexAtOrAfter(grid.minutes.time, Date.parse(entry.time));
-        const actualAfter = (horizon: number) => outcome(grid, position, horizon, entry.target) || null;
-        return {
-          ...entry,
-          forecasts: entry.forecasts.map((one) => ({ ...one, actual: actualAfter(one.horizon) })),
-        };
-      });
+      .map((entry) => withOutcomes(entry, grid));
     const stored = sliceStored(recent, indexAtOrAfter(recent.bars.time, from));
     return stored.bars.length > 0 ? toPage(symbol, from, stored, past) : undefined;
   }

@@ -3,7 +3,7 @@ import { type BarSeries, indexAtOrAfter } from '../../data/bar.js';
 import { readBars } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
 import { MINUTE } from '../../data/time.js';
-import { buildGrid } from '../../pipelines/features/minute-grid.js';
+import { buildGrid, type MinuteGrid } from '../../pipelines/features/minute-grid.js';
 import { outcome } from '../../pipelines/features/targets.js';
 import type { HorizonForecast } from '../../pipelines/forecasting/forecast-table.js';
 import type { Forecaster } from '../../pipelines/forecasting/forecaster.js';
@@ -26,6 +26,18 @@ export interface PastQuery {
   forecaster?: Forecaster;
   /** Which recorded forecasts count; all by default. */
   where?: (entry: RecordedForecast) => boolean;
+}
+
+/** Adds to each forecast the price that came, where the grid has it. */
+export function withOutcomes(entry: RecordedForecast, grid: MinuteGrid): PastForecast {
+  const time = Date.parse(entry.time);
+  const position = indexAtOrAfter(grid.minutes.time, time);
+  const actualAfter = (horizon: number) =>
+    (grid.minutes.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
+  return {
+    ...entry,
+    forecasts: entry.forecasts.map((one) => ({ ...one, actual: actualAfter(one.horizon) })),
+  };
 }
 
 function backfill(
@@ -64,16 +76,5 @@ export async function readPastForecasts(
   }
 
   const grid = buildGrid(bars, { outage, lookback, columns: forecaster?.run.manifest.columns ?? [] });
-  return [...byMinute]
-    .sort(([a], [b]) => a - b)
-    .map(([time, entry]) => {
-      const position = indexAtOrAfter(grid.minutes.time, time);
-      const actualAfter = (horizon: number) =>
-        (grid.minutes.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
-      const forecasts = entry.forecasts.map((forecast) => ({
-        ...forecast,
-        actual: actualAfter(forecast.horizon),
-      }));
-      return { ...entry, forecasts };
-    });
+  return [...byMinute].sort(([a], [b]) => a - b).map(([, entry]) => withOutcomes(entry, grid));
 }
