@@ -27,15 +27,14 @@ export function parseModel(json: unknown): Model {
   throw malformed('kind', 'a known kind of model');
 }
 
-function predictorOf(model: Model, threads: number): Predictor['predict'] {
+function predictorOf(model: Model): Predictor['predict'] {
   if (model.kind === 'linear') return linearPredictor(model);
-  return model.kind === 'mlp' ? mlpPredictor(model) : treePredictor(model, threads);
+  return model.kind === 'mlp' ? mlpPredictor(model) : treePredictor(model);
 }
 
-/** Trees share a large batch among up to `threads` threads. */
-export function createPredictor(model: Model, threads = 1): Predictor {
+export function createPredictor(model: Model): Predictor {
   const { columns } = model;
-  const predict = predictorOf(model, threads);
+  const predict = predictorOf(model);
   return {
     predict(features) {
       checkFeatures(features, columns, 'input');

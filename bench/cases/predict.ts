@@ -3,6 +3,7 @@ import { counted } from '../../base/wording.js';
 import { fitModel } from '../../models/fit.js';
 import { sliceRows } from '../../models/matrix.js';
 import { createPredictor, type Predictor } from '../../models/model.js';
+import { predictBatch } from '../../models/trees/batch.js';
 import { type Benchmark, type Contender, race, secondsTaken } from '../harness/benchmark.js';
 import { type AskPeer, BOOSTED_SETTINGS, fastestOf, THREADS, withPeers } from '../models/peers.js';
 import { rootMeanSquaredError, simulateTable, type Table } from '../models/tables.js';
@@ -46,7 +47,7 @@ export default (() =>
     const [training, test] = [simulateTable(ROWS, COLUMNS, 1), simulateTable(ROWS, COLUMNS, 2)];
     const settings = BOOSTED_SETTINGS;
     const { model } = await fitModel('boosted', training, { hyperparameters: settings, seed: 1 });
-    const predictor = createPredictor(model, THREADS);
+    const predictor = createPredictor(model);
     await ask('prepare_predictors', {
       training: training.file,
       columns: COLUMNS,
@@ -65,7 +66,8 @@ export default (() =>
     if (!(disagreement < 1e-3))
       throw new Error(`ONNX Runtime's predictions differ from ours by ${disagreement}.`);
 
-    const sizes = [await raceOn(1, 5000, predictor, test, ask), await raceOn(ROWS, 1, predictor, test, ask)];
+    const onAllCores: Predictor = { predict: (features) => predictBatch(model, features) };
+    const sizes = [await raceOn(1, 5000, predictor, test, ask), await raceOn(ROWS, 1, onAllCores, test, ask)];
     const ratio = Math.max(...sizes.map((size) => size.ratio));
     return { ratio, sizes, disagreement, versions: await ask('versions') };
   })) satisfies Benchmark;

@@ -1,14 +1,14 @@
 // The entry point of a helper thread.
 import { parentPort } from 'node:worker_threads';
 import { type Invitation, joinTeam, type Tasks } from '../threads/team.js';
+import { type BatchJob, batchTasks } from './batch.js';
 import { type BoostingJob, boostingTasks } from './boosted.js';
 import { type ForestJob, forestTasks } from './forest.js';
-import { type PredictionJob, predictionTasks } from './predictor.js';
 
-type Job = BoostingJob | ForestJob | PredictionJob;
+type Job = BoostingJob | ForestJob | BatchJob;
 
 function tasksOf({ job, thread }: Invitation<Job>): Tasks {
-  if (job.kind === 'predict') return predictionTasks(job);
+  if (job.kind === 'batch') return batchTasks(job);
   return job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job);
 }
 

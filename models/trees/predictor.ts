@@ -1,8 +1,6 @@
 import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
-import { type Matrix, sliceRows } from '../matrix.js';
-import { createTeam, type Tasks } from '../threads/team.js';
+import type { Matrix } from '../matrix.js';
 import { LEAF, type TreeModel } from './model.js';
-import { HELPER_SCRIPT, threadsFor } from './threads.js';
 
 /** See assembly/predict.kernel.ts, which also describes a node. */
 interface PredictKernel {
@@ -33,18 +31,6 @@ const NODE_BYTES = 16;
 const LEAST_KERNEL_ROWS = 32;
 /** Features walked at a time: few enough to stay in the second-level cache while every tree visits them. */
 const BLOCK_BYTES = 131_072;
-
-/** A thread is worth waking for this many walks of a row through a tree: some 25 ms of work. */
-const WALKS_A_THREAD = 2_000_000;
-const ROWS_A_TASK = 4096;
-
-/** A large batch, in memory that threads share. */
-export interface PredictionJob {
-  readonly kind: 'predict';
-  readonly flat: FlatTrees;
-  readonly features: Matrix;
-  readonly sums: Float64Array;
-}
 
 /** One instance serves every predictor, because a process can hold only so many WebAssembly memories. */
 let kernel: PredictKernel | undefined;
@@ -119,44 +105,13 @@ function sumInKernel(flat: FlatTrees, { rows, columns, values }: Matrix, sums: F
   }
 }
 
-export function predictionTasks({ flat, features, sums }: PredictionJob): Tasks<'sum', void> {
-  return {
-    sum(index) {
-      const start = index * ROWS_A_TASK;
-      const end = Math.min(features.rows, start + ROWS_A_TASK);
-      sumInKernel(flat, sliceRows(features, start, end), sums.subarray(start, end));
-    },
-  };
-}
-
-function sumOnThreads(flat: FlatTrees, features: Matrix, sums: Float64Array, threads: number): void {
-  const shared = (length: number) => new Float64Array(new SharedArrayBuffer(length * 8));
-  const values = shared(features.values.length);
-  values.set(features.values);
-  const job: PredictionJob = {
-    kind: 'predict',
-    flat,
-    features: { ...features, values },
-    sums: shared(features.rows),
-  };
-  const team = createTeam(HELPER_SCRIPT, job, predictionTasks(job), threads);
-  try {
-    team.run('sum', Math.ceil(features.rows / ROWS_A_TASK));
-  } finally {
-    team.close();
-  }
-  sums.set(job.sums);
-}
-
-export function treePredictor(model: TreeModel, mostThreads: number): (features: Matrix) => Float64Array {
+export function treePredictor(model: TreeModel): (features: Matrix) => Float64Array {
   const { base } = model;
   const flat = flatten(model);
   return (features) => {
     const { rows, columns, values } = features;
     const predictions = new Float64Array(rows);
-    const threads = threadsFor((rows * flat.treeCount) / WALKS_A_THREAD, mostThreads);
-    if (threads > 1) sumOnThreads(flat, features, predictions, threads);
-    else if (rows >= LEAST_KERNEL_ROWS) sumInKernel(flat, features, predictions);
+    if (rows >= LEAST_KERNEL_ROWS) sumInKernel(flat, features, predictions);
     else for (let row = 0; row < rows; row++) predictions[row] = sumRow(flat, values, row * columns);
     for (let row = 0; row < rows; row++) predictions[row] += base;
     return predictions;

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { BASELINE, type Fitted, type FittedHorizon, type FittedModel } from '../forecasting/fitted.js';
@@ -95,7 +94,7 @@ export async function selectAndFit(
     settings,
     priceFolds: foldInputs(frame.priceInputs, folds),
     volatilityFolds: foldInputs(frame.volatilityInputs, folds),
-    threads: options.threads ?? availableParallelism(),
+    threads: options.threads,
     fitterFor: trackedFitters(frame.rows, settings, options),
   };
   const selections = [];

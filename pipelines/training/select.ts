@@ -42,7 +42,7 @@ export interface SelectionSetup {
   settings: TrainSettings;
   priceFolds: FoldedInputs;
   volatilityFolds: FoldedInputs;
-  threads: number;
+  threads?: number;
   /** A fitter that reports progress under the name of what it is fitting. */
   fitterFor: (subject: LearnerName | 'volatility', horizon: number) => Fitter;
 }

@@ -3,7 +3,8 @@ import { MINUTE } from '../../data/time.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { type Matrix, sliceRows } from '../../models/matrix.js';
 import { mean } from '../../models/metrics/accuracy.js';
-import { createPredictor, firstTrees, type Model } from '../../models/model.js';
+import { firstTrees, type Model } from '../../models/model.js';
+import { predictBatch } from '../../models/trees/batch.js';
 import type { HyperparameterValues } from '../recipes/recipe.js';
 import type { Fitter } from './fitter.js';
 
@@ -63,7 +64,7 @@ export interface TrialSetup {
   folds: FoldedInputs;
   labels: Float64Array;
   fitter: Fitter;
-  /** For predicting; one by default. */
+  /** For predicting; one a core by default. */
   threads?: number;
 }
 
@@ -85,7 +86,7 @@ function predictHeldOut({ folds, threads }: TrialSetup, models: Model[]): Float6
   const first = folds[0].start;
   const predictions = new Float64Array(folds[folds.length - 1].end - first);
   for (const [index, { heldOut, start }] of folds.entries()) {
-    predictions.set(createPredictor(models[index], threads).predict(heldOut), start - first);
+    predictions.set(predictBatch(models[index], heldOut, threads), start - first);
   }
   return predictions;
 }
