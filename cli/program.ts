@@ -19,7 +19,7 @@ import { addSql } from './commands/sql.js';
 import { addStatus } from './commands/status.js';
 import { addTrain } from './commands/train.js';
 import { addUp } from './commands/up.js';
-import { homeOption } from './options.js';
+import { homeOption } from './options/common.js';
 
 // Command files import the library inside their actions, so that `--help` loads none of it.
 const COMMAND_GROUPS = {

@@ -4,8 +4,8 @@ import { BarcastError } from '../base/errors.js';
 import type { Home } from '../data/store/home.js';
 import type { ServeOptions } from '../serving/options.js';
 import type { Service } from '../serving/serve.js';
-import { addInfluxSinkOptions } from './influx-options.js';
-import { decimal, type HomeFlags, wholeNumber } from './options.js';
+import { decimal, type HomeFlags, wholeNumber } from './options/common.js';
+import { addInfluxSinkOptions } from './options/influx.js';
 import { colors, print, printNote, printWarning } from './output/print.js';
 
 export interface LogFlags {

@@ -1,7 +1,9 @@
 import { stripVTControlCharacters } from 'node:util';
 import { type Command, Option } from 'commander';
 import type { AnalysisName, Findings } from '../../pipelines/explore/analyze.js';
-import { ANALYSES } from '../analysis-options.js';
+import { untilInterrupted } from '../interrupt.js';
+import { ANALYSES } from '../options/analysis.js';
+import { examples, homeOption, listOf } from '../options/common.js';
 import {
   type Assignment,
   addResultOptions,
@@ -9,9 +11,7 @@ import {
   chosenFormat,
   deliver,
   type ResultFlags,
-} from '../explore-options.js';
-import { untilInterrupted } from '../interrupt.js';
-import { examples, homeOption, listOf } from '../options.js';
+} from '../options/explore.js';
 import { printWarning } from '../output/print.js';
 
 const FORMATS = ['table', 'csv', 'json', 'html'] as const;

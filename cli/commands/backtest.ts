@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { Backtest } from '../../pipelines/training/backtest.js';
-import { examples, jsonOption } from '../options.js';
+import { examples, jsonOption } from '../options/common.js';
+import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { colors, print, printJson } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatPeriod, SCORE_COLUMNS, wrapped } from '../output/scores.js';
 import { formatTable } from '../output/table.js';
-import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../training-options.js';
 
 function formatBacktest({ symbol, window, step, folds, results, champions, notes }: Backtest): string {
   const foldRows = folds.flatMap(({ test, results }, index) =>

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Comparison } from '../../pipelines/reports/compare/compare.js';
-import { examples } from '../options.js';
+import { examples } from '../options/common.js';
 import { addDocumentOptions, type DocumentFlags, writeDocument } from '../output/document.js';
 import { colors, printWarning } from '../output/print.js';
 import { formatTable } from '../output/table.js';

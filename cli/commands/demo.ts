@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { TaskOptions } from '../../base/progress.js';
 import { counted } from '../../base/wording.js';
 import type { DemoHome } from '../../serving/starting/demo.js';
-import { examples } from '../options.js';
+import { examples } from '../options/common.js';
 import { colors, print, printNote } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';

@@ -6,16 +6,16 @@ import { counted } from '../../base/wording.js';
 import type { ExportChunks, ExportFormat } from '../../data/export.js';
 import type { Home } from '../../data/store/home.js';
 import { parseTimeRange } from '../../data/time.js';
+import { untilInterrupted } from '../interrupt.js';
+import { examples, fromOption, toOption, wholeNumber } from '../options/common.js';
 import {
   type Assignment,
   assignments,
   chosenFormat,
   type ResultFlags,
   timezoneOption,
-} from '../explore-options.js';
-import { addInfluxExport, exportToInflux, type InfluxFlags } from '../influx-options.js';
-import { untilInterrupted } from '../interrupt.js';
-import { examples, fromOption, toOption, wholeNumber } from '../options.js';
+} from '../options/explore.js';
+import { addInfluxExport, exportToInflux, type InfluxFlags } from '../options/influx.js';
 import { printNote, printWarning } from '../output/print.js';
 
 const FORMATS: ExportFormat[] = ['csv', 'json', 'parquet'];

@@ -14,7 +14,7 @@ import {
   threadsOption,
   toOption,
   wholeNumber,
-} from '../options.js';
+} from '../options/common.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 

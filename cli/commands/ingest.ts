@@ -5,12 +5,12 @@ import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.
 import { MARKETS } from '../../data/market.js';
 import type { Home } from '../../data/store/home.js';
 import { formatMinute, MINUTE } from '../../data/time.js';
-import { addInfluxIngest, type InfluxFlags } from '../influx-options.js';
 import { untilInterrupted } from '../interrupt.js';
-import { examples, jsonOption, type ReportFlags, threadsOption } from '../options.js';
+import { examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
+import { addInfluxIngest, type InfluxFlags } from '../options/influx.js';
+import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { addSparkOptions, type SparkFlags } from '../spark-options.js';
 
 type IngestFlags = IngestOptions & InfluxFlags & SparkFlags & ReportFlags;
 

@@ -1,7 +1,14 @@
 import type { Command } from 'commander';
 import { FORECAST_COLUMNS, type ForecastRow } from '../../pipelines/forecasting/forecast-table.js';
 import type { Prediction } from '../../pipelines/forecasting/predict.js';
-import { examples, fromOption, jsonOption, type RangeFlags, type ReportFlags, toOption } from '../options.js';
+import {
+  examples,
+  fromOption,
+  jsonOption,
+  type RangeFlags,
+  type ReportFlags,
+  toOption,
+} from '../options/common.js';
 import { printChunks, printWarning } from '../output/print.js';
 
 const COLUMNS = Object.keys(FORECAST_COLUMNS) as (keyof ForecastRow)[];

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { RelayOptions } from '../../serving/kafka/relay.js';
-import { addKafkaOptions, withKafkaEnvironment } from '../kafka-options.js';
-import { examples, wholeNumber } from '../options.js';
+import { examples, wholeNumber } from '../options/common.js';
+import { addKafkaOptions, withKafkaEnvironment } from '../options/kafka.js';
 import { print } from '../output/print.js';
 import {
   addFeedOptions,

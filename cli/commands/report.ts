@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
-import { examples } from '../options.js';
+import { examples } from '../options/common.js';
 import { addDocumentOptions, type DocumentFlags, writeDocument } from '../output/document.js';
 import { printNote, printWarning } from '../output/print.js';
 import { formatRunScores } from '../output/scores.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, jsonOption, type ReportFlags } from '../options.js';
+import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { print, printJson } from '../output/print.js';
 
 export function addRollback(program: Command): void {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { formatScore } from '../../pipelines/reports/numbers.js';
 import type { RunSummary } from '../../pipelines/runs/summary.js';
-import { examples, jsonOption, type ReportFlags } from '../options.js';
+import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { colors, print, printJson, printNote, printWarning } from '../output/print.js';
 import { formatPeriod } from '../output/scores.js';
 import { type Column, formatTable } from '../output/table.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { addKafkaGroupOptions, addKafkaOptions, withKafkaEnvironment } from '../kafka-options.js';
-import { examples } from '../options.js';
+import { examples } from '../options/common.js';
+import { addKafkaGroupOptions, addKafkaOptions, withKafkaEnvironment } from '../options/kafka.js';
 import {
   addAddressOptions,
   addLiveOptions,

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { SimulateOptions } from '../../data/simulate/simulate.js';
-import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options.js';
+import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
 import { print, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 

@@ -3,6 +3,8 @@ import type { Command } from 'commander';
 import { BarcastError } from '../../base/errors.js';
 import type { SpellingOptions } from '../../pipelines/explore/files/sources.js';
 import type { ResultStream } from '../../pipelines/explore/results/result.js';
+import { untilInterrupted } from '../interrupt.js';
+import { examples, listOf } from '../options/common.js';
 import {
   type Assignment,
   addResultOptions,
@@ -11,10 +13,8 @@ import {
   chosenFormat,
   deliver,
   type ResultFlags,
-} from '../explore-options.js';
-import { untilInterrupted } from '../interrupt.js';
-import { examples, listOf } from '../options.js';
-import { addSparkOptions, type SparkFlags } from '../spark-options.js';
+} from '../options/explore.js';
+import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 
 const FORMATS = ['table', 'csv', 'json'] as const;
 

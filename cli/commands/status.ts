@@ -7,7 +7,7 @@ import type { SymbolSummary } from '../../data/store/bars/read.js';
 import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
 import { DAY, formatMinute, formatTime, HOUR, MINUTE, type TimeRange } from '../../data/time.js';
-import { examples, jsonOption, type ReportFlags } from '../options.js';
+import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { print, printError, printJson, printNote } from '../output/print.js';
 import { type Column, formatTable } from '../output/table.js';
 

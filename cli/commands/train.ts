@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { decimal, examples, jsonOption } from '../options.js';
+import { decimal, examples, jsonOption } from '../options/common.js';
+import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { print, printJson, printNote } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
-import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../training-options.js';
 
 export function addTrain(program: Command): void {
   addTrainingOptions(program.command('train'))

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
-import { examples, wholeNumber } from '../options.js';
+import { examples, wholeNumber } from '../options/common.js';
 import { print, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';

@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Command, Option } from 'commander';
-import { jsonOption, type ReportFlags } from '../options.js';
+import { jsonOption, type ReportFlags } from '../options/common.js';
 import { print, printNote } from './print.js';
 
 const FORMATS = ['table', 'json', 'markdown', 'html'] as const;

@@ -5,8 +5,8 @@ import { createPredictor } from '../../models/model.js';
 import { BASELINE, type ModelName } from '../forecasting/fitted.js';
 import type { RunResult } from '../runs/run.js';
 import { answersOf, type Examples } from '../training/examples.js';
-import type { Fitter } from '../training/fitter.js';
-import type { HorizonSelection } from '../training/select.js';
+import type { Fitter } from '../training/selection/fitter.js';
+import type { HorizonSelection } from '../training/selection/select.js';
 import type { TrainSettings } from '../training/settings.js';
 import { finiteOrNull } from './score-forecasts.js';
 

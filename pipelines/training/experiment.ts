@@ -22,8 +22,8 @@ import type {
 } from '../runs/run.js';
 import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
-import { createFitter } from './fitter.js';
-import type { HorizonSelection } from './select.js';
+import { createFitter } from './selection/fitter.js';
+import type { HorizonSelection } from './selection/select.js';
 import type { TrainSettings } from './settings.js';
 
 /** Models and their scores, before anything is stored. */

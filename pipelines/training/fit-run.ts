@@ -1,15 +1,15 @@
 import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { BASELINE, type Fitted, type FittedHorizon, type FittedModel } from '../forecasting/fitted.js';
-import { VOLATILITY_RIDGES } from './calibrate.js';
-import { candidatesFor } from './candidates.js';
-import { roundsToChoose } from './choose-settings.js';
 import { answersOf, type Examples, volatilityLabels } from './examples.js';
-import { createFitter } from './fitter.js';
-import { type HorizonSelection, type SelectionSetup, selectHorizon } from './select.js';
+import { VOLATILITY_RIDGES } from './selection/calibrate.js';
+import { candidatesFor } from './selection/candidates.js';
+import { roundsToChoose } from './selection/choose-settings.js';
+import { createFitter } from './selection/fitter.js';
+import { type HorizonSelection, type SelectionSetup, selectHorizon } from './selection/select.js';
+import { FOLD_COUNT, foldInputs, walkForwardFolds } from './selection/walk-forward.js';
 import type { TrainSettings } from './settings.js';
 import { longestHorizon } from './split.js';
-import { FOLD_COUNT, foldInputs, walkForwardFolds } from './walk-forward.js';
 
 export interface FitOptions extends TaskOptions {
   /** Threads to use; one a core by default. The models are the same at any count. */

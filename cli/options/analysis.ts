@@ -1,8 +1,8 @@
 // Each analysis' line in the help, its own flags and an example. The library checks the values.
 import { Option } from 'commander';
-import type { AnalysisName } from '../pipelines/explore/analyze.js';
-import { assignments } from './explore-options.js';
-import { decimal, listOf } from './options.js';
+import type { AnalysisName } from '../../pipelines/explore/analyze.js';
+import { decimal, listOf } from './common.js';
+import { assignments } from './explore.js';
 
 interface AnalysisHelp {
   summary: string;

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { BarcastError } from '../base/errors.js';
-import type { KafkaOptions } from '../serving/kafka/options.js';
+import { BarcastError } from '../../base/errors.js';
+import type { KafkaOptions } from '../../serving/kafka/options.js';
 
 /** `--kafka-ca <file>` is also BARCAST_KAFKA_CA. */
 function kafkaOption(flags: string, description: string): Option {

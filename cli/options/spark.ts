@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { SparkOptions } from '../data/spark/connect/address.js';
+import type { SparkOptions } from '../../data/spark/connect/address.js';
 
 export type SparkFlags = Partial<SparkOptions>;
 

@@ -1,11 +1,11 @@
 // InfluxDB's part in `serve`, `up`, `export` and `ingest`. The token has no flag, which would show in `ps`.
 import { type Command, Option } from 'commander';
-import { BarcastError } from '../base/errors.js';
-import { counted } from '../base/wording.js';
-import type { InfluxOptions } from '../data/influx/settings.js';
-import { fromOption, type RangeFlags, type ReportFlags, toOption } from './options.js';
-import { print, printJson, printWarning } from './output/print.js';
-import { withProgress } from './output/progress-bar.js';
+import { BarcastError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
+import type { InfluxOptions } from '../../data/influx/settings.js';
+import { print, printJson, printWarning } from '../output/print.js';
+import { withProgress } from '../output/progress-bar.js';
+import { fromOption, type RangeFlags, type ReportFlags, toOption } from './common.js';
 
 export type InfluxFlags = Omit<InfluxOptions, 'influxToken'> & RangeFlags;
 
@@ -44,8 +44,8 @@ export async function exportToInflux(
   if (flags.format && !flags.json) {
     throw new BarcastError('usage', '--format does not apply to InfluxDB.', { cure: 'Leave it out.' });
   }
-  const { openHome } = await import('../data/store/home.js');
-  const { backfillInflux } = await import('../serving/influx/backfill.js');
+  const { openHome } = await import('../../data/store/home.js');
+  const { backfillInflux } = await import('../../serving/influx/backfill.js');
   const home = await openHome(flags.home);
   const result = await withProgress((onProgress) =>
     backfillInflux(home, symbol, { ...flags, onProgress, onRetry: printWarning }),

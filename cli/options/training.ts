@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { HYPERPARAMETERS } from '../models/hyperparameters.js';
+import { HYPERPARAMETERS } from '../../models/hyperparameters.js';
 import {
   DEFAULT_SETTINGS,
   RECIPE_NAMES,
   TARGETS,
   type TrainSettings,
-} from '../pipelines/training/settings.js';
+} from '../../pipelines/training/settings.js';
 import {
   decimal,
   fromOption,
@@ -14,7 +14,7 @@ import {
   type ReportFlags,
   threadsOption,
   toOption,
-} from './options.js';
+} from './common.js';
 
 const DEFAULT_TUNE = 10;
 

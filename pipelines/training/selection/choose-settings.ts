@@ -1,8 +1,8 @@
-import { mean, meanSquaredError } from '../../models/metrics/accuracy.js';
-import { RECIPES } from '../recipes/recipes.js';
+import { mean, meanSquaredError } from '../../../models/metrics/accuracy.js';
+import { RECIPES } from '../../recipes/recipes.js';
+import type { TrainSettings } from '../settings.js';
 import { candidatesFor } from './candidates.js';
 import { ROUNDS } from './fitter.js';
-import type { TrainSettings } from './settings.js';
 import { heldOutPart, runStoppedTrial, runTrial, type Trial, type TrialSetup } from './walk-forward.js';
 
 /** Shrinking to nothing would turn a model into a second copy of the baseline, with no direction to score. */

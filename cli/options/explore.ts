@@ -1,8 +1,8 @@
 // What `sql`, `analyze` and `export` have in common.
 import { extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { fromOption, jsonOption, type RangeFlags, type ReportFlags, toOption } from './options.js';
-import { printChunks, printNote } from './output/print.js';
+import { printChunks, printNote } from '../output/print.js';
+import { fromOption, jsonOption, type RangeFlags, type ReportFlags, toOption } from './common.js';
 
 export interface ResultFlags<Format extends string> extends ReportFlags, RangeFlags {
   timezone?: string;
@@ -62,7 +62,7 @@ export function chosenFormat<Format extends string>(
 /** Writes to stdout, or to a file that appears once it is whole. */
 export async function deliver(chunks: Iterable<string> | AsyncIterable<string>, out = '-'): Promise<void> {
   if (out === '-') return printChunks(chunks);
-  const { writeExport } = await import('../data/export.js');
+  const { writeExport } = await import('../../data/export.js');
   await writeExport(out, chunks);
   printNote(`Wrote ${out}`);
 }
