@@ -9,7 +9,7 @@ import { scanTrades } from './scanner.js';
 import type { ScanPool } from './threads/pool.js';
 
 /** Large enough that the trades handed over at each border are few, small enough to keep all threads busy. */
-const PIECE_BYTES = { least: 4 << 20, most: 128 << 20 };
+const PIECE_BYTES = { least: 4 << 20, most: 256 << 20 };
 
 function usualPieceBytes({ start, end }: Source, threads: number): number {
   return Math.min(PIECE_BYTES.most, Math.max(PIECE_BYTES.least, (end - start) / threads));
