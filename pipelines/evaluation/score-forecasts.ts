@@ -36,6 +36,14 @@ function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Arra
   };
 }
 
+/**
+ * The usual two-sided p-value for a model that did better, and 1 for one that did worse. One-sided values find
+ * skill in too many random walks, because a few wild minutes carry most of the squared error.
+ */
+function pValueOfGain(loss: Float64Array, baselineLoss: Float64Array, lags: number): number {
+  return Math.min(1, 2 * dieboldMariano(loss, baselineLoss, lags));
+}
+
 function scoreHorizon(time: Float64Array, { horizon, actual, volatility, models }: HorizonColumns): Result[] {
   const lastPrice = models[0].price;
   const returns = logReturns(actual, lastPrice);
@@ -48,7 +56,7 @@ function scoreHorizon(time: Float64Array, { horizon, actual, volatility, models 
     const { model, champion, price } = columns;
     const predictedReturns = logReturns(price, lastPrice);
     const rmse = rootMeanSquaredError(actual, price);
-    const pValue = index === 0 ? null : dieboldMariano(squaredErrors(actual, price), baselineLoss, lags);
+    const pValue = index === 0 ? null : pValueOfGain(squaredErrors(actual, price), baselineLoss, lags);
     return {
       horizon,
       model,

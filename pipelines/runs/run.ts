@@ -71,7 +71,7 @@ export interface Result extends Coverage {
   rmseVsBaseline: number | null;
   /** The share of moves whose direction was called. */
   directionAccuracy: number | null;
-  /** One-sided Diebold-Mariano test against the baseline, Holm-corrected over all models and horizons. */
+  /** Two-sided Diebold-Mariano, Holm-corrected over all models and horizons; 1 if worse than the baseline. */
   pValue: number | null;
   uncorrectedPValue: number | null;
   beatsBaseline: boolean;

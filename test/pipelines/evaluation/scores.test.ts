@@ -50,7 +50,9 @@ test('a worked example of a scored table', () => {
   expect(linear.directionAccuracy).toBeCloseTo(5 / 6);
   expect(linear.coverageByVolatility.map(({ coverage95 }) => coverage95)).toEqual([1, 1, 0.5]);
   expect(linear.intervalScore).toBeCloseTo(3 + (40 * 1.5) / 6);
-  expect(linear.pValue).toBeCloseTo(2 * linear.uncorrectedPValue);
+  expect(linear.uncorrectedPValue).toBeLessThan(1);
+  expect(linear.pValue).toBe(Math.min(1, 2 * linear.uncorrectedPValue));
+  expect(forest.uncorrectedPValue).toBe(1);
   expect([linear.beatsBaseline, forest.beatsBaseline]).toEqual([false, false]);
 });
 
