@@ -1,10 +1,14 @@
 import { BarcastError } from './errors.js';
 import { formatCount, listed, quoted } from './wording.js';
 
+export function refuseUsage(field: string, problem: string, cure: string): never {
+  throw new BarcastError('usage', problem, { cure, field });
+}
+
 /** Throws the usage error for an option that cannot have this value. */
 export function refuseOption(field: string, value: unknown, cure: string): never {
   const shown = typeof value === 'string' ? quoted(value) : String(value);
-  throw new BarcastError('usage', `"${field}" cannot be ${shown}.`, { cure, field });
+  return refuseUsage(field, `"${field}" cannot be ${shown}.`, cure);
 }
 
 export function checkWhole(field: string, value: number, least: number, most: number): void {

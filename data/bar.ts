@@ -98,15 +98,18 @@ export function seriesBetween(series: BarSeries, { from = -Infinity, to = Infini
 /** `parts` must be oldest first and not overlap. */
 export function concatSeries(parts: readonly BarSeries[]): BarSeries {
   const length = parts.reduce((sum, part) => sum + part.length, 0);
-  return buildSeries(length, (field) => {
-    const column = new Float64Array(length);
-    let start = 0;
-    for (const part of parts) {
-      column.set(part[field], start);
-      start += part.length;
-    }
-    return column;
-  });
+  return buildSeries(length, (field) => concatColumns(parts.map((part) => part[field])));
+}
+
+/** A copy of the columns, end to end. */
+export function concatColumns(parts: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let start = 0;
+  for (const part of parts) {
+    joined.set(part, start);
+    start += part.length;
+  }
+  return joined;
 }
 
 const PRICE_FIELDS = ['open', 'high', 'low', 'close'] as const;

@@ -1,4 +1,4 @@
-import { BarcastError } from '../base/errors.js';
+import { refuseUsage } from '../base/checks.js';
 import { parseDuration } from '../data/duration.js';
 import type { TradeSource } from '../data/exchange/source.js';
 import type { Home } from '../data/store/home.js';
@@ -36,21 +36,17 @@ export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
   logTo?: { write(line: string): void };
 }
 
-function refuse(field: string, problem: string, cure: string): never {
-  throw new BarcastError('usage', problem, { cure, field });
-}
-
 function checkAccess(host: string, token: string | undefined): void {
   const example = 'such as the output of "openssl rand -hex 24"';
   if (token === undefined && !isLoopback(host)) {
-    refuse(
+    refuseUsage(
       'token',
       `Other machines can reach ${host}, so the service needs a token.`,
       `Set BARCAST_TOKEN to a secret, ${example}.`,
     );
   }
   if (token !== undefined && !/^[!-~]+$/.test(token)) {
-    refuse('token', 'The token cannot be sent in a header.', `Use ASCII without spaces, ${example}.`);
+    refuseUsage('token', 'The token cannot be sent in a header.', `Use ASCII without spaces, ${example}.`);
   }
 }
 
@@ -63,12 +59,13 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
     sources.push(exchangeFeed(follow, { feedUrl: options.feedUrl, restUrl: options.restUrl }));
   }
   if (replay.length > 0) {
-    if (!(speed > 0)) refuse('speed', `"speed" cannot be ${speed}.`, 'Give a number above 0, such as 60.');
+    if (!(speed > 0))
+      refuseUsage('speed', `"speed" cannot be ${speed}.`, 'Give a number above 0, such as 60.');
     const { replaySource } = await import('./replay/replay.js');
     sources.push(replaySource(home, replay, { speed, symbol }));
   } else if (options.speed !== undefined || symbol !== undefined) {
     const field = symbol === undefined ? 'speed' : 'symbol';
-    refuse(field, `"${field}" applies only to a replay.`, 'Add --replay FILE, or leave it out.');
+    refuseUsage(field, `"${field}" applies only to a replay.`, 'Add --replay FILE, or leave it out.');
   }
   return sources;
 }
@@ -76,11 +73,11 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
 async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
   if (!options.kafka) {
     if (options.kafkaTopic || options.kafkaGroup)
-      refuse('kafka', "Kafka's brokers are not given.", 'Add --kafka HOST:PORT.');
+      refuseUsage('kafka', "Kafka's brokers are not given.", 'Add --kafka HOST:PORT.');
     return undefined;
   }
   if (sources.length > 0) {
-    refuse(
+    refuseUsage(
       'kafka',
       'A service that reads Kafka cannot also follow or replay.',
       'Use "barcast relay SYMBOL" to put the exchange\'s trades on the topic.',
@@ -93,7 +90,7 @@ async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
 function readRetrainEvery(text: string): number {
   const every = parseDuration(text, 'retrainEvery');
   // Timers go no further than 24.8 days.
-  if (every > 24 * DAY) refuse('retrainEvery', `"retrainEvery" cannot be ${text}.`, 'Give 24d or less.');
+  if (every > 24 * DAY) refuseUsage('retrainEvery', `"retrainEvery" cannot be ${text}.`, 'Give 24d or less.');
   return every;
 }
 
@@ -102,7 +99,7 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
   const host = options.host?.replace(/^\[(.*)\]$/, '$1') || '127.0.0.1';
   const token = options.token || undefined;
   if (!(Number.isInteger(port) && port >= 0 && port <= 65_535)) {
-    refuse('port', `"port" cannot be ${port}.`, 'Give a whole number from 0 to 65535.');
+    refuseUsage('port', `"port" cannot be ${port}.`, 'Give a whole number from 0 to 65535.');
   }
   checkAccess(host, token);
   const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;

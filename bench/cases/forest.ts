@@ -1,11 +1,13 @@
 // npm run bench -- forest [small|large] [--all-peers]
 // scikit-learn needs minutes for each fit of the large table, so there it runs only with --all-peers.
+
 import { RandomForestRegression } from 'ml-random-forest';
 import type { Matrix } from '../../models/matrix.js';
+import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { type Benchmark, secondsTaken } from '../harness/benchmark.js';
 import { fitOurs, lightGbmVariants, printOutcomes, runContest } from '../models/fitting.js';
 import { THREADS, TREE_SETTINGS } from '../models/peers.js';
-import { rootMeanSquaredError, shapeOf, simulateTable } from '../models/tables.js';
+import { shapeOf, simulateTable } from '../models/tables.js';
 
 const settings = { ...TREE_SETTINGS, rowShare: 1, columnShare: 1 / 3 };
 
@@ -33,7 +35,7 @@ async function besideMlRandomForest() {
     barcast: await fitOurs({ learner: 'forest', settings: { ...settings, columnShare: 1 } }, training, test),
     'ml-random-forest': {
       seconds: await secondsTaken(() => peer.train(rows, [...training.targets])),
-      rmse: rootMeanSquaredError(peer.predict(toRows(test.features)), test.targets),
+      rmse: rootMeanSquaredError(Float64Array.from(peer.predict(toRows(test.features))), test.targets),
     },
   };
   printOutcomes(`forest on ${shapeOf(training)} simulated values, one run`, outcomes);

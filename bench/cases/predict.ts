@@ -1,12 +1,14 @@
 // npm run bench -- predict
+
 import { counted } from '../../base/wording.js';
 import { fitModel } from '../../models/fit.js';
 import { sliceRows } from '../../models/matrix.js';
+import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor, type Predictor } from '../../models/model.js';
 import { predictBatch } from '../../models/trees/batch.js';
 import { type Benchmark, type Contender, race, secondsTaken } from '../harness/benchmark.js';
 import { type AskPeer, BOOSTED_SETTINGS, fastestOf, THREADS, withPeers } from '../models/peers.js';
-import { rootMeanSquaredError, simulateTable, type Table } from '../models/tables.js';
+import { simulateTable, type Table } from '../models/tables.js';
 
 const [ROWS, COLUMNS, ROUNDS] = [100_000, 40, 7];
 const PEERS = ['LightGBM', 'XGBoost', 'ONNX Runtime'];
@@ -62,7 +64,7 @@ export default (() =>
       test: test.file,
       columns: COLUMNS,
     });
-    const disagreement = rootMeanSquaredError(theirs, predictor.predict(test.features));
+    const disagreement = rootMeanSquaredError(Float64Array.from(theirs), predictor.predict(test.features));
     if (!(disagreement < 1e-3))
       throw new Error(`ONNX Runtime's predictions differ from ours by ${disagreement}.`);
 

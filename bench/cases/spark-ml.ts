@@ -1,17 +1,19 @@
 // npm run bench -- spark-ml [--rows 100000] [--trees 20]
 // Our three learners beside Spark ML's on two workers, with the same rows, split and settings.
+
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { withScratchFolder } from '../../data/scratch.js';
 import { fitModel } from '../../models/fit.js';
+import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';
 import { pythonEnvironment, run } from '../../test/services/servers/install.js';
 import { startSparkCluster } from '../../test/services/servers/spark.js';
 import type { Benchmark } from '../harness/benchmark.js';
 import { type Outcome, printOutcomes } from '../models/fitting.js';
 import { THREADS } from '../models/peers.js';
-import { rootMeanSquaredError, shapeOf, simulateTable, type Table } from '../models/tables.js';
+import { shapeOf, simulateTable, type Table } from '../models/tables.js';
 import { FOR_SPEED } from '../spark/cluster.js';
 
 type Learner = 'linear' | 'forest' | 'boosted';

@@ -1,11 +1,13 @@
 // Races one of our tree learners against native peers, on a small and a large simulated table.
+
 import { fitModel } from '../../models/fit.js';
 import type { Dataset } from '../../models/matrix.js';
+import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';
 import { type Contender, race } from '../harness/benchmark.js';
 import { threadScaling } from '../harness/scaling.js';
 import { type AskPeer, fastestOf, THREADS, withPeers } from './peers.js';
-import { rootMeanSquaredError, shapeOf, simulateTable, type Table } from './tables.js';
+import { shapeOf, simulateTable, type Table } from './tables.js';
 
 export interface Contest {
   readonly learner: 'forest' | 'boosted';

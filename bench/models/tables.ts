@@ -35,9 +35,3 @@ export function simulateTable(rows: number, columns: number, seed: number): Tabl
   writeFileSync(file, targets, { flag: 'a' });
   return { features, targets, file };
 }
-
-export function rootMeanSquaredError(predictions: ArrayLike<number>, targets: Float64Array): number {
-  return Math.sqrt(
-    targets.reduce((sum, target, row) => sum + (predictions[row] - target) ** 2, 0) / targets.length,
-  );
-}

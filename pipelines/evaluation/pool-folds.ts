@@ -1,3 +1,4 @@
+import { concatColumns } from '../../data/bar.js';
 import {
   championOf,
   type ForecastTable,
@@ -15,20 +16,10 @@ export interface PooledFolds {
   champions: (Omit<Result, 'model' | 'champion'> & { verdict: string })[];
 }
 
-function concat(parts: Float64Array[]): Float64Array {
-  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  let start = 0;
-  for (const part of parts) {
-    joined.set(part, start);
-    start += part.length;
-  }
-  return joined;
-}
-
 function joinModels(parts: ModelColumns[], champion: boolean): ModelColumns {
   const [price, low80, high80, low95, high95] = (
     ['price', 'low80', 'high80', 'low95', 'high95'] as const
-  ).map((column) => concat(parts.map((part) => part[column])));
+  ).map((column) => concatColumns(parts.map((part) => part[column])));
   return { model: parts[0].model, champion, price, low80, high80, low95, high95 };
 }
 
@@ -42,8 +33,8 @@ function joinHorizon(parts: HorizonColumns[]): HorizonColumns {
   );
   return {
     horizon: parts[0].horizon,
-    volatility: concat(parts.map((part) => part.volatility)),
-    actual: concat(parts.map((part) => part.actual)),
+    volatility: concatColumns(parts.map((part) => part.volatility)),
+    actual: concatColumns(parts.map((part) => part.actual)),
     models: [...models, joinModels(parts.map(championOf), true)],
   };
 }
@@ -51,7 +42,7 @@ function joinHorizon(parts: HorizonColumns[]): HorizonColumns {
 /** Scores consecutive test periods as one. */
 export function poolFolds(tables: ForecastTable[]): PooledFolds {
   const scores = scoreForecasts({
-    time: concat(tables.map(({ time }) => time)),
+    time: concatColumns(tables.map(({ time }) => time)),
     horizons: tables[0].horizons.map((_, index) =>
       joinHorizon(tables.map(({ horizons }) => horizons[index])),
     ),

@@ -1,5 +1,6 @@
 // A run's test forecasts in Parquet, with the columns of `predict`: a block of rows for each horizon and
 // model, each block in time order.
+import { concatColumns } from '../../data/bar.js';
 import type { Home } from '../../data/store/home.js';
 import { decodeParquet, encodeParquet } from '../../data/store/parquet.js';
 import type { ModelName } from '../forecasting/fitted.js';
@@ -11,11 +12,7 @@ export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint
     horizon.models.map((model) => ({ time, ...horizon, ...model })),
   );
   type Block = (typeof blocks)[number];
-  const joined = (column: (block: Block) => Float64Array) => {
-    const values = new Float64Array(blocks.length * time.length);
-    for (const [index, block] of blocks.entries()) values.set(column(block), index * time.length);
-    return values;
-  };
+  const joined = (column: (block: Block) => Float64Array) => concatColumns(blocks.map(column));
   const repeated = <Value>(value: (block: Block) => Value) =>
     Array.from({ length: blocks.length * time.length }, (_, row) =>
       value(blocks[Math.floor(row / time.length)]),

@@ -1,5 +1,4 @@
 import { createRandom } from '../../base/random.js';
-import { toSeries } from '../../data/bar.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { scratchFolder } from './scratch.js';
@@ -45,8 +44,6 @@ export function walkBars({ count = 1500, seed = 1, signal = 0, tick = 0, quiet =
   }
   return bars;
 }
-
-export const walkSeries = (options = {}) => toSeries(walkBars(options));
 
 /** The bars without some of their fields. */
 export function without(bars, ...fields) {

@@ -2,7 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import type { BaseOptions } from '@platformatic/kafka';
-import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
+import { refuseUsage } from '../../../base/checks.js';
+import { errorMessage, explainError } from '../../../base/errors.js';
 import { listed, quoted } from '../../../base/wording.js';
 import type { KafkaOptions } from '../options.js';
 
@@ -20,10 +21,6 @@ export interface Cluster {
   client: BaseOptions;
 }
 
-function refuse(field: string, problem: string, cure: string): never {
-  throw new BarcastError('usage', problem, { cure, field });
-}
-
 /** The text is never repeated, in case it holds a password. */
 function parseBroker(text: string) {
   const [, bracketed, name, digits = '9092'] =
@@ -32,19 +29,23 @@ function parseBroker(text: string) {
   if (broker.host && broker.port > 0 && broker.port <= 65_535) return broker;
   const cure =
     'Give HOST:PORT, with commas between brokers and no scheme or password: --kafka localhost:9092.';
-  return refuse('kafka', "Kafka's brokers are missing or cannot be read.", cure);
+  return refuseUsage('kafka', "Kafka's brokers are missing or cannot be read.", cure);
 }
 
 /** Short enough for a suffix to fit within Kafka's 249 characters. */
 export function checkTopicName(field: string, name: string): string {
   if (/^(?!\.\.?$)[\w.-]{1,230}$/.test(name)) return name;
-  return refuse(field, `${quoted(name)} cannot name a topic.`, 'Use letters, digits, ".", "_" and "-".');
+  return refuseUsage(field, `${quoted(name)} cannot name a topic.`, 'Use letters, digits, ".", "_" and "-".');
 }
 
 async function readTls({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaOptions) {
   if (!(kafkaTls || kafkaCa || kafkaCert || kafkaKey)) return undefined;
   if (!kafkaCert !== !kafkaKey) {
-    refuse('kafkaCert', 'A client certificate needs its key.', 'Give both --kafka-cert and --kafka-key.');
+    refuseUsage(
+      'kafkaCert',
+      'A client certificate needs its key.',
+      'Give both --kafka-cert and --kafka-key.',
+    );
   }
   const [ca, cert, key] = await Promise.all(
     [kafkaCa, kafkaCert, kafkaKey].map(async (path) => {
@@ -53,14 +54,18 @@ async function readTls({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaOptions)
         Promise.reject(explainError(error) ?? error),
       );
       if (text.includes('-----BEGIN ')) return text;
-      return refuse('kafkaTls', `${path} is not a PEM file.`, 'Convert it with openssl or "keytool -rfc".');
+      return refuseUsage(
+        'kafkaTls',
+        `${path} is not a PEM file.`,
+        'Convert it with openssl or "keytool -rfc".',
+      );
     }),
   );
   try {
     return { secureContext: createSecureContext({ ca, cert, key }) };
   } catch (error) {
     const problem = `The client certificate cannot be used: ${errorMessage(error)}.`;
-    return refuse('kafkaCert', problem, 'Give a certificate and its own unencrypted key.');
+    return refuseUsage('kafkaCert', problem, 'Give a certificate and its own unencrypted key.');
   }
 }
 
@@ -69,11 +74,11 @@ function readSasl({ kafkaSasl, kafkaUsername: username, kafkaPassword: password 
   const [, mechanism] = Object.entries(MECHANISMS).find(([name]) => name === kafkaSasl?.toLowerCase()) ?? [];
   if (!mechanism) {
     const cure = `Set --kafka-sasl to ${listed(Object.keys(MECHANISMS), 'or')}.`;
-    refuse('kafkaSasl', 'The SASL mechanism is missing or unknown.', cure);
+    refuseUsage('kafkaSasl', 'The SASL mechanism is missing or unknown.', cure);
   }
   if (!username || !password) {
     const cure = 'Give --kafka-username, and set BARCAST_KAFKA_PASSWORD.';
-    refuse(username ? 'kafkaPassword' : 'kafkaUsername', 'SASL needs a user name and a password.', cure);
+    refuseUsage(username ? 'kafkaPassword' : 'kafkaUsername', 'SASL needs a user name and a password.', cure);
   }
   return { mechanism, username, password };
 }
