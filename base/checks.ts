@@ -1,5 +1,6 @@
 import { BarcastError } from './errors.js';
-import { formatCount, listed, quoted } from './wording.js';
+import { chooseFrom } from './suggest.js';
+import { formatCount, quoted } from './wording.js';
 
 export function refuseUsage(field: string, problem: string, cure: string): never {
   throw new BarcastError('usage', problem, { cure, field });
@@ -17,5 +18,5 @@ export function checkWhole(field: string, value: number, least: number, most: nu
 }
 
 export function checkChoice(field: string, value: string, choices: readonly string[]): void {
-  if (!choices.includes(value)) refuseOption(field, value, `Choose ${listed(choices, 'or')}.`);
+  if (!choices.includes(value)) refuseOption(field, value, chooseFrom(String(value), choices));
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { errorCode, explainError } from '../base/errors.js';
-import { printError } from './output/print.js';
+import { invocation, printError } from './output/print.js';
 import { createProgram } from './program.js';
 
 // A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short.
@@ -14,7 +14,13 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 try {
-  await createProgram().parseAsync();
+  await createProgram()
+    .hook('preAction', (_, command) => {
+      const { json, format, home } = command.opts();
+      invocation.json = json || format === 'json';
+      if (command.getOptionValueSource('home') === 'cli') invocation.home = home;
+    })
+    .parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     // Commander has printed its own message, or the help that was asked for.

@@ -1,5 +1,6 @@
 import picocolors from 'picocolors';
 import { BarcastError } from '../../base/errors.js';
+import { shellWord } from './shell.js';
 
 function colorsFor(stream: NodeJS.WriteStream) {
   return picocolors.createColors(
@@ -40,9 +41,23 @@ function printAside(text: string): void {
   process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`);
 }
 
-/** A remark or a suggested next step, kept off stdout. */
+/** A remark, kept off stdout. */
 export function printNote(text: string): void {
   printAside(stderrColors.dim(text));
+}
+
+/** How the running command was called, as far as that shapes what is printed. `home` is the flag's, if typed. */
+export const invocation: { json?: boolean; home?: string } = {};
+
+/** A barcast command that can be pasted, and works on the same home as the running one. */
+export function commandLine(words: readonly string[]): string {
+  const home = invocation.home === undefined ? [] : ['--home', invocation.home];
+  return ['barcast', ...words, ...home].map((word) => shellWord(word)).join(' ');
+}
+
+/** Suggests the command to run next, given as its words after `barcast`. Silent under `--json`. */
+export function printNext(command: readonly string[]): void {
+  if (!invocation.json) printNote(`Next: ${commandLine(command)}`);
 }
 
 export function printWarning(text: string): void {
