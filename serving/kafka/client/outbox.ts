@@ -1,6 +1,6 @@
-import { compatibilityPartitioner, type MessageToProduce, Producer } from '@platformatic/kafka';
 import pLimit from 'p-limit';
 import { isConnectionLost } from './failures.js';
+import { compatibilityPartitioner, type MessageToProduce, Producer } from './library.js';
 import type { Cluster } from './settings.js';
 
 /** Half of what a broker takes by default. */

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Consumer } from '@platformatic/kafka';
 import { BarcastError } from '../../../base/errors.js';
 import { parseDuration } from '../../../data/duration.js';
 import type { Context } from '../../context.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
+import { Consumer } from '../client/library.js';
 import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
 import { ensureTopic } from '../client/topics.js';
 import type { ConsumeOptions } from '../options.js';

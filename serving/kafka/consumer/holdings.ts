@@ -1,9 +1,9 @@
-import type { Consumer } from '@platformatic/kafka';
 import { BarcastError } from '../../../base/errors.js';
 import type { FeedState } from '../../../data/exchange/source.js';
 import type { Context } from '../../context.js';
 import { type Intake, openIntake } from '../../live/intake.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
+import type { Consumer } from '../client/library.js';
 import type { LogRecord } from '../client/reader.js';
 import { isKeyOf, readTopicMessage, type TopicMessage } from '../messages.js';
 import type { Inheritance, Outputs } from './outputs.js';

@@ -1,5 +1,5 @@
 // The topics that a group writes. Its bars also carry each symbol from one owner to the next.
-import type { Consumer } from '@platformatic/kafka';
+
 import { z } from 'zod';
 import { isPayload, parseJson } from '../../../data/exchange/messages.js';
 import { settle } from '../../../data/store/bars/merge.js';
@@ -7,6 +7,7 @@ import type { StoredBar } from '../../../data/store/bars/stored.js';
 import { HOUR } from '../../../data/time.js';
 import type { RecordedForecast } from '../../../pipelines/record/forecast-record.js';
 import { presentBar } from '../../api/present-bar.js';
+import type { Consumer } from '../client/library.js';
 import { Outbox } from '../client/outbox.js';
 import { type LogRecord, offsetsAt, readPartition } from '../client/reader.js';
 import type { Cluster } from '../client/settings.js';
