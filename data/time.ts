@@ -21,6 +21,15 @@ export function formatTime(time: number): string {
   return new Date(time).toISOString().replace('.000Z', 'Z');
 }
 
+/** "2025-04-01". */
+export function formatDay(time: number): string {
+  return formatTime(time).slice(0, 10);
+}
+
+export function startOfDay(time: number): number {
+  return Math.floor(time / DAY) * DAY;
+}
+
 /** "2025-04-01 00:00", for people. */
 export function formatMinute(time: number | string): string {
   return new Date(time).toISOString().slice(0, 16).replace('T', ' ');

@@ -1,11 +1,12 @@
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
-import type { FetchResult } from '../../data/archive/fetch.js';
 import { ARCHIVE_KINDS } from '../../data/archive/files.js';
-import type { FailedFetch, FetchedFile, FetchOptions } from '../../data/archive/settings.js';
+import type { FailedFetch, FetchedFile, FetchResult } from '../../data/archive/result.js';
+import type { FetchOptions } from '../../data/archive/settings.js';
 import { MARKET_NAMES, MARKETS } from '../../data/market.js';
-import { DAY } from '../../data/time.js';
+import { DAY, formatDay } from '../../data/time.js';
+import { untilInterrupted } from '../interrupt.js';
 import {
   examples,
   fromOption,
@@ -15,7 +16,7 @@ import {
   toOption,
   wholeNumber,
 } from '../options/common.js';
-import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
+import { print, printError, printJson, printNext, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
 function printProblems(file: FetchedFile | FailedFetch): void {
@@ -24,21 +25,20 @@ function printProblems(file: FetchedFile | FailedFetch): void {
 }
 
 function printSummary({ symbol, market, kind, from, to, skippedDays, files, failures }: FetchResult): void {
-  const total = (field: 'downloaded' | 'added') => files.reduce((sum, file) => sum + file[field], 0);
+  const total = (field: 'downloadedBytes' | 'added') => files.reduce((sum, file) => sum + file[field], 0);
   const outcomes = [
     `${counted(total('added'), 'new bar')} from ${counted(files.length, 'file')}`,
-    files.length > 0 && `${(total('downloaded') / 1e6).toFixed(2)} MB downloaded`,
+    files.length > 0 && `${(total('downloadedBytes') / 1e6).toFixed(2)} MB downloaded`,
     skippedDays > 0 && `${counted(skippedDays, 'day')} already ingested`,
     failures.length > 0 && `${counted(failures.length, 'file')} failed`,
   ];
   const days = counted((Date.parse(to) - Date.parse(from)) / DAY, 'day');
   print(
-    `${symbol} ${MARKET_NAMES[market]} ${kind}, ${days} from ${from}: ${outcomes.filter(Boolean).join(', ')}.`,
+    `${symbol} ${MARKET_NAMES[market]} ${kind}, ${days} from ${formatDay(Date.parse(from))}: ${outcomes.filter(Boolean).join(', ')}.`,
   );
   if (files[0]?.path) print(`The zips are in ${dirname(files[0].path)}.`);
-  printNote(
-    failures.length > 0 ? 'Run the command again to retry what failed.' : `Next: barcast train ${symbol}`,
-  );
+  if (failures.length > 0) printNote('Run the command again to retry what failed.');
+  else printNext(['train', symbol]);
 }
 
 export function addFetch(program: Command): void {
@@ -48,7 +48,7 @@ export function addFetch(program: Command): void {
     .description(
       "Download whole UTC days from Binance's public archive, check them and store them as 1-minute bars. Days already ingested are skipped, and an interrupted run carries on when repeated.",
     )
-    .argument('<symbol>', 'as Binance spells it, such as BTCUSDT')
+    .argument('<symbol>', 'the symbol as Binance spells it, such as BTCUSDT')
     .addOption(fromOption())
     .addOption(toOption())
     .option(
@@ -60,16 +60,18 @@ export function addFetch(program: Command): void {
       new Option('--kind <kind>', 'what to download (default: klines, the smallest)').choices(ARCHIVE_KINDS),
     )
     .addOption(
-      new Option('--market <market>', "(default: the stored bars' market, else spot)").choices(MARKETS),
+      new Option('--market <market>', "market to download (default: the stored bars', else spot)").choices(
+        MARKETS,
+      ),
     )
     .option('--as <symbol>', 'store under another symbol')
     .option('--keep', 'keep the zips, under downloads/ in the home')
-    .option('--force', 'download days that are already ingested too')
+    .option('--force', "download days that are already ingested too, and prefer the archive's bars")
     .option('--parallel <n>', 'files to download at once (default: 4)', wholeNumber(1, 16))
     .option('--retries <n>', 'further attempts at a failed request (default: 5)', wholeNumber(0, 100))
     .option('--proxy <url>', 'HTTP proxy (default: from HTTPS_PROXY and NO_PROXY)')
     .addOption(
-      new Option('--base-url <url>', 'a mirror of https://data.binance.vision').env('BARCAST_ARCHIVE_URL'),
+      new Option('--archive-url <url>', 'a mirror of https://data.binance.vision').env('BARCAST_ARCHIVE_URL'),
     )
     .addOption(threadsOption())
     .addOption(jsonOption())
@@ -85,8 +87,16 @@ export function addFetch(program: Command): void {
       const { fetchArchive } = await import('../../data/archive/fetch.js');
       const { openHome } = await import('../../data/store/home.js');
       const home = await openHome(flags.home);
-      const result = await withProgress((onProgress) =>
-        fetchArchive(home, symbol, { ...flags, onProgress, onRetry: printWarning, onFile: printProblems }),
+      const result = await untilInterrupted((signal) =>
+        withProgress((onProgress) =>
+          fetchArchive(home, symbol, {
+            ...flags,
+            signal,
+            onProgress,
+            onWarning: printWarning,
+            onFile: printProblems,
+          }),
+        ),
       );
       for (const { message } of result.missing) printWarning(message);
       const failures = result.failures.map(({ name, error }) => ({ name, error: error.message }));

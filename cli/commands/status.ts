@@ -1,14 +1,15 @@
 import type { Command } from 'commander';
-import type { BarcastError } from '../../base/errors.js';
+import { BarcastError } from '../../base/errors.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { BAR_COLUMNS } from '../../data/bar.js';
 import { MARKET_NAMES } from '../../data/market.js';
+import { isSimulated } from '../../data/simulate/symbol.js';
 import type { SymbolSummary } from '../../data/store/bars/read.js';
 import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
-import { DAY, formatMinute, formatTime, HOUR, MINUTE, type TimeRange } from '../../data/time.js';
+import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../data/time.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
-import { print, printError, printJson, printNote } from '../output/print.js';
+import { commandLine, print, printError, printJson, printNext, printNote } from '../output/print.js';
 import { type Column, formatTable } from '../output/table.js';
 
 const MOST_GAPS_SHOWN = 20;
@@ -31,7 +32,10 @@ function formatLength(gap: Gap): string {
 
 const SYMBOL_COLUMNS: Column<SymbolStatus>[] = [
   { heading: 'Symbol', cell: ({ symbol }) => symbol },
-  { heading: 'Market', cell: ({ market }) => (market ? MARKET_NAMES[market] : '-') },
+  {
+    heading: 'Market',
+    cell: ({ symbol, market }) => (isSimulated(symbol) ? 'simulated' : market ? MARKET_NAMES[market] : '-'),
+  },
   { heading: 'Bars', cell: ({ bars }) => formatCount(bars), numeric: true },
   { heading: 'First (UTC)', cell: ({ from }) => formatMinute(from) },
   { heading: 'Last', cell: ({ to }) => formatMinute(to - MINUTE) },
@@ -50,14 +54,29 @@ const GAP_COLUMNS: Column<Gap>[] = [
   { heading: 'Length', cell: formatLength, numeric: true },
 ];
 
-function withIsoTimes<Range extends Required<TimeRange>>(range: Range) {
-  return { ...range, from: formatTime(range.from), to: formatTime(range.to) };
+const withIsoTimes = ({ from, to }: Gap) => ({ from: formatTime(from), to: formatTime(to) });
+
+function toJson(status: SymbolStatus) {
+  const { symbol, market, bars, columns, sources, incomplete, gaps, longestGap, promotedRun } = status;
+  return {
+    symbol,
+    market,
+    simulated: isSimulated(symbol),
+    bars,
+    ...withIsoTimes(status),
+    columns,
+    sources,
+    incomplete,
+    gaps,
+    longestGap: longestGap && withIsoTimes(longestGap),
+    promotedRun,
+  };
 }
 
 function printSymbols(home: Home, symbols: SymbolStatus[]): void {
   if (symbols.length === 0) {
     print(`There are no bars in ${home.path}.`);
-    printNote('Next: barcast ingest FILE, barcast fetch SYMBOL or barcast demo');
+    printNote(`Add some with ${commandLine(['fetch', 'BTCUSDT'])} or ${commandLine(['ingest', 'FILE'])}`);
     return;
   }
   print(formatTable(SYMBOL_COLUMNS, symbols));
@@ -70,14 +89,17 @@ function printDetails({ columns, sources }: SymbolStatus, gaps: Gap[]): void {
   print(`\nSources: ${listed(sources)}\nColumns: ${columns.map((field) => BAR_COLUMNS[field]).join(', ')}`);
   if (gaps.length === 0) return;
   const longest = new Set(gaps.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_GAPS_SHOWN));
-  print(
-    `\n${formatTable(
-      GAP_COLUMNS,
-      gaps.filter((gap) => longest.has(gap)),
-    )}`,
-  );
+  const shown = gaps.filter((gap) => longest.has(gap));
+  print(`\n${formatTable(GAP_COLUMNS, shown)}`);
   if (longest.size < gaps.length)
     printNote(`These are the ${longest.size} longest gaps; --json lists them all.`);
+}
+
+/** Damage to one symbol is reported, and does not hide the others. */
+function onDamaged(error: unknown): undefined {
+  if (!(error instanceof BarcastError)) throw error;
+  printError(error);
+  process.exitCode = 1;
 }
 
 async function showStatus(symbol: string | undefined, flags: ReportFlags): Promise<void> {
@@ -85,27 +107,24 @@ async function showStatus(symbol: string | undefined, flags: ReportFlags): Promi
   const { describeSymbol, listSymbols, readGaps } = await import('../../data/store/bars/read.js');
   const { promotedRun } = await import('../../pipelines/runs/promotion.js');
   const home = await openHome(flags.home);
-  const onDamaged = (error: BarcastError) => {
-    printError(error);
-    process.exitCode = 1;
-  };
   const summaries =
     symbol === undefined ? await listSymbols(home, { onDamaged }) : [await describeSymbol(home, symbol)];
   const gaps = symbol === undefined ? undefined : await readGaps(home, symbol);
   const symbols = await Promise.all(
-    summaries.map(async (summary) => ({ ...summary, promotedRun: await promotedRun(home, summary.symbol) })),
+    summaries.map(async (summary) => ({
+      ...summary,
+      promotedRun: await promotedRun(home, summary.symbol).catch(onDamaged),
+    })),
   );
 
   if (flags.json) {
-    const described = symbols.map((status) => ({
-      ...withIsoTimes(status),
-      longestGap: status.longestGap && withIsoTimes(status.longestGap),
-      allGaps: gaps?.map(withIsoTimes),
-    }));
+    const described = symbols.map((status) => ({ ...toJson(status), allGaps: gaps?.map(withIsoTimes) }));
     return printJson({ home: home.path, symbols: described });
   }
   if (symbols.length > 0 || !process.exitCode) printSymbols(home, symbols);
   if (gaps) printDetails(symbols[0], gaps);
+  if (symbols.length > 0 && !process.exitCode && symbols.every((status) => !status.promotedRun))
+    printNext(['train', symbols[0].symbol]);
 }
 
 export function addStatus(program: Command): void {

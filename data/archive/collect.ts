@@ -3,7 +3,7 @@ import { BarcastError } from '../../base/errors.js';
 import { type ArchiveFile, dailyFile, planFiles } from './files.js';
 import type { Holdings } from './holdings.js';
 import { RetriesSpent } from './http.js';
-import type { FailedFetch, FetchedFile } from './settings.js';
+import type { FailedFetch, FetchedFile } from './result.js';
 import { createTransfer, type FetchJob, type OnStep } from './transfer.js';
 
 /** This many files in a row that run out of retries mean that the server, not a file, is at fault. */
@@ -67,7 +67,7 @@ export async function collectDays(
     } catch (error) {
       if (!(error instanceof BarcastError)) throw error;
       if (isMonthly && error.kind === 'bad-data') {
-        options.onRetry?.(`${error.problem} Trying the daily files instead.`);
+        options.onWarning?.(`${error.problem} Trying the daily files instead.`);
         damagedMonths.set(file, error);
         return file.days;
       }

@@ -1,38 +1,17 @@
 import { join } from 'node:path';
-import type { Market } from '../market.js';
 import { type Home, prepareHome } from '../store/home.js';
 import { withLock } from '../store/lock.js';
-import { DAY } from '../time.js';
+import { DAY, formatTime, startOfDay } from '../time.js';
 import { collectDays } from './collect.js';
-import { type ArchiveKind, daysBetween, formatDay, startOfDay } from './files.js';
+import { daysBetween } from './files.js';
 import { openHoldings } from './holdings.js';
 import { createHttpClient } from './http.js';
-import { explainMissing, explainNothingFound, latestPublishedDay, type MissingDays } from './missing.js';
-import {
-  type FailedFetch,
-  type FetchedFile,
-  type FetchOptions,
-  resolveDays,
-  resolveFetch,
-} from './settings.js';
+import { explainMissing, explainNothingFound, latestPublishedDay } from './missing.js';
+import type { FetchResult } from './result.js';
+import { type FetchOptions, resolveDays, resolveFetch } from './settings.js';
 import { downloadsFolder, type FetchJob } from './transfer.js';
 
-export interface FetchResult {
-  /** As stored. */
-  symbol: string;
-  market: Market;
-  kind: ArchiveKind;
-  /** The ISO days asked for; `to` is exclusive. */
-  from: string;
-  to: string;
-  /** Days that were already ingested. */
-  skippedDays: number;
-  files: FetchedFile[];
-  /** Days that the archive does not have, and why. */
-  missing: MissingDays[];
-  /** A file that fails does not stop the others. */
-  failures: FailedFetch[];
-}
+export type { FetchResult };
 
 /** Binance opened in this month. */
 const ARCHIVE_START = Date.UTC(2017, 6);
@@ -62,8 +41,8 @@ async function runJob(
     symbol,
     market,
     kind,
-    from: formatDay(range.from),
-    to: formatDay(range.to),
+    from: formatTime(range.from),
+    to: formatTime(range.to),
     skippedDays: possible.length - wanted.length,
     files,
     missing: explainMissing(absent, range, today),
@@ -71,20 +50,18 @@ async function runJob(
   };
 }
 
-/**
- * Downloads whole days from Binance's public archive and ingests them. Throws if the archive has none of the
- * days or cannot be used; otherwise check `missing` and `failures`. Calling it again carries on from where
- * it stopped.
- */
-export async function fetchArchive(
+/** As `fetchArchive`, with the first pause between attempts given. */
+export async function fetchWithDelay(
   home: Home,
   symbol: string,
-  options: FetchOptions = {},
+  options: FetchOptions,
+  retryDelayMs?: number,
 ): Promise<FetchResult> {
   const settings = await resolveFetch(home, symbol, options);
   const stopper = new AbortController();
   const signal = AbortSignal.any([stopper.signal, ...(options.signal ? [options.signal] : [])]);
-  const client = createHttpClient(settings.baseUrl, { ...options, signal });
+  const { proxy, retries, onWarning: onRetry } = options;
+  const client = createHttpClient(settings.archiveUrl, { proxy, retries, retryDelayMs, onRetry, signal });
   const job = { ...settings, home, client, options: { ...options, signal } };
   const record = join(downloadsFolder(home), 'fetched', settings.storedAs);
   try {
@@ -95,4 +72,13 @@ export async function fetchArchive(
   } finally {
     await client.close();
   }
+}
+
+/**
+ * Downloads whole days from Binance's public archive and ingests them. Throws if the archive has none of the
+ * days or cannot be used; otherwise check `missing` and `failures`. Calling it again carries on from where
+ * it stopped.
+ */
+export function fetchArchive(home: Home, symbol: string, options: FetchOptions = {}): Promise<FetchResult> {
+  return fetchWithDelay(home, symbol, options);
 }

@@ -1,5 +1,5 @@
 import type { Market } from '../market.js';
-import { DAY, formatTime, monthOf, startOfNextMonth } from '../time.js';
+import { DAY, formatDay, monthOf, startOfNextMonth } from '../time.js';
 
 export const ARCHIVE_KINDS = ['klines', 'aggTrades', 'trades'] as const;
 export type ArchiveKind = (typeof ARCHIVE_KINDS)[number];
@@ -26,13 +26,10 @@ export interface ArchiveFile {
   days: number[];
 }
 
-/** "2025-04-01". */
-export function formatDay(time: number): string {
-  return formatTime(time).slice(0, 10);
-}
-
-export function startOfDay(time: number): number {
-  return Math.floor(time / DAY) * DAY;
+/** From the start of one day to the start of a later one. */
+export interface DayRange {
+  from: number;
+  to: number;
 }
 
 export function daysBetween(from: number, to: number): number[] {

@@ -8,8 +8,8 @@ import { unlessMissing, writeFileAtomically } from '../store/atomic.js';
 import { readStoredBars } from '../store/bars/read.js';
 import type { BarSource } from '../store/bars/stored.js';
 import type { Home } from '../store/home.js';
-import { DAY, MINUTE, monthOf, startOfNextMonth } from '../time.js';
-import { type ArchiveKind, formatDay, startOfDay } from './files.js';
+import { DAY, formatDay, MINUTE, monthOf, startOfDay, startOfNextMonth } from '../time.js';
+import type { ArchiveKind } from './files.js';
 
 const MINUTES_A_DAY = DAY / MINUTE;
 

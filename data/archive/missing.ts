@@ -1,29 +1,15 @@
 // Why days are not in the archive. It has no index on this host, so the reasons come from a few probes.
 import { BarcastError } from '../../base/errors.js';
 import { MARKET_NAMES, MARKETS } from '../market.js';
-import { DAY } from '../time.js';
+import { DAY, formatDay, formatTime } from '../time.js';
 import { publishedChecksum } from './download.js';
-import { ARCHIVE_KINDS, type Dataset, dailyFile, formatDay } from './files.js';
+import { ARCHIVE_KINDS, type Dataset, type DayRange, dailyFile } from './files.js';
 import type { HttpClient } from './http.js';
+import type { MissingDays } from './result.js';
 
 /** A day usually appears within hours of its end, but has been days late. */
 const LONGEST_DELAY = 7 * DAY;
 const WHEN_PUBLISHED = 'A day usually appears about six hours after it ends (UTC), sometimes days later.';
-
-export interface MissingDays {
-  /** ISO days; `to` is exclusive. */
-  from: string;
-  to: string;
-  /** `before-first` and `after-last` are relative to the days of the range that have bars. */
-  reason: 'not-published' | 'before-first' | 'after-last' | 'gap';
-  message: string;
-}
-
-/** From the start of one day to the start of a later one. */
-export interface DayRange {
-  from: number;
-  to: number;
-}
 
 /** "2025-04-01", or "2025-04-01 to 2025-04-03" with the last day included. */
 function describeDays({ from, to }: DayRange): string {
@@ -57,8 +43,8 @@ export function explainMissing(days: readonly number[], range: DayRange, today: 
   return runs.map((run) => {
     const span = describeDays(run);
     const because = (reason: MissingDays['reason'], message: string) => ({
-      from: formatDay(run.from),
-      to: formatDay(run.to),
+      from: formatTime(run.from),
+      to: formatTime(run.to),
       reason,
       message,
     });

@@ -1,34 +1,17 @@
 import { checkChoice, checkWhole, refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { MOST_THREADS } from '../ingest/settings.js';
 import { MARKET_NAMES, MARKETS, type Market } from '../market.js';
 import { describeSymbol } from '../store/bars/read.js';
 import type { Home } from '../store/home.js';
 import { parseSymbol } from '../symbol.js';
-import { DAY, EARLIEST_TIME, LATEST_TIME, parseTimeRange, type TimeRangeInput } from '../time.js';
-import { ARCHIVE_KINDS, type ArchiveKind, type Dataset, startOfDay } from './files.js';
+import { DAY, EARLIEST_TIME, LATEST_TIME, parseTimeRange, startOfDay, type TimeRangeInput } from '../time.js';
+import { ARCHIVE_KINDS, type ArchiveKind, type Dataset, type DayRange } from './files.js';
 import { unlessUnknown } from './holdings.js';
-import type { HttpOptions } from './http.js';
-import type { DayRange } from './missing.js';
+import type { FailedFetch, FetchedFile } from './result.js';
 
-export interface FetchedFile {
-  name: string;
-  /** Bytes that came over the network this time. */
-  downloaded: number;
-  bars: number;
-  /** Minutes that the store did not have. */
-  added: number;
-  warnings: string[];
-  /** Where the zip is, with `keep`. */
-  path?: string;
-}
-
-export interface FailedFetch {
-  name: string;
-  error: BarcastError;
-}
-
-export interface FetchOptions extends TimeRangeInput, TaskOptions, HttpOptions {
+export interface FetchOptions extends TimeRangeInput, TaskOptions {
   /** How many days: from `from`, up to `to`, or with neither the newest that are published. */
   days?: number;
   /** `klines` by default, which are by far the smallest. */
@@ -42,10 +25,18 @@ export interface FetchOptions extends TimeRangeInput, TaskOptions, HttpOptions {
   /** Download days that are already ingested too, and prefer the archive's bars where they differ. */
   force?: boolean;
   /** By default `BARCAST_ARCHIVE_URL`, else Binance's archive. */
+  archiveUrl?: string;
   baseUrl?: string;
+  /** An HTTP proxy; by default the one that the environment names. */
+  proxy?: string;
+  /** Further attempts at a request whose failure may pass; 5 by default. */
+  retries?: number;
   /** Files to download at once; 4 by default. */
   parallel?: number;
+  /** One for each core by default. */
   threads?: number;
+  /** Told of each failure that will be retried, as a sentence. */
+  onWarning?: (message: string) => void;
   /** Called as soon as a file's bars are on disk, or it has failed. */
   onFile?: (file: FetchedFile | FailedFetch) => void;
 }
@@ -54,17 +45,18 @@ export interface FetchSettings {
   dataset: Dataset;
   /** The symbol in the store. */
   storedAs: string;
-  baseUrl: string;
+  archiveUrl: string;
   parallel: number;
 }
 
 const DEFAULT_DAYS = { klines: 30, aggTrades: 7, trades: 7 };
 
 export async function resolveFetch(home: Home, name: string, options: FetchOptions): Promise<FetchSettings> {
-  const { kind = 'klines', parallel = 4, days = 1, retries = 0 } = options;
+  const { kind = 'klines', parallel = 4, days = 1, retries = 0, threads = 1 } = options;
   checkWhole('days', days, 1, 36_500);
   checkWhole('parallel', parallel, 1, 16);
   checkWhole('retries', retries, 0, 100);
+  checkWhole('threads', threads, 1, MOST_THREADS);
   checkChoice('kind', kind, ARCHIVE_KINDS);
 
   const symbol = parseSymbol(name);
@@ -78,8 +70,9 @@ export async function resolveFetch(home: Home, name: string, options: FetchOptio
       field: 'market',
     });
   }
-  const baseUrl = options.baseUrl || process.env.BARCAST_ARCHIVE_URL || 'https://data.binance.vision';
-  return { dataset: { symbol, market, kind }, storedAs, baseUrl, parallel };
+  const archiveUrl =
+    options.archiveUrl || options.baseUrl || process.env.BARCAST_ARCHIVE_URL || 'https://data.binance.vision';
+  return { dataset: { symbol, market, kind }, storedAs, archiveUrl, parallel };
 }
 
 /** The whole UTC days that the options touch. `publishedUntil` is called only if they leave the end open. */

@@ -8,7 +8,8 @@ import { discardDownload, download, hasChecksum, publishedChecksum } from './dow
 import type { ArchiveFile } from './files.js';
 import type { Holdings } from './holdings.js';
 import type { HttpClient } from './http.js';
-import type { FetchedFile, FetchOptions, FetchSettings } from './settings.js';
+import type { FetchedFile } from './result.js';
+import type { FetchOptions, FetchSettings } from './settings.js';
 
 /** What every step of one fetch shares. */
 export interface FetchJob extends FetchSettings {
@@ -24,7 +25,7 @@ export type OnStep = (days: readonly number[], stage: string, done: number) => v
 interface Arrival {
   file: ArchiveFile;
   zip: string;
-  downloaded: number;
+  downloadedBytes: number;
 }
 
 /** Of a file's share of the progress bar; the rest is for reading it. */
@@ -45,24 +46,24 @@ async function obtain(job: FetchJob, file: ArchiveFile, onStep: OnStep): Promise
   const checksum = await publishedChecksum(job.client, file.path);
   if (checksum === undefined) return undefined;
   const { kept, unfinished } = placesFor(job, file);
-  if (await hasChecksum(kept, checksum)) return { file, zip: kept, downloaded: 0 };
+  if (await hasChecksum(kept, checksum)) return { file, zip: kept, downloadedBytes: 0 };
 
-  let downloaded = 0;
+  let downloadedBytes = 0;
   const found = await download(
     job.client,
     { path: file.path, checksum, file: unfinished },
     (bytes, share) => {
-      downloaded += bytes;
+      downloadedBytes += bytes;
       onStep(file.days, `Downloading ${file.name}`, DOWNLOAD_SHARE * share);
     },
   );
-  return found ? { file, zip: unfinished, downloaded } : undefined;
+  return found ? { file, zip: unfinished, downloadedBytes } : undefined;
 }
 
 /** Keeps or deletes an ingested zip, and says what became of its bars. */
 async function conclude(
   job: FetchJob,
-  { file, zip, downloaded }: Arrival,
+  { file, zip, downloadedBytes }: Arrival,
   result: IngestResult,
 ): Promise<FetchedFile> {
   const error = result.failures.find(({ path }) => path.startsWith(zip))?.error;
@@ -86,7 +87,7 @@ async function conclude(
   const tables = result.files.filter(({ path }) => path.startsWith(zip));
   return {
     name: file.name,
-    downloaded,
+    downloadedBytes,
     bars: tables.reduce((sum, { bars }) => sum + bars, 0),
     added: tables.reduce((sum, { added }) => sum + added, 0),
     warnings: tables.flatMap(({ warnings }) => warnings),

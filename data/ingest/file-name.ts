@@ -28,9 +28,10 @@ const NOT_SYMBOLS =
 
 const EXTENSIONS = /(\.(csv|tsv|txt|json|jsonl|ndjson|log|parquet|xlsx|gz|zip))+$/i;
 /** As in Binance's archive: SYMBOL-trades-2025-04-01, SYMBOL-aggTrades-2025-04, SYMBOL-1m-2025-04. */
-const ARCHIVE_NAME = /^([^-\s]+)-(?:trades|aggTrades|\d+(?:s|m|h|d|w|mo))-(\d{4}-\d\d(?:-\d\d)?)(.*)$/i;
-/** What follows a pair in the name of a futures contract: a kind, a delivery date or the currency of settlement. */
-const CONTRACT = /^(?:[-_](?:PERP|SWAP|USD[TC])|[-_][23]\d(?:03|06|09|12)(?:2\d|3[01]))(?![A-Z\d])/i;
+const ARCHIVE_NAME =
+  /^([^-\s]+|\S+\.SIM)-(?:trades|aggTrades|\d+(?:s|m|h|d|w|mo))-(\d{4}-\d\d(?:-\d\d)?)(.*)$/i;
+/** What may follow a pair: the mark of simulated data, or a future's kind, settlement currency or delivery date. */
+const PAIR_ENDING = /^(?:\.SIM|[-_](?:PERP|SWAP|USD[TC])|[-_][23]\d(?:03|06|09|12)(?:2\d|3[01]))(?![A-Z\d])/i;
 const STEP =
   /(?:^|[-_ .,])(?:(\d+)[-_ ]?(m|mins?|minutes?|h|hours?|hr|d|days?)|([MHD])(\d+)|(minute|hour|daily|day)(?:ly)?)(?![a-z\d])/i;
 
@@ -56,8 +57,8 @@ function pairsIn(stem: string): { symbol: string; sure: boolean }[] {
     const base = apart ? before : quote && word.slice(0, -quote.length);
     if (!base || !(apart || (!QUOTES.includes(upper) && isBase(base, word.slice(base.length), true))))
       return [];
-    const contract = CONTRACT.exec(stem.slice(index + token.length))?.[0] ?? '';
-    const symbol = normalizeSymbol((apart ? before + joint + word : word) + contract);
+    const ending = PAIR_ENDING.exec(stem.slice(index + token.length))?.[0] ?? '';
+    const symbol = normalizeSymbol((apart ? before + joint + word : word) + ending);
     return symbol ? [{ symbol, sure: !apart || WELL_KNOWN.has(base.toUpperCase()) }] : [];
   });
 }

@@ -11,7 +11,7 @@ import type { ReadSettings } from '../layouts/read.js';
 import { UnsuitableTable } from '../tables/table.js';
 import { formatMinute } from '../time.js';
 import { readNames, symbolNamed } from './file-name.js';
-import { readingWarnings } from './warnings.js';
+import { readingWarnings, simulationWarnings } from './warnings.js';
 
 /** What the user has said of the files. `symbol` overrides their own. */
 export type FileSettings = Omit<ReadSettings, 'fileName' | 'namedStep'>;
@@ -100,7 +100,11 @@ async function readSource(
     checkSums(reading);
     const symbol =
       context.symbol ?? reading.symbol ?? symbolNamed(reading.sheet ?? '') ?? outside ?? noSymbol(reading);
-    return { ...reading, symbol, warnings: readingWarnings(reading, named, context.zone) };
+    const warnings = [
+      ...readingWarnings(reading, named, context.zone),
+      ...simulationWarnings(symbol, outside),
+    ];
+    return { ...reading, symbol, warnings };
   });
   return [...ready, ...results.filter((result) => result instanceof UnsuitableTable)];
 }

@@ -34,7 +34,7 @@ export interface IngestOptions extends TaskOptions {
   onFile?: (file: IngestedFile | FailedFile) => void;
 }
 
-const MOST_THREADS = 256;
+export const MOST_THREADS = 256;
 
 /** Checks every option, and reads those that say how to read files. */
 export function readOptions(options: IngestOptions): FileSettings {

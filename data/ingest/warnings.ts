@@ -3,6 +3,7 @@ import { type BarSeries, seriesBetween } from '../bar.js';
 import type { TimeZone } from '../dates/zone.js';
 import type { Reading, Repairs } from '../input/reading.js';
 import { MARKET_NAMES, type Market } from '../market.js';
+import { isSimulated } from '../simulate/symbol.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
 import { formatMinute, MINUTE } from '../time.js';
 import type { NameFacts } from './file-name.js';
@@ -79,6 +80,12 @@ export function readingWarnings(
     warnings.push('Its times are epochs or say their own zone, so --timezone does not apply.');
   }
   return [...notes, ...warnings, ...leapWarnings(bars), ...periodWarnings(bars, period)];
+}
+
+export function simulationWarnings(symbol: string, named: string | undefined): string[] {
+  return named && isSimulated(named) && !isSimulated(symbol)
+    ? [`Its name says that it is simulated, but nothing will label ${symbol} as simulated.`]
+    : [];
 }
 
 /** Where only one side has told its market, the store cannot check that they are the same. */

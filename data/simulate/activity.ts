@@ -37,13 +37,13 @@ function rhythm(time: number): number {
 }
 
 /** Log volatility is the rhythm, plus moods that last a day and an hour, plus news that fades in minutes. */
-function* liveliness({ start, days, seed }: MarketSettings) {
+function* liveliness({ from, days, seed }: MarketSettings) {
   const random = createRandom(deriveSeed(seed, 0));
   const slowMood = meanReverting(random, 1440, 0.25);
   const fastMood = meanReverting(random, 45, 0.3);
   const newsKept = Math.exp(-Math.LN2 / NEWS_HALF_LIFE_MINUTES);
   let news = 0;
-  for (let time = start; time < start + days * DAY; time += MINUTE) {
+  for (let time = from; time < from + days * DAY; time += MINUTE) {
     news *= newsKept;
     if (random.uniform() < (NEWS_A_DAY * MINUTE) / DAY) news += 0.4 + 0.8 * random.uniform();
     const logHeat = rhythm(time) + slowMood() + fastMood() + news;

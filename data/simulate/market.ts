@@ -1,8 +1,7 @@
 import { createRandom, deriveSeed, type Random } from '../../base/random.js';
 import { MINUTE } from '../time.js';
-import type { Trade } from '../trades/trade.js';
 import { type MinutePlan, planMinutes } from './activity.js';
-import { type MarketOptions, type MarketSettings, resolveMarket } from './settings.js';
+import { type MarketSettings, resolveMarket, type SimulateTradesOptions } from './settings.js';
 
 /** Prices are whole ticks and quantities whole lots, so that their decimals are exact. */
 export const PRICE_DECIMALS = 2;
@@ -113,11 +112,18 @@ export function* simulateMinutes(settings: MarketSettings): Generator<MinuteOfTr
   }
 }
 
-/** `time` is in whole milliseconds. */
-export type SimulatedTrade = Required<Omit<Trade, 'aggregateId' | 'count'>>;
+export interface SimulatedTrade {
+  id: number;
+  /** Whole epoch milliseconds. */
+  time: number;
+  price: number;
+  /** In the base currency. */
+  quantity: number;
+  buyerIsMaker: boolean;
+}
 
 /** The trades that `simulate` writes for the same options, oldest first, made as they are asked for. */
-export function* simulateTrades(options: MarketOptions = {}): Generator<SimulatedTrade> {
+export function* simulateTrades(options: SimulateTradesOptions = {}): Generator<SimulatedTrade> {
   for (const minute of simulateMinutes(resolveMarket(options))) {
     for (let row = 0; row < minute.length; row++) {
       yield {

@@ -1,7 +1,7 @@
 import { checkWhole, refuseOption } from '../../base/checks.js';
 import { DAY, readIsoTime } from '../time.js';
 
-export interface MarketOptions {
+export interface SimulateTradesOptions {
   /** Whole UTC days to simulate; 7 by default. */
   days?: number;
   /** The exact number of trades over all the days; 100,000 a day by default. */
@@ -11,10 +11,11 @@ export interface MarketOptions {
   /** Leave nothing to forecast in the price. Volatility still clusters. */
   randomWalk?: boolean;
   /** The first day, as ISO text, a Date or epoch milliseconds; 2025-01-06 by default. */
+  from?: string | number | Date;
   start?: string | number | Date;
 }
 
-export type MarketSettings = Required<Omit<MarketOptions, 'start'>> & { start: number };
+export type MarketSettings = Required<Omit<SimulateTradesOptions, 'from' | 'start'>> & { from: number };
 
 const MOST_DAYS = 3660;
 /** A minute of trades is held in memory at once, so this bounds memory. */
@@ -22,21 +23,27 @@ const MOST_TRADES_A_DAY = 100_000_000;
 /** Epoch times have their usual 13 or 16 digits from well before the first until well after the last. */
 const START_YEARS = { first: 2010, last: 2099 };
 
-function readStart(start: string | number | Date): number {
-  const time = typeof start === 'string' ? readIsoTime(start) : new Date(start).getTime();
+function readFirstDay(from: string | number | Date): number {
+  const time = typeof from === 'string' ? readIsoTime(from) : new Date(from).getTime();
   const year = new Date(time).getUTCFullYear();
   if (time % DAY === 0 && year >= START_YEARS.first && year <= START_YEARS.last) return time;
   refuseOption(
-    'start',
-    start,
+    'from',
+    from,
     `Give a UTC day from ${START_YEARS.first} to ${START_YEARS.last}, such as 2025-01-06.`,
   );
 }
 
-export function resolveMarket(options: MarketOptions): MarketSettings {
-  const { days = 7, trades = days * 100_000, seed = 1, randomWalk = false, start = '2025-01-06' } = options;
+export function resolveMarket(options: SimulateTradesOptions): MarketSettings {
+  const {
+    days = 7,
+    trades = days * 100_000,
+    seed = 1,
+    randomWalk = false,
+    from = options.start ?? '2025-01-06',
+  } = options;
   checkWhole('days', days, 1, MOST_DAYS);
   checkWhole('trades', trades, 1, days * MOST_TRADES_A_DAY);
   checkWhole('seed', seed, 0, 2 ** 32 - 1);
-  return { days, trades, seed, randomWalk, start: readStart(start) };
+  return { days, trades, seed, randomWalk, from: readFirstDay(from) };
 }

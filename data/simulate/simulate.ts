@@ -1,20 +1,21 @@
-import { createWriteStream, existsSync } from 'node:fs';
-import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { BarcastError } from '../../base/errors.js';
+import { refuseOption } from '../../base/checks.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { formatDay } from '../archive/files.js';
-import { parseSymbol } from '../symbol.js';
-import { DAY, formatTime } from '../time.js';
+import { counted } from '../../base/wording.js';
+import { renameDurably } from '../store/atomic.js';
+import { DAY, formatDay, formatTime, startOfDay } from '../time.js';
 import { simulateMinutes } from './market.js';
-import { type MarketOptions, resolveMarket } from './settings.js';
+import { resolveMarket, type SimulateTradesOptions } from './settings.js';
+import { simulatedSymbol } from './symbol.js';
 import { MOST_ROW_BYTES, writeTradeRows } from './trade-rows.js';
 
-export interface SimulateOptions extends MarketOptions, TaskOptions {
+export interface SimulateOptions extends SimulateTradesOptions, TaskOptions {
   /** The folder to write to; made if need be. */
   out: string;
-  /** Names the files; SIMUSDT by default. */
+  /** Names the files. SIMUSDT by default; any other is given the ending `.SIM`, which marks it as simulated. */
   symbol?: string;
 }
 
@@ -22,47 +23,46 @@ export interface SimulateResult {
   symbol: string;
   /** One path for each day that has trades, oldest first. */
   files: string[];
-  /** Other days of the symbol that were already in the folder, which ingesting it would mix in. */
-  otherFiles: string[];
   trades: number;
   bytes: number;
   /** ISO times; `to` is exclusive. */
   from: string;
   to: string;
+  warnings: string[];
 }
 
 const CHUNK_BYTES = 1 << 20;
-
-/** A file named like a real market's may be a real download, which must not be lost. */
-function checkReplaceable(symbol: string, paths: string[]): void {
-  const taken = symbol.startsWith('SIM') ? undefined : paths.find((path) => existsSync(path));
-  if (!taken) return;
-  throw new BarcastError('conflict', `${taken} exists and may hold real trades.`, {
-    cure: 'Choose another folder, or a symbol that starts with SIM.',
-  });
-}
 
 /** The file appears under its name only once it is whole. */
 async function writeWholeFile(path: string, chunks: Iterable<Uint8Array>): Promise<void> {
   const partial = `${path}.part`;
   try {
     await pipeline(chunks, createWriteStream(partial, { highWaterMark: 2 * CHUNK_BYTES }));
-    await rename(partial, path);
+    await renameDurably(partial, path);
   } finally {
     await rm(partial, { force: true });
   }
 }
 
+/** Files left from another run would be mixed in with these when the folder is ingested. */
+async function leftoverWarnings(out: string, symbol: string, files: string[]): Promise<string[]> {
+  const others = (await readdir(out)).filter(
+    (name) =>
+      name.startsWith(`${symbol}-trades-`) && name.endsWith('.csv') && !files.includes(join(out, name)),
+  );
+  if (others.length === 0) return [];
+  return [
+    `${out} also holds ${counted(others.length, `other ${symbol} file`)}, which ingesting the folder would mix in.`,
+  ];
+}
+
 /** Writes simulated trades as daily files with the names and layout of Binance's spot archive. */
 export async function simulate(options: SimulateOptions): Promise<SimulateResult> {
   const { out, onProgress, signal } = options;
-  const symbol = parseSymbol(options.symbol ?? 'SIMUSDT');
+  if (!out) refuseOption('out', out, 'Give the folder to write to.');
+  const symbol = simulatedSymbol(options.symbol);
   const settings = resolveMarket(options);
-  const { start, days, trades } = settings;
-  const paths = Array.from({ length: days }, (_, day) =>
-    join(out, `${symbol}-trades-${formatDay(start + day * DAY)}.csv`),
-  );
-  checkReplaceable(symbol, paths);
+  const { from, days, trades } = settings;
   await mkdir(out, { recursive: true });
 
   const minutes = simulateMinutes(settings);
@@ -93,21 +93,19 @@ export async function simulate(options: SimulateOptions): Promise<SimulateResult
 
   const files: string[] = [];
   while (!next.done) {
-    const day = Math.floor((next.value.time - start) / DAY);
-    await writeWholeFile(paths[day], chunksBefore(start + (day + 1) * DAY));
-    files.push(paths[day]);
+    const day = startOfDay(next.value.time);
+    const path = join(out, `${symbol}-trades-${formatDay(day)}.csv`);
+    await writeWholeFile(path, chunksBefore(day + DAY));
+    files.push(path);
   }
-  const otherFiles = (await readdir(out))
-    .filter((name) => name.startsWith(`${symbol}-trades-`) && name.endsWith('.csv'))
-    .map((name) => join(out, name))
-    .filter((path) => !files.includes(path));
+  const warnings = await leftoverWarnings(out, symbol, files);
   return {
     symbol,
     files,
-    otherFiles,
     trades,
     bytes,
-    from: formatTime(start),
-    to: formatTime(start + days * DAY),
+    from: formatTime(from),
+    to: formatTime(from + days * DAY),
+    warnings,
   };
 }

@@ -72,6 +72,8 @@ test('status shows ranges and gaps, and a damaged symbol does not hide the other
   await writeBars(home, 'ABC', [...makeBars(0, 3), makeBar(4), makeBar(130)], { market: 'spot' });
   await writeBars(home, 'BAD', [makeBar(0)]);
   writeFileSync(join(home.path, 'bars/BAD/manifest.json'), '{');
+  mkdirSync(join(home.path, 'promoted'));
+  writeFileSync(join(home.path, 'promoted/ABC.json'), '{');
   const all = await status();
   expect(all).toMatchObject({ code: 1, stderr: expect.stringContaining('manifest.json is damaged') });
   expect(all.stdout).toMatch(/ABC +spot +5 +2024-03-01 00:00 +2024-03-01 02:10 +2 +2 h 5 min/);

@@ -23,7 +23,7 @@ async function setUp(symbol, path, file) {
   return {
     archive,
     home,
-    fetch: (options) => fetchArchive(home, symbol, { baseUrl: archive.url, ...options }),
+    fetch: (options) => fetchArchive(home, symbol, { archiveUrl: archive.url, ...options }),
   };
 }
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { fetchArchive } from '../../../data/archive/fetch.js';
+import { fetchWithDelay } from '../../../data/archive/fetch.js';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { simulate } from '../../../data/simulate/simulate.js';
 import { describeSymbol, readBars } from '../../../data/store/bars/read.js';
@@ -21,7 +21,8 @@ function klines(from, to, close = 101) {
   return text;
 }
 
-const dayAfter = (day, days = 1) => new Date(Date.parse(day) + days * DAY).toISOString().slice(0, 10);
+const dayAfter = (day) => new Date(Date.parse(day) + DAY).toISOString().slice(0, 10);
+const days = (from, to) => ({ from: `${from}T00:00:00Z`, to: `${to}T00:00:00Z` });
 const zips = (...dates) => dates.map((date) => `SIMUSDT-1m-${date}.zip`);
 const FEBRUARY = { from: '2023-02-01', to: '2023-03-01' };
 const THREE_DAYS = { from: '2023-02-01', to: '2023-02-04' };
@@ -37,9 +38,9 @@ async function setUp() {
   return {
     archive,
     home,
-    command: (...flags) => ['fetch', 'simusdt', '--home', home.path, '--base-url', archive.url, ...flags],
+    command: (...flags) => ['fetch', 'simusdt', '--home', home.path, '--archive-url', archive.url, ...flags],
     fetch: (options) =>
-      fetchArchive(home, 'SIMUSDT', { baseUrl: archive.url, retries: 1, retryDelayMs: 1, ...options }),
+      fetchWithDelay(home, 'SIMUSDT', { archiveUrl: archive.url, retries: 1, ...options }, 1),
     /** Publishes a daily file for each day, and returns their paths. */
     publishDays({ from, to }, where = {}) {
       const paths = [];
@@ -63,7 +64,7 @@ describe('choosing files', () => {
     const onProgress = (progress) => done.push(progress.done);
     const result = await fetch({ from: '2023-01-31T18:00Z', to: '2023-03-01T06:00Z', onProgress });
     expect(archive.zipsRequested()).toEqual(zips('2023-01-31', '2023-02', '2023-03-01').sort());
-    expect(result).toMatchObject({ from: '2023-01-31', to: '2023-03-02', missing: [], failures: [] });
+    expect(result).toMatchObject({ ...days('2023-01-31', '2023-03-02'), missing: [], failures: [] });
     expect(await daysStored()).toBe(30);
     expect(zipsOnDisk()).toEqual([]);
     expect(done).toEqual(done.toSorted((a, b) => a - b));
@@ -102,7 +103,7 @@ describe('choosing files', () => {
     pretendNowIs('2023-02-06T09:00Z');
     const { fetch, publishDays } = await setUp();
     publishDays(THREE_DAYS);
-    expect(await fetch(options)).toMatchObject({ from, to });
+    expect(await fetch(options)).toMatchObject(days(from, to));
   });
 
   it('downloads a few files at once, and no more', async () => {
@@ -140,7 +141,7 @@ describe('what is already ingested', () => {
   it('includes days with quiet minutes, while their bars are stored, but not klines when trades are wanted', async () => {
     const { archive, home, fetch, publishDays } = await setUp();
     const day = { from: '2023-02-01', to: '2023-02-02' };
-    const { files } = await simulate({ out: scratchFolder(), start: day.from, days: 1, trades: 900 });
+    const { files } = await simulate({ out: scratchFolder(), from: day.from, days: 1, trades: 900 });
     archive.publish(archivePath('SIMUSDT', day.from, { kind: 'trades' }), readFileSync(files[0], 'utf8'));
     publishDays(day);
     const skipped = async () => (await fetch({ ...day, kind: 'trades' })).skippedDays;
@@ -191,9 +192,9 @@ describe('days that the archive lacks', () => {
     publishDays({ from: '2023-03-02', to: '2023-03-04' });
     const range = { from: '2023-01-01', to: '2023-04-01' };
     expect((await fetch(range)).missing).toMatchObject([
-      { from: '2023-01-01', to: '2023-02-25', reason: 'before-first' },
-      { from: '2023-03-01', to: '2023-03-02', reason: 'gap' },
-      { from: '2023-03-04', to: '2023-04-01', reason: 'not-published' },
+      { ...days('2023-01-01', '2023-02-25'), reason: 'before-first' },
+      { ...days('2023-03-01', '2023-03-02'), reason: 'gap' },
+      { ...days('2023-03-04', '2023-04-01'), reason: 'not-published' },
     ]);
     await fetch(range);
     expect(archive.zipsRequested()).toEqual(zips('2023-02', '2023-03-02', '2023-03-03'));
@@ -202,7 +203,9 @@ describe('days that the archive lacks', () => {
   it('explains a delisting', async () => {
     const { fetch, publishDays } = await setUp();
     publishDays(THREE_DAYS);
-    expect((await fetch(FEBRUARY)).missing).toMatchObject([{ from: '2023-02-04', reason: 'after-last' }]);
+    expect((await fetch(FEBRUARY)).missing).toMatchObject([
+      { ...days('2023-02-04', '2023-03-01'), reason: 'after-last' },
+    ]);
   });
 
   it.each([
@@ -270,6 +273,7 @@ describe('failures', () => {
     ['days', { ...FEBRUARY, days: 3 }],
     ['from', { from: '0223-02-01' }],
     ['parallel', { parallel: 0 }],
+    ['threads', { threads: 0 }],
   ])('refuses a bad %s before any request', async (field, options) => {
     const { archive, fetch } = await setUp();
     await expect(fetch(options)).rejects.toMatchObject({ kind: 'usage', field });
@@ -290,7 +294,9 @@ describe('the command', () => {
     await once(child, 'close');
 
     const { files } = await barcastJson(args);
-    expect(files).toMatchObject([{ downloaded: archive.files.get(path).length - 20_000, added: 28 * 1440 }]);
+    expect(files).toMatchObject([
+      { downloadedBytes: archive.files.get(path).length - 20_000, added: 28 * 1440 },
+    ]);
     expect(await daysStored()).toBe(28);
     expect(zipsOnDisk()).toEqual([]);
   });

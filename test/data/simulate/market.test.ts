@@ -57,7 +57,7 @@ it('makes exactly the trades asked for, in order and within the days', () => {
   });
   fc.assert(
     fc.property(options, (market) => {
-      const trades = [...simulateTrades({ ...market, start: '2024-03-01' })];
+      const trades = [...simulateTrades({ ...market, from: '2024-03-01' })];
       expect(trades).toHaveLength(market.trades);
       expect(trades[0].time).toBeGreaterThanOrEqual(Date.UTC(2024, 2, 1));
       expect(trades.at(-1).time).toBeLessThan(Date.UTC(2024, 2, 1) + market.days * DAY);

@@ -1,15 +1,17 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, it } from 'vitest';
+import { ingest } from '../../../data/ingest/ingest.js';
 import { simulateTrades } from '../../../data/simulate/market.js';
 import { simulate } from '../../../data/simulate/simulate.js';
 import { barcast, barcastJson } from '../../support/cli.js';
 import { scratchFolder } from '../../support/scratch.js';
+import { scratchHome } from '../support.js';
 
 const textOf = ({ files }) => files.map((file) => readFileSync(file, 'latin1')).join('');
 
 it("writes the in-memory trades in Binance's layout, in microseconds from 2025", async () => {
-  const market = { days: 2, trades: 60_000, seed: 5, start: '2024-12-31' };
+  const market = { days: 2, trades: 60_000, seed: 5, from: '2024-12-31' };
   const result = await simulate({ out: join(scratchFolder(), 'new', 'folder'), ...market });
   expect(result.files.map((file) => basename(file))).toEqual([
     'SIMUSDT-trades-2024-12-31.csv',
@@ -56,14 +58,35 @@ it('replaces simulated files, but never one that may be real', async () => {
 
   const real = join(small.out, 'BTCUSDT-trades-2025-01-06.csv');
   writeFileSync(real, 'real');
-  await expect(simulate({ ...small, symbol: 'btcusdt' })).rejects.toMatchObject({ kind: 'conflict' });
+  await simulate({ ...small, symbol: 'btcusdt' });
   expect(readFileSync(real, 'utf8')).toBe('real');
 });
 
-it('names the days left from a longer run', async () => {
+it.each([
+  [undefined, 'SIMUSDT'],
+  ['btcusdt', 'BTCUSDT.SIM'],
+  ['BTC-USD', 'BTC-USD.SIM'],
+  ['ETHUSDT.SIM', 'ETHUSDT.SIM'],
+])('stores the symbol %s as %s, which status labels as simulated', async (given, symbol) => {
+  const home = scratchHome();
+  const { files } = await simulate({ out: scratchFolder(), days: 1, trades: 2000, symbol: given });
+  expect((await ingest(home, files)).files).toMatchObject([{ symbol, warnings: [] }]);
+  const { symbols } = await barcastJson(['status', '--home', home.path]);
+  expect(symbols).toMatchObject([{ symbol, simulated: true }]);
+});
+
+it('warns when simulated trades are stored under a real symbol', async () => {
+  const { files } = await simulate({ out: scratchFolder(), days: 1, trades: 2000 });
+  const [{ warnings }] = (await ingest(scratchHome(), files, { symbol: 'BTCUSDT' })).files;
+  expect(warnings).toEqual([expect.stringContaining('nothing will label BTCUSDT as simulated')]);
+});
+
+it('warns of the days left from a longer run', async () => {
   const out = scratchFolder();
-  const { files } = await simulate({ out, days: 3, trades: 100 });
-  expect((await simulate({ out, days: 1, trades: 100 })).otherFiles).toEqual(files.slice(1));
+  await simulate({ out, days: 3, trades: 100 });
+  expect((await simulate({ out, days: 1, trades: 100 })).warnings[0]).toContain(
+    'also holds 2 other SIMUSDT files',
+  );
 });
 
 it.each([
@@ -71,10 +94,11 @@ it.each([
   ['days', 1.5],
   ['trades', 1e15],
   ['seed', 2 ** 32],
-  ['start', '2025-02-30'],
-  ['start', '2025-01-06T12:00Z'],
-  ['start', '1999-01-01'],
+  ['from', '2025-02-30'],
+  ['from', '2025-01-06T12:00Z'],
+  ['from', '1999-01-01'],
   ['symbol', '../up'],
+  ['out', ''],
 ])('refuses %s = %s', async (field, value) => {
   await expect(simulate({ out: scratchFolder(), [field]: value })).rejects.toMatchObject({
     kind: 'usage',
