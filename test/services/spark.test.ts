@@ -81,6 +81,7 @@ function executorLogs() {
 }
 
 const countInLogs = (pattern) => executorLogs().join('').split(pattern).length - 1;
+const startedTasks = () => countInLogs('Executor: Running task');
 const killedTasks = () => countInLogs(/Executor (?:interrupted and )?killed task/);
 const SOON = { timeout: 60_000, interval: 200 };
 
@@ -332,12 +333,15 @@ describe('queries', () => {
   });
 
   test('stop on the cluster when they are aborted', async () => {
-    const killedBefore = killedTasks();
+    const [startedBefore, killedBefore] = [startedTasks(), killedTasks()];
     const query = 'SELECT id FROM range(0, 1e13, 1, 2) WHERE xxhash64(id) = 1';
     const stop = new AbortController();
-    const onProgress = () => stop.abort(new Error('Enough.'));
-    await expect(answer(query, { signal: stop.signal, onProgress })).rejects.toThrow('Enough.');
-    await expect.poll(killedTasks, SOON).toBeGreaterThan(killedBefore);
+    const answered = answer(query, { signal: stop.signal });
+    // A job that is stopped before its tasks start has none to kill.
+    await expect.poll(startedTasks, SOON).toBe(startedBefore + 2);
+    stop.abort(new Error('Enough.'));
+    await expect(answered).rejects.toThrow('Enough.');
+    await expect.poll(killedTasks, SOON).toBe(killedBefore + 2);
   });
 });
 
