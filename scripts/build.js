@@ -7,7 +7,9 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 // npm hands `--global` on to the install that should fetch a git dependency's build tools, so it fetches none.
 if (process.env.npm_config_global === 'true' && !existsSync('node_modules')) {
   console.error('npm cannot build barcast while it installs it globally.');
-  console.error('Run `npm pack` on the same URL or folder, then `npm install --global` on the file it makes.');
+  console.error(
+    'Run `npm pack` on the same URL or folder, then `npm install --global` on the file it makes.',
+  );
   process.exit(1);
 }
 
