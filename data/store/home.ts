@@ -12,6 +12,9 @@ export interface Home {
 const FORMAT = 1;
 const MARKER = 'barcast.json';
 
+/** Where a service keeps forecasts, alerts and pushed trades. */
+export const liveFolder = (home: Home, ...parts: string[]) => join(home.path, 'live', ...parts);
+
 function formatIn(text: string): unknown {
   try {
     return JSON.parse(text).format;
@@ -21,7 +24,7 @@ function formatIn(text: string): unknown {
 }
 
 /** Whether the home has been created. Throws if this version cannot use it. */
-async function checkFormat(home: Home): Promise<boolean> {
+export async function checkFormat(home: Home): Promise<boolean> {
   const marker = join(home.path, MARKER);
   const text = await unlessMissing(readFile(marker, 'utf8')).catch((error) => {
     throw explainError(error) ?? error;
@@ -41,9 +44,14 @@ async function checkFormat(home: Home): Promise<boolean> {
   });
 }
 
+/** As `openHome`, without looking at it. */
+export function locateHome(path?: string): Home {
+  return { path: resolve(path || process.env.BARCAST_HOME || '.barcast') };
+}
+
 /** Opens `path`, else `BARCAST_HOME`, else `./.barcast`. Creates nothing: a missing home is an empty one. */
 export async function openHome(path?: string): Promise<Home> {
-  const home = { path: resolve(path || process.env.BARCAST_HOME || '.barcast') };
+  const home = locateHome(path);
   await checkFormat(home);
   return home;
 }

@@ -1,120 +1,137 @@
 // A lock is a folder of claims. A process adds a file named for itself and then looks: if every other claim
 // is dead, the lock is its own; if not, it withdraws and tries again. Two can never both see no rival, and
 // a dead claim is removed by its unique name, so a takeover cannot remove a live one.
-import { randomBytes } from 'node:crypto';
-import { readFileSync, readlinkSync } from 'node:fs';
-import { mkdir, readdir, rm, rmdir, stat, utimes, writeFile } from 'node:fs/promises';
-import { hostname } from 'node:os';
-import { join, resolve } from 'node:path';
+import { mkdir, readdir, rmdir, utimes, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorCode } from '../../base/errors.js';
-import { sha256, unlessMissing } from './atomic.js';
+import type { TaskOptions } from '../../base/progress.js';
+import { removePath, unlessMissing } from './atomic.js';
+import { describeOwner, isAbandoned, isOwnerTag, newOwnerTag } from './owner.js';
 
 const HEARTBEAT_MS = 2000;
 /** A claim whose process cannot be examined (another machine or container) is dead after this silence. */
-const SILENCE_MS = 30_000;
+export const SILENCE_MS = 30_000;
 const PATIENCE_MS = 10 * 60_000;
-const UNKNOWN = 'unknown';
+/** A shorter wait is not worth telling of. */
+const QUIET_WAIT_MS = 1000;
+const MOST_STAKES = 100;
 
-/** On Linux, when a process started, which tells it from a later one with the same id. */
-function startOf(pid: number): string {
-  try {
-    const status = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? 'ended' : fields[19];
-  } catch {
-    return UNKNOWN;
-  }
+export interface LockOptions extends TaskOptions {
+  /** How long to wait for a live holder. */
+  patienceMs?: number;
 }
 
-/** Names the space in which this process's id means something. */
-function processSpace(): string {
-  let namespace = '';
-  try {
-    namespace = readlinkSync('/proc/self/ns/pid');
-  } catch {
-    // Only Linux has namespaces.
-  }
-  return sha256(hostname() + namespace).slice(0, 12);
+async function claimsIn(lockPath: string): Promise<string[]> {
+  return ((await unlessMissing(readdir(lockPath))) ?? []).filter(isOwnerTag);
 }
 
-const SPACE = processSpace();
+const isDead = (lockPath: string, claim: string) => isAbandoned(join(lockPath, claim), claim, SILENCE_MS);
 
-async function isAlive(lockPath: string, claim: string): Promise<boolean> {
-  const [pid, start, space] = claim.split('-');
-  if (space === SPACE) {
+/** Whether a live process holds the lock or is trying for it. Writes nothing. */
+export async function isLocked(lockPath: string): Promise<boolean> {
+  for (const claim of await claimsIn(lockPath)) if (!(await isDead(lockPath, claim))) return true;
+  return false;
+}
+
+/** Adds the claim `own`, and returns the first live one besides it. Dead ones are cleared away. */
+async function stakeClaim(lockPath: string, own: string): Promise<string | undefined> {
+  for (let attempt = 1; ; attempt++) {
     try {
-      process.kill(Number(pid), 0);
+      await mkdir(lockPath, { recursive: true });
+      await writeFile(join(lockPath, own), '');
+      break;
     } catch (error) {
-      if (errorCode(error) === 'ESRCH') return false;
+      // The last holder may remove the folder at any point before our claim is in it.
+      if (errorCode(error) !== 'ENOENT' || attempt === MOST_STAKES) throw error;
     }
-    const startNow = startOf(Number(pid));
-    if (start !== UNKNOWN && startNow !== UNKNOWN) return start === startNow;
   }
-  const status = await unlessMissing(stat(join(lockPath, claim)));
-  return status !== undefined && Date.now() - status.mtimeMs < SILENCE_MS;
-}
-
-/** The first live claim other than `own`. Dead ones are cleared away. */
-async function findRival(lockPath: string, own: string): Promise<string | undefined> {
-  for (const claim of await readdir(lockPath)) {
+  for (const claim of await claimsIn(lockPath)) {
     if (claim === own) continue;
-    if (await isAlive(lockPath, claim)) return claim;
-    await rm(join(lockPath, claim), { force: true });
+    if (!(await isDead(lockPath, claim))) return claim;
+    await removePath(join(lockPath, claim));
   }
   return undefined;
 }
 
-/** Returns the path of the claim that holds the lock. */
-async function acquire(lockPath: string): Promise<string> {
-  const deadline = Date.now() + PATIENCE_MS;
+async function withdraw(lockPath: string, claim: string): Promise<void> {
+  await removePath(join(lockPath, claim));
+  // Fails, rightly, when someone else has a claim in it.
+  await rmdir(lockPath).catch(() => {});
+}
+
+/** Waits for a live holder and takes over from a dead one. Returns the function that lets go. */
+export async function takeLock(
+  lockPath: string,
+  { signal, onProgress, patienceMs = PATIENCE_MS }: LockOptions = {},
+): Promise<() => Promise<void>> {
+  const started = performance.now();
   for (let attempt = 1; ; attempt++) {
-    const own = [process.pid, startOf(process.pid), SPACE, randomBytes(6).toString('hex')].join('-');
-    const claim = join(lockPath, own);
-    // The last holder may remove the folder at any point before our claim is in it.
-    const claimed = await unlessMissing(
-      mkdir(lockPath, { recursive: true }).then(() => writeFile(claim, '').then(() => true)),
-    );
-    const rival = claimed ? await findRival(lockPath, own) : undefined;
-    if (claimed && !rival) return claim;
-    await rm(claim, { force: true });
-    if (Date.now() > deadline) {
-      throw new BarcastError('conflict', `Process ${rival?.split('-')[0]} is still holding ${lockPath}.`, {
+    signal?.throwIfAborted();
+    const own = newOwnerTag();
+    const rival = await stakeClaim(lockPath, own).catch(async (error) => {
+      await withdraw(lockPath, own).catch(() => {});
+      throw error;
+    });
+    if (!rival) {
+      const touch = () => utimes(join(lockPath, own), new Date(), new Date()).catch(() => {});
+      const heartbeat = setInterval(touch, HEARTBEAT_MS);
+      return () => {
+        clearInterval(heartbeat);
+        return withdraw(lockPath, own);
+      };
+    }
+    await withdraw(lockPath, own);
+    const waited = performance.now() - started;
+    if (waited >= patienceMs) {
+      throw new BarcastError('conflict', `${lockPath} is held by ${describeOwner(rival)}.`, {
         cure: 'Let it finish, or stop it, and try again.',
+      });
+    }
+    if (waited >= QUIET_WAIT_MS) {
+      onProgress?.({
+        stage: `Waiting for ${describeOwner(rival)}, which is writing in ${dirname(lockPath)}`,
       });
     }
     await sleep(Math.random() * Math.min(100, 4 * attempt));
   }
 }
 
-async function hold<Result>(lockPath: string, task: () => Promise<Result>): Promise<Result> {
-  const claim = await acquire(lockPath);
-  const heartbeat = setInterval(() => utimes(claim, new Date(), new Date()).catch(() => {}), HEARTBEAT_MS);
-  try {
-    return await task();
-  } finally {
-    clearInterval(heartbeat);
-    await rm(claim, { force: true });
-    // Fails, rightly, when someone else has a claim in it.
-    await rmdir(lockPath).catch(() => {});
-  }
+/** Resolves once `earlier` has, unless the signal aborts first. */
+function turnAfter(earlier: Promise<unknown> | undefined, signal: AbortSignal | undefined) {
+  if (!earlier || !signal) return earlier;
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal.reason);
+    signal.addEventListener('abort', abort, { once: true });
+    earlier.then(resolve).finally(() => signal.removeEventListener('abort', abort));
+  });
 }
 
 /** Callers within one process take their turns in order, without polling. */
 const queues = new Map<string, Promise<unknown>>();
 
-/**
- * Runs `task` while no other task, in any process, holds `lockPath`. Waits for a live holder and takes over
- * from a dead one. Not re-entrant.
- */
-export async function withLock<Result>(lockPath: string, task: () => Promise<Result>): Promise<Result> {
+/** Runs `task` while no other task, in any process, holds `lockPath`. Not re-entrant. */
+export function withLock<Result>(
+  lockPath: string,
+  task: () => Promise<Result>,
+  options: LockOptions = {},
+): Promise<Result> {
   const path = resolve(lockPath);
-  const turn = (queues.get(path) ?? Promise.resolve()).then(() => hold(path, task));
-  const over = turn.catch(() => {});
+  const earlier = queues.get(path);
+  const hold = async () => {
+    await turnAfter(earlier, options.signal);
+    const release = await takeLock(path, options);
+    try {
+      return await task();
+    } finally {
+      await release();
+    }
+  };
+  const turn = hold();
+  const over: Promise<unknown> = Promise.allSettled([earlier, turn]).then(
+    () => queues.get(path) === over && queues.delete(path),
+  );
   queues.set(path, over);
-  try {
-    return await turn;
-  } finally {
-    if (queues.get(path) === over) queues.delete(path);
-  }
+  return turn;
 }

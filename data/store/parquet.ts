@@ -1,4 +1,5 @@
 import type { DecodedArray } from 'hyparquet';
+import { sha256 } from './atomic.js';
 
 /** How each type of column is held in memory. Timestamps are epoch ms; NaN stands for null. */
 interface ColumnArrays {
@@ -35,6 +36,24 @@ const ELEMENTS = {
 
 const ROW_GROUP_ROWS = 100_000;
 
+/** A file that nothing else vouches for holds its own SHA-256, taken with blank digits in that place. */
+const CHECKSUM_KEY = 'barcast.sha256';
+const BLANK_CHECKSUM = '0'.repeat(64);
+
+/** The digits in the footer. They follow the key after two bytes: the tag of the value, and its length. */
+function checksumIn(file: Uint8Array): Buffer {
+  const bytes = Buffer.from(file.buffer, file.byteOffset, file.length);
+  const start = bytes.lastIndexOf(CHECKSUM_KEY) + CHECKSUM_KEY.length + 2;
+  return bytes.subarray(start, start + BLANK_CHECKSUM.length);
+}
+
+/** Whether a file that was encoded with `checksum` is as it was then. */
+export function matchesChecksum(file: Uint8Array): boolean {
+  const blanked = new Uint8Array(file);
+  checksumIn(blanked).write(BLANK_CHECKSUM);
+  return sha256(blanked) === checksumIn(file).toString();
+}
+
 function hasNulls(values: ArrayLike<unknown>): boolean {
   for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) return true;
   return false;
@@ -50,6 +69,7 @@ function sliceWithNulls(values: ArrayLike<unknown>, start: number, end: number):
 export async function encodeParquet<Schema extends TableSchema>(
   schema: Schema,
   table: TableInput<Schema>,
+  { checksum = false } = {},
 ): Promise<Uint8Array> {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   const names = Object.keys(schema);
@@ -58,6 +78,7 @@ export async function encodeParquet<Schema extends TableSchema>(
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
     writer: bytes,
+    kvMetadata: checksum ? [{ key: CHECKSUM_KEY, value: BLANK_CHECKSUM }] : undefined,
     schema: [
       { name: 'root', num_children: names.length },
       ...names.map((name) => ({
@@ -87,7 +108,9 @@ export async function encodeParquet<Schema extends TableSchema>(
     });
   }
   await writer.finish();
-  return bytes.getBytes();
+  const file = bytes.getBytes();
+  if (checksum) checksumIn(file).write(sha256(file));
+  return file;
 }
 
 function copyChunk(chunk: DecodedArray, column: ColumnArrays[ColumnType], start: number): void {

@@ -3,7 +3,6 @@
 import pLimit from 'p-limit';
 import { BarcastError, errorMessage } from '../../base/errors.js';
 import type { Market } from '../../data/market.js';
-import { readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
 import { mergeBars } from '../../data/store/bars/merge.js';
 import {
   barsVersion,
@@ -50,7 +49,7 @@ export class HeldBars {
   #saveTimer: NodeJS.Timeout | undefined;
   #size = 0;
   /** The state of the store that `recent` reflects. */
-  #read: { version: string; generation?: number } | undefined;
+  #version: string | undefined;
   #described: { version: string; summary: SymbolSummary } | undefined;
 
   constructor(context: Context, symbol: string) {
@@ -71,7 +70,7 @@ export class HeldBars {
   refresh(size: number): Promise<void> {
     return this.#disk(async () => {
       const version = await barsVersion(this.#context.home, this.#symbol);
-      if (version !== this.#read?.version || size > this.#size) await this.#load(version, size);
+      if (version !== this.#version || size > this.#size) await this.#load(version, size);
     });
   }
 
@@ -112,22 +111,17 @@ export class HeldBars {
     return this.#described.summary;
   }
 
-  async #generation(): Promise<number | undefined> {
-    return (await readManifest(symbolFolder(this.#context.home, this.#symbol)))?.generation;
-  }
-
   async #load(version: string, size: number): Promise<void> {
     const { home, events } = this.#context;
-    const generation = await this.#generation();
     const stored = await readStoredBars(home, this.#symbol, { to: this.knownUntil, last: size }).catch(
       (error) => {
         if (error instanceof BarcastError && error.kind === 'not-found') return toStoredBars([]);
         throw error;
       },
     );
-    const changed = this.#read !== undefined && version !== this.#read.version;
+    const changed = this.#version !== undefined && version !== this.#version;
     this.recent = this.#unsaved.reduce((held, { bars }) => withBars(held, bars), stored);
-    this.#read = { version, generation };
+    this.#version = version;
     this.#size = size;
     if (changed) events.emit('history', { symbol: this.#symbol });
   }
@@ -156,7 +150,6 @@ export class HeldBars {
     // Forecasts first: after a crash a lost bar is built again, but a lost forecast would not be.
     await this.#record(batches.flatMap(({ forecasts }) => forecasts));
 
-    const inStep = (await barsVersion(home, this.#symbol)) === this.#read?.version;
     const rows = batches.flatMap(({ bars }) => bars);
     for (const source of new Set(rows.map((row) => row.source))) {
       for (const incomplete of [true, false]) {
@@ -164,15 +157,17 @@ export class HeldBars {
           (row) => row.source === source && (row.coverage !== 'whole') === incomplete,
         );
         const bars = alike.map(({ bar }) => bar);
-        await appendBars(home, this.#symbol, bars, { source, incomplete, market: this.market });
+        if (bars.length === 0) continue;
+        const versions = await appendBars(home, this.#symbol, bars, {
+          source,
+          incomplete,
+          market: this.market,
+        });
+        // Our own append is no reason to read the store again.
+        if (versions.before === this.#version) this.#version = versions.after;
       }
     }
     this.#unsaved.splice(0, batches.length);
     this.#countUnsaved(-rows.length);
-
-    // Our own append is no reason to read the store again, unless a commit slipped in beside it.
-    const version = await barsVersion(home, this.#symbol);
-    if (inStep && this.#read && (await this.#generation()) === this.#read.generation)
-      this.#read.version = version;
   }
 }

@@ -2,14 +2,14 @@
 const FRESH_MS = 10;
 
 /** Wraps a look at the disk so that calls in quick succession share one. */
-export function sharedRecheck(check: () => Promise<void>): () => Promise<void> {
+export function sharedRecheck(check: () => Promise<void>, freshMs = FRESH_MS): () => Promise<void> {
   let latest: Promise<void> | undefined;
   let freshUntil = 0;
   return () => {
     if (!latest || performance.now() > freshUntil) {
       freshUntil = Infinity;
       latest = check().finally(() => {
-        freshUntil = performance.now() + FRESH_MS;
+        freshUntil = performance.now() + freshMs;
       });
     }
     return latest;

@@ -41,7 +41,8 @@ export class ServedRun {
     try {
       run = await promotedRun(home, symbol);
       if (run && run === this.#refused?.run && performance.now() - this.#refused.at < RETRY_MS) return;
-      if (run && run !== previous) {
+      if (!run) this.forecaster = undefined;
+      else if (run !== previous) {
         this.forecaster = await loadForecaster(home, symbol, run);
         log.info({ symbol, run, previous }, `Serving run ${run}.`);
         if (this.#looked) events.emit('promotion', { symbol, run, previous });

@@ -1,4 +1,4 @@
-import { readdir, rm } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { BAR_FIELDS, type BarSeries, concatSeries, indexAtOrAfter } from '../../bar.js';
 import type { Market } from '../../market.js';
@@ -6,10 +6,10 @@ import { formatTime, monthOf } from '../../time.js';
 import { uniteTrades } from '../../trades/distinct.js';
 import { buildMinute } from '../../trades/minute.js';
 import type { TradeRows } from '../../trades/trade.js';
-import { unlessMissing } from '../atomic.js';
+import { isDraft, removePath, unlessMissing } from '../atomic.js';
 import { readEdge, writeEdge, writeMonth } from './files.js';
 import { JOURNAL } from './journal.js';
-import { checkMarket, type Manifest, writeManifest } from './manifest.js';
+import { checkMarket, type Manifest, readManifest, writeManifest } from './manifest.js';
 import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
 import { loadMonth, type Snapshot } from './snapshot.js';
 import { type BarSource, type Coverage, type StoredBars, splitByMonth } from './stored.js';
@@ -28,7 +28,7 @@ export interface BarBatch {
 
 const EDGES = 'edges';
 /** What commits write, and so may delete. A user's own files in the folder are left alone. */
-const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$|^\..+\.tmp$/;
+export const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;
 
 /** Changes to one symbol, kept in memory until they are committed together. Its maker holds the lock. */
 export class Draft {
@@ -70,8 +70,20 @@ export class Draft {
 
   /** Writes the new files and then the manifest that names them: all of the draft is stored, or none. */
   async commit(): Promise<void> {
+    const { folder, manifest: before } = this.#snapshot;
+    try {
+      if (this.#changedMonths.size > 0 || this.#manifest.market !== before.market) await this.#write();
+    } catch (error) {
+      // Gives a full disk its space back.
+      await deleteUnlisted(folder).catch(() => {});
+      throw error;
+    }
+    // The write has succeeded; whatever cannot be deleted now is deleted by the next one.
+    await Promise.allSettled([removePath(join(folder, JOURNAL)), deleteUnlisted(folder)]);
+  }
+
+  async #write(): Promise<void> {
     const { folder } = this.#snapshot;
-    if (this.#changedMonths.size === 0 && this.#manifest.market === this.#snapshot.manifest.market) return;
     for (const month of this.#changedMonths) {
       const stored = await this.#month(month);
       const file = await writeMonth(folder, `${month}.${this.#manifest.generation}.parquet`, stored);
@@ -79,8 +91,6 @@ export class Draft {
       await this.#writeEdges(month, stored);
     }
     await writeManifest(folder, this.#manifest);
-    // The write has succeeded; whatever cannot be deleted now is deleted by the next one.
-    await deleteUnlisted(folder, this.#manifest).catch(() => {});
   }
 
   async #month(month: string): Promise<StoredBars> {
@@ -134,13 +144,16 @@ function labelBars(batch: BarBatch, edges: ReadonlyMap<number, TradeRows>): Stor
   return { bars, source: new Array(bars.length).fill(batch.source), coverage };
 }
 
-/** Deletes the folded journal, superseded files and whatever an interrupted commit left. */
-async function deleteUnlisted(folder: string, { months, edges }: Manifest): Promise<void> {
-  await rm(join(folder, JOURNAL), { force: true });
+/** Deletes superseded files, and whatever a failed or interrupted commit left. */
+async function deleteUnlisted(folder: string): Promise<void> {
+  const manifest = await readManifest(folder);
+  if (!manifest) return;
+  const { months, edges } = manifest;
   const listed = new Set([...Object.values(months), ...Object.values(edges)].map(({ file }) => file));
   for (const prefix of ['', `${EDGES}/`]) {
     for (const name of (await unlessMissing(readdir(join(folder, prefix)))) ?? []) {
-      if (OWN_FILE.test(name) && !listed.has(prefix + name)) await rm(join(folder, prefix, name));
+      const own = OWN_FILE.test(name) || isDraft(name);
+      if (own && !listed.has(prefix + name)) await removePath(join(folder, prefix, name));
     }
   }
 }

@@ -5,9 +5,16 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bar.js';
 import type { TradeRows } from '../../trades/trade.js';
-import { makeFolderDurably, sha256, unlessMissing, writeFileAtomically } from '../atomic.js';
+import {
+  makeFolderDurably,
+  sha256,
+  unlessMissing,
+  writeFileAtomically,
+  writeFileDurably,
+} from '../atomic.js';
+import { damagedFile } from '../damage.js';
 import { decodeParquet, encodeParquet, type TableInput } from '../parquet.js';
-import { damagedFile, type StoredFile } from './manifest.js';
+import type { StoredFile } from './manifest.js';
 import type { BarSource, Coverage, StoredBars } from './stored.js';
 
 export const BAR_SCHEMA = {
@@ -31,17 +38,11 @@ export function barTable(bars: BarSeries): TableInput<typeof BAR_SCHEMA> {
   return Object.fromEntries(columns);
 }
 
-async function writeStored(folder: string, file: string, bytes: Uint8Array): Promise<StoredFile> {
-  await makeFolderDurably(dirname(join(folder, file)));
-  await writeFileAtomically(join(folder, file), bytes);
-  return { file, sha256: sha256(bytes) };
-}
-
 async function readStored(folder: string, stored: StoredFile): Promise<Uint8Array> {
-  const bytes = await unlessMissing(readFile(join(folder, stored.file)));
-  if (!bytes) throw damagedFile(folder, stored.file, 'it is missing');
-  if (sha256(bytes) !== stored.sha256)
-    throw damagedFile(folder, stored.file, 'it does not match its checksum');
+  const path = join(folder, stored.file);
+  const bytes = await unlessMissing(readFile(path));
+  if (!bytes) throw damagedFile(path, 'it is missing');
+  if (sha256(bytes) !== stored.sha256) throw damagedFile(path, 'it does not match its checksum');
   return bytes;
 }
 
@@ -50,7 +51,10 @@ export async function writeMonth(
   file: string,
   { bars, ...labels }: StoredBars,
 ): Promise<StoredFile> {
-  return writeStored(folder, file, await encodeParquet(MONTH_SCHEMA, { ...barTable(bars), ...labels }));
+  const bytes = await encodeParquet(MONTH_SCHEMA, { ...barTable(bars), ...labels });
+  // Other tools find months by a glob, and must never meet half of one.
+  await writeFileAtomically(join(folder, file), bytes);
+  return { file, sha256: sha256(bytes) };
 }
 
 /** The months read last, by checksum, oldest first: a server reads the same few again and again. */
@@ -76,7 +80,10 @@ export async function readMonth(folder: string, stored: StoredFile): Promise<Sto
 
 /** The rows as they are in memory (little-endian doubles), gzipped. */
 export async function writeEdge(folder: string, file: string, rows: TradeRows): Promise<StoredFile> {
-  return writeStored(folder, file, await promisify(gzip)(new Uint8Array(rows.slice().buffer), { level: 1 }));
+  const bytes = await promisify(gzip)(new Uint8Array(rows.slice().buffer), { level: 1 });
+  await makeFolderDurably(dirname(join(folder, file)));
+  await writeFileDurably(join(folder, file), bytes);
+  return { file, sha256: sha256(bytes) };
 }
 
 export async function readEdge(folder: string, stored: StoredFile): Promise<TradeRows> {

@@ -5,6 +5,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { MARKET_NAMES, type Market } from '../../market.js';
 import { parseSymbol } from '../../symbol.js';
 import { sha256, unlessMissing, writeFileAtomically } from '../atomic.js';
+import { damagedFile } from '../damage.js';
 import type { Home } from '../home.js';
 import type { BarSummary } from './summary.js';
 
@@ -34,12 +35,6 @@ export function symbolFolder(home: Home, symbol: string): string {
   return join(barsFolder(home), parseSymbol(symbol));
 }
 
-export function damagedFile(folder: string, file: string, reason: string): BarcastError {
-  return new BarcastError('damaged', `${join(folder, file)} is damaged: ${reason}.`, {
-    cure: `Restore it from a backup, or move ${folder} out of the home and ingest the symbol again.`,
-  });
-}
-
 /** Throws unless bars of `market` may join those that the manifest lists. */
 export function checkMarket(symbol: string, { market: held }: Manifest, market: Market | undefined): void {
   if (!held || !market || held === market) return;
@@ -59,7 +54,7 @@ function parseManifest(folder: string, text: string): Manifest {
   } catch {
     // Reported below.
   }
-  throw damagedFile(folder, MANIFEST, 'it does not match its checksum');
+  throw damagedFile(join(folder, MANIFEST), 'it does not match its checksum');
 }
 
 /** `undefined` for a symbol that has never been written. */
@@ -69,9 +64,9 @@ export async function readManifest(folder: string): Promise<Manifest | undefined
   if (text === undefined) {
     // A manifest is written before any other file, so bars without one have lost it.
     const names = (await unlessMissing(readdir(folder))) ?? [];
-    if (!names.some((name) => /\.(parquet|log)$/.test(name))) return undefined;
+    if (!names.some((name) => /\.(parquet|jsonl)$/.test(name))) return undefined;
     text = await read();
-    if (text === undefined) throw damagedFile(folder, MANIFEST, 'it is missing');
+    if (text === undefined) throw damagedFile(join(folder, MANIFEST), 'it is missing');
   }
   return parseManifest(folder, text);
 }

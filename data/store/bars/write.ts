@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { BarcastError } from '../../../base/errors.js';
+import { BarcastError, explainError } from '../../../base/errors.js';
+import type { TaskOptions } from '../../../base/progress.js';
 import { type Bar, type BarSeries, barAt, barProblem, toSeries } from '../../bar.js';
 import type { Market } from '../../market.js';
 import { parseSymbol } from '../../symbol.js';
@@ -10,13 +11,14 @@ import { Draft } from './draft.js';
 import { appendToJournal } from './journal.js';
 import { checkMarket, type Manifest, readManifest, symbolFolder, writeManifest } from './manifest.js';
 import type { WriteOutcome } from './merge.js';
+import { barsVersion } from './read.js';
 import { takeSnapshot } from './snapshot.js';
 import type { BarSource, StoredBar } from './stored.js';
 
 /** The journal is folded into Parquet at this size: about 800 bars. */
 const JOURNAL_BYTES = 256 * 1024;
 
-export interface WriteOptions {
+export interface WriteOptions extends TaskOptions {
   /** Default `bars`. */
   source?: BarSource;
   /** Recorded for the symbol; bars of another market are refused from then on. */
@@ -38,18 +40,20 @@ async function asWriter<Result>(
   home: Home,
   symbol: string,
   task: (folder: string, manifest: Manifest) => Promise<Result>,
+  { signal, onProgress }: TaskOptions = {},
 ): Promise<Result> {
   const folder = symbolFolder(home, symbol);
   await prepareHome(home);
   await makeFolderDurably(folder);
-  return withLock(join(folder, '.lock'), async () => {
+  const write = async () => {
     let manifest = await readManifest(folder);
     if (!manifest) {
       manifest = { generation: 0, months: {}, edges: {} };
       await writeManifest(folder, manifest);
     }
     return task(folder, manifest);
-  });
+  };
+  return withLock(join(folder, '.lock'), write, { signal, onProgress });
 }
 
 async function commitDraft<Result>(
@@ -65,13 +69,21 @@ async function commitDraft<Result>(
   return result;
 }
 
+/** Every commit folds the journal in. If there is no room for one, the bars are safe where they are. */
+async function foldJournal(folder: string): Promise<void> {
+  await commitDraft(folder, async () => {}).catch((error) => {
+    if (!explainError(error)) throw error;
+  });
+}
+
 /** Commits whatever `change` adds to the draft, all or nothing. */
 export function changeBars<Result>(
   home: Home,
   symbol: string,
   change: (draft: Draft) => Promise<Result>,
+  options?: TaskOptions,
 ): Promise<Result> {
-  return asWriter(home, symbol, (folder) => commitDraft(folder, change));
+  return asWriter(home, symbol, (folder) => commitDraft(folder, change), options);
 }
 
 function refuseBar(index: number, problem: string): never {
@@ -85,7 +97,7 @@ export async function writeBars(
   home: Home,
   symbol: string,
   bars: BarSeries | readonly Bar[],
-  { source = 'bars', market, replace }: WriteOptions = {},
+  { source = 'bars', market, replace, ...options }: WriteOptions = {},
 ): Promise<WriteOutcome> {
   const series = 'time' in bars ? bars : toSeries(bars);
   series.time.forEach((time, index) => {
@@ -93,19 +105,20 @@ export async function writeBars(
     if (problem) refuseBar(index, problem);
     if (time <= series.time[index - 1]) refuseBar(index, 'it is not later than the bar before it');
   });
-  return changeBars(home, symbol, (draft) => draft.add({ bars: series, source, market }, replace));
+  return changeBars(home, symbol, (draft) => draft.add({ bars: series, source, market }, replace), options);
 }
 
 /**
  * Stores a few bars cheaply, in any order: on disk, and visible to readers, when it returns. Appending a bar
- * again changes nothing, so a call that failed can be repeated.
+ * again changes nothing, so a call that failed can be repeated. Returns the symbol's `barsVersion` just
+ * before and after.
  */
 export async function appendBars(
   home: Home,
   symbol: string,
   bars: readonly Bar[],
   { source = 'live', market, incomplete }: AppendOptions = {},
-): Promise<void> {
+): Promise<{ before: string; after: string }> {
   // Through a series, to shed NaN and any property that is not a bar's.
   const series = toSeries(bars);
   const stored = bars.map((_, index): StoredBar => {
@@ -115,12 +128,12 @@ export async function appendBars(
       ? refuseBar(index, problem)
       : { bar, source, coverage: incomplete ? 'incomplete' : 'whole' };
   });
-  if (stored.length === 0) return;
-  await asWriter(home, symbol, async (folder, manifest) => {
+  return asWriter(home, symbol, async (folder, manifest) => {
+    const before = await barsVersion(home, symbol);
     checkMarket(parseSymbol(symbol), manifest, market);
     if (market && !manifest.market) await writeManifest(folder, { ...manifest, market });
     const size = await appendToJournal(folder, { generation: manifest.generation, bars: stored });
-    // Every commit folds the journal in.
-    if (size >= JOURNAL_BYTES) await commitDraft(folder, async () => {});
+    if (size >= JOURNAL_BYTES) await foldJournal(folder);
+    return { before, after: await barsVersion(home, symbol) };
   });
 }

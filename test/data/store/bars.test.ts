@@ -145,25 +145,25 @@ describe('the journal', () => {
     const home = scratchHome();
     for (let first = -1500; first < 1500; first += 250) await appendBars(home, 'ABC', makeBars(first, 250));
     expect(readdirSync(inFolder(home)).filter((name) => name.endsWith('.parquet'))).toHaveLength(2);
-    expect(readFileSync(inFolder(home, 'journal.log')).length).toBeLessThan(256 * 1024);
+    expect(readFileSync(inFolder(home, 'journal.jsonl')).length).toBeLessThan(256 * 1024);
     expect(await read(home)).toEqual(makeBars(-1500, 3000));
   });
 
   test('left behind by an interrupted commit does not undo that commit', async () => {
     const home = scratchHome();
     await appendBars(home, 'ABC', [makeBar(0)]);
-    const journal = readFileSync(inFolder(home, 'journal.log'));
+    const journal = readFileSync(inFolder(home, 'journal.jsonl'));
     await writeBars(home, 'ABC', [makeBar(0, { volume: 1 })], { source: 'live', replace: true });
-    writeFileSync(inFolder(home, 'journal.log'), journal);
+    writeFileSync(inFolder(home, 'journal.jsonl'), journal);
     expect(await read(home)).toEqual([makeBar(0, { volume: 1 })]);
   });
 
-  test.each(['0123456789abcdef {"gener', '\0\0\0\0"whole"}]}\n'])(
+  test.each(['{"checksum":"0123456789abcdef","gener', '\0\0\0\0"whole"}]}\n'])(
     'survives the torn tail %j',
     async (tail) => {
       const home = scratchHome();
       await appendBars(home, 'ABC', [makeBar(0)]);
-      appendFileSync(inFolder(home, 'journal.log'), tail);
+      appendFileSync(inFolder(home, 'journal.jsonl'), tail);
       expect(await read(home)).toEqual(makeBars(0, 1));
       await appendBars(home, 'ABC', [makeBar(1)]);
       expect(await read(home)).toEqual(makeBars(0, 2));

@@ -1,0 +1,88 @@
+// Append-only files of one JSON object a line. Each starts with the member "checksum": the first digits of
+// the SHA-256 of the line without that member.
+import { open, readFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from './atomic.js';
+import { damagedFile } from './damage.js';
+
+const CHECKSUM_DIGITS = 16;
+const NEWLINE = 10;
+/** What a power cut can leave in the midst of the last append. */
+const HOLE = '\0\0';
+
+/** What takes the place of the opening brace of `json`. */
+const openingOf = (json: string) => `{"checksum":"${sha256(json).slice(0, CHECKSUM_DIGITS)}",`;
+const OPENING_LENGTH = '{"checksum":"",'.length + CHECKSUM_DIGITS;
+
+/** With its newline. `value` must have at least one member. */
+export function formatLine(value: object): string {
+  const json = JSON.stringify(value);
+  return `${openingOf(json)}${json.slice(1)}\n`;
+}
+
+/** `undefined` if the line does not match its checksum. */
+export function parseLine<Value>(line: string): Value | undefined {
+  const json = `{${line.slice(OPENING_LENGTH)}`;
+  return line.startsWith(openingOf(json)) ? JSON.parse(json) : undefined;
+}
+
+/** A file's lines, sound or damaged, without a last one that was never finished and so never acknowledged. */
+export function finishedLines(text: string): string[] {
+  const lines = text.split(/\r?\n/);
+  const unended = lines.pop() ?? '';
+  // An editor may drop the last newline, and damage may turn it into another character.
+  if (parseLine(unended) || (parseLine(unended.slice(0, -1)) && !unended.endsWith('\0'))) lines.push(unended);
+  else if (unended === '' && lines.at(-1)?.includes(HOLE)) lines.pop();
+  return lines;
+}
+
+/** The values of a file's lines; none if it does not exist. */
+export async function readLines<Value>(path: string): Promise<Value[]> {
+  return finishedLines((await unlessMissing(readFile(path, 'utf8'))) ?? '').map((line, index) => {
+    const value = parseLine<Value>(line);
+    if (value === undefined) throw damagedFile(path, `line ${index + 1} does not match its checksum`);
+    return value;
+  });
+}
+
+/** Whether a line can follow what the file holds. Reads little more than its last line. */
+async function endsCleanly(path: string): Promise<boolean> {
+  const handle = await unlessMissing(open(path, 'r'));
+  if (!handle) return true;
+  try {
+    const { size } = await handle.stat();
+    if (size === 0) return true;
+    for (let span = 4000; ; span *= 8) {
+      const tail = Buffer.allocUnsafe(Math.min(span, size));
+      await handle.read(tail, 0, tail.length, size - tail.length);
+      if (tail.at(-1) !== NEWLINE || tail.includes(HOLE)) return false;
+      if (span >= size || tail.subarray(0, -1).includes(NEWLINE)) return true;
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+async function append(path: string, text: string): Promise<number> {
+  if (!(await endsCleanly(path))) {
+    const lines = finishedLines(await readFile(path, 'utf8'));
+    // Replaced rather than cut in place, so that no reader sees half the old tail and half the new.
+    await writeFileAtomically(path, lines.map((line) => `${line}\n`).join(''));
+  }
+  const handle = await open(path, 'a');
+  try {
+    const { size } = await handle.stat();
+    // Before the first line, so that no later append has to wonder whether it was done.
+    if (size === 0) await syncFolder(dirname(path));
+    await handle.appendFile(text);
+    await handle.datasync();
+    return size + Buffer.byteLength(text);
+  } finally {
+    await handle.close();
+  }
+}
+
+/** On disk when it returns the file's new size in bytes. The caller holds a lock, and has made the folder. */
+export function appendLines(path: string, values: readonly object[]): Promise<number> {
+  return append(path, values.map(formatLine).join('')).catch(naming(path));
+}
