@@ -1,4 +1,5 @@
 import { BarcastError } from '../base/errors.js';
+import { chooseFrom, didYouMean } from '../base/suggest.js';
 import { listed, quoted } from '../base/wording.js';
 
 export const LEARNER_NAMES = ['linear', 'forest', 'boosted', 'mlp'] as const;
@@ -74,7 +75,7 @@ export function resolveHyperparameters<Name extends LearnerName>(
 ): Hyperparameters<Name> {
   if (!LEARNER_NAMES.includes(name)) {
     throw new BarcastError('usage', `There is no model ${quoted(String(name))}.`, {
-      cure: `Choose from ${listed(LEARNER_NAMES)}.`,
+      cure: chooseFrom(String(name), LEARNER_NAMES),
     });
   }
   const rules: Record<string, HyperparameterRule> = HYPERPARAMETERS[name];
@@ -83,7 +84,7 @@ export function resolveHyperparameters<Name extends LearnerName>(
     const field = `${name}.${key}`;
     if (!Object.hasOwn(rules, key)) {
       throw new BarcastError('usage', `The ${name} model has no hyper-parameter ${quoted(key)}.`, {
-        cure: `It has ${listed(Object.keys(rules))}.`,
+        cure: `${didYouMean(key, Object.keys(rules))} It has ${listed(Object.keys(rules))}.`.trimStart(),
         field,
       });
     }

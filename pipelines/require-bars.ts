@@ -1,6 +1,6 @@
 import { BarcastError } from '../base/errors.js';
-import type { BarSeries } from '../data/bar.js';
-import { describeSymbol, readBars, type SymbolSummary } from '../data/store/bars/read.js';
+import { describeSymbol, readStoredBars, type SymbolSummary } from '../data/store/bars/read.js';
+import type { StoredBars } from '../data/store/bars/stored.js';
 import type { Home } from '../data/store/home.js';
 import { formatTime, parseTimeRange, type TimeRangeInput } from '../data/time.js';
 
@@ -11,8 +11,8 @@ export function noBarsInRange({ symbol, from, to }: SymbolSummary): BarcastError
 }
 
 /** The symbol's bars in the range, of which there is at least one. */
-export async function requireBars(home: Home, symbol: string, range: TimeRangeInput): Promise<BarSeries> {
-  const bars = await readBars(home, symbol, parseTimeRange(range));
-  if (bars.length === 0) throw noBarsInRange(await describeSymbol(home, symbol));
-  return bars;
+export async function requireBars(home: Home, symbol: string, range: TimeRangeInput): Promise<StoredBars> {
+  const stored = await readStoredBars(home, symbol, parseTimeRange(range));
+  if (stored.bars.length === 0) throw noBarsInRange(await describeSymbol(home, symbol));
+  return stored;
 }

@@ -19,7 +19,7 @@ type Format = (typeof FORMATS)[number];
 
 interface AnalyzeFlags extends ResultFlags<Format> {
   html?: string | true;
-  rate?: Assignment[];
+  fixedRate?: Assignment[];
   quote?: Assignment[];
 }
 
@@ -47,7 +47,7 @@ async function runAndWrite(name: AnalysisName, symbols: string[], flags: Analyze
   const options = {
     ...flags,
     symbols: symbols.flatMap(listOf(String)),
-    fixedRates: Object.fromEntries((flags.rate ?? []).map(([code, value]) => [code, Number(value)])),
+    fixedRates: Object.fromEntries((flags.fixedRate ?? []).map(([code, value]) => [code, Number(value)])),
     quotes: Object.fromEntries(flags.quote ?? []),
   };
   const home = await openHome(flags.home);

@@ -13,16 +13,16 @@ import { printChunks, printWarning } from '../output/print.js';
 
 const COLUMNS = Object.keys(FORECAST_COLUMNS) as (keyof ForecastRow)[];
 
-function* asCsv({ rows }: Prediction): Generator<string> {
+function* asCsv({ forecasts }: Prediction): Generator<string> {
   yield `${COLUMNS.join(',')}\n`;
-  for (const row of rows) yield `${COLUMNS.map((column) => row[column]).join(',')}\n`;
+  for (const row of forecasts) yield `${COLUMNS.map((column) => row[column]).join(',')}\n`;
 }
 
 /** One JSON value, written as it is computed, since a year of rows is longer than a string can be. */
-function* asJson({ symbol, run, rows }: Prediction): Generator<string> {
-  yield `{"symbol":${JSON.stringify(symbol)},"run":${JSON.stringify(run)},"forecasts":[`;
+function* asJson({ forecasts, ...rest }: Prediction): Generator<string> {
+  yield `${JSON.stringify({ ...rest, rows: undefined }).slice(0, -1)},"forecasts":[`;
   let separator = '\n';
-  for (const row of rows) {
+  for (const row of forecasts) {
     yield separator + JSON.stringify(row);
     separator = ',\n';
   }

@@ -15,6 +15,7 @@ import {
   type ResultFlags,
 } from '../options/explore.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
+import { printWarning } from '../output/print.js';
 
 const FORMATS = ['table', 'csv', 'json'] as const;
 
@@ -36,7 +37,18 @@ async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Pr
   if (flags.spark === undefined) {
     const { openHome } = await import('../../data/store/home.js');
     const { streamSql } = await import('../../pipelines/explore/sql.js');
-    return streamSql(await openHome(flags.home), query, { ...options, symbols: flags.symbol }, write);
+    // Two views may meet the same run.
+    const warned = new Set<string>();
+    const onDamaged = ({ problem }: BarcastError) => {
+      if (!warned.has(problem)) printWarning(`${problem} It is left out.`);
+      warned.add(problem);
+    };
+    return streamSql(
+      await openHome(flags.home),
+      query,
+      { ...options, symbols: flags.symbol, onDamaged },
+      write,
+    );
   }
   if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal) {
     throw new BarcastError('usage', 'With --spark, only --table and --timezone shape what a query reads.', {

@@ -18,7 +18,7 @@ export function addTrain(program: Command): void {
       'after',
       examples(
         'barcast train BTCUSDT',
-        'barcast train BTCUSDT --horizons 5,60 --models boosted --set boosted.depth=4 --promote',
+        'barcast train BTCUSDT --horizons 5,60 --models boosted --hyperparameter boosted.depth=4 --promote',
         'barcast train BTCUSDT --recipe same-minute',
       ),
     )

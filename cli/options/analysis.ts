@@ -107,7 +107,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
       new Option('--rates <file>', 'timestamped exchange rates'),
       new Option('--rates-per <code>', 'the file gives units per one of this: GBP 0.74 per USD'),
       new Option('--rates-in <code>', 'the file gives prices in this: GBP 1.36 in USD'),
-      new Option('--rate <code=value>', 'a constant price in --currency; may be repeated').argParser(
+      new Option('--fixed-rate <code=value>', 'a constant price in --currency; may be repeated').argParser(
         assignments('USDT=1'),
       ),
       new Option('--quote <symbol=code>', "a symbol's quote currency; may be repeated").argParser(
@@ -115,6 +115,6 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
       ),
     ],
     readsFile: true,
-    example: '--currency USD --rates rates.csv --rates-per USD --rate USDT=1',
+    example: '--currency USD --rates rates.csv --rates-per USD --fixed-rate USDT=1',
   },
 };

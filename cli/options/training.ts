@@ -24,11 +24,11 @@ export interface TrainingFlags
   extends ReportFlags,
     RangeFlags,
     Partial<Omit<TrainSettings, 'hyperparameters'>> {
-  set?: Hyperparameters;
+  hyperparameter?: Hyperparameters;
   threads?: number;
 }
 
-/** Adds "boosted.depth=4", or several with commas between, to what earlier `--set` flags gave. */
+/** Adds "boosted.depth=4", or several with commas between, to what earlier flags gave. */
 function addHyperparameters(text: string, earlier: Hyperparameters = {}): Hyperparameters {
   return text.split(',').reduce((all, item) => {
     const [, model, name, value] = /^(\w+)\.(\w+)=(.*)$/.exec(item.trim()) ?? [];
@@ -43,7 +43,7 @@ function hyperparameterHelp(): string {
       ([name, { description }]) => `  ${`${model}.${name}`.padEnd(21)}${description}`,
     ),
   );
-  return `\nHyper-parameters for --set (walk-forward folds choose any left unset):\n${lines.join('\n')}`;
+  return `\nHyper-parameters (the recipe and the walk-forward folds choose any left unset):\n${lines.join('\n')}`;
 }
 
 /** The options that `train` and `backtest` share. The library checks their values. */
@@ -63,7 +63,11 @@ export function addTrainingOptions(command: Command): Command {
       `a longer gap is an outage, not a quiet market (default: ${outage})`,
       decimal,
     )
-    .option('--set <model.name=value>', 'fix a hyper-parameter; may be repeated', addHyperparameters)
+    .option(
+      '--hyperparameter <model.name=value>',
+      'fix one of those below; may be repeated',
+      addHyperparameters,
+    )
     .addOption(
       new Option('--tune [n]', 'also try n random settings for each model')
         .preset(String(DEFAULT_TUNE))
@@ -75,6 +79,6 @@ export function addTrainingOptions(command: Command): Command {
 }
 
 /** The flags as the library's options. */
-export function trainingOptions<Flags extends TrainingFlags>({ set, ...flags }: Flags) {
-  return { ...flags, hyperparameters: set };
+export function trainingOptions<Flags extends TrainingFlags>({ hyperparameter, ...flags }: Flags) {
+  return { ...flags, hyperparameters: hyperparameter };
 }

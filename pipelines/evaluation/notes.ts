@@ -1,4 +1,6 @@
 import { counted, formatCount, formatShare } from '../../base/wording.js';
+import { isSimulated } from '../../data/simulate/symbol.js';
+import type { Coverage } from '../../data/store/bars/stored.js';
 import { mean } from '../../models/metrics/accuracy.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { DataSummary, Result } from '../runs/run.js';
@@ -34,6 +36,23 @@ export function dataNotes(
     );
   }
   return notes;
+}
+
+export function incompleteNotes(coverage: readonly Coverage[]): string[] {
+  const count = coverage.filter((mark) => mark === 'incomplete').length;
+  if (count === 0) return [];
+  return [
+    `${formatCount(count)} of the bars ${count === 1 ? 'is' : 'are'} marked incomplete, so prices and volumes there may be wrong. ` +
+      'Fetching or ingesting those minutes replaces them.',
+  ];
+}
+
+/** What the store knows of the bars that their values do not show. */
+export function sourceNotes(symbol: string, coverage: readonly Coverage[]): string[] {
+  const simulated = isSimulated(symbol)
+    ? ['The bars are simulated: these scores say nothing about real markets.']
+    : [];
+  return [...simulated, ...incompleteNotes(coverage)];
 }
 
 function skillNote(table: ForecastTable, results: Result[]): string[] {

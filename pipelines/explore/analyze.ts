@@ -10,6 +10,7 @@ import type { Analysis, Context } from './analyses/analysis.js';
 import { climb } from './analyses/climb.js';
 import { correlate } from './analyses/correlate.js';
 import { extremes } from './analyses/extremes.js';
+import type { OptionsByAnalysis } from './analyses/options.js';
 import { profile } from './analyses/profile.js';
 import { quality } from './analyses/quality.js';
 import { regimes } from './analyses/regimes.js';
@@ -20,13 +21,19 @@ import { type Database, withDatabase } from './database/database.js';
 import { type Cell, camelCase, collectCells, type ResultColumn, type Row, toRow } from './results/result.js';
 import { createBarsView, parseSymbols, type Scope, symbolsIn } from './views/bars.js';
 
-const CATALOGUE = { summary, quality, activity, extremes, climb, profile, regimes, correlate, turnover };
+export type AnalysisName = keyof OptionsByAnalysis;
 
-export type AnalysisName = keyof typeof CATALOGUE;
-
-type OwnOptions = { [Name in AnalysisName]: Parameters<(typeof CATALOGUE)[Name]>[1] };
-
-const ANALYSES: { [Name in AnalysisName]: Analysis<OwnOptions[Name]> } = CATALOGUE;
+const ANALYSES: { [Name in AnalysisName]: Analysis<OptionsByAnalysis[Name]> } = {
+  summary,
+  quality,
+  activity,
+  extremes,
+  climb,
+  profile,
+  regimes,
+  correlate,
+  turnover,
+};
 
 interface SharedOptions extends TimeRangeInput {
   /** All that have bars in the range by default. */
@@ -38,7 +45,8 @@ interface SharedOptions extends TimeRangeInput {
   signal?: AbortSignal;
 }
 
-export type AnalyzeOptions<Name extends AnalysisName = AnalysisName> = SharedOptions & OwnOptions[Name];
+export type AnalyzeOptions<Name extends AnalysisName = AnalysisName> = SharedOptions &
+  OptionsByAnalysis[Name];
 
 export interface FoundTable {
   name: string;
@@ -47,15 +55,20 @@ export interface FoundTable {
   rows: Cell[][];
 }
 
-export interface Findings<Tables = FoundTable[]> {
+export interface AnalyzeResult {
   analysis: AnalysisName;
   symbols: string[];
   timezone: string;
-  /** The first and last bar that was read. */
-  first: string;
-  last: string;
-  tables: Tables;
+  /** The start of the first bar that was read, and the end of the last. */
+  from: string;
+  to: string;
+  /** Rows by table name, with camel-case keys. */
+  tables: Record<string, Row[]>;
   warnings: string[];
+}
+
+export interface Findings extends Omit<AnalyzeResult, 'tables'> {
+  tables: FoundTable[];
 }
 
 /** The bars come by symbol and then time, so `lag` needs no sort. */
@@ -71,12 +84,12 @@ async function prepare(database: Database, scope: Scope, warn: Context['warn']) 
   await database.run('SET ieee_floating_point_ops = false');
   await database.confine();
   await createBarsView(database, scope);
-  const [{ symbols, first, last }] = await database.rows<{
+  const [{ symbols, from, to }] = await database.rows<{
     symbols: string[] | null;
-    first: string;
-    last: string;
+    from: string;
+    to: string;
   }>(`
-    SELECT list(symbol ORDER BY symbol) AS symbols, min(first) AS first, max(last) AS last
+    SELECT list(symbol ORDER BY symbol) AS symbols, min(first) AS "from", max(last) + INTERVAL 1 MINUTE AS "to"
     FROM (SELECT symbol, min(time) AS first, max(time) AS last FROM bars GROUP BY symbol)`);
   if (!symbols) {
     const [held] = await symbolsIn(scope);
@@ -87,13 +100,13 @@ async function prepare(database: Database, scope: Scope, warn: Context['warn']) 
   }
   for (const symbol of scope.symbols ?? [])
     if (!symbols.includes(symbol)) warn(`${symbol} has no bars in that range.`);
-  await defineClock(database, { from: Date.parse(first), to: Date.parse(last) });
+  await defineClock(database, { from: Date.parse(from), to: Date.parse(to) });
   await database.run(MOVES);
-  return { symbols, first, last };
+  return { symbols, from, to };
 }
 
 /** `forPage` gives the usual tables whatever the `part`, and the long ones that charts are drawn from. */
-export function runAnalysis<Name extends AnalysisName>(
+export async function runAnalysis<Name extends AnalysisName>(
   home: Home,
   analysis: Name,
   options: AnalyzeOptions<Name>,
@@ -128,7 +141,7 @@ export function runAnalysis<Name extends AnalysisName>(
 }
 
 /** Each table as objects with camel-case keys. */
-export function withObjects(findings: Findings): Findings<Record<string, Row[]>> {
+export function withObjects(findings: Findings): AnalyzeResult {
   const tables = findings.tables.map(({ name, columns, rows }) => {
     const keys = columns.map((column) => camelCase(column.name));
     return [name, rows.map((cells) => toRow(keys, cells))];
@@ -141,6 +154,6 @@ export async function analyze<Name extends AnalysisName>(
   home: Home,
   analysis: Name,
   options: AnalyzeOptions<Name> = {},
-): Promise<Findings<Record<string, Row[]>>> {
+): Promise<AnalyzeResult> {
   return withObjects(await runAnalysis(home, analysis, options));
 }

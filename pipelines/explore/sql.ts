@@ -20,6 +20,8 @@ export interface SqlOptions extends TimeRangeInput, SpellingOptions {
   timezone?: string;
   /** CSV, JSON or Parquet files, folders or globs, by the name that the query gives them. */
   tables?: Record<string, string>;
+  /** With this, a damaged run is reported and left out of the views rather than thrown. */
+  onDamaged?: (error: BarcastError) => void;
   signal?: AbortSignal;
 }
 
@@ -84,8 +86,8 @@ export function streamSql<Result>(
 ): Promise<Result> {
   if (/^[\s;]*$/.test(query.replace(/--.*|\/\*.*?\*\//g, '')))
     refuseOption('query', query, 'Write a SELECT.');
-  const { tables = {}, timezone = 'UTC', signal } = options;
-  const scope = { home, symbols: parseSymbols(options.symbols), ...parseTimeRange(options) };
+  const { tables = {}, timezone = 'UTC', onDamaged, signal } = options;
+  const scope = { home, symbols: parseSymbols(options.symbols), onDamaged, ...parseTimeRange(options) };
   const zone = parseTimeZone(timezone);
   const taken = Object.keys(tables).map((name) => name.toLowerCase());
   return withDatabase({ zone, signal }, async (database) => {

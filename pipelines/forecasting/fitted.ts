@@ -1,5 +1,3 @@
-import { BarcastError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import type { Model } from '../../models/model.js';
 import type { FeatureSet } from '../features/frame.js';
@@ -23,7 +21,14 @@ export interface InputPlan extends WindowRules {
   volatilityFeatures: string[];
 }
 
+/**
+ * A feature's name pins its formula. This pins the rest of how bars become inputs and outputs become prices:
+ * the grid, the window, a recipe's labels and the bands. To change those, add a version and keep this one.
+ */
+export const FEATURE_VERSION = 1;
+
 export interface FittedInputs extends InputPlan {
+  featureVersion: number;
   /** The least volatility believed, in log return a minute. */
   noiseFloor: number;
 }
@@ -69,27 +74,16 @@ export interface Fitted {
   horizons: FittedHorizon[];
 }
 
-function pickFeatures(catalogue: Feature[], names: string[]): Feature[] {
-  return names.map((name) => {
-    const feature = catalogue.find((candidate) => candidate.name === name);
-    if (feature) return feature;
-    throw new BarcastError(
-      'conflict',
-      `The run uses the feature ${quoted(name)}, which this version lacks.`,
-      {
-        cure: 'Upgrade barcast, or train again.',
-      },
-    );
-  });
-}
-
+/** The recipe's features of those names. Any that this version lacks are left out. */
 export function featureSetOf(inputs: FittedInputs): FeatureSet {
   const { recipe, lookback, noiseFloor } = inputs;
+  const pick = (catalogue: Feature[], names: string[]) =>
+    names.flatMap((name) => catalogue.filter((feature) => feature.name === name));
   return {
     lookback,
     noiseFloor,
-    price: pickFeatures(RECIPES[recipe].priceFeatures(lookback), inputs.features),
-    volatility: pickFeatures(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
+    price: pick(RECIPES[recipe].priceFeatures(lookback), inputs.features),
+    volatility: pick(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
   };
 }
 

@@ -27,7 +27,7 @@ export interface Forecaster {
 }
 
 /** The index of the first bar that a forecast at `time` reads: a quiet first minute takes an older close. */
-function firstBarRead(bars: BarSeries, time: number, lookback: number): number {
+export function firstBarRead(bars: BarSeries, time: number, lookback: number): number {
   return Math.max(0, indexAtOrAfter(bars.time, time - (lookback - 2) * MINUTE) - 1);
 }
 

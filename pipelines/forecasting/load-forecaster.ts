@@ -1,32 +1,70 @@
 import { BarcastError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import type { Home } from '../../data/store/home.js';
 import { parseSymbol } from '../../data/symbol.js';
+import { LEARNER_NAMES } from '../../models/hyperparameters.js';
 import { parseModel } from '../../models/model.js';
 import { openRun, readRun, requirePromotedRun } from '../runs/registry.js';
-import type { Fitted } from './fitted.js';
+import type { RunManifest } from '../runs/run.js';
+import { RECIPE_NAMES, TARGETS } from '../training/settings.js';
+import { FEATURE_VERSION, type Fitted, featureSetOf } from './fitted.js';
 import { createForecaster, type Forecaster } from './forecaster.js';
 
-function parseFitted(text: string): Fitted {
+/** The first thing that the models need and this version lacks, as a phrase. */
+function unknownPart({ inputs, horizons }: Fitted): string | undefined {
+  const unknown = (what: string, names: string[], known: readonly string[]) =>
+    names.filter((name) => !known.includes(name)).map((name) => `the ${what} ${quoted(name)}`)[0];
+  if (inputs.featureVersion !== FEATURE_VERSION) return `version ${inputs.featureVersion} of the features`;
+  const kinds = horizons
+    .flatMap(({ volatility, models }) => [volatility, ...models])
+    .flatMap(({ model }) => model?.kind ?? []);
+  const setting =
+    unknown('recipe', [inputs.recipe], RECIPE_NAMES) ??
+    unknown('target', [inputs.target], TARGETS) ??
+    unknown('model', kinds, LEARNER_NAMES);
+  if (setting) return setting;
+  const { price, volatility } = featureSetOf(inputs);
+  return (
+    unknown(
+      'feature',
+      inputs.features,
+      price.map(({ name }) => name),
+    ) ??
+    unknown(
+      'feature',
+      inputs.volatilityFeatures,
+      volatility.map(({ name }) => name),
+    )
+  );
+}
+
+function parseFitted(run: string, text: string): Fitted {
   const fitted: Fitted = JSON.parse(text);
+  const lacking = unknownPart(fitted);
+  if (lacking) {
+    throw new BarcastError('conflict', `Run ${run} uses ${lacking}, which this barcast lacks.`, {
+      cure: 'Upgrade barcast, or train again.',
+    });
+  }
   for (const { volatility, models } of fitted.horizons) {
     for (const holder of [volatility, ...models]) holder.model &&= parseModel(holder.model);
   }
   return fitted;
 }
 
+export function checkRunIsOf(symbolText: string, manifest: RunManifest): void {
+  const symbol = parseSymbol(symbolText);
+  if (manifest.symbol === symbol) return;
+  throw new BarcastError('usage', `Run ${manifest.run} was trained on ${manifest.symbol}, not ${symbol}.`, {
+    cure: `Choose one from "barcast runs ${symbol}".`,
+    field: 'run',
+  });
+}
+
 /** Loads the symbol's promoted run, or another of its runs. A damaged run is refused by name. */
 export async function loadForecaster(home: Home, symbol: string, run?: string): Promise<Forecaster> {
   const folder = await openRun(home, run ?? (await requirePromotedRun(home, symbol)));
-  const { manifest } = folder;
-  if (manifest.symbol !== parseSymbol(symbol)) {
-    throw new BarcastError(
-      'usage',
-      `Run ${manifest.run} was trained on ${manifest.symbol}, not ${parseSymbol(symbol)}.`,
-      {
-        cure: `Choose one from "barcast runs ${parseSymbol(symbol)}".`,
-        field: 'run',
-      },
-    );
-  }
-  return createForecaster(await readRun(folder), parseFitted((await folder.read('models.json')).toString()));
+  checkRunIsOf(symbol, folder.manifest);
+  const fitted = parseFitted(folder.manifest.run, (await folder.read('models.json')).toString());
+  return createForecaster(await readRun(folder), fitted);
 }

@@ -1,14 +1,16 @@
 import { counted } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bar.js';
-import { describeSymbol, readBars } from '../../data/store/bars/read.js';
+import { describeSymbol, readStoredBars } from '../../data/store/bars/read.js';
+import type { StoredBars } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
 import { MINUTE, parseTimeRange, type TimeRange, type TimeRangeInput } from '../../data/time.js';
+import { incompleteNotes } from '../evaluation/notes.js';
 import { buildGrid } from '../features/minute-grid.js';
 import { noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
 import { longestHorizon } from '../training/split.js';
 import { type ForecastRow, forecastRows } from './forecast-table.js';
-import type { Forecaster } from './forecaster.js';
+import { type Forecaster, firstBarRead } from './forecaster.js';
 import { loadForecaster } from './load-forecaster.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
@@ -24,6 +26,7 @@ export interface Prediction {
   run: string;
   warnings: string[];
   /** A row for each bar, horizon and model, computed as they are read. */
+  forecasts: Iterable<ForecastRow>;
   rows: Iterable<ForecastRow>;
 }
 
@@ -32,9 +35,9 @@ function readAround(
   home: Home,
   { symbol, settings }: RunManifest,
   { from, to }: TimeRange,
-): Promise<BarSeries> {
+): Promise<StoredBars> {
   const margin = (minutes: number) => (minutes + settings.outage + 1) * MINUTE;
-  return readBars(home, symbol, {
+  return readStoredBars(home, symbol, {
     from: (from ?? -Infinity) - margin(settings.lookback),
     to: (to ?? Infinity) + margin(longestHorizon(settings)),
   });
@@ -91,16 +94,22 @@ export async function predict(home: Home, symbol: string, options: PredictOption
 
   const range =
     given.from === undefined && given.to === undefined ? { from: held.to - MINUTE, to: held.to } : given;
-  const bars = await readAround(home, manifest, range);
+  const { bars, coverage } = await readAround(home, manifest, range);
   const asked = seriesBetween(bars, range).length;
   if (asked === 0) throw noBarsInRange(held);
   const times = readyTimes(bars, manifest, range);
   // With nothing to forecast from, `latest` throws the reason.
   if (times.length === 0) forecaster.latest(seriesBetween(bars, { to: range.to }));
+  const read = coverage.slice(
+    firstBarRead(bars, times[0], manifest.lookback),
+    seriesBetween(bars, { to: range.to }).length,
+  );
+  const forecasts = { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) };
   return {
     symbol: manifest.symbol,
     run: manifest.run,
-    warnings: warningsOn(times, asked, manifest),
-    rows: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
+    warnings: [...warningsOn(times, asked, manifest), ...incompleteNotes(read)],
+    forecasts,
+    rows: forecasts,
   };
 }

@@ -7,6 +7,7 @@ import { parseSymbol } from '../../data/symbol.js';
 import { formatTime, MINUTE, startOfMinute, type TimeRangeInput } from '../../data/time.js';
 import { requireLearner } from '../../models/fit.js';
 import { periodOf } from '../evaluation/describe-data.js';
+import { sourceNotes } from '../evaluation/notes.js';
 import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
 import { buildGrid } from '../features/minute-grid.js';
@@ -39,8 +40,9 @@ export interface BacktestFold {
   results: Result[];
 }
 
-export interface Backtest extends PooledFolds {
+export interface Backtest extends PooledFolds, Pick<TrainSettings, 'recipe' | 'target'> {
   symbol: string;
+  /** As the options take them, such as "14d". */
   window: string;
   step: string;
   folds: BacktestFold[];
@@ -85,10 +87,15 @@ function noFolds(settings: TrainSettings): BarcastError {
 }
 
 /** Retrains on a rolling window, just as `train` would have at the time, and scores what came next. Stores nothing. */
-export async function backtest(home: Home, symbol: string, options: BacktestOptions = {}): Promise<Backtest> {
+export async function backtest(
+  home: Home,
+  symbolText: string,
+  options: BacktestOptions = {},
+): Promise<Backtest> {
+  const symbol = parseSymbol(symbolText);
   const settings = resolveSettings(options);
   for (const learner of settings.models) await requireLearner(learner);
-  const bars = await requireBars(home, symbol, options);
+  const { bars, coverage } = await requireBars(home, symbol, options);
   const { window, step, starts } = schedule(bars, options);
   const { plan, notes } = planInputs(bars, settings, window);
   const grid = buildGrid(bars, plan);
@@ -123,11 +130,13 @@ export async function backtest(home: Home, symbol: string, options: BacktestOpti
   }
   if (folds.length === 0) throw noFolds(settings);
   return {
-    symbol: parseSymbol(symbol),
+    symbol,
+    recipe: settings.recipe,
+    target: settings.target,
     window: formatDuration(window),
     step: formatDuration(step),
     folds,
     ...poolFolds(tables),
-    notes,
+    notes: [...sourceNotes(symbol, coverage), ...notes],
   };
 }

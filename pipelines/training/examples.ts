@@ -3,7 +3,13 @@ import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { buildFrame, type Frame } from '../features/frame.js';
 import { buildGrid, type MinuteGrid, minuteReturn } from '../features/minute-grid.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../features/targets.js';
-import { type FittedInputs, featureSetOf, horizonGrowth, type InputPlan } from '../forecasting/fitted.js';
+import {
+  FEATURE_VERSION,
+  type FittedInputs,
+  featureSetOf,
+  horizonGrowth,
+  type InputPlan,
+} from '../forecasting/fitted.js';
 import { RECIPES } from '../recipes/recipes.js';
 import { planInputs } from './plan-inputs.js';
 import type { TrainSettings } from './settings.js';
@@ -42,7 +48,10 @@ export function buildExamples(
   settings: TrainSettings,
 ): Examples {
   const grid = buildGrid(bars, plan);
-  const inputs = 'noiseFloor' in plan ? plan : { ...plan, noiseFloor: measureNoiseFloor(grid) };
+  const inputs =
+    'noiseFloor' in plan
+      ? plan
+      : { featureVersion: FEATURE_VERSION, ...plan, noiseFloor: measureNoiseFloor(grid) };
   const positions = labelledPositions(grid, settings);
   return { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
 }

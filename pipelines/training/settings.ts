@@ -95,7 +95,8 @@ export function resolveSettings(options: Partial<TrainSettings>): TrainSettings 
   const settings: TrainSettings = { ...defaults, ...Object.fromEntries(given) };
 
   for (const field of ['horizons', 'models'] as const) {
-    if (settings[field].length === 0) refuseOption(field, '', 'Give at least one.');
+    const list = settings[field];
+    if (!Array.isArray(list) || list.length === 0) refuseOption(field, list, 'Give a list of at least one.');
   }
   for (const model of settings.models) checkChoice('models', model, LEARNER_NAMES);
   if (!(settings.test >= 0.01 && settings.test <= 0.9)) {
@@ -131,7 +132,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
       .filter((key) => `${settings[key]}` !== `${defaults[key]}`)
       .map((key) => `--${key} ${settings[key]}`),
     ...Object.entries(settings.hyperparameters).flatMap(([model, values]) =>
-      Object.entries(values).map(([name, value]) => `--set ${model}.${name}=${value}`),
+      Object.entries(values).map(([name, value]) => `--hyperparameter ${model}.${name}=${value}`),
     ),
     ...(settings.shrink ? [] : ['--no-shrink']),
     ...(settings.refit ? ['--refit'] : []),

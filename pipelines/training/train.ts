@@ -2,6 +2,7 @@ import { VERSION } from '../../base/package.js';
 import type { Home } from '../../data/store/home.js';
 import { parseSymbol } from '../../data/symbol.js';
 import type { TimeRangeInput } from '../../data/time.js';
+import { sourceNotes } from '../evaluation/notes.js';
 import { requireBars } from '../require-bars.js';
 import { changePromotion } from '../runs/promotion.js';
 import type { ListedRun } from '../runs/registry.js';
@@ -48,11 +49,12 @@ function describeRun(
 export async function train(home: Home, symbolText: string, options: TrainOptions = {}): Promise<ListedRun> {
   const symbol = parseSymbol(symbolText);
   const settings = resolveSettings(options);
-  const bars = await requireBars(home, symbol, options);
+  const { bars, coverage } = await requireBars(home, symbol, options);
   const experiment = await runExperiment(bars, settings, options);
 
   options.onProgress?.({ stage: 'Writing the report', done: 0.95 });
   const { fitted, forecasts, metrics } = experiment;
+  metrics.notes.unshift(...sourceNotes(symbol, coverage));
   const manifest = describeRun(symbol, settings, experiment);
   const { renderRunReport } = await import('../reports/run-report.js');
   const files = {

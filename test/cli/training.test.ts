@@ -41,7 +41,7 @@ test("a run's command reproduces its models", async () => {
   const flags =
     '--models boosted --horizons 2 --target avg --seed 7 --lookback 60 --tune 1 --test 0.3 --no-shrink --refit';
   const run = await barcastJson(
-    ['train', 'SIM', ...flags.split(' '), '--set', 'boosted.depth=2,boosted.l1=0.5'],
+    ['train', 'SIM', ...flags.split(' '), '--hyperparameter', 'boosted.depth=2,boosted.l1=0.5'],
     options,
   );
   const again = await barcastJson(run.command.split(' ').slice(1), options);
@@ -90,9 +90,9 @@ test.each([
   [['train', 'SIM', '--models', 'xgboost'], 2, /Choose linear, forest, boosted or mlp/],
   [['train', 'SIM', '--horizons', '0'], 2, /from 1 to 1,440/],
   [['train', 'SIM', '--test', '20'], 2, /such as 0.2/],
-  [['train', 'SIM', '--set', 'boosted.deep=3'], 2, /no hyper-parameter "deep"/],
-  [['train', 'SIM', '--set', 'mlp.units=3'], 2, /not being trained/],
-  [['train', 'SIM', '--set', 'depth=3'], 2, /MODEL.NAME=VALUE/],
+  [['train', 'SIM', '--hyperparameter', 'boosted.deep=3'], 2, /no hyper-parameter "deep"/],
+  [['train', 'SIM', '--hyperparameter', 'mlp.units=3'], 2, /not being trained/],
+  [['train', 'SIM', '--hyperparameter', 'depth=3'], 2, /MODEL.NAME=VALUE/],
   [['train', 'SIM', '--recipe', 'same-minute', '--horizons', '5'], 2, /recipe fixes it/],
   [['train', 'SIM', '--from', '2024-02-30'], 2, /not a time/],
   [['train', 'SIM', '--to', '2024-01-01T05:00'], 1, /Training needs/],

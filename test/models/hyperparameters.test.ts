@@ -12,7 +12,7 @@ test('overrides are laid over the defaults', () => {
 });
 
 test.each([
-  ['svm', {}, 'There is no model "svm". Choose from linear, forest, boosted and mlp.'],
+  ['svm', {}, 'There is no model "svm". Choose linear, forest, boosted or mlp.'],
   ['linear', { depth: 3 }, 'The linear model has no hyper-parameter "depth". It has ridge.'],
   ['linear', { toString: 3 }, 'The linear model has no hyper-parameter "toString". It has ridge.'],
   ['forest', { bins: 257 }, 'forest.bins cannot be 257. Give a whole number from 2 to 256.'],

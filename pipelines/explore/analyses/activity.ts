@@ -1,12 +1,6 @@
 import { checkWhole } from '../../../base/checks.js';
-import { type Analysis, type TopOptions, TURNOVER } from './analysis.js';
-
-export interface ActivityOptions extends TopOptions {
-  /** A day is active with at least this many bars; 1 by default. */
-  minBars?: number;
-  /** And at least this many trades, which bars without a count of trades never reach. */
-  minTrades?: number;
-}
+import { type Analysis, TURNOVER } from './analysis.js';
+import type { ActivityOptions } from './options.js';
 
 export const activity: Analysis<ActivityOptions> = async (
   { database },

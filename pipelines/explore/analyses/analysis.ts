@@ -28,15 +28,5 @@ export type Analysis<Options = unknown> = (
   options: Options,
 ) => Promise<Record<string, TableQuery>>;
 
-export interface TopOptions {
-  /** Rows of a ranking to keep for each symbol; 10 by default. */
-  top?: number;
-}
-
-export interface IntervalOptions {
-  /** The length of the periods that are compared, such as "1h"; "15m" by default. */
-  interval?: string;
-}
-
 /** A bar's traded value in the quote currency. */
 export const TURNOVER = 'coalesce(quote_volume, volume * close)';

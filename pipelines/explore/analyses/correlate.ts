@@ -5,23 +5,10 @@ import { noBarsInRange } from '../../require-bars.js';
 import { parseInterval } from '../database/clock.js';
 import { literal } from '../database/quote.js';
 import { readSeries } from '../files/series.js';
-import type { SpellingOptions } from '../files/sources.js';
 import { withinRange } from '../views/bars.js';
-import type { Analysis, Context, IntervalOptions } from './analysis.js';
+import type { Analysis, Context } from './analysis.js';
+import type { CorrelateOptions } from './options.js';
 import { createPeriods, DEFAULT_INTERVAL } from './periods.js';
-
-export interface CorrelateOptions extends IntervalOptions, SpellingOptions {
-  /** The symbol to set against each of the others. Without it or `series`, every pair is compared. */
-  with?: string;
-  /** A file of times and values to set against each symbol. */
-  series?: string;
-  /** The column of `series` to use; every column of numbers by default. */
-  column?: string;
-  /** Use the change of the series from one period to the next, not its level. */
-  changes?: boolean;
-  /** In intervals; -3 to 3 by default. At a positive lag the other's value is the earlier. */
-  lags?: number[];
-}
 
 const MEASURES = ['return', 'volume', 'volatility'];
 const DEFAULT_LAGS = [-3, -2, -1, 0, 1, 2, 3];

@@ -1,13 +1,9 @@
 import { checkChoice } from '../../../base/checks.js';
 import { literal } from '../database/quote.js';
-import type { Analysis, TopOptions } from './analysis.js';
+import type { Analysis } from './analysis.js';
+import type { ExtremesOptions } from './options.js';
 
 const RANKINGS = { move: 'abs(move)', volume: 'volume', 'move-per-volume': 'abs(move_per_volume)' };
-
-export interface ExtremesOptions extends TopOptions {
-  /** What ranks the bars; `move` by default. */
-  by?: keyof typeof RANKINGS;
-}
 
 export const extremes: Analysis<ExtremesOptions> = async ({ scope }, { by = 'move', top = 10 }) => {
   checkChoice('by', by, Object.keys(RANKINGS));

@@ -1,5 +1,6 @@
 import { checkChoice } from '../../../base/checks.js';
 import type { Analysis } from './analysis.js';
+import type { ProfileOptions } from './options.js';
 
 /** Each period's place in its cycle, and its name as `strftime` writes it. */
 const PERIODS = {
@@ -7,11 +8,6 @@ const PERIODS = {
   weekday: { place: 'isodow', format: '%a' },
   month: { place: 'month', format: '%b' },
 };
-
-export interface ProfileOptions {
-  /** The periods to compare; `hour` by default. */
-  by?: keyof typeof PERIODS;
-}
 
 export const profile: Analysis<ProfileOptions> = async ({ database }, { by = 'hour' }) => {
   checkChoice('by', by, Object.keys(PERIODS));

@@ -1,13 +1,7 @@
 import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { double } from '../database/quote.js';
-import type { Analysis, TopOptions } from './analysis.js';
-
-export interface QualityOptions extends TopOptions {
-  /** A high or low further than this share from the previous close is a spike; 0.05 by default. */
-  spike?: number;
-  /** This many minutes in a row at a single price are frozen; 5 by default. */
-  frozen?: number;
-}
+import type { Analysis } from './analysis.js';
+import type { QualityOptions } from './options.js';
 
 export const quality: Analysis<QualityOptions> = async (
   { database },

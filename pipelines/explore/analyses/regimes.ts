@@ -5,17 +5,9 @@ import { counted } from '../../../base/wording.js';
 import { parseInterval } from '../database/clock.js';
 import type { Database } from '../database/database.js';
 import { double } from '../database/quote.js';
-import type { Analysis, IntervalOptions, TopOptions } from './analysis.js';
+import type { Analysis } from './analysis.js';
+import type { RegimesOptions } from './options.js';
 import { createPeriods, DEFAULT_INTERVAL } from './periods.js';
-
-export interface RegimesOptions extends IntervalOptions, TopOptions {
-  /** How many states to find; 4 by default. */
-  states?: number;
-  /** The same seed gives the same states; 1 by default. */
-  seed?: number;
-  /** Count A then B together with B then A. */
-  undirected?: boolean;
-}
 
 const AXES = ['return_z', 'volatility_z', 'volume_z'];
 /** k-means learns from a seeded sample of at most this many periods. Every period then joins its nearest centre. */

@@ -7,26 +7,9 @@ import { convert, type Rate } from '../currencies/convert.js';
 import { type Pair, parseCurrency, quoteOf, splitPair } from '../currencies/pairs.js';
 import { literal } from '../database/quote.js';
 import { readRates } from '../files/series.js';
-import type { SpellingOptions } from '../files/sources.js';
 import { createBarsView } from '../views/bars.js';
 import { type Analysis, type Context, TURNOVER } from './analysis.js';
-
-export interface TurnoverOptions extends SpellingOptions {
-  /** The currency of the result. It may be left out if all the symbols are quoted in one. */
-  currency?: string;
-  /** The mean is over this many of the latest days that have data; 7 by default. */
-  days?: number;
-  /** A file of timestamped rates. It needs `ratesPer` or `ratesIn`. */
-  rates?: string;
-  /** The file gives the units of each currency that one unit of this buys: 0.74 for GBP per USD. */
-  ratesPer?: string;
-  /** The file gives each currency's price in this one: 1.36 for GBP in USD. */
-  ratesIn?: string;
-  /** Constant prices in `currency`, such as `{ USDT: 1 }`. */
-  fixedRates?: Record<string, number>;
-  /** Quote currencies by symbol, where the name does not tell. */
-  quotes?: Record<string, string>;
-}
+import type { TurnoverOptions } from './options.js';
 
 function soleCurrency(quotes: string[]): string {
   if (quotes.length === 1) return quotes[0];

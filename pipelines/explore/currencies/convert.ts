@@ -27,6 +27,6 @@ export function convert(from: string, to: string, day: string, rates: readonly R
     }
   }
   throw new BarcastError('too-little-data', `There is no rate from ${from} to ${to} on ${day}.`, {
-    cure: `Ingest ${from}${to} or ${to}${from} for that day, add it to a --rates file, or fix it with --rate ${from}=VALUE.`,
+    cure: `Ingest ${from}${to} or ${to}${from} for that day, add it to a --rates file, or give --fixed-rate ${from}=VALUE.`,
   });
 }

@@ -3,12 +3,13 @@ import { BarcastError } from '../../../base/errors.js';
 import type { ExportFormat } from '../../../data/export.js';
 import type { Home } from '../../../data/store/home.js';
 import { encodeParquet, type TableSchema } from '../../../data/store/parquet.js';
-import { parseSymbol } from '../../../data/symbol.js';
 import { formatTime, type TimeRangeInput } from '../../../data/time.js';
 import type { Matrix } from '../../../models/matrix.js';
 import { describeData } from '../../evaluation/describe-data.js';
+import { incompleteNotes } from '../../evaluation/notes.js';
 import { buildFrame } from '../../features/frame.js';
 import { featureSetOf } from '../../forecasting/fitted.js';
+import { checkRunIsOf } from '../../forecasting/load-forecaster.js';
 import { requireBars } from '../../require-bars.js';
 import { loadRun } from '../../runs/registry.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
@@ -64,18 +65,9 @@ export async function featureTable(
   options: FeatureOptions,
 ): Promise<FeatureTable> {
   const manifest = options.run === undefined ? undefined : (await loadRun(home, options.run)).manifest;
-  if (manifest && manifest.symbol !== parseSymbol(symbol)) {
-    throw new BarcastError(
-      'usage',
-      `Run ${manifest.run} is of ${manifest.symbol}, not ${parseSymbol(symbol)}.`,
-      {
-        cure: `Choose one from "barcast runs ${parseSymbol(symbol)}".`,
-        field: 'run',
-      },
-    );
-  }
+  if (manifest) checkRunIsOf(symbol, manifest);
   const settings = manifest?.settings ?? resolveSettings({});
-  const bars = await requireBars(home, symbol, manifest?.data ?? options);
+  const { bars, coverage } = await requireBars(home, symbol, manifest?.data ?? options);
   const { notes, grid, positions, training } = splitBars(bars, settings);
   if (manifest && describeData(bars, grid, settings).hash !== manifest.data.hash) {
     throw new BarcastError('conflict', `The bars have changed since run ${manifest.run} was trained.`, {
@@ -93,7 +85,7 @@ export async function featureTable(
     return [name, column];
   });
   const { time, ...values } = Object.fromEntries(joined);
-  return { time, set, values, notes };
+  return { time, set, values, notes: [...notes, ...incompleteNotes(coverage)] };
 }
 
 export async function encodeFeatures({ time, set, values }: FeatureTable, format: ExportFormat) {

@@ -35,8 +35,8 @@ export function renderFindings({
   analysis,
   symbols,
   timezone,
-  first,
-  last,
+  from,
+  to,
   tables,
   warnings,
 }: Findings): string {
@@ -51,7 +51,7 @@ export function renderFindings({
   return renderPage({
     kind: `Analysis: ${analysis}`,
     subject,
-    kicker: `${formatText(first)} to ${formatText(last)}, ${timezone}`,
+    kicker: `${formatText(from)} to ${formatText(to)}, ${timezone}`,
     headline: headline(byName),
     standfirst,
     body: [notes('Notes', warnings), charts(byName), tables.map(tableFigure)],

@@ -3,6 +3,7 @@ import { subtle } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
+import type { BarcastError } from '../../../base/errors.js';
 import { allocateSeries, BAR_COLUMNS } from '../../../data/bar.js';
 import { unlessMissing } from '../../../data/store/atomic.js';
 import { BAR_SCHEMA, barTable } from '../../../data/store/bars/files.js';
@@ -23,6 +24,8 @@ export interface Scope extends TimeRange {
   home: Home;
   /** In their stored form; all of them if absent. */
   symbols?: string[];
+  /** With this, a damaged run is reported and left out rather than thrown. */
+  onDamaged?: (error: BarcastError) => void;
 }
 
 export function parseSymbols(texts: readonly string[] = []): string[] | undefined {

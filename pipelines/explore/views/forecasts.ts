@@ -1,4 +1,5 @@
 // The `forecasts` view: each run's test forecasts, and those that a service has recorded.
+import { BarcastError } from '../../../base/errors.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
 import { MINUTE } from '../../../data/time.js';
@@ -86,7 +87,14 @@ async function recordedForecasts(
 export async function createForecastsView(database: Database, scope: Scope): Promise<void> {
   const manifests = (await runsIn(scope)).map(({ manifest }) => manifest);
   const parts = [];
-  for (const manifest of manifests) parts.push(await testForecasts(database, scope.home, manifest));
+  for (const manifest of manifests) {
+    try {
+      parts.push(await testForecasts(database, scope.home, manifest));
+    } catch (error) {
+      if (!scope.onDamaged || !(error instanceof BarcastError)) throw error;
+      scope.onDamaged(error);
+    }
+  }
   parts.push(await recordedForecasts(database, scope, manifests));
   await database.run(
     `CREATE VIEW forecasts AS FROM (${parts.join(' UNION ALL ')}) WHERE ${withinRange(scope)}`,

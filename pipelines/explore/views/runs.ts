@@ -26,20 +26,23 @@ const SCHEMA = {
   r2: 'double',
   rmse_vs_baseline: 'double',
   p_value: 'double',
+  uncorrected_p_value: 'double',
   beats_baseline: 'boolean',
+  return_r2: 'double',
   return_correlation: 'double',
   direction_accuracy: 'double',
   coverage80: 'double',
   coverage95: 'double',
+  interval_score: 'double',
   interval_score_vs_constant: 'double',
   break_even_fee_bps: 'double',
   shuffled_rmse: 'double',
   shuffled_r2: 'double',
 } as const satisfies TableSchema;
 
-export async function runsIn({ home, symbols }: Scope): Promise<ListedRun[]> {
-  if (!symbols) return listRuns(home);
-  return (await Promise.all(symbols.map((symbol) => listRuns(home, { symbol })))).flat();
+export async function runsIn({ home, symbols, onDamaged }: Scope): Promise<ListedRun[]> {
+  if (!symbols) return listRuns(home, { onDamaged });
+  return (await Promise.all(symbols.map((symbol) => listRuns(home, { symbol, onDamaged })))).flat();
 }
 
 function describe({ manifest, promoted }: ListedRun, result: RunResult): Record<string, unknown> {

@@ -100,6 +100,10 @@ export async function compareRuns(home: Home, names: readonly string[]): Promise
 }
 
 /** A comparison as `compare --json` prints it. */
-export function detailComparison(comparison: Comparison): Omit<Comparison, 'runs'> & { runs: RunDetail[] } {
+export interface ComparisonDetail extends Omit<Comparison, 'runs'> {
+  runs: RunDetail[];
+}
+
+export function detailComparison(comparison: Comparison): ComparisonDetail {
   return { ...comparison, runs: comparison.runs.map(detailRun) };
 }

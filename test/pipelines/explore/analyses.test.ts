@@ -22,8 +22,8 @@ test('a range is inclusive and then exclusive, and an idle symbol is named', asy
   const range = { from: '2024-01-01T00:02Z', to: '2024-01-01T00:05Z' };
   expect(await analyze(own, 'summary', { symbols: ['a', 'b'], ...range })).toMatchObject({
     symbols: ['A'],
-    first: '2024-01-01T00:02:00Z',
-    last: '2024-01-01T00:04:00Z',
+    from: '2024-01-01T00:02:00Z',
+    to: '2024-01-01T00:05:00Z',
     warnings: ['B has no bars in that range.'],
   });
   await expect(analyze(own, 'summary', { from: '2030-01-01' })).rejects.toThrow('no bars in that range');

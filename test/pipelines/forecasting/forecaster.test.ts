@@ -21,7 +21,7 @@ beforeAll(async () => {
 test('test forecasts, `predict` and a forecast from the last 240 bars agree to the bit', async () => {
   const scored = [...forecastRows(await readTestForecasts(home, manifest.run))];
   expect(scored).toHaveLength(manifest.test.rows * 3 * 4);
-  const { rows, warnings } = await predict(home, 'SIM', manifest.test);
+  const { forecasts: rows, warnings } = await predict(home, 'SIM', manifest.test);
   expect([...rows]).toEqual(scored);
   expect(warnings).toEqual([]);
 
@@ -46,7 +46,7 @@ test('changing later bars never changes an earlier forecast', () => {
 });
 
 test('with no range, `predict` forecasts from the newest bar, whose outcome is unknown', async () => {
-  const rows = [...(await predict(home, 'SIM')).rows];
+  const rows = [...(await predict(home, 'SIM')).forecasts];
   expect(rows).toHaveLength(12);
   expect(rows.every(({ time, actual }) => time === formatTime(bars.at(-1).time) && actual === null)).toBe(
     true,
@@ -82,7 +82,7 @@ test('bars that fall short are told what is needed', () => {
 
 test('a same-minute run forecasts at horizon 0, as it was scored', async () => {
   const run = await train(home, 'SIM', { recipe: 'same-minute', models: ['linear'] });
-  const rows = [...(await predict(home, 'SIM', { ...run.manifest.test, run: run.manifest.run })).rows];
+  const rows = [...(await predict(home, 'SIM', { ...run.manifest.test, run: run.manifest.run })).forecasts];
   expect(rows).toEqual([...forecastRows(await readTestForecasts(home, run.manifest.run))]);
   expect(rows.at(-2)).toMatchObject({ horizon: 0, price: bars.at(-2).close, actual: bars.at(-1).avgPrice });
 });

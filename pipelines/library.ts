@@ -1,0 +1,93 @@
+// Training, comparing and forecasting as the package exports them. Inside barcast a run is its stored manifest
+// and metrics, and forecasts are columns; users get the shapes that the CLI prints, and their bars are checked.
+import { BarcastError } from '../base/errors.js';
+import { type Bar, type BarField, type BarSeries, barAt, barProblem, toSeries } from '../data/bar.js';
+import type { Home } from '../data/store/home.js';
+import { parseTimeRange, type TimeRangeInput } from '../data/time.js';
+import { type ForecastRow, forecastRows } from './forecasting/forecast-table.js';
+import type { Forecast } from './forecasting/forecaster.js';
+import { loadForecaster as loadColumnForecaster } from './forecasting/load-forecaster.js';
+import type { PredictOptions } from './forecasting/predict.js';
+import {
+  type ComparisonDetail,
+  compareRuns as compareStoredRuns,
+  detailComparison,
+} from './reports/compare/compare.js';
+import type { RunResult } from './runs/run.js';
+import { detailRun, type RunDetail, type SameMinuteResult } from './runs/summary.js';
+import { type TrainOptions, train as trainStoredRun } from './training/train.js';
+
+type DetailWith<Scores> = Omit<RunDetail, 'results'> & { results: Scores[] };
+
+/** Trains and scores models on a symbol's stored bars, and saves them as a new run. */
+export function train(
+  home: Home,
+  symbol: string,
+  options?: TrainOptions & { recipe?: 'forecast' },
+): Promise<DetailWith<RunResult>>;
+export function train(
+  home: Home,
+  symbol: string,
+  options: TrainOptions & { recipe: 'same-minute' },
+): Promise<DetailWith<SameMinuteResult>>;
+export function train(home: Home, symbol: string, options?: TrainOptions): Promise<RunDetail>;
+export async function train(home: Home, symbol: string, options?: TrainOptions): Promise<RunDetail> {
+  return detailRun(await trainStoredRun(home, symbol, options));
+}
+
+/** Puts runs side by side. Name each by its id, the start or end of it, or a symbol for its promoted run. */
+export async function compareRuns(home: Home, runs: readonly string[]): Promise<ComparisonDetail> {
+  return detailComparison(await compareStoredRuns(home, runs));
+}
+
+/**
+ * A run, ready to forecast from bars that need not be stored. Bars go oldest first. The same bars give the
+ * same forecast, whatever came before the lookback.
+ */
+export interface Forecaster {
+  readonly symbol: string;
+  readonly run: string;
+  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
+  readonly lookback: number;
+  readonly columns: readonly BarField[];
+  /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
+  latest(bars: BarSeries | readonly Bar[]): Forecast;
+  /** Forecasts from every bar in `range` that has a whole lookback, with the outcomes that `bars` hold. */
+  over(bars: BarSeries | readonly Bar[], range?: TimeRangeInput): Iterable<ForecastRow>;
+}
+
+function checkedSeries(given: BarSeries | readonly Bar[]): BarSeries {
+  const bars = 'time' in given ? given : toSeries(given);
+  for (let index = 0; index < bars.length; index++) {
+    const problem =
+      barProblem(barAt(bars, index)) ??
+      (bars.time[index] <= bars.time[index - 1] && 'it is not later than the one before');
+    if (!problem) continue;
+    throw new BarcastError('bad-data', `Bar ${index} cannot be used: ${problem}.`, {
+      cure: 'Give one bar a minute, oldest first, with its time in epoch milliseconds.',
+      field: `bars[${index}]`,
+    });
+  }
+  return bars;
+}
+
+/** Loads the symbol's promoted run, or another of its runs. */
+export async function loadForecaster(
+  home: Home,
+  symbol: string,
+  options: Pick<PredictOptions, 'run'> = {},
+): Promise<Forecaster> {
+  const { run, latest, over } = await loadColumnForecaster(home, symbol, options.run);
+  const { manifest } = run;
+  return {
+    symbol: manifest.symbol,
+    run: manifest.run,
+    lookback: manifest.lookback,
+    columns: manifest.columns,
+    latest: (bars) => latest(checkedSeries(bars)),
+    over(bars, range = {}) {
+      const table = over(checkedSeries(bars), parseTimeRange(range));
+      return { [Symbol.iterator]: () => forecastRows(table) };
+    },
+  };
+}
