@@ -22,7 +22,20 @@ export function formatShare(share: number, decimals = 1): string {
   return `${(share * 100).toFixed(decimals)}%`;
 }
 
+/** What a terminal would obey rather than show, and the marks that reverse text. Tabs and line ends are spared. */
+const CONTROLS = /(?!\r\n|[\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Text with its control characters spelled out as JSON spells them: `\u001b`. */
+export function printable(text: string): string {
+  return text.replace(CONTROLS, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** The same, for text that must stay on one line. */
+export function printableLine(text: string): string {
+  return printable(text.replace(/[\t\n]/g, (mark) => (mark === '\t' ? '\\t' : '\\n')));
+}
+
 /** Users' text as it appears in a message: quoted, cut short, with control characters escaped. */
 export function quoted(text: string, limit = 60): string {
-  return JSON.stringify(text.length > limit ? `${text.slice(0, limit)}…` : text);
+  return printable(JSON.stringify(text.length > limit ? `${text.slice(0, limit)}…` : text));
 }

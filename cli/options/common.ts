@@ -14,7 +14,13 @@ export interface RangeFlags {
 }
 
 export const homeOption = () =>
-  new Option('--home <dir>', 'folder that holds bars and runs (default: ./.barcast)').env('BARCAST_HOME');
+  new Option('--home <dir>', 'folder that holds bars and runs (default: ./.barcast)')
+    .env('BARCAST_HOME')
+    .argParser((path) => {
+      // As an unset shell variable gives it. The default home is not what was meant.
+      if (path === '') throw new InvalidArgumentError('Give the path of a folder.');
+      return path;
+    });
 
 export const jsonOption = () => new Option('--json', 'print one JSON value');
 

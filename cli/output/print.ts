@@ -1,19 +1,59 @@
+// All that commands write goes through here, so that no control character in users' text reaches a terminal.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import picocolors from 'picocolors';
-import { BarcastError } from '../../base/errors.js';
+import { BarcastError, errorMessage } from '../../base/errors.js';
+import { printable } from '../../base/wording.js';
 import { shellWord } from './shell.js';
 
-function colorsFor(stream: NodeJS.WriteStream) {
-  return picocolors.createColors(
-    Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb',
-  );
-}
+/** How the running command was called, as far as that shapes what is printed. */
+export const invocation: {
+  json?: boolean;
+  /** The result goes to `--out`, not to stdout. */
+  toFile?: boolean;
+  /** Only if it was typed as a flag. */
+  home?: string;
+  /** By the name of the library's option. */
+  flags?: Map<string, string | undefined>;
+} = {};
+
+/** Whether a stream shows colours and can redraw a line. */
+export const isTerminal = (stream: NodeJS.WriteStream) =>
+  Boolean(stream.isTTY) && process.env.TERM !== 'dumb';
+
+const colorsFor = (stream: NodeJS.WriteStream) =>
+  picocolors.createColors(isTerminal(stream) && !process.env.NO_COLOR);
 
 /** Colours for stdout; plain when piped or under NO_COLOR. */
 export const colors = colorsFor(process.stdout);
 const stderrColors = colorsFor(process.stderr);
 
+/** The columns that a result may fill. */
+export function resultWidth(): number {
+  return (process.stdout.isTTY && !invocation.toFile && process.stdout.columns) || Infinity;
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: bold, dim and the plain colours, with their ends
+const OWN_COLORS = /(\x1b\[(?:[12]|22|3[1-69])m)/;
+
+function printableInColor(text: string): string {
+  if (!colors.isColorSupported) return printable(text);
+  return text
+    .split(OWN_COLORS)
+    .map((part, index) => (index % 2 === 1 ? part : printable(part)))
+    .join('');
+}
+
+let statusShown = false;
+
+/** Redraws the terminal's last line, which the next thing printed erases. '' erases it now. */
+export function showStatus(text: string): void {
+  if (text || statusShown) process.stderr.write(`\r\x1b[K${text}`);
+  statusShown = text !== '';
+}
+
 export function print(text = ''): void {
-  process.stdout.write(`${text}\n`);
+  showStatus('');
+  process.stdout.write(`${printableInColor(text)}\n`);
 }
 
 export function printJson(value: unknown): void {
@@ -25,29 +65,34 @@ const WRITE_SIZE = 65_536;
 
 /** Writes long output piece by piece, at the reader's pace, and stops if the reader leaves. */
 export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+  const { stdout } = process;
+  const write = (text: string) => {
+    showStatus('');
+    // A pipe gets the data exactly.
+    return new Promise((written) => stdout.write(stdout.isTTY ? printableInColor(text) : text, written));
+  };
   let pending = '';
   for await (const chunk of chunks) {
     pending += chunk;
     if (pending.length < WRITE_SIZE) continue;
-    const failure = await new Promise((written) => process.stdout.write(pending, written));
+    const failure = await write(pending);
     if (failure) return;
     pending = '';
+    // Writes to files and terminals never wait, so Ctrl-C would go unheard.
+    await nextTurn();
   }
-  process.stdout.write(pending);
+  await write(pending);
 }
 
-/** Writes a line to stderr, over any progress bar. */
 function printAside(text: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${text}\n`);
+  showStatus('');
+  process.stderr.write(`${text}\n`);
 }
 
 /** A remark, kept off stdout. */
 export function printNote(text: string): void {
-  printAside(stderrColors.dim(text));
+  printAside(stderrColors.dim(printable(text)));
 }
-
-/** How the running command was called, as far as that shapes what is printed. `home` is the flag's, if typed. */
-export const invocation: { json?: boolean; home?: string } = {};
 
 /** A barcast command that can be pasted, and works on the same home as the running one. */
 export function commandLine(words: readonly string[]): string {
@@ -61,16 +106,21 @@ export function printNext(command: readonly string[]): void {
 }
 
 export function printWarning(text: string): void {
-  printAside(`${stderrColors.yellow('warning:')} ${text}`);
+  printAside(`${stderrColors.yellow('warning:')} ${printable(text)}`);
+}
+
+function describeError(error: unknown): string {
+  if (error instanceof BarcastError) {
+    const { problem, cure, field = '' } = error;
+    // The library names an option as a program spells it: "retrainEvery" is --retrain-every here.
+    const flag = invocation.flags?.get(field);
+    const restated = flag ? problem.replace(new RegExp(`^"${field}"`), flag) : problem;
+    return cure ? `${restated}\n${cure}` : restated;
+  }
+  if (process.env.BARCAST_DEBUG && error instanceof Error) return String(error.stack);
+  return `${errorMessage(error)}\nThis is a bug in barcast. Set BARCAST_DEBUG=1 to see where it happened.`;
 }
 
 export function printError(error: unknown): void {
-  const label = stderrColors.red('error:');
-  if (error instanceof BarcastError) {
-    printAside(`${label} ${error.problem}${error.cure ? `\n${error.cure}` : ''}`);
-  } else if (process.env.BARCAST_DEBUG && error instanceof Error) {
-    printAside(`${label} ${error.stack}`);
-  } else {
-    printAside(`${label} ${error}\nThis is a bug in barcast. Set BARCAST_DEBUG=1 to see where it happened.`);
-  }
+  printAside(`${stderrColors.red('error:')} ${printable(describeError(error))}`);
 }

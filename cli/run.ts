@@ -1,0 +1,50 @@
+// The process around a command: its environment, its streams, and how it fails.
+import { type Command, CommanderError } from 'commander';
+import { errorCode, explainError } from '../base/errors.js';
+import { invocation, printError } from './output/print.js';
+import { createProgram } from './program.js';
+import { throwUsageErrors } from './usage.js';
+
+/** Prints a failure and returns its exit code. */
+function report(error: unknown): number {
+  // Commander has printed the help or the version.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const known = explainError(error);
+  printError(known ?? error);
+  return known?.kind === 'usage' ? 2 : 1;
+}
+
+function guardProcess(): void {
+  // Rejections that nothing handles arrive here too.
+  process.on('uncaughtException', (error) => process.exit(report(error)));
+  // A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short.
+  process.stdout.on('error', (error) => errorCode(error) === 'EPIPE' || process.exit(report(error)));
+  process.stderr.on('error', (error) => errorCode(error) === 'EPIPE' || process.exit(1));
+}
+
+/** Compose files and CI settings pass on a variable that was never set as an empty one. */
+function dropEmptyVariables(): void {
+  for (const [name, value] of Object.entries(process.env)) {
+    if (name.startsWith('BARCAST_') && value === '') delete process.env[name];
+  }
+}
+
+function noteInvocation(command: Command): void {
+  const { json, format, out = '-', home } = command.optsWithGlobals();
+  invocation.json = json || format === 'json';
+  invocation.toFile = out !== '-';
+  invocation.flags = new Map(command.options.map((option) => [option.attributeName(), option.long]));
+  if (command.getOptionValueSourceWithGlobals('home') === 'cli') invocation.home = home;
+}
+
+export async function run(): Promise<void> {
+  guardProcess();
+  dropEmptyVariables();
+  try {
+    const program = createProgram();
+    throwUsageErrors(program);
+    await program.hook('preAction', (_, command) => noteInvocation(command)).parseAsync();
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
