@@ -23,5 +23,13 @@ export { type ListedRun, listRuns, loadRun, promote, rollback } from './pipeline
 export type { Result, Run, RunManifest, RunMetrics, RunResult } from './pipelines/runs/run.js';
 export { type Backtest, type BacktestOptions, backtest } from './pipelines/training/backtest.js';
 export { type TrainOptions, train } from './pipelines/training/train.js';
+export { type PruneOptions, type PruneResult, pruneRuns } from './pipelines/upkeep/prune.js';
+export { type RemoveOptions, type RemoveResult, removeRun, removeSymbol } from './pipelines/upkeep/remove.js';
+export {
+  type HomeProblem,
+  type VerifyOptions,
+  type VerifyResult,
+  verifyHome,
+} from './pipelines/upkeep/verify.js';
 export type { ServeOptions } from './serving/options.js';
 export { type Service, serve } from './serving/serve.js';

@@ -9,7 +9,9 @@ import { addFetch } from './commands/fetch.js';
 import { addIngest } from './commands/ingest.js';
 import { addPredict } from './commands/predict.js';
 import { addPromote } from './commands/promote.js';
+import { addPrune } from './commands/prune.js';
 import { addRelay } from './commands/relay.js';
+import { addRemove } from './commands/remove.js';
 import { addReport } from './commands/report.js';
 import { addRollback } from './commands/rollback.js';
 import { addRuns } from './commands/runs.js';
@@ -19,6 +21,7 @@ import { addSql } from './commands/sql.js';
 import { addStatus } from './commands/status.js';
 import { addTrain } from './commands/train.js';
 import { addUp } from './commands/up.js';
+import { addVerify } from './commands/verify.js';
 import { homeOption } from './options/common.js';
 
 // Command files import the library inside their actions, so that `--help` loads none of it.
@@ -28,6 +31,7 @@ const COMMAND_GROUPS = {
   'Models:': [addTrain, addBacktest, addRuns, addCompare, addReport, addPromote, addRollback],
   'Forecasts:': [addPredict, addServe, addRelay],
   'Exploring:': [addSql, addAnalyze],
+  'Upkeep:': [addVerify, addRemove, addPrune],
 };
 
 export function createProgram(): Command {

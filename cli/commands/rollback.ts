@@ -1,20 +1,26 @@
 import type { Command } from 'commander';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
-import { print, printJson } from '../output/print.js';
+import { commandLine, print, printJson, printNote } from '../output/print.js';
+
+async function rollBack(name: string, flags: ReportFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { rollback } = await import('../../pipelines/runs/registry.js');
+  const promotion = await rollback(await openHome(flags.home), name);
+  if (flags.json) return printJson(promotion);
+  const { symbol, run, previous } = promotion;
+  print(`${symbol} is served by ${run} again, in place of ${previous}.`);
+  if (previous) printNote(`To undo this: ${commandLine(['promote', previous])}`);
+}
 
 export function addRollback(program: Command): void {
   program
     .command('rollback')
-    .description("undo a symbol's last promotion")
-    .argument('<symbol>')
+    .summary("undo a symbol's last promotion")
+    .description(
+      'Go back to the run that served a symbol before its last promotion. Repeat it to go further back.',
+    )
+    .argument('<symbol>', 'the symbol whose promotion to undo')
     .addOption(jsonOption())
     .addHelpText('after', examples('barcast rollback BTCUSDT'))
-    .action(async (symbol: string, flags: ReportFlags) => {
-      const { openHome } = await import('../../data/store/home.js');
-      const { rollback } = await import('../../pipelines/runs/registry.js');
-      const promotion = await rollback(await openHome(flags.home), symbol);
-      if (flags.json) printJson(promotion);
-      else
-        print(`${promotion.symbol} is served by ${promotion.run} again, in place of ${promotion.previous}.`);
-    });
+    .action(rollBack);
 }

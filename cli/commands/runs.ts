@@ -1,40 +1,61 @@
 import type { Command } from 'commander';
+import type { Home } from '../../data/store/home.js';
 import { formatScore } from '../../pipelines/reports/numbers.js';
 import type { RunSummary } from '../../pipelines/runs/summary.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
-import { colors, print, printJson, printNote, printWarning } from '../output/print.js';
+import { colors, print, printJson, printNext, printNote, printWarning } from '../output/print.js';
 import { formatPeriod } from '../output/scores.js';
 import { type Column, formatTable } from '../output/table.js';
 
 const COLUMNS: Column<RunSummary>[] = [
-  { heading: 'run', cell: ({ run, promoted }) => (promoted ? `${run} *` : run) },
-  { heading: 'target', cell: ({ recipe, target }) => (recipe === 'forecast' ? target : recipe) },
-  { heading: 'tested on (UTC)', cell: ({ test }) => formatPeriod(test) },
+  { heading: 'Run', cell: ({ run, promoted }) => (promoted ? `${run} *` : run) },
+  { heading: 'Target', cell: ({ recipe, target }) => (recipe === 'forecast' ? target : recipe) },
+  { heading: 'Tested on (UTC)', cell: ({ test }) => formatPeriod(test) },
   {
-    heading: 'champions and RMSE ÷ baseline',
+    heading: 'Champions, RMSE ÷ baseline',
     cell: ({ champions }) =>
       champions
-        .map(({ horizon, model, rmseVsBaseline }) => `${horizon}m ${model} ${formatScore(rmseVsBaseline, 3)}`)
+        .map(({ horizon, model, rmseVsBaseline }) =>
+          model === 'last-price'
+            ? `${horizon}m ${model}`
+            : `${horizon}m ${model} ${formatScore(rmseVsBaseline, 3)}`,
+        )
         .join(', '),
   },
 ];
 
+async function printNoRuns(home: Home, name: string | undefined): Promise<void> {
+  const { didYouMean } = await import('../../base/suggest.js');
+  const { listSymbols } = await import('../../data/store/bars/read.js');
+  const { parseSymbol } = await import('../../data/symbol.js');
+  const held = (await listSymbols(home, { onDamaged: () => {} })).map(({ symbol }) => symbol);
+  const symbol = name === undefined ? undefined : parseSymbol(name);
+  const suggestion = symbol && !held.includes(symbol) ? didYouMean(symbol, held) : '';
+  printNote(`There are no runs${symbol ? ` of ${symbol}` : ''}. ${suggestion}`.trimEnd());
+  const trainable = held.find((each) => each === (symbol ?? each));
+  if (!suggestion) printNext(trainable ? ['train', trainable] : ['status']);
+}
+
+async function showRuns(symbol: string | undefined, flags: ReportFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { listRunSummaries } = await import('../../pipelines/runs/summary.js');
+  const home = await openHome(flags.home);
+  const runs = await listRunSummaries(home, { symbol, onDamaged: (error) => printWarning(error.message) });
+  if (flags.json) return printJson({ runs });
+  if (runs.length === 0) return printNoRuns(home, symbol);
+  print(formatTable(COLUMNS, runs, (line, { promoted }) => (promoted ? colors.bold(line) : line)));
+  if (runs.some(({ promoted }) => promoted)) print(colors.dim('* promoted'));
+}
+
 export function addRuns(program: Command): void {
   program
     .command('runs')
-    .description('list saved runs, newest first')
-    .argument('[symbol]')
+    .summary('list the trained runs')
+    .description(
+      "List the trained runs, newest first, with each horizon's champion. A damaged run is left out, with a warning.",
+    )
+    .argument('[symbol]', "list only this symbol's runs")
     .addOption(jsonOption())
     .addHelpText('after', examples('barcast runs', 'barcast runs BTCUSDT --json'))
-    .action(async (symbol: string | undefined, flags: ReportFlags) => {
-      const { openHome } = await import('../../data/store/home.js');
-      const { listRuns } = await import('../../pipelines/runs/registry.js');
-      const { summariseRun } = await import('../../pipelines/runs/summary.js');
-      const onDamaged = (error: Error) => printWarning(error.message);
-      const runs = (await listRuns(await openHome(flags.home), { symbol, onDamaged })).map(summariseRun);
-      if (flags.json) return printJson({ runs });
-      if (runs.length === 0) return printNote(`No runs yet. Next: barcast train ${symbol ?? 'SYMBOL'}`);
-      print(formatTable(COLUMNS, runs, (line, { promoted }) => (promoted ? colors.bold(line) : line)));
-      print(colors.dim('* promoted'));
-    });
+    .action(showRuns);
 }

@@ -1,53 +1,87 @@
-import { readdir } from 'node:fs/promises';
 import { BarcastError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
 import { listed, quoted } from '../../base/wording.js';
-import { unlessMissing } from '../../data/store/atomic.js';
+import { barsFolder } from '../../data/store/bars/manifest.js';
+import { namesIn } from '../../data/store/findings.js';
 import type { Home } from '../../data/store/home.js';
 import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
 import { changePromotion, type Promotion, promotedRun, promotionHistory } from './promotion.js';
 import type { Run } from './run.js';
-import { openRunFolder, RUN_FILES, type RunFolder, runsFolder, symbolOfRun } from './run-folder.js';
+import { noSuchRun, openRunFolder, RUN_FILES, type RunFolder, runIds, symbolOfRun } from './run-folder.js';
+
+export { runIds };
 
 const LEAST_ABBREVIATION = 4;
 
-/** The ids of the runs in the home, by symbol and then age. */
-export async function runIds(home: Home, symbol?: string): Promise<string[]> {
-  const wanted = symbol === undefined ? undefined : parseSymbol(symbol);
-  const names = (await unlessMissing(readdir(runsFolder(home)))) ?? [];
-  return names.filter((name) => (wanted ? symbolOfRun(name) === wanted : symbolOfRun(name))).sort();
+const symbolsOf = (ids: string[]) => ids.flatMap((id) => symbolOfRun(id) ?? []);
+
+/** "Did you mean…?" among the symbols that have runs, or ''. */
+export async function suggestTrainedSymbol(home: Home, symbol: string): Promise<string> {
+  return didYouMean(symbol, symbolsOf(await runIds(home)));
 }
 
-/** The promoted run's id, or an error that says how to get one. */
-export async function requirePromotedRun(home: Home, symbol: string): Promise<string> {
-  const run = await promotedRun(home, symbol);
-  if (run) return run;
-  const name = parseSymbol(symbol);
-  const newest = (await runIds(home, name)).at(-1);
-  throw new BarcastError('not-found', `${name} has no ${newest ? 'promoted' : 'trained'} run.`, {
-    cure: newest
-      ? `Promote one, as in "barcast promote ${newest}".`
-      : `Train one with "barcast train ${name}".`,
+async function noRuns(home: Home, symbol: string): Promise<BarcastError> {
+  return new BarcastError('not-found', `${symbol} has no trained run.`, {
+    cure: `${await suggestTrainedSymbol(home, symbol)} Train one with "barcast train ${symbol}".`.trimStart(),
     field: 'symbol',
   });
 }
 
-/** Resolves what users type for a run: its id, the start or end of one id, or a symbol for its promoted run. */
+/** The promoted run's id, or an error that says how to get one. */
+export async function requirePromotedRun(home: Home, symbol: string): Promise<string> {
+  const name = parseSymbol(symbol);
+  const run = await promotedRun(home, name);
+  const ids = await runIds(home, name);
+  if (run && ids.includes(run)) return run;
+  if (run) {
+    throw new BarcastError('damaged', `promoted/${name}.json promotes run ${run}, which is missing.`, {
+      cure: 'Restore the run from a backup, or go back to the run before with "barcast verify --repair".',
+    });
+  }
+  if (ids.length === 0) throw await noRuns(home, name);
+  throw new BarcastError('not-found', `${name} has no promoted run.`, {
+    cure: `Promote one, as in "barcast promote ${ids.at(-1)}".`,
+    field: 'symbol',
+  });
+}
+
+/** What `text` may be a slip for: a whole id, a symbol, or the end of an id. */
+function suggestRun(text: string, ids: string[]): string {
+  if (/\d{6}/.test(text)) return didYouMean(text, ids);
+  const tails = ids.map((id) => id.slice(-LEAST_ABBREVIATION));
+  return didYouMean(text, [...symbolsOf(ids), ...tails]);
+}
+
+/**
+ * Resolves what users type for a run, in either case: its id, the start or end of one id, or a symbol for
+ * its promoted run. The text is only ever compared with the ids that exist, never made into a path.
+ */
 export async function findRun(home: Home, text: string): Promise<string> {
   const ids = await runIds(home);
   if (ids.includes(text)) return text;
   const symbol = normalizeSymbol(text);
-  if (symbol && ids.some((id) => symbolOfRun(id) === symbol)) return requirePromotedRun(home, symbol);
-  const matches =
-    text.length < LEAST_ABBREVIATION ? [] : ids.filter((id) => id.startsWith(text) || id.endsWith(text));
+  if (symbol && symbolsOf(ids).includes(symbol)) return requirePromotedRun(home, symbol);
+  const part = text.trim().toUpperCase();
+  const isPartOf = (id: string) => id.toUpperCase().startsWith(part) || id.toUpperCase().endsWith(part);
+  const matches = part.length < LEAST_ABBREVIATION ? [] : ids.filter(isPartOf);
   if (matches.length === 1) return matches[0];
-  if (matches.length > 1) {
-    throw new BarcastError('usage', `${quoted(text)} could be any of ${matches.length} runs.`, {
-      cure: `Give more of the id, as in ${listed(matches.slice(-2), 'or')}.`,
-      field: 'run',
-    });
+  if (matches.length === 0) {
+    const hasBars = symbol && (await namesIn(barsFolder(home))).includes(symbol);
+    throw hasBars ? await noRuns(home, symbol) : noSuchRun(text, suggestRun(text, ids));
   }
-  throw new BarcastError('not-found', `There is no run ${quoted(text)}.`, {
-    cure: 'List the runs with "barcast runs".',
+  throw new BarcastError('usage', `${quoted(text)} could be any of ${matches.length} runs.`, {
+    cure: `Give more of the id, as in ${listed(matches.slice(-2), 'or')}.`,
+    field: 'run',
+  });
+}
+
+/** As `findRun`, for a run that must be one of the symbol's. */
+export async function findRunOf(home: Home, symbol: string, text: string): Promise<string> {
+  const name = parseSymbol(symbol);
+  const run = await findRun(home, text);
+  if (symbolOfRun(run) === name) return run;
+  throw new BarcastError('usage', `Run ${run} was trained on ${symbolOfRun(run)}, not ${name}.`, {
+    cure: `Choose one from "barcast runs ${name}".`,
     field: 'run',
   });
 }
@@ -75,7 +109,7 @@ export async function loadRun(home: Home, name: string): Promise<ListedRun> {
 
 export interface ListRunsOptions {
   symbol?: string;
-  /** With this, a damaged run is reported and left out rather than thrown. */
+  /** With this, damage is reported rather than thrown, and a damaged run is left out. */
   onDamaged?: (error: BarcastError) => void;
 }
 
@@ -84,18 +118,19 @@ export async function listRuns(
   home: Home,
   { symbol, onDamaged }: ListRunsOptions = {},
 ): Promise<ListedRun[]> {
+  const report = (error: unknown): undefined => {
+    // Removed since it was listed.
+    if (error instanceof BarcastError && error.kind === 'not-found') return;
+    if (!onDamaged || !(error instanceof BarcastError)) throw error;
+    onDamaged(error);
+  };
+  const ids = await runIds(home, symbol);
+  const promoted = new Set<string | undefined>();
+  for (const owner of new Set(symbolsOf(ids))) promoted.add(await promotedRun(home, owner).catch(report));
   const runs = [];
-  const promoted = new Map<string, string | undefined>();
-  for (const id of await runIds(home, symbol)) {
-    try {
-      const run = await readRun(await openRunFolder(home, id));
-      const owner = run.manifest.symbol;
-      if (!promoted.has(owner)) promoted.set(owner, await promotedRun(home, owner));
-      runs.push({ ...run, promoted: promoted.get(owner) === id });
-    } catch (error) {
-      if (!onDamaged || !(error instanceof BarcastError)) throw error;
-      onDamaged(error);
-    }
+  for (const id of ids) {
+    const run = await openRunFolder(home, id).then(readRun).catch(report);
+    if (run) runs.push({ ...run, promoted: promoted.has(id) });
   }
   return runs.sort((a, b) => Date.parse(b.manifest.createdAt) - Date.parse(a.manifest.createdAt));
 }
@@ -103,23 +138,23 @@ export async function listRuns(
 /** Makes a run the one that serves its symbol. A damaged run is refused. */
 export async function promote(home: Home, run: string): Promise<Promotion> {
   const { manifest } = await openRun(home, run);
-  return changePromotion(home, manifest.symbol, (history) =>
-    history.at(-1) === manifest.run ? history : [...history, manifest.run],
-  );
+  return changePromotion(home, manifest.symbol, (history) => [...history, manifest.run]);
 }
 
-/** Undoes the symbol's last promotion. */
+/** Goes back to the run that served the symbol before its last promotion, skipping any that are gone. */
 export async function rollback(home: Home, symbol: string): Promise<Promotion> {
   const name = parseSymbol(symbol);
   const undone = async (history: string[]) => {
-    const earlier = history.at(-2);
-    if (!earlier) {
+    const ids = await runIds(home, name);
+    if (ids.length === 0) throw await noRuns(home, name);
+    const earlier = history.findLastIndex((run) => run !== history.at(-1) && ids.includes(run));
+    if (earlier < 0) {
       throw new BarcastError('conflict', `${name} has no earlier promotion to go back to.`, {
         cure: `Choose a run from "barcast runs ${name}" and promote it.`,
       });
     }
-    await openRun(home, earlier);
-    return history.slice(0, -1);
+    await openRun(home, history[earlier]);
+    return history.slice(0, earlier + 1);
   };
   // Fail before the lock creates anything.
   await undone(await promotionHistory(home, name));

@@ -1,16 +1,26 @@
+// Runs as the library, the CLI and HTTP show them. What a run stores is in run.ts.
+import type { BarField } from '../../data/bar.js';
+import type { Home } from '../../data/store/home.js';
+import type { Target } from '../features/targets.js';
 import type { ModelName } from '../forecasting/fitted.js';
 import type { RecipeName } from '../recipes/recipe.js';
-import type { ListedRun } from './registry.js';
-import type { HorizonSummary, Period, Run, RunManifest, RunResult } from './run.js';
+import type { TrainSettings } from '../training/settings.js';
+import { type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
+import type { DataSummary, HorizonSummary, ModelSummary, Period, RunResult } from './run.js';
 
 /** A run in brief, for lists. */
-export interface RunSummary
-  extends Pick<RunManifest, 'run' | 'symbol' | 'createdAt' | 'lookback' | 'columns'> {
+export interface RunSummary {
+  run: string;
+  symbol: string;
+  createdAt: string;
   promoted: boolean;
   recipe: RecipeName;
-  target: RunManifest['settings']['target'];
+  target: Target;
   train: Period;
   test: Period;
+  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
+  lookback: number;
+  columns: BarField[];
   champions: Pick<RunResult, 'horizon' | 'model' | 'rmse' | 'r2' | 'rmseVsBaseline' | 'beatsBaseline'>[];
 }
 
@@ -40,10 +50,17 @@ export interface SameMinuteResult {
 }
 
 /** A run with its scores, as `train --json` prints it. */
-export interface RunDetail extends Omit<RunSummary, 'champions'>, Pick<RunManifest, 'data' | 'command'> {
+export interface RunDetail extends Omit<RunSummary, 'champions'> {
+  data: DataSummary;
+  /** Trains the same models again from the same bars. */
+  command: string;
+  settings: TrainSettings;
+  /** Inputs of the price models, in the order of each model's `importance`. */
+  features: string[];
+  models: ModelSummary[];
   results: (RunResult | SameMinuteResult)[];
   horizons: HorizonSummary[];
-  notes: Run['metrics']['notes'];
+  notes: string[];
 }
 
 function presentResult(result: RunResult): RunResult | SameMinuteResult {
@@ -53,7 +70,27 @@ function presentResult(result: RunResult): RunResult | SameMinuteResult {
 
 export function detailRun(run: ListedRun): RunDetail {
   const { champions: _, ...summary } = summariseRun(run);
-  const { data, command } = run.manifest;
-  const { results, horizons, notes } = run.metrics;
-  return { ...summary, data, command, results: results.map(presentResult), horizons, notes };
+  const { data, command, settings, features } = run.manifest;
+  const { results, horizons, models, notes } = run.metrics;
+  return {
+    ...summary,
+    data,
+    command,
+    settings,
+    features,
+    models,
+    results: results.map(presentResult),
+    horizons,
+    notes,
+  };
+}
+
+/** Runs in brief, newest first. */
+export async function listRunSummaries(home: Home, options?: ListRunsOptions): Promise<RunSummary[]> {
+  return (await listRuns(home, options)).map(summariseRun);
+}
+
+/** A run with its scores, by its id, the end of its id, or the symbol that it serves. */
+export async function loadRunDetail(home: Home, run: string): Promise<RunDetail> {
+  return detailRun(await loadRun(home, run));
 }

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { counted } from '../../base/wording.js';
+import type { PruneOptions } from '../../pipelines/upkeep/prune.js';
+import { untilInterrupted } from '../interrupt.js';
+import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
+import { print, printJson, printNote, printWarning } from '../output/print.js';
+import { withProgress } from '../output/progress-bar.js';
+import { formatBytes } from './remove.js';
+
+type PruneFlags = ReportFlags & Pick<PruneOptions, 'keep' | 'olderThan' | 'dryRun'>;
+
+async function prune(symbol: string | undefined, flags: PruneFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { pruneRuns } = await import('../../pipelines/upkeep/prune.js');
+  const home = await openHome(flags.home);
+  const { keep, olderThan, dryRun } = flags;
+  const result = await untilInterrupted((signal) =>
+    withProgress((onProgress) => pruneRuns(home, { symbol, keep, olderThan, dryRun, onProgress, signal })),
+  );
+  const { runs, leftovers, bytes, warnings } = result;
+  for (const warning of warnings) printWarning(warning);
+  if (flags.json) return printJson(result);
+  for (const name of [...runs, ...leftovers]) print(name);
+  const what = `${counted(runs.length, 'run')} and ${counted(leftovers.length, 'leftover')} (${formatBytes(bytes)})`;
+  print(
+    runs.length + leftovers.length === 0
+      ? 'There is nothing to prune.'
+      : `${dryRun ? 'Would delete' : 'Deleted'} ${what}.`,
+  );
+  if (keep === undefined && olderThan === undefined)
+    printNote('To delete old runs, add --keep or --older-than.');
+}
+
+export function addPrune(program: Command): void {
+  program
+    .command('prune')
+    .summary('delete old runs and leftovers')
+    .description(
+      "Delete old runs, and what interrupted commands left behind. A symbol's promoted run always stays, and so does the one that a rollback would go back to. With both --keep and --older-than, a run goes only if both allow it; with neither, no run does.",
+    )
+    .argument('[symbol]', 'prune only this symbol')
+    .option('--keep <n>', "keep each symbol's newest n runs", wholeNumber(0))
+    .option('--older-than <time>', 'delete only runs trained longer ago than this, such as 30d')
+    .option('--dry-run', 'list what would be deleted, and delete nothing')
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('barcast prune --keep 5', 'barcast prune BTCUSDT --older-than 30d --dry-run'),
+    )
+    .action(prune);
+}

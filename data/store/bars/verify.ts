@@ -1,0 +1,156 @@
+// Checks one symbol's bars, and says how to mend each file at the least cost to the others.
+import { readFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { counted } from '../../../base/wording.js';
+import { barProblem, toBars } from '../../bar.js';
+import { MARKETS } from '../../market.js';
+import { DAY, formatMinute, formatTime, monthOf, readIsoTime } from '../../time.js';
+import { sha256, unlessMissing } from '../atomic.js';
+import {
+  type Aside,
+  checkFile,
+  checkLines,
+  draftsIn,
+  type Finding,
+  leftover,
+  linesOf,
+  namesIn,
+  type Part,
+} from '../findings.js';
+import type { Home } from '../home.js';
+import { parseLine } from '../lines.js';
+import { readEdge, readMonth } from './files.js';
+import { appendToJournal, JOURNAL, type JournalRecord } from './journal.js';
+import { MANIFEST, type Manifest, readManifest, symbolFolder, writeManifest } from './manifest.js';
+import { summarize } from './summary.js';
+
+const MONTH_FILE = /^(\d{4}-\d\d)\.(\d+)\.parquet$/;
+const EDGE_FILE = /^edges\/(\d{4}-\d\d-\d\dT\d{6}Z)\.(\d+)\.gz$/;
+
+/** The month and edge files in a folder, whether or not its manifest lists them, oldest commit first. */
+async function filesIn(folder: string) {
+  const edges = (await namesIn(join(folder, 'edges'))).map((name) => `edges/${name}`);
+  return [...(await namesIn(folder)), ...edges]
+    .flatMap((file) => {
+      const [, period, generation] = MONTH_FILE.exec(file) ?? EDGE_FILE.exec(file) ?? [];
+      return period ? [{ file, period, generation: Number(generation) }] : [];
+    })
+    .sort((a, b) => a.generation - b.generation);
+}
+
+/** Adds a file to the manifest if it holds what its name says. */
+async function adopt(folder: string, manifest: Manifest, file: string, period: string): Promise<boolean> {
+  const stored = { file, sha256: sha256(await readFile(join(folder, file))) };
+  if (EDGE_FILE.test(file)) {
+    const trades = await readEdge(folder, stored).catch(() => undefined);
+    if (trades) manifest.edges[readIsoTime(period.replace(/(\d\d)(\d\d)(\d\d)Z/, '$1:$2:$3Z'))] = stored;
+    return trades !== undefined;
+  }
+  const month = await readMonth(folder, stored).catch(() => undefined);
+  const bars = month ? toBars(month.bars) : [];
+  const isSound = bars.every((bar) => !barProblem(bar) && monthOf(bar.time) === period);
+  if (!month || bars.length === 0 || !isSound) return false;
+  manifest.months[period] = { ...stored, summary: summarize(month) };
+  return true;
+}
+
+/** Lists the newest readable version of each file. Files only ever appear whole, by a rename. */
+async function rebuildManifest(folder: string, aside: Aside): Promise<void> {
+  const remains = (await unlessMissing(readFile(join(folder, MANIFEST), 'utf8'))) ?? '';
+  const market = MARKETS.find((name) => remains.includes(`"market":"${name}"`));
+  const files = await filesIn(folder);
+  const records = (await linesOf(join(folder, JOURNAL))).flatMap(
+    (line) => parseLine<JournalRecord>(line) ?? [],
+  );
+  const generation = Math.max(0, ...[...files, ...records].map((each) => each.generation));
+
+  const manifest: Manifest = { generation, market, months: {}, edges: {} };
+  for (const { file, period } of files) {
+    if (!(await adopt(folder, manifest, file, period))) await aside.move(join(folder, file));
+  }
+  // The newest files may be those of a commit that never finished folding the journal in.
+  const bars = records.filter((record) => record.generation < generation).flatMap((record) => record.bars);
+  if (bars.length > 0) await appendToJournal(folder, { generation, bars });
+  await aside.copy(join(folder, MANIFEST));
+  await writeManifest(folder, manifest);
+}
+
+/** The generation stays as it is, so the journal still counts. */
+async function unlist(folder: string, file: string, aside: Aside): Promise<void> {
+  await aside.move(join(folder, file));
+  const manifest = await readManifest(folder);
+  if (!manifest) return;
+  for (const [month, stored] of Object.entries(manifest.months)) {
+    if (stored.file === file) delete manifest.months[month];
+  }
+  for (const [minute, stored] of Object.entries(manifest.edges)) {
+    if (stored.file === file) delete manifest.edges[Number(minute)];
+  }
+  await writeManifest(folder, manifest);
+}
+
+function howToRefill(symbol: string, { market, months }: Manifest, month: string): string {
+  const { from, to } = months[month].summary;
+  const [first, end] = [from, Math.ceil(to / DAY) * DAY].map((time) => formatTime(time).slice(0, 10));
+  const flag = market && market !== 'spot' ? ` --market ${market}` : '';
+  return `Ingest the files of ${month} again, or run "barcast fetch ${symbol} --from ${first} --to ${end}${flag}".`;
+}
+
+async function inspectListed(folder: string, manifest: Manifest): Promise<Finding[]> {
+  const listed = [...Object.values(manifest.months), ...Object.values(manifest.edges)].map(
+    ({ file }) => file,
+  );
+  const unlisted = (await filesIn(folder)).filter(({ file }) => !listed.includes(file));
+  const findings = [];
+  for (const [month, stored] of Object.entries(manifest.months)) {
+    const path = join(folder, stored.file);
+    // After a restore, the manifest and the month may be of different ages.
+    const other = unlisted.findLast(({ period }) => period === month);
+    const found = await checkFile(path, () => readMonth(folder, stored), {
+      mend: (aside) =>
+        other
+          ? aside.move(path).then(() => rebuildManifest(folder, aside))
+          : unlist(folder, stored.file, aside),
+      effect: other
+        ? `takes ${other.file} in its place`
+        : `sets aside that month's ${counted(stored.summary.bars, 'bar')} and keeps the rest`,
+      advice: howToRefill(basename(folder), manifest, month),
+    });
+    findings.push(...found);
+  }
+  // While a month is damaged, an unlisted file may be the only copy of something.
+  if (findings.length === 0) findings.push(...unlisted.map(({ file }) => leftover(join(folder, file))));
+  for (const [minute, stored] of Object.entries(manifest.edges)) {
+    const found = await checkFile(join(folder, stored.file), () => readEdge(folder, stored), {
+      mend: (aside) => unlist(folder, stored.file, aside),
+      effect: 'sets it aside and keeps every bar',
+      advice: `If another file has trades of ${formatMinute(Number(minute))}, ingest it together with the first.`,
+    });
+    findings.push(...found);
+  }
+  return findings;
+}
+
+async function inspectBars(folder: string): Promise<Finding[]> {
+  const lostBars = 'Fetch or ingest the minutes that "barcast status" then shows as gaps.';
+  const ofJournal = await checkLines(join(folder, JOURNAL), lostBars);
+  let manifest: Manifest | undefined;
+  const read = async () => {
+    manifest = await readManifest(folder);
+  };
+  const ofManifest = await checkFile(join(folder, MANIFEST), read, {
+    mend: (aside) => rebuildManifest(folder, aside),
+    effect: "writes it again from the symbol's files",
+  });
+  return [
+    ...ofJournal,
+    ...ofManifest,
+    ...(manifest ? await inspectListed(folder, manifest) : []),
+    ...(await draftsIn(folder, join(folder, 'edges'))),
+  ];
+}
+
+export function barsPart(home: Home, symbol: string): Part {
+  const folder = symbolFolder(home, symbol);
+  return { name: `the bars of ${symbol}`, lock: join(folder, '.lock'), inspect: () => inspectBars(folder) };
+}
