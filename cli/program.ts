@@ -23,6 +23,7 @@ import { addTrain } from './commands/train.js';
 import { addUp } from './commands/up.js';
 import { addVerify } from './commands/verify.js';
 import { homeOption } from './options/common.js';
+import { throwUsageErrors } from './usage.js';
 
 // Command files import the library inside their actions, so that `--help` loads none of it.
 const COMMAND_GROUPS = {
@@ -34,16 +35,34 @@ const COMMAND_GROUPS = {
   'Upkeep:': [addVerify, addRemove, addPrune],
 };
 
+const FIRST_STEPS = `
+Try it offline:
+  barcast demo
+
+With your own trades or bars:
+  barcast ingest BTCUSDT-trades-2025-04-01.zip
+  barcast train BTCUSDT
+  barcast serve
+
+"barcast COMMAND --help" has options and examples.`;
+
 export function createProgram(): Command {
   const program = new Command('barcast')
     .description('Turn exchange trades into 1-minute bars, train price models on them and serve forecasts.')
-    .version(VERSION)
-    .showHelpAfterError('Add --help to see the options.')
-    .exitOverride();
+    .usage('<command> [options]')
+    .version(VERSION, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'show this help')
+    .configureHelp({
+      minWidthToWrap: 16,
+      subcommandTerm: (command) => command.name(),
+      visibleCommands: ({ commands }) => [...commands],
+    })
+    .addHelpText('after', FIRST_STEPS);
   for (const [heading, commands] of Object.entries(COMMAND_GROUPS)) {
     program.commandsGroup(heading);
     for (const addCommand of commands) addCommand(program);
   }
   for (const command of program.commands) command.addOption(homeOption());
+  throwUsageErrors(program);
   return program;
 }

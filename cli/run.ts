@@ -3,7 +3,6 @@ import { type Command, CommanderError } from 'commander';
 import { errorCode, explainError } from '../base/errors.js';
 import { invocation, printError } from './output/print.js';
 import { createProgram } from './program.js';
-import { throwUsageErrors } from './usage.js';
 
 /** Prints a failure and returns its exit code. */
 function report(error: unknown): number {
@@ -41,9 +40,9 @@ export async function run(): Promise<void> {
   guardProcess();
   dropEmptyVariables();
   try {
-    const program = createProgram();
-    throwUsageErrors(program);
-    await program.hook('preAction', (_, command) => noteInvocation(command)).parseAsync();
+    await createProgram()
+      .hook('preAction', (_, command) => noteInvocation(command))
+      .parseAsync();
   } catch (error) {
     process.exitCode = report(error);
   }

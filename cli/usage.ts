@@ -128,7 +128,6 @@ function refuseUnknownTopic(command: Command): string {
 /** Makes `command`, and all under it, throw a `BarcastError` for bad usage. */
 export function throwUsageErrors(command: Command): void {
   command
-    .showHelpAfterError(false)
     .showSuggestionAfterError(false)
     .configureOutput({ outputError: () => {} })
     .exitOverride((error) => {

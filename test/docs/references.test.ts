@@ -1,0 +1,82 @@
+// What the pages name must exist: commands, flags, scripts, links and variables.
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { globSync } from 'tinyglobby';
+import { describe, expect, test } from 'vitest';
+import { barcastCalls, namingProblem, shellCommands, usageProblem } from '../support/command-line.js';
+import { productVariables, variablesIn } from '../support/variables.js';
+import { PAGES, ROOT, readPage } from './pages.js';
+
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+const problemsIn = (scripts, problemOf) =>
+  scripts.flatMap(barcastCalls).flatMap((args) => {
+    const problem = problemOf(args);
+    return problem ? [`barcast ${args.join(' ')}: ${problem}`] : [];
+  });
+
+function lacksScript([program, ...args]) {
+  if (program !== 'npm') return false;
+  const [, folder] = args.includes('--prefix') ? args.splice(args.indexOf('--prefix'), 2) : [];
+  const script = args[0] === 'run' ? args[1] : ['start', 'test'].find((name) => name === args[0]);
+  return script !== undefined && !(script in JSON.parse(read(join(folder ?? '', 'package.json'))).scripts);
+}
+
+function isBroken(page, link) {
+  const [file, anchor] = link.split('#');
+  const target = file ? join(dirname(page.path), decodeURIComponent(file)) : page.path;
+  return (
+    !existsSync(join(ROOT, target)) || (anchor !== undefined && !readPage(target).anchors.includes(anchor))
+  );
+}
+
+const FOR_DEVELOPERS = globSync(['{test,bench,scripts,notebooks}/**/*.{ts,js,mjs}', '.ci/*'], {
+  cwd: ROOT,
+  ignore: '**/node_modules/**',
+}).flatMap((path) =>
+  variablesIn(
+    read(path)
+      .match(/(env\.|export )BARCAST_\w+/g)
+      ?.join() ?? '',
+  ),
+);
+
+describe.each(PAGES.map((page) => [page.path, page]))('%s', (_, page) => {
+  const scripts = page.scripts.map(({ code }) => code);
+
+  test('its commands parse, whether they are run or not', () => {
+    expect(problemsIn(scripts, usageProblem)).toEqual([]);
+    expect(problemsIn(page.spans, namingProblem)).toEqual([]);
+  });
+
+  test('its commands are in sh blocks, where they are checked', () => {
+    const misnamed = page.blocks.filter(
+      ({ language, code }) =>
+        ['', 'bash', 'shell', 'console'].includes(language) && /^(\$ )?barcast /m.test(code),
+    );
+    expect(misnamed.map(({ line }) => `${page.path}:${line}`)).toEqual([]);
+  });
+
+  test('its npm scripts exist', () => {
+    expect([...scripts, ...page.spans].flatMap(shellCommands).filter(lacksScript)).toEqual([]);
+  });
+
+  test('its links resolve', () => {
+    expect(page.links.filter((link) => !/^\w+:/.test(link) && isBroken(page, link))).toEqual([]);
+  });
+
+  test('its variables are read somewhere', () => {
+    const known = [...productVariables(), ...FOR_DEVELOPERS];
+    expect(variablesIn(page.text).filter((name) => !known.includes(name))).toEqual([]);
+  });
+});
+
+test('the README lists every page', () => {
+  const [readme, ...others] = PAGES;
+  const linked = readme.links.map((link) => link.split('#')[0]);
+  expect(others.map(({ path }) => path).filter((path) => !linked.includes(path))).toEqual([]);
+});
+
+test('docs/cli.md lists every variable that barcast reads', () => {
+  expect(variablesIn(read('docs/cli.md'))).toEqual(productVariables());
+});
