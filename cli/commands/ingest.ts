@@ -9,7 +9,8 @@ import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
 import { addInfluxIngest, type InfluxFlags } from '../options/influx.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
-import { print, printError, printJson, printNext, printWarning } from '../output/print.js';
+import { suggestTraining } from '../output/next-step.js';
+import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
 type IngestFlags = IngestOptions & InfluxFlags & SparkFlags & ReportFlags;
@@ -48,7 +49,7 @@ function printTotals({ files, failures }: IngestResult, { dryRun }: IngestFlags)
       `Stored ${counted(added, 'new bar')} from ${counted(new Set(files.map(({ path }) => path)).size, 'file')}${refused}.`,
     );
   }
-  if (files.length > 0) printNext(['train', files[0].symbol]);
+  if (files.length > 0) suggestTraining(files, ['status']);
 }
 
 async function chooseIngest({ influx, spark }: IngestFlags) {
@@ -105,6 +106,7 @@ export function addIngest(program: Command): void {
         chooseIngest(flags),
         import('../../data/store/home.js'),
       ]);
+      if (paths.includes('-') && process.stdin.isTTY) printNote('Reading from the keyboard; Ctrl-D ends it.');
       const home = await openHome(flags.home);
       const result = await untilInterrupted((signal) =>
         withProgress((onProgress) =>

@@ -9,7 +9,8 @@ import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
 import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../data/time.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
-import { commandLine, print, printError, printJson, printNext, printNote } from '../output/print.js';
+import { suggestTraining } from '../output/next-step.js';
+import { commandLine, print, printError, printJson, printNote } from '../output/print.js';
 import { type Column, formatTable } from '../output/table.js';
 
 const MOST_GAPS_SHOWN = 20;
@@ -76,7 +77,7 @@ function toJson(status: SymbolStatus) {
 function printSymbols(home: Home, symbols: SymbolStatus[]): void {
   if (symbols.length === 0) {
     print(`There are no bars in ${home.path}.`);
-    printNote(`Add some with ${commandLine(['fetch', 'BTCUSDT'])} or ${commandLine(['ingest', 'FILE'])}`);
+    printNote(`Next: ${commandLine(['fetch', 'BTCUSDT'])}\n  or: ${commandLine(['ingest', 'FILE'])}`);
     return;
   }
   print(formatTable(SYMBOL_COLUMNS, symbols));
@@ -123,8 +124,7 @@ async function showStatus(symbol: string | undefined, flags: ReportFlags): Promi
   }
   if (symbols.length > 0 || !process.exitCode) printSymbols(home, symbols);
   if (gaps) printDetails(symbols[0], gaps);
-  if (symbols.length > 0 && !process.exitCode && symbols.every((status) => !status.promotedRun))
-    printNext(['train', symbols[0].symbol]);
+  if (!process.exitCode && symbols.every((status) => !status.promotedRun)) suggestTraining(symbols);
 }
 
 export function addStatus(program: Command): void {

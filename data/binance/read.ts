@@ -1,4 +1,4 @@
-import { BadLineError, readHead } from '../input/lines.js';
+import { readHead } from '../input/lines.js';
 import type { ReadContext, Reading, TableBars } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { MARKET_NAMES } from '../market.js';
@@ -38,11 +38,6 @@ export async function scanBinanceTrades(
 ): Promise<Reading | undefined> {
   const layout = detectLayout((await readHead(source)).toString(), hints);
   if (!layout || layout.kind === 'klines') return undefined;
-  try {
-    const scanned = await readTrades(source, layout, context, pool);
-    return scanned.bars.length > 0 ? binanceReading(source.label, layout, scanned) : undefined;
-  } catch (error) {
-    if (error instanceof BadLineError) return undefined;
-    throw error;
-  }
+  const scanned = await readTrades(source, layout, context, pool);
+  return scanned?.bars.length ? binanceReading(source.label, layout, scanned) : undefined;
 }

@@ -1,6 +1,6 @@
 import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
 import { CHUNK_BYTES, type OnBytes } from '../input/chunks.js';
-import { type BadLine, LineProblem, NEWLINE, readLineBlocks } from '../input/lines.js';
+import { LineProblem, NEWLINE, readLineBlocks } from '../input/lines.js';
 import type { Source } from '../input/source.js';
 import { startOfMinute } from '../time.js';
 import { type RunSink, TIME, TRADE_WIDTH, toTradeRows } from '../trades/trade.js';
@@ -24,12 +24,10 @@ interface ScanKernel {
   ): number;
 }
 
-export interface ScanCounts {
-  /** Lines read, of any kind, before the bad one if there is one. */
-  lines: number;
+export interface ScanOutcome {
   voided: number;
-  /** The scan stopped here. Its number counts from the start of the source that was scanned. */
-  badLine?: BadLine;
+  /** It stopped at a line that it does not take. The general reader then has the last word. */
+  gaveUp: boolean;
 }
 
 const ROW_CAPACITY = 512;
@@ -55,7 +53,13 @@ type Scanner = ReturnType<typeof startScanner>;
 /** Kept between scans, with the shapes that they have learnt. */
 const idleScanners: Scanner[] = [];
 
-function scanBlock(scanner: Scanner, block: Buffer, layout: Layout, counts: ScanCounts, sink: RunSink): void {
+function scanBlock(
+  scanner: Scanner,
+  block: Buffer,
+  layout: Layout,
+  outcome: ScanOutcome,
+  sink: RunSink,
+): void {
   const { kernel, memory, rows, copyAt } = scanner;
   const textAt = block.buffer === memory.buffer ? block.byteOffset : copyAt;
   if (textAt === copyAt) memory.set(block, copyAt);
@@ -77,7 +81,6 @@ function scanBlock(scanner: Scanner, block: Buffer, layout: Layout, counts: Scan
     );
     if (count > 0) {
       sink(startOfMinute(rows[TIME]), rows.subarray(0, count * TRADE_WIDTH));
-      counts.lines += count;
       at = kernel.stoppedAt.value - textAt;
       continue;
     }
@@ -85,13 +88,12 @@ function scanBlock(scanner: Scanner, block: Buffer, layout: Layout, counts: Scan
     const line = block.toString('utf8', at, end);
     const trade = readTradeLine(line, layout);
     if (trade === 'voided') {
-      counts.voided++;
+      outcome.voided++;
     } else if (trade) {
       sink(startOfMinute(trade.time), toTradeRows([trade]));
       const shape = describeShape(line, numberColumns(layout), trade.buyerIsMaker);
       if (shape) memory.set(shape, kernel.claimShape(textAt + at, layoutKey));
     }
-    counts.lines++;
     at = end;
   }
 }
@@ -102,18 +104,18 @@ export async function scanTrades(
   layout: Layout,
   sink: RunSink,
   onBytes?: OnBytes,
-): Promise<ScanCounts> {
-  const counts: ScanCounts = { lines: 0, voided: 0 };
+): Promise<ScanOutcome> {
+  const outcome: ScanOutcome = { voided: 0, gaveUp: false };
   const scanner = idleScanners.pop() ?? startScanner();
   try {
     for await (const block of readLineBlocks(source, onBytes, scanner.chunk)) {
-      scanBlock(scanner, block, layout, counts, sink);
+      scanBlock(scanner, block, layout, outcome, sink);
     }
   } catch (error) {
     if (!(error instanceof LineProblem)) throw error;
-    counts.badLine = { line: counts.lines + 1, reason: error.message };
+    outcome.gaveUp = true;
   } finally {
     idleScanners.push(scanner);
   }
-  return counts;
+  return outcome;
 }

@@ -1,14 +1,6 @@
 // Describes a line that has been read the plain way, so that the kernel can read every line shaped like it.
-// assembly/scan.kernel.ts explains the record.
 import { QUANTITY } from '../trades/trade.js';
-
-const LOWEST = 0;
-const SPAN = 128;
-const SWIZZLES = 256;
-const DIVISORS = 352;
-const STARTS = 400;
-const MAKER = 408;
-const RECORD_BYTES = 416;
+import { DIVISORS, KEY, LOWEST, MAKER, SPAN, STARTS, SWIZZLES } from './assembly/shape-record.js';
 
 const LONGEST_LINE = 128;
 /** The kernel gathers a number from this many bytes. */
@@ -31,7 +23,7 @@ export function describeShape(
   buyerIsMaker?: boolean,
 ): Uint8Array | undefined {
   if (line.length > LONGEST_LINE || !line.endsWith('\n') || !PLAIN_LINE.test(line)) return undefined;
-  const record = new Uint8Array(RECORD_BYTES);
+  const record = new Uint8Array(KEY);
   const doubles = new Float64Array(record.buffer);
   record.fill(255, SPAN, SPAN + LONGEST_LINE).fill(NO_DIGIT, SWIZZLES, DIVISORS);
   for (let at = 0; at < line.length; at++) {

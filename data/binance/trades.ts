@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { BadLineError, splitAtLines } from '../input/lines.js';
+import { BarcastError } from '../../base/errors.js';
+import { splitAtLines } from '../input/lines.js';
 import type { ReadContext, TableBars } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { finishBars } from '../trades/finish.js';
@@ -21,7 +22,7 @@ async function resamplePieces(
   layout: Layout,
   pool: ScanPool,
   { onBytes, signal }: ReadContext,
-): Promise<{ stretch: Stretch; voided: number }> {
+): Promise<{ stretch: Stretch; voided: number } | undefined> {
   const abandon = new AbortController();
   const stop = AbortSignal.any([signal, abandon.signal]);
   setMaxListeners(pool.threads + 1, stop);
@@ -29,15 +30,13 @@ async function resamplePieces(
   for (const piece of pending) piece.catch(() => {}); // Each is awaited in its turn, or abandoned.
 
   const resampler = new Resampler();
-  let lines = 0;
   let voided = 0;
   try {
     for (let next = pending.shift(); next; next = pending.shift()) {
-      const { badLine, stretch, ...counts } = await next;
-      if (badLine) throw new BadLineError(pieces[0].label, { ...badLine, line: lines + badLine.line });
-      resampler.addStretch(stretch);
-      lines += counts.lines;
-      voided += counts.voided;
+      const piece = await next;
+      if (piece.gaveUp) return undefined;
+      resampler.addStretch(piece.stretch);
+      voided += piece.voided;
     }
   } finally {
     abandon.abort();
@@ -45,23 +44,23 @@ async function resamplePieces(
   return { stretch: resampler.finish(), voided };
 }
 
-/** The bars of a file of trades or aggTrades. */
+/** The bars of a file of trades or aggTrades; `undefined` if the scanner gives up on a line. */
 export async function readTrades(
   source: Source,
   layout: Layout,
   context: ReadContext,
   pool: ScanPool,
   pieceBytes = usualPieceBytes(source, pool.threads),
-): Promise<TableBars> {
-  const { stretch, voided } = await resamplePieces(
-    await splitAtLines(source, pieceBytes),
-    layout,
-    pool,
-    context,
-  );
+): Promise<TableBars | undefined> {
+  const resampled = await resamplePieces(await splitAtLines(source, pieceBytes), layout, pool, context);
+  if (!resampled) return undefined;
+  const { stretch, voided } = resampled;
   const { bars, edges, repeats, reusedIds } = await finishBars(stretch, async (sink) => {
-    const { badLine } = await scanTrades(source, layout, sink, () => context.signal.throwIfAborted());
-    if (badLine) throw new BadLineError(source.label, badLine);
+    const { gaveUp } = await scanTrades(source, layout, sink, () => context.signal.throwIfAborted());
+    if (gaveUp)
+      throw new BarcastError('conflict', `${source.label} changed while it was being read.`, {
+        cure: 'Try again.',
+      });
   });
   return {
     bars,

@@ -1,4 +1,5 @@
 import { refuseOption } from '../../base/checks.js';
+import { didYouMean } from '../../base/suggest.js';
 import { DAY, HOUR, MINUTE } from '../time.js';
 
 export interface TimeZone {
@@ -56,7 +57,16 @@ export function parseTimeZone(text: string): TimeZone {
   } catch {
     // Refused below.
   }
-  return refuseOption('timezone', text, 'Give a name such as America/New_York, or an offset such as +05:30.');
+  const zones = Intl.supportedValuesOf('timeZone');
+  const inCity = zones.find((zone) =>
+    zone.toLowerCase().endsWith(`/${name.toLowerCase().replaceAll(' ', '_')}`),
+  );
+  const hint = inCity ? `Did you mean "${inCity}"?` : name.includes('/') && didYouMean(name, zones);
+  return refuseOption(
+    'timezone',
+    text,
+    hint || 'Give a name such as America/New_York, or an offset such as +05:30.',
+  );
 }
 
 /**

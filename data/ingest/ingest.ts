@@ -8,7 +8,7 @@ import type { InputFile } from '../input/source.js';
 import { withScratchFolder } from '../scratch.js';
 import type { Home } from '../store/home.js';
 import { readNames } from './file-name.js';
-import { type FileContext, readFile, type SymbolReading } from './read-file.js';
+import { type FileContext, folderSymbol, readFile, type SymbolReading } from './read-file.js';
 import { type IngestOptions, readOptions } from './settings.js';
 import { type FailedFile, failure, type IngestedFile, readingStore } from './store-readings.js';
 
@@ -27,7 +27,9 @@ const COMMIT_EVERY = { ms: 10_000, bars: 100_000, files: 64 };
 
 /** One `--symbol` for a folder of several would blend them. */
 export function checkOneSymbol(files: readonly { label: string }[], symbol: string): void {
-  const named = new Set(files.flatMap(({ label }) => readNames([basename(label)]).symbol ?? []));
+  const named = new Set(
+    files.flatMap((file) => readNames([basename(file.label)]).symbol ?? folderSymbol(file) ?? []),
+  );
   if (named.size < 2) return;
   const [first, second] = named;
   throw new BarcastError(
@@ -43,11 +45,12 @@ export function checkOneSymbol(files: readonly { label: string }[], symbol: stri
 /** Each file once, in the order given. */
 async function findAll(paths: readonly string[], options: FindOptions, fail: (file: FailedFile) => void) {
   const files = new Map<string, InputFile>();
+  const onUnreadable = (path: string, error: unknown) => fail(failure(path, error));
   for (const path of new Set(paths)) {
     try {
-      for (const file of await findFiles(path, options)) files.set(file.path, file);
+      for (const file of await findFiles(path, { ...options, onUnreadable })) files.set(file.path, file);
     } catch (error) {
-      fail(failure(path, error));
+      onUnreadable(path, error);
     }
   }
   return [...files.values()];

@@ -1,5 +1,6 @@
-import { dirname, sep } from 'node:path';
+import { dirname } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
 import { counted, listed } from '../../base/wording.js';
 import { barAt, barProblem } from '../bar.js';
 import { scanBinanceTrades } from '../binance/read.js';
@@ -14,7 +15,7 @@ import { readNames, symbolNamed } from './file-name.js';
 import { readingWarnings, simulationWarnings } from './warnings.js';
 
 /** What the user has said of the files. `symbol` overrides their own. */
-export type FileSettings = Omit<ReadSettings, 'fileName' | 'namedStep'>;
+export type FileSettings = Omit<ReadSettings, 'fileName' | 'namedStep' | 'wanted'>;
 
 export interface FileContext extends ReadContext, FileSettings {
   /** Without one, every file goes to the general reader. */
@@ -23,11 +24,17 @@ export interface FileContext extends ReadContext, FileSettings {
   scratchFolder: () => string;
 }
 
-/** One symbol's bars from one table, ready to be stored. */
-export interface SymbolReading extends Reading {
-  symbol: string;
+/** With the symbol that its content, sheet, name or folder tells, if any does. */
+interface NamedReading extends Reading {
   warnings: string[];
 }
+
+/** One symbol's bars from one table, ready to be stored. */
+export interface SymbolReading extends NamedReading {
+  symbol: string;
+}
+
+const SAME_NAME = 'An earlier entry has the same name. Both were read, and no minute counts twice.';
 
 export function checkSums({ label, bars }: Reading): void {
   // Sound rows can still sum to more than a number holds.
@@ -44,19 +51,16 @@ export function checkSums({ label, bars }: Reading): void {
   throw new BarcastError('bad-data', `${label}, minute ${formatMinute(bar.time)}: ${barProblem(bar)}.`);
 }
 
-/** `--symbol` renames a table's one symbol, or picks one of its several. */
-function chooseSymbol(label: string, readings: Reading[], given: string): Reading[] {
-  const symbols = [
-    ...new Set(readings.flatMap(({ symbol, sheet }) => symbol ?? symbolNamed(sheet ?? '') ?? [])),
-  ];
+/** `--symbol` renames a file's one symbol, or picks one of its several. */
+function chooseSymbol(label: string, readings: NamedReading[], given: string): NamedReading[] {
+  const symbols = [...new Set(readings.flatMap(({ symbol }) => symbol ?? []))];
   if (symbols.length < 2) return readings;
-  if (symbols.includes(given))
-    return readings.filter(({ symbol, sheet }) => (symbol ?? symbolNamed(sheet ?? '')) === given);
+  if (symbols.includes(given)) return readings.filter(({ symbol }) => symbol === given);
   const some = listed(
     symbols.length > 5 ? [...symbols.slice(0, 4), counted(symbols.length - 4, 'other')] : symbols,
   );
   throw new BarcastError('usage', `${label} holds ${some}, which would all be stored as ${given}.`, {
-    cure: 'Leave out --symbol to store each under its own, or give one of them to store only that.',
+    cure: `${didYouMean(given, symbols)} Leave out --symbol to store each under its own, or give one of them to store only that.`.trim(),
     field: 'symbol',
   });
 }
@@ -70,7 +74,7 @@ export function noSymbol({ label }: { label: string }): never {
 
 /** The nearest folder that is named for a symbol, no more than three up. */
 export function folderSymbol({ label }: { label: string }): string | undefined {
-  return dirname(label).split(sep).slice(-3).map(symbolNamed).findLast(Boolean);
+  return dirname(label).split(/[\\/]/).slice(-3).map(symbolNamed).findLast(Boolean);
 }
 
 /** Binance's trades go to the fast scanner; anything else, and anything that it balks at, to the general reader. */
@@ -78,12 +82,13 @@ async function readSource(
   file: InputFile,
   source: Source,
   context: FileContext,
-): Promise<(SymbolReading | UnsuitableTable)[]> {
+): Promise<(NamedReading | UnsuitableTable)[]> {
   const named = readNames(source.names);
   const outside = named.symbol ?? folderSymbol(file);
   const settings = {
     ...context,
     symbol: outside ?? context.symbol,
+    wanted: context.symbol,
     fileName: source.names[0],
     namedStep: named.step,
   };
@@ -94,19 +99,21 @@ async function readSource(
     ? [scanned]
     : await (await import('../layouts/read.js')).readTables(source, settings, context);
 
-  const readings = results.filter((result): result is Reading => !(result instanceof UnsuitableTable));
-  const chosen = context.symbol ? chooseSymbol(source.label, readings, context.symbol) : readings;
-  const ready = chosen.map((reading) => {
-    checkSums(reading);
-    const symbol =
-      context.symbol ?? reading.symbol ?? symbolNamed(reading.sheet ?? '') ?? outside ?? noSymbol(reading);
-    const warnings = [
-      ...readingWarnings(reading, named, context.zone),
-      ...simulationWarnings(symbol, outside),
-    ];
-    return { ...reading, symbol, warnings };
+  return results.map((result) => {
+    if (result instanceof UnsuitableTable) return result;
+    const symbol = result.symbol ?? symbolNamed(result.sheet ?? '') ?? outside;
+    return { ...result, symbol, warnings: readingWarnings(result, named, context.zone) };
   });
-  return [...ready, ...results.filter((result) => result instanceof UnsuitableTable)];
+}
+
+function toStore(reading: NamedReading, given: string | undefined): SymbolReading {
+  checkSums(reading);
+  const symbol = given ?? reading.symbol ?? noSymbol(reading);
+  return {
+    ...reading,
+    symbol,
+    warnings: [...reading.warnings, ...simulationWarnings(symbol, reading.symbol)],
+  };
 }
 
 /**
@@ -120,30 +127,25 @@ export async function readFile(file: InputFile, context: FileContext): Promise<S
     context.onBytes(Math.min(bytes, unreported));
     unreported = Math.max(0, unreported - bytes);
   };
-  const readings: SymbolReading[] = [];
+  const readings: NamedReading[] = [];
   const unsuitable: UnsuitableTable[] = [];
   const seen = new Set<string>();
   for (const packed of await sourcesIn(file)) {
-    for (const source of await unwrap(packed, context.scratchFolder)) {
+    for (const source of await unwrap(packed, context.scratchFolder, context.signal)) {
       for (const result of await readSource(file, source, { ...context, onBytes })) {
         if (result instanceof UnsuitableTable) unsuitable.push(result);
         else readings.push(result);
       }
-      if (seen.has(source.names[0])) {
-        readings
-          .at(-1)
-          ?.warnings.unshift(
-            'An earlier entry has the same name. Both were read, and no minute counts twice.',
-          );
-      }
+      if (seen.has(source.names[0])) readings.at(-1)?.warnings.unshift(SAME_NAME);
       seen.add(source.names[0]);
     }
   }
   if (readings.length === 0) throw unsuitable[0] ?? new UnsuitableTable(`${file.label} is empty.`);
+  const chosen = context.symbol ? chooseSymbol(file.label, readings, context.symbol) : readings;
   if (unsuitable.length > 0) {
-    readings[0].warnings.push(
+    chosen[0].warnings.push(
       `Passed over ${counted(unsuitable.length, 'other table')}. ${unsuitable[0].problem}`,
     );
   }
-  return readings;
+  return chosen.map((reading) => toStore(reading, context.symbol));
 }

@@ -105,7 +105,7 @@ export function readingStore(home: Home, { replace = false, dryRun = false }): S
 
   async function add(draft: Draft, reading: SymbolReading): Promise<IngestedFile> {
     const rows = dryRun ? undefined : reading.rejected?.();
-    const rejected = rows && (await keepRejected(home, reading.label, rows));
+    const rejected = rows && (await keepRejected(home, reading, rows));
     const marketBefore = draft.market;
     return { ...report(reading, await draft.add(reading, replace), marketBefore), rejected };
   }

@@ -1,75 +1,109 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, stat } from 'node:fs/promises';
-import { join, resolve, sep } from 'node:path';
-import type { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { createReadStream, existsSync } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
 import { listed } from '../../base/wording.js';
 import { unlessMissing } from '../store/atomic.js';
 import type { InputFile } from './source.js';
+import { type SpoolOptions, spool } from './spool.js';
 
 /** What is taken from a folder. A file that is named, or matched by a glob, may have any extension. */
 const EXTENSIONS = ['csv', 'tsv', 'json', 'jsonl', 'ndjson', 'parquet', 'xlsx', 'gz', 'zip'];
+const WILDCARD = /[*?[{]/;
 
-export interface FindOptions {
+export interface FindOptions extends SpoolOptions {
   /** A folder whose files are never input: the home. */
   exclude: string;
-  /** Gives a temporary folder for copies of input that can be read only once. */
-  scratchFolder: () => string;
-  signal?: AbortSignal;
+  /** Told of a file in a folder or glob that cannot be opened, which otherwise fails them all. */
+  onUnreadable?: (path: string, error: unknown) => void;
 }
 
-/** Readers seek, and may read twice, so a pipe is first copied to disk. */
-export async function spool(
-  label: string,
-  stream: Readable,
-  { scratchFolder, signal }: Omit<FindOptions, 'exclude'>,
-): Promise<InputFile> {
-  const path = join(await mkdtemp(join(scratchFolder(), 'input-')), 'copy');
-  await pipeline(stream, createWriteStream(path), { signal }).finally(() => signal?.throwIfAborted());
-  return { label, path, bytes: (await stat(path)).size };
+/** A path with wildcards as a glob. Only `*`, `?`, `[]` and `{}` are special: names often hold the others. */
+export function toGlob(path: string, separator: string = sep): string {
+  return path.replaceAll(separator, '/').replace(/(?<!\\)(?:[()|]|(?<!\[)!)/g, '\\$&');
 }
 
-/** The names that `pattern` matches, or with `folder`, the data files anywhere under it. */
-async function search(pattern: string, folder: string | undefined, exclude: string): Promise<string[]> {
+/** Paths under `folder`, in order. Those of folders end in a separator. */
+async function search(folder: string, pattern: string, { anyCase = false, onlyFiles = false }) {
   const { glob } = await import('tinyglobby');
-  const found = await glob(sep === '\\' ? pattern.replaceAll(sep, '/') : pattern, {
+  const found = await glob(pattern, {
     cwd: folder,
     // Excel keeps a lock file beside each open workbook.
-    ignore: ['**/~$*'],
-    caseSensitiveMatch: folder === undefined,
+    ignore: ['**/~$*', '**/node_modules/**'],
+    caseSensitiveMatch: !anyCase,
     expandDirectories: false,
+    onlyFiles,
   });
-  // The home's own files are input only for someone who points into it.
-  const insideHome = (path: string) => resolve(path).startsWith(exclude + sep);
-  return found
-    .map((name) => join(folder ?? '', name))
-    .filter((path) => insideHome(join(folder ?? pattern, '_')) || !insideHome(path))
-    .sort();
+  return found.map((name) => join(folder, name)).sort();
+}
+
+function dataFilesIn(folder: string): Promise<string[]> {
+  return search(folder, `**/*.{${EXTENSIONS}}`, { anyCase: true, onlyFiles: true });
+}
+
+/** As a shell would expand it, and with the data files of each folder that it matches. */
+async function filesMatching(pattern: string): Promise<string[]> {
+  // Folders that exist as they are written are not part of the pattern, whatever their names hold.
+  let root = dirname(pattern);
+  while (!existsSync(root) && root !== dirname(root)) root = dirname(root);
+  const matches = await search(root, toGlob(relative(root, pattern)), { anyCase: sep === '\\' });
+  const paths = new Set<string>();
+  for (const match of matches) {
+    for (const path of match.endsWith(sep) ? await dataFilesIn(match) : [match]) paths.add(path);
+  }
+  return [...paths];
+}
+
+async function nothingAt(argument: string): Promise<BarcastError> {
+  const neighbours = await readdir(dirname(argument)).catch(() => []);
+  const fromWindows = sep === '/' && argument.includes('\\');
+  const problem = WILDCARD.test(argument)
+    ? `No file matches ${argument}.`
+    : `${argument || 'An empty path'} does not exist.`;
+  const cure = fromWindows
+    ? 'Separate folders with /, not \\, on this system.'
+    : didYouMean(basename(argument), neighbours) || 'Check the path.';
+  return new BarcastError('not-found', problem, { cure });
+}
+
+async function noDataIn(folder: string): Promise<BarcastError> {
+  await readdir(folder); // A search passes over a folder that it may not read; this says so.
+  const kinds = EXTENSIONS.map((extension) => `.${extension}`);
+  return new BarcastError('not-found', `${folder} has no ${listed(kinds, 'or')} file in it.`, {
+    cure: 'Name any other files, or match them with a glob.',
+  });
+}
+
+async function describeFile(path: string): Promise<InputFile> {
+  if (path.includes('\ufffd') && !existsSync(path)) {
+    throw new BarcastError('bad-data', `The name of ${path} is not UTF-8.`, { cure: 'Rename it.' });
+  }
+  return { label: path, path: resolve(path), bytes: (await stat(path)).size };
 }
 
 /** The files that one argument stands for: itself, a folder's data files, a glob's matches, or stdin for `-`. */
 export async function findFiles(argument: string, options: FindOptions): Promise<InputFile[]> {
   if (argument === '-') return [await spool('stdin', process.stdin, options)];
   const status = await unlessMissing(stat(argument));
-  if (status?.isFile()) return [{ label: argument, path: resolve(argument), bytes: status.size }];
+  if (status?.isFile()) return [await describeFile(argument)];
   if (status && !status.isDirectory()) return [await spool(argument, createReadStream(argument), options)];
+  if (!status && !WILDCARD.test(argument)) throw await nothingAt(argument);
 
-  if (!status && !/[*?[{]/.test(argument)) {
-    throw new BarcastError('not-found', `${argument} does not exist.`, { cure: 'Check the path.' });
+  // The home's own files are input only for someone who points into it.
+  const insideHome = (path: string) => (resolve(path) + sep).startsWith(options.exclude + sep);
+  const found = await (status ? dataFilesIn(argument) : filesMatching(argument));
+  const paths = found.filter((path) => insideHome(argument) || !insideHome(path));
+  if (paths.length === 0) throw await (status ? noDataIn(argument) : nothingAt(argument));
+
+  const files = [];
+  for (const path of paths) {
+    try {
+      files.push(await describeFile(path));
+    } catch (error) {
+      if (!options.onUnreadable) throw error;
+      options.onUnreadable(path, error);
+    }
   }
-  const paths = status
-    ? await search(`**/*.{${EXTENSIONS}}`, argument, options.exclude)
-    : await search(argument, undefined, options.exclude);
-  if (paths.length === 0) {
-    const kinds = listed(
-      EXTENSIONS.map((extension) => `.${extension}`),
-      'or',
-    );
-    const problem = status ? `${argument} has no ${kinds} file in it.` : `No file matches ${argument}.`;
-    throw new BarcastError('not-found', problem, { cure: 'Check the path.' });
-  }
-  return Promise.all(
-    paths.map(async (path) => ({ label: path, path: resolve(path), bytes: (await stat(path)).size })),
-  );
+  return files;
 }

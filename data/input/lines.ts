@@ -1,4 +1,3 @@
-import { BarcastError } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import { type OnBytes, readChunks } from './chunks.js';
 import { readAt, type Source } from './source.js';
@@ -7,22 +6,8 @@ export const NEWLINE = 10;
 const LONGEST_LINE = 64 * 1024;
 const HEAD_BYTES = 64 * 1024;
 
-/** Why a line cannot be read, as a clause. Whoever counts the lines turns it into a `BadLineError`. */
+/** Why a line cannot be read, as a clause. Whoever counts the lines adds the file and the number. */
 export class LineProblem extends Error {}
-
-/** A line that a reader gave up on. */
-export interface BadLine {
-  /** Counted from 1. */
-  line: number;
-  reason: string;
-}
-
-/** The fast scanner met a line that it does not take. The general reader then has the last word. */
-export class BadLineError extends BarcastError {
-  constructor(label: string, { line, reason }: BadLine) {
-    super('bad-data', `${label}, line ${line}: ${reason}.`);
-  }
-}
 
 /**
  * A source as blocks of whole lines, each good only until the next is asked for. Only the source's last line

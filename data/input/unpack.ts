@@ -4,10 +4,10 @@ import type { Entry, ZipFile } from 'yauzl';
 import { BarcastError, errorCode, errorMessage } from '../../base/errors.js';
 import { formatCount, quoted } from '../../base/wording.js';
 import { readChunks } from './chunks.js';
-import { spool } from './find-files.js';
 import { checkExpansion, LIMITS, overLimit } from './limits.js';
 import { readHead } from './lines.js';
 import { damagedArchive, type InputFile, readAt, type Source } from './source.js';
+import { spool } from './spool.js';
 
 /** Folders, hidden files, macOS's resource forks, checksums and notes. */
 const NOT_DATA = /\/$|(^|\/)(\.[^./]|__MACOSX\/|readme|licen[cs]e)|\.(checksum|sha256|md|pdf|html?)$/i;
@@ -19,8 +19,18 @@ function wholeFile({ label, path, bytes }: InputFile): Source {
   return { label, names: [basename(label)], path, start: 0, end: bytes };
 }
 
-async function locateEntry(file: InputFile, zip: ZipFile, entry: Entry, alone: boolean): Promise<Source> {
-  const label = alone ? file.label : `${file.label}, entry ${quoted(entry.fileName, 120)}`;
+interface NamedEntry {
+  name: string;
+  entry: Entry;
+}
+
+async function locateEntry(
+  file: InputFile,
+  zip: ZipFile,
+  { name, entry }: NamedEntry,
+  alone: boolean,
+): Promise<Source> {
+  const label = alone ? file.label : `${file.label}, entry ${quoted(name, 120)}`;
   if (!entry.canDecodeFileData()) {
     const reason = entry.isEncrypted() ? 'is encrypted' : 'is compressed by a method other than deflate';
     throw new BarcastError('bad-data', `${label} ${reason}.`, {
@@ -30,7 +40,7 @@ async function locateEntry(file: InputFile, zip: ZipFile, entry: Entry, alone: b
   const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
   return {
     label,
-    names: [basename(entry.fileName), basename(file.label)],
+    names: [basename(name), basename(file.label)],
     path: file.path,
     start: fileDataStart,
     end: fileDataStart + entry.compressedSize,
@@ -41,25 +51,36 @@ async function locateEntry(file: InputFile, zip: ZipFile, entry: Entry, alone: b
 
 async function zipEntries(file: InputFile): Promise<Source[]> {
   const { default: yauzl } = await import('yauzl');
-  const zip = await yauzl.openPromise(file.path, { autoClose: false });
+  // Names are decoded here, as yauzl refuses any with ../ or a root. They are only ever labels, never paths.
+  const zip = await yauzl.openPromise(file.path, { autoClose: false, decodeStrings: false });
   try {
     if (zip.entryCount > LIMITS.zipEntries) {
-      throw overLimit(file.label, `it has more than ${formatCount(LIMITS.zipEntries)} entries`);
+      throw overLimit(
+        file.label,
+        `it has more than ${formatCount(LIMITS.zipEntries)} entries`,
+        'Unpack it and ingest the folder.',
+      );
     }
-    const all = [];
-    for await (const entry of zip.eachEntry()) all.push(entry);
+    const all: NamedEntry[] = [];
+    for await (const entry of zip.eachEntry()) {
+      const { generalPurposeBitFlag, fileNameRaw, extraFields } = entry;
+      all.push({
+        entry,
+        name: yauzl.getFileNameLowLevel(generalPurposeBitFlag, fileNameRaw, extraFields, false),
+      });
+    }
     // Entries can share their packed bytes, so the whole is checked as well as each.
     checkExpansion(
       file.label,
       zip.fileSize,
-      all.reduce((sum, entry) => sum + entry.uncompressedSize, 0),
+      all.reduce((sum, { entry }) => sum + entry.uncompressedSize, 0),
     );
-    if (all.some(({ fileName }) => fileName === 'xl/workbook.xml')) {
+    if (all.some(({ name }) => name === 'xl/workbook.xml')) {
       const parts = new Map<string, Source>();
-      for (const entry of all) parts.set(entry.fileName, await locateEntry(file, zip, entry, true));
+      for (const part of all) parts.set(part.name, await locateEntry(file, zip, part, true));
       return [{ ...wholeFile(file), parts }];
     }
-    const entries = all.filter(({ fileName }) => !NOT_DATA.test(fileName));
+    const entries = all.filter(({ name }) => !NOT_DATA.test(name));
     if (entries.length === 0) throw new BarcastError('bad-data', `${file.label} has no data file in it.`);
     const sources = [];
     for (const entry of entries) sources.push(await locateEntry(file, zip, entry, entries.length === 1));
@@ -92,7 +113,11 @@ export async function sourcesIn(file: InputFile): Promise<Source[]> {
  * A packed source that is itself Parquet, a workbook or an archive cannot be read as a stream, so it is
  * unpacked to a temporary file. That goes one level deep.
  */
-export async function unwrap(source: Source, scratchFolder: () => string): Promise<Source[]> {
+export async function unwrap(
+  source: Source,
+  scratchFolder: () => string,
+  signal?: AbortSignal,
+): Promise<Source[]> {
   const needsFile = async (packed: Source) =>
     Boolean(packed.compression || packed.expected) &&
     NEEDS_FILE.test((await readHead(packed)).toString('hex', 0, 4));
@@ -100,7 +125,7 @@ export async function unwrap(source: Source, scratchFolder: () => string): Promi
   async function* copies() {
     for await (const chunk of readChunks(source)) yield Buffer.from(chunk);
   }
-  const file = await spool(source.label, Readable.from(copies()), { scratchFolder });
+  const file = await spool(source.label, Readable.from(copies()), { scratchFolder, signal });
   const inner = await sourcesIn(file);
   for (const one of inner) {
     if (await needsFile(one))

@@ -166,7 +166,7 @@ function checkSpacing(label: string, { time, high, low }: BarSeries, named?: num
   if (stretch) throw wrongInterval(label, stretch.step, ` from ${formatMinute(stretch.from)} on`);
 }
 
-export async function readBars(
+export async function readBarTable(
   layout: TableLayout,
   badRows: BadRows,
   context: ReadContext,

@@ -4,22 +4,23 @@ import type { ReadContext, Reading, RejectedRow } from '../input/reading.js';
 import type { Source } from '../input/source.js';
 import { MARKET_NAMES } from '../market.js';
 import type { BarSource } from '../store/bars/stored.js';
-
 import { openTables } from '../tables/open.js';
 import { firstFilled, rowText, type Table, UnsuitableTable } from '../tables/table.js';
-import { readBars } from './bars.js';
+import { readBarTable } from './bars.js';
 import { messageFilters } from './messages.js';
 import { describeTable, type LayoutSettings, recognise, type TableLayout } from './recognition/layout.js';
 import { marketOf } from './recognition/origin.js';
 import { meaningOf, PRICE_ROLES, type Role } from './recognition/roles.js';
 import { BadRows } from './rows.js';
 import { splitByTicker } from './symbols.js';
-import { readTrades } from './trades.js';
+import { readTradeTable } from './trades.js';
 
 export interface ReadSettings extends LayoutSettings {
   skipBadRows?: boolean;
   /** The length of a bar by the file's name. */
   namedStep?: number;
+  /** Of a table with several symbols, the only one that will be stored. */
+  wanted?: string;
 }
 
 const USED_ROLES: Record<TableLayout['kind'], Role[]> = {
@@ -96,8 +97,8 @@ async function readTable(table: Table, settings: ReadSettings, context: ReadCont
   const { binance, contractSize, kind } = layout;
   const badRows = new BadRows(table, settings.skipBadRows ?? false);
   const content = await (kind === 'trades'
-    ? readTrades(layout, badRows, context)
-    : readBars(layout, badRows, context, settings.namedStep));
+    ? readTradeTable(layout, badRows, context)
+    : readBarTable(layout, badRows, context, settings.namedStep));
   const filled = [...content.symbols].filter(([, { bars }]) => bars.length > 0);
   const skipped = badRows.reasons.size;
   const rows = [...content.symbols.values()].reduce((sum, one) => sum + one.rows, 0);
@@ -112,7 +113,9 @@ async function readTable(table: Table, settings: ReadSettings, context: ReadCont
   if (contractSize) details.push(`$${contractSize} contracts converted to coins`);
   const source = sourceOf(layout);
   const columns = usedColumns(layout);
-  return filled.map(([symbol, bars], index) => {
+  // What concerns the whole table is said once, with a symbol that is stored.
+  const [main] = filled.find(([symbol]) => symbol === settings.wanted) ?? filled[0];
+  return filled.map(([symbol, bars]) => {
     const told = contractSize
       ? 'coin-m'
       : (binance?.market ??
@@ -125,8 +128,7 @@ async function readTable(table: Table, settings: ReadSettings, context: ReadCont
     if (mayCountContracts && columns.volume && layout.columns.quote_volume === undefined) {
       notes.push('Its volume is stored as given, and on this market may count contracts rather than coins.');
     }
-    // What concerns the whole table is said once.
-    const once = index === 0;
+    const once = symbol === main;
     return {
       ...bars,
       repairs: { ...bars.repairs, ...(once && { otherRecords: content.otherRecords, skippedRows: skipped }) },

@@ -1,11 +1,9 @@
 // One pass over a table's rows: whose each is, and what becomes of those that cannot be read.
 import { BarcastError } from '../../base/errors.js';
 import { formatCount, quoted } from '../../base/wording.js';
-
 import { LIMITS, overLimit } from '../input/limits.js';
 import { LineProblem } from '../input/lines.js';
 import type { ReadContext, TableBars } from '../input/reading.js';
-
 import { type Cell, type Row, rowText, type Table, textOf } from '../tables/table.js';
 import type { TableLayout } from './recognition/layout.js';
 import { symbolReader } from './symbols.js';

@@ -106,7 +106,7 @@ function sideNotes({ columns }: TableLayout, sample: number[][]): string[] {
   ];
 }
 
-export async function readTrades(
+export async function readTradeTable(
   layout: TableLayout,
   badRows: BadRows,
   context: ReadContext,

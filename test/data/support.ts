@@ -94,15 +94,23 @@ export function makeZip(entries, { stored = false } = {}) {
     Buffer.concat(fields.map(([bytes, value]) => Buffer.from(Uint32Array.of(value).buffer, 0, bytes)));
   const body = [];
   const directory = [];
+  let offset = 0;
   for (const [name, text] of entries) {
     const data = stored ? Buffer.from(text) : deflateRawSync(text);
     const facts = Buffer.concat([
-      pack([2, 20], [2, 0], [2, stored ? 0 : 8], [4, 0]),
-      pack([4, crc32(text)], [4, data.length], [4, Buffer.byteLength(text)], [2, name.length], [2, 0]),
+      pack([2, 20], [2, 0x800], [2, stored ? 0 : 8], [4, 0]),
+      pack(
+        [4, crc32(text)],
+        [4, data.length],
+        [4, Buffer.byteLength(text)],
+        [2, Buffer.byteLength(name)],
+        [2, 0],
+      ),
     ]);
-    const place = pack([2, 0], [2, 0], [2, 0], [4, 0], [4, Buffer.concat(body).length]);
+    const place = pack([2, 0], [2, 0], [2, 0], [4, 0], [4, offset]);
     directory.push(pack([4, 0x02014b50], [2, 20]), facts, place, Buffer.from(name));
     body.push(pack([4, 0x04034b50]), facts, Buffer.from(name), data);
+    offset += 4 + facts.length + Buffer.byteLength(name) + data.length;
   }
   const [files, table] = [Buffer.concat(body), Buffer.concat(directory)];
   const counts = pack([4, 0x06054b50], [4, 0], [2, entries.length], [2, entries.length]);

@@ -6,20 +6,7 @@
 // that shape, and gathers each number's digits from where the shape says they are. It stops at any line that
 // fits no shape or has an impossible value.
 
-// A shape's record. shapes.ts fills in all but the key.
-/** 128 bytes each: byte n of a line must be from LOWEST[n] to LOWEST[n] + SPAN[n]. */
-const LOWEST = 0;
-const SPAN = 128;
-/** For each of six numbers, a 16-byte swizzle that lines its digits up to the right. */
-const SWIZZLES = 256;
-/** For each, the power of ten to divide by, as a double. */
-const DIVISORS = 352;
-/** For each, a byte: where in the line it starts. */
-const STARTS = 400;
-/** A double, 0 or 1. */
-const MAKER = 408;
-const KEY = 416;
-const SHAPE_BYTES = 432;
+import { DIVISORS, KEY, LOWEST, MAKER, SHAPE_BYTES, SPAN, STARTS, SWIZZLES } from './shape-record';
 
 /** An open-addressed table, emptied when it is half full. */
 const SLOT_BITS = 13;

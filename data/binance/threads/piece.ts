@@ -2,7 +2,7 @@ import type { OnBytes } from '../../input/chunks.js';
 import type { Source } from '../../input/source.js';
 import { Resampler, type Stretch } from '../../trades/resampler.js';
 import type { Layout } from '../layout.js';
-import { type ScanCounts, scanTrades } from '../scanner.js';
+import { type ScanOutcome, scanTrades } from '../scanner.js';
 
 /** One thread's job: a run of whole lines. */
 export interface Piece {
@@ -10,12 +10,12 @@ export interface Piece {
   layout: Layout;
 }
 
-export interface ResampledPiece extends ScanCounts {
+export interface ResampledPiece extends ScanOutcome {
   stretch: Stretch;
 }
 
 export async function resamplePiece({ source, layout }: Piece, onBytes: OnBytes): Promise<ResampledPiece> {
   const resampler = new Resampler();
-  const counts = await scanTrades(source, layout, resampler.add, onBytes);
-  return { ...counts, stretch: resampler.finish() };
+  const outcome = await scanTrades(source, layout, resampler.add, onBytes);
+  return { ...outcome, stretch: resampler.finish() };
 }

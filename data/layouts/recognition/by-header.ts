@@ -1,4 +1,5 @@
 import { BarcastError } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/suggest.js';
 import { listed, quoted } from '../../../base/wording.js';
 import { type Cell, describeColumn, filledCells, shareOf, type Table, textOf } from '../../tables/table.js';
 import { isFlag, isSide } from '../cells.js';
@@ -77,7 +78,7 @@ function findColumn(table: Table, place: string | number): number {
     ? listed(names.slice(0, 30).map((name) => quoted(name, 30)))
     : `numbered 1 to ${table.width}`;
   throw new BarcastError('usage', `${table.label} has no column ${quoted(wanted)}.`, {
-    cure: `Its columns are ${all}.`,
+    cure: `${didYouMean(wanted, names)} Its columns are ${all}.`.trim(),
     field: 'columns',
   });
 }

@@ -1,13 +1,11 @@
 // Works out what a table of market data is, from its header where it has one and from its values.
 import { counted, listed, quoted } from '../../../base/wording.js';
 import type { Layout as BinanceLayout, LayoutHints } from '../../binance/layout.js';
-import type { DateOrder } from '../../dates/spelling.js';
-import type { TimeZone } from '../../dates/zone.js';
 import { findTime } from '../../tables/find-time.js';
 import { type DecimalMark, type Numbers, tableNumbers } from '../../tables/numbers.js';
 import { describeColumn, rowText, type Table, UnsuitableTable } from '../../tables/table.js';
 import { timeKind } from '../../tables/time-kinds.js';
-import { type TimeColumns, type Times, tableTimes } from '../../tables/times.js';
+import { type TimeColumns, type TimeSettings, type Times, tableTimes } from '../../tables/times.js';
 import { type Claims, claimsByHeader, withGivenColumns } from './by-header.js';
 import { claimsByValues } from './by-values.js';
 import { binanceOrigin, zoneOf } from './origin.js';
@@ -15,11 +13,9 @@ import { type Columns, type GivenColumns, PRICE_ROLES } from './roles.js';
 import { settleVolumes } from './volumes.js';
 
 /** What the user, or the file's name, says of a table. */
-export interface LayoutSettings extends LayoutHints {
+export interface LayoutSettings extends LayoutHints, TimeSettings {
   fileName: string;
   columns?: GivenColumns;
-  zone?: TimeZone;
-  order?: DateOrder;
   decimal?: DecimalMark;
 }
 
@@ -115,7 +111,16 @@ function checkNotEmpty({ label, format, sample, header, titles }: Table): void {
   if (sample.length > 0) return;
   throw new UnsuitableTable(
     `${label} ${header || titles.length > 0 || format.includes('JSON') ? 'has no trades or bars in it' : 'is empty'}.`,
+    'Check the download or the command that wrote it.',
   );
+}
+
+/** `undefined` if there is no such column, or it cannot place a bar's end to the second. */
+function readCloseTimes(table: Table, numbers: Numbers, column: number | undefined, settings: TimeSettings) {
+  if (column === undefined) return undefined;
+  const kind = timeKind(table, numbers, column, true);
+  if (!kind || ['rounded', 'clock', 'date'].includes(kind)) return undefined;
+  return tableTimes(table, numbers, { column, kind }, settings);
 }
 
 export async function recognise(table: Table, settings: LayoutSettings): Promise<TableLayout> {
@@ -161,17 +166,7 @@ export async function recognise(table: Table, settings: LayoutSettings): Promise
       `A spreadsheet has rounded the epochs in ${describeColumn(table, time.rough)}, so the times come from ${describeColumn(table, time.column)}.`,
     );
   }
-  const closeKind =
-    columns.close_time === undefined ? undefined : timeKind(table, numbers, columns.close_time, true);
-  const closeTimes =
-    columns.close_time !== undefined && closeKind && !['rounded', 'clock', 'date'].includes(closeKind)
-      ? await tableTimes(
-          table,
-          numbers,
-          { column: columns.close_time, kind: closeKind },
-          { zone, order: times.order },
-        )
-      : undefined;
+  const closeTimes = await readCloseTimes(table, numbers, columns.close_time, { zone, order: times.order });
   const contractSize = binance?.contractSize ?? volumes.contractSize;
   // Binance heads contracts "volume" and coins "quote", whatever the price makes them look like.
   if (binance?.contractSize && !given)

@@ -1,6 +1,7 @@
 // What a column can stand for, and the names that it goes by.
 import { refuseOption } from '../../../base/checks.js';
-import { listed, quoted } from '../../../base/wording.js';
+import { chooseFrom } from '../../../base/suggest.js';
+import { quoted } from '../../../base/wording.js';
 
 /** Each role's names, likeliest first, in lower case without punctuation. The first is its own. */
 const NAMES = {
@@ -153,7 +154,7 @@ export function parseColumns(text: string): GivenColumns {
     const role =
       (name.toLowerCase() === 'date' ? 'date' : meaningOf(name)?.role) ??
       refuse(
-        `There is no role ${quoted(name)}. Use - to skip a column, or ${listed(['date', ...ROLES], 'or')}.`,
+        `There is no role ${quoted(name)}. ${chooseFrom(name, ['date', ...ROLES])} Use - to skip a column.`,
       );
     if (!complete && rest.length === 0)
       refuse('Give every item as role=column, or list every column in order.');

@@ -1,5 +1,4 @@
 // Bytes to text, and text to lines.
-import { isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { formatCount } from '../../../base/wording.js';
 import { type OnBytes, readChunks } from '../../input/chunks.js';
@@ -30,8 +29,11 @@ function detectEncoding(head: Buffer): string {
   const zeros = [0, 0];
   for (let at = 0; at < head.length; at++) if (head[at] === 0) zeros[at % 2]++;
   if (Math.abs(zeros[0] - zeros[1]) > head.length / 4) return zeros[1] > zeros[0] ? 'UTF-16LE' : 'UTF-16BE';
-  // The head may end within a character.
-  return isUtf8(head.subarray(0, head.findLastIndex((byte) => byte < 128) + 1)) ? 'UTF-8' : 'Windows-1252';
+  // Legacy text rarely forms a character of UTF-8, so a stray byte does not outweigh those that do. The decoder
+  // holds back one that the head ends within.
+  const nonAscii = new StringDecoder().write(head).match(/[^\p{ASCII}]/gu) ?? [];
+  const strays = nonAscii.filter((character) => character === '\ufffd').length;
+  return strays <= nonAscii.length / 2 ? 'UTF-8' : 'Windows-1252';
 }
 
 export async function openText(source: Source, head: Buffer): Promise<Text> {

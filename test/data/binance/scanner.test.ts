@@ -22,27 +22,27 @@ async function scan(text, layout) {
   const path = scratchFile('trades.csv', text, folder);
   const runs = [];
   const source = { label: path, path, start: 0, end: statSync(path).size };
-  const { badLine, voided } = await scanTrades(source, layout, (minute, run) => {
+  const { gaveUp, voided } = await scanTrades(source, layout, (minute, run) => {
     expect([run[0], run.at(-7)].map((time) => time - (time % 60_000))).toEqual([minute, minute]);
     runs.push([...run]);
   });
-  return { rows: runs.flat(), voided, badLine: badLine?.line, runs: runs.length };
+  return { rows: runs.flat(), voided, gaveUp, runs: runs.length };
 }
 
 /** The same without the kernel. */
 function readPlainly(text, layout) {
   const trades = [];
-  let badLine;
-  for (const [index, line] of text.split(/(?<=\n)/).entries()) {
+  let gaveUp = false;
+  for (const line of text.split(/(?<=\n)/)) {
     try {
       trades.push(readTradeLine(line, layout));
     } catch {
-      badLine = index + 1;
+      gaveUp = true;
       break;
     }
   }
   const rows = [...toTradeRows(trades.filter((trade) => trade?.price))];
-  return { rows, voided: trades.filter((trade) => trade === 'voided').length, badLine };
+  return { rows, voided: trades.filter((trade) => trade === 'voided').length, gaveUp };
 }
 
 const digits = (minLength, maxLength) =>
@@ -111,12 +111,14 @@ test.each([
   ['a time with a leading 0', '1,1.0,2.0,3.0,0700000000000,True,True'],
   ['a block of zeros', '\0'.repeat(300)],
 ])('%s is refused although its shape is known or blank', async (_, line) => {
-  expect((await scan(`1,1.0,2.0,3.0,1700000000000,True,True\n${line}\n`, SPOT)).badLine).toBe(2);
+  const { gaveUp, rows } = await scan(`1,1.0,2.0,3.0,1700000000000,True,True\n${line}\n`, SPOT);
+  expect([gaveUp, rows.length / 7]).toEqual([true, 1]);
 });
 
 test('an id written with a point must be whole', async () => {
   const line = (id) => `${id},1.0,2.0,3.0,1700000000000,True,True\n`;
-  expect((await scan(line('7.0') + line('8.0') + line('8.5'), SPOT)).badLine).toBe(3);
+  const { gaveUp, rows } = await scan(line('7.0') + line('8.0') + line('8.5'), SPOT);
+  expect([gaveUp, rows.length / 7]).toEqual([true, 2]);
 });
 
 test('more shapes than the kernel can hold are all read', async () => {

@@ -102,3 +102,7 @@ test.each([
 ])('the format %s is %s', (format, order) => {
   expect(parseDateFormat(format)).toBe(order);
 });
+
+test.each(['Europe/Athen', 'athens'])('the zone %s gets a suggestion', (name) => {
+  expect(() => parseTimeZone(name)).toThrow('Did you mean "Europe/Athens"?');
+});

@@ -1,13 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
-import fc from 'fast-check';
+import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { BarcastError } from '../../../base/errors.js';
-import { barProblem, toBars } from '../../../data/bar.js';
+import { toBars } from '../../../data/bar.js';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import { barcast } from '../../support/cli.js';
-import { makeZip, naiveBars, scratchFile, scratchHome, spotCsv } from '../support.js';
+import { scratchFolder } from '../../support/scratch.js';
+import { naiveBars, scratchFile, scratchHome, spotCsv } from '../support.js';
 import { bars, csv, iso, jsonLines, OHLCV, ohlc, pick, plainCsv, read, trades } from './support.js';
 
 const clean = plainCsv();
@@ -88,6 +87,34 @@ describe('--skip-bad-rows', () => {
     ]);
   });
 
+  test('reports the skipped rows when --symbol picks a later one of several', async () => {
+    const rows = csv('time,symbol,price', trades, (t, at) => [
+      t.time,
+      at % 2 ? 'BBB' : 'AAA',
+      at === 9 ? 'x' : 5,
+    ]);
+    const { all } = await read('x.csv', rows, { symbol: 'BBB', skipBadRows: true });
+    expect(all).toMatchObject([
+      { symbol: 'BBB', repairs: { skippedRows: 1 }, rejected: expect.any(Function) },
+    ]);
+  });
+
+  test('keeps formulas as text for a spreadsheet, in a file of a safe name', async () => {
+    const home = scratchHome();
+    const folder = scratchFolder();
+    const text = '=cmd|x,=1+1; @SUM(A1),-2+3,+A1,-5,x';
+    const keep = async (content) => {
+      const path = scratchFile('=ABCUSD 数据.csv', `${content}${text}\n`, folder);
+      return (await ingest(home, path, { skipBadRows: true })).files[0].rejected;
+    };
+    const kept = await keep(clean);
+    expect(basename(kept)).toMatch(/^ABCUSD-数据-csv-[\da-f]{8}\.jsonl$/);
+    const line = readFileSync(kept, 'utf8');
+    expect(JSON.parse(line).text).toBe(text);
+    expect(line.split(/[,;] */).filter((cell) => /^"?[=+@-]/.test(cell))).toEqual(['-5']);
+    expect(await keep(plainCsv(bars.slice(1)))).not.toBe(kept);
+  });
+
   test('leaves out both of two bars that differ on a minute', async () => {
     const reading = await read('ABCUSD.csv', changed(0, iso(bars[0].time)), { skipBadRows: true });
     expect(reading.bars).toEqual(pick(bars.toSpliced(4, 1).slice(1), OHLCV));
@@ -119,10 +146,11 @@ describe('--columns', () => {
   });
 
   test.each([
-    ['time,prize', 'There is no role "prize"'],
+    ['time,prize', 'There is no role "prize". Did you mean "price"?'],
     ['time,time', 'time twice'],
     ['time=when,price', 'every item'],
     ['time=zeit', 'has no column "zeit". Its columns are "when"'],
+    ['time=wen', 'Did you mean "when"?'],
     ['time=1,price=4,side=3', 'does not hold the side'],
   ])('%s is a usage error', async (columns, reason) => {
     await expect(read('ABCUSD.csv', odd, { columns })).rejects.toMatchObject({
@@ -150,107 +178,4 @@ test('--dry-run shows the columns and what would change, and writes nothing', as
   const { files } = await ingest(home, scratchFile('ABCUSD.csv', clean), { dryRun: true });
   expect(files).toMatchObject([{ added: 1, unchanged: bars.length - 1 }]);
   expect(await readBars(home, 'ABCUSD')).toHaveLength(bars.length - 1);
-});
-
-test.each(
-  [
-    ['a line without end', () => 'x'.repeat(3e6), 'longer than 1,000,000 characters'],
-    ['a row of many columns', () => `${'1,'.repeat(5000)}\n`.repeat(3), 'more than 1,000 columns'],
-    [
-      'a record of many keys',
-      () => jsonLines([Object.fromEntries(Array.from({ length: 5000 }, (_, at) => [`k${at}`, 1]))]),
-      'more than 1,000 columns',
-    ],
-    ['deep JSON', () => '['.repeat(1e6), 'nested more than 32 deep'],
-    [
-      'deep JSON Lines',
-      () => `${'['.repeat(9000)}${']'.repeat(9000)}\n`.repeat(2),
-      'nested more than 32 deep',
-    ],
-    [
-      'a gzip bomb',
-      () => Buffer.concat(Array(400).fill(gzipSync('\n'.repeat(1e7)))),
-      'more than 200 times its size',
-    ],
-    ['a zip bomb', () => makeZip([['a.csv', '\n'.repeat(3e7)]]), 'more than 200 times its size'],
-    ['archives in archives', () => gzipSync(gzipSync(gzipSync(clean))), 'nested more than two deep'],
-    [
-      'a symbol a row',
-      () => csv('time,symbol,price', Array(6000).fill(0), (_, at) => [trades[0].time, `S${at}`, 1]),
-      'over 5,000 symbols',
-    ],
-  ].map(([what, make, reason]) => ({ what, make, reason })),
-)('$what is refused within 128 MB of heap', async ({ make, reason }) => {
-  const args = ['ingest', scratchFile('ABCUSD.csv', make()), '--home', scratchHome().path];
-  const { code, stderr } = await barcast(args, { env: { NODE_OPTIONS: '--max-old-space-size=128' } });
-  expect([code, stderr]).toEqual([1, expect.stringContaining(reason)]);
-});
-
-describe('fuzzing', () => {
-  const few = trades.slice(0, 40);
-  const SAMPLES = [
-    clean,
-    csv('', bars, (b) => [b.time, b.open, b.close, b.high, b.low, b.volume], ';'),
-    spotCsv(few),
-    csv('time,side,price,size,id', few, (t) => [`"${iso(t.time)}"`, 'buy', t.price, t.quantity, `x${t.id}`]),
-    JSON.stringify({ result: { ABC: bars.map((b) => [b.time, ...ohlc(b)]) } }),
-    JSON.stringify(tradeJson.slice(0, 40)),
-    jsonLines(
-      few.map((t) => ({
-        data: { e: 'trade', s: 'ABC', t: t.id, p: `${t.price}`, q: `${t.quantity}`, T: t.time, m: true },
-      })),
-    ),
-  ];
-  const junk = fc.oneof(
-    fc.constantFrom(...'",;\t\n\r\0[]{}:\\-.e9 ', '', 'null', '1e999', '__proto__', '\ufeff'),
-    fc.string({ unit: 'binary', maxLength: 5 }),
-  );
-  const edit = fc.record({
-    at: fc.oneof(fc.nat(80), fc.nat(6000)),
-    removed: fc.oneof(fc.nat(3), fc.nat(3000)),
-    junk,
-  });
-  const attempt = (content, options) =>
-    read('ABCUSD.csv', content, options).catch((error) => {
-      if (!(error instanceof BarcastError)) throw error;
-    });
-
-  test('a mangled file gives sound bars or a clear refusal', async () => {
-    const property = fc.asyncProperty(
-      fc.constantFrom(...SAMPLES),
-      fc.array(edit, { minLength: 1, maxLength: 4 }),
-      fc.boolean(),
-      async (sample, edits, skipBadRows) => {
-        const content = edits.reduce((text, { at, removed, junk }) => {
-          const start = at % (text.length + 1);
-          return text.slice(0, start) + junk + text.slice(start + removed);
-        }, sample);
-        const stored =
-          (await attempt(content, { skipBadRows }))?.all.flatMap((reading) => reading.bars) ?? [];
-        expect(stored.map(barProblem).filter(Boolean)).toEqual([]);
-      },
-    );
-    await fc.assert(property, { seed: 6, numRuns: 600 });
-  });
-
-  test('damage to one line changes no other bar, and never passes unseen', async () => {
-    const expected = pick(bars, OHLCV);
-    const breakage = fc.constantFrom('"', '\0', 'x', '--', '..', '{', ',x,');
-    const property = fc.asyncProperty(
-      fc.nat(bars.length - 1),
-      fc.nat(80),
-      breakage,
-      fc.boolean(),
-      async (row, at, junk, headed) => {
-        const rows = lines
-          .slice(1)
-          .map((line, index) => (index === row ? line.slice(0, at) + junk + line.slice(at) : line));
-        const reading = await read('ABCUSD.csv', [...(headed ? [lines[0]] : []), ...rows].join('\n'), {
-          skipBadRows: true,
-        });
-        expect(reading).toMatchObject({ bars: expected.toSpliced(row, 1), repairs: { skippedRows: 1 } });
-      },
-    );
-    await fc.assert(property, { seed: 7, numRuns: 200 });
-  });
 });

@@ -11,7 +11,7 @@ import { PieceCutter } from '../../../data/tables/formats/json-pieces.js';
 import { readLines } from '../../../data/tables/formats/text.js';
 import { readNumber } from '../../../data/tables/numbers.js';
 import { scratchFolder } from '../../support/scratch.js';
-import { bars, OHLCV, ohlc, pick, plainCsv, read } from '../layouts/support.js';
+import { bars, csv, OHLCV, ohlc, pick, plainCsv, read } from '../layouts/support.js';
 import { makeBars, makeZip, scratchFile } from '../support.js';
 
 const expected = pick(bars, OHLCV);
@@ -134,6 +134,20 @@ test('an array of JSON records is cut into them, wherever its chunks end', () =>
     expect(pieces.map((piece) => JSON.parse(piece.text))).toEqual(JSON.parse(text));
   });
   fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test.each([
+  [
+    'UTF-8 with a stray byte',
+    Buffer.concat([Buffer.from([0xb5, 10]), Buffer.from('时间,开盘,收盘,最高,最低\n')]),
+    'CSV,',
+  ],
+  ['Windows-1252', Buffer.from('Zeit,Eröffnung,Schluss,Hoch,Tief\n', 'latin1'), 'Windows-1252 CSV'],
+])('a header in %s is understood', async (_, header, format) => {
+  const rows = csv('', bars, (b) => [b.time, b.open, b.close, b.high, b.low]);
+  const { layout, columns, warnings } = await read('ABCUSD.csv', Buffer.concat([header, Buffer.from(rows)]));
+  expect(layout).toContain(`(${format}`);
+  expect([columns.open, warnings]).toEqual([expect.stringMatching(/^(开盘|Eröffnung)$/), []]);
 });
 
 test('a quoted cell keeps its spaces and quotation marks', async () => {
