@@ -9,7 +9,8 @@ const symbolOf = (type) => type.getAliasSymbol() ?? type.getSymbol();
  * A union has a line for each member, so that widening it only adds lines.
  */
 function* typeLines(checker, exported, path, type, within = []) {
-  const inner = (innerPath, innerType) => typeLines(checker, exported, innerPath, innerType, [...within, type]);
+  const inner = (innerPath, innerType) =>
+    typeLines(checker, exported, innerPath, innerType, [...within, type]);
   const symbol = symbolOf(type);
   if (type.flags & TypeFlags.Undefined && path.includes('?')) return;
   if ((within.length > 0 && exported.has(symbol?.id)) || within.includes(type)) {

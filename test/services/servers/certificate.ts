@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { run } from './install.js';
+import { run } from '../../support/install.js';
 import { LOOPBACK } from './ports.js';
 
 /** A self-signed certificate for localhost and 127.0.0.1, good for a day. Clients trust it as their CA. */

@@ -3,7 +3,7 @@ import { type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { mavenClasspath } from './install.js';
+import { mavenClasspath } from '../../support/install.js';
 import { freePorts, LOOPBACK } from './ports.js';
 import { LIGHT_JVM, startServer } from './process.js';
 

@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { installed, run } from './install.js';
+import { installed, run } from '../../support/install.js';
 import { freePorts, LOOPBACK } from './ports.js';
 import { startServer } from './process.js';
 

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { mavenClasspath, run } from '../../support/install.js';
 import { makeCertificate } from './certificate.js';
-import { mavenClasspath, run } from './install.js';
 import { freePorts, LOOPBACK } from './ports.js';
 import { LIGHT_JVM, type Server, startServer } from './process.js';
 

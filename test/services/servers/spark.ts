@@ -1,6 +1,6 @@
 // A standalone Spark cluster, from the jars in the pyspark package.
 import { join } from 'node:path';
-import { pythonEnvironment, run } from './install.js';
+import { pythonEnvironment, run } from '../../support/install.js';
 import { freePorts, isListening, LOOPBACK } from './ports.js';
 import { LIGHT_JVM, type Server, startServer } from './process.js';
 

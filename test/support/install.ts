@@ -1,4 +1,4 @@
-// Installs the servers' software once, into a cache that outlives the test run.
+// Installs servers and other Node versions once, into a cache that outlives the test run.
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const CACHE = resolve(
-  process.env.BARCAST_SERVICES_CACHE ?? fileURLToPath(new URL('../../../.cache', import.meta.url)),
+  process.env.BARCAST_SERVICES_CACHE ?? fileURLToPath(new URL('../../.cache', import.meta.url)),
   'services',
 );
 
@@ -20,7 +20,7 @@ export function run(
   return new Promise((succeed, fail) => {
     execFile(command, args, { ...options, maxBuffer: 64 << 20 }, (error, stdout, stderr) => {
       if (!error) succeed(stdout);
-      else if (error.code === 'ENOENT') fail(new Error(`The service tests need ${command} on the PATH.`));
+      else if (error.code === 'ENOENT') fail(new Error(`These tests need ${command} on the PATH.`));
       else fail(new Error(`${command} ${args.join(' ')} failed:\n${(stdout + stderr).slice(-4000)}`));
     });
   });
