@@ -74,9 +74,10 @@ describe.each([
 
     test('every module loads, and CommonJS can require the library', async () => {
       const dist = join(project, 'node_modules/barcast/dist');
-      const startsWork = /^cli|dashboard|(worker|helper)\.js$/;
+      // Left out: programs, which start work when loaded, and the one module that needs the optional peers.
+      const leftOut = /^cli|dashboard\.js$|(worker|helper|mlp.network)\.js$/;
       const modules = readdirSync(dist, { recursive: true })
-        .filter((name) => name.endsWith('.js') && !startsWork.test(name))
+        .filter((name) => name.endsWith('.js') && !leftOut.test(name))
         .map((name) => join(dist, name));
       expect(await terminal.run('node', '--input-type=module', '-e', LOAD_ALL, ...modules)).toBe('loaded\n');
       expect(await terminal.run('node', '-p', "typeof require('barcast').train")).toBe('function\n');
