@@ -21,11 +21,13 @@ export async function bundleCli() {
   rmSync('dist/cli', { recursive: true });
   await build({
     ...BUNDLE,
-    entryPoints: ['cli/main.ts'],
+    entryPoints: ['cli/run.ts'],
     outdir: 'dist/cli',
     packages: 'external',
     plugins: [libraryStaysOutside],
   });
+  // It stays apart, so that an old Node reaches its check before anything that it cannot parse.
+  await build({ entryPoints: ['cli/main.ts'], outdir: 'dist/cli', platform: 'node', format: 'esm' });
   chmodSync('dist/cli/main.js', 0o755);
 }
 

@@ -46,13 +46,11 @@ jobs:
           cache: npm
       - uses: actions/setup-python@v5
         with:
-          python-version: '3.11'
+          python-version: "3.11"
       - run: npm ci
       - run: npm run test:docs
       - run: npm run test:package
       - run: npm run test:browser
-        env:
-          BARCAST_CHROMIUM: /usr/bin/google-chrome
       - run: npm --prefix notebooks ci
       - run: npm --prefix notebooks test
 
@@ -72,7 +70,7 @@ jobs:
           java-version: 17
       - uses: actions/setup-python@v5
         with:
-          python-version: '3.11'
+          python-version: "3.11"
       - run: sudo apt-get update
       - run: npm ci
       # The Kafka tests replay real trades.

@@ -40,7 +40,7 @@ export async function measureThroughput(market: Market, rounds: number) {
   const [symbol] = market.symbols;
   const frames = [];
   let lastTime = 0;
-  for (const trade of simulateTrades({ days: 1, trades: 4_000_000, start: market.start })) {
+  for (const trade of simulateTrades({ days: 1, trades: 4_000_000, from: market.start })) {
     lastTime = trade.time;
     if (frames.push(frameOf(symbol, trade)) >= 1_000_000 && trade.time % MINUTE > 5000) break;
   }
@@ -107,7 +107,7 @@ export function measureDelay(market: Market, closes: number, pauseMs: number) {
 /** Every symbol's trades for some days, in time order. */
 function* dailyFrames({ symbols, start }: Market, days: number): Generator<Buffer> {
   const markets = symbols.map((symbol, seed) => {
-    const trades = simulateTrades({ days: days + 1, trades: (days + 1) * 15_000, start, seed });
+    const trades = simulateTrades({ days: days + 1, trades: (days + 1) * 15_000, from: start, seed });
     return { symbol, trades, next: trades.next() };
   });
   for (let day = 0; day < days; day++) {
