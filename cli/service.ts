@@ -1,8 +1,9 @@
 // What `serve`, `up`, `demo` and `relay` share: their options, and running a service until it is told to stop.
+import { once } from 'node:events';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BarcastError } from '../base/errors.js';
 import type { Home } from '../data/store/home.js';
-import type { ServeOptions } from '../serving/options.js';
+import { LOG_LEVELS, type ServeOptions } from '../serving/options.js';
 import type { Service } from '../serving/serve.js';
 import { decimal, type HomeFlags, wholeNumber } from './options/common.js';
 import { addInfluxSinkOptions } from './options/influx.js';
@@ -14,60 +15,61 @@ export interface LogFlags {
 
 export interface ServiceFlags extends HomeFlags, LogFlags, ServeOptions {}
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+/** Adds options under one heading of the help. */
+function addGroup(command: Command, heading: string, ...options: Option[]): Command {
+  for (const option of options) command.addOption(option.helpGroup(heading));
+  return command;
+}
 
 export function addAddressOptions(command: Command): Command {
-  return command
-    .addOption(
-      new Option('--port <n>', 'port to listen on; 0 picks a free one (default: 8080)')
-        .env('BARCAST_PORT')
-        .argParser(wholeNumber(0, 65_535)),
-    )
-    .addOption(
-      new Option('--host <address>', 'address to listen on (default: 127.0.0.1)').env('BARCAST_HOST'),
-    )
-    .addOption(new Option('--token <secret>', 'bearer token; required off loopback').env('BARCAST_TOKEN'));
+  return addGroup(
+    command,
+    'Address:',
+    new Option('--port <n>', 'port to listen on; 0 picks a free one (default: 8080)')
+      .env('BARCAST_PORT')
+      .argParser(wholeNumber(0, 65_535)),
+    new Option('--host <address>', 'address to listen on (default: 127.0.0.1)').env('BARCAST_HOST'),
+    new Option('--token <secret>', 'bearer token; required off loopback').env('BARCAST_TOKEN'),
+  );
 }
 
 export function addFeedOptions(command: Command): Command {
-  return command
-    .addOption(
-      new Option('--feed-url <url>', "trade stream (default: Binance's spot)").env('BARCAST_FEED_URL'),
-    )
-    .addOption(
-      new Option(
-        '--rest-url <url>',
-        'REST API that fills gaps (default: Binance, unless --feed-url is set)',
-      ).env('BARCAST_REST_URL'),
-    );
+  return addGroup(
+    command,
+    'Exchange:',
+    new Option('--feed-url <url>', "trade stream (default: Binance's spot)").env('BARCAST_FEED_URL'),
+    new Option(
+      '--rest-url <url>',
+      'REST API that fills gaps (default: Binance, unless --feed-url is set)',
+    ).env('BARCAST_REST_URL'),
+  );
 }
 
 export function addLogOptions(command: Command): Command {
-  return command
-    .addOption(
-      new Option('--log-level <level>', 'debug also logs each request')
-        .choices(['debug', 'info', 'warn', 'error', 'silent'])
-        .default('info')
-        .env('BARCAST_LOG_LEVEL'),
-    )
-    .addOption(
-      new Option('--log-format <format>', '(default: text in a terminal, else json)')
-        .choices(['text', 'json'])
-        .env('BARCAST_LOG_FORMAT'),
-    );
+  return addGroup(
+    command,
+    'Log:',
+    new Option('--log-level <level>', 'least severe level to log')
+      .choices(LOG_LEVELS)
+      .default('info')
+      .env('BARCAST_LOG_LEVEL'),
+    new Option('--log-format <format>', 'form of each line (default: text in a terminal, else json)')
+      .choices(['text', 'json'])
+      .env('BARCAST_LOG_FORMAT'),
+  );
 }
 
+/** What `serve` and `up` both take. */
 export function addLiveOptions(command: Command): Command {
-  addInfluxSinkOptions(command);
-  addFeedOptions(command)
+  command
     .addOption(
       new Option(
-        '--retrain-every <time>',
+        '--retrain-every <length>',
         'train again this often, such as 6h; promotes only what is no worse',
       ).env('BARCAST_RETRAIN_EVERY'),
     )
     .addOption(new Option('--webhook <url>', 'post each alert here, as JSON').env('BARCAST_WEBHOOK'));
-  return addLogOptions(command);
+  return addInfluxSinkOptions(addLogOptions(addFeedOptions(addAddressOptions(command))));
 }
 
 export function speedOption(usual: number): Option {
@@ -86,7 +88,8 @@ export const splitSymbols = (texts: readonly string[] = []) =>
 
 function printLogLine(line: string): void {
   const { level, time, msg, err } = JSON.parse(line);
-  const text = `${time.slice(11, 19)} ${msg}${err ? `\n${err.stack}` : ''}`;
+  // A line break in a file's name must not pass for another entry.
+  const text = `${time.slice(11, 19)} ${msg.replaceAll('\n', '\\n')}${err ? `\n${err.stack}` : ''}`;
   if (level === 'warn' || level === 'error') printWarning(text);
   else printNote(text);
 }
@@ -119,18 +122,7 @@ export function printAddresses({ url }: Service, { token }: ServiceFlags, symbol
   print(`  Open that for the dashboard, or try:\n  curl ${bearer}${url}${path}`);
 }
 
-/** Aborts at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
-export function stopSignal(): AbortSignal {
-  const stopping = new AbortController();
-  const stop = () => {
-    for (const name of STOP_SIGNALS) process.off(name, stop);
-    stopping.abort();
-  };
-  for (const name of STOP_SIGNALS) process.on(name, stop);
-  return stopping.signal;
-}
-
 export async function runUntilStopped(service: Service, stop: AbortSignal): Promise<void> {
-  if (!stop.aborted) await new Promise((resolve) => stop.addEventListener('abort', resolve));
+  if (!stop.aborted) await once(stop, 'abort');
   await service.close();
 }

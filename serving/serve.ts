@@ -12,7 +12,7 @@ import { LiveSymbols } from './live/live-symbols.js';
 import { createPushedTrades } from './live/pushed-trades.js';
 import { createLog } from './log.js';
 import { createMetrics } from './metrics.js';
-import { resolveServeOptions, type ServeOptions, type ServeSettings } from './options.js';
+import type { ServeOptions } from './options.js';
 import { keepRetraining } from './retraining/schedule.js';
 import { eventRoutes } from './routes/events.js';
 import { createForecasterFinder, forecastRoutes } from './routes/forecasts.js';
@@ -21,6 +21,7 @@ import { probeRoutes } from './routes/probes.js';
 import { pushRoutes } from './routes/push.js';
 import { runRoutes } from './routes/runs.js';
 import { symbolRoutes } from './routes/symbols.js';
+import { resolveServeOptions, type ServeSettings } from './settings.js';
 
 export interface Service {
   /** Such as `http://127.0.0.1:8080`. */

@@ -3,10 +3,12 @@ import type { Command } from 'commander';
 import type { TaskOptions } from '../../base/progress.js';
 import { counted } from '../../base/wording.js';
 import type { DemoHome } from '../../serving/starting/demo.js';
+import { interruptedCode, stopSignal } from '../interrupt.js';
 import { examples } from '../options/common.js';
 import { colors, print, printNote } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
+import { shellWord } from '../output/shell.js';
 import {
   addAddressOptions,
   printAddresses,
@@ -14,7 +16,6 @@ import {
   type ServiceFlags,
   speedOption,
   startServiceOnFreePort,
-  stopSignal,
 } from '../service.js';
 
 /** A bar every two seconds. */
@@ -57,8 +58,9 @@ async function runDemo(home: DemoHome, flags: ServiceFlags & { serve: boolean },
   print(`\n${formatRunScores(run)}`);
   print(`\nReport: ${join(runFolder(home, run.manifest.run), 'report.html')}`);
   if (!flags.serve) {
-    print(`Explore: barcast status --home ${JSON.stringify(home.path)}`);
-    print('Real data: barcast up BTCUSDT');
+    // Not `printNext`: the home may be a temporary one that was never typed.
+    printNote(`Next: barcast status --home ${shellWord(home.path)}`);
+    printNote('For real data: barcast up BTCUSDT');
     return;
   }
 
@@ -70,10 +72,8 @@ async function runDemo(home: DemoHome, flags: ServiceFlags & { serve: boolean },
     `\n${colors.green('✓')} Replaying the other ${market.replayed.length} days as a live feed, at ${pace} speed\n`,
   );
   printAddresses(service, flags, market.symbol);
-  print(
-    colors.dim(
-      `\nCtrl-C stops it${home.temporary ? ' and removes its files' : ''}. For real data: barcast up BTCUSDT`,
-    ),
+  printNote(
+    `\nCtrl-C stops it${home.temporary ? ' and removes its files' : ''}. For real data: barcast up BTCUSDT`,
   );
   await runUntilStopped(service, stop);
 }
@@ -100,7 +100,7 @@ export function addDemo(program: Command): void {
       } catch (error) {
         await home.discard();
         if (!stop.aborted) throw error;
-        process.exitCode = 130;
+        process.exitCode = interruptedCode();
       }
     });
 }

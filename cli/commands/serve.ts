@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
+import type { Home } from '../../data/store/home.js';
+import { stopSignal } from '../interrupt.js';
 import { examples } from '../options/common.js';
 import { addKafkaGroupOptions, addKafkaOptions, withKafkaEnvironment } from '../options/kafka.js';
+import { commandLine, printNote } from '../output/print.js';
 import {
-  addAddressOptions,
   addLiveOptions,
   printAddresses,
   runUntilStopped,
@@ -10,17 +12,31 @@ import {
   speedOption,
   splitSymbols,
   startService,
-  stopSignal,
 } from '../service.js';
 
+/** What to do about a service that would have nothing to forecast with. */
+async function adviceOnRuns(home: Home, follow: string[]): Promise<string | undefined> {
+  const { runIds } = await import('../../pipelines/runs/run-folder.js');
+  for (const symbol of follow) {
+    if ((await runIds(home, symbol)).length > 0) continue;
+    return `${symbol} has no run, so it gets bars but no forecasts. To fetch, train and follow: ${commandLine(['up', ...follow])}`;
+  }
+  if ((await runIds(home)).length > 0) return undefined;
+  return `There is no run to forecast with yet. One is served as soon as it is trained: ${commandLine(['train', 'SYMBOL'])}`;
+}
+
 export function addServe(program: Command): void {
-  const command = addAddressOptions(program.command('serve'))
-    .description('serve forecasts and the dashboard over HTTP, and score live bars')
+  const command = program
+    .command('serve')
+    .summary('serve forecasts and the dashboard, and score live bars')
+    .description(
+      "Serve the home's bars and promoted runs over HTTP, with a dashboard, until Ctrl-C. Given a feed, build bars from its trades and forecast as each closes.",
+    )
     .option(
       '--follow <symbols...>',
       "build bars from the exchange's trade stream and forecast as each closes",
     )
-    .option('--replay <files...>', 'play history through the same path')
+    .option('--replay <files...>', 'play files, folders or globs of history as if they were live')
     .addOption(speedOption(60))
     .option('--symbol <symbol>', 'replay under this symbol, whatever the files are named');
   addKafkaGroupOptions(addKafkaOptions(addLiveOptions(command), 'score a share of the trades on a topic'))
@@ -37,11 +53,11 @@ export function addServe(program: Command): void {
       const { openHome } = await import('../../data/store/home.js');
       const stop = stopSignal();
       const follow = splitSymbols(flags.follow);
-      const service = await startService(await openHome(flags.home), {
-        ...withKafkaEnvironment(flags),
-        follow,
-      });
+      const home = await openHome(flags.home);
+      const advice = await adviceOnRuns(home, follow);
+      const service = await startService(home, { ...withKafkaEnvironment(flags), follow });
       printAddresses(service, flags, follow[0]);
+      if (advice) printNote(advice);
       await runUntilStopped(service, stop);
     });
 }

@@ -3,7 +3,8 @@ import { type Command, Option } from 'commander';
 import { BarcastError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { InfluxOptions } from '../../data/influx/settings.js';
-import { print, printJson, printWarning } from '../output/print.js';
+import { untilInterrupted } from '../interrupt.js';
+import { commandLine, print, printJson, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { fromOption, type RangeFlags, type ReportFlags, toOption } from './common.js';
 
@@ -13,18 +14,20 @@ export type InfluxFlags = Omit<InfluxOptions, 'influxToken'> & RangeFlags;
 const serverOption = (purpose: string) =>
   new Option('--influx <url>', `${purpose}; the token is read from BARCAST_INFLUX_TOKEN`);
 
-function addInfluxOptions(command: Command, server: Option): Command {
-  return command
-    .addOption(server)
-    .addOption(
-      new Option('--influx-db <name>', 'its database or bucket (default: barcast)').env('BARCAST_INFLUX_DB'),
-    )
-    .addOption(new Option('--influx-org <name>', 'its organisation, on 2.x').env('BARCAST_INFLUX_ORG'));
+function addInfluxOptions(command: Command, server: Option, ...others: Option[]): Command {
+  const options = [
+    server,
+    new Option('--influx-db <name>', 'its database or bucket (default: barcast)').env('BARCAST_INFLUX_DB'),
+    new Option('--influx-org <name>', 'its organisation, on 2.x').env('BARCAST_INFLUX_ORG'),
+    ...others,
+  ];
+  for (const option of options) command.addOption(option.helpGroup('InfluxDB:'));
+  return command;
 }
 
 export function addInfluxSinkOptions(command: Command): Command {
   const server = serverOption('write bars, forecasts and alerts to this InfluxDB').env('BARCAST_INFLUX');
-  return addInfluxOptions(command, server).option('--influx-trades', 'write every trade there too');
+  return addInfluxOptions(command, server, new Option('--influx-trades', 'write every trade there too'));
 }
 
 /** Call it after the options that shape a file, none of which can be used with `--influx`. */
@@ -47,11 +50,13 @@ export async function exportToInflux(
   const { openHome } = await import('../../data/store/home.js');
   const { backfillInflux } = await import('../../serving/influx/backfill.js');
   const home = await openHome(flags.home);
-  const result = await withProgress((onProgress) =>
-    backfillInflux(home, symbol, { ...flags, onProgress, onRetry: printWarning }),
+  const result = await untilInterrupted((signal) =>
+    withProgress((onProgress) =>
+      backfillInflux(home, symbol, { ...flags, signal, onProgress, onRetry: printWarning }),
+    ),
   );
   if (result.bars === 0)
-    printWarning('There are no bars in that range. "barcast status" shows what is held.');
+    printWarning(`There are no bars in that range. See what is held with: ${commandLine(['status'])}`);
   if (flags.json) return printJson(result);
   const forecasts =
     result.forecasts > 0 ? ` and the forecasts from ${counted(result.forecasts, 'minute')}` : '';

@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
-import { BarcastError } from '../../base/errors.js';
-import { formatCount } from '../../base/wording.js';
+import { refuseUsage } from '../../base/checks.js';
+import { formatCount, quoted } from '../../base/wording.js';
 import { parseSymbol } from '../symbol.js';
+import { isWebAddress } from '../web-address.js';
 import { readStreamMessage } from './messages.js';
 import { absentRestClient, createRestClient } from './rest.js';
 import type { TradeSource } from './source.js';
@@ -53,13 +54,17 @@ function listenerFor(feeds: Map<string, SymbolFeed>): StreamListener {
 export function exchangeFeed(names: readonly string[], options: ExchangeOptions = {}): TradeSource {
   const symbols = [...new Set(names.map(parseSymbol))];
   if (symbols.length > MOST_STREAMS) {
-    throw new BarcastError('usage', `One connection carries at most ${formatCount(MOST_STREAMS)} symbols.`, {
-      cure: 'Share them among several processes.',
-      field: 'follow',
-    });
+    refuseUsage(
+      'follow',
+      `One connection carries at most ${formatCount(MOST_STREAMS)} symbols.`,
+      'Share them among several processes.',
+    );
   }
   const url = streamUrl(options.feedUrl || BINANCE.feedUrl, symbols);
   const restUrl = options.restUrl || (options.feedUrl ? undefined : BINANCE.restUrl);
+  if (restUrl && !isWebAddress(restUrl)) {
+    refuseUsage('restUrl', `${quoted(restUrl)} is not a web address.`, 'Start it with https:// or http://.');
+  }
   // Nothing tells which market another address serves.
   const market = options.feedUrl ? undefined : 'spot';
 

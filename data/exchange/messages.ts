@@ -21,6 +21,8 @@ export interface Fault {
 
 /** Larger epoch times are microseconds: as milliseconds they would be after the year 5000. */
 const MICROSECONDS_FROM = 1e14;
+/** Far beyond any market. Within it and its inverse, sums, squares and ratios of prices stay finite. */
+export const LARGEST_VALUE = 1e100;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 export function isPayload(value: unknown): value is Payload {
@@ -46,9 +48,8 @@ export function readTrade(payload: Payload): IdentifiedTrade | Fault {
   const quantity = readNumber(payload.q);
   const epoch = readNumber(payload.T);
   const buyerIsMaker = payload.m ?? undefined;
-  // The bounds keep the sums of a minute finite.
-  if (!(price > 0 && price < 1e100)) return { key: 'p', expected: 'a price above 0' };
-  if (!(quantity >= 0 && quantity < 1e100)) return { key: 'q', expected: 'a quantity of 0 or more' };
+  if (!(price > 1 / LARGEST_VALUE && price < LARGEST_VALUE)) return { key: 'p', expected: 'a price above 0' };
+  if (!(quantity >= 0 && quantity < LARGEST_VALUE)) return { key: 'q', expected: 'a quantity of 0 or more' };
   if (!Number.isFinite(epoch)) return { key: 'T', expected: 'the trade time in epoch milliseconds' };
   if (buyerIsMaker !== undefined && typeof buyerIsMaker !== 'boolean') {
     return { key: 'm', expected: 'true or false' };

@@ -1,5 +1,6 @@
 import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
+import { isWebAddress } from '../web-address.js';
 
 export interface InfluxOptions {
   /** The server, such as `http://localhost:8086`. */
@@ -24,7 +25,7 @@ export interface InfluxSettings {
 
 /** The address is never repeated, as it may hold a password. */
 function readUrl(text = ''): string {
-  const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  const url = isWebAddress(text) ? new URL(text) : undefined;
   if (!url) {
     const cure = 'Write it as http://localhost:8086.';
     throw new BarcastError('usage', 'The InfluxDB address is not a web address.', { cure, field: 'influx' });

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { request } from 'undici';
-import { BarcastError, errorCode } from '../../base/errors.js';
+import { errorCode } from '../../base/errors.js';
 import { routeTo } from '../../data/archive/proxy.js';
-import type { Alert } from '../api/answers.js';
+import type { Alert, WebhookBody } from '../api/answers.js';
 import type { Context } from '../context.js';
 
 const TIMEOUT_MS = 10_000;
@@ -14,10 +14,6 @@ const CLOSING_GRACE_MS = 2000;
 
 /** Posts each alert as JSON, in order. The address is never logged, since it is often the secret. */
 export function sendAlertsTo(address: string, { events, log, closing }: Context) {
-  if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) {
-    const cure = 'Start it with https:// or http://.';
-    throw new BarcastError('usage', 'The webhook is not a web address.', { cure, field: 'webhook' });
-  }
   const { dispatcher } = routeTo(new URL(address), undefined, TIMEOUT_MS);
   const inTurn = pLimit(1);
 
@@ -28,8 +24,7 @@ export function sendAlertsTo(address: string, { events, log, closing }: Context)
         dispatcher,
         method: 'POST',
         headers: { 'content-type': 'application/json' },
-        // Chat services show the field called "text".
-        body: JSON.stringify({ ...alert, text: alert.message }),
+        body: JSON.stringify({ ...alert, text: alert.message } satisfies WebhookBody),
       });
       await body.dump();
       return statusCode < 300 ? undefined : `HTTP ${statusCode}`;

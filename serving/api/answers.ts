@@ -46,7 +46,6 @@ export const ForecastAnswer = z.object({
 const stale = z.boolean().describe('The newest bar ended more than five minutes ago.');
 
 export const LatestForecastAnswer = ForecastAnswer.extend({ stale });
-export type LatestForecastAnswer = z.infer<typeof LatestForecastAnswer>;
 
 const Origin = z
   .enum(ORIGINS)
@@ -143,25 +142,13 @@ export const Alert = z.object({
 });
 export type Alert = z.infer<typeof Alert>;
 
+export const WebhookBody = Alert.extend({
+  text: z.string().describe('The message again, in the field that chat services show.'),
+});
+export type WebhookBody = z.infer<typeof WebhookBody>;
+
 export const AlertsAnswer = z.object({ alerts: z.array(Alert).describe('Newest first.') });
 export type AlertsAnswer = z.infer<typeof AlertsAnswer>;
-
-const Period = z.object({ from: time, to: time, rows: z.int() });
-const RunResults = z.array(z.object({ horizon: z.int(), model: z.string() }).loose());
-const RunAnswer = z.looseObject({
-  run: z.string(),
-  symbol: z.string(),
-  createdAt: time,
-  promoted: z.boolean(),
-  lookback: z.int().describe('Minutes of bars that a forecast needs.'),
-  columns: z.array(z.string()).describe('Optional bar fields that each of them must have.'),
-  train: Period,
-  test: Period,
-  report: z.string().describe("The path of the run's HTML report."),
-});
-
-export const RunsAnswer = z.object({ runs: z.array(RunAnswer.extend({ champions: RunResults })) });
-export const RunDetailAnswer = RunAnswer.extend({ results: RunResults, notes: z.array(z.string()) });
 
 export const PushAnswer = z.object({
   symbol: z.string(),
@@ -173,22 +160,25 @@ export const Problem = z.object({
   type: z.string(),
   title: z.string(),
   status: z.int(),
-  detail: z.string(),
-  field: z.string().optional(),
+  detail: z.string().describe('What is wrong, followed by the cure.'),
+  field: z.string().optional().describe('The part of the request at fault, such as bars[3].close.'),
   cure: z.string().optional(),
 });
 export type Problem = z.infer<typeof Problem>;
 
+const OfSymbol = z.object({ symbol: z.string() });
+
 /** The data of each server-sent event, by the event's name. */
-export interface StreamEvents {
-  /** The open minute so far, a few times a second at most. */
-  forming: { symbol: string; bar: BarAnswer };
-  /** A minute has closed. It is sent again if late trades amend it. */
-  bar: { symbol: string; bar: BarAnswer };
-  forecast: z.infer<typeof ForecastAnswer> & { origin: Origin };
-  /** Many bars changed at once, without an event each: read them again. */
-  history: { symbol: string };
-  feed: { symbol: string } & FeedStatus;
-  promotion: { symbol: string; run: string; previous: string | null };
-  alert: Alert;
-}
+export const STREAM_EVENTS = {
+  forming: OfSymbol.extend({ bar: BarAnswer }).describe('The open minute, four times a second at most.'),
+  bar: OfSymbol.extend({ bar: BarAnswer }).describe('A minute has closed, or late trades have amended it.'),
+  forecast: ForecastAnswer.extend({ origin: Origin }).describe('A new bar has been forecast from.'),
+  history: OfSymbol.describe('Many bars changed at once, without an event each: read them again.'),
+  feed: OfSymbol.extend(FeedStatus.shape).describe("The feed's state has changed."),
+  promotion: OfSymbol.extend({ run: z.string(), previous: z.string().nullable() }).describe(
+    'Another run is being served.',
+  ),
+  alert: Alert,
+};
+
+export type StreamEvents = { [Name in keyof typeof STREAM_EVENTS]: z.infer<(typeof STREAM_EVENTS)[Name]> };

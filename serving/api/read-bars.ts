@@ -1,10 +1,10 @@
 // Bars from a request: whatever has one meaning is accepted, and the rest is refused by field.
 import { BarcastError } from '../../base/errors.js';
 import { BAR_FIELDS, type Bar, barProblem, toSeries } from '../../data/bar.js';
-import { readNumber } from '../../data/exchange/messages.js';
+import { LARGEST_VALUE, readNumber } from '../../data/exchange/messages.js';
 import { formatTime, MINUTE } from '../../data/time.js';
 import type { Forecast, Forecaster } from '../../pipelines/forecasting/forecaster.js';
-import { type BarInput, readTime, refuseField } from './requests.js';
+import { type BarInput, NUMBER, readTime, refuseField, TIME } from './requests.js';
 
 export interface GivenBar {
   bar: Bar;
@@ -15,10 +15,16 @@ export interface GivenBar {
 /** 1973. Epoch seconds of any later date are smaller than this, and would pass for times in 1970. */
 const EARLIEST_EPOCH = 1e11;
 
+function sizeProblem(bar: Bar): string | undefined {
+  if (bar.low <= 1 / LARGEST_VALUE) return `low ${bar.low} is too small`;
+  const field = BAR_FIELDS.find((name) => (bar[name] ?? 0) >= LARGEST_VALUE);
+  return field && `${field} ${bar[field]} is too large`;
+}
+
 function readBar(input: BarInput, index: number): Bar {
   const time = readTime(input.time);
   if (!(time >= EARLIEST_EPOCH && time < 1e13)) {
-    refuseField(`bars[${index}].time`, 'ISO text such as 2025-04-01T09:30Z, or epoch milliseconds');
+    refuseField(`bars[${index}].time`, TIME);
   }
   if (time % MINUTE !== 0) {
     refuseField(`bars[${index}].time`, `the start of the bar's minute, which ${formatTime(time)} is not`);
@@ -39,10 +45,10 @@ function readBar(input: BarInput, index: number): Bar {
     avgPrice: optional(input.avgPrice),
     makerShare: optional(input.makerShare),
   };
-  const problem = barProblem(bar);
+  const problem = barProblem(bar) ?? sizeProblem(bar);
   if (!problem) return bar;
   const field = `bars[${index}].${problem.split(' ')[0]}`;
-  if (problem.includes('NaN')) refuseField(field, 'a number, or one written as a string');
+  if (problem.includes('NaN')) refuseField(field, NUMBER);
   throw new BarcastError('bad-data', `bars[${index}] is impossible: ${problem}.`, {
     cure: 'Correct that bar, and check that no two columns are swapped.',
     field,

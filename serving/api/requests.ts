@@ -1,7 +1,7 @@
 // What the routes accept. These schemas both validate requests and describe them in the OpenAPI document.
 import { z } from 'zod';
 import { BarcastError } from '../../base/errors.js';
-import { formatCount } from '../../base/wording.js';
+import { formatCount, listed } from '../../base/wording.js';
 import { isPlausibleTime } from '../../data/exchange/clock.js';
 import {
   type IdentifiedTrade,
@@ -10,18 +10,21 @@ import {
   readTrade,
   unwrap,
 } from '../../data/exchange/messages.js';
-import { normalizeSymbol } from '../../data/symbol.js';
+import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
 import { HOUR, MINUTE, readIsoTime } from '../../data/time.js';
+import { LEARNER_NAMES } from '../../models/hyperparameters.js';
+import { BASELINE } from '../../pipelines/forecasting/fitted.js';
 
 export const MOST_BARS = 10_080;
 const MOST_TRADES = 50_000;
 
-const NUMBER = 'a number, or one written as a string';
-const TIME = 'ISO text such as 2025-04-01T09:30Z, or epoch milliseconds';
+export const NUMBER = 'a number, or one written as a string';
+export const TIME = 'ISO text such as 2025-04-01T09:30Z, or epoch milliseconds';
 
 // A schema's `error` completes "… must be".
 const numberOrText = (error: string) => z.union([z.number(), z.string()], { error });
 const optionalNumber = z.union([z.number(), z.string(), z.null()], { error: NUMBER }).optional();
+const flag = z.boolean({ error: 'true or false' }).nullish();
 const text = z.string({ error: 'a string' });
 
 function listOf<Item extends z.ZodType>(item: Item, noun: string, most: number) {
@@ -44,7 +47,7 @@ const BarInput = z.object(
     takerBuyVolume: optionalNumber,
     avgPrice: optionalNumber,
     makerShare: optionalNumber,
-    incomplete: z.boolean({ error: 'true or false' }).nullish(),
+    incomplete: flag.describe('For a pushed bar: some trades of the minute may be lacking.'),
   },
   { error: 'an object with time, open, high, low and close' },
 );
@@ -60,9 +63,24 @@ export const PredictBody = z.object(
 
 export const BarsBody = z.object({ bars }, jsonObject);
 
-const TradeMessage = z
-  .looseObject({}, { error: 'a Binance trade message' })
-  .describe('A trade {t, p, q, T, m} or aggTrade {a, f, l, p, q, T, m} message, bare or as {stream, data}.');
+const TradePayload = z.looseObject(
+  {
+    s: text.optional().describe('The symbol, which must be that of the path.'),
+    t: optionalNumber.describe('Trade id.'),
+    p: optionalNumber.describe('Price.'),
+    q: optionalNumber.describe('Quantity.'),
+    T: optionalNumber.describe('Trade time, in epoch milliseconds or microseconds.'),
+    m: flag.describe('Whether the buyer was the maker.'),
+    a: optionalNumber.describe('Aggregate id.'),
+    f: optionalNumber.describe("The aggregate's first trade id."),
+    l: optionalNumber.describe('Its last.'),
+  },
+  { error: 'a Binance trade message' },
+);
+
+const TradeMessage = TradePayload.extend({ data: TradePayload.optional() }).describe(
+  'A trade {t, p, q, T} or aggTrade {a, f, l, p, q, T} message, bare or as {stream, data}.',
+);
 
 export const TradesBody = z.object({ trades: listOf(TradeMessage, 'trades', MOST_TRADES) }, jsonObject);
 
@@ -89,9 +107,9 @@ const queryTime = once
   .transform((value) => readTime(value.replace(/(?<=T[\d:.]+) (?=\d\d:?\d\d$)/, '+')))
   .pipe(z.number({ error: TIME }).min(0, { error: TIME }).max(8e15, { error: TIME }));
 
-export function wholeNumberUpTo(most: number) {
-  const error = `a whole number from 1 to ${formatCount(most)}`;
-  return z.coerce.number({ error }).int({ error }).min(1, { error }).max(most, { error });
+export function wholeNumber(least: number, most: number) {
+  const error = `a whole number from ${least} to ${formatCount(most)}`;
+  return z.preprocess(readNumber, z.int({ error }).min(least, { error }).max(most, { error }));
 }
 
 export const RangeQuery = z.object({
@@ -100,17 +118,24 @@ export const RangeQuery = z.object({
 });
 
 export const PageQuery = RangeQuery.extend({
-  limit: wholeNumberUpTo(MOST_BARS)
+  limit: wholeNumber(1, MOST_BARS)
     .optional()
     .describe('Bars to cover: the first after "from" (10,080 by default), or else the newest (1,440).'),
 });
 
+const MODEL_FILTERS = ['champion', BASELINE, ...LEARNER_NAMES] as const;
+
 export const ForecastsQuery = PageQuery.extend({
-  horizon: wholeNumberUpTo(1440).optional().describe('Only this horizon.'),
-  model: once.optional().describe('Only this model, or "champion".'),
+  horizon: wholeNumber(0, 1440).optional().describe('Only this horizon.'),
+  model: z
+    .enum(MODEL_FILTERS, { error: listed(MODEL_FILTERS, 'or') })
+    .optional()
+    .describe("Only this model, or each horizon's champion."),
 });
 
-export const SymbolQuery = z.object({ symbol: once.optional().describe('Only this symbol.') });
+export const SymbolQuery = z.object({
+  symbol: once.transform(parseSymbol).optional().describe('Only this symbol.'),
+});
 
 export function refuseField(field: string, expected: string): never {
   throw new BarcastError('bad-data', `"${field}" is missing or wrong.`, {

@@ -71,9 +71,11 @@ export function createAccess(token: string | undefined): Access {
       }
     },
     sessionRoute: route({
+      name: 'createSession',
       method: 'post',
       path: '/v1/session',
       summary: 'Exchange the bearer token for a read-only cookie, for browsers',
+      withoutHome: true,
       answer: z.object({}),
       handle(_, response) {
         const secure = response.req.headers.origin?.startsWith('https:');

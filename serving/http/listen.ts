@@ -3,6 +3,7 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { BarcastError, errorCode } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
+import { answerUnreadable } from './problem.js';
 
 /** Requests under way get this long to finish when the service closes. */
 const CLOSING_GRACE_MS = 5000;
@@ -36,7 +37,7 @@ function explainListening(error: unknown, host: string, port: number): unknown {
 export async function listen(host: string, port: number) {
   const early: Parameters<RequestListener>[] = [];
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (...exchange) => early.push(exchange));
-  server.listen(port, host);
+  server.on('clientError', answerUnreadable).listen(port, host);
   await once(server, 'listening').catch((error) => {
     throw explainListening(error, host, port);
   });

@@ -1,43 +1,81 @@
 import { z } from 'zod';
 import { VERSION } from '../../base/package.js';
-import { Problem } from '../api/answers.js';
+import { Problem, STREAM_EVENTS, WebhookBody } from '../api/answers.js';
+import { InferenceError, isInferencePath, MOST_BODY_MEGABYTES, PROBLEM_TYPE } from './problem.js';
 import { type Route, route } from './route.js';
 
+const REFUSALS = {
+  400: 'A field is missing or wrong',
+  401: 'The token is missing or wrong',
+  403: 'The service has no token, and the Host or Origin is not its own',
+  404: 'There is no such symbol or run',
+  409: "It clashes with the symbol's state, or with another process",
+  413: `The body is larger than ${MOST_BODY_MEGABYTES} MB`,
+  415: "The body's charset or compression is unknown",
+  422: 'There are too few bars',
+  503: 'The service is not ready, is full, or cannot use a file',
+};
+
+export type RefusalStatus = keyof typeof REFUSALS;
+
+const PATH_PARAMETERS: Record<string, string> = {
+  symbol: 'Such as BTCUSDT, in any case.',
+  run: "A run's id, its start or end, or a symbol for its promoted run.",
+};
+
+/** As input, so that no schema forbids the fields that a later version may add. */
 function jsonSchema(schema: z.ZodType) {
   const { $schema: _, ...described } = z.toJSONSchema(schema, { io: 'input' });
   return described;
 }
 
-const content = (type: string, schema: object) => ({ content: { [type]: { schema } } });
-const asJson = (schema: z.ZodType) => content('application/json', jsonSchema(schema));
+const asJson = (schema: z.ZodType) => ({ 'application/json': { schema: jsonSchema(schema) } });
 
-function describeOperation({ method, path, summary, open, query, body, answer }: Route) {
+function describeAnswer(answer: Route['answer']) {
+  if (typeof answer !== 'string') return asJson(answer);
+  if (answer !== 'text/event-stream') return { [answer]: { schema: { type: 'string' } } };
+  // OpenAPI 3.1 has no way of its own to describe the events of a stream.
+  const events = Object.entries(STREAM_EVENTS).map(([name, data]) => [name, jsonSchema(data)]);
+  return { [answer]: { schema: { type: 'string' }, 'x-events': Object.fromEntries(events) } };
+}
+
+function describeRefusals({ path, open, withoutHome, query, body, refusals = [] }: Route) {
+  const statuses: RefusalStatus[] = [403, ...refusals];
+  if (!open) statuses.push(401);
+  if (!withoutHome) statuses.push(409, 503);
+  if (query || body || path.includes(':')) statuses.push(400);
+  if (body) statuses.push(413, 415);
+  const content = isInferencePath(path)
+    ? { 'application/json': { schema: { $ref: '#/components/schemas/InferenceError' } } }
+    : { [PROBLEM_TYPE]: { schema: { $ref: '#/components/schemas/Problem' } } };
+  return {
+    ...Object.fromEntries(statuses.map((status) => [status, { description: REFUSALS[status], content }])),
+    default: { description: 'Any other failure', content },
+  };
+}
+
+function describeOperation(operation: Route) {
+  const { name, path, summary, open, query, body, answer } = operation;
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
     name,
     in: 'path',
     required: true,
-    schema: { type: 'string' },
+    schema: { type: 'string', description: PATH_PARAMETERS[name] },
   }));
   const inQuery = Object.entries(query?.shape ?? {}).map(([name, schema]) => ({
     name,
     in: 'query',
     schema: jsonSchema(schema),
   }));
-  const failure = path.startsWith('/v2')
-    ? asJson(z.object({ error: z.string() }))
-    : content('application/problem+json', { $ref: '#/components/schemas/Problem' });
   return {
-    operationId: method + path.replace(/\W+(\w?)/g, (_, letter) => letter.toUpperCase()),
+    operationId: name,
     summary,
     security: open ? [] : undefined,
     parameters: [...inPath, ...inQuery],
-    requestBody: body && { required: true, ...asJson(body) },
+    requestBody: body && { required: true, content: asJson(body) },
     responses: {
-      200: {
-        description: 'OK',
-        ...(typeof answer === 'string' ? content(answer, { type: 'string' }) : asJson(answer)),
-      },
-      default: { description: 'What went wrong, and the cure', ...failure },
+      200: { description: 'OK', content: describeAnswer(answer) },
+      ...describeRefusals(operation),
     },
   };
 }
@@ -48,13 +86,21 @@ function describeApi(routes: Route[]) {
     const path = one.path.replace(/:(\w+)/g, '{$1}');
     paths[path] = { ...paths[path], [one.method]: describeOperation(one) };
   }
+  const postAlert = {
+    operationId: 'receiveAlert',
+    summary: 'What --webhook is sent for each alert',
+    security: [],
+    requestBody: { required: true, content: asJson(WebhookBody) },
+    responses: { '2XX': { description: 'Taken. Any other answer has it sent again' } },
+  };
   return {
     openapi: '3.1.0',
     info: { title: 'barcast', version: VERSION, description: 'Price forecasts from 1-minute bars.' },
     security: [{ token: [] }, {}],
     paths,
+    webhooks: { alert: { post: postAlert } },
     components: {
-      schemas: { Problem: jsonSchema(Problem) },
+      schemas: { Problem: jsonSchema(Problem), InferenceError: jsonSchema(InferenceError) },
       securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
     },
   };
@@ -62,14 +108,17 @@ function describeApi(routes: Route[]) {
 
 /** The routes, and one more that describes them all. */
 export function withOpenApi(routes: Route[]): Route[] {
+  let document: object | undefined;
   const all: Route[] = [
     ...routes,
     route({
+      name: 'getOpenApi',
       method: 'get',
       path: '/openapi.json',
       summary: 'This document',
+      withoutHome: true,
       answer: z.looseObject({ openapi: z.string() }),
-      handle: () => describeApi(all),
+      handle: () => (document ??= describeApi(all)),
     }),
   ];
   return all;

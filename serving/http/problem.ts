@@ -1,12 +1,26 @@
 // Errors as RFC 9457 problem documents; under /v2, as the Open Inference Protocol has them.
 import { STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { ErrorRequestHandler, Request } from 'express';
-import type { Logger } from 'pino';
-import { BarcastError, type ErrorDetails, type ErrorKind, explainError } from '../../base/errors.js';
+import { z } from 'zod';
+import {
+  BarcastError,
+  type ErrorDetails,
+  type ErrorKind,
+  errorCode,
+  explainError,
+} from '../../base/errors.js';
 import type { Problem } from '../api/answers.js';
+import { withoutHomePath } from '../api/home-path.js';
+import type { Context } from '../context.js';
 import { sendJson } from './route.js';
 
 export const MOST_BODY_MEGABYTES = 10;
+export const PROBLEM_TYPE = 'application/problem+json';
+
+export const InferenceError = z.object({ error: z.string() });
+
+export const isInferencePath = (path: string) => /^\/v2(\/|$)/i.test(path);
 
 const STATUSES: Record<ErrorKind, number> = {
   usage: 400,
@@ -50,7 +64,11 @@ function explainClientFault(error: unknown, request: Request): HttpRefusal | und
   });
 }
 
-export function answerProblems(log: Logger): ErrorRequestHandler {
+function toProblem(status: number, details: Pick<Problem, 'detail' | 'field' | 'cure'>): Problem {
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, ...details };
+}
+
+export function answerProblems({ home, log }: Context): ErrorRequestHandler {
   return (error, request, response, _next) => {
     const known = explainError(error) ?? explainClientFault(error, request);
     const status = known instanceof HttpRefusal ? known.status : known ? STATUSES[known.kind] : 500;
@@ -59,16 +77,31 @@ export function answerProblems(log: Logger): ErrorRequestHandler {
       response.destroy();
       return;
     }
-    const problem: Problem = {
-      type: 'about:blank',
-      title: STATUS_CODES[status] ?? 'Error',
-      status,
-      detail: known?.message ?? 'This is a bug in barcast. The log says where it happened.',
+    const problem = toProblem(status, {
+      detail: withoutHomePath(
+        home,
+        known?.message ?? 'This is a bug in barcast. The log says where it happened.',
+      ),
       field: known?.field,
-      cure: known?.cure,
-    };
+      cure: known?.cure && withoutHomePath(home, known.cure),
+    });
     response.status(status);
-    if (/^\/v2(\/|$)/.test(request.path)) sendJson(response, JSON.stringify({ error: problem.detail }));
-    else sendJson(response, JSON.stringify(problem), 'application/problem+json');
+    if (isInferencePath(request.path)) sendJson(response, JSON.stringify({ error: problem.detail }));
+    else sendJson(response, JSON.stringify(problem), PROBLEM_TYPE);
   };
+}
+
+const UNREADABLE: Record<string, [status: number, problem: string, cure: string]> = {
+  HPE_HEADER_OVERFLOW: [431, 'The path and headers are too long.', 'Keep them under 16 KB.'],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request did not arrive in time.', 'Send it again.'],
+  other: [400, 'The request is not well-formed HTTP.', 'Use http://, not https://, and escape the path.'],
+};
+
+/** For a request that Node cannot read, so that no route sees it. */
+export function answerUnreadable(error: Error, socket: Duplex): void {
+  const [status, problem, cure] = UNREADABLE[errorCode(error) ?? ''] ?? UNREADABLE.other;
+  const body = JSON.stringify(toProblem(status, { detail: `${problem} ${cure}`, cure }));
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: ${PROBLEM_TYPE}\r\ncontent-length: ${body.length}`;
+  if (socket.writable) socket.write(`${head}\r\n\r\n${body}`);
+  socket.destroy();
 }

@@ -1,18 +1,25 @@
 import type { Request, Response } from 'express';
 import { z } from 'zod';
 import { validate } from '../api/requests.js';
+import type { RefusalStatus } from './openapi.js';
 
 interface RouteDefinition<Query extends z.ZodObject, Body extends z.ZodType> {
+  /** The OpenAPI operation id, after which generated clients name their methods. */
+  name: string;
   method: 'get' | 'post';
   /** As Express writes it: `/v1/symbols/:symbol`. */
   path: string;
   summary: string;
   /** Answered without the token. */
   open?: boolean;
+  /** Answered whatever the state of the home, which it does not use. */
+  withoutHome?: boolean;
   query?: Query;
   body?: Body;
   /** The schema of a JSON answer, or the media type of any other. */
   answer: z.ZodType | string;
+  /** What `handle` may refuse with, besides the statuses that follow from the fields above. */
+  refusals?: RefusalStatus[];
   /** Returns the answer, or nothing if it has answered by itself. */
   handle(
     input: { params: Record<string, string>; query: z.output<Query>; body: z.output<Body> },

@@ -7,9 +7,8 @@ import { errorMessage } from '../../base/errors.js';
 import type { InfluxSettings } from '../../data/influx/settings.js';
 import { makeFolderDurably, sha256, unlessMissing, writeFileAtomically } from '../../data/store/atomic.js';
 import { listSymbols } from '../../data/store/bars/read.js';
-import { prepareHome } from '../../data/store/home.js';
+import { liveFolder, prepareHome } from '../../data/store/home.js';
 import { EARLIEST_TIME, formatTime, HOUR, readIsoTime } from '../../data/time.js';
-import { liveFolder } from '../../pipelines/record/lines.js';
 import type { Context } from '../context.js';
 import type { Position } from './record-pages.js';
 

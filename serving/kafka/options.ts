@@ -15,6 +15,7 @@ export interface KafkaOptions {
   /** `plain`, `scram-sha-256` or `scram-sha-512`. */
   kafkaSasl?: string;
   kafkaUsername?: string;
+  /** `BARCAST_KAFKA_PASSWORD` by default. */
   kafkaPassword?: string;
 }
 

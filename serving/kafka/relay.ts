@@ -20,7 +20,7 @@ export interface RelayOptions
   extends KafkaOptions,
     Pick<ServeOptions, 'feedUrl' | 'restUrl' | 'logLevel' | 'logTo'> {
   /** For a topic that must be created; 12 by default. */
-  partitions?: number;
+  kafkaPartitions?: number;
 }
 
 export interface Relay {
@@ -115,7 +115,7 @@ function startPublisher(cluster: Cluster, log: Logger): Publisher & Pick<Relay, 
 
 /** Publishes the exchange's trades to Kafka, keyed by symbol and with gaps filled, until it is closed. */
 export async function relay(names: readonly string[], options: RelayOptions): Promise<Relay> {
-  const { partitions = 12, feedUrl, restUrl } = options;
+  const { kafkaPartitions = 12, feedUrl, restUrl } = options;
   const symbols = names.map(parseSymbol);
   if (symbols.length === 0) {
     throw new BarcastError('usage', 'There is no symbol to relay.', { cure: 'Name one, such as BTCUSDT.' });
@@ -123,7 +123,8 @@ export async function relay(names: readonly string[], options: RelayOptions): Pr
   const feed = exchangeFeed(symbols, { feedUrl, restUrl });
   const cluster = await resolveCluster(options);
   const log = createLog(options);
-  const last = await findLastTrades(cluster, symbols, await ensureTopic(cluster, cluster.topic, partitions));
+  const partitions = await ensureTopic(cluster, cluster.topic, kafkaPartitions);
+  const last = await findLastTrades(cluster, symbols, partitions);
 
   const publisher = startPublisher(cluster, log);
   let refuse = (_: BarcastError) => {};

@@ -94,13 +94,9 @@ async function tradeRecordings(source: Source, given: string | undefined): Promi
   ];
 }
 
-async function barRecordings(
-  file: InputFile,
-  symbol: string | undefined,
-  signal: AbortSignal,
-): Promise<Recording[]> {
+async function barRecordings(file: InputFile, symbol: string | undefined): Promise<Recording[]> {
   const readings = await withScratchFolder((scratchFolder) =>
-    readFile(file, { symbol, signal, scratchFolder, onBytes() {} }),
+    readFile(file, { symbol, signal: new AbortController().signal, scratchFolder, onBytes() {} }),
   );
   return readings
     .filter(({ bars }) => bars.length > 0)
@@ -122,15 +118,15 @@ export async function findRecordings(
   home: Home,
   paths: readonly string[],
   symbol: string | undefined,
-  signal: AbortSignal,
-): Promise<Recording[]> {
+): Promise<(Recording & { file: InputFile })[]> {
   const given = symbol && parseSymbol(symbol);
   const recordings = [];
   for (const path of paths) {
     for (const file of await findFiles(path, { exclude: home.path, scratchFolder: refuseUnseekable })) {
       const trades = [];
       for (const source of await sourcesIn(file)) trades.push(...(await tradeRecordings(source, given)));
-      recordings.push(...(trades.length > 0 ? trades : await barRecordings(file, given, signal)));
+      const found = trades.length > 0 ? trades : await barRecordings(file, given);
+      recordings.push(...found.map((recording) => ({ ...recording, file })));
     }
   }
   return recordings.sort((a, b) => a.start - b.start);

@@ -1,5 +1,6 @@
+import { basename } from 'node:path';
 import { setImmediate as letOthersRun, setTimeout as sleep } from 'node:timers/promises';
-import { errorMessage } from '../../base/errors.js';
+import { errorMessage, explainError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { Bar } from '../../data/bar.js';
 import { FeedClock, LATE_ALLOWANCE_MS } from '../../data/exchange/clock.js';
@@ -7,6 +8,7 @@ import type { IdentifiedTrade } from '../../data/exchange/messages.js';
 import type { SetAsideReason, SymbolIntake, TradeSource } from '../../data/exchange/source.js';
 import type { Home } from '../../data/store/home.js';
 import { MINUTE, startOfMinute } from '../../data/time.js';
+import { withoutHomePath } from '../api/home-path.js';
 import { findRecordings, type Line, type Recording } from './recordings.js';
 
 export interface ReplayOptions {
@@ -122,17 +124,24 @@ class Player {
 }
 
 /** Files of history as a source. Each symbol in them plays on a clock of its own. */
-export function replaySource(
+export async function replaySource(
   home: Home,
   paths: readonly string[],
   { speed, symbol }: ReplayOptions,
-): TradeSource {
+): Promise<TradeSource> {
+  const all = await findRecordings(home, paths, symbol);
+  /** Clients see why a replay stopped, but not where the server keeps its files. */
+  const withoutFolders = (message: string) =>
+    all.reduce(
+      (text, { file: { path, label } }) =>
+        text.replaceAll(path, () => basename(path)).replaceAll(label, () => basename(label)),
+      withoutHomePath(home, message),
+    );
   return {
     name: 'replay',
     async start(hold) {
       const stopping = new AbortController();
       const { signal } = stopping;
-      const all = await findRecordings(home, paths, symbol, signal);
       const held: { intake: SymbolIntake; recordings: Recording[] }[] = [];
       for (const name of new Set(all.map((recording) => recording.symbol))) {
         const recordings = all.filter((recording) => recording.symbol === name);
@@ -151,7 +160,8 @@ export function replaySource(
           const skipped = player.skipped > 0 ? ` It skipped ${counted(player.skipped, 'bad line')}.` : '';
           intake.report('ended', `The replay has reached its end.${skipped}`);
         } catch (error) {
-          if (!signal.aborted) intake.report('stopped', errorMessage(error));
+          if (!signal.aborted)
+            intake.report('stopped', withoutFolders(errorMessage(explainError(error) ?? error)));
         }
       });
       return {

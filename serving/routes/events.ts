@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Response } from 'express';
-import { parseSymbol } from '../../data/symbol.js';
 import { type AlertLog, MOST_RECENT_ALERTS } from '../alerts/alert-log.js';
-import { AlertsAnswer, type StreamEvents } from '../api/answers.js';
-import { SymbolQuery, wholeNumberUpTo } from '../api/requests.js';
+import { AlertsAnswer, STREAM_EVENTS, type StreamEvents } from '../api/answers.js';
+import { SymbolQuery, wholeNumber } from '../api/requests.js';
 import type { Context } from '../context.js';
 import { HttpRefusal } from '../http/problem.js';
 import { type Route, route } from '../http/route.js';
 
-const EVENT_NAMES = ['forming', 'bar', 'forecast', 'history', 'feed', 'promotion', 'alert'] as const;
+const EVENT_NAMES = Object.keys(STREAM_EVENTS) as (keyof StreamEvents)[];
+const DEFAULT_ALERTS = 100;
 const MOST_CLIENTS = 100;
 /** A reader that is this far behind is dropped. It can connect again and read what it missed. */
 const MOST_BUFFERED_BYTES = 1 << 20;
@@ -21,7 +21,6 @@ const HEARTBEAT_MS = 15_000;
 function streamRoute({ events, metrics, closing }: Context): Route {
   /** Each with the one symbol that it wants, if any. */
   const clients = new Map<Response, string | undefined>();
-
   const behind = new WeakSet<Response>();
 
   function dropIfOver(client: Response, bytes: number): void {
@@ -65,13 +64,13 @@ function streamRoute({ events, metrics, closing }: Context): Route {
   });
 
   return route({
+    name: 'streamEvents',
     method: 'get',
     path: '/v1/stream',
     summary: `Server-sent events: ${EVENT_NAMES.join(', ')}`,
     query: SymbolQuery,
     answer: 'text/event-stream',
     handle({ query }, response) {
-      const symbol = query.symbol === undefined ? undefined : parseSymbol(query.symbol);
       if (clients.size >= MOST_CLIENTS || closing.aborted) {
         response.setHeader('retry-after', '5');
         throw new HttpRefusal(503, `No more streams can be opened now; the limit is ${MOST_CLIENTS}.`, {
@@ -85,7 +84,7 @@ function streamRoute({ events, metrics, closing }: Context): Route {
       });
       if (response.req.method === 'HEAD') return void response.end();
       response.write('retry: 2000\n\n');
-      clients.set(response, symbol);
+      clients.set(response, query.symbol);
       metrics.streamClients.inc();
       response.on('close', () => {
         clients.delete(response);
@@ -99,15 +98,17 @@ export function eventRoutes(context: Context, alertLog: AlertLog): Route[] {
   return [
     streamRoute(context),
     route({
+      name: 'listAlerts',
       method: 'get',
       path: '/v1/alerts',
       summary: 'Recent alerts',
-      query: SymbolQuery.extend({ limit: wholeNumberUpTo(MOST_RECENT_ALERTS).default(100) }),
+      query: SymbolQuery.extend({
+        limit: wholeNumber(1, MOST_RECENT_ALERTS).optional().describe(`${DEFAULT_ALERTS} by default.`),
+      }),
       answer: AlertsAnswer,
       handle({ query }): AlertsAnswer {
-        const wanted = query.symbol === undefined ? undefined : parseSymbol(query.symbol);
-        const alerts = alertLog.recent().filter(({ symbol }) => symbol === (wanted ?? symbol));
-        return { alerts: alerts.slice(0, query.limit) };
+        const alerts = alertLog.recent().filter(({ symbol }) => symbol === (query.symbol ?? symbol));
+        return { alerts: alerts.slice(0, query.limit ?? DEFAULT_ALERTS) };
       },
     }),
   ];

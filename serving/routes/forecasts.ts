@@ -32,10 +32,12 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
   const serialised = new WeakMap<object, string>();
   return [
     route({
+      name: 'getForecast',
       method: 'get',
       path: '/v1/symbols/:symbol/forecast',
       summary: 'The forecast from the newest bar held',
       answer: LatestForecastAnswer,
+      refusals: [404],
       async handle({ params }, response) {
         const live = await symbols.find(params.symbol);
         const forecast = await live.latest();
@@ -44,11 +46,13 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       },
     }),
     route({
+      name: 'predict',
       method: 'post',
       path: '/v1/predict',
       summary: 'The forecast from the bars given; nothing is stored',
       body: PredictBody,
       answer: ForecastAnswer,
+      refusals: [404, 422],
       handle: async ({ body }) => forecastFromGiven(await findForecaster(body.symbol, body.run), body.bars),
     }),
   ];

@@ -5,7 +5,7 @@ import { VERSION } from '../../base/package.js';
 import { listed } from '../../base/wording.js';
 import { BAR_FIELDS } from '../../data/bar.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../../pipelines/forecasting/forecast-table.js';
-import { runIds } from '../../pipelines/runs/registry.js';
+import { runIds } from '../../pipelines/runs/run-folder.js';
 import { forecastFromGiven } from '../api/read-bars.js';
 import { BarsBody, refuseField, validate } from '../api/requests.js';
 import type { Context } from '../context.js';
@@ -66,14 +66,21 @@ function tensorsToBars(inputs: z.infer<typeof FilledTensor>[]) {
   return validate(BarsBody, { bars }).bars;
 }
 
-function modelRoutes({ home }: Context, findForecaster: FindForecaster, path: string): Route[] {
+function modelRoutes(
+  { home }: Context,
+  findForecaster: FindForecaster,
+  subject: string,
+  path: string,
+): Route[] {
   const find = ({ symbol, run }: Record<string, string>) => findForecaster(symbol, run);
   return [
     route({
+      name: `get${subject}Metadata`,
       method: 'get',
       path,
       summary: 'Open Inference Protocol: model metadata',
       answer: ModelAnswer,
+      refusals: [404],
       async handle({ params }) {
         const { symbol, columns } = (await find(params)).run.manifest;
         const fields = new Set(['time', 'open', 'high', 'low', 'close', ...columns]);
@@ -91,18 +98,22 @@ function modelRoutes({ home }: Context, findForecaster: FindForecaster, path: st
       },
     }),
     route({
+      name: `get${subject}Ready`,
       method: 'get',
       path: `${path}/ready`,
       summary: 'Open Inference Protocol: model readiness',
       answer: z.object({ name, ready: z.boolean() }),
+      refusals: [404],
       handle: async ({ params }) => ({ name: (await find(params)).run.manifest.symbol, ready: true }),
     }),
     route({
+      name: `infer${subject}`,
       method: 'post',
       path: `${path}/infer`,
       summary: 'Open Inference Protocol: the forecast from the bars given',
       body: InferBody,
       answer: InferAnswer,
+      refusals: [404, 422],
       async handle({ params, body }) {
         const wanted = (body.outputs?.length ? body.outputs : OUTPUTS).map(
           (asked, index) =>
@@ -133,13 +144,15 @@ function modelRoutes({ home }: Context, findForecaster: FindForecaster, path: st
 export function inferenceRoutes(context: Context, findForecaster: FindForecaster): Route[] {
   return [
     route({
+      name: 'getServerMetadata',
       method: 'get',
       path: '/v2',
       summary: 'Open Inference Protocol: server metadata',
+      withoutHome: true,
       answer: z.object({ name, version: name, extensions: z.array(name) }),
       handle: () => ({ name: 'barcast', version: VERSION, extensions: [] }),
     }),
-    ...modelRoutes(context, findForecaster, '/v2/models/:symbol'),
-    ...modelRoutes(context, findForecaster, '/v2/models/:symbol/versions/:run'),
+    ...modelRoutes(context, findForecaster, 'Model', '/v2/models/:symbol'),
+    ...modelRoutes(context, findForecaster, 'ModelVersion', '/v2/models/:symbol/versions/:run'),
   ];
 }

@@ -17,6 +17,7 @@ export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Ro
 
   return [
     route({
+      name: 'pushBars',
       method: 'post',
       path: '/v1/symbols/:symbol/bars',
       summary: 'Store closed bars, new or old, and forecast from the new ones',
@@ -37,6 +38,8 @@ export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Ro
           }),
         );
         const live = symbols.open(params.symbol);
+        // A client that keeps trying against a full disk must not pile its batches up in memory.
+        await live.held.durable();
         await live.refresh();
         live.close(rows, last.bar.time + MINUTE);
         await live.held.durable();
@@ -44,6 +47,7 @@ export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Ro
       },
     }),
     route({
+      name: 'pushTrades',
       method: 'post',
       path: '/v1/symbols/:symbol/trades',
       summary: 'Build bars from trades, new or old; repeats are known by their ids',

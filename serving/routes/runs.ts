@@ -1,8 +1,7 @@
-import { promotedRun } from '../../pipelines/runs/promotion.js';
-import { listRuns, loadRun, openRun } from '../../pipelines/runs/registry.js';
-import { detailRun, summariseRun } from '../../pipelines/runs/summary.js';
-import { RunDetailAnswer, RunsAnswer } from '../api/answers.js';
+import { openRun } from '../../pipelines/runs/registry.js';
+import { listRunSummaries, loadRunDetail } from '../../pipelines/runs/summary.js';
 import { SymbolQuery } from '../api/requests.js';
+import { RunDetailAnswer, RunsAnswer } from '../api/run-answers.js';
 import type { Context } from '../context.js';
 import { type Route, route } from '../http/route.js';
 
@@ -17,32 +16,36 @@ function withReport<Run extends { run: string }>(run: Run): Run & { report: stri
 export function runRoutes({ home, log }: Context): Route[] {
   return [
     route({
+      name: 'listRuns',
       method: 'get',
       path: '/v1/runs',
       summary: 'Runs, newest first; damaged ones are left out',
       query: SymbolQuery,
       answer: RunsAnswer,
       async handle({ query }) {
-        const runs = await listRuns(home, { ...query, onDamaged: ({ message }) => log.warn(message) });
-        return { runs: runs.map(summariseRun).map(withReport) };
+        const runs = await listRunSummaries(home, {
+          ...query,
+          onDamaged: ({ message }) => log.warn(message),
+        });
+        return { runs: runs.map(withReport) };
       },
     }),
     route({
+      name: 'getRun',
       method: 'get',
       path: '/v1/runs/:run',
       summary: 'A run with all its test scores',
       answer: RunDetailAnswer,
-      async handle({ params }) {
-        const run = await loadRun(home, params.run);
-        const promoted = (await promotedRun(home, run.manifest.symbol)) === run.manifest.run;
-        return withReport(detailRun({ ...run, promoted }));
-      },
+      refusals: [404],
+      handle: async ({ params }) => withReport(await loadRunDetail(home, params.run)),
     }),
     route({
+      name: 'getReport',
       method: 'get',
       path: '/v1/runs/:run/report',
       summary: "A run's report",
       answer: 'text/html',
+      refusals: [404],
       async handle({ params }, response) {
         const report = await (await openRun(home, params.run)).read('report.html');
         response.setHeader('content-security-policy', REPORT_POLICY);

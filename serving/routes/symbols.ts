@@ -1,5 +1,7 @@
 import { BarcastError, errorMessage } from '../../base/errors.js';
+import { isSimulated } from '../../data/simulate/symbol.js';
 import { storedBarAt } from '../../data/store/bars/stored.js';
+import type { Home } from '../../data/store/home.js';
 import { DAY, formatTime, MINUTE, parseTimeRange } from '../../data/time.js';
 import {
   BarsAnswer,
@@ -8,6 +10,7 @@ import {
   type SymbolAnswer,
   SymbolsAnswer,
 } from '../api/answers.js';
+import { withoutHomePath } from '../api/home-path.js';
 import { presentBar } from '../api/present-bar.js';
 import { ForecastsQuery, MOST_BARS, PageQuery, RangeQuery, refuseField } from '../api/requests.js';
 import type { Context } from '../context.js';
@@ -20,21 +23,22 @@ import { readScoreboard } from '../record/scoreboard.js';
 
 const DEFAULT_BARS = 1440;
 const LONGEST_SCOREBOARD_DAYS = 14;
-/** The symbol that `simulate` and `demo` write. */
-const SIMULATED = 'SIMUSDT';
 
 const isoOrNull = (time?: number) => (time === undefined ? null : formatTime(time));
 
-async function presentSymbol(live: LiveSymbol): Promise<SymbolAnswer> {
+async function presentSymbol(home: Home, live: LiveSymbol): Promise<SymbolAnswer> {
   // A symbol without bars, or with damaged ones, says so in `withheld`.
   const stored = await live.held.describe().catch(() => undefined);
-  const withheld = await live.latest().then(() => null, errorMessage);
+  const withheld = await live.latest().then(
+    () => null,
+    (error) => withoutHomePath(home, errorMessage(error)),
+  );
   const manifest = live.run.forecaster?.run.manifest;
   const { newest, recent } = live.held;
   return {
     symbol: live.symbol,
     market: stored?.market,
-    simulated: live.symbol === SIMULATED,
+    simulated: isSimulated(live.symbol),
     bars: stored?.bars ?? 0,
     from: isoOrNull(stored?.from),
     to: isoOrNull(newest && newest + MINUTE),
@@ -70,21 +74,24 @@ export function symbolRoutes({ home }: Context, symbols: LiveSymbols): Route[] {
 
   return [
     route({
+      name: 'listSymbols',
       method: 'get',
       path: '/v1/symbols',
       summary: 'Every symbol, with its bars, feed and run',
       answer: SymbolsAnswer,
       async handle(): Promise<SymbolsAnswer> {
         const known = (await symbols.withStored()).sort((a, b) => (a.symbol < b.symbol ? -1 : 1));
-        return { symbols: await Promise.all(known.map(presentSymbol)) };
+        return { symbols: await Promise.all(known.map((live) => presentSymbol(home, live))) };
       },
     }),
     route({
+      name: 'listBars',
       method: 'get',
       path: '/v1/symbols/:symbol/bars',
       summary: 'Closed bars, oldest first',
       query: PageQuery,
       answer: BarsAnswer,
+      refusals: [404],
       async handle({ params, query }): Promise<BarsAnswer> {
         const { live, stored, next } = await pageOf(params.symbol, query);
         const bars = stored.source.map((_, index) => presentBar(storedBarAt(stored, index)));
@@ -92,11 +99,13 @@ export function symbolRoutes({ home }: Context, symbols: LiveSymbols): Route[] {
       },
     }),
     route({
+      name: 'listForecasts',
       method: 'get',
       path: '/v1/symbols/:symbol/forecasts',
       summary: 'Past forecasts with their outcomes, a row for each bar, horizon and model',
       query: ForecastsQuery,
       answer: ForecastsAnswer,
+      refusals: [404],
       async handle({ params, query }): Promise<ForecastsAnswer> {
         const { live, stored, next } = await pageOf(params.symbol, query);
         const { symbol, held, run } = live;
@@ -120,11 +129,13 @@ export function symbolRoutes({ home }: Context, symbols: LiveSymbols): Route[] {
       },
     }),
     route({
+      name: 'getScoreboard',
       method: 'get',
       path: '/v1/symbols/:symbol/scoreboard',
       summary: "The served run's scores beside those of its test; over the newest day by default",
       query: RangeQuery,
       answer: ScoreboardAnswer,
+      refusals: [404],
       async handle({ params, query }) {
         const range = parseTimeRange(query);
         const { live, end } = await settled(params.symbol);

@@ -19,9 +19,9 @@ export interface PrepareOptions extends TaskOptions {
 
 /** Resolves to the number of new bars. Without the archive, bars that are already held will do. */
 async function fetchRecent(home: Home, symbol: string, options: PrepareOptions): Promise<number> {
-  const { days, archiveUrl: baseUrl, onProgress, onWarning, signal } = options;
+  const { days, archiveUrl, onProgress, onWarning, signal } = options;
   try {
-    const settings = { days, baseUrl, market: 'spot', onProgress, onRetry: onWarning, signal } as const;
+    const settings = { days, archiveUrl, market: 'spot', onProgress, onWarning, signal } as const;
     const { files, missing, failures } = await fetchArchive(home, symbol, settings);
     for (const { message } of [...missing, ...failures.map(({ error }) => error)]) onWarning(message);
     return files.reduce((sum, { added }) => sum + added, 0);

@@ -44,7 +44,7 @@ test('the demo takes an empty --home, twice, but not one with other data', async
 test('up goes from nothing to live forecasts, with no hole after the archive', async () => {
   const today = Date.now() - (Date.now() % DAY);
   const start = today - 3 * DAY;
-  const trades = [...simulateTrades({ days: 3, trades: 60_000, start })];
+  const trades = [...simulateTrades({ days: 3, trades: 60_000, from: start })];
   const bars = naiveBars(trades);
   const archive = await startArchive();
   const firstDay = bars.filter(({ time }) => time < start + DAY);

@@ -102,8 +102,8 @@ test('a real day through the socket, killed in the middle, gives exactly what in
   expectSameBars(await barsUpTo(second, 'BTCUSDT', expected.at(-1)), expected);
   expect(toBars(await readBars(live, 'BTCUSDT'))).toEqual(toBars(await readBars(batch, 'BTCUSDT')));
   const { forecasts } = await second.get('/v1/symbols/BTCUSDT/forecasts');
-  const { rows } = await predict(batch, 'BTCUSDT', { from: '2019-04-01' });
-  expect(forecasts.map(({ origin: _, run: __, ...row }) => row)).toEqual([...rows]);
+  const predicted = await predict(batch, 'BTCUSDT', { from: '2019-04-01' });
+  expect(forecasts.map(({ origin: _, run: __, ...row }) => row)).toEqual([...predicted.forecasts]);
   expect(await second.stop('SIGTERM')).toBe(0);
 });
 

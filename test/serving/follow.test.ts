@@ -59,7 +59,7 @@ test.each([['historicalTrades'], ['aggTrades']])(
     expectSameBars(bars, expected);
     expect(incompleteIn(bars)).toEqual([]);
     const { forecasts } = await service.get(`${AT}/forecasts?from=${expected[0].time}`);
-    expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: expected[0].time })).rows]);
+    expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: expected[0].time })).forecasts]);
   },
 );
 

@@ -16,7 +16,7 @@ const changed = (index, change) => bars.with(index, { ...bars[index], ...change 
 test('HTTP, predict and the test forecasts of the run agree', async () => {
   const home = await market.copy();
   const service = await startService(home);
-  const rows = [...(await predict(home, SYMBOL)).rows].map(({ time: _, actual: __, ...row }) => row);
+  const rows = [...(await predict(home, SYMBOL)).forecasts].map(({ time: _, actual: __, ...row }) => row);
   const expected = { symbol: SYMBOL, run: market.manifest.run, time: iso(bars[29].time), forecasts: rows };
   expect((await service.post('/v1/predict', { symbol: SYMBOL, bars })).body).toEqual(expected);
   expect(await service.get('/v1/symbols/simusdt/forecast')).toEqual({ ...expected, stale: true });
@@ -59,6 +59,8 @@ test('the rest is refused by field, with a cure', async () => {
     [{ bars: changed(4, { close: null }) }, 400, 'bars[4].close', 'a number'],
     [{ bars: changed(4, { close: 'dear' }) }, 400, 'bars[4].close', 'a number'],
     [{ bars: changed(4, { volume: -1 }) }, 400, 'bars[4].volume', 'negative'],
+    [{ bars: changed(4, { high: 1e300 }) }, 400, 'bars[4].high', 'too large'],
+    [{ bars: changed(4, { low: 1e-300 }) }, 400, 'bars[4].low', 'too small'],
     [{ bars: changed(4, { high: 1 }) }, 400, 'bars[4].high', 'below'],
     [{ bars: changed(4, { time: bars[4].time + 59_999 }) }, 400, 'bars[4].time', 'start of'],
     [{ bars: changed(4, { time: bars[4].time / 1000 }) }, 400, 'bars[4].time', 'milliseconds'],

@@ -44,7 +44,7 @@ test('pushed bars are forecast as predict would, and only the prompt ones count 
   await pushOneByOne(service, market.unseen.slice(20, 30));
 
   const { forecasts } = await service.get(`${AT}/forecasts?${since}`);
-  const predicted = [...(await predict(home, SYMBOL, { from: market.unseen[0].time })).rows];
+  const predicted = [...(await predict(home, SYMBOL, { from: market.unseen[0].time })).forecasts];
   expect(forecasts.map(({ origin: _, run: __, ...row }) => row)).toEqual(predicted);
   const origins = [...Array(19).fill('backfilled'), ...Array(11).fill('live')];
   const champions = await service.get(`${AT}/forecasts?${since}&horizon=1&model=champion`);
@@ -124,6 +124,8 @@ test('one bad trade refuses its batch by field', async () => {
     ['T', Date.now() + 9 * DAY],
     ['t', null],
     ['s', 'OTHER'],
+    ['s', { toString: 1 }],
+    ['p', 5e-324],
   ]) {
     const { body } = await service.post(`${AT}/trades`, { trades: [good, { ...good, [key]: value }] });
     expect(body).toMatchObject({ status: 400, field: `trades[1].${key}` });
@@ -145,7 +147,9 @@ test('after kill -9, nothing acknowledged is lost or doubled, even in an open mi
   await pushTrades(second, [...trades.slice(200, 290), ...trades.slice(305), tradeAfter(trades[599])]);
   expectSameBars((await second.get(`${AT}/bars?${since}`)).bars, naiveBars(trades));
   const { forecasts } = await second.get(`${AT}/forecasts?${since}`);
-  expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: market.unseen[0].time })).rows]);
+  expect(forecasts).toMatchObject([
+    ...(await predict(home, SYMBOL, { from: market.unseen[0].time })).forecasts,
+  ]);
   expect(await second.stop('SIGTERM')).toBe(0);
 });
 
@@ -156,7 +160,7 @@ test('a push that cannot be stored is not acknowledged, and is saved once it can
   expect((await service.post(`${AT}/bars`, { bars: [market.unseen[0]] })).status).toBe(503);
   rmSync(join(home.path, 'live'));
   await service.close();
-  expect([...(await predict(home, SYMBOL)).rows][0].time).toBe(iso(market.unseen[0].time));
+  expect([...(await predict(home, SYMBOL)).forecasts][0].time).toBe(iso(market.unseen[0].time));
 });
 
 test('a finished day is sealed into Parquet that DuckDB reads, and reads back the same', async () => {

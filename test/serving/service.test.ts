@@ -4,7 +4,6 @@ import { get } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { z } from 'zod';
 import { openHome } from '../../data/store/home.js';
 import { serve } from '../../serving/serve.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -31,25 +30,6 @@ test('an empty home is alive but not ready, and is left uncreated', async () => 
   expect(existsSync(home.path)).toBe(false);
 });
 
-test('every JSON answer fits what the OpenAPI document says of it', async () => {
-  const service = await startService(await market.copy());
-  await service.post(BARS, { bars: market.unseen.slice(0, 10) });
-  const { paths } = await service.get('/openapi.json');
-  const checked = Object.entries(paths).filter(
-    ([, { get }]) => get?.responses[200].content['application/json'],
-  );
-  expect(checked.length).toBeGreaterThan(15);
-  for (const [path, { get }] of checked) {
-    const body = await service.get(path.replace('{symbol}', SYMBOL).replace('{run}', market.manifest.run));
-    const { schema } = get.responses[200].content['application/json'];
-    expect(z.fromJSONSchema(schema).safeParse(body).error, path).toBeUndefined();
-  }
-  expect(paths['/v1/predict'].post.requestBody.content['application/json'].schema.required).toEqual([
-    'symbol',
-    'bars',
-  ]);
-});
-
 test('bars come in pages, and a range is checked', async () => {
   const service = await startService(await market.copy());
   const times = async (query) => (await service.get(`${BARS}?${query}`)).bars.map(({ time }) => time);
@@ -63,6 +43,7 @@ test('bars come in pages, and a range is checked', async () => {
   });
   for (const [query, field] of [
     ['limit=99999', 'limit'],
+    ['limit=0x10', 'limit'],
     ['from=soon', 'from'],
     ['from=1&from=2', 'from'],
     ['from=2025-02-01&to=2025-01-01', 'to'],
@@ -81,6 +62,11 @@ test('a bad body, path or method gets a problem document', async () => {
   expect(await send('/v1/predict')).toMatchObject({ status: 405, cure: 'Use POST.' });
   expect(await send('/v1/nothing')).toMatchObject({ status: 404 });
   expect(await send('/v1/symbols/%E0%A4%A/bars')).toMatchObject({ status: 400 });
+  expect(await send(`/v1/runs/${'a'.repeat(20_000)}`)).toMatchObject({ status: 431 });
+  expect(await send(`/v1/symbols/${SYMBOL}/forecasts?model=forrest`)).toMatchObject({
+    status: 400,
+    field: 'model',
+  });
   expect(await service.get('/metrics')).toMatch(
     /_count\{method="POST",route="\/v1\/predict",status="400"\} 2/,
   );

@@ -62,7 +62,7 @@ test("another writer's bars are served, between our own", async () => {
   await service.post(`${AT}/bars`, { bars: [market.unseen[50]] });
   const prices = (rows) => [...rows].map(({ price }) => price);
   expect(prices((await service.get(`${AT}/forecast`)).forecasts)).toEqual(
-    prices((await predict(home, SYMBOL)).rows),
+    prices((await predict(home, SYMBOL)).forecasts),
   );
 });
 

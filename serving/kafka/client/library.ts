@@ -1,4 +1,4 @@
-// The build replaces this file with a bundle of the client: see scripts/build/bundles.js.
+// The build replaces this file with a bundle of the client: see scripts/bundles.js.
 export {
   Admin,
   type Base,

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { refuseUsage } from '../../../base/checks.js';
 import { errorMessage, explainError } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/suggest.js';
 import { listed, quoted } from '../../../base/wording.js';
 import type { KafkaOptions } from '../options.js';
 import type { BaseOptions } from './library.js';
@@ -29,7 +30,7 @@ function parseBroker(text: string) {
   if (broker.host && broker.port > 0 && broker.port <= 65_535) return broker;
   const cure =
     'Give HOST:PORT, with commas between brokers and no scheme or password: --kafka localhost:9092.';
-  return refuseUsage('kafka', "Kafka's brokers are missing or cannot be read.", cure);
+  return refuseUsage('kafka', "Kafka's brokers cannot be read.", cure);
 }
 
 /** Short enough for a suffix to fit within Kafka's 249 characters. */
@@ -69,11 +70,14 @@ async function readTls({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaOptions)
   }
 }
 
-function readSasl({ kafkaSasl, kafkaUsername: username, kafkaPassword: password }: KafkaOptions) {
+function readSasl({ kafkaSasl, kafkaUsername: username, kafkaPassword }: KafkaOptions) {
+  const password = kafkaPassword ?? process.env.BARCAST_KAFKA_PASSWORD;
   if (!kafkaSasl && !username) return undefined;
   const [, mechanism] = Object.entries(MECHANISMS).find(([name]) => name === kafkaSasl?.toLowerCase()) ?? [];
   if (!mechanism) {
-    const cure = `Set --kafka-sasl to ${listed(Object.keys(MECHANISMS), 'or')}.`;
+    const names = Object.keys(MECHANISMS);
+    const cure =
+      `${didYouMean(kafkaSasl ?? '', names)} Set --kafka-sasl to ${listed(names, 'or')}.`.trimStart();
     refuseUsage('kafkaSasl', 'The SASL mechanism is missing or unknown.', cure);
   }
   if (!username || !password) {
@@ -84,7 +88,8 @@ function readSasl({ kafkaSasl, kafkaUsername: username, kafkaPassword: password 
 }
 
 export async function resolveCluster(options: KafkaOptions): Promise<Cluster> {
-  const address = options.kafka ?? '';
+  const address =
+    options.kafka || refuseUsage('kafka', "Kafka's brokers are not given.", 'Add --kafka HOST:PORT.');
   const bootstrapBrokers = address.split(',').map(parseBroker);
   const tls = await readTls(options);
   return {

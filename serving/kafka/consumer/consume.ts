@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError } from '../../../base/errors.js';
 import { parseDuration } from '../../../data/duration.js';
+import { withoutHomePath } from '../../api/home-path.js';
 import type { Context } from '../../context.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
@@ -98,7 +99,7 @@ export async function prepareConsumer(options: ConsumeOptions) {
           if (!passing && message !== warning) {
             warning = message;
             log.warn(`${message} Trying again.`);
-            holdings.report('reconnecting', problem);
+            holdings.report('reconnecting', withoutHomePath(context.home, problem));
           }
         }
         await backOff(failures++, signal);

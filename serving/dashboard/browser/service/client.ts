@@ -8,8 +8,8 @@ const TIMEOUT_MS = 20_000;
 export class Refusal extends Error {
   readonly status: number;
 
-  constructor({ status, detail, cure = '' }: Problem) {
-    super(`${detail} ${cure}`.trim());
+  constructor({ status, detail }: Problem) {
+    super(detail);
     this.status = status;
   }
 }

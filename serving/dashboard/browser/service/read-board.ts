@@ -18,8 +18,7 @@ function unlessRefused<Answer>(answer: Promise<Answer>): Promise<Answer | undefi
 }
 
 async function readForecasts(signal: AbortSignal, board: Board, limit: number, model?: string) {
-  // A same-minute run has only the horizon 0, so it needs no filter.
-  const query = { horizon: board.horizon || undefined, model, limit };
+  const query = { horizon: board.horizon, model, limit };
   const answer = await unlessRefused(get<ForecastsAnswer>(signal, pathOf(board, 'forecasts'), query));
   for (const forecast of answer?.forecasts ?? []) {
     if (forecast.horizon === board.horizon) board.timeline.addForecast(forecast);

@@ -1,0 +1,106 @@
+// Runs as the routes give them: what `runs --json` and `train --json` print, and the path of the report.
+import { z } from 'zod';
+
+const time = z.iso.datetime();
+const score = z.number().nullable();
+const Period = z.object({ from: time, to: time, rows: z.int() });
+const Hyperparameters = z.record(z.string(), z.number());
+const coverage = { coverage80: z.number(), coverage95: z.number() };
+const contestant = { horizon: z.int(), model: z.string() };
+
+const mainScores = {
+  rmse: z.number(),
+  r2: score,
+  rmseVsBaseline: score.describe('Below 1 is better than the last price.'),
+  beatsBaseline: z.boolean(),
+};
+
+const TestScores = z.object({
+  count: z.int(),
+  ...mainScores,
+  mae: z.number(),
+  returnR2: score,
+  returnCorrelation: score,
+  directionAccuracy: score,
+  pValue: score.describe('Corrected over all models and horizons.'),
+  uncorrectedPValue: score,
+  ...coverage,
+  coverageByVolatility: z.array(z.object(coverage)).describe('The calmest, middle and wildest third.'),
+  intervalScore: z.number(),
+  intervalScoreVsConstant: score,
+  breakEvenFeeBps: score,
+});
+
+const ForecastResult = z.object({ ...contestant, champion: z.boolean(), ...TestScores.shape });
+
+const SameMinuteResult = z.object({
+  ...contestant,
+  champion: z.boolean(),
+  shuffled: z.object({ rmse: z.number(), r2: score }),
+  forward: TestScores,
+});
+
+const RunAnswer = z.object({
+  run: z.string(),
+  symbol: z.string(),
+  createdAt: time,
+  promoted: z.boolean(),
+  recipe: z.string(),
+  target: z.string(),
+  lookback: z.int().describe('Minutes of bars that a forecast needs.'),
+  columns: z.array(z.string()).describe('Optional bar fields that each of them must have.'),
+  train: Period,
+  test: Period,
+  report: z.string().describe("The route of the run's HTML report."),
+});
+
+export const RunsAnswer = z.object({
+  runs: z.array(RunAnswer.extend({ champions: z.array(z.object({ ...contestant, ...mainScores })) })),
+});
+
+export const RunDetailAnswer = RunAnswer.extend({
+  command: z.string().describe('Trains the same models again from the same bars.'),
+  data: z.object({
+    from: time,
+    to: time,
+    bars: z.int(),
+    hash: z.string(),
+    outages: z.int(),
+    droppedRows: z.int(),
+    average: z.string().optional().describe('What the avg target is the average of.'),
+  }),
+  settings: z.object({
+    recipe: z.string(),
+    target: z.string(),
+    horizons: z.array(z.int()),
+    models: z.array(z.string()),
+    test: z.number(),
+    seed: z.number(),
+    lookback: z.int(),
+    outage: z.int(),
+    hyperparameters: z.record(z.string(), Hyperparameters).describe('By model.'),
+    tune: z.int(),
+    shrink: z.boolean(),
+    refit: z.boolean(),
+  }),
+  features: z.array(z.string()).describe("In the order of each model's importance."),
+  models: z.array(
+    z.object({
+      ...contestant,
+      hyperparameters: Hyperparameters,
+      shrinkage: z.number(),
+      validation: z.object({ rmseVsBaseline: score, pValue: z.number() }),
+      importance: z.array(z.number()),
+    }),
+  ),
+  results: z.array(z.union([ForecastResult, SameMinuteResult])),
+  horizons: z.array(
+    z.object({
+      horizon: z.int(),
+      champion: z.string(),
+      verdict: z.string(),
+      volatility: z.object({ r2: score, harR2: score, persistenceR2: score }).optional(),
+    }),
+  ),
+  notes: z.array(z.string()),
+});
