@@ -20,7 +20,7 @@ export function normalizeSymbol(text: string): string | undefined {
 }
 
 function cureFor(text: string): string {
-  if (WINDOWS_DEVICE.test(text.trim().toUpperCase())) {
+  if (WINDOWS_DEVICE.test(text.trim().normalize('NFKC').toUpperCase())) {
     return 'Windows keeps that name for a device. Add the currency, as in CONUSDT.';
   }
   if (DATA_FILE.test(text)) return 'To read a file, use "barcast ingest".';

@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { counted } from '../../../base/wording.js';
 import { barProblem, toBars } from '../../bar.js';
 import { MARKETS } from '../../market.js';
+import { isSimulated } from '../../simulate/symbol.js';
 import { DAY, formatMinute, formatTime, monthOf, readIsoTime } from '../../time.js';
 import { sha256, unlessMissing } from '../atomic.js';
 import {
@@ -92,6 +93,7 @@ async function unlist(folder: string, file: string, aside: Aside): Promise<void>
 function howToRefill(symbol: string, { market, months }: Manifest, month: string): string {
   const { from, to } = months[month].summary;
   const [first, end] = [from, Math.ceil(to / DAY) * DAY].map((time) => formatTime(time).slice(0, 10));
+  if (isSimulated(symbol)) return `Ingest the files of ${month} again.`;
   const flag = market && market !== 'spot' ? ` --market ${market}` : '';
   return `Ingest the files of ${month} again, or run "barcast fetch ${symbol} --from ${first} --to ${end}${flag}".`;
 }

@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeBars } from '../../../data/store/bars/write.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
-import { promotedRun } from '../../../pipelines/runs/promotion.js';
+import { changePromotion, promotedRun } from '../../../pipelines/runs/promotion.js';
 import { findRun, listRuns, promote, rollback } from '../../../pipelines/runs/registry.js';
-import { runFolder } from '../../../pipelines/runs/run-folder.js';
+import { runFolder, symbolOfRun } from '../../../pipelines/runs/run-folder.js';
 import { train } from '../../../pipelines/training/train.js';
+import { frozenHome, RUNS, SYMBOL } from '../../formats/frozen.js';
 import { homeWith, walkBars } from '../../support/walk.js';
 
 const bars = walkBars({ count: 800 });
@@ -47,6 +48,39 @@ test('a run is found by its id, its tail or its symbol, and by nothing else', as
     await expect(findRun(home, text)).rejects.toThrow(/no run/);
   await writeBars(home, 'OTHER', bars);
   await expect(loadForecaster(home, 'OTHER', first)).rejects.toThrow(/trained on SIM, not OTHER/);
+});
+
+test('a run is found in either case, and a slip gets a suggestion', async () => {
+  const home = frozenHome();
+  const [run] = RUNS;
+  expect(await findRun(home, run.toLowerCase())).toBe(run);
+  await expect(findRun(home, run.replace('SIM', 'SMI'))).rejects.toThrow(`Did you mean "${run}"?`);
+  await expect(findRun(home, `${run.slice(-4, -1)}z`)).rejects.toThrow(`Did you mean "${run.slice(-4)}"?`);
+  await expect(rollback(home, 'SMIUSDT')).rejects.toThrow('Did you mean "SIMUSDT"?');
+});
+
+test.each(['<b>', '=1+1', "A'B", 'A"B', '..', 'NUL', 'lower'])(
+  'a folder named for %j is no run',
+  (symbol) => {
+    expect(symbolOfRun(`${symbol}-20250401-093000-4f2a`)).toBeUndefined();
+  },
+);
+
+test('a history cannot point outside the runs, and its damage hides no run and names no path', async () => {
+  const home = frozenHome();
+  const history = JSON.stringify({ history: [`../runs/${RUNS[0]}`] });
+  writeFileSync(join(home.path, 'promoted', `${SYMBOL}.json`), history);
+  const damaged = [];
+  expect(await listRuns(home, { onDamaged: ({ message }) => damaged.push(message) })).toHaveLength(4);
+  expect(damaged).toEqual([expect.stringMatching(/^promoted\/SIMUSDT.json is damaged/)]);
+});
+
+test('a rollback skips a run that is gone, and a run that is gone cannot be promoted', async () => {
+  const home = frozenHome();
+  await promote(home, RUNS[0]);
+  rmSync(runFolder(home, RUNS[3]), { recursive: true });
+  expect((await rollback(home, SYMBOL)).run).toBe(RUNS[2]);
+  await expect(changePromotion(home, SYMBOL, () => [RUNS[3]])).rejects.toThrow('no run');
 });
 
 test('a run with any file flipped, cut or missing is refused by name', async () => {
