@@ -11,18 +11,29 @@ export { type SimulateOptions, type SimulateResult, simulate } from './data/simu
 export { listSymbols, readBars, type SymbolSummary } from './data/store/bars/read.js';
 export { writeBars } from './data/store/bars/write.js';
 export { type Home, openHome } from './data/store/home.js';
-export { type AnalyzeOptions, analyze } from './pipelines/explore/analyze.js';
+export {
+  type AnalysisName,
+  type AnalyzeOptions,
+  type AnalyzeResult,
+  analyze,
+} from './pipelines/explore/analyze.js';
+export type { Row } from './pipelines/explore/results/result.js';
 export { type SqlOptions, sql } from './pipelines/explore/sql.js';
 export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
-export type { Forecast, Forecaster } from './pipelines/forecasting/forecaster.js';
-export { loadForecaster } from './pipelines/forecasting/load-forecaster.js';
+export type { Forecast } from './pipelines/forecasting/forecaster.js';
 export { type Prediction, type PredictOptions, predict } from './pipelines/forecasting/predict.js';
-export { type Comparison, compareRuns } from './pipelines/reports/compare/compare.js';
+export { compareRuns, type Forecaster, loadForecaster, train } from './pipelines/library.js';
+export type { ComparisonDetail as Comparison } from './pipelines/reports/compare/compare.js';
 export type { Promotion } from './pipelines/runs/promotion.js';
 export { type ListedRun, listRuns, loadRun, promote, rollback } from './pipelines/runs/registry.js';
 export type { Result, Run, RunManifest, RunMetrics, RunResult } from './pipelines/runs/run.js';
-export { type Backtest, type BacktestOptions, backtest } from './pipelines/training/backtest.js';
-export { type TrainOptions, train } from './pipelines/training/train.js';
+export {
+  type Backtest,
+  type BacktestFold,
+  type BacktestOptions,
+  backtest,
+} from './pipelines/training/backtest.js';
+export type { TrainOptions } from './pipelines/training/train.js';
 export { type PruneOptions, type PruneResult, pruneRuns } from './pipelines/upkeep/prune.js';
 export { type RemoveOptions, type RemoveResult, removeRun, removeSymbol } from './pipelines/upkeep/remove.js';
 export {

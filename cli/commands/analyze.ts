@@ -1,5 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { AnalysisName, Findings } from '../../pipelines/explore/analyze.js';
 import { untilInterrupted } from '../interrupt.js';
 import { ANALYSES } from '../options/analysis.js';
@@ -8,11 +7,11 @@ import {
   type Assignment,
   addResultOptions,
   addSpellingOptions,
-  chosenFormat,
-  deliver,
   type ResultFlags,
 } from '../options/explore.js';
+import { chosenFormat, colouredUnlessFile, deliver } from '../output/document.js';
 import { printWarning } from '../output/print.js';
+import { withProgress } from '../output/progress-bar.js';
 
 const FORMATS = ['table', 'csv', 'json', 'html'] as const;
 type Format = (typeof FORMATS)[number];
@@ -23,7 +22,13 @@ interface AnalyzeFlags extends ResultFlags<Format> {
   quote?: Assignment[];
 }
 
-async function render(findings: Findings, format: Format, coloured: boolean) {
+/** The value is optional, so a symbol after the flag would be taken for it. */
+function pageName(text: string): string {
+  if (text === '-' || /\.html?$/i.test(text)) return text;
+  throw new InvalidArgumentError('Give a name that ends in .html, and put symbols before --html.');
+}
+
+async function render(findings: Findings, format: Format, out?: string) {
   if (format === 'csv') {
     const { encodeCsv } = await import('../../pipelines/explore/results/encode.js');
     const [{ columns, rows }] = findings.tables;
@@ -35,15 +40,14 @@ async function render(findings: Findings, format: Format, coloured: boolean) {
   }
   if (format === 'html')
     return [(await import('../../pipelines/explore/page/page.js')).renderFindings(findings)];
-  const text = (await import('../output/results.js')).formatFindings(findings);
-  return [coloured ? text : stripVTControlCharacters(text)];
+  return colouredUnlessFile([(await import('../output/results.js')).formatFindings(findings)], out);
 }
 
 async function runAndWrite(name: AnalysisName, symbols: string[], flags: AnalyzeFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
   const { runAnalysis } = await import('../../pipelines/explore/analyze.js');
-  const format = flags.html ? 'html' : chosenFormat(flags, FORMATS);
   const out = typeof flags.html === 'string' ? flags.html : flags.out;
+  const format = chosenFormat({ ...flags, out, ...(flags.html && { format: 'html' }) }, FORMATS);
   const options = {
     ...flags,
     symbols: symbols.flatMap(listOf(String)),
@@ -51,29 +55,37 @@ async function runAndWrite(name: AnalysisName, symbols: string[], flags: Analyze
     quotes: Object.fromEntries(flags.quote ?? []),
   };
   const home = await openHome(flags.home);
-  const findings = await untilInterrupted((signal) =>
-    runAnalysis(home, name, { ...options, signal }, { forPage: format === 'html' }),
-  );
-  await deliver(await render(findings, format, out === undefined), out);
-  for (const warning of findings.warnings) printWarning(warning);
+  await untilInterrupted(async (signal) => {
+    const findings = await withProgress((onProgress) =>
+      runAnalysis(home, name, { ...options, signal, onProgress }, { forPage: format === 'html' }),
+    );
+    await deliver(await render(findings, format, out), { out, signal });
+    for (const warning of findings.warnings) printWarning(warning);
+  });
 }
 
 export function addAnalyze(program: Command): void {
   const analyze = program
     .command('analyze')
-    .description('answer a question about the bars')
+    .summary('answer a question about the bars')
+    .description('Answer a question about the bars, as tables, CSV, JSON or a page with charts.')
     .helpCommand(false)
     .addHelpText('after', examples('barcast analyze summary', 'barcast analyze profile --help'));
   for (const name of Object.keys(ANALYSES) as AnalysisName[]) {
-    const { summary, parts, options, readsFile, example } = ANALYSES[name];
+    const { summary, description, parts, options, readsFile, example } = ANALYSES[name];
     const command = analyze
       .command(name)
-      .description(summary)
-      .argument('[symbols...]', 'default: all of them');
+      .summary(summary)
+      .description(description)
+      .argument('[symbols...]', 'the symbols to read (default: all of them)');
     for (const option of options) command.addOption(option);
     if (readsFile) addSpellingOptions(command);
     addResultOptions(command, FORMATS)
-      .addOption(new Option('--html [file]', 'write a page with charts').conflicts(['format', 'json']))
+      .addOption(
+        new Option('--html [file]', 'write a page with charts')
+          .argParser(pageName)
+          .conflicts(['format', 'json']),
+      )
       .option('--part <name>', `only this table: ${parts} (CSV gives the first by default)`)
       .addOption(homeOption())
       .addHelpText('after', examples(`barcast analyze ${name} ${example}`))

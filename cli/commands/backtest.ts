@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { Backtest } from '../../pipelines/training/backtest.js';
+import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption } from '../options/common.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { colors, print, printJson } from '../output/print.js';
@@ -18,13 +19,13 @@ function formatBacktest({ symbol, window, step, folds, results, champions, notes
         fold: row === 0 ? `${index + 1}: ${formatPeriod(test)}` : '',
       })),
   );
-  const brief = SCORE_COLUMNS.filter(({ heading }) => !['MAE', 'direction', 'in 80%'].includes(heading));
+  const brief = SCORE_COLUMNS.filter(({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading));
   return [
     `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
     '',
     "Each fold's champions",
     formatTable<(typeof foldRows)[number]>(
-      [{ heading: 'fold (UTC)', cell: ({ fold }) => fold }, ...brief],
+      [{ heading: 'Fold (UTC)', cell: ({ fold }) => fold }, ...brief],
       foldRows,
     ),
     '',
@@ -38,8 +39,11 @@ function formatBacktest({ symbol, window, step, folds, results, champions, notes
 
 export function addBacktest(program: Command): void {
   addTrainingOptions(program.command('backtest'))
-    .description('retrain on a rolling window and score each fold; saves nothing')
-    .argument('<symbol>')
+    .summary('retrain on a rolling window and score each fold')
+    .description(
+      'Retrain on a rolling window, as "train" would have at the time, and score what came next. Nothing is saved.',
+    )
+    .argument('<symbol>', 'whose bars to use, such as BTCUSDT')
     .option('--window <length>', 'history that each fold trains on, such as 14d (default: half)')
     .option('--step <length>', 'time between retrainings, such as 1d (default: five folds)')
     .addOption(jsonOption())
@@ -51,8 +55,10 @@ export function addBacktest(program: Command): void {
       const { openHome } = await import('../../data/store/home.js');
       const { backtest } = await import('../../pipelines/training/backtest.js');
       const home = await openHome(flags.home);
-      const result = await withProgress((onProgress) =>
-        backtest(home, symbol, { ...trainingOptions(flags), onProgress }),
+      const result = await untilInterrupted((signal) =>
+        withProgress((onProgress) =>
+          backtest(home, symbol, { ...trainingOptions(flags), onProgress, signal }),
+        ),
       );
       if (flags.json) printJson(result);
       else print(formatBacktest(result));

@@ -1,7 +1,14 @@
 import type { Command } from 'commander';
 import type { Comparison } from '../../pipelines/reports/compare/compare.js';
+import { CHAMPION_NOTE } from '../../pipelines/reports/scores.js';
 import { examples } from '../options/common.js';
-import { addDocumentOptions, type DocumentFlags, writeDocument } from '../output/document.js';
+import {
+  addOutputOptions,
+  DOCUMENT_FORMATS,
+  type DocumentFormat,
+  type OutputFlags,
+  writeDocument,
+} from '../output/document.js';
 import { colors, printWarning } from '../output/print.js';
 import { formatTable } from '../output/table.js';
 
@@ -9,7 +16,6 @@ async function formatComparison(comparison: Comparison): Promise<string> {
   const { comparisonHeadline, letteredRuns, RESULT_COLUMNS, RUN_COLUMNS, scoreSheets } = await import(
     '../../pipelines/reports/compare/tables.js'
   );
-  const { CHAMPION_NOTE } = await import('../../pipelines/reports/scores.js');
   const sheets = scoreSheets(comparison).map(
     ({ title, results }) =>
       `${title}\n${formatTable(RESULT_COLUMNS, results, (line, { champion }) => (champion ? colors.bold(line) : line))}`,
@@ -22,8 +28,9 @@ async function formatComparison(comparison: Comparison): Promise<string> {
 }
 
 export function addCompare(program: Command): void {
-  addDocumentOptions(program.command('compare'))
-    .description('put runs side by side')
+  addOutputOptions(program.command('compare'), DOCUMENT_FORMATS)
+    .summary('put runs side by side')
+    .description("Put runs' scores side by side, with a warning where they are not like for like.")
     .argument('<runs...>', 'ids, their last four characters, or symbols for their promoted runs')
     .addHelpText(
       'after',
@@ -33,7 +40,7 @@ export function addCompare(program: Command): void {
         'barcast compare 4f2a 9c01 --format markdown',
       ),
     )
-    .action(async (runs: string[], flags: DocumentFlags) => {
+    .action(async (runs: string[], flags: OutputFlags<DocumentFormat>) => {
       const { openHome } = await import('../../data/store/home.js');
       const { compareRuns, detailComparison } = await import('../../pipelines/reports/compare/compare.js');
       const comparison = await compareRuns(await openHome(flags.home), runs);

@@ -3,8 +3,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { examples } from '../options/common.js';
-import { addDocumentOptions, type DocumentFlags, writeDocument } from '../output/document.js';
-import { printNote, printWarning } from '../output/print.js';
+import {
+  addOutputOptions,
+  DOCUMENT_FORMATS,
+  type DocumentFormat,
+  type OutputFlags,
+  writeDocument,
+} from '../output/document.js';
+import { printNext, printNote, printWarning } from '../output/print.js';
 import { formatRunScores } from '../output/scores.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer.exe' };
@@ -17,8 +23,9 @@ function openInBrowser(path: string): void {
 }
 
 export function addReport(program: Command): void {
-  addDocumentOptions(program.command('report'))
-    .description("show a run's scores, or open or export its report")
+  addOutputOptions(program.command('report'), DOCUMENT_FORMATS)
+    .summary("show a run's scores, or open or export its report")
+    .description("Show a run's scores. Its full report is one HTML page that opens offline.")
     .argument('<run>', 'its id, the last four characters, or a symbol for its promoted run')
     .option('--open', 'open the report in your browser')
     .addHelpText(
@@ -29,7 +36,7 @@ export function addReport(program: Command): void {
         'barcast report 4f2a --format markdown',
       ),
     )
-    .action(async (name: string, flags: DocumentFlags & { open?: boolean }) => {
+    .action(async (name: string, flags: OutputFlags<DocumentFormat> & { open?: boolean }) => {
       const { openHome } = await import('../../data/store/home.js');
       const { loadRun } = await import('../../pipelines/runs/registry.js');
       const { openRunFolder, runFolder } = await import('../../pipelines/runs/run-folder.js');
@@ -38,14 +45,16 @@ export function addReport(program: Command): void {
       const run = await loadRun(home, name);
       const id = run.manifest.run;
       const report = join(runFolder(home, id), 'report.html');
-      const format = await writeDocument(flags, {
+      await writeDocument(flags, {
         table: () => formatRunScores(run),
         json: () => JSON.stringify({ ...detailRun(run), report }, null, 2),
         markdown: async () =>
           (await import('../../pipelines/reports/run-markdown.js')).renderRunMarkdown(run),
         html: async () => (await (await openRunFolder(home, id)).read('report.html')).toString(),
       });
-      if (format === 'table') printNote(`\nReport: ${report}`);
-      if (flags.open) openInBrowser(report);
+      if (flags.open) return openInBrowser(report);
+      if (flags.out !== undefined || flags.json || (flags.format ?? 'table') !== 'table') return;
+      printNote(`\nReport: ${report}`);
+      printNext(['report', name, '--open']);
     });
 }

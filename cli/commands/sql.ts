@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { BarcastError } from '../../base/errors.js';
 import type { SpellingOptions } from '../../pipelines/explore/files/sources.js';
 import type { ResultStream } from '../../pipelines/explore/results/result.js';
+import type { SqlOptions } from '../../pipelines/explore/sql.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, listOf } from '../options/common.js';
 import {
@@ -10,11 +11,10 @@ import {
   addResultOptions,
   addSpellingOptions,
   assignments,
-  chosenFormat,
-  deliver,
   type ResultFlags,
 } from '../options/explore.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
+import { chosenFormat, colouredUnlessFile, deliver } from '../output/document.js';
 import { printWarning } from '../output/print.js';
 
 const FORMATS = ['table', 'csv', 'json'] as const;
@@ -24,39 +24,42 @@ interface SqlFlags extends ResultFlags<(typeof FORMATS)[number]>, SpellingOption
   table?: Assignment[];
 }
 
-async function writeResult(result: ResultStream, flags: SqlFlags): Promise<void> {
-  const { encodeCsv, encodeJson } = await import('../../pipelines/explore/results/encode.js');
-  const { formatResult, withoutColors } = await import('../output/results.js');
-  const table = () => (flags.out ? withoutColors(formatResult(result)) : formatResult(result));
-  await deliver({ table, csv: encodeCsv, json: encodeJson }[chosenFormat(flags, FORMATS)](result), flags.out);
+type Write = (result: ResultStream) => Promise<void>;
+
+async function runLocally(query: string, flags: SqlFlags, options: SqlOptions, write: Write): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { listSymbols } = await import('../../data/store/bars/read.js');
+  const { streamSql } = await import('../../pipelines/explore/sql.js');
+  const home = await openHome(flags.home);
+  // Two views may meet the same run.
+  const warned = new Set<string>();
+  const onDamaged = ({ problem }: BarcastError) => {
+    if (!warned.has(problem)) printWarning(`${problem} It is left out.`);
+    warned.add(problem);
+  };
+  await streamSql(home, query, { ...options, symbols: flags.symbol, onDamaged }, write);
+  if (!flags.table && !flags.symbol && /\bbars\b/i.test(query) && (await listSymbols(home)).length === 0) {
+    printWarning(`There are no bars in ${home.path}. Add some with "barcast ingest" or "barcast fetch".`);
+  }
 }
 
 async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Promise<void> {
+  const { out, spark } = flags;
+  const format = chosenFormat(flags, FORMATS);
+  const { encodeCsv, encodeJson } = await import('../../pipelines/explore/results/encode.js');
+  const { formatResult } = await import('../output/results.js');
+  const table = (result: ResultStream) => colouredUnlessFile(formatResult(result), out);
+  const write: Write = (result) =>
+    deliver({ table, csv: encodeCsv, json: encodeJson }[format](result), { out, signal });
   const options = { ...flags, tables: Object.fromEntries(flags.table ?? []), signal };
-  const write = (result: ResultStream) => writeResult(result, flags);
-  if (flags.spark === undefined) {
-    const { openHome } = await import('../../data/store/home.js');
-    const { streamSql } = await import('../../pipelines/explore/sql.js');
-    // Two views may meet the same run.
-    const warned = new Set<string>();
-    const onDamaged = ({ problem }: BarcastError) => {
-      if (!warned.has(problem)) printWarning(`${problem} It is left out.`);
-      warned.add(problem);
-    };
-    return streamSql(
-      await openHome(flags.home),
-      query,
-      { ...options, symbols: flags.symbol, onDamaged },
-      write,
-    );
-  }
+  if (spark === undefined) return runLocally(query, flags, options, write);
   if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal) {
     throw new BarcastError('usage', 'With --spark, only --table and --timezone shape what a query reads.', {
       cure: 'Choose symbols and times in its WHERE clause.',
     });
   }
   const { streamSparkSql } = await import('../../pipelines/explore/spark-sql.js');
-  return streamSparkSql(query, { ...options, spark: flags.spark }, write);
+  return streamSparkSql(query, { ...options, spark }, write);
 }
 
 export function addSql(program: Command): void {

@@ -1,15 +1,20 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { untilInterrupted } from '../interrupt.js';
 import { decimal, examples, jsonOption } from '../options/common.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
-import { print, printJson, printNote } from '../output/print.js';
+import { print, printJson, printNext, printNote } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
 
 export function addTrain(program: Command): void {
   addTrainingOptions(program.command('train'))
-    .description('train models, score them on the newest bars and save the run')
-    .argument('<symbol>')
+    .summary('train models, score them on the newest bars and save the run')
+    .description(
+      'Train models on the older bars, score them on the newest beside the last price, and save them as a run ' +
+        'with a report.',
+    )
+    .argument('<symbol>', 'whose bars to train on, such as BTCUSDT')
     .option('--test <share>', 'newest share of the bars to score on (default: 0.2)', decimal)
     .option('--refit', 'after scoring, fit the models again on all the bars')
     .option('--promote', "serve this run (a symbol's first is promoted anyway)")
@@ -28,15 +33,18 @@ export function addTrain(program: Command): void {
       const { runFolder } = await import('../../pipelines/runs/run-folder.js');
       const { detailRun } = await import('../../pipelines/runs/summary.js');
       const home = await openHome(flags.home);
-      const run = await withProgress((onProgress) =>
-        train(home, symbol, { ...trainingOptions(flags), onProgress }),
+      const run = await untilInterrupted((signal) =>
+        withProgress((onProgress) => train(home, symbol, { ...trainingOptions(flags), onProgress, signal })),
       );
-      if (flags.json) return printJson(detailRun(run));
-
       const id = run.manifest.run;
+      const report = join(runFolder(home, id), 'report.html');
+      if (flags.json) return printJson({ ...detailRun(run), report });
+
       print(formatRunScores(run));
       printNote(`\nSaved ${run.promoted ? 'and promoted ' : ''}run ${id}`);
-      printNote(`Report: ${join(runFolder(home, id), 'report.html')}`);
-      printNote(`Next: ${run.promoted ? 'barcast serve' : `barcast promote ${id}`}`);
+      printNote(`Report: ${report}`);
+      if (run.promoted) printNext(['serve']);
+      else if (run.manifest.settings.recipe === 'forecast') printNext(['promote', id]);
+      else printNext(['report', id, '--open']);
     });
 }

@@ -6,6 +6,7 @@ import { assignments } from './explore.js';
 
 interface AnalysisHelp {
   summary: string;
+  description: string;
   /** The names of its tables, the main one first. */
   parts: string;
   options: Option[];
@@ -21,12 +22,14 @@ const interval = () =>
 export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   summary: {
     summary: 'bars, volume and price by year and month',
+    description: 'Count the bars, and give the least, greatest and mean volume and price, by month and year.',
     parts: 'months, years, symbols',
     options: [],
     example: 'BTCUSDT ETHUSDT',
   },
   quality: {
     summary: 'gaps and suspect bars by year',
+    description: 'Count the gaps, and the bars that look wrong: spikes, zero volume and frozen prices.',
     parts: 'years, rules, gaps, days, suspects',
     options: [
       number('--spike <share>', 'a move this far from the previous close is a spike (default: 0.05)'),
@@ -37,6 +40,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   },
   activity: {
     summary: 'symbols ranked by their active days, and mean turnover',
+    description: 'Rank the symbols by their days with enough bars and trades, and list the busiest days.',
     parts: 'symbols, busiest, days',
     options: [
       number('--min-bars <n>', 'bars that make a day active (default: 1)'),
@@ -47,6 +51,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   },
   extremes: {
     summary: 'highest and lowest price, and the top bars',
+    description: 'Find the highest and lowest price, and the bars with the largest move or volume.',
     parts: 'symbols, top, days',
     options: [
       new Option('--by <measure>', 'what ranks the bars (default: move)').choices([
@@ -60,18 +65,29 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   },
   climb: {
     summary: 'upward moves summed by day',
+    description: 'Sum the rises from one close to the next by day, ignoring the falls.',
     parts: 'days, symbols, total',
     options: [],
     example: 'BTCUSDT --timezone +05:30',
   },
   profile: {
     summary: 'volume, trade size, maker share and volatility by hour, weekday or month',
+    description:
+      'Average volume, trade size, maker share and volatility by hour, weekday or month, and find their peaks.',
     parts: 'periods, peaks',
-    options: [new Option('--by <period>', 'default: hour').choices(['hour', 'weekday', 'month'])],
+    options: [
+      new Option('--by <period>', 'the periods to compare (default: hour)').choices([
+        'hour',
+        'weekday',
+        'month',
+      ]),
+    ],
     example: 'BTCUSDT --timezone America/New_York --html profile.html',
   },
   regimes: {
     summary: 'market states by k-means, and which follows which',
+    description:
+      'Group periods into market states by return, volatility and volume, and count which state follows which.',
     parts: 'states, pairs, periods',
     options: [
       number('--states <n>', 'states to find (default: 4)'),
@@ -84,6 +100,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   },
   correlate: {
     summary: 'correlation with another symbol or an outside series, at several lags',
+    description: 'Correlate returns, volume and volatility with another symbol or with a series from a file.',
     parts: 'lags, strongest',
     options: [
       new Option('--with <symbol>', 'the other symbol (default: every pair)'),
@@ -100,6 +117,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   },
   turnover: {
     summary: 'daily traded value of several symbols in one currency',
+    description: 'Sum the traded value of each day in one currency. A missing exchange rate is an error.',
     parts: 'days, mean, symbols, rates',
     options: [
       new Option('--currency <code>', 'currency of the result (default: the one that all symbols share)'),

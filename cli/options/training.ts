@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { HYPERPARAMETERS } from '../../models/hyperparameters.js';
+import { HYPERPARAMETERS, LEARNER_NAMES } from '../../models/hyperparameters.js';
 import {
   DEFAULT_SETTINGS,
   RECIPE_NAMES,
@@ -23,7 +23,8 @@ type Hyperparameters = Record<string, Record<string, number>>;
 export interface TrainingFlags
   extends ReportFlags,
     RangeFlags,
-    Partial<Omit<TrainSettings, 'hyperparameters'>> {
+    Partial<Omit<TrainSettings, 'hyperparameters' | 'tune'>> {
+  tune?: number | true;
   hyperparameter?: Hyperparameters;
   threads?: number;
 }
@@ -35,6 +36,11 @@ function addHyperparameters(text: string, earlier: Hyperparameters = {}): Hyperp
     if (!model) throw new InvalidArgumentError('Write it as MODEL.NAME=VALUE, such as boosted.depth=4.');
     return Object.fromEntries([...Object.entries(all), [model, { ...all[model], [name]: decimal(value) }]]);
   }, earlier);
+}
+
+function minutes(text: string): number {
+  if (/^\s*\d+\s*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give whole minutes with no unit, such as 60 for an hour.');
 }
 
 function hyperparameterHelp(): string {
@@ -50,18 +56,18 @@ function hyperparameterHelp(): string {
 export function addTrainingOptions(command: Command): Command {
   const { horizons, models, target, seed, lookback, outage } = DEFAULT_SETTINGS.forecast;
   return command
-    .option('--horizons <minutes>', `how far ahead to forecast (default: ${horizons})`, listOf(decimal))
-    .option('--models <names>', `any of linear, forest, boosted, mlp (default: ${models})`, listOf(String))
+    .option('--horizons <minutes>', `how far ahead to forecast (default: ${horizons})`, listOf(minutes))
+    .option('--models <names>', `any of ${LEARNER_NAMES.join(', ')} (default: ${models})`, listOf(String))
     .addOption(new Option('--target <price>', `the price to forecast (default: ${target})`).choices(TARGETS))
     .addOption(new Option('--recipe <name>', 'what the models see (default: forecast)').choices(RECIPE_NAMES))
     .addOption(fromOption())
     .addOption(toOption())
     .option('--seed <n>', `the same seed gives the same models (default: ${seed})`, decimal)
-    .option('--lookback <minutes>', `history that a forecast reads (default: ${lookback})`, decimal)
+    .option('--lookback <minutes>', `history that a forecast reads (default: ${lookback})`, minutes)
     .option(
       '--outage <minutes>',
       `a longer gap is an outage, not a quiet market (default: ${outage})`,
-      decimal,
+      minutes,
     )
     .option(
       '--hyperparameter <model.name=value>',
@@ -69,9 +75,10 @@ export function addTrainingOptions(command: Command): Command {
       addHyperparameters,
     )
     .addOption(
-      new Option('--tune [n]', 'also try n random settings for each model')
-        .preset(String(DEFAULT_TUNE))
-        .argParser(decimal),
+      new Option(
+        '--tune [n]',
+        `also try n random settings for each model (${DEFAULT_TUNE} if not given)`,
+      ).argParser(decimal),
     )
     .option('--no-shrink', 'do not scale forecasts towards the last price')
     .addOption(threadsOption())
@@ -79,6 +86,6 @@ export function addTrainingOptions(command: Command): Command {
 }
 
 /** The flags as the library's options. */
-export function trainingOptions<Flags extends TrainingFlags>({ hyperparameter, ...flags }: Flags) {
-  return { ...flags, hyperparameters: hyperparameter };
+export function trainingOptions<Flags extends TrainingFlags>({ hyperparameter, tune, ...flags }: Flags) {
+  return { ...flags, hyperparameters: hyperparameter, tune: tune === true ? DEFAULT_TUNE : tune };
 }

@@ -1,49 +1,101 @@
-import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, extname } from 'node:path';
+// Where a command's result goes, and in which format: what `--format`, `--json` and `--out` mean everywhere.
+import { extname } from 'node:path';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { type Command, Option } from 'commander';
+import { refuseUsage } from '../../base/checks.js';
+import { listed } from '../../base/wording.js';
+import { untilInterrupted } from '../interrupt.js';
 import { jsonOption, type ReportFlags } from '../options/common.js';
-import { print, printNote } from './print.js';
+import { printNote } from './print.js';
 
-const FORMATS = ['table', 'json', 'markdown', 'html'] as const;
-type Format = (typeof FORMATS)[number];
+export type Chunks<Chunk = string> = Iterable<Chunk> | AsyncIterable<Chunk>;
 
-const FORMAT_OF_EXTENSION: Record<string, Format> = {
-  '.json': 'json',
-  '.md': 'markdown',
-  '.html': 'html',
-  '.htm': 'html',
-};
-
-export interface DocumentFlags extends ReportFlags {
+export interface OutputFlags<Format extends string> extends ReportFlags {
   format?: Format;
   out?: string;
 }
 
-export function addDocumentOptions(command: Command): Command {
+/** Extensions that promise a format, whether or not any command can write it. */
+const KNOWN_EXTENSION =
+  /^(?:csv|tsv|jsonl?|ndjson|parquet|arrow|html?|md|pdf|png|svg|xlsx?|ods|xml|gz|zip|zst)$/;
+const FORMAT_OF_EXTENSION: Record<string, string> = { md: 'markdown', htm: 'html' };
+
+/** The first of `formats` is the default. */
+export function addOutputOptions(command: Command, formats: readonly string[]): Command {
+  const help = `what to write (default: by the extension of --out, else ${formats[0]})`;
   return command
-    .addOption(
-      new Option('--format <format>', 'what to write (default: by the name of --out, or table)').choices(
-        FORMATS,
-      ),
-    )
-    .option('--out <file>', 'write to a file rather than stdout')
-    .addOption(jsonOption().conflicts('format'));
+    .addOption(new Option('--format <format>', help).choices(formats))
+    .addOption(jsonOption().conflicts('format'))
+    .option('--out <file>', 'write to a file rather than stdout');
 }
 
-/** Renders the format that the flags ask for, to stdout or a file, and says which it was. */
-export async function writeDocument(
-  { json, format: asked, out = '-' }: DocumentFlags,
-  renderers: Record<Format, () => string | Promise<string>>,
-): Promise<Format> {
-  const format = json ? 'json' : (asked ?? FORMAT_OF_EXTENSION[extname(out).toLowerCase()] ?? 'table');
-  const text = (await renderers[format]()).trimEnd();
-  if (out === '-') {
-    print(text);
-  } else {
-    await mkdir(dirname(out), { recursive: true });
-    await writeFile(out, `${stripVTControlCharacters(text)}\n`);
-    printNote(`Wrote ${out}`);
+export function chosenFormat<Format extends string>(
+  { json, format, out = '-' }: OutputFlags<Format>,
+  formats: readonly Format[],
+): Format {
+  if (out.trim() === '')
+    refuseUsage('out', 'The name of the output file is empty.', 'Give one, or - for stdout.');
+  if (format) return format;
+  const extension = json ? 'json' : extname(out).slice(1).toLowerCase();
+  if (!KNOWN_EXTENSION.test(extension)) return formats[0];
+  return (
+    formats.find((known) => known === (FORMAT_OF_EXTENSION[extension] ?? extension)) ??
+    refuseUsage(
+      'out',
+      `This command cannot write a .${extension} file.`,
+      `It writes ${listed(formats)}: change the extension, or give --format.`,
+    )
+  );
+}
+
+export const isFile = (out?: string): out is string => out !== undefined && out !== '-';
+
+interface Destination {
+  out?: string;
+  /** What the file holds, such as "1,440 bars". */
+  what?: string;
+  signal?: AbortSignal;
+}
+
+async function* untilAborted<Chunk>(chunks: Chunks<Chunk>, signal?: AbortSignal): AsyncGenerator<Chunk> {
+  for await (const chunk of chunks) {
+    // Writes to stdout can be synchronous, and Ctrl-C only arrives through the event loop.
+    await yieldToEvents();
+    signal?.throwIfAborted();
+    yield chunk;
   }
-  return format;
+}
+
+/** Writes to a file that appears once it is whole, or to stdout at the reader's pace until the reader leaves. */
+export async function deliver(
+  chunks: Chunks<string | Uint8Array>,
+  { out, what, signal }: Destination,
+): Promise<void> {
+  if (isFile(out)) {
+    await (await import('../../data/export.js')).writeExport(out, untilAborted(chunks, signal));
+    return printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);
+  }
+  for await (const chunk of untilAborted(chunks, signal)) {
+    const failure = await new Promise((written) => process.stdout.write(chunk, written));
+    if (failure) return;
+  }
+}
+
+/** Colours are for a terminal, not for a file. */
+export async function* colouredUnlessFile(chunks: Chunks, out?: string): AsyncGenerator<string> {
+  for await (const chunk of chunks) yield isFile(out) ? stripVTControlCharacters(chunk) : chunk;
+}
+
+export const DOCUMENT_FORMATS = ['table', 'json', 'markdown', 'html'] as const;
+export type DocumentFormat = (typeof DOCUMENT_FORMATS)[number];
+
+/** Renders a run or a comparison as the flags ask. */
+export async function writeDocument(
+  flags: OutputFlags<DocumentFormat>,
+  renderers: Record<DocumentFormat, () => string | Promise<string>>,
+): Promise<void> {
+  const { out } = flags;
+  const text = `${(await renderers[chosenFormat(flags, DOCUMENT_FORMATS)]()).trimEnd()}\n`;
+  await untilInterrupted((signal) => deliver(colouredUnlessFile([text], out), { out, signal }));
 }

@@ -1,5 +1,4 @@
 // Results of queries and analyses as text for a terminal.
-import { stripVTControlCharacters } from 'node:util';
 import { formatCount } from '../../base/wording.js';
 import type { Findings } from '../../pipelines/explore/analyze.js';
 import { formatCell, readableColumns } from '../../pipelines/explore/results/display.js';
@@ -11,12 +10,6 @@ import { formatTable } from './table.js';
 const PAGE_ROWS = 2000;
 /** Of a table that stands among others. */
 const MOST_ROWS_SHOWN = 48;
-
-export async function* withoutColors(
-  chunks: Iterable<string> | AsyncIterable<string>,
-): AsyncGenerator<string> {
-  for await (const chunk of chunks) yield stripVTControlCharacters(chunk);
-}
 
 export async function* formatResult({ columns, batches }: ResultStream): AsyncGenerator<string> {
   const laidOut = columns.map(({ name, numeric }, index) => ({

@@ -1,12 +1,13 @@
-import { counted, formatCount } from '../../base/wording.js';
+import { counted } from '../../base/wording.js';
 import { formatMinute } from '../../data/time.js';
+import { formatHorizon, formatScore } from '../../pipelines/reports/numbers.js';
 import {
-  formatHorizon,
-  formatPercent,
-  formatPrice,
-  formatPValue,
-  formatScore,
-} from '../../pipelines/reports/numbers.js';
+  CHAMPION_NOTE,
+  HORIZON_COLUMN,
+  MODEL_COLUMN,
+  SAME_MINUTE_COLUMNS,
+  SCORES,
+} from '../../pipelines/reports/scores.js';
 import type { HorizonSummary, Period, Result, Run, RunResult } from '../../pipelines/runs/run.js';
 import { colors } from './print.js';
 import { type Column, formatTable } from './table.js';
@@ -15,32 +16,18 @@ export function numericColumn<Row>(heading: string, cell: (row: Row) => string):
   return { heading, cell, numeric: true };
 }
 
-const MODEL_COLUMN: Column<Result> = {
-  heading: 'model',
-  cell: ({ model, champion }) => (champion ? `${model} *` : model),
-};
-
+/** The report's columns, some with shorter headings so that a row fits a terminal. */
 export const SCORE_COLUMNS: Column<Result>[] = [
-  numericColumn('horizon', ({ horizon }) => formatHorizon(horizon)),
+  HORIZON_COLUMN,
   MODEL_COLUMN,
-  numericColumn('RMSE', ({ rmse }) => formatPrice(rmse)),
-  numericColumn('MAE', ({ mae }) => formatPrice(mae)),
-  numericColumn('R²', ({ r2 }) => formatScore(r2)),
-  numericColumn('÷ baseline', ({ rmseVsBaseline }) => formatScore(rmseVsBaseline)),
-  numericColumn('p', ({ pValue }) => formatPValue(pValue)),
-  numericColumn('direction', ({ directionAccuracy }) => formatPercent(directionAccuracy)),
-  numericColumn('in 80%', ({ coverage80 }) => formatPercent(coverage80)),
-  numericColumn('in 95%', ({ coverage95 }) => formatPercent(coverage95)),
-];
-
-const SAME_MINUTE_COLUMNS: Column<RunResult>[] = [
-  MODEL_COLUMN,
-  numericColumn('shuffled RMSE', ({ shuffled }) => formatPrice(shuffled?.rmse ?? null)),
-  numericColumn('shuffled R²', ({ shuffled }) => formatScore(shuffled?.r2 ?? null)),
-  numericColumn('forward RMSE', ({ rmse }) => formatPrice(rmse)),
-  numericColumn('forward MAE', ({ mae }) => formatPrice(mae)),
-  numericColumn('forward R²', ({ r2 }) => formatScore(r2)),
-  numericColumn('÷ baseline', ({ rmseVsBaseline }) => formatScore(rmseVsBaseline, 2)),
+  SCORES.rmse,
+  SCORES.mae,
+  { ...SCORES.r2, heading: 'R²' },
+  { ...SCORES.rmseVsBaseline, heading: '÷ baseline' },
+  SCORES.pValue,
+  SCORES.directionAccuracy,
+  { ...SCORES.coverage80, heading: 'In 80%' },
+  { ...SCORES.coverage95, heading: 'In 95%' },
 ];
 
 export function formatPeriod({ from, to }: Pick<Period, 'from' | 'to'>): string {
@@ -71,13 +58,13 @@ export function formatRunScores({ manifest, metrics }: Run): string {
   const columns = settings.recipe === 'same-minute' ? SAME_MINUTE_COLUMNS : SCORE_COLUMNS;
   return [
     `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, 'bar')}`,
-    `Trained on ${formatCount(train.rows)} (${formatPeriod(train)} UTC)`,
-    `Tested on ${formatCount(test.rows)} (${formatPeriod(test)} UTC)`,
+    `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train)} UTC)`,
+    `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test)} UTC)`,
     '',
     formatTable<RunResult>(columns, metrics.results, (line, { champion }) =>
       champion ? colors.bold(line) : line,
     ),
-    colors.dim('* champion, chosen before the test period was seen'),
+    colors.dim(CHAMPION_NOTE),
     '',
     ...volatilityLine(metrics.horizons),
     ...metrics.notes.map(wrapped),

@@ -1,5 +1,6 @@
 import { checkChoice, checkWhole } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
+import type { TaskOptions } from '../../base/progress.js';
 import { parseTimeZone } from '../../data/dates/zone.js';
 import type { Home } from '../../data/store/home.js';
 import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../data/time.js';
@@ -35,14 +36,13 @@ const ANALYSES: { [Name in AnalysisName]: Analysis<OptionsByAnalysis[Name]> } = 
   turnover,
 };
 
-interface SharedOptions extends TimeRangeInput {
+interface SharedOptions extends TimeRangeInput, TaskOptions {
   /** All that have bars in the range by default. */
   symbols?: string[];
   /** An IANA name or an offset, whose days and hours are used. UTC by default. */
   timezone?: string;
   /** The one table to give. Some long ones are given in no other way. */
   part?: string;
-  signal?: AbortSignal;
 }
 
 export type AnalyzeOptions<Name extends AnalysisName = AnalysisName> = SharedOptions &
@@ -113,7 +113,7 @@ export async function runAnalysis<Name extends AnalysisName>(
   { forPage = false } = {},
 ): Promise<Findings> {
   checkChoice('analysis', analysis, Object.keys(ANALYSES));
-  const { signal, timezone = 'UTC', symbols = [] } = options;
+  const { signal, onProgress, timezone = 'UTC', symbols = [] } = options;
   const part = forPage ? undefined : options.part;
   const { top = 1, with: other }: SharedOptions & { top?: number; with?: string } = options;
   checkWhole('top', top, 1, 1_000_000);
@@ -123,7 +123,9 @@ export async function runAnalysis<Name extends AnalysisName>(
   return withDatabase({ zone, signal }, async (database) => {
     const warnings: string[] = [];
     const warn = (sentence: string) => void warnings.push(sentence);
+    onProgress?.({ stage: 'Reading bars' });
     const held = await prepare(database, scope, warn);
+    onProgress?.({ stage: 'Analysing' });
     const queries = await ANALYSES[analysis](
       { database, scope: { ...scope, symbols: held.symbols }, warn },
       options,

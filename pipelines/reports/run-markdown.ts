@@ -1,7 +1,7 @@
 import type { Run, RunResult } from '../runs/run.js';
 import { escapeMarkdown, markdownTable } from './markdown.js';
 import { runOpening } from './run/opening.js';
-import { BRIEF_SCORES, CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN, SCORES, SPLIT_SCORES } from './scores.js';
+import { BRIEF_SCORES, CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN, SAME_MINUTE_COLUMNS } from './scores.js';
 
 /** A run's verdicts and main scores, to paste where a page cannot go. */
 export function renderRunMarkdown(run: Run): string {
@@ -9,7 +9,7 @@ export function renderRunMarkdown(run: Run): string {
   const { kicker, headline, standfirst } = runOpening(run);
   const columns =
     manifest.settings.recipe === 'same-minute'
-      ? [MODEL_COLUMN, ...SPLIT_SCORES, SCORES.rmseVsBaseline]
+      ? SAME_MINUTE_COLUMNS
       : [HORIZON_COLUMN, MODEL_COLUMN, ...BRIEF_SCORES];
   return [
     `# ${escapeMarkdown(headline)}`,

@@ -78,6 +78,12 @@ export const MODEL_COLUMN: TextColumn<Result> = {
   cell: ({ model, champion }) => (champion ? `${model} ★` : model),
 };
 
+export const SAME_MINUTE_COLUMNS: TextColumn<RunResult>[] = [
+  MODEL_COLUMN,
+  ...SPLIT_SCORES,
+  SCORES.rmseVsBaseline,
+];
+
 export const CHAMPION_NOTE = '★ is the champion, chosen before the test period was seen.';
 
 /** The scores that fit one row of a terminal or a Markdown table. */

@@ -1,4 +1,5 @@
 import { BarcastError, errorMessage } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/suggest.js';
 import { quoted } from '../../../base/wording.js';
 
 /** DuckDB's errors are plain ones whose text starts with their kind. */
@@ -24,7 +25,9 @@ export function explainQueryError(cause: unknown): BarcastError | undefined {
   }
   const [, table] = /Table with name (.*) does not exist/.exec(errorMessage(cause)) ?? [];
   if (table) {
-    const cure = 'The views are bars, forecasts and runs. Add a file with --table NAME=PATH.';
+    const near = didYouMean(table, ['bars', 'forecasts', 'runs']);
+    const cure =
+      `${near} The views are bars, forecasts and runs. Add a file with --table NAME=PATH.`.trimStart();
     return new BarcastError('usage', `There is no table ${quoted(table)}.`, { cure, cause });
   }
   const problem = `The query failed: ${reasonOf(cause)}`;

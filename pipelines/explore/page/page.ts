@@ -2,6 +2,7 @@ import { counted, formatCount, listed } from '../../../base/wording.js';
 import { disclosure, figure, notes, table } from '../../reports/page/blocks.js';
 import { type Content, html } from '../../reports/page/html.js';
 import { renderPage } from '../../reports/page/shell.js';
+import { symbolLabel } from '../../reports/run/opening.js';
 import type { Findings, FoundTable } from '../analyze.js';
 import { formatText, readableColumns } from '../results/display.js';
 import { type Cell, toRow } from '../results/result.js';
@@ -47,7 +48,10 @@ export function renderFindings({
       return [name, rows.map((cells) => toRow(names, cells))];
     }),
   );
-  const subject = symbols.length > MOST_SYMBOLS_NAMED ? counted(symbols.length, 'symbol') : listed(symbols);
+  const subject =
+    symbols.length > MOST_SYMBOLS_NAMED
+      ? counted(symbols.length, 'symbol')
+      : listed(symbols.map(symbolLabel));
   return renderPage({
     kind: `Analysis: ${analysis}`,
     subject,

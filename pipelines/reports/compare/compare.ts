@@ -1,6 +1,7 @@
 import { BarcastError } from '../../../base/errors.js';
 import { counted, listed } from '../../../base/wording.js';
 import { indexAtOrAfter } from '../../../data/bar.js';
+import { isSimulated } from '../../../data/simulate/symbol.js';
 import type { Home } from '../../../data/store/home.js';
 import { formatMinute } from '../../../data/time.js';
 import { periodOf } from '../../evaluation/describe-data.js';
@@ -25,7 +26,7 @@ export interface Comparison {
   runs: ListedRun[];
   /** null where the test periods are the same, or do not all overlap. */
   common: CommonScores | null;
-  /** Why the scores are not like for like, as sentences. */
+  /** Why the scores may mislead, as sentences. */
   warnings: string[];
 }
 
@@ -70,7 +71,10 @@ function periodWarning(common: CommonScores | null): string {
 
 function settingWarnings(runs: ListedRun[]): string[] {
   const symbols = distinct(runs, ({ symbol }) => symbol);
+  const simulated = symbols.filter(isSimulated);
   return [
+    simulated.length > 0 &&
+      `The bars of ${listed(simulated)} are simulated, so their scores say nothing about real markets.`,
     symbols.length > 1 &&
       `The symbols differ (${listed(symbols)}), so RMSE is in different units. Compare RMSE ÷ baseline.`,
     distinct(runs, ({ settings }) => settings.target).length > 1 &&

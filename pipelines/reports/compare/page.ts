@@ -7,6 +7,7 @@ import { type Column, disclosure, figure, modelName, notes, section, table } fro
 import { html, type Markup } from '../page/html.js';
 import { renderPage } from '../page/shell.js';
 import { standingColumns } from '../run/leaderboard.js';
+import { symbolLabel } from '../run/opening.js';
 import { CHAMPION_NOTE, SCORES } from '../scores.js';
 import type { Comparison } from './compare.js';
 import {
@@ -73,13 +74,13 @@ export function renderComparisonPage(comparison: Comparison): string {
   return renderPage({
     kind: 'Comparison',
     subject: `${counted(runs.length, 'run')} compared`,
-    kicker: listed([...new Set(runs.map(({ manifest }) => manifest.symbol))]),
+    kicker: listed([...new Set(runs.map(({ manifest }) => symbolLabel(manifest.symbol)))]),
     headline: comparisonHeadline(comparison),
     standfirst:
       'Each run is measured against its own baseline: the price stays where it is. Picking the best of many runs by these scores flatters it, so confirm the pick on newer bars.',
     body: [
       table('Runs', RUN_KEY, runs, { stacked: true }),
-      notes('These runs are not like for like', comparison.warnings),
+      notes('Before you compare these', comparison.warnings),
       scoreSheets(comparison).map(sheetSection),
       section('Run by run', 'What each run found, and the command that reproduces it.', runs.map(runFigure)),
     ],

@@ -1,4 +1,5 @@
 import { counted, formatCount, listed } from '../../../base/wording.js';
+import { isSimulated } from '../../../data/simulate/symbol.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { Period, Run, RunManifest, RunResult } from '../../runs/run.js';
 import { formatDay } from '../charts/axes.js';
@@ -13,6 +14,10 @@ const MOST_HORIZONS_NAMED = 3;
 function formatDays({ from, to }: Pick<Period, 'from' | 'to'>): string {
   const [first, last] = [Date.parse(from), Date.parse(to) - 1].map(formatDay);
   return first === last ? last : `${first.replace(last.slice(-5), '')} to ${last}`;
+}
+
+export function symbolLabel(symbol: string): string {
+  return isSimulated(symbol) ? `${symbol} (simulated)` : symbol;
 }
 
 function targetName({ settings }: RunManifest): string {
@@ -47,7 +52,7 @@ function bestShuffled(results: RunResult[]): RunResult {
 /** What a run's report opens with, in any format. */
 export function runOpening({ manifest, metrics }: Run): Opening {
   const { symbol, settings, train, test } = manifest;
-  const kicker = `${symbol} · ${targetName(manifest)} · Tested ${formatDays(test)}`;
+  const kicker = `${symbolLabel(symbol)} · ${targetName(manifest)} · Tested ${formatDays(test)}`;
   const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
   const trial = `The ${learners} learned from ${counted(train.rows, 'minute')} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
   if (settings.recipe === 'forecast') {

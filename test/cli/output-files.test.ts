@@ -1,0 +1,93 @@
+// What every command with --out has in common, and Ctrl-C during long work.
+import { once } from 'node:events';
+import { mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { runIds } from '../../pipelines/runs/registry.js';
+import { train } from '../../pipelines/training/train.js';
+import { barcast, spawnBarcast } from '../support/cli.js';
+import { scratchFolder } from '../support/scratch.js';
+import { homeWith, walkBars } from '../support/walk.js';
+
+const home = await homeWith(walkBars());
+await train(home, 'SIM', { horizons: [1], models: ['linear'] });
+const env = { BARCAST_HOME: home.path };
+
+test.each([
+  ['export SIM --out bars.xlsx', /cannot write a \.xlsx.*csv, json and parquet/s],
+  ['sql FROM/**/bars --out bars.parquet', /cannot write a \.parquet/],
+  ['report SIM --out report.pdf', /cannot write a \.pdf/],
+  ['predict SIM --out forecasts.csv.gz', /cannot write a \.gz/],
+  ['analyze summary --html SIM', /ends in \.html/],
+  ['export SIM --json --format csv', /--json/],
+])('"%s" is refused rather than written in another format', async (line, message) => {
+  const cwd = scratchFolder();
+  expect(await barcast(line.split(' '), { env, cwd })).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringMatching(message),
+  });
+  expect(readdirSync(cwd)).toEqual([]);
+});
+
+test('a file holds what stdout would, in a new folder with a space in its name', async () => {
+  const out = join(scratchFolder(), 'my forecasts', 'all.json');
+  const args = ['predict', 'SIM', '--from', '2024-01-01T05:00'];
+  const [{ stdout }] = await Promise.all([
+    barcast([...args, '--json'], { env }),
+    barcast([...args, '--out', out], { env }),
+  ]);
+  expect(JSON.parse(stdout).forecasts).toHaveLength(1200 * 2);
+  expect(readFileSync(out, 'utf8')).toBe(stdout);
+});
+
+test('a query that fails part-way leaves the old file and no draft', async () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'out.csv'), 'old');
+  const query = "SELECT CASE WHEN range < 300000 THEN range ELSE error('late') END FROM range(400000)";
+  expect(await barcast(['sql', query, '--out', 'out.csv'], { env, cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('late'),
+  });
+  expect(readdirSync(cwd)).toEqual(['out.csv']);
+  expect(readFileSync(join(cwd, 'out.csv'), 'utf8')).toBe('old');
+});
+
+test.skipIf(process.platform === 'win32')(
+  'Ctrl-C while a file is written exits 130 and leaves nothing',
+  async () => {
+    const cwd = scratchFolder();
+    const temporary = join(scratchFolder(), 'temporary');
+    mkdirSync(temporary);
+    const watcher = watch(cwd);
+    const endless = ['sql', 'FROM range(1000000000000)', '--out', 'out.csv'];
+    const child = spawnBarcast(endless, { env: { ...env, TMPDIR: temporary }, cwd });
+    await once(watcher, 'change');
+    watcher.close();
+    child.kill('SIGINT');
+    expect(await once(child, 'close')).toEqual([130, null]);
+    expect([...readdirSync(cwd), ...readdirSync(temporary)]).toEqual([]);
+  },
+);
+
+test.skipIf(process.platform === 'win32').concurrent.each(['train', 'backtest'])(
+  'Ctrl-C during %s exits 130 and saves nothing',
+  async (command) => {
+    const endless = [
+      command,
+      'SIM',
+      '--models',
+      'forest',
+      '--tune',
+      200,
+      '--hyperparameter',
+      'forest.trees=5000',
+    ];
+    const child = spawnBarcast(endless, { env });
+    // The first line of progress.
+    await once(child.stderr, 'data');
+    child.kill('SIGINT');
+    expect(await once(child, 'close')).toEqual([130, null]);
+    expect(await runIds(home)).toHaveLength(1);
+  },
+);
