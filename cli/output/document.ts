@@ -1,13 +1,12 @@
 // Where a command's result goes, and in which format: what `--format`, `--json` and `--out` mean everywhere.
 import { extname } from 'node:path';
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { type Command, Option } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
 import { listed } from '../../base/wording.js';
 import { untilInterrupted } from '../interrupt.js';
 import { jsonOption, type ReportFlags } from '../options/common.js';
-import { printNote } from './print.js';
+import { printChunks, printNote } from './print.js';
 
 export type Chunks<Chunk = string> = Iterable<Chunk> | AsyncIterable<Chunk>;
 
@@ -60,26 +59,28 @@ interface Destination {
 
 async function* untilAborted<Chunk>(chunks: Chunks<Chunk>, signal?: AbortSignal): AsyncGenerator<Chunk> {
   for await (const chunk of chunks) {
-    // Writes to stdout can be synchronous, and Ctrl-C only arrives through the event loop.
-    await yieldToEvents();
     signal?.throwIfAborted();
     yield chunk;
   }
 }
 
-/** Writes to a file that appears once it is whole, or to stdout at the reader's pace until the reader leaves. */
+/** Binary content is one chunk, and is never for a terminal, so it needs no pacing or escaping. */
+async function* passBytes(chunks: Chunks<string | Uint8Array>): AsyncGenerator<string> {
+  for await (const chunk of chunks) {
+    if (typeof chunk === 'string') yield chunk;
+    else process.stdout.write(chunk);
+  }
+}
+
+/** Writes to stdout, or to a file that appears once it is whole. */
 export async function deliver(
   chunks: Chunks<string | Uint8Array>,
   { out, what, signal }: Destination,
 ): Promise<void> {
-  if (isFile(out)) {
-    await (await import('../../data/export.js')).writeExport(out, untilAborted(chunks, signal));
-    return printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);
-  }
-  for await (const chunk of untilAborted(chunks, signal)) {
-    const failure = await new Promise((written) => process.stdout.write(chunk, written));
-    if (failure) return;
-  }
+  const content = untilAborted(chunks, signal);
+  if (!isFile(out)) return printChunks(passBytes(content));
+  await (await import('../../data/export.js')).writeExport(out, content);
+  printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);
 }
 
 /** Colours are for a terminal, not for a file. */

@@ -9,7 +9,7 @@ import {
   SCORES,
 } from '../../pipelines/reports/scores.js';
 import type { HorizonSummary, Period, Result, Run, RunResult } from '../../pipelines/runs/run.js';
-import { colors } from './print.js';
+import { colors, resultWidth } from './print.js';
 import { type Column, formatTable } from './table.js';
 
 export function numericColumn<Row>(heading: string, cell: (row: Row) => string): Column<Row> {
@@ -47,8 +47,8 @@ function volatilityLine(horizons: HorizonSummary[]): string[] {
 
 /** Breaks prose at spaces to fit the terminal; piped text is left whole. */
 export function wrapped(text: string): string {
-  if (!process.stdout.isTTY) return text;
-  const width = Math.max(40, Math.min(process.stdout.columns, 110));
+  if (resultWidth() === Infinity) return text;
+  const width = Math.min(resultWidth(), 110);
   return text.replace(new RegExp(`(?=.{${width + 1}})(.{1,${width}}) `, 'g'), '$1\n');
 }
 

@@ -26,7 +26,9 @@ function distanceFromVwap(window: Window, span: number): number {
 
 /** Taker buying less taker selling, as a share of volume: -1 to 1. */
 function takerFlow(window: Window, span: number): number {
-  return 2 * ratioOr(0.5, window.mean(TAKER_BUY_VOLUME, span), window.mean(VOLUME, span)) - 1;
+  const share = ratioOr(0.5, window.mean(TAKER_BUY_VOLUME, span), window.mean(VOLUME, span));
+  // A source may claim more buying than there was volume.
+  return 2 * Math.min(1, share) - 1;
 }
 
 /** The shape of the bar `back` minutes ago. */

@@ -97,5 +97,5 @@ export function volatilityFrom(
   output: number,
   { least, most, multiplier }: Omit<FittedVolatility, 'model'>,
 ): number {
-  return multiplier * Math.exp(Math.max(least, Math.min(most, output)));
+  return multiplier * Math.exp(output < most ? Math.max(least, output) : most);
 }

@@ -1,11 +1,9 @@
 import { BarcastError } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
 import type { Home } from '../../data/store/home.js';
-import { parseSymbol } from '../../data/symbol.js';
 import { LEARNER_NAMES } from '../../models/hyperparameters.js';
 import { parseModel } from '../../models/model.js';
-import { openRun, readRun, requirePromotedRun } from '../runs/registry.js';
-import type { RunManifest } from '../runs/run.js';
+import { findRunOf, openRun, readRun, requirePromotedRun } from '../runs/registry.js';
 import { RECIPE_NAMES, TARGETS } from '../training/settings.js';
 import { FEATURE_VERSION, type Fitted, featureSetOf } from './fitted.js';
 import { createForecaster, type Forecaster } from './forecaster.js';
@@ -52,19 +50,10 @@ function parseFitted(run: string, text: string): Fitted {
   return fitted;
 }
 
-export function checkRunIsOf(symbolText: string, manifest: RunManifest): void {
-  const symbol = parseSymbol(symbolText);
-  if (manifest.symbol === symbol) return;
-  throw new BarcastError('usage', `Run ${manifest.run} was trained on ${manifest.symbol}, not ${symbol}.`, {
-    cure: `Choose one from "barcast runs ${symbol}".`,
-    field: 'run',
-  });
-}
-
 /** Loads the symbol's promoted run, or another of its runs. A damaged run is refused by name. */
 export async function loadForecaster(home: Home, symbol: string, run?: string): Promise<Forecaster> {
-  const folder = await openRun(home, run ?? (await requirePromotedRun(home, symbol)));
-  checkRunIsOf(symbol, folder.manifest);
-  const fitted = parseFitted(folder.manifest.run, (await folder.read('models.json')).toString());
+  const id = await (run === undefined ? requirePromotedRun(home, symbol) : findRunOf(home, symbol, run));
+  const folder = await openRun(home, id);
+  const fitted = parseFitted(id, (await folder.read('models.json')).toString());
   return createForecaster(await readRun(folder), fitted);
 }

@@ -27,7 +27,6 @@ export interface Prediction {
   warnings: string[];
   /** A row for each bar, horizon and model, computed as they are read. */
   forecasts: Iterable<ForecastRow>;
-  rows: Iterable<ForecastRow>;
 }
 
 /** The range's bars, with the lookback before them and the outcomes after. */
@@ -104,12 +103,10 @@ export async function predict(home: Home, symbol: string, options: PredictOption
     firstBarRead(bars, times[0], manifest.lookback),
     seriesBetween(bars, { to: range.to }).length,
   );
-  const forecasts = { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) };
   return {
     symbol: manifest.symbol,
     run: manifest.run,
     warnings: [...warningsOn(times, asked, manifest), ...incompleteNotes(read)],
-    forecasts,
-    rows: forecasts,
+    forecasts: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
   };
 }

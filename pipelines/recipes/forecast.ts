@@ -5,6 +5,9 @@ import type { Recipe } from './recipe.js';
 /** Labels are cut off at this many standard deviations, so that one crash does not steer a model. */
 const LABEL_LIMIT = 5;
 
+/** No forecast log return is larger, so that a price stays finite on inputs unlike any that a model saw. */
+const LARGEST_RETURN = 5;
+
 /** Rows that one tree draws at most: past this, more rows cost time and add nothing against the noise. */
 const ROWS_A_TREE = 40_000;
 
@@ -14,7 +17,8 @@ export const FORECAST: Recipe = {
   volatilityFeatures,
   toLabel: (price, lastPrice, spread) =>
     Math.max(-LABEL_LIMIT, Math.min(LABEL_LIMIT, Math.log(price / lastPrice) / spread)),
-  toPrice: (label, lastPrice, spread) => lastPrice * Math.exp(label * spread),
+  toPrice: (label, lastPrice, spread) =>
+    lastPrice * Math.exp(Math.max(-LARGEST_RETURN, Math.min(LARGEST_RETURN, label * spread || 0))),
   regularises: true,
 
   // Returns are nearly all noise, so every candidate is far more restrained than a learner's own default.

@@ -35,8 +35,9 @@ export const SAME_MINUTE: Recipe = {
   priceFeatures: () => [...CALENDAR_FEATURES, ...MEAN_SIZE_FEATURES, ...MAKER_SHARE_FEATURES],
   volatilityFeatures: () => [],
   toLabel: (price) => price,
-  // A linear fit to price levels can go below zero.
-  toPrice: (label, lastPrice) => Math.max(label, lastPrice * 1e-6),
+  // A linear fit to price levels can go below zero, or anywhere at all.
+  toPrice: (label, lastPrice) =>
+    Number.isNaN(label) ? lastPrice : Math.max(lastPrice * 1e-6, Math.min(lastPrice * 1e6, label)),
   regularises: false,
 
   // Spark ML's defaults for the rest. Its step of 0.1 on twice the residual is a rate of 0.2.

@@ -9,9 +9,8 @@ import { describeData } from '../../evaluation/describe-data.js';
 import { incompleteNotes } from '../../evaluation/notes.js';
 import { buildFrame } from '../../features/frame.js';
 import { featureSetOf } from '../../forecasting/fitted.js';
-import { checkRunIsOf } from '../../forecasting/load-forecaster.js';
 import { requireBars } from '../../require-bars.js';
-import { loadRun } from '../../runs/registry.js';
+import { findRunOf, loadRun } from '../../runs/registry.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
 import { resolveSettings } from '../../training/settings.js';
 import { encodeCsv, encodeJson } from '../results/encode.js';
@@ -64,8 +63,8 @@ export async function featureTable(
   symbol: string,
   options: FeatureOptions,
 ): Promise<FeatureTable> {
-  const manifest = options.run === undefined ? undefined : (await loadRun(home, options.run)).manifest;
-  if (manifest) checkRunIsOf(symbol, manifest);
+  const run = options.run === undefined ? undefined : await findRunOf(home, symbol, options.run);
+  const manifest = run === undefined ? undefined : (await loadRun(home, run)).manifest;
   const settings = manifest?.settings ?? resolveSettings({});
   const { bars, coverage } = await requireBars(home, symbol, manifest?.data ?? options);
   const { notes, grid, positions, training } = splitBars(bars, settings);

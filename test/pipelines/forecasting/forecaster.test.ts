@@ -4,6 +4,7 @@ import { formatTime } from '../../../data/time.js';
 import { forecastRows } from '../../../pipelines/forecasting/forecast-table.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
+import { RECIPES } from '../../../pipelines/recipes/recipes.js';
 import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';
 import { train } from '../../../pipelines/training/train.js';
 import { homeWith, walkBars, without } from '../../support/walk.js';
@@ -78,6 +79,22 @@ test('bars that fall short are told what is needed', () => {
   );
   expect(latest(without(whole, 'trades'))).toThrow(expect.objectContaining({ field: 'bars[399].trades' }));
   expect(latest(without(whole, 'avgPrice', 'makerShare'))).not.toThrow();
+});
+
+test.each(['takerBuyVolume', 'quoteVolume', 'volume', 'trades', 'high'])(
+  'a wild %s gives finite forecasts',
+  (field) => {
+    const { forecasts } = forecaster.latest(toSeries(bars.with(-1, { ...bars.at(-1), [field]: 8e15 })));
+    for (const { model: _, champion: __, ...numbers } of forecasts) {
+      expect(Object.values(numbers).filter((value) => !Number.isFinite(value))).toEqual([]);
+    }
+  },
+);
+
+test.each(Object.keys(RECIPES))('the %s recipe turns any label into a price', (recipe) => {
+  for (const label of [-Infinity, -1e300, 0, 1e300, Infinity, Number.NaN]) {
+    expect(RECIPES[recipe].toPrice(label, 100, 0.001)).toSatisfy((price) => price > 0 && price < Infinity);
+  }
 });
 
 test('a same-minute run forecasts at horizon 0, as it was scored', async () => {
