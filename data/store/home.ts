@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { BarcastError, explainError } from '../../base/errors.js';
+import { BarcastError, errorCode, explainError } from '../../base/errors.js';
 import { makeFolderDurably, unlessMissing, writeFileAtomically } from './atomic.js';
 
 /** The folder that holds bars, runs and the live record. */
@@ -27,7 +28,11 @@ function formatIn(text: string): unknown {
 export async function checkFormat(home: Home): Promise<boolean> {
   const marker = join(home.path, MARKER);
   const text = await unlessMissing(readFile(marker, 'utf8')).catch((error) => {
-    throw explainError(error) ?? error;
+    if (errorCode(error) !== 'ENOTDIR') throw explainError(error) ?? error;
+    throw new BarcastError('usage', `${home.path} cannot be a home: it is a file, or inside one.`, {
+      cure: 'Give a folder with --home.',
+      field: 'home',
+    });
   });
   if (text === undefined) return false;
   const format = formatIn(text);
@@ -46,7 +51,9 @@ export async function checkFormat(home: Home): Promise<boolean> {
 
 /** As `openHome`, without looking at it. */
 export function locateHome(path?: string): Home {
-  return { path: resolve(path || process.env.BARCAST_HOME || '.barcast') };
+  const given = path || process.env.BARCAST_HOME || '.barcast';
+  // A shell leaves the tilde alone in --home=~/x, and so does a service manager.
+  return { path: resolve(given.replace(/^~(?=$|[/\\])/, () => homedir())) };
 }
 
 /** Opens `path`, else `BARCAST_HOME`, else `./.barcast`. Creates nothing: a missing home is an empty one. */

@@ -1,7 +1,7 @@
 // A symbol's newest bars in memory, kept in step with the store in both directions: bars closed here are
 // written behind, and what other processes write is read back.
 import pLimit from 'p-limit';
-import { BarcastError, errorMessage } from '../../base/errors.js';
+import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
 import type { Market } from '../../data/market.js';
 import { mergeBars } from '../../data/store/bars/merge.js';
 import {
@@ -136,7 +136,8 @@ export class HeldBars {
     this.#saveTimer ??= setTimeout(() => {
       this.#saveTimer = undefined;
       this.durable().catch((error) => {
-        this.#context.log.error({ symbol: this.#symbol }, `Bars cannot be saved yet: ${errorMessage(error)}`);
+        const reason = errorMessage(explainError(error) ?? error);
+        this.#context.log.error({ symbol: this.#symbol }, `Bars cannot be saved yet. ${reason}`);
         this.#saveIn(SAVE_RETRY_MS);
       });
     }, delay).unref();

@@ -1,11 +1,10 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { errorMessage } from '../../base/errors.js';
 import { unlessMissing } from '../../data/store/atomic.js';
-import { barsFolder } from '../../data/store/bars/manifest.js';
+import { barsFolder, symbolFolder } from '../../data/store/bars/manifest.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
-import { runIds } from '../../pipelines/runs/registry.js';
-import { symbolOfRun } from '../../pipelines/runs/run-folder.js';
+import { runIds, symbolOfRun } from '../../pipelines/runs/run-folder.js';
 import type { Context } from '../context.js';
 import { LiveSymbol } from './live-symbol.js';
 
@@ -22,12 +21,14 @@ export class LiveSymbols {
     return [...this.#known.values()];
   }
 
-  /** All, after taking up every symbol that has a folder of bars. */
+  /** Every symbol that has a folder of bars, a run or a feed. */
   async withStored(): Promise<LiveSymbol[]> {
     for (const name of (await unlessMissing(readdir(barsFolder(this.#context.home)))) ?? []) {
       if (normalizeSymbol(name) === name) await this.find(name).catch(() => {});
     }
-    return this.all();
+    const known = this.all();
+    const present = await Promise.all(known.map((live) => this.#isPresent(live)));
+    return known.filter((_, index) => present[index]);
   }
 
   /** A symbol that need not exist yet. */
@@ -41,7 +42,7 @@ export class LiveSymbols {
   /** A symbol that has bars, a run or a feed. Asking for any other leaves nothing behind. */
   async find(name: string): Promise<LiveSymbol> {
     const known = this.#known.get(name) ?? this.#known.get(parseSymbol(name));
-    if (known) return known;
+    if (known && (await this.#isPresent(known))) return known;
     const { home } = this.#context;
     if ((await runIds(home, name)).length === 0) await describeSymbol(home, name);
     return this.open(name);
@@ -56,5 +57,12 @@ export class LiveSymbols {
         log.error({ symbol: live.symbol }, errorMessage(error)),
       );
     }
+  }
+
+  /** False once a symbol has been removed from the home. */
+  async #isPresent({ symbol, feed, run }: LiveSymbol): Promise<boolean> {
+    const { home } = this.#context;
+    if (feed || run.forecaster || (await unlessMissing(stat(symbolFolder(home, symbol))))) return true;
+    return (await runIds(home, symbol)).length > 0;
   }
 }

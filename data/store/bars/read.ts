@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
+import { didYouMean } from '../../../base/suggest.js';
 import { formatCount, listed } from '../../../base/wording.js';
 import { type BarSeries, indexAtOrAfter } from '../../bar.js';
 import type { Market } from '../../market.js';
@@ -40,8 +41,9 @@ async function unknownSymbol(home: Home, symbol: string): Promise<BarcastError> 
   const others = (await symbolNames(home)).filter((name) => name !== symbol);
   const named = others.slice(0, MOST_SYMBOLS_NAMED);
   if (others.length > named.length) named.push(`${formatCount(others.length - named.length)} more`);
+  const hint = others.length > 0 ? didYouMean(symbol, others) || `It holds ${listed(named)}.` : '';
   return new BarcastError('not-found', `There are no bars for ${symbol} in ${home.path}.`, {
-    cure: `${others.length > 0 ? `It holds ${listed(named)}. ` : ''}Add bars with "barcast ingest" or "barcast fetch".`,
+    cure: `${hint} Add bars with "barcast ingest" or "barcast fetch".`.trimStart(),
     field: 'symbol',
   });
 }

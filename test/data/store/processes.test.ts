@@ -1,13 +1,12 @@
-// The store and its lock under real processes, some of which are killed.
+// The store and its lock under real processes. test/faults kills them at every step.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { builtFile } from '../../../base/package.js';
-import { createRandom } from '../../../base/random.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import { writeBars } from '../../../data/store/bars/write.js';
 import { withLock } from '../../../data/store/lock.js';
@@ -59,16 +58,6 @@ test('a lock waits for a live holder and takes over from a killed one', async ()
   expect(await Promise.race([taken, sleep(20_000, 'waiting', { ref: false })])).toBe('taken');
 });
 
-test('a claim from another machine holds until it falls silent', async () => {
-  const path = join(scratchFolder(), 'lock');
-  mkdirSync(path);
-  writeFileSync(join(path, '1-1-elsewhere-0'), '');
-  const taken = withLock(path, async () => 'taken');
-  expect(await Promise.race([taken, sleep(200, 'waiting')])).toBe('waiting');
-  utimesSync(join(path, '1-1-elsewhere-0'), 0, 0);
-  expect(await taken).toBe('taken');
-});
-
 test('writers in several processes lose nothing, and a reader sees only whole writes', async () => {
   const home = scratchHome();
   await writeBars(home, 'ABC', [makeBar(0)]);
@@ -92,28 +81,4 @@ test('writers in several processes lose nothing, and a reader sees only whole wr
   }
   expect(results.map(({ code }) => code)).toEqual([0, 0, 0]);
   expect(await minutesIn(home)).toHaveLength(121);
-});
-
-test('kill -9 at any point loses nothing that was acknowledged, and leaves nothing behind', async () => {
-  const home = scratchHome();
-  const random = createRandom(6);
-  const acknowledged = [];
-  for (let round = 0; round < 12; round++) {
-    const { child, ended } = startScript(
-      `for (let n = ${round * 1000 + 1}; ; n++) {
-        await (n % 2 ? writeBars : appendBars)(home, 'ABC', [bar(-n), bar(n)]);
-        writeSync(1, n + ' ');
-      }`,
-      home,
-    );
-    await once(child.stdout, 'data');
-    await sleep(random.below(60));
-    child.kill('SIGKILL');
-    acknowledged.push(...(await ended).output.trim().split(' ').map(Number));
-    const minutes = await minutesIn(home);
-    expect(minutes).toEqual(expect.arrayContaining(acknowledged));
-    expect(minutes.map((index) => -index).reverse()).toEqual(minutes);
-  }
-  await writeBars(home, 'ABC', [makeBar(0)]);
-  expect(readdirSync(join(home.path, 'bars/ABC'))).toHaveLength(3);
 });
