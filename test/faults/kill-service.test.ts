@@ -1,0 +1,49 @@
+import { expect, test } from 'vitest';
+import { expectNoDamage, leftoversIn } from './support/homes.js';
+import { expectKept, SOURCES } from './support/live.js';
+import { KILLS, ROUNDS, randomFor, TIMEOUT_MS } from './support/plan.js';
+import { serve } from './support/processes.js';
+
+/** Rare steps that a share of the kills wait for: sealing a day, folding the journal, replacing that of trades. */
+const AIMS = {
+  'pushed bars': ['', 'forecasts/.20', 'bars/SIM/.20'],
+  'pushed trades': ['', '', '', 'trades.earlier'],
+  feed: [''],
+};
+
+test.for(Object.keys(SOURCES))(
+  'kill -9 of a service with %s loses and doubles nothing that it acknowledged',
+  { timeout: TIMEOUT_MS },
+  async (name, { annotate }) => {
+    const random = randomFor(name);
+    const source = await SOURCES[name](random);
+    const { home, acknowledged } = source;
+    const kills = KILLS[name] * ROUNDS;
+    let unfinished = 0;
+    for (let kill = 0; kill < kills; kill++) {
+      const from = AIMS[name][kill % AIMS[name].length];
+      const kind = kill % 5 === 4 ? 'killSoon' : 'kill';
+      const step = 1 + random.below(from ? 12 : 45);
+      const service = serve(home, await source.flags(), { kind, step, from, share: random.uniform() });
+      const checkedUntil = acknowledged.length;
+      for (let answer = await source.send(service); answer; answer = await source.send(service)) {
+        expect(answer.status, answer.body.detail).toBe(200);
+      }
+      const { killed, struck, stderr } = await service.ended;
+      expect(killed, stderr).toBe(true);
+      if (leftoversIn(home).length > 0) unfinished++;
+      await expect(expectKept(source, checkedUntil), `${kind} at ${struck}`).resolves.toBeUndefined();
+      await expectNoDamage(home, `${kind} at ${struck}`);
+    }
+    expect(unfinished).toBeGreaterThanOrEqual(kills / 2);
+
+    const service = serve(home, await source.flags());
+    for (const _ of [1, 2]) expect(await source.send(service)).toMatchObject({ status: 200 });
+    expect(await service.stop()).toMatchObject({ code: 0 });
+    await expectKept(source);
+    expect(leftoversIn(home)).toEqual([]);
+    await annotate(
+      `${kills} kills; ${unfinished} left a lock or a file behind; ${acknowledged.length} bars kept`,
+    );
+  },
+);

@@ -1,0 +1,159 @@
+// Each command that writes, with the states that it may leave a home in if it is stopped.
+import { expect } from 'vitest';
+import { ingest } from '../../../data/ingest/ingest.js';
+import { appendBars } from '../../../data/store/bars/write.js';
+import { predict } from '../../../pipelines/forecasting/predict.js';
+import { promotedRun } from '../../../pipelines/runs/promotion.js';
+import { listRuns, loadRun, promote } from '../../../pipelines/runs/registry.js';
+import { train } from '../../../pipelines/training/train.js';
+import { pruneRuns } from '../../../pipelines/upkeep/prune.js';
+import { removeSymbol } from '../../../pipelines/upkeep/remove.js';
+import { serve } from '../../../serving/serve.js';
+import {
+  expectCloseBars,
+  makeTrades,
+  minute,
+  naiveBars,
+  scratchFile,
+  scratchHome,
+  spotCsv,
+} from '../../data/support.js';
+import { walkBars } from '../../support/walk.js';
+import { barsOf, copyOf, pathsIn, QUICK_TRAINING, TRAIN, trainedHome } from './homes.js';
+
+export interface Scenario {
+  /** Each attempt gets a copy. */
+  home: { path: string };
+  args: string[];
+  /** Throws unless the home is in a state that the command may leave. `done` if it has said that it is. */
+  check(home, done: boolean): Promise<void>;
+  /** What a user would do next, which must work at once. */
+  next(home): Promise<void>;
+}
+
+/** Two files that split a minute between them, of which the second runs into another month. */
+async function ingesting(first: boolean): Promise<Scenario> {
+  const trades = makeTrades(900, { start: minute(-60) });
+  const [held, fresh] = first ? [[], trades] : [trades.slice(0, 304), trades.slice(304)];
+  const live = first ? [] : naiveBars(makeTrades(30, { start: minute(-200) }));
+  const home = scratchHome();
+  if (!first) {
+    await ingest(home, scratchFile('held.csv', spotCsv(held)), { symbol: 'SIM' });
+    await appendBars(home, 'SIM', live);
+    expect(naiveBars(held).at(-1).time).toBe(naiveBars(fresh)[0].time);
+  }
+  const file = scratchFile('fresh.csv', spotCsv(fresh));
+  const [before, after] = [held, trades].map((some) => [...live, ...naiveBars(some)]);
+  async function check(copy, done) {
+    const bars = await barsOf(copy, 'SIM');
+    expectCloseBars(bars, done || bars.length > before.length ? after : before);
+  }
+  return {
+    home,
+    args: ['ingest', file, '--symbol', 'SIM'],
+    check,
+    async next(copy) {
+      expect((await ingest(copy, file, { symbol: 'SIM' })).failures).toEqual([]);
+      await check(copy, true);
+    },
+  };
+}
+
+const bars = walkBars({ count: 920 });
+const trainedBars = bars.slice(0, -20);
+let trained: ReturnType<typeof trainedHome>;
+const fourRuns = () => (trained ??= trainedHome(trainedBars, 4));
+
+/** Every run must be whole, and the promoted one must forecast. */
+async function runsIn(home) {
+  const runs = (await listRuns(home)).map(({ manifest }) => manifest.run).reverse();
+  for (const run of runs) await loadRun(home, run);
+  const promoted = await promotedRun(home, 'SIM');
+  if (promoted) expect([...(await predict(home, 'SIM')).forecasts]).toHaveLength(2);
+  return { runs, promoted };
+}
+
+async function training(): Promise<Scenario> {
+  const { home, runs: old } = await trainedHome(trainedBars);
+  return {
+    home,
+    args: [...TRAIN, '--promote'],
+    async check(copy, done) {
+      const { runs, promoted } = await runsIn(copy);
+      expect([old, [...old, expect.any(String)]]).toContainEqual(runs);
+      expect(done ? [runs[1]] : runs).toContain(promoted);
+    },
+    async next(copy) {
+      const { manifest } = await train(copy, 'SIM', { ...QUICK_TRAINING, promote: true });
+      expect(await promotedRun(copy, 'SIM')).toBe(manifest.run);
+    },
+  };
+}
+
+async function promoting(argsFor: (runs: string[]) => string[], outcome: number): Promise<Scenario> {
+  const { home, runs } = await fourRuns();
+  return {
+    home,
+    args: argsFor(runs),
+    async check(copy, done) {
+      const allowed = done ? [runs[outcome]] : [runs[outcome], runs[3]];
+      expect(allowed.map((promoted) => ({ runs, promoted }))).toContainEqual(await runsIn(copy));
+    },
+    async next(copy) {
+      await promote(copy, runs[1]);
+      expect(await promotedRun(copy, 'SIM')).toBe(runs[1]);
+    },
+  };
+}
+
+async function pruning(): Promise<Scenario> {
+  const { home, runs } = await fourRuns();
+  async function check(copy, done) {
+    const state = await runsIn(copy);
+    expect(state.promoted).toBe(runs[3]);
+    expect(done ? state.runs : state.runs.slice(-2)).toEqual(runs.slice(2));
+  }
+  return {
+    home,
+    args: ['prune', '--keep', '1'],
+    check,
+    async next(copy) {
+      await pruneRuns(copy, { keep: 1 });
+      await promote(copy, runs[3]);
+      await check(copy, true);
+    },
+  };
+}
+
+/** A symbol with runs, a journal and a live record. */
+async function removing(): Promise<Scenario> {
+  const home = copyOf((await fourRuns()).home);
+  const service = await serve(home, { port: 0 });
+  const body = JSON.stringify({ bars: bars.slice(-20) });
+  expect((await fetch(`${service.url}/v1/symbols/SIM/bars`, { method: 'POST', body })).status).toBe(200);
+  await service.close();
+  const remains = (copy) => pathsIn(copy).filter((path) => path.includes('SIM'));
+  return {
+    home,
+    args: ['remove', 'SIM', '--yes'],
+    async check(copy, done) {
+      await runsIn(copy);
+      expect([bars, []]).toContainEqual(await barsOf(copy, 'SIM'));
+      if (done) expect(remains(copy)).toEqual([]);
+    },
+    async next(copy) {
+      if (remains(copy).length > 0) await removeSymbol(copy, 'SIM');
+      expect(remains(copy)).toEqual([]);
+    },
+  };
+}
+
+export const COMMANDS: Record<string, () => Promise<Scenario>> = {
+  ingest: () => ingesting(false),
+  'first ingest': () => ingesting(true),
+  train: training,
+  promote: () => promoting((runs) => ['promote', runs[0]], 0),
+  rollback: () => promoting(() => ['rollback', 'SIM'], 2),
+  remove: removing,
+  prune: pruning,
+};
