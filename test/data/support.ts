@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { expect } from 'vitest';
@@ -12,6 +12,8 @@ export const minute = (index) => START + index * 60_000;
 export const scratchHome = () => ({ path: join(scratchFolder(), 'home') });
 
 export function scratchFile(name, content, folder = scratchFolder()) {
+  // Some file systems flush a file that is overwritten, which is many times slower than making a new one.
+  rmSync(join(folder, name), { force: true });
   writeFileSync(join(folder, name), content);
   return join(folder, name);
 }

@@ -29,7 +29,10 @@ function parse(text: string): unknown {
 
 function isJsonLines(head: string): boolean {
   const lines = splitLines(head).filter((line) => !NOT_A_RECORD.test(line));
-  const isRecord = (line: string) => typeof parse(line.replace(ARRIVAL_TIME, '')) === 'object';
+  const isRecord = (line: string) => {
+    const text = line.replace(ARRIVAL_TIME, '');
+    return /^\s*[[{]/.test(text) && parse(text) !== undefined;
+  };
   return lines.length > 1 && shareOf(lines.slice(0, 20), isRecord) >= 0.5 && lines[0].trim() !== '[';
 }
 

@@ -12,10 +12,10 @@ import { archivePath, faults, startArchive } from '../../support/archive-server.
 import { barcast, barcastJson, spawnBarcast } from '../../support/cli.js';
 import { scratchFolder } from '../../support/scratch.js';
 
-/** Kline rows for every minute from one ISO time to another. */
-function klines(from, to, close = 101) {
+/** Kline rows from one ISO time to another. */
+function klines(from, to, { close = 101, minutesApart = 1 } = {}) {
   let text = '';
-  for (let time = Date.parse(from); time < Date.parse(to); time += MINUTE) {
+  for (let time = Date.parse(from); time < Date.parse(to); time += minutesApart * MINUTE) {
     text += `${time},100,102,99,${close},5,${time + MINUTE - 1},502,7,2,201,0\n`;
   }
   return text;
@@ -24,6 +24,8 @@ function klines(from, to, close = 101) {
 const dayAfter = (day) => new Date(Date.parse(day) + DAY).toISOString().slice(0, 10);
 const days = (from, to) => ({ from: `${from}T00:00:00Z`, to: `${to}T00:00:00Z` });
 const zips = (...dates) => dates.map((date) => `SIMUSDT-1m-${date}.zip`);
+/** A quiet market is quicker to read, where it does not matter whether a day is full. */
+const QUIET = { minutesApart: 30 };
 const FEBRUARY = { from: '2023-02-01', to: '2023-03-01' };
 const THREE_DAYS = { from: '2023-02-01', to: '2023-02-04' };
 
@@ -32,7 +34,7 @@ function pretendNowIs(time) {
   onTestFinished(() => void vi.useRealTimers());
 }
 
-async function setUp() {
+async function setUp({ minutesApart = 1 } = {}) {
   const archive = await startArchive();
   const home = await openHome(scratchFolder());
   return {
@@ -45,21 +47,23 @@ async function setUp() {
     publishDays({ from, to }, where = {}) {
       const paths = [];
       for (let day = from; day < to; day = dayAfter(day)) {
-        paths.push(archive.publish(archivePath('SIMUSDT', day, where), klines(day, dayAfter(day))));
+        paths.push(
+          archive.publish(archivePath('SIMUSDT', day, where), klines(day, dayAfter(day), { minutesApart })),
+        );
       }
       return paths;
     },
     publishFebruary: (content) => archive.publish(archivePath('SIMUSDT', '2023-02'), content),
-    daysStored: async () => (await describeSymbol(home, 'SIMUSDT')).bars / 1440,
+    daysStored: async () => (await describeSymbol(home, 'SIMUSDT')).bars / (1440 / minutesApart),
     zipsOnDisk: () => readdirSync(home.path, { recursive: true }).filter((name) => name.includes('.zip')),
   };
 }
 
 describe('choosing files', () => {
   it('takes a whole month as one file and the rest by day, leaving no download behind', async () => {
-    const { archive, fetch, publishDays, publishFebruary, daysStored, zipsOnDisk } = await setUp();
+    const { archive, fetch, publishDays, publishFebruary, daysStored, zipsOnDisk } = await setUp(QUIET);
     publishDays({ from: '2023-01-30', to: '2023-03-03' });
-    publishFebruary(klines(FEBRUARY.from, FEBRUARY.to));
+    publishFebruary(klines(FEBRUARY.from, FEBRUARY.to, QUIET));
     const done = [];
     const onProgress = (progress) => done.push(progress.done);
     const result = await fetch({ from: '2023-01-31T18:00Z', to: '2023-03-01T06:00Z', onProgress });
@@ -85,7 +89,7 @@ describe('choosing files', () => {
     ['not a zip', (publish) => publish(Buffer.from('PK\x03\x04 and no more'))],
     ['unlike its checksum', (publish, archive) => archive.files.set(publish('a'), Buffer.from('b'))],
   ])('uses daily files when the monthly one is %s', async (_, spoil) => {
-    const { archive, fetch, publishDays, publishFebruary, daysStored, zipsOnDisk } = await setUp();
+    const { archive, fetch, publishDays, publishFebruary, daysStored, zipsOnDisk } = await setUp(QUIET);
     publishDays(FEBRUARY);
     spoil(publishFebruary, archive);
     expect(await fetch(FEBRUARY)).toMatchObject({ missing: [], failures: [] });
@@ -101,13 +105,13 @@ describe('choosing files', () => {
     [{ to: '2023-02-03', days: 1 }, '2023-02-02', '2023-02-03'],
   ])('reads %j when the archive is two days late', async (options, from, to) => {
     pretendNowIs('2023-02-06T09:00Z');
-    const { fetch, publishDays } = await setUp();
+    const { fetch, publishDays } = await setUp(QUIET);
     publishDays(THREE_DAYS);
     expect(await fetch(options)).toMatchObject(days(from, to));
   });
 
   it('downloads a few files at once, and no more', async () => {
-    const { archive, fetch, publishDays } = await setUp();
+    const { archive, fetch, publishDays } = await setUp(QUIET);
     const held = [];
     for (const path of publishDays(THREE_DAYS)) {
       archive.misbehave(path, (response, { body }) => held.push(() => response.end(body)));
@@ -133,7 +137,7 @@ describe('what is already ingested', () => {
     expect((await fetch(THREE_DAYS)).skippedDays).toBe(3);
     expect(archive.zipsRequested()).toEqual(zips('2023-02-02', '2023-02-03'));
 
-    archive.publish(first, klines('2023-02-01', '2023-02-02', 99.5));
+    archive.publish(first, klines('2023-02-01', '2023-02-02', { close: 99.5 }));
     await fetch({ ...THREE_DAYS, force: true });
     expect((await readBars(home, 'SIMUSDT')).close[0]).toBe(99.5);
   });
@@ -155,14 +159,14 @@ describe('what is already ingested', () => {
   });
 
   it('is downloaded once by two fetches at the same time', async () => {
-    const { archive, fetch, publishDays } = await setUp();
+    const { archive, fetch, publishDays } = await setUp(QUIET);
     publishDays(THREE_DAYS);
     await Promise.all([fetch(THREE_DAYS), fetch(THREE_DAYS)]);
     expect(archive.zipsRequested()).toHaveLength(3);
   });
 
   it('can be kept as zips, which later runs reuse and leave alone', async () => {
-    const { archive, fetch, publishDays, zipsOnDisk } = await setUp();
+    const { archive, fetch, publishDays, zipsOnDisk } = await setUp(QUIET);
     const [first] = publishDays(THREE_DAYS);
     const { files } = await fetch({ ...THREE_DAYS, keep: true });
     expect(readFileSync(files[0].path)).toEqual(archive.files.get(first));
@@ -187,8 +191,8 @@ describe('what is already ingested', () => {
 describe('days that the archive lacks', () => {
   it('explains a late listing, a gap and days not yet published', async () => {
     pretendNowIs('2023-03-05T02:00Z');
-    const { archive, fetch, publishDays, publishFebruary } = await setUp();
-    publishFebruary(klines('2023-02-25T10:00Z', '2023-03-01'));
+    const { archive, fetch, publishDays, publishFebruary } = await setUp(QUIET);
+    publishFebruary(klines('2023-02-25T10:00Z', '2023-03-01', QUIET));
     publishDays({ from: '2023-03-02', to: '2023-03-04' });
     const range = { from: '2023-01-01', to: '2023-04-01' };
     expect((await fetch(range)).missing).toMatchObject([
@@ -201,7 +205,7 @@ describe('days that the archive lacks', () => {
   });
 
   it('explains a delisting', async () => {
-    const { fetch, publishDays } = await setUp();
+    const { fetch, publishDays } = await setUp(QUIET);
     publishDays(THREE_DAYS);
     expect((await fetch(FEBRUARY)).missing).toMatchObject([
       { ...days('2023-02-04', '2023-03-01'), reason: 'after-last' },
@@ -218,7 +222,7 @@ describe('days that the archive lacks', () => {
     [{ market: 'none' }, {}, /symbol is unknown/],
   ])('explains finding nothing (%j, %j)', async (where, options, message) => {
     pretendNowIs('2023-02-05T02:00Z');
-    const { fetch, publishDays } = await setUp();
+    const { fetch, publishDays } = await setUp(QUIET);
     publishDays(THREE_DAYS, where);
     await expect(fetch(options)).rejects.toMatchObject({
       kind: 'not-found',
@@ -227,7 +231,7 @@ describe('days that the archive lacks', () => {
   });
 
   it('does not ingest a file that has no checksum, and says so', async () => {
-    const { archive, fetch, publishDays } = await setUp();
+    const { archive, fetch, publishDays } = await setUp(QUIET);
     for (const path of publishDays(THREE_DAYS)) archive.files.delete(`${path}.CHECKSUM`);
     await expect(fetch(THREE_DAYS)).rejects.toThrow(/has no checksum/);
   });
@@ -235,10 +239,10 @@ describe('days that the archive lacks', () => {
 
 describe('failures', () => {
   it('loses no file to the failure of another, and retries only what failed', async () => {
-    const { archive, fetch, publishDays, daysStored } = await setUp();
+    const { archive, fetch, publishDays, daysStored } = await setUp(QUIET);
     const [failing, , unreadable] = publishDays(THREE_DAYS);
     archive.misbehave(failing, faults.status(500), faults.status(500));
-    archive.publish(unreadable, klines('2023-02-03', '2023-02-04', 'oops'));
+    archive.publish(unreadable, klines('2023-02-03', '2023-02-04', { close: 'oops' }));
     const { failures, missing } = await fetch(THREE_DAYS);
     expect(failures.map(({ name }) => name)).toEqual(zips('2023-02-01', '2023-02-03'));
     expect(failures[1].error.message).toMatch(/^SIMUSDT-1m-2023-02-03\.zip.*fault is in the archive/);
@@ -283,20 +287,18 @@ describe('failures', () => {
 
 describe('the command', () => {
   it('carries on after being killed', async () => {
-    const { archive, home, command, publishFebruary, daysStored, zipsOnDisk } = await setUp();
-    const path = publishFebruary(klines(FEBRUARY.from, FEBRUARY.to));
-    archive.misbehave(path, faults.stall(20_000));
+    const { archive, home, command, publishFebruary, daysStored, zipsOnDisk } = await setUp(QUIET);
+    const path = publishFebruary(klines(FEBRUARY.from, FEBRUARY.to, QUIET));
+    archive.misbehave(path, faults.stall(2000));
     const args = command('--from', FEBRUARY.from, '--to', FEBRUARY.to);
     const child = spawnBarcast(args);
     const part = join(home.path, 'downloads/unfinished/SIMUSDT', basename(path));
-    await vi.waitUntil(() => existsSync(part) && statSync(part).size === 20_000, 60_000);
+    await vi.waitUntil(() => existsSync(part) && statSync(part).size === 2000, 60_000);
     child.kill('SIGKILL');
     await once(child, 'close');
 
     const { files } = await barcastJson(args);
-    expect(files).toMatchObject([
-      { downloadedBytes: archive.files.get(path).length - 20_000, added: 28 * 1440 },
-    ]);
+    expect(files).toMatchObject([{ downloadedBytes: archive.files.get(path).length - 2000, added: 28 * 48 }]);
     expect(await daysStored()).toBe(28);
     expect(zipsOnDisk()).toEqual([]);
   });

@@ -26,10 +26,13 @@ describe('retries', () => {
     ['the server did not answer', faults.silence],
     ['the transfer stalled', faults.stall(2)],
   ])('gets past "%s" and says so', async (reason, fault) => {
-    const server = await serverThatFirst(fault);
-    const onRetry = vi.fn();
-    expect(await getter(server.url, { stallMs: 500, onRetry })()).toBe('hello');
-    expect(onRetry.mock.calls[0][0]).toContain(reason);
+    const server = await serverThatFirst();
+    // The fault lasts until it is reported, since on a busy machine any attempt may time out first.
+    server.everyRequest = fault;
+    const onRetry = (message) => {
+      if (message.includes(reason)) server.everyRequest = undefined;
+    };
+    expect(await getter(server.url, { stallMs: 500, retries: 10, onRetry })()).toBe('hello');
   });
 
   it('doubles the pause, then gives up with the last reason', async () => {

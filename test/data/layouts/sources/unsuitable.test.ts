@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { bars, csv, ohlc, read, trades } from '../support.js';
+
+test.each(
+  [
+    [
+      'an order book',
+      csv('exchange,symbol,timestamp,is_snapshot,side,price,amount', trades, (t) => [
+        'x',
+        'ABC',
+        t.time,
+        false,
+        'bid',
+        t.price,
+        1,
+      ]),
+      'order book',
+    ],
+    ['quotes', csv('time,bid,ask', trades, (t) => [t.time, t.price, t.price + 0.01]), 'quotes'],
+    ['quotes with no header', csv('', trades, (t) => [t.time, t.price, t.price + 0.01]), '--columns'],
+    [
+      'closes alone',
+      csv('time,close,volume', bars, (b) => [b.time, b.close, b.volume]),
+      'no open, high or low',
+    ],
+    [
+      'a price a day',
+      csv('time,price', trades, (t, at) => [bars[0].time + at * 86_400_000, t.price]),
+      'one price every 1 day',
+    ],
+    [
+      'two exchanges',
+      csv('exchange,time,price', trades, (t, at) => [at < 9 ? 'a' : 'b', t.time, t.price]),
+      'both "a" and "b"',
+    ],
+    [
+      'two closes',
+      csv('time,open,high,low,close,close', bars, (b) => [b.time, ...ohlc(b), b.open]),
+      '--columns close=5',
+    ],
+    ['an error from an API', '{"code":-1121,"msg":"Invalid symbol."}', '"code" and "msg"'],
+    ['a web page', '<!DOCTYPE html><html></html>', 'web page'],
+    ['Feather', 'ARROW1\0\0', 'Feather'],
+  ].map(([what, content, reason]) => ({ what, content, reason })),
+)('$what is refused', async ({ content, reason }) => {
+  await expect(read('ABCUSD.csv', content)).rejects.toThrow(reason);
+});
