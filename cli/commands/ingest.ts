@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { counted, formatCount } from '../../base/wording.js';
+import { counted, formatCount, printableLine } from '../../base/wording.js';
 import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
 import { MARKETS } from '../../data/market.js';
@@ -21,7 +21,7 @@ function describeFile(file: IngestedFile): string {
     .map(([change, count]) => `${count === file.bars ? 'all' : formatCount(count)} ${change}`);
   const range = `${formatMinute(file.from)} to ${formatMinute(Date.parse(file.to) - MINUTE)}`;
   const bars = counted(file.bars, `${file.symbol} bar`);
-  return `${file.path}: ${file.layout}, ${counted(file.rows, 'row')} → ${bars}, ${range}, ${changes.join(', ')}.`;
+  return `${printableLine(file.path)}: ${file.layout}, ${counted(file.rows, 'row')} → ${bars}, ${range}, ${changes.join(', ')}.`;
 }
 
 function printFile(file: IngestedFile | FailedFile, { json, dryRun }: IngestFlags): void {
@@ -29,7 +29,6 @@ function printFile(file: IngestedFile | FailedFile, { json, dryRun }: IngestFlag
     printError(file.error);
     return;
   }
-  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K'); // Clears the progress bar.
   if (!json) print(describeFile(file));
   const columns = Object.entries(file.columns).map(([role, column]) => `${role}=${JSON.stringify(column)}`);
   if (dryRun && !json) print(`  Columns: ${columns.join(',')}`);

@@ -11,8 +11,6 @@ import type { FetchResult } from './result.js';
 import { type FetchOptions, resolveDays, resolveFetch } from './settings.js';
 import { downloadsFolder, type FetchJob } from './transfer.js';
 
-export type { FetchResult };
-
 /** Binance opened in this month. */
 const ARCHIVE_START = Date.UTC(2017, 6);
 

@@ -4,6 +4,7 @@ import { type Dispatcher, request } from 'undici';
 import { BarcastError, errorCode, errorMessage } from '../../base/errors.js';
 import { VERSION } from '../../base/package.js';
 import { counted, quoted } from '../../base/wording.js';
+import { isWebAddress } from '../web-address.js';
 import { routeTo } from './proxy.js';
 
 export interface HttpOptions {
@@ -92,8 +93,7 @@ function retryAfterMs(header: string | string[] | undefined): number {
 }
 
 function parseBaseUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && /^https?:$/.test(url.protocol)) return url;
+  if (isWebAddress(text)) return new URL(text);
   throw new BarcastError('usage', `${quoted(text)} is not a web address.`, {
     cure: 'Start it with https:// or http://.',
   });

@@ -1,6 +1,7 @@
 import { getProxyForUrl } from 'proxy-from-env';
 import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { BarcastError, errorMessage } from '../../base/errors.js';
+import { isWebAddress } from '../web-address.js';
 
 /** The way to one server. */
 export interface Route {
@@ -20,7 +21,7 @@ class TunnelPool extends Pool {
 
 function parseProxy(text: string): URL {
   const address = text.includes('://') ? text : `http://${text}`;
-  if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
+  if (isWebAddress(address)) return new URL(address);
   // The address is not repeated, as it may hold a password.
   throw new BarcastError('usage', 'The proxy is not an HTTP or HTTPS address.', {
     cure: 'Write --proxy, HTTPS_PROXY or ALL_PROXY as http://host:port. SOCKS is not supported.',

@@ -26,7 +26,6 @@ export interface FetchOptions extends TimeRangeInput, TaskOptions {
   force?: boolean;
   /** By default `BARCAST_ARCHIVE_URL`, else Binance's archive. */
   archiveUrl?: string;
-  baseUrl?: string;
   /** An HTTP proxy; by default the one that the environment names. */
   proxy?: string;
   /** Further attempts at a request whose failure may pass; 5 by default. */
@@ -70,8 +69,7 @@ export async function resolveFetch(home: Home, name: string, options: FetchOptio
       field: 'market',
     });
   }
-  const archiveUrl =
-    options.archiveUrl || options.baseUrl || process.env.BARCAST_ARCHIVE_URL || 'https://data.binance.vision';
+  const archiveUrl = options.archiveUrl || process.env.BARCAST_ARCHIVE_URL || 'https://data.binance.vision';
   return { dataset: { symbol, market, kind }, storedAs, archiveUrl, parallel };
 }
 

@@ -12,10 +12,9 @@ export interface SimulateTradesOptions {
   randomWalk?: boolean;
   /** The first day, as ISO text, a Date or epoch milliseconds; 2025-01-06 by default. */
   from?: string | number | Date;
-  start?: string | number | Date;
 }
 
-export type MarketSettings = Required<Omit<SimulateTradesOptions, 'from' | 'start'>> & { from: number };
+export type MarketSettings = Required<Omit<SimulateTradesOptions, 'from'>> & { from: number };
 
 const MOST_DAYS = 3660;
 /** A minute of trades is held in memory at once, so this bounds memory. */
@@ -35,13 +34,7 @@ function readFirstDay(from: string | number | Date): number {
 }
 
 export function resolveMarket(options: SimulateTradesOptions): MarketSettings {
-  const {
-    days = 7,
-    trades = days * 100_000,
-    seed = 1,
-    randomWalk = false,
-    from = options.start ?? '2025-01-06',
-  } = options;
+  const { days = 7, trades = days * 100_000, seed = 1, randomWalk = false, from = '2025-01-06' } = options;
   checkWhole('days', days, 1, MOST_DAYS);
   checkWhole('trades', trades, 1, days * MOST_TRADES_A_DAY);
   checkWhole('seed', seed, 0, 2 ** 32 - 1);
