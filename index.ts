@@ -2,11 +2,16 @@
 
 export { BarcastError, type ErrorKind } from './base/errors.js';
 export type { Progress } from './base/progress.js';
-export { type FetchResult, fetchArchive } from './data/archive/fetch.js';
+export { fetchArchive } from './data/archive/fetch.js';
+export type { FailedFetch, FetchedFile, FetchResult, MissingDays } from './data/archive/result.js';
 export type { FetchOptions } from './data/archive/settings.js';
 export { type Bar, type BarSeries, toBars, toSeries } from './data/bar.js';
 export { type IngestOptions, type IngestResult, ingest } from './data/ingest/ingest.js';
-export { simulateTrades } from './data/simulate/market.js';
+export type { FailedFile, IngestedFile } from './data/ingest/store-readings.js';
+export type { Repairs } from './data/input/reading.js';
+export type { Market } from './data/market.js';
+export { type SimulatedTrade, simulateTrades } from './data/simulate/market.js';
+export type { SimulateTradesOptions } from './data/simulate/settings.js';
 export { type SimulateOptions, type SimulateResult, simulate } from './data/simulate/simulate.js';
 export { listSymbols, readBars, type SymbolSummary } from './data/store/bars/read.js';
 export { writeBars } from './data/store/bars/write.js';
