@@ -24,6 +24,16 @@ export async function barcast(args, { input = undefined, ...options } = {}) {
   return { code, stdout, stderr };
 }
 
+/** An `env` that makes the CLI take its pipes for a terminal this wide. */
+export function asTerminal(columns = 80) {
+  const code = `for(const s of [process.stdout,process.stderr])Object.assign(s,{isTTY:true,columns:${columns}})`;
+  return {
+    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(code)}`,
+    TERM: 'xterm',
+    NO_COLOR: '',
+  };
+}
+
 /** Runs a command that must succeed, with `--json`, and returns what it printed. */
 export async function barcastJson(args, options = {}) {
   const { code, stdout, stderr } = await barcast([...args, '--json'], options);
