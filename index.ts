@@ -30,8 +30,15 @@ export { type Prediction, type PredictOptions, predict } from './pipelines/forec
 export { compareRuns, type Forecaster, loadForecaster, train } from './pipelines/library.js';
 export type { ComparisonDetail as Comparison } from './pipelines/reports/compare/compare.js';
 export type { Promotion } from './pipelines/runs/promotion.js';
-export { type ListedRun, listRuns, loadRun, promote, rollback } from './pipelines/runs/registry.js';
-export type { Result, Run, RunManifest, RunMetrics, RunResult } from './pipelines/runs/run.js';
+export { type ListRunsOptions, promote, rollback } from './pipelines/runs/registry.js';
+export type { Result, RunResult } from './pipelines/runs/run.js';
+export {
+  listRunSummaries as listRuns,
+  loadRunDetail as loadRun,
+  type RunDetail,
+  type RunSummary,
+  type SameMinuteResult,
+} from './pipelines/runs/summary.js';
 export {
   type Backtest,
   type BacktestFold,

@@ -3,9 +3,9 @@ import { counted } from '../../base/wording.js';
 import type { PruneOptions } from '../../pipelines/upkeep/prune.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
+import { formatBytes } from '../output/bytes.js';
 import { print, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { formatBytes } from './remove.js';
 
 type PruneFlags = ReportFlags & Pick<PruneOptions, 'keep' | 'olderThan' | 'dryRun'>;
 

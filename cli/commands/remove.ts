@@ -4,6 +4,7 @@ import { counted, listed } from '../../base/wording.js';
 import type { RemoveOptions, RemoveResult } from '../../pipelines/upkeep/remove.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
+import { formatBytes } from '../output/bytes.js';
 import { commandLine, print, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
@@ -12,9 +13,6 @@ interface RemoveFlags extends ReportFlags {
   yes?: boolean;
   dryRun?: boolean;
 }
-
-export const formatBytes = (bytes: number) =>
-  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 
 function describe({ symbol, bars, runs, paths, bytes }: RemoveResult, { run }: RemoveFlags): string {
   if (run !== undefined) return `run ${runs[0]} (${formatBytes(bytes)})`;

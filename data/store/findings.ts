@@ -53,28 +53,27 @@ export async function deadLock(path: string): Promise<Finding[]> {
   return [{ ...leftover(path, 'is the lock of a process that has ended'), mend: async () => {} }];
 }
 
-/**
- * The finding, if `read` fails. `repair` applies to damage alone: a file that is unreadable, or from a newer
- * version, may be sound.
- */
-export async function checkFile(
-  path: string,
-  read: () => Promise<unknown>,
-  repair: Pick<Finding, 'mend' | 'effect' | 'advice'> = {},
-): Promise<Finding[]> {
-  try {
-    await read();
-    return [];
-  } catch (cause) {
-    if (!(cause instanceof BarcastError) && !errorCode(cause)) throw cause;
-    const { kind, problem, cure } =
-      explainError(cause) ??
-      new BarcastError('unavailable', `Cannot read ${path}: ${errorMessage(cause)}.`, {
-        cure: 'Check the disk, and restore the file from a backup.',
-      });
-    if (kind === 'not-found') return [];
-    return [{ kind: 'damage', path, problem, ...(kind === 'damaged' ? repair : { advice: cure }) }];
-  }
+type Repair = Pick<Finding, 'mend' | 'effect' | 'advice'>;
+
+/** `repair` applies to damage alone: a file that is forbidden, or from a newer version, may be sound. */
+export function unreadable(path: string, cause: unknown, repair: Repair = {}): Finding[] {
+  if (!(cause instanceof BarcastError) && !errorCode(cause)) throw cause;
+  const { kind, problem, cure } =
+    explainError(cause) ??
+    new BarcastError('unavailable', `Cannot read ${path}: ${errorMessage(cause)}.`, {
+      cure: 'Check the disk, and restore the file from a backup.',
+    });
+  // Removed since it was listed.
+  if (kind === 'not-found') return [];
+  return [{ kind: 'damage', path, problem, ...(kind === 'damaged' ? repair : { advice: cure }) }];
+}
+
+/** The finding, if `read` fails. */
+export function checkFile(path: string, read: () => Promise<unknown>, repair?: Repair): Promise<Finding[]> {
+  return read().then(
+    () => [],
+    (cause) => unreadable(path, cause, repair),
+  );
 }
 
 /** An unfinished last line is left out: it was never acknowledged, and the next append drops it. */

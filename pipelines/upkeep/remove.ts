@@ -94,7 +94,7 @@ export async function removeSymbol(
     liveFolder(home, symbol),
     ...loose,
   ]);
-  const isFed = Math.abs(Date.now() - new Date(held.to).getTime()) < FED_WITHIN_MS;
+  const isFed = Math.abs(Date.now() - held.to) < FED_WITHIN_MS;
   const result = {
     symbol,
     bars: held.bars,

@@ -1,8 +1,10 @@
 // The walk through a home that verifying, repairing and pruning share.
+import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { didYouMean } from '../../base/suggest.js';
+import { unlessMissing } from '../../data/store/atomic.js';
 import { barsFolder } from '../../data/store/bars/manifest.js';
 import { barsPart } from '../../data/store/bars/verify.js';
 import {
@@ -13,6 +15,7 @@ import {
   type Finding,
   namesIn,
   type Part,
+  unreadable,
 } from '../../data/store/findings.js';
 import { checkFormat, type Home, liveFolder, prepareHome } from '../../data/store/home.js';
 import { isLocked, withLock } from '../../data/store/lock.js';
@@ -28,15 +31,20 @@ export function pathInHome(home: Home, path: string): string {
   return relative(home.path, path).replaceAll(sep, '/');
 }
 
+async function foldersIn(folder: string): Promise<string[]> {
+  const entries = (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? [];
+  return entries.filter((entry) => !entry.isFile()).map(({ name }) => name);
+}
+
 /** Every symbol that has anything at all in the home, sound or not. */
 export async function heldSymbols(home: Home): Promise<string[]> {
   const names = [
-    ...(await namesIn(barsFolder(home))),
+    ...(await foldersIn(barsFolder(home))),
     ...(await runIds(home)).flatMap((run) => symbolOfRun(run) ?? []),
     ...(await namesIn(promotedFolder(home))).flatMap(
       (name) => /^(.+)\.json$|^\.(.+)\.lock$/.exec(name)?.slice(1) ?? [],
     ),
-    ...(await namesIn(liveFolder(home))),
+    ...(await foldersIn(liveFolder(home))),
     ...(await fetchedNames(home)),
   ];
   return [...new Set(names)].filter((name) => name && normalizeSymbol(name) === name).sort();
@@ -64,7 +72,13 @@ function formatPart(home: Home): Part {
 
 /** The folders that symbols share. Each draft names its process, so they need no lock. */
 function sharedPart(home: Home): Part {
-  const folders = [home.path, runsFolder(home), promotedFolder(home), ledgerFolder(home)];
+  const folders = [
+    home.path,
+    runsFolder(home),
+    promotedFolder(home),
+    ledgerFolder(home),
+    join(home.path, 'rejected'),
+  ];
   return {
     name: 'the shared folders',
     inspect: async () => draftsIn(...folders, ...(await influxFolders(home))),
@@ -107,10 +121,17 @@ export async function eachPart(
  * twice, and by counting nothing as left over while the lock is held.
  */
 export async function examine({ inspect, lock }: Part): Promise<Finding[]> {
-  const look = async () => [...(await inspect()), ...(lock ? await deadLock(lock) : [])];
+  const look = async () => {
+    try {
+      return [...(await inspect()), ...(lock ? await deadLock(lock) : [])];
+    } catch (error) {
+      // A folder that cannot be listed must not hide what is wrong elsewhere.
+      return unreadable((error as NodeJS.ErrnoException).path ?? '', error);
+    }
+  };
   const first = await look();
   if (first.length === 0) return first;
-  const busy = lock !== undefined && (await isLocked(lock));
+  const busy = lock !== undefined && (await isLocked(lock).catch(() => false));
   const seen = new Set(first.map(({ path }) => path));
   return (await look()).filter(({ path, kind }) => seen.has(path) && !(busy && kind === 'leftover'));
 }

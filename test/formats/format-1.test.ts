@@ -46,9 +46,13 @@ async function expectForecasts(home) {
   for (const run of RUNS) {
     const expected = EXPECTED.forecasts[run];
     const times = new Set(expected.map(({ time }) => time));
-    const { rows } = await predict(home, SYMBOL, { run, from: '2025-03-31T23:59Z', to: '2025-04-01T00:22Z' });
+    const { forecasts } = await predict(home, SYMBOL, {
+      run,
+      from: '2025-03-31T23:59Z',
+      to: '2025-04-01T00:22Z',
+    });
     expectSame(
-      [...rows].filter(({ time }) => times.has(time)),
+      [...forecasts].filter(({ time }) => times.has(time)),
       expected,
     );
 
@@ -56,7 +60,7 @@ async function expectForecasts(home) {
     const again = await predict(home, SYMBOL, { run, from: period.from, to: period.to });
     // Not the outcomes: one run was tested on these minutes as klines, which have another average.
     const tested = [...forecastRows(await readTestForecasts(home, run))].map(({ actual: _, ...row }) => row);
-    expectSame([...again.rows], tested);
+    expectSame([...again.forecasts], tested);
   }
 }
 

@@ -22,7 +22,14 @@ import type { Home } from '../home.js';
 import { parseLine } from '../lines.js';
 import { readEdge, readMonth } from './files.js';
 import { appendToJournal, JOURNAL, type JournalRecord } from './journal.js';
-import { MANIFEST, type Manifest, readManifest, symbolFolder, writeManifest } from './manifest.js';
+import {
+  MANIFEST,
+  type Manifest,
+  readManifest,
+  type StoredFile,
+  symbolFolder,
+  writeManifest,
+} from './manifest.js';
 import { summarize } from './summary.js';
 
 const MONTH_FILE = /^(\d{4}-\d\d)\.(\d+)\.parquet$/;
@@ -39,10 +46,20 @@ async function filesIn(folder: string) {
     .sort((a, b) => a.generation - b.generation);
 }
 
+/** Whether the remains of a manifest give a file another checksum, and not just one with a digit or two flipped. */
+function contradicts(remains: string, { file, sha256: actual }: StoredFile): boolean {
+  const stated = remains.split(`"${file}","sha256":"`)[1]?.match(/^[\da-f]{64}"/)?.[0];
+  return stated !== undefined && [...actual].filter((digit, index) => digit !== stated[index]).length > 16;
+}
+
 /** Adds a file to the manifest if it holds what its name says. */
-async function adopt(folder: string, manifest: Manifest, file: string, period: string): Promise<boolean> {
-  const stored = { file, sha256: sha256(await readFile(join(folder, file))) };
-  if (EDGE_FILE.test(file)) {
+async function adopt(
+  folder: string,
+  manifest: Manifest,
+  stored: StoredFile,
+  period: string,
+): Promise<boolean> {
+  if (EDGE_FILE.test(stored.file)) {
     const trades = await readEdge(folder, stored).catch(() => undefined);
     if (trades) manifest.edges[readIsoTime(period.replace(/(\d\d)(\d\d)(\d\d)Z/, '$1:$2:$3Z'))] = stored;
     return trades !== undefined;
@@ -67,7 +84,9 @@ async function rebuildManifest(folder: string, aside: Aside): Promise<void> {
 
   const manifest: Manifest = { generation, market, months: {}, edges: {} };
   for (const { file, period } of files) {
-    if (!(await adopt(folder, manifest, file, period))) await aside.move(join(folder, file));
+    const stored = { file, sha256: sha256(await readFile(join(folder, file))) };
+    const isSound = !contradicts(remains, stored) && (await adopt(folder, manifest, stored, period));
+    if (!isSound) await aside.move(join(folder, file));
   }
   // The newest files may be those of a commit that never finished folding the journal in.
   const bars = records.filter((record) => record.generation < generation).flatMap((record) => record.bars);
@@ -143,6 +162,7 @@ async function inspectBars(folder: string): Promise<Finding[]> {
   const ofManifest = await checkFile(join(folder, MANIFEST), read, {
     mend: (aside) => rebuildManifest(folder, aside),
     effect: "writes it again from the symbol's files",
+    advice: `Check the range with "barcast status ${basename(folder)}".`,
   });
   return [
     ...ofJournal,

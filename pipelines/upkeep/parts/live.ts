@@ -45,7 +45,8 @@ export function pushedTradesPart(home: Home, symbol: string): Part {
 }
 
 export function alertsPart(home: Home): Part {
-  return { name: 'the alerts', inspect: () => inspectFolder(liveFolder(home, '_alerts')) };
+  const folder = liveFolder(home, '_alerts');
+  return { name: 'the alerts', lock: join(folder, '.lock'), inspect: () => inspectFolder(folder) };
 }
 
 /** A folder for each InfluxDB database, with a file for each symbol that says how much has been sent. */

@@ -56,17 +56,16 @@ async function inspectHistory(home: Home, symbol: string): Promise<Finding[]> {
   if (!missing) return unreadable;
 
   const kept = history.filter((run) => ids.includes(run));
-  const mend = () => writeHistory(home, symbol, kept);
-  // A rollback skips the runs that are gone.
-  if (missing !== history.at(-1)) {
-    return [{ kind: 'leftover', path, problem: `${path} still names run ${missing}, which is gone.`, mend }];
-  }
-  const problem = `${path} promotes run ${missing}, which is missing.`;
-  if (kept.length > 0)
-    return [{ kind: 'damage', path, problem, mend, effect: `goes back to ${kept.at(-1)}` }];
   const next = ids.length > 0 ? `barcast promote ${ids.at(-1)}` : `barcast train ${symbol}`;
-  const advice = `To serve ${symbol} again: "${next}".`;
-  return [{ kind: 'damage', path, problem, mend, effect: `leaves ${symbol} with no promoted run`, advice }];
+  const finding: Finding = {
+    kind: 'damage',
+    path,
+    problem: `${path} names run ${missing}, which is missing.`,
+    mend: (aside) => aside.copy(path).then(() => writeHistory(home, symbol, kept)),
+    effect: `forgets that run, leaving ${kept.at(-1) ?? 'none'} promoted`,
+    advice: kept.length > 0 ? undefined : `To serve ${symbol} again: "${next}".`,
+  };
+  return [finding];
 }
 
 export function promotionsPart(home: Home, symbol: string): Part {

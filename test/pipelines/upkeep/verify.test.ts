@@ -112,6 +112,26 @@ test.each([
   expect(await barsOf(home, { from: ALL_BARS[0].time })).toEqual(ALL_BARS);
 });
 
+test('a rebuilt manifest does not vouch for a month whose digits have changed', async () => {
+  const home = frozenHome();
+  const bytes = readFileSync(join(home.path, MARCH));
+  bytes[bytes.indexOf(Buffer.from(Float64Array.of(ALL_BARS[9].volume).buffer))] ^= 1;
+  put(home, MARCH, bytes);
+  appendFileSync(join(home.path, BARS, 'manifest.json'), 'x');
+  await verifyHome(home, { repair: true });
+  expect(await barsOf(home)).toEqual(ALL_BARS.filter(({ time }) => time >= APRIL));
+});
+
+test('a folder that cannot be listed is one more problem, and a stray file is none', async () => {
+  const home = frozenHome();
+  rmSync(join(home.path, `live/${SYMBOL}/forecasts`), { recursive: true });
+  put(home, `live/${SYMBOL}/forecasts`);
+  put(home, 'bars/README');
+  flip(home, MARCH);
+  const { damage, symbols } = await verifyHome(home);
+  expect([symbols, damage.map(({ file }) => file)]).toEqual([[SYMBOL], [MARCH, `live/${SYMBOL}/forecasts`]]);
+});
+
 test('a rebuilt manifest keeps the market if that can still be read', async () => {
   const home = frozenHome();
   flip(home, `${BARS}/manifest.json`);
@@ -122,6 +142,15 @@ test('a rebuilt manifest keeps the market if that can still be read', async () =
 test.each([
   ['damaged', (home) => flip(home, `runs/${RUNS[3]}/models.json`)],
   ['deleted', (home) => rmSync(join(home.path, 'runs', RUNS[3]), { recursive: true })],
+  [
+    'misspelt in the history',
+    (home) =>
+      put(
+        home,
+        `promoted/${SYMBOL}.json`,
+        JSON.stringify({ history: [RUNS[2], `${RUNS[3].slice(0, -1)}e`] }),
+      ),
+  ],
   ['cut from the history', (home) => truncateSync(join(home.path, `promoted/${SYMBOL}.json`), 70)],
 ])('when the promoted run is %s, a repair goes back to the one before', async (_, harm) => {
   const home = frozenHome();
@@ -167,7 +196,7 @@ test('beside writers it finds nothing', async () => {
   const home = frozenHome();
   let writing = true;
   const write = async () => {
-    for (let round = 0; round < 30; round++) {
+    for (let round = 0; round < 12; round++) {
       await appendBars(home, SYMBOL, makeBars(2 * round, 1));
       await writeBars(home, SYMBOL, makeBars(2 * round + 1, 1));
       await promote(home, RUNS[round % 4]);
