@@ -86,7 +86,7 @@ describe('relay', () => {
     const published = async () =>
       (await readTopic(broker, 'recorded.trades')).filter(({ value }) => /"e":"trade"/.test(value));
 
-    const flags = ['--kafka', broker, '--kafka-topic', 'recorded.trades', '--partitions', 2];
+    const flags = ['--kafka', broker, '--kafka-topic', 'recorded.trades', '--kafka-partitions', 2];
     const env = { BARCAST_FEED_URL: exchange.urls.feedUrl, BARCAST_REST_URL: exchange.urls.restUrl };
     const first = spawnBarcast(['relay', 'BTCUSDT', ...flags], { env });
     onTestFinished(() => void first.kill('SIGKILL'));
@@ -366,7 +366,7 @@ describe('connecting', () => {
     ...['plain', 'scram-sha-256', 'scram-sha-512'].map((name) => [name, () => secure('sasl', login(name))]),
   ])('relays and consumes with %s', async (name, access) => {
     const exchange = await startExchange({ BTCUSDT: trades });
-    const options = { ...(await setUp(name)), ...access(), partitions: 1 };
+    const options = { ...(await setUp(name)), ...access(), kafkaPartitions: 1 };
     await startRelay(['BTCUSDT'], { ...options, ...exchange.urls });
     await exchange.send('BTCUSDT', trades.slice(0, within(2)));
     const service = await startService(await newHome(), options);
@@ -433,7 +433,7 @@ test('a broker that is killed and restarted costs no trade and doubles no bar', 
     ...options,
     feedUrl: flood.urls.feedUrl,
     kafkaTopic: 'flooded',
-    partitions: 1,
+    kafkaPartitions: 1,
     logTo,
   });
   await exchange.send('BTCUSDT', trades.slice(0, within(30)));
