@@ -1,6 +1,6 @@
 import { BarcastError } from '../base/errors.js';
 import { checkDataset } from './checks.js';
-import { type LearnerName, resolveHyperparameters } from './hyperparameters.js';
+import { type Hyperparameters, type LearnerName, resolveHyperparameters } from './hyperparameters.js';
 import type { Dataset } from './matrix.js';
 import { fitMlp } from './mlp/fit.js';
 import { loadTensorFlow } from './mlp/tensorflow.js';
@@ -13,12 +13,27 @@ export interface FitOptions extends RoundOptions {
   hyperparameters?: Record<string, number>;
 }
 
+type Learner<Name extends LearnerName> = (
+  training: Dataset,
+  hyperparameters: Hyperparameters<Name>,
+  options: RoundOptions,
+) => Promise<Fitted<Model>>;
+
+const LEARNERS: { [Name in LearnerName]: Learner<Name> } = {
+  linear: async (training, { ridge }) => ({
+    model: await (await import('./linear/fit.js')).fitLinear(training, ridge),
+  }),
+  forest: fitForest,
+  boosted: fitBoosted,
+  mlp: fitMlp,
+};
+
 /**
  * Fits one model. Work that depends on the features alone is remembered for as long as their `Matrix`
  * lives, so its values must not change between fits.
  */
-export async function fitModel(
-  name: LearnerName,
+export async function fitModel<Name extends LearnerName>(
+  name: Name,
   training: Dataset,
   options: FitOptions,
 ): Promise<Fitted<Model>> {
@@ -32,19 +47,10 @@ export async function fitModel(
   await createPacer(options)(0);
   checkDataset(training, training.features.columns, 'training');
   if (validation) checkDataset(validation, training.features.columns, 'validation');
-  const fitted = await runLearner(name, training, options);
+  const hyperparameters = resolveHyperparameters(name, options.hyperparameters);
+  const fitted = await LEARNERS[name](training, hyperparameters, options);
   onProgress?.(1);
   return fitted;
-}
-
-async function runLearner(name: LearnerName, training: Dataset, options: FitOptions): Promise<Fitted<Model>> {
-  const overrides = options.hyperparameters;
-  if (name === 'forest') return fitForest(training, resolveHyperparameters(name, overrides), options);
-  if (name === 'boosted') return fitBoosted(training, resolveHyperparameters(name, overrides), options);
-  if (name === 'mlp') return fitMlp(training, resolveHyperparameters(name, overrides), options);
-  const { ridge } = resolveHyperparameters(name, overrides);
-  const { fitLinear } = await import('./linear/fit.js');
-  return { model: await fitLinear(training, ridge) };
 }
 
 /** Fails, saying what to install, if the learner needs an optional package that is missing. */

@@ -1,6 +1,7 @@
 // Fitted models as plain data. Nothing that only training needs is imported from here.
 import { BarcastError } from '../base/errors.js';
 import { checkFeatures } from './checks.js';
+import { LEARNER_NAMES, type LearnerName } from './hyperparameters.js';
 import { type LinearModel, linearImportance, linearPredictor, parseLinear } from './linear/model.js';
 import type { Matrix } from './matrix.js';
 import { type MlpModel, mlpImportance, mlpPredictor, parseMlp } from './mlp/model.js';
@@ -16,25 +17,39 @@ export interface Predictor {
   predict(features: Matrix): Float64Array;
 }
 
+interface Kind {
+  parse(stored: Record<string, unknown>, columns: number): Model;
+  predictor(model: Model): Predictor['predict'];
+  /** Of each column, in any unit. */
+  importance(model: Model): Float64Array;
+}
+
+const treeKind = (kind: TreeModel['kind']): Kind => ({
+  parse: (stored, columns) => parseTrees(stored, kind, columns),
+  predictor: treePredictor,
+  importance: treeImportance,
+});
+
+const KINDS: Record<LearnerName, Kind> = {
+  linear: { parse: parseLinear, predictor: linearPredictor, importance: linearImportance },
+  forest: treeKind('forest'),
+  boosted: treeKind('boosted'),
+  mlp: { parse: parseMlp, predictor: mlpPredictor, importance: mlpImportance },
+};
+
 /** Checks that parsed JSON has the shape of a model, so that predicting with it is safe. */
 export function parseModel(json: unknown): Model {
   const stored = storedObject(json, 'its top level');
   const columns = storedNumber(stored.columns, 'columns');
   if (!Number.isInteger(columns) || columns < 1 || columns >= 2 ** 24) throw malformed('columns', 'a count');
-  if (stored.kind === 'linear') return parseLinear(stored, columns);
-  if (stored.kind === 'mlp') return parseMlp(stored, columns);
-  if (stored.kind === 'forest' || stored.kind === 'boosted') return parseTrees(stored, stored.kind, columns);
-  throw malformed('kind', 'a known kind of model');
-}
-
-function predictorOf(model: Model): Predictor['predict'] {
-  if (model.kind === 'linear') return linearPredictor(model);
-  return model.kind === 'mlp' ? mlpPredictor(model) : treePredictor(model);
+  const kind = LEARNER_NAMES.find((name) => name === stored.kind);
+  if (!kind) throw malformed('kind', 'a known kind of model');
+  return KINDS[kind].parse(stored, columns);
 }
 
 export function createPredictor(model: Model): Predictor {
   const { columns } = model;
-  const predict = predictorOf(model);
+  const predict = KINDS[model.kind].predictor(model);
   return {
     predict(features) {
       checkFeatures(features, columns, 'input');
@@ -43,14 +58,9 @@ export function createPredictor(model: Model): Predictor {
   };
 }
 
-function importanceOf(model: Model): Float64Array {
-  if (model.kind === 'linear') return linearImportance(model);
-  return model.kind === 'mlp' ? mlpImportance(model) : treeImportance(model);
-}
-
 /** How much the model leans on each column: shares that sum to 1, or all 0 if it uses none. */
 export function featureImportance(model: Model): Float64Array {
-  const importance = importanceOf(model);
+  const importance = KINDS[model.kind].importance(model);
   const total = importance.reduce((sum, value) => sum + value, 0);
   return total > 0 ? importance.map((value) => value / total) : importance;
 }

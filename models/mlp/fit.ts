@@ -2,6 +2,7 @@ import { BarcastError } from '../../base/errors.js';
 import { createRandom, shuffledIndices } from '../../base/random.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
+import { meanSquaredError } from '../metrics/accuracy.js';
 import { createPacer, createStopper, type Fitted, type RoundOptions } from '../rounds.js';
 import { measureColumns, standardiseTargets } from '../standardise.js';
 import { storable } from '../stored.js';
@@ -9,9 +10,8 @@ import { type Layer, type MlpModel, mlpPredictor, writeInputs } from './model.js
 import { loadTensorFlow } from './tensorflow.js';
 
 /** Scored by the predictor that will serve the model, so that the loss is the one users get. */
-function meanSquaredError(model: MlpModel, { features, targets }: Dataset): number {
-  const predictions = mlpPredictor(model)(features);
-  return predictions.reduce((sum, value, row) => sum + (value - targets[row]) ** 2, 0) / targets.length;
+function lossOn({ features, targets }: Dataset, model: MlpModel): number {
+  return meanSquaredError(targets, mlpPredictor(model)(features));
 }
 
 export async function fitMlp(
@@ -53,7 +53,7 @@ export async function fitMlp(
         );
       }
       const latest = modelOf(network.layers());
-      const stop = options.validation && stopper.record(meanSquaredError(latest, options.validation));
+      const stop = options.validation && stopper.record(lossOn(options.validation, latest));
       if (stopper.roundsToKeep(epoch) === epoch) model = latest;
       if (stop) break;
     }

@@ -49,7 +49,7 @@ export const SAME_MINUTE: Recipe = {
         return [{ ...TREES, columnShare: 0.33 }];
       case 'boosted':
         return [{ ...TREES, rate: 0.2, l1: 0, l2: 0, columnShare: 1 }];
-      case 'mlp':
+      default:
         return [{}];
     }
   },

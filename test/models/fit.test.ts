@@ -1,5 +1,5 @@
 // The contract that every learner keeps.
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { fitModel } from '../../models/fit.js';
 import { HYPERPARAMETERS, LEARNER_NAMES } from '../../models/hyperparameters.js';
 import { createMatrix, sliceRows } from '../../models/matrix.js';
@@ -14,47 +14,51 @@ import {
   toRows,
 } from './support/datasets.js';
 
+/** Settings that fit in a moment, where the defaults do not. */
 const QUICK = {
-  linear: {},
   forest: { trees: 20, columnShare: 0.6 },
   boosted: { trees: 40, rowShare: 0.8, columnShare: 0.6 },
   mlp: { epochs: 8, units: 16, layers: 1, batch: 128, rate: 0.03, l2: 0.003 },
 };
+/** Learners that draw nothing at random. */
+const UNSEEDED = ['linear'];
 const training = simulate(1000);
 const held = simulate(301, { seed: 2 });
 
 describe.each(LEARNER_NAMES)('%s', (name) => {
   const learn = (data = training, options = {}) => fitted(name, data, QUICK[name], options);
+  let usual;
+  beforeAll(async () => {
+    usual = await learn();
+  });
 
-  test('finds a planted signal and the column that carries it', async () => {
-    const model = await learn();
+  test('finds a planted signal and the column that carries it', () => {
     // The target's variance is about 1.5.
-    expect(meanSquaredError(predict(model, held.features), held.targets)).toBeLessThan(0.15);
-    const importance = featureImportance(model);
+    expect(meanSquaredError(predict(usual, held.features), held.targets)).toBeLessThan(0.15);
+    const importance = featureImportance(usual);
     expect(importance.indexOf(Math.max(...importance))).toBe(1);
     expect(importance.reduce((sum, share) => sum + share)).toBeCloseTo(1, 12);
   });
 
   test('gives the same bytes for a seed, even with other fits under way', async () => {
-    const alone = JSON.stringify(await learn(simulate(1000)));
+    const alone = JSON.stringify(usual);
     const [first, reseeded, , second] = await Promise.all([
       learn(),
       learn(training, { seed: 2 }),
       learn(held),
-      learn(),
+      learn(simulate(1000)),
     ]);
     expect(JSON.stringify(first)).toBe(alone);
     expect(JSON.stringify(second)).toBe(alone);
-    expect(JSON.stringify(reseeded) === alone).toBe(name === 'linear');
+    expect(JSON.stringify(reseeded) === alone).toBe(UNSEEDED.includes(name));
   });
 
-  test('survives JSON, and predicts the same bits for a row alone as in a batch', async () => {
-    const model = await learn();
-    const loaded = parseModel(JSON.parse(JSON.stringify(model)));
-    expect(loaded).toStrictEqual(model);
+  test('survives JSON, and predicts the same bits for a row alone as in a batch', () => {
+    const loaded = parseModel(JSON.parse(JSON.stringify(usual)));
+    expect(loaded).toStrictEqual(usual);
     const predictor = createPredictor(loaded);
     const alone = held.targets.map((_, row) => predictor.predict(sliceRows(held.features, row, row + 1))[0]);
-    expect(alone).toEqual(predict(model, held.features));
+    expect(alone).toEqual(predict(usual, held.features));
     expect(predictor.predict(createMatrix(0, 5))).toHaveLength(0);
   });
 
@@ -67,7 +71,7 @@ describe.each(LEARNER_NAMES)('%s', (name) => {
     const features = { ...training.features, values: move(training.features.values) };
     const model = await learn({ features, targets: move(training.targets) });
     const movedBack = predict(model, features).map((value) => (value - level) / spread);
-    const expected = predict(await learn(), training.features);
+    const expected = predict(usual, training.features);
     expect(meanSquaredError(movedBack, expected)).toBeLessThan(1e-6);
   });
 
@@ -128,8 +132,7 @@ describe.each(LEARNER_NAMES)('%s', (name) => {
     await expect(learn(training, { validation })).rejects.toThrow(
       'The target of validation row 9 is -Infinity.',
     );
-    const model = await learn();
-    expect(() => predict(model, spoiled.features)).toThrow('Column 2 of input row 3 is NaN.');
+    expect(() => predict(usual, spoiled.features)).toThrow('Column 2 of input row 3 is NaN.');
   });
 
   test('refuses shapes that do not fit together', async () => {
@@ -141,9 +144,8 @@ describe.each(LEARNER_NAMES)('%s', (name) => {
     await expect(learn({ ...training, targets: held.targets })).rejects.toThrow('1,000 rows but 301 targets');
     await expect(learn(training, { validation: wide })).rejects.toThrow('6 columns, but the model takes 5');
     await expect(learn(training, { threads: 0 })).rejects.toMatchObject({ field: 'threads' });
-    const model = await learn();
-    expect(() => predict(model, wide.features)).toThrow('6 columns, but the model takes 5');
-    expect(() => predict(model, { ...held.features, rows: 400 })).toThrow('400 × 5 but holds 1,505 values');
+    expect(() => predict(usual, wide.features)).toThrow('6 columns, but the model takes 5');
+    expect(() => predict(usual, { ...held.features, rows: 400 })).toThrow('400 × 5 but holds 1,505 values');
   });
 
   test('reports progress up to 1, and heeds a signal', async () => {

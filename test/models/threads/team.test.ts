@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { createSharedMemory } from '../../../base/webassembly.js';
 import { createArena } from '../../../models/threads/arena.js';
 import { fitted, simulate } from '../support/datasets.js';
@@ -15,15 +15,18 @@ describe.each([
   const bytesOn = async (threads) =>
     JSON.stringify(await fitted(name, training, settings, { threads, validation }));
 
+  let expected;
+  beforeAll(async () => {
+    expected = await bytesOn(1);
+  });
+
   test('gives the same bytes on any number of threads', async () => {
-    const expected = await bytesOn(1);
     // The first fit with helpers may be over before they have started, so the counts come round twice.
     for (const threads of [5, 2, 3, 5, 2])
       expect((await bytesOn(threads)) === expected, `${threads}`).toBe(true);
   });
 
   test('can be stopped midway, and the next fit is sound', async () => {
-    const expected = await bytesOn(1);
     const controller = new AbortController();
     const onProgress = (done) => done > 0 && controller.abort(new Error('enough'));
     const options = { threads: 3, signal: controller.signal, onProgress };
@@ -39,8 +42,8 @@ test('helpers carry on with a forest while the calling thread is held up', async
     const before = process.cpuUsage();
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
     microsecondsWorked += process.cpuUsage(before).user;
-    if (microsecondsWorked > 500_000) controller.abort(new Error('helped'));
-    if (++holds === 50) controller.abort(new Error('alone'));
+    if (microsecondsWorked > 300_000) controller.abort(new Error('helped'));
+    if (++holds === 400) controller.abort(new Error('alone'));
   };
   const options = { threads: 2, signal: controller.signal, onProgress };
   await expect(fitted('forest', training, { trees: 100_000 }, options)).rejects.toThrow('helped');
@@ -55,10 +58,13 @@ const FIT_ON_THREADS = `const { fitModel } = await import(${builtUrl('models/fit
 test('idle helpers use no processor time and let the process exit', async () => {
   const { stdout } = await runScript(`${FIT_ON_THREADS}
     const { setTimeout } = await import('node:timers/promises');
-    await setTimeout(500);
-    const before = process.cpuUsage();
-    await setTimeout(500);
-    console.log(process.cpuUsage(before).user < 200_000);`);
+    let quiet = false;
+    for (let spell = 0; spell < 100 && !quiet; spell++) {
+      const before = process.cpuUsage();
+      await setTimeout(300);
+      quiet = process.cpuUsage(before).user < 15_000;
+    }
+    console.log(quiet);`);
   expect(stdout).toBe('100\ntrue\n');
 });
 

@@ -1,36 +1,34 @@
+// The contract that every feature of every recipe keeps.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toSeries } from '../../../data/bar.js';
 import { weekdayOf } from '../../../pipelines/features/calendar.js';
 import { buildFrame } from '../../../pipelines/features/frame.js';
 import { buildGrid } from '../../../pipelines/features/minute-grid.js';
-import { priceFeatures } from '../../../pipelines/features/price-features.js';
-import { volatilityFeatures } from '../../../pipelines/features/volatility-features.js';
-import { walkBars } from '../../support/walk.js';
+import { RECIPES } from '../../../pipelines/recipes/recipes.js';
+import { walkBars, without } from '../../support/walk.js';
 
 const NOISE_FLOOR = 1e-4;
 
-/** Each ready bar's features by name, keyed by its time. */
-function featuresOf(bars, lookback = 240) {
-  const set = {
-    lookback,
-    noiseFloor: NOISE_FLOOR,
-    price: priceFeatures(lookback),
-    volatility: volatilityFeatures(lookback),
-  };
+const cataloguesOf = (recipes, lookback) =>
+  recipes.flatMap((recipe) => [recipe.priceFeatures(lookback), recipe.volatilityFeatures(lookback)]);
+
+/** Each ready bar's features by name, keyed by its time. A name that two catalogues share must mean one thing. */
+function featuresOf(bars, lookback = 240, features = cataloguesOf(Object.values(RECIPES), lookback).flat()) {
   const grid = buildGrid(toSeries(bars), { lookback, outage: 60, columns: [] });
-  const frame = buildFrame(grid, grid.ready, set);
-  const named = (features, { values, columns }, row) =>
-    features.map(({ name }, column) => [name, values[row * columns + column]]);
-  return new Map(
-    [...frame.time].map((time, row) => [
-      time,
-      Object.fromEntries([
-        ...named(set.price, frame.priceInputs, row),
-        ...named(set.volatility, frame.volatilityInputs, row),
-      ]),
-    ]),
-  );
+  const set = { lookback, noiseFloor: NOISE_FLOOR, price: features, volatility: [] };
+  const { time, priceInputs } = buildFrame(grid, grid.ready, set);
+  const named = (row) => {
+    const values = {};
+    for (const [column, { name }] of features.entries()) {
+      const value = priceInputs.values[row * features.length + column];
+      if (name in values) expect(value, name).toBe(values[name]);
+      values[name] = value;
+    }
+    return values;
+  };
+  const rows = new Map([...time].map((minute, row) => [minute, row]));
+  return (minute) => (rows.has(minute) ? named(rows.get(minute)) : undefined);
 }
 
 /** The features of the last bar, written from their definitions with no shared code. */
@@ -63,6 +61,10 @@ function slowTwin(bars) {
     previous_close_from_high: Math.log(minutes[1].close / minutes[1].high) / scale,
     previous_close_from_low: Math.log(minutes[1].close / minutes[1].low) / scale,
     range_5: Math.log(range(5) / range(239) + 0.05),
+    mean_quantity: last.volume / last.trades,
+    mean_quote_quantity: last.quoteVolume / last.trades,
+    maker_share: last.makerShare,
+    maker_share_of_volume: (last.volume - last.takerBuyVolume) / last.volume,
     weekday: date.getUTCDay() + 1,
     hour: date.getUTCHours(),
     minute: date.getUTCMinutes(),
@@ -104,7 +106,7 @@ test('every feature equals its slow twin', () => {
     fc.property(markets, (market) => {
       const bars = walkBars(market);
       const expected = slowTwin(bars);
-      for (const [name, value] of Object.entries(featuresOf(bars).get(bars.at(-1).time))) {
+      for (const [name, value] of Object.entries(featuresOf(bars)(bars.at(-1).time))) {
         expect(value, name).toBeCloseTo(expected[name], 9);
       }
     }),
@@ -119,8 +121,8 @@ test('changing later bars never changes an earlier feature', () => {
         index < kept ? bar : { ...bar, close: bar.high, volume: bar.volume * 9 },
       );
       const [before, after] = [featuresOf(bars), featuresOf(changed)];
-      for (const { time } of bars.slice(239, kept)) expect(after.get(time)).toEqual(before.get(time));
-      expect(after.get(bars[kept].time)).not.toEqual(before.get(bars[kept].time));
+      for (const { time } of bars.slice(239, kept)) expect(after(time)).toEqual(before(time));
+      expect(after(bars[kept].time)).not.toEqual(before(bars[kept].time));
     }),
   );
 });
@@ -130,14 +132,15 @@ test('the last lookback of bars gives the same bits as the whole history', () =>
     fc.property(markets, fc.constantFrom(30, 61, 240), (market, lookback) => {
       const bars = walkBars(market);
       const { time } = bars.at(-1);
-      const fromTail = featuresOf(bars.slice(-lookback), lookback).get(time);
+      const fromTail = featuresOf(bars.slice(-lookback), lookback)(time);
       expect(fromTail).toBeDefined();
-      expect(fromTail).toEqual(featuresOf(bars, lookback).get(time));
+      expect(fromTail).toEqual(featuresOf(bars, lookback)(time));
     }),
   );
 });
 
-test('features ignore the units of price and volume', () => {
+test('forecast features ignore the units of price and volume', () => {
+  const features = cataloguesOf([RECIPES.forecast], 240).flat();
   const bars = walkBars({ count: 250 });
   const [p, v] = [1e-7, 1e9];
   const rescaled = bars.map((bar) => ({
@@ -150,8 +153,8 @@ test('features ignore the units of price and volume', () => {
     },
   }));
   const { time } = bars.at(-1);
-  const expected = featuresOf(bars).get(time);
-  for (const [name, value] of Object.entries(featuresOf(rescaled).get(time)))
+  const expected = featuresOf(bars, 240, features)(time);
+  for (const [name, value] of Object.entries(featuresOf(rescaled, 240, features)(time)))
     expect(value, name).toBeCloseTo(expected[name], 8);
 });
 
@@ -165,12 +168,34 @@ test('a flat market with no volume gives finite features', () => {
     quoteVolume: 0,
     trades: 0,
     takerBuyVolume: 0,
+    makerShare: 0,
   };
-  const [features] = featuresOf(
+  const features = featuresOf(
     Array.from({ length: 240 }, (_, minute) => ({ time: minute * 60_000, ...flat })),
-  ).values();
+  )(239 * 60_000);
   expect(Object.entries(features).filter(([, value]) => !Number.isFinite(value))).toEqual([]);
 });
+
+test('a feature reads no optional field that it does not declare', () => {
+  const bars = walkBars({ count: 240 });
+  const { time } = bars.at(-1);
+  const optional = ['volume', 'quoteVolume', 'trades', 'takerBuyVolume', 'avgPrice', 'makerShare'];
+  const expected = featuresOf(bars)(time);
+  for (const feature of cataloguesOf(Object.values(RECIPES), 240).flat()) {
+    const bare = without(bars, ...optional.filter((field) => !feature.needs?.includes(field)));
+    expect(featuresOf(bare, 240, [feature])(time)).toEqual({ [feature.name]: expected[feature.name] });
+  }
+});
+
+test.each([30, 61, 62, 240, 1440])(
+  'at a lookback of %d, names are distinct and fit for a column',
+  (lookback) => {
+    for (const catalogue of cataloguesOf(Object.values(RECIPES), lookback)) {
+      const names = catalogue.map(({ name }) => name);
+      expect(names).toEqual([...new Set(names)].filter((name) => /^[a-z][a-z0-9_]*$/.test(name)));
+    }
+  },
+);
 
 test('Sunday is 1 and Saturday is 7', () => {
   expect(weekdayOf(Date.parse('2025-04-06T00:00Z'))).toBe(1);

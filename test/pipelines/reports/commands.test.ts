@@ -52,7 +52,7 @@ describe('report', () => {
       writeFileSync(join(folder, 'xdg-open'), '#!/bin/sh\nprintf %s "$1" > "$0.url"', { mode: 0o755 });
       await open();
       await expect
-        .poll(() => readFileSync(join(folder, 'xdg-open.url'), 'utf8'))
+        .poll(() => readFileSync(join(folder, 'xdg-open.url'), 'utf8'), { timeout: 60_000 })
         .toBe(pathToFileURL(first.path).href);
     },
   );

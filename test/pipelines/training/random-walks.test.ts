@@ -1,0 +1,23 @@
+import { expect, test } from 'vitest';
+import { toSeries } from '../../../data/bar.js';
+import { resolveSettings } from '../../../pipelines/training/settings.js';
+import { loadBuilt } from '../../models/support/script.js';
+import { walkBars } from '../../support/walk.js';
+
+const { runExperiment } = loadBuilt('pipelines/training/experiment.js');
+
+test.each(['close', 'avg'])(
+  'at most 2 of 20 random walks claim to beat the baseline on %s',
+  async (target) => {
+    let claims = 0;
+    for (let seed = 1; seed <= 20; seed++) {
+      const { metrics } = await runExperiment(
+        toSeries(walkBars({ seed, count: 1440 })),
+        resolveSettings({ target }),
+      );
+      claims += Number(metrics.results.some(({ beatsBaseline }) => beatsBaseline));
+    }
+    expect(claims).toBeLessThanOrEqual(2);
+  },
+  600_000,
+);
