@@ -10,13 +10,7 @@ import {
   readStoredBars,
   type SymbolSummary,
 } from '../../data/store/bars/read.js';
-import {
-  concatStored,
-  type StoredBar,
-  type StoredBars,
-  sliceStored,
-  toStoredBars,
-} from '../../data/store/bars/stored.js';
+import { type StoredBar, type StoredBars, sliceStored, toStoredBars } from '../../data/store/bars/stored.js';
 import { appendBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/record/forecast-record.js';
 import type { Context } from '../context.js';
@@ -26,12 +20,6 @@ const SAVE_DELAY_MS = 100;
 const SAVE_RETRY_MS = 5000;
 /** A source is asked to wait while this many bars are unsaved. */
 const MOST_UNSAVED = 300;
-
-/** `rows` must be oldest first, one a minute. */
-function withBars(held: StoredBars, rows: readonly StoredBar[]): StoredBars {
-  const follows = rows[0].bar.time > (held.bars.time.at(-1) ?? -Infinity);
-  return follows ? concatStored([held, toStoredBars(rows)]) : mergeBars(held, toStoredBars(rows));
-}
 
 export class HeldBars {
   /** Replaced, never changed, so that it can key a cache. */
@@ -88,7 +76,7 @@ export class HeldBars {
    * from the bars as they then stand.
    */
   add(bars: StoredBar[], forecast: (all: StoredBars) => RecordedForecast[]): void {
-    const all = withBars(this.recent, bars);
+    const all = mergeBars(this.recent, toStoredBars(bars));
     this.recent = sliceStored(all, -this.#size);
     this.#unsaved.push({ bars, forecasts: forecast(all) });
     this.#countUnsaved(bars.length);
@@ -120,7 +108,7 @@ export class HeldBars {
       },
     );
     const changed = this.#version !== undefined && version !== this.#version;
-    this.recent = this.#unsaved.reduce((held, { bars }) => withBars(held, bars), stored);
+    this.recent = this.#unsaved.reduce((held, { bars }) => mergeBars(held, toStoredBars(bars)), stored);
     this.#version = version;
     this.#size = size;
     if (changed) events.emit('history', { symbol: this.#symbol });

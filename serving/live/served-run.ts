@@ -43,6 +43,8 @@ export class ServedRun {
       if (run && run === this.#refused?.run && performance.now() - this.#refused.at < RETRY_MS) return;
       if (!run) this.forecaster = undefined;
       else if (run !== previous) {
+        // Asked for again, since this says what is wrong if the run is missing.
+        run = await requirePromotedRun(home, symbol);
         this.forecaster = await loadForecaster(home, symbol, run);
         log.info({ symbol, run, previous }, `Serving run ${run}.`);
         if (this.#looked) events.emit('promotion', { symbol, run, previous });

@@ -28,7 +28,7 @@ export interface BarBatch {
 
 const EDGES = 'edges';
 /** What commits write, and so may delete. A user's own files in the folder are left alone. */
-export const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;
+const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;
 
 /** Changes to one symbol, kept in memory until they are committed together. Its maker holds the lock. */
 export class Draft {

@@ -6,7 +6,7 @@ import { formatCount, listed } from '../../../base/wording.js';
 import { type BarSeries, indexAtOrAfter } from '../../bar.js';
 import type { Market } from '../../market.js';
 import { normalizeSymbol, parseSymbol } from '../../symbol.js';
-import { startOfNextMonth, type TimeRange } from '../../time.js';
+import { parseTimeRange, startOfNextMonth, type TimeRangeInput } from '../../time.js';
 import { unlessMissing } from '../atomic.js';
 import type { Home } from '../home.js';
 import { JOURNAL } from './journal.js';
@@ -17,7 +17,7 @@ import { type BarSummary, findGaps, type Gap, joinSummaries, summarize } from '.
 
 const MOST_SYMBOLS_NAMED = 20;
 
-export interface ReadOptions extends TimeRange {
+export interface ReadOptions extends TimeRangeInput {
   /** Only the newest so many bars of the range. */
   last?: number;
 }
@@ -48,8 +48,16 @@ async function unknownSymbol(home: Home, symbol: string): Promise<BarcastError> 
   });
 }
 
+/** Unlike a command's range, this one may be empty or infinite. */
+function boundOf(options: ReadOptions, field: 'from' | 'to'): number | undefined {
+  const given = options[field];
+  return typeof given === 'number' ? given : parseTimeRange({ [field]: given })[field];
+}
+
 async function readRange(snapshot: Snapshot, options: ReadOptions): Promise<StoredBars> {
-  const { from = -Infinity, to = Infinity, last = Infinity } = options;
+  const from = boundOf(options, 'from') ?? -Infinity;
+  const to = boundOf(options, 'to') ?? Infinity;
+  const { last = Infinity } = options;
   const parts: StoredBars[] = [];
   let wanted = last;
   for (const month of monthsOf(snapshot).reverse()) {

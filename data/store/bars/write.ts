@@ -1,8 +1,9 @@
 import { join } from 'node:path';
+import { checkChoice } from '../../../base/checks.js';
 import { BarcastError, explainError } from '../../../base/errors.js';
 import type { TaskOptions } from '../../../base/progress.js';
 import { type Bar, type BarSeries, barAt, barProblem, toSeries } from '../../bar.js';
-import type { Market } from '../../market.js';
+import { MARKETS, type Market } from '../../market.js';
 import { parseSymbol } from '../../symbol.js';
 import { makeFolderDurably } from '../atomic.js';
 import { type Home, prepareHome } from '../home.js';
@@ -13,7 +14,7 @@ import { checkMarket, type Manifest, readManifest, symbolFolder, writeManifest }
 import type { WriteOutcome } from './merge.js';
 import { barsVersion } from './read.js';
 import { takeSnapshot } from './snapshot.js';
-import type { BarSource, StoredBar } from './stored.js';
+import { BAR_SOURCES, type BarSource, type StoredBar } from './stored.js';
 
 /** The journal is folded into Parquet at this size: about 800 bars. */
 const JOURNAL_BYTES = 256 * 1024;
@@ -99,6 +100,8 @@ export async function writeBars(
   bars: BarSeries | readonly Bar[],
   { source = 'bars', market, replace, ...options }: WriteOptions = {},
 ): Promise<WriteOutcome> {
+  checkChoice('source', source, BAR_SOURCES);
+  if (market !== undefined) checkChoice('market', market, MARKETS);
   const series = 'time' in bars ? bars : toSeries(bars);
   series.time.forEach((time, index) => {
     const problem = barProblem(barAt(series, index));

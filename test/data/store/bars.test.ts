@@ -130,6 +130,16 @@ test.each([
   expect(settle(other, kept)).toEqual({ kept, disputed });
 });
 
+test('a range may be ISO text or dates, and options that would be stored are checked', async () => {
+  const home = await twoMonths();
+  const { time } = await readBars(home, 'ABC', { from: '2024-03-01', to: new Date(makeBar(2).time) });
+  expect([...time]).toEqual([makeBar(0).time, makeBar(1).time]);
+  await expect(readBars(home, 'ABC', { from: 'March' })).rejects.toMatchObject({ field: 'from' });
+  for (const field of ['source', 'market']) {
+    await expect(writeBars(home, 'ABC', [makeBar(9)], { [field]: 'other' })).rejects.toMatchObject({ field });
+  }
+});
+
 describe('the journal', () => {
   test('an incomplete bar shows as such until a whole one replaces it', async () => {
     const home = scratchHome();

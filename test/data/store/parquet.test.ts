@@ -1,5 +1,6 @@
+import { deepStrictEqual } from 'node:assert';
 import { expect, test } from 'vitest';
-import { decodeParquet, encodeParquet } from '../../../data/store/parquet.js';
+import { decodeParquet, encodeParquet, matchesChecksum } from '../../../data/store/parquet.js';
 
 const schema = { time: 'timestamp', horizon: 'int', model: 'string', champion: 'boolean', price: 'double' };
 
@@ -13,6 +14,16 @@ test.each([0, 1, 100_003])('a table of %i rows comes back as it was written', as
     price: Float64Array.from(column((row) => (row % 11 === 0 ? Number.NaN : 1 / (row + 3)))),
   };
   const bytes = await encodeParquet(schema, table);
-  expect(await decodeParquet(schema, bytes)).toEqual(table);
+  // Node compares long typed arrays far sooner than `expect` does.
+  deepStrictEqual(await decodeParquet(schema, bytes), table);
   expect(await decodeParquet({ model: 'string' }, bytes)).toEqual({ model: table.model });
+});
+
+test('a file with its own checksum shows any changed byte, and any cut', async () => {
+  const bytes = await encodeParquet({ model: 'string' }, { model: ['barcast.sha256'] }, { checksum: true });
+  expect(matchesChecksum(bytes)).toBe(true);
+  for (let index = 0; index < bytes.length; index++) {
+    expect(matchesChecksum(bytes.with(index, bytes[index] ^ 1)), `byte ${index}`).toBe(false);
+    expect(matchesChecksum(bytes.subarray(0, index)), `${index} bytes`).toBe(false);
+  }
 });
