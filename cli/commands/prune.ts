@@ -17,15 +17,13 @@ async function prune(symbol: string | undefined, flags: PruneFlags): Promise<voi
   const result = await untilInterrupted((signal) =>
     withProgress((onProgress) => pruneRuns(home, { symbol, keep, olderThan, dryRun, onProgress, signal })),
   );
-  const { runs, leftovers, bytes, warnings } = result;
+  const { runs, paths, bytes, warnings } = result;
   for (const warning of warnings) printWarning(warning);
   if (flags.json) return printJson(result);
-  for (const name of [...runs, ...leftovers]) print(name);
-  const what = `${counted(runs.length, 'run')} and ${counted(leftovers.length, 'leftover')} (${formatBytes(bytes)})`;
+  for (const path of paths) print(path);
+  const what = `${counted(runs.length, 'run')} and ${counted(paths.length - runs.length, 'leftover')} (${formatBytes(bytes)})`;
   print(
-    runs.length + leftovers.length === 0
-      ? 'There is nothing to prune.'
-      : `${dryRun ? 'Would delete' : 'Deleted'} ${what}.`,
+    paths.length === 0 ? 'There is nothing to prune.' : `${dryRun ? 'Would delete' : 'Deleted'} ${what}.`,
   );
   if (keep === undefined && olderThan === undefined)
     printNote('To delete old runs, add --keep or --older-than.');
@@ -40,7 +38,7 @@ export function addPrune(program: Command): void {
     )
     .argument('[symbol]', 'prune only this symbol')
     .option('--keep <n>', "keep each symbol's newest n runs", wholeNumber(0))
-    .option('--older-than <time>', 'delete only runs trained longer ago than this, such as 30d')
+    .option('--older-than <length>', 'delete only runs trained longer ago than this, such as 30d')
     .option('--dry-run', 'list what would be deleted, and delete nothing')
     .addOption(jsonOption())
     .addHelpText(

@@ -25,8 +25,8 @@ export interface PruneOptions extends TaskOptions {
 /** What was deleted, or in a dry run would be. */
 export interface PruneResult {
   runs: string[];
-  /** The remains of interrupted commands, relative to the home. */
-  leftovers: string[];
+  /** The runs' folders and the remains of interrupted commands, relative to the home. */
+  paths: string[];
   bytes: number;
   warnings: string[];
 }
@@ -63,7 +63,7 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
   await checkFormat(home);
   const symbols =
     options.symbol === undefined ? await heldSymbols(home) : [await requireHeldSymbol(home, options.symbol)];
-  const result: PruneResult = { runs: [], leftovers: [], bytes: 0, warnings: [] };
+  const result: Omit<PruneResult, 'paths'> = { runs: [], bytes: 0, warnings: [] };
 
   const clear = async (part: Part) => {
     const found = (await examine(part)).filter(({ kind }) => kind === 'leftover');
@@ -71,7 +71,6 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
     return options.dryRun || found.length === 0 ? found : mend(part, 'leftover', openAside(home), options);
   };
   const leftovers = await eachPart(partsOf(home, symbols), options, clear);
-  result.leftovers = leftovers.map(({ path }) => pathInHome(home, path));
 
   for (const symbol of symbols) {
     if ((await runIds(home, symbol)).length === 0) continue;
@@ -85,5 +84,6 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
       result.warnings.push(`The runs of ${symbol} were left alone. ${error.message}`);
     }
   }
-  return result;
+  const paths = [...result.runs.map((run) => runFolder(home, run)), ...leftovers.map(({ path }) => path)];
+  return { ...result, paths: paths.map((path) => pathInHome(home, path)) };
 }

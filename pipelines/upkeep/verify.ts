@@ -18,6 +18,7 @@ export interface VerifyOptions extends TaskOptions {
 
 export interface HomeProblem {
   /** Relative to the home. */
+  path: string;
   file: string;
   problem: string;
   /** What to do about it. */
@@ -74,6 +75,7 @@ export async function verifyHome(home: Home, options: VerifyOptions = {}): Promi
   });
 
   const describe = (cure: (finding: Finding) => string) => (finding: Finding) => ({
+    path: pathInHome(home, finding.path),
     file: pathInHome(home, finding.path),
     problem: finding.problem
       .replace(finding.path, () => pathInHome(home, finding.path))

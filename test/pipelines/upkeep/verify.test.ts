@@ -30,8 +30,8 @@ test.each(CHECKSUMMED)('a flipped bit in %s is found, and a repair loses no othe
   flip(home, file);
   const damaged = filesUnder(home.path);
   const { damage } = await verifyHome(home);
-  expect(damage).toEqual([
-    { file, problem: expect.stringContaining('damaged'), cure: expect.stringContaining('--repair') },
+  expect(damage).toMatchObject([
+    { path: file, problem: expect.stringContaining('damaged'), cure: expect.stringContaining('--repair') },
   ]);
   expect(filesUnder(home.path)).toEqual(damaged);
 
@@ -58,7 +58,7 @@ test('every problem is reported at once, whether a file is cut or missing', asyn
   for (const file of cut) truncateSync(join(home.path, file), 5);
   for (const file of missing) rmSync(join(home.path, file));
   const { damage } = await verifyHome(home);
-  expect(damage.map(({ file }) => file).sort()).toEqual([...cut, ...missing].sort());
+  expect(damage.map(({ path }) => path).sort()).toEqual([...cut, ...missing].sort());
   expect(JSON.stringify(damage)).not.toContain('a home');
   expect((await verifyHome(home, { repair: true })).damage).toEqual([]);
 });
@@ -129,7 +129,7 @@ test('a folder that cannot be listed is one more problem, and a stray file is no
   put(home, 'bars/README');
   flip(home, MARCH);
   const { damage, symbols } = await verifyHome(home);
-  expect([symbols, damage.map(({ file }) => file)]).toEqual([[SYMBOL], [MARCH, `live/${SYMBOL}/forecasts`]]);
+  expect([symbols, damage.map(({ path }) => path)]).toEqual([[SYMBOL], [MARCH, `live/${SYMBOL}/forecasts`]]);
 });
 
 test('a rebuilt manifest keeps the market if that can still be read', async () => {
@@ -169,7 +169,7 @@ test('what a newer version made is refused, and never set aside', async () => {
   };
   put(home, file, JSON.stringify({ ...manifest, checksum: sha256(JSON.stringify(manifest)) }));
   const { damage, setAside } = await verifyHome(home, { repair: true });
-  expect(damage).toMatchObject([{ file, cure: 'Upgrade barcast, or train again.' }]);
+  expect(damage).toMatchObject([{ path: file, cure: 'Upgrade barcast, or train again.' }]);
   expect([setAside, await promotedRun(home, SYMBOL)]).toEqual([null, RUNS[3]]);
 
   put(home, 'barcast.json', '{"format":2}');
@@ -186,9 +186,9 @@ test('what a killed process leaves is harmless, and prune clears it', async () =
   expect(damage).toEqual([]);
   expect(leftovers).toHaveLength(5);
 
-  const files = leftovers.map(({ file }) => file).sort();
-  expect((await pruneRuns(home, { dryRun: true })).leftovers.sort()).toEqual(files);
-  expect((await pruneRuns(home)).leftovers.sort()).toEqual(files);
+  const files = leftovers.map(({ path }) => path).sort();
+  expect((await pruneRuns(home, { dryRun: true })).paths.sort()).toEqual(files);
+  expect((await pruneRuns(home)).paths.sort()).toEqual(files);
   expect(Object.keys(filesUnder(home.path))).toEqual([...Object.keys(SOUND), `${BARS}/notes.txt`].sort());
 });
 
