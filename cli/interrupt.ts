@@ -1,4 +1,4 @@
-import { printNote } from './output/print.js';
+import { isTerminal, printNote, showStatus } from './output/print.js';
 
 /** As a shell reports them: 128 and the signal's number. */
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 };
@@ -20,6 +20,8 @@ function onInterrupt(stop: () => void): () => void {
     if (heard) return;
     heard = true;
     exitCode = EXIT_CODES[name];
+    // This also covers the terminal's "^C", which the prompt would otherwise follow on one line.
+    if (isTerminal(process.stderr)) showStatus('Stopping…');
     setTimeout(() => printNote('Stopping. Ctrl-C again ends it at once.'), PATIENCE_MS).unref();
     stop();
   };

@@ -1,7 +1,7 @@
 // The process around a command: its environment, its streams, and how it fails.
 import { type Command, CommanderError } from 'commander';
 import { errorCode, explainError } from '../base/errors.js';
-import { invocation, printError } from './output/print.js';
+import { invocation, printError, showStatus } from './output/print.js';
 import { createProgram } from './program.js';
 
 /** Prints a failure and returns its exit code. */
@@ -14,6 +14,7 @@ function report(error: unknown): number {
 }
 
 function guardProcess(): void {
+  process.on('exit', () => showStatus(''));
   // Rejections that nothing handles arrive here too.
   process.on('uncaughtException', (error) => process.exit(report(error)));
   // A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short.

@@ -1,6 +1,6 @@
 // What every command is held to. They are found in the program, so a new one cannot be missed.
 import { once } from 'node:events';
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createProgram } from '../../cli/program.js';
@@ -83,12 +83,15 @@ beforeAll(async () => {
   }
 });
 
+function copyOfTemplate() {
+  const cwd = join(scratchFolder(), `Bob's "work" (1)`);
+  cpSync(template, cwd, { recursive: true });
+  return cwd;
+}
+
 async function prepare(name) {
   expect(CALLS, 'Say how to call the new command').toHaveProperty(name);
-  const cwd = join(scratchFolder(), `Bob's "work" (1)`);
-  mkdirSync(cwd);
-  cpSync(template, cwd, { recursive: true });
-  return { cwd, args: [name, ...(await CALLS[name]()), '--home', HOME] };
+  return { cwd: copyOfTemplate(), args: [name, ...(await CALLS[name]()), '--home', HOME] };
 }
 
 describe.each(program.commands.map((command) => command.name()).filter((name) => !SERVICES.includes(name)))(
@@ -117,3 +120,15 @@ describe.each(program.commands.map((command) => command.name()).filter((name) =>
     });
   },
 );
+
+test('a service whose reader has left logs without colour, and stops well', async () => {
+  const child = spawnBarcast(['serve', '--port', 0, '--home', HOME], {
+    cwd: copyOfTemplate(),
+    env: { ...asTerminal(), NO_COLOR: '1' },
+  });
+  child.stdout.destroy();
+  const [firstLog] = await once(child.stderr, 'data');
+  child.kill('SIGTERM');
+  expect((await once(child, 'close'))[0]).toBe(0);
+  expect(String(firstLog)).toMatch(/^\d\d:\d\d:\d\d Serving run AAA/);
+});

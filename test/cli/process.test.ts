@@ -2,13 +2,10 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { asTerminal, barcast, spawnBarcast } from '../support/cli.js';
+import { asTerminal, barcast, preloading, spawnBarcast } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const cwd = scratchFolder();
-
-/** An `env` that runs `code` before the CLI. */
-const preloading = (code) => ({ NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(code)}` });
 
 /** Runs `code` when the CLI first prints a result. */
 const onPrint = (code) => preloading(`process.stdout.write = () => { ${code} }`);
@@ -64,9 +61,9 @@ test("a terminal gets barcast's colours, and none of the controls in a user's te
 });
 
 describe('long work in a terminal', () => {
-  async function start(env = {}) {
+  async function start(code = '') {
     const args = ['simulate', '--out', scratchFolder(), '--days', 3000];
-    const child = spawnBarcast(args, { cwd, env: { ...asTerminal(), ...env } });
+    const child = spawnBarcast(args, { cwd, env: asTerminal(code) });
     onTestFinished(() => void child.kill('SIGKILL'));
     const seen = { stderr: '' };
     const closed = once(child, 'close');
@@ -87,8 +84,7 @@ describe('long work in a terminal', () => {
   });
 
   test('a stop that hangs says so, and a second Ctrl-C ends it', async () => {
-    const deaf = preloading('AbortController.prototype.abort = () => {}').NODE_OPTIONS;
-    const { child, seen, closed } = await start({ NODE_OPTIONS: `${asTerminal().NODE_OPTIONS} ${deaf}` });
+    const { child, seen, closed } = await start('AbortController.prototype.abort = () => {}');
     child.kill('SIGINT');
     while (!seen.stderr.includes('Ctrl-C again')) await once(child.stderr, 'data');
     child.kill('SIGINT');

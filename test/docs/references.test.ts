@@ -3,11 +3,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { describe, expect, test } from 'vitest';
+import { createProgram } from '../../cli/program.js';
 import { barcastCalls, namingProblem, shellCommands, usageProblem } from '../support/command-line.js';
 import { productVariables, variablesIn } from '../support/variables.js';
 import { PAGES, ROOT, readPage } from './pages.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+const COMMANDS = createProgram().commands.map((command) => command.name());
 
 const problemsIn = (scripts, problemOf) =>
   scripts.flatMap(barcastCalls).flatMap((args) => {
@@ -46,7 +49,20 @@ describe.each(PAGES.map((page) => [page.path, page]))('%s', (_, page) => {
 
   test('its commands parse, whether they are run or not', () => {
     expect(problemsIn(scripts, usageProblem)).toEqual([]);
-    expect(problemsIn(page.spans, namingProblem)).toEqual([]);
+    // Prose may leave out the word barcast: `fetch --days 3`.
+    const spans = page.spans.map((span) =>
+      COMMANDS.includes(span.split(' ')[0]) ? `barcast ${span}` : span,
+    );
+    expect(problemsIn(spans, namingProblem)).toEqual([]);
+  });
+
+  test('the flags that it mentions exist', () => {
+    const flags = page.spans.filter((span) => span.startsWith('--')).map((span) => span.split(' ')[0]);
+    // Another program's flag is known from a command of that program on the same page.
+    const others = [...scripts, ...page.spans]
+      .flatMap(shellCommands)
+      .filter(([program]) => /^(npm|npx|node|git|curl|docker)$/.test(program));
+    expect(flags.filter((flag) => namingProblem([flag]) && !others.flat().includes(flag))).toEqual([]);
   });
 
   test('its commands are in sh blocks, where they are checked', () => {

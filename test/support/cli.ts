@@ -24,14 +24,15 @@ export async function barcast(args, { input = undefined, ...options } = {}) {
   return { code, stdout, stderr };
 }
 
-/** An `env` that makes the CLI take its pipes for a terminal this wide. */
-export function asTerminal(columns = 80) {
-  const code = `for(const s of [process.stdout,process.stderr])Object.assign(s,{isTTY:true,columns:${columns}})`;
-  return {
-    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(code)}`,
-    TERM: 'xterm',
-    NO_COLOR: '',
-  };
+/** An `env` that runs `code` before the CLI. */
+export const preloading = (code) => ({
+  NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(code)}`,
+});
+
+/** An `env` that makes the CLI take its pipes for a colour terminal. */
+export function asTerminal(code = '') {
+  const pretend = 'for (const stream of [process.stdout, process.stderr]) stream.isTTY = true';
+  return { ...preloading(`${pretend}; ${code}`), TERM: 'xterm', NO_COLOR: '' };
 }
 
 /** Runs a command that must succeed, with `--json`, and returns what it printed. */
