@@ -47,13 +47,17 @@ function isNumbering(names: readonly Cell[]): boolean {
   return numbers.length > 2 && numbers.every((name, index) => name === String(index));
 }
 
+/** It has no cells, but must not pass for a title. */
+const isBrokenJson = ({ cells, text = '' }: Row) => cells.length === 0 && /^\s*[[{]/.test(text);
+
 const namesIn = ({ cells }: Row) => Array.from(cells, (cell) => textOf(cell).replace(/^#+ */, ''));
 
 /** Where the data starts among the first rows, and which row before that is the header. */
 function findHeader(rows: Row[], knows: (name: string) => boolean): { start: number; header?: Row } {
   const top = rows.slice(0, MOST_TITLE_ROWS);
   const width = commonest(rows.map(({ cells }) => cells.length)).value;
-  const looksLikeData = (row: Row) => isData(row) && countValues(row) >= 2 && !isNumbering(row.cells);
+  const looksLikeData = (row: Row) =>
+    isBrokenJson(row) || (isData(row) && countValues(row) >= 2 && !isNumbering(row.cells));
   // A header stands above the first full row of values.
   const firstFull = top.findIndex(
     (row) => looksLikeData(row) && countValues(row) > 2 && row.cells.length >= width,

@@ -35,6 +35,10 @@ test.each(
     [tradeCsv.replace(/,(?=[\d.]+\n$)/, ',-'), 'line 301: quantity -'],
     [tradeCsv.slice(0, -4), 'may be cut off'],
     [JSON.stringify(tradeJson).slice(0, -9), 'record 300: the file is cut off'],
+    [
+      JSON.stringify(tradeJson.map(Object.values)).replace(/\d+/, 'Infinity'),
+      'record 1: it is not valid JSON',
+    ],
     [jsonLines(tradeJson).replace('}\n', '\n'), 'line 1: it is not valid JSON'],
   ].map(([content, reason]) => ({ content, reason })),
 )('refused: $reason', async ({ content, reason }) => {
