@@ -61,7 +61,7 @@ function toJson(status: SymbolStatus) {
   const { symbol, market, bars, columns, sources, incomplete, gaps, longestGap, promotedRun } = status;
   return {
     symbol,
-    market,
+    market: market ?? null,
     simulated: isSimulated(symbol),
     bars,
     ...withIsoTimes(status),
@@ -69,8 +69,8 @@ function toJson(status: SymbolStatus) {
     sources,
     incomplete,
     gaps,
-    longestGap: longestGap && withIsoTimes(longestGap),
-    promotedRun,
+    longestGap: longestGap ? withIsoTimes(longestGap) : null,
+    promotedRun: promotedRun ?? null,
   };
 }
 

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { type FileHandle, mkdir, open, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, readFile, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
-import { unlessMissing } from '../store/atomic.js';
+import { removePath, unlessMissing } from '../store/atomic.js';
 import { type HttpClient, type HttpResponse, PassingFault, readText } from './http.js';
 
 /** Follows a zip's name, in the archive and on disk. */
@@ -35,8 +35,8 @@ export async function hasChecksum(file: string, checksum: string): Promise<boole
 }
 
 export async function discardDownload(file: string): Promise<void> {
-  await rm(file, { force: true });
-  await rm(file + CHECKSUM_SUFFIX, { force: true });
+  await removePath(file);
+  await removePath(file + CHECKSUM_SUFFIX);
 }
 
 /** Notes which version is being saved, dropping what was saved of any other. */

@@ -64,9 +64,8 @@ export async function fetchWithDelay(
   const record = join(downloadsFolder(home), 'fetched', settings.storedAs);
   try {
     await prepareHome(home);
-    return await withLock(`${record}.lock`, () =>
-      runJob(job, `${record}.json`, (reason) => stopper.abort(reason)),
-    );
+    const run = () => runJob(job, `${record}.json`, (reason) => stopper.abort(reason));
+    return await withLock(`${record}.lock`, run, { signal, onProgress: options.onProgress });
   } finally {
     await client.close();
   }

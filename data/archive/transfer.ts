@@ -1,8 +1,9 @@
-import { mkdir, rename } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import { BarcastError } from '../../base/errors.js';
 import { type IngestResult, ingest } from '../ingest/ingest.js';
+import { renameDurably } from '../store/atomic.js';
 import type { Home } from '../store/home.js';
 import { discardDownload, download, hasChecksum, publishedChecksum } from './download.js';
 import type { ArchiveFile } from './files.js';
@@ -73,7 +74,7 @@ async function conclude(
   const { kept, unfinished } = placesFor(job, file);
   if (job.options.keep && zip !== kept) {
     await mkdir(dirname(kept), { recursive: true });
-    await rename(zip, kept);
+    await renameDurably(zip, kept);
   }
   await discardDownload(unfinished);
 
@@ -111,7 +112,7 @@ function inBatches<Item, Result>(run: (items: Item[]) => Promise<Result>): (item
  * file that is not published. Zips are ingested in batches, because each ingest rewrites a month of the store.
  */
 export function createTransfer(job: FetchJob, holdings: Holdings, onStep: OnStep) {
-  const { force, threads, signal } = job.options;
+  const { force, threads, signal, onProgress } = job.options;
   const inParallel = pLimit(job.parallel);
 
   const store = inBatches(async (arrivals: Arrival[]) => {
@@ -124,7 +125,11 @@ export function createTransfer(job: FetchJob, holdings: Holdings, onStep: OnStep
       replace: force,
       threads,
       signal,
-      onProgress: ({ done = 0 }) => onStep(days, stage, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * done),
+      // Progress of no known size is a wait for another process.
+      onProgress: (progress) =>
+        progress.done === undefined
+          ? onProgress?.(progress)
+          : onStep(days, stage, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * progress.done),
     });
     await holdings.refresh(days);
     return result;

@@ -1,4 +1,5 @@
 import { BarcastError, explainError } from '../../base/errors.js';
+import type { TaskOptions } from '../../base/progress.js';
 import type { Repairs } from '../input/reading.js';
 import type { Market } from '../market.js';
 import { Draft } from '../store/bars/draft.js';
@@ -92,7 +93,11 @@ type StoreReadings = (readings: readonly SymbolReading[]) => Promise<(IngestedFi
  * Gives a function that stores readings in order, with one commit for each symbol, and says what became of
  * each. A dry run adds them to drafts that are never committed.
  */
-export function readingStore(home: Home, { replace = false, dryRun = false }): StoreReadings {
+export function readingStore(
+  home: Home,
+  options: TaskOptions & { replace?: boolean; dryRun?: boolean },
+): StoreReadings {
+  const { replace, dryRun, signal, onProgress } = options;
   const drafts = new Map<string, Draft>();
 
   async function rehearse(symbol: string, change: (draft: Draft) => Promise<void>): Promise<void> {
@@ -119,7 +124,11 @@ export function readingStore(home: Home, { replace = false, dryRun = false }): S
           results.set(reading, await add(draft, reading).catch((error) => notStored(reading, error)));
         }
       };
-      await (dryRun ? rehearse(symbol, addAll) : changeBars(home, symbol, addAll)).catch((error) => {
+      await (dryRun
+        ? rehearse(symbol, addAll)
+        : changeBars(home, symbol, addAll, { signal, onProgress })
+      ).catch((error) => {
+        signal?.throwIfAborted();
         for (const reading of ofSymbol) results.set(reading, notStored(reading, error));
       });
     }
