@@ -31,7 +31,7 @@ export interface Part {
   name: string;
   lock?: string;
   /** Only reads. Beside a writer, it may find something that is gone a moment later. */
-  inspect(): Promise<Finding[]>;
+  inspect(signal?: AbortSignal): Promise<Finding[]>;
 }
 
 /** The names in a folder, in order; none if it does not exist. */

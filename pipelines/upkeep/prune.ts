@@ -66,7 +66,7 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
   const result: Omit<PruneResult, 'paths'> = { runs: [], bytes: 0, warnings: [] };
 
   const clear = async (part: Part) => {
-    const found = (await examine(part)).filter(({ kind }) => kind === 'leftover');
+    const found = (await examine(part, options)).filter(({ kind }) => kind === 'leftover');
     result.bytes += await bytesIn(found.map(({ path }) => path));
     return options.dryRun || found.length === 0 ? found : mend(part, 'leftover', openAside(home), options);
   };

@@ -120,10 +120,10 @@ export async function eachPart(
  * What is wrong with a part, without taking its lock. A writer's passing states are told apart by looking
  * twice, and by counting nothing as left over while the lock is held.
  */
-export async function examine({ inspect, lock }: Part): Promise<Finding[]> {
+export async function examine({ inspect, lock }: Part, { signal }: TaskOptions): Promise<Finding[]> {
   const look = async () => {
     try {
-      return [...(await inspect()), ...(lock ? await deadLock(lock) : [])];
+      return [...(await inspect(signal)), ...(lock ? await deadLock(lock) : [])];
     } catch (error) {
       // A folder that cannot be listed must not hide what is wrong elsewhere.
       return unreadable((error as NodeJS.ErrnoException).path ?? '', error);
@@ -144,10 +144,10 @@ export async function mend(
   options: TaskOptions,
 ): Promise<Finding[]> {
   const isWanted = (finding: Finding) => finding.kind === kind && finding.mend !== undefined;
-  const found = (await examine(part)).filter(isWanted);
+  const found = (await examine(part, options)).filter(isWanted);
   if (found.length === 0) return [];
   const mendAll = async () => {
-    const findings = (await part.inspect()).filter(isWanted);
+    const findings = (await part.inspect(options.signal)).filter(isWanted);
     for (const finding of findings) await finding.mend?.(aside);
     return [...findings, ...found.filter(({ path }) => path === part.lock)];
   };

@@ -68,10 +68,10 @@ export async function verifyHome(home: Home, options: VerifyOptions = {}): Promi
   const aside = openAside(home);
   const repaired: Finding[] = [];
   const findings = await eachPart(partsOf(home, symbols, runs), options, async (part) => {
-    const found = await examine(part);
+    const found = await examine(part, options);
     if (!options.repair || !found.some(({ kind }) => kind === 'damage')) return found;
     repaired.push(...(await mend(part, 'damage', aside, options)));
-    return examine(part);
+    return examine(part, options);
   });
 
   const describe = (cure: (finding: Finding) => string) => (finding: Finding) => ({

@@ -117,13 +117,14 @@ function howToRefill(symbol: string, { market, months }: Manifest, month: string
   return `Ingest the files of ${month} again, or run "barcast fetch ${symbol} --from ${first} --to ${end}${flag}".`;
 }
 
-async function inspectListed(folder: string, manifest: Manifest): Promise<Finding[]> {
+async function inspectListed(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<Finding[]> {
   const listed = [...Object.values(manifest.months), ...Object.values(manifest.edges)].map(
     ({ file }) => file,
   );
   const unlisted = (await filesIn(folder)).filter(({ file }) => !listed.includes(file));
   const findings = [];
   for (const [month, stored] of Object.entries(manifest.months)) {
+    signal?.throwIfAborted();
     const path = join(folder, stored.file);
     // After a restore, the manifest and the month may be of different ages.
     const other = unlisted.findLast(({ period }) => period === month);
@@ -152,7 +153,7 @@ async function inspectListed(folder: string, manifest: Manifest): Promise<Findin
   return findings;
 }
 
-async function inspectBars(folder: string): Promise<Finding[]> {
+async function inspectBars(folder: string, signal?: AbortSignal): Promise<Finding[]> {
   const lostBars = 'Fetch or ingest the minutes that "barcast status" then shows as gaps.';
   const ofJournal = await checkLines(join(folder, JOURNAL), lostBars);
   let manifest: Manifest | undefined;
@@ -167,12 +168,16 @@ async function inspectBars(folder: string): Promise<Finding[]> {
   return [
     ...ofJournal,
     ...ofManifest,
-    ...(manifest ? await inspectListed(folder, manifest) : []),
+    ...(manifest ? await inspectListed(folder, manifest, signal) : []),
     ...(await draftsIn(folder, join(folder, 'edges'))),
   ];
 }
 
 export function barsPart(home: Home, symbol: string): Part {
   const folder = symbolFolder(home, symbol);
-  return { name: `the bars of ${symbol}`, lock: join(folder, '.lock'), inspect: () => inspectBars(folder) };
+  return {
+    name: `the bars of ${symbol}`,
+    lock: join(folder, '.lock'),
+    inspect: (signal) => inspectBars(folder, signal),
+  };
 }
