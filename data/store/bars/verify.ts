@@ -113,8 +113,11 @@ function howToRefill(symbol: string, { market, months }: Manifest, month: string
   const { from, to } = months[month].summary;
   const [first, end] = [from, Math.ceil(to / DAY) * DAY].map((time) => formatTime(time).slice(0, 10));
   if (isSimulated(symbol)) return `Ingest the files of ${month} again.`;
+  // A second market of one symbol is kept under a name such as BTCUSDT.USD-M.
+  const listedAs = symbol.replace(/\.(SPOT|USD-M|COIN-M)$/, '');
+  const names = listedAs === symbol ? symbol : `${listedAs} --as ${symbol}`;
   const flag = market && market !== 'spot' ? ` --market ${market}` : '';
-  return `Ingest the files of ${month} again, or run "barcast fetch ${symbol} --from ${first} --to ${end}${flag}".`;
+  return `Ingest the files of ${month} again, or run "barcast fetch ${names} --from ${first} --to ${end}${flag}".`;
 }
 
 async function inspectListed(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<Finding[]> {

@@ -9,7 +9,7 @@ import { promotedRun } from '../../../pipelines/runs/promotion.js';
 import { promote } from '../../../pipelines/runs/registry.js';
 import { pruneRuns } from '../../../pipelines/upkeep/prune.js';
 import { verifyHome } from '../../../pipelines/upkeep/verify.js';
-import { makeBars } from '../../data/support.js';
+import { makeBars, scratchHome } from '../../data/support.js';
 import { filesUnder, frozenHome, RUNS, SYMBOL, sha256 } from '../../formats/frozen.js';
 import { dieWhileWriting, flip, put } from './homes.js';
 
@@ -76,6 +76,15 @@ test('a damaged month costs that month alone, and can be stored again', async ()
   );
   expect(await barsOf(home)).toEqual(ALL_BARS);
   expect(await verifyHome(home)).toMatchObject({ damage: [], leftovers: [] });
+});
+
+test('the cure for a real month fetches its days, from its market and under its name', async () => {
+  const home = scratchHome();
+  await writeBars(home, 'BTCUSDT.USD-M', makeBars(1440, 1500), { market: 'usd-m' });
+  flip(home, 'bars/BTCUSDT.USD-M/2024-03.1.parquet');
+  expect((await verifyHome(home)).damage[0].cure).toContain(
+    '"barcast fetch BTCUSDT --as BTCUSDT.USD-M --from 2024-03-02 --to 2024-03-04 --market usd-m"',
+  );
 });
 
 test('a damaged journal line costs its bar alone', async () => {
