@@ -48,7 +48,10 @@ export async function draftsIn(...folders: string[]): Promise<Finding[]> {
 }
 
 export async function deadLock(path: string): Promise<Finding[]> {
-  if ((await namesIn(path)).length === 0 || (await isLocked(path))) return [];
+  const claims = await namesIn(path);
+  if (claims.length === 0 || (await isLocked(path))) return [];
+  // Its holder may simply have let go in between.
+  if (!(await namesIn(path)).some((claim) => claims.includes(claim))) return [];
   // Taking a lock is what clears it.
   return [{ ...leftover(path, 'is the lock of a process that has ended'), mend: async () => {} }];
 }

@@ -15,14 +15,10 @@ const LEAST_ABBREVIATION = 4;
 
 const symbolsOf = (ids: string[]) => ids.flatMap((id) => symbolOfRun(id) ?? []);
 
-/** "Did you mean…?" among the symbols that have runs, or ''. */
-export async function suggestTrainedSymbol(home: Home, symbol: string): Promise<string> {
-  return didYouMean(symbol, symbolsOf(await runIds(home)));
-}
-
 async function noRuns(home: Home, symbol: string): Promise<BarcastError> {
+  const suggestion = didYouMean(symbol, symbolsOf(await runIds(home)));
   return new BarcastError('not-found', `${symbol} has no trained run.`, {
-    cure: `${await suggestTrainedSymbol(home, symbol)} Train one with "barcast train ${symbol}".`.trimStart(),
+    cure: `${suggestion} Train one with "barcast train ${symbol}".`.trimStart(),
     field: 'symbol',
   });
 }

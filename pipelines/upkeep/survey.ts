@@ -1,4 +1,5 @@
 // The walk through a home that verifying, repairing and pruning share.
+import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
@@ -131,9 +132,11 @@ export async function examine({ inspect, lock }: Part, { signal }: TaskOptions):
   };
   const first = await look();
   if (first.length === 0) return first;
-  const busy = lock !== undefined && (await isLocked(lock).catch(() => false));
-  const seen = new Set(first.map(({ path }) => path));
-  return (await look()).filter(({ path, kind }) => seen.has(path) && !(busy && kind === 'leftover'));
+  const isBusy = async () => lock !== undefined && (await isLocked(lock).catch(() => false));
+  const wasBusy = await isBusy();
+  const lasting = (await look()).filter(({ path }) => first.some((finding) => finding.path === path));
+  const isIdle = !wasBusy && !(await isBusy());
+  return lasting.filter(({ path, kind }) => kind === 'damage' || (isIdle && existsSync(path)));
 }
 
 /** Mends the part's findings of one kind, as its only writer, and returns those that it mended. */
