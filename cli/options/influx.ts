@@ -1,6 +1,5 @@
 // InfluxDB's part in `serve`, `up`, `export` and `ingest`. The token has no flag, which would show in `ps`.
 import { type Command, Option } from 'commander';
-import { BarcastError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { InfluxOptions } from '../../data/influx/settings.js';
 import { untilInterrupted } from '../interrupt.js';
@@ -34,19 +33,12 @@ export function addInfluxSinkOptions(command: Command): Command {
 export function addInfluxExport(command: Command): Command {
   const forFiles = command.options
     .map((option) => option.attributeName())
-    // --json implies a format, so that one is checked when the command runs.
-    .filter((name) => !['from', 'to', 'json', 'format'].includes(name));
+    .filter((name) => !['from', 'to', 'json'].includes(name));
   const server = serverOption('write the bars and recorded forecasts to this InfluxDB').conflicts(forFiles);
   return addInfluxOptions(command, server);
 }
 
-export async function exportToInflux(
-  symbol: string,
-  flags: InfluxFlags & ReportFlags & { format?: string },
-): Promise<void> {
-  if (flags.format && !flags.json) {
-    throw new BarcastError('usage', '--format does not apply to InfluxDB.', { cure: 'Leave it out.' });
-  }
+export async function exportToInflux(symbol: string, flags: InfluxFlags & ReportFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
   const { backfillInflux } = await import('../../serving/influx/backfill.js');
   const home = await openHome(flags.home);
@@ -65,8 +57,8 @@ export async function exportToInflux(
 
 export function addInfluxIngest(command: Command): Command {
   return addInfluxOptions(command, serverOption("read --symbol's bars from this InfluxDB, not from files"))
-    .addOption(fromOption())
-    .addOption(toOption())
+    .addOption(fromOption().helpGroup('InfluxDB:'))
+    .addOption(toOption().helpGroup('InfluxDB:'))
     .hook('preAction', () => {
       const { influx, from, to } = command.opts<InfluxFlags>();
       if (influx !== undefined) return;

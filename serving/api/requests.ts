@@ -21,9 +21,14 @@ const MOST_TRADES = 50_000;
 export const NUMBER = 'a number, or one written as a string';
 export const TIME = 'ISO text such as 2025-04-01T09:30Z, or epoch milliseconds';
 
-// A schema's `error` completes "… must be".
-const numberOrText = (error: string) => z.union([z.number(), z.string()], { error });
-const optionalNumber = z.union([z.number(), z.string(), z.null()], { error: NUMBER }).optional();
+// A schema's `error` completes "… must be". What `meta` adds is checked later, with a better message.
+const decimalText = z.string().meta({ examples: ['152.40'] });
+const price = z.union([z.number().meta({ exclusiveMinimum: 0 }), decimalText], { error: NUMBER });
+const optionalNumber = z
+  .union([z.number().meta({ minimum: 0 }), decimalText, z.null()], { error: NUMBER })
+  .optional();
+const SYMBOL_META = { minLength: 1, examples: ['BTCUSDT'] };
+const TIME_META = { minLength: 1, examples: ['2025-04-01T09:30Z'] };
 const flag = z.boolean({ error: 'true or false' }).nullish();
 const text = z.string({ error: 'a string' });
 
@@ -36,11 +41,13 @@ function listOf<Item extends z.ZodType>(item: Item, noun: string, most: number) 
 
 const BarInput = z.object(
   {
-    time: numberOrText(TIME).describe(`The start of the minute: ${TIME}.`),
-    open: numberOrText(NUMBER),
-    high: numberOrText(NUMBER),
-    low: numberOrText(NUMBER),
-    close: numberOrText(NUMBER),
+    time: z
+      .union([z.number(), z.string().meta(TIME_META)], { error: TIME })
+      .describe(`The start of the minute: ${TIME}.`),
+    open: price,
+    high: price,
+    low: price,
+    close: price,
     volume: optionalNumber,
     quoteVolume: optionalNumber,
     trades: optionalNumber,
@@ -57,7 +64,7 @@ const bars = listOf(BarInput, 'bars', MOST_BARS).describe('1-minute bars, in any
 const jsonObject = { error: 'a JSON object' };
 
 export const PredictBody = z.object(
-  { symbol: text, bars, run: text.nullish().describe('The promoted run by default.') },
+  { symbol: text.meta(SYMBOL_META), bars, run: text.nullish().describe('The promoted run by default.') },
   jsonObject,
 );
 
@@ -104,6 +111,7 @@ export function readTime(value: string | number): number {
 const once = z.string({ error: 'given once' });
 // An offset's "+" arrives as a space unless the client has escaped it.
 const queryTime = once
+  .meta(TIME_META)
   .transform((value) => readTime(value.replace(/(?<=T[\d:.]+) (?=\d\d:?\d\d$)/, '+')))
   .pipe(z.number({ error: TIME }).min(0, { error: TIME }).max(8e15, { error: TIME }));
 
@@ -134,7 +142,7 @@ export const ForecastsQuery = PageQuery.extend({
 });
 
 export const SymbolQuery = z.object({
-  symbol: once.transform(parseSymbol).optional().describe('Only this symbol.'),
+  symbol: once.meta(SYMBOL_META).transform(parseSymbol).optional().describe('Only this symbol.'),
 });
 
 export function refuseField(field: string, expected: string): never {

@@ -20,17 +20,25 @@ const OUTPUTS = Object.entries(OUTPUT_COLUMNS).map(([name, type]) => ({
 }));
 
 const name = z.string({ error: 'a string' });
-const shape = z.array(z.int(), { error: 'an array of sizes' });
+const shape = z.array(z.int({ error: 'a whole number' }), { error: 'an array of sizes' });
 const Tensor = z.object({ name, datatype: name, shape }, { error: 'a tensor' });
 const FilledTensor = Tensor.extend({ data: z.array(z.unknown(), { error: 'an array' }) });
+
+const oneOf = <const Names extends readonly string[]>(names: Names) =>
+  z.enum(names, { error: `one of ${listed(names, 'or')}` });
+const InputTensor = FilledTensor.extend({ name: oneOf(BAR_FIELDS) });
+const WantedOutput = z.object(
+  { name: oneOf(OUTPUTS.map((output) => output.name)) },
+  { error: 'an object with a name' },
+);
 
 const InferBody = z.object(
   {
     id: name.nullish(),
     inputs: z
-      .array(FilledTensor, { error: 'an array of tensors' })
+      .array(InputTensor, { error: 'an array of tensors' })
       .min(1, { error: 'one tensor for each field' }),
-    outputs: z.array(z.object({ name }), { error: 'an array of {name}' }).nullish(),
+    outputs: z.array(WantedOutput, { error: 'an array of {name}' }).nullish(),
   },
   { error: 'a JSON object' },
 );
@@ -51,13 +59,10 @@ const ModelAnswer = z.object({
   outputs: z.array(Tensor),
 });
 
-function tensorsToBars(inputs: z.infer<typeof FilledTensor>[]) {
+function tensorsToBars(inputs: z.infer<typeof InputTensor>[]) {
   const bars: Record<string, unknown>[] = inputs[0].data.flat().map(() => ({}));
   inputs.forEach((input, index) => {
     const values = input.data.flat();
-    if (!BAR_FIELDS.some((field) => field === input.name)) {
-      refuseField(`inputs[${index}].name`, `one of ${listed(BAR_FIELDS, 'or')}`);
-    }
     if (values.length !== bars.length || values.length !== input.shape.reduce((a, b) => a * b, 1)) {
       refuseField(`inputs[${index}].data`, 'one value for each bar, as many as its shape says');
     }
@@ -115,11 +120,9 @@ function modelRoutes(
       answer: InferAnswer,
       refusals: [404, 422],
       async handle({ params, body }) {
-        const wanted = (body.outputs?.length ? body.outputs : OUTPUTS).map(
-          (asked, index) =>
-            OUTPUTS.find((output) => output.name === asked.name) ??
-            refuseField(`outputs[${index}].name`, `one of ${listed(Object.keys(OUTPUT_COLUMNS), 'or')}`),
-        );
+        const wanted = body.outputs?.length
+          ? body.outputs.flatMap((asked) => OUTPUTS.filter((output) => output.name === asked.name))
+          : OUTPUTS;
         const { symbol, run, time, forecasts } = forecastFromGiven(
           await find(params),
           tensorsToBars(body.inputs),
