@@ -82,7 +82,7 @@ export function addDemo(program: Command): void {
   addAddressOptions(program.command('demo'))
     .summary('try everything offline, on a simulated market')
     .description(
-      'Simulate trades, ingest them, train, report, and serve the dashboard with a replayed feed. It works in a temporary folder, unless --home names an empty one.',
+      'Simulate trades, ingest them, train, report, and serve the dashboard with a replayed feed. It works in a temporary folder, unless --home names an empty one, and ignores BARCAST_HOME.',
     )
     .option('--no-serve', 'stop after the report, and keep the files')
     .addOption(speedOption(SPEED))
@@ -94,13 +94,15 @@ export function addDemo(program: Command): void {
       const asked = command.getOptionValueSource('home') === 'cli' ? flags.home : undefined;
       const home = await chooseDemoHome(asked);
       if (asked && home.temporary) printNote(`${asked} holds other data, so the demo works in ${home.path}.`);
+      let keep = false;
       try {
         await runDemo(home, flags, stop);
-        if (flags.serve) await home.discard();
+        keep = !flags.serve;
       } catch (error) {
-        await home.discard();
         if (!stop.aborted) throw error;
         process.exitCode = interruptedCode();
+      } finally {
+        if (!keep) await home.discard();
       }
     });
 }

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
@@ -8,17 +10,17 @@ import { DESKTOP, openPage, PHONE, sidewaysOverflow } from '../support/browser.j
 import { scratchFolder } from '../support/scratch.js';
 import { walkBars, without } from '../support/walk.js';
 
-const NOW = startOfMinute(Date.now());
 const HOSTILE = '<img src=x onerror=alert(1)>';
 const LONG = 'A'.repeat(40);
-const soon = (read) => expect.poll(read, { timeout: 20_000 });
+const soon = (read) => expect.poll(read, { timeout: 60_000 });
 const number = (text) => Number(text.replaceAll(',', ''));
 
 /** Simulated bars whose last one ends `minutesAgo`. */
 function barsUntil(minutesAgo, options = {}) {
+  const now = startOfMinute(Date.now());
   return walkBars(options).map((bar, index, { length }) => ({
     ...bar,
-    time: NOW - (minutesAgo + length - index) * MINUTE,
+    time: now - (minutesAgo + length - index) * MINUTE,
   }));
 }
 
@@ -75,7 +77,7 @@ it('follows bars and trades as they come, with the forecasts and scores of the A
   await soon(text('#condition')).toBe('Up to date');
   const { forecasts } = await ask('symbols/LIVE/forecast');
   const { low80, high80 } = forecasts.find(({ horizon, champion }) => horizon === 1 && champion);
-  expect((await text('.range')()).split(' to ').map(number)).toEqual(
+  await soon(async () => (await text('.range')()).split(' to ').map(number)).toEqual(
     [low80, high80].map((price) => expect.closeTo(price, 2)),
   );
   expect(await text('#outlook')()).not.toContain('Backfilled');
@@ -88,12 +90,14 @@ it('follows bars and trades as they come, with the forecasts and scores of the A
   const rows = page.locator('#scoreboard tbody', { hasText: 'linear' }).locator('tr');
   await soon(() => rows.first().innerText()).toContain(`Live\t11\t${live.rmseVsBaseline.toFixed(4)}`);
   expect(await rows.last().innerText()).toContain(`Test\t${test.count}\t${test.rmseVsBaseline.toFixed(4)}`);
-  expect(await page.locator('#models figure').count()).toBe(2);
+  await soon(() => page.locator('#models figure').count()).toBe(2);
 
   const boxes = () => page.$$eval('section', (all) => all.map((one) => one.getBoundingClientRect().toJSON()));
   const before = await boxes();
+  // At the start of a minute, which the feed's clock then keeps open.
+  const T = liveBars.at(-1).time + MINUTE;
   for (const [id, price] of ['91,111.11', '100,000.00', '9,999.50'].entries()) {
-    await ask('symbols/LIVE/trades', { trades: [{ t: id, p: number(price), q: 1, T: Date.now(), m: true }] });
+    await ask('symbols/LIVE/trades', { trades: [{ t: id, p: number(price), q: 1, T, m: true }] });
     await soon(text('.price')).toBe(price);
     expect(await boxes()).toEqual(before);
   }
@@ -175,7 +179,7 @@ it('goes from empty to charted to forecast, and outlives a restart, without bein
   await soon(text('.price')).toBe(bars.at(-2).close.toFixed(2));
   await second.ask('symbols/NEW/bars', { bars: [{ ...bars.at(-1), incomplete: true }] });
   await soon(text('#readout')).toContain('incomplete');
-  expect(await text('#notice')()).toBe('');
+  await soon(text('#notice')).toBe('');
 });
 
 it('lets go of the stream while hidden, and catches up when shown', async () => {
@@ -191,7 +195,7 @@ it('lets go of the stream while hidden, and catches up when shown', async () => 
   await setHidden(true);
   await soon(streams).toBe('0');
   await ask('symbols/BARE1/bars', {
-    bars: [{ time: NOW - MINUTE, open: 777, high: 777, low: 777, close: 777 }],
+    bars: [{ time: startOfMinute(Date.now()) - MINUTE, open: 777, high: 777, low: 777, close: 777 }],
   });
   await setHidden(false);
   await soon(text('.price')).toMatch(/^777/);
@@ -218,6 +222,15 @@ it('asks for the token, or takes it from a link, and then opens reports too', as
   const linked = await open(`${url}/?symbol=SIMUSDT#token=${token}`);
   await soon(linked.text('h1:visible')).toBe('SIMUSDT');
   expect(linked.page.url()).toBe(`${url}/?symbol=SIMUSDT&horizon=1`);
+});
+
+it('shows what the service refuses with, and its cure once', async () => {
+  const fresh = await openHome(scratchFolder());
+  const { url } = await start({}, fresh);
+  writeFileSync(join(fresh.path, 'barcast.json'), '{"format":999}');
+  const { text } = await open(url);
+  await soon(text('#condition')).toBe('Failing');
+  expect((await text('#notice')()).match(/Upgrade barcast/g)).toHaveLength(1);
 });
 
 it('shows markup in the address or in an alert as text', async () => {

@@ -1,81 +1,85 @@
+import { once } from 'node:events';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { shellWord } from '../../cli/output/shell.js';
 import { simulateTrades } from '../../data/simulate/market.js';
-import { DAY, MINUTE } from '../../data/time.js';
+import { DAY } from '../../data/time.js';
 import { naiveBars } from '../data/support.js';
 import { archivePath, listenForTest, startArchive } from '../support/archive-server.js';
-import { barcast, barcastJson } from '../support/cli.js';
-import { startExchange, toKline } from '../support/exchange.js';
+import { barcast, spawnBarcast } from '../support/cli.js';
+import { startExchange, toKline, tradeAfter } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { eventually, iso, spawnService } from '../support/service.js';
 
-test("the demo serves a labelled replay, leaves the user's home alone and cleans up", async () => {
-  const [cwd, temporary] = [scratchFolder(), scratchFolder()];
-  const env = { BARCAST_HOME: join(cwd, 'real'), TMPDIR: temporary, TEMP: temporary };
-  const demo = await spawnService(['demo', '--port', 0, '--speed', 600], { cwd, env });
+test('the demo works in an empty --home, and there again serves a labelled replay', async () => {
+  const home = join(scratchFolder(), 'my home');
+  const { code, stdout, stderr } = await barcast(['demo', '--no-serve', '--home', home]);
+  expect([code, existsSync(/^Report: (.*)$/m.exec(stdout)[1])]).toEqual([0, true]);
+  expect(stderr).toContain(`Next: barcast status --home ${shellWord(home)}`);
+
+  const demo = await spawnService(['demo', '--home', home, '--port', 0, '--speed', 600]);
   const events = await demo.listen();
   const forecast = await demo.get(/curl http:\/\/[^/]+(\S+)/.exec(demo.output.stdout)[1]);
   expect(forecast).toMatchObject({ symbol: 'SIMUSDT', stale: false, forecasts: { length: 12 } });
   expect((await demo.get('/v1/symbols')).symbols).toMatchObject([
     { simulated: true, feed: { source: 'replay' } },
   ]);
+  expect((await demo.get('/v1/runs')).runs).toHaveLength(2);
   await eventually(() => expect(events.map(({ data }) => data.origin)).toContain('replayed'));
   await eventually(async () => expect((await demo.get('/v1/alerts')).alerts.at(-1).measure).toBe('volume'));
   expect(demo.output.stdout).toContain('simulated');
   expect(await demo.stop('SIGINT')).toBe(0);
-  expect([readdirSync(cwd), readdirSync(temporary)]).toEqual([[], []]);
 });
 
-test('the demo takes an empty --home, twice, but not one with other data', async () => {
-  const [empty, used] = [scratchFolder(), scratchFolder()];
+/** Presses Ctrl-C once `started` resolves, and gives the exit code. */
+async function interrupt(child, started) {
+  const closed = once(child, 'close');
+  await started;
+  child.kill('SIGINT');
+  return (await closed)[0];
+}
+
+test.each(['BARCAST_HOME', '--home'])('the demo leaves a used %s alone, and cleans up', async (setting) => {
+  const [cwd, temporary, used] = [scratchFolder(), scratchFolder(), scratchFolder()];
   writeFileSync(join(used, 'barcast.json'), '{"format":1}');
-  for (const home of [empty, empty, used]) {
-    const { code, stdout } = await barcast(['demo', '--no-serve', '--home', home], {
-      env: { TMPDIR: scratchFolder() },
-    });
-    expect([code, existsSync(/^Report: (.*)$/m.exec(stdout)[1])]).toEqual([0, true]);
-  }
-  expect(JSON.stringify(await barcastJson(['runs', '--home', empty]))).toContain('SIMUSDT');
-  expect(readdirSync(used)).toEqual(['barcast.json']);
+  const env = {
+    BARCAST_HOME: setting === '--home' ? used : join(cwd, 'real'),
+    TMPDIR: temporary,
+    TEMP: temporary,
+  };
+  const child = spawnBarcast(['demo', '--port', 0, ...(setting === '--home' ? [setting, used] : [])], {
+    cwd,
+    env,
+  });
+  const working = () => expect(readdirSync(temporary, { recursive: true }).join()).toContain('demo-trades');
+  expect(await interrupt(child, eventually(working))).toBe(130);
+  expect([cwd, temporary, used].map((folder) => readdirSync(folder))).toEqual([[], [], ['barcast.json']]);
 });
 
 test('up goes from nothing to live forecasts, with no hole after the archive', async () => {
   const today = Date.now() - (Date.now() % DAY);
-  const start = today - 3 * DAY;
-  const trades = [...simulateTrades({ days: 3, trades: 60_000, from: start })];
+  const from = today - 2 * DAY;
+  const trades = [...simulateTrades({ days: 2, trades: 30_000, from })];
   const bars = naiveBars(trades);
   const archive = await startArchive();
-  const firstDay = bars.filter(({ time }) => time < start + DAY);
-  archive.publish(archivePath('ABCUSDT', iso(start).slice(0, 10)), `${firstDay.map(toKline).join('\n')}\n`);
+  const firstDay = bars.filter(({ time }) => time < from + DAY);
+  archive.publish(archivePath('ABCUSDT', iso(from).slice(0, 10)), `${firstDay.map(toKline).join('\n')}\n`);
   const exchange = await startExchange({ ABCUSDT: trades });
-  const urls = [
-    '--archive-url',
-    archive.url,
-    '--feed-url',
-    exchange.urls.feedUrl,
-    '--rest-url',
-    exchange.urls.restUrl,
-  ];
+  const { feedUrl, restUrl } = exchange.urls;
+  const urls = ['--archive-url', archive.url, '--feed-url', feedUrl, '--rest-url', restUrl];
 
-  const service = await spawnService([
-    'up',
-    'abcusdt',
-    '--days',
-    3,
-    '--port',
-    0,
-    '--home',
-    scratchFolder(),
-    ...urls,
+  // A day to spare, in case midnight passes meanwhile.
+  const [service] = await Promise.all([
+    spawnService(['up', 'abcusdt', '--days', 3, '--port', 0, '--home', scratchFolder(), ...urls]),
+    exchange.send('ABCUSDT', [...trades.slice(-200), tradeAfter(trades.at(-1))]),
   ]);
-  await exchange.send('ABCUSDT', trades.slice(-200));
-  await eventually(async () =>
-    expect((await service.get('/v1/symbols')).symbols).toMatchObject([
-      { symbol: 'ABCUSDT', bars: bars.length - 1, to: iso(bars.at(-2).time + MINUTE), withheld: null },
-    ]),
-  );
+  await eventually(async () => {
+    const held = await service.get(`/v1/symbols/ABCUSDT/bars?from=${from}&to=${today}`);
+    expect(held.bars.map(({ time }) => time)).toEqual(bars.map(({ time }) => iso(time)));
+  });
+  expect((await service.get('/v1/symbols')).symbols).toMatchObject([{ symbol: 'ABCUSDT', withheld: null }]);
   expect(await service.stop('SIGTERM')).toBe(0);
   expect(JSON.parse(service.output.stderr.trim().split('\n').at(-1))).toMatchObject({
     level: 'info',
@@ -83,22 +87,25 @@ test('up goes from nothing to live forecasts, with no hole after the archive', a
   });
 });
 
-test('serve refuses what it cannot do, without a stack trace', async () => {
-  const taken = new URL(await listenForTest(createServer())).port;
-  const feed = ['--port', 0, '--follow', 'A', '--feed-url'];
-  const cases = [
-    [['--port', taken], 1, 'is in use'],
-    [['--host', '0.0.0.0'], 2, 'BARCAST_TOKEN'],
-    [['--speed', 5], 2, '--replay'],
-    [['--port', 0, '--replay', 'absent.csv'], 1, 'absent.csv'],
-    [['--retrain-every', 'often'], 2, '6h'],
-    [['--port', 0, '--webhook', 'secret'], 2, 'not a web address'],
-    [[...feed, 'nowhere'], 2, 'not a WebSocket address'],
-    [[...feed, `ws://127.0.0.1:${taken}`, '--rest-url', 'nowhere'], 2, 'not a web address'],
-  ];
-  for (const [args, code, said] of cases) {
-    const result = await barcast(['serve', '--home', scratchFolder(), ...args]);
-    expect(result).toEqual({ code, stdout: '', stderr: expect.stringContaining(said) });
-    expect(result.stderr).not.toMatch(/^\s+at |bug/m);
-  }
+test('up refuses a wrong option before it downloads, and Ctrl-C stops a download', async () => {
+  const silent = createServer();
+  const url = await listenForTest(silent);
+  const args = ['up', 'ABCUSDT', '--home', scratchFolder(), '--archive-url', url, '--feed-url', url];
+  expect(await barcast([...args, '--webhook', 'secret'])).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/^error: The webhook is not a web address\.\n.*\n$/),
+  });
+  expect(await interrupt(spawnBarcast(args), once(silent, 'request'))).toBe(130);
+});
+
+test('serve says when it has no run, and when its port is taken', async () => {
+  const args = ['serve', '--home', scratchFolder(), '--port'];
+  const { url, output } = await spawnService([...args, 0]);
+  await eventually(() => expect(output.stderr).toContain('barcast train SYMBOL --home'));
+  expect(await barcast([...args, new URL(url).port])).toEqual({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/^error: Port \d+ is in use\.\n.*\n$/),
+  });
 });

@@ -121,7 +121,9 @@ test('an empty store is warmed from klines, and catching up is not passed off as
   await exchange.send(SYMBOL, inMinute(11));
   const closed = await eventually(() => events.filter(({ event }) => event === 'bar')[1].data.bar);
   expectSameBars([closed], [expected[10]]);
-  const { forecasts } = await service.get(`${AT}/forecasts?limit=3&horizon=1&model=linear`);
+  const { forecasts } = await service.get(
+    `${AT}/forecasts?to=${expected[11].time}&limit=3&horizon=1&model=linear`,
+  );
   expect(forecasts.map(({ origin }) => origin)).toEqual(['backfilled', 'backfilled', 'live']);
   await eventually(() =>
     expect(events.findLast(({ event }) => event === 'forming').data.bar.trades).toBe(expected[11].trades),

@@ -75,6 +75,7 @@ test('a sink that keeps up writes the same from memory as from the record, quiet
   vi.mocked(readRecordPage).mockClear();
   await push(service, 9, 11);
   await push(service, 14, 16);
+  await eventually(async () => expect(await metric(service, 'symbols_waiting')).toBe(0));
   await service.close();
   expect(readRecordPage).not.toHaveBeenCalled();
 
@@ -137,10 +138,9 @@ test('a bar that is amended during an outage is sent again after a restart', asy
   );
 
   influx.intercept = () => undefined;
-  await (await startService(home, influx.options)).close();
-  expect(influx.points('bars').find((point) => minuteOf(point) === amended.time).fields.volume).toBe(
-    amended.volume,
-  );
+  await startService(home, influx.options);
+  const written = () => influx.points('bars').find((point) => minuteOf(point) === amended.time);
+  await eventually(() => expect(written().fields.volume).toBe(amended.volume));
 });
 
 test('raw trades wait in a bounded queue, and what is dropped is counted', async () => {

@@ -3,11 +3,15 @@ import { existsSync } from 'node:fs';
 import { get } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { openHome } from '../../data/store/home.js';
+import { createApp } from '../../serving/http/app.js';
 import { serve } from '../../serving/serve.js';
+import { resolveServeOptions } from '../../serving/settings.js';
 import { scratchFolder } from '../support/scratch.js';
 import { eventually, iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
+
+vi.mock('../../serving/http/app.js', { spy: true });
 
 const BARS = `/v1/symbols/${SYMBOL}/bars`;
 
@@ -100,6 +104,7 @@ test('off loopback a token is required; a browser trades it for a cookie that on
   await expect(serve(home, { host: '0.0.0.0', port: 0 })).rejects.toMatchObject({
     kind: 'usage',
     field: 'token',
+    cure: expect.stringContaining('BARCAST_TOKEN'),
   });
   const service = await startService(home, { token: 'open-sesame' });
   const status = async (path, headers) => (await service.request(path, { headers })).status;
@@ -148,11 +153,36 @@ test('stream clients are limited, and one that does not read is dropped', async 
   await eventually(async () => expect(await service.get('/metrics')).toContain('barcast_stream_clients 100'));
   expect((await service.request('/v1/stream')).status).toBe(503);
 
-  // Each push of the same bars is announced again.
-  const bars = market.stored.slice(-120);
-  const dropped = async () => /dropped_total 1/.test(await service.get('/metrics'));
-  for (let pushes = 0; pushes < 100 && !(await dropped()); pushes++) {
-    await Promise.all(Array.from({ length: 20 }, () => service.post(BARS, { bars })));
-  }
-  await eventually(async () => expect(await service.get('/metrics')).toContain('barcast_stream_clients 99'));
+  // More than the system's buffers hold.
+  const [{ events }] = vi.mocked(createApp).mock.lastCall;
+  const feed = { symbol: SYMBOL, source: 'push', state: 'live', detail: ' '.repeat(1 << 20) };
+  for (let count = 0; count < 15; count++) events.emit('feed', feed);
+  await eventually(async () =>
+    expect(await service.get('/metrics')).toMatch(/^barcast_stream_clients 99$.*_dropped_total 1$/ms),
+  );
+});
+
+test.each([
+  [{ port: 70_000 }, 'port', '65,535'],
+  [{ token: 'a b' }, 'token', 'without spaces'],
+  [{ logLevel: 'wran' }, 'logLevel', 'Did you mean "warn"?'],
+  [{ speed: 5 }, 'speed', '--replay'],
+  [{ retrainEvery: 'often' }, 'retrainEvery', '6h'],
+  [{ webhook: 'secret' }, 'webhook', 'not a web address'],
+  [{ follow: ['A'], feedUrl: 'nowhere' }, 'feedUrl', 'not a WebSocket address'],
+  [{ follow: ['A'], feedUrl: 'ws://127.0.0.1:1', restUrl: 'nowhere' }, 'restUrl', 'not a web address'],
+])('%j is refused before anything starts', async (options, field, said) => {
+  await expect(resolveServeOptions(await openHome(scratchFolder()), options)).rejects.toMatchObject({
+    kind: 'usage',
+    field,
+    message: expect.stringContaining(said),
+  });
+});
+
+test('a file to replay is looked for before anything starts', async () => {
+  const resolving = resolveServeOptions(await openHome(scratchFolder()), { replay: 'absent.csv' });
+  await expect(resolving).rejects.toMatchObject({
+    kind: 'not-found',
+    message: expect.stringContaining('absent.csv'),
+  });
 });

@@ -138,7 +138,9 @@ test('an anomaly reaches the log, the stream and a webhook that fails at first, 
   await service.post(`${AT}/bars`, { bars });
   const alert = { symbol: SYMBOL, kind: 'anomaly', measure: 'volume', time: iso(bars[10].time), value: 5000 };
   await eventually(() => expect(posted).toMatchObject([alert, alert]));
-  expect(events.filter(({ event }) => event === 'alert')).toMatchObject([{ data: alert }]);
+  await eventually(() =>
+    expect(events.filter(({ event }) => event === 'alert')).toMatchObject([{ data: alert }]),
+  );
   expect(service.logs).toContainEqual(expect.objectContaining({ level: 'warn', alert: 'anomaly' }));
   await service.close();
   expect((await (await startService(home)).get('/v1/alerts')).alerts).toMatchObject([alert]);

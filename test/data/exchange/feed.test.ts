@@ -12,12 +12,12 @@ const TRADES = [...simulateTrades({ days: 1, trades: 100_000 })].slice(0, 6000);
 const idsOf = (trades) => trades.map(({ id }) => id);
 
 async function follow({ urls }, { timing = {}, heldUntil = undefined } = {}) {
-  const seen = { trades: [], missing: [], states: [], details: [], watermark: -Infinity };
+  const seen = { trades: [], watermarks: [], missing: [], states: [], details: [], watermark: -Infinity };
   const intake = {
     heldUntil,
     warm: true,
     saturated: false,
-    trade: (trade) => seen.trades.push(trade),
+    trade: (trade) => seen.trades.push(trade) && seen.watermarks.push(seen.watermark),
     missing: (...range) => seen.missing.push(range),
     advance: (watermark) => (seen.watermark = Math.max(seen.watermark, watermark)),
     report: (state, detail) => seen.states.push(state) && seen.details.push(detail),
@@ -53,15 +53,15 @@ test('it starts from where the held bars end, however far on the stream is', asy
 
 test.each([429, 418])('after a %i it waits as long as it is told, holding the watermark', async (status) => {
   const exchange = await startExchange({ SIM: TRADES });
-  const seen = await follow(exchange);
+  // Without pings, only trades move the watermark.
+  const seen = await follow(exchange, { timing: { pingMs: 600_000 } });
   await exchange.send('SIM', TRADES.slice(0, 100));
   await eventually(() => expect(seen.trades.length).toBe(100));
   exchange.requests.length = 0;
   exchange.restRefusals.push({ status, headers: { 'retry-after': '1' } });
   await exchange.send('SIM', TRADES.slice(600, 700));
-  await eventually(() => expect(exchange.requests.length).toBeGreaterThan(0));
-  expect(seen.watermark).toBeLessThan(TRADES[100].time);
   await eventually(() => expect(seen.trades.length).toBe(700));
+  expect(seen.watermarks[100]).toBeLessThan(TRADES[100].time);
   expect(exchange.requests[1].at - exchange.requests[0].at).toBeGreaterThan(990);
 });
 
@@ -103,22 +103,22 @@ test.each([
   const exchange = await startExchange({}, server);
   const seen = await follow(exchange, { timing });
   if (cause === 'serverShutdown') await exchange.sendRaw(['{"e":"serverShutdown","E":1}']);
-  await eventually(() => expect(seen.states.slice(0, 3)).toEqual(['live', 'reconnecting', 'live']));
-  expect(seen.details[1]).toContain(said);
+  // On a busy machine, a handshake may also run out of time.
+  await eventually(() => expect(seen.states.join()).toMatch(/live,(reconnecting,)+live/));
+  expect(seen.details[seen.states.indexOf('live') + 1]).toContain(said);
 });
 
 test('the clock runs on in a quiet market only while the server answers', async () => {
-  const watermarkAfterQuiet = async (autoPong) => {
+  const fallQuiet = async (autoPong) => {
     const exchange = await startExchange({ SIM: TRADES }, { autoPong });
     const seen = await follow(exchange, { timing: { pingMs: 50 } });
     await exchange.send('SIM', TRADES.slice(0, 50));
     await eventually(() => expect(seen.trades.length).toBe(50));
-    await sleep(1500);
-    return seen.watermark - (TRADES[49].time - 2000);
+    return () => seen.watermark - (TRADES[49].time - 2000);
   };
-  const [answering, mute] = await Promise.all([true, false].map(watermarkAfterQuiet));
-  expect(answering).toBeGreaterThan(900);
-  expect(mute).toBe(0);
+  const [mute, answering] = [await fallQuiet(false), await fallQuiet(true)];
+  await eventually(() => expect(answering()).toBeGreaterThan(1200));
+  expect(mute()).toBe(0);
 });
 
 test('after a reconnection, quiet is checked over REST before the minute may end', async () => {
