@@ -7,7 +7,7 @@ import { removePath, unlessMissing } from '../store/atomic.js';
 import { type HttpClient, type HttpResponse, PassingFault, readText } from './http.js';
 
 /** Follows a zip's name, in the archive and on disk. */
-export const CHECKSUM_SUFFIX = '.CHECKSUM';
+const CHECKSUM_SUFFIX = '.CHECKSUM';
 
 /** The second round covers a file that was replaced, or damaged on the way, during the first. */
 const ROUNDS = 2;
