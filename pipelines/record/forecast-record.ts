@@ -2,6 +2,7 @@
 // lines, and sealed into Parquet when another day is written.
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import { BarcastError } from '../../base/errors.js';
 import {
   clearDeadDrafts,
@@ -92,13 +93,20 @@ function readDayIfSound(folder: string, day: string): Promise<RecordedForecast[]
   });
 }
 
+async function sealDay(folder: string, day: string): Promise<void> {
+  const entries = await readDayIfSound(folder, day);
+  if (!entries) return;
+  await writeFileAtomically(join(folder, `${day}.parquet`), await encodeDay(entries));
+  await removePath(join(folder, `${day}.jsonl`));
+}
+
+/** Every symbol's day ends at once, and sealing one holds all of it in memory. */
+const oneAtATime = pLimit(1);
+
 async function sealOtherDays(folder: string, openDay: string): Promise<void> {
   await clearDeadDrafts(folder);
   for (const { day, open } of await daysIn(folder, {})) {
-    const entries = open && day !== openDay && (await readDayIfSound(folder, day));
-    if (!entries) continue;
-    await writeFileAtomically(join(folder, `${day}.parquet`), await encodeDay(entries));
-    await removePath(join(folder, `${day}.jsonl`));
+    if (open && day !== openDay) await oneAtATime(sealDay, folder, day);
   }
 }
 

@@ -3,7 +3,6 @@
 import pLimit from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
 import type { Market } from '../../data/market.js';
-import { mergeBars } from '../../data/store/bars/merge.js';
 import {
   barsVersion,
   describeSymbol,
@@ -14,6 +13,7 @@ import { type StoredBar, type StoredBars, sliceStored, toStoredBars } from '../.
 import { appendBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/record/forecast-record.js';
 import type { Context } from '../context.js';
+import { createBarJoiner } from './bar-joiner.js';
 
 /** Writes wait this long, so that the symbols that close together are all forecast first. */
 const SAVE_DELAY_MS = 100;
@@ -32,6 +32,7 @@ export class HeldBars {
   readonly #record: ReturnType<typeof createRecorder>;
   /** Reads and writes take turns, so that neither sees half of the other. */
   readonly #disk = pLimit(1);
+  readonly #join = createBarJoiner();
   #unsaved: { bars: StoredBar[]; forecasts: RecordedForecast[] }[] = [];
   #unsavedBars = 0;
   #saveTimer: NodeJS.Timeout | undefined;
@@ -76,7 +77,7 @@ export class HeldBars {
    * from the bars as they then stand.
    */
   add(bars: StoredBar[], forecast: (all: StoredBars) => RecordedForecast[]): void {
-    const all = mergeBars(this.recent, toStoredBars(bars));
+    const all = this.#join(this.recent, bars);
     this.recent = sliceStored(all, -this.#size);
     this.#unsaved.push({ bars, forecasts: forecast(all) });
     this.#countUnsaved(bars.length);
@@ -108,7 +109,7 @@ export class HeldBars {
       },
     );
     const changed = this.#version !== undefined && version !== this.#version;
-    this.recent = this.#unsaved.reduce((held, { bars }) => mergeBars(held, toStoredBars(bars)), stored);
+    this.recent = this.#unsaved.reduce((held, { bars }) => this.#join(held, bars), stored);
     this.#version = version;
     this.#size = size;
     if (changed) events.emit('history', { symbol: this.#symbol });

@@ -77,7 +77,7 @@ describe.each(Object.keys(FILES))('damage to %s', (name) => {
       writeFileSync(path, damages[round % damages.length](sound, random));
       const { damage } = await verifyHome(home);
       expect(damage, `round ${round}`).toHaveLength(1);
-      expect(`${damage[0].file} ${damage[0].problem}`).toContain(basename(file));
+      expect(`${damage[0].path} ${damage[0].problem}`).toContain(basename(file));
     }
   });
 
@@ -112,5 +112,5 @@ test('a damaged record does not stop new bars and forecasts from being kept', as
   const bars = used.bars.slice(0, 60).map((bar) => ({ ...bar, time: bar.time + 3 * DAY }));
   expect((await service.post(`${AT}/bars`, { bars })).status).toBe(200);
   expect(pathsIn(home)).toContain('live/SIM/forecasts/2024-01-04.jsonl');
-  expect((await verifyHome(home)).damage).toMatchObject([{ file: 'live/SIM/forecasts/2024-01-02.jsonl' }]);
+  expect((await verifyHome(home)).damage).toMatchObject([{ path: 'live/SIM/forecasts/2024-01-02.jsonl' }]);
 });
