@@ -148,6 +148,12 @@ describe('ingest', () => {
     expect([readHere, files.map(({ repairs }) => repairs)]).toEqual([3, [{}, {}, {}]]);
   });
 
+  test('warns when simulated trades are stored under a real symbol', async () => {
+    const simulated = { 'SIMUSDT-trades.csv': spotCsv(TRADES.slice(0, 400)) };
+    const { files } = await ingestBothWays(simulated, { symbol: 'BTCUSDT' });
+    expect(files[0].warnings.join()).toMatch(/nothing will label BTCUSDT as simulated/);
+  });
+
   test('refuses a file by its first bad line, and stores the others', async () => {
     const { files, failures } = await ingestBothWays(WITH_BAD_ROWS);
     expect(files.map(({ symbol }) => symbol)).toEqual(['GOODUSDT']);

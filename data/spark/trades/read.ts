@@ -5,7 +5,7 @@ import { binanceReading } from '../../binance/read.js';
 import { readNames } from '../../ingest/file-name.js';
 import { checkSums, type FileContext, type SymbolReading } from '../../ingest/read-file.js';
 import { type FailedFile, failure } from '../../ingest/store-readings.js';
-import { readingWarnings } from '../../ingest/warnings.js';
+import { readingWarnings, simulationWarnings } from '../../ingest/warnings.js';
 import { LIMITS } from '../../input/limits.js';
 import type { TableBars } from '../../input/reading.js';
 import { SparkError } from '../connect/errors.js';
@@ -51,13 +51,17 @@ function toReading(
   const incomplete = new Set(table.bars.time.filter((time) => lacking.has(time) && !table.edges?.has(time)));
   const reading = binanceReading(file.path, file.layout, { ...table, repairs, incomplete });
   checkSums(reading);
+  const named = readNames([basename(file.path)]);
   async function* rejected() {
     for (const { minute, ...row } of skipped) yield row;
   }
   return {
     ...reading,
     symbol: file.symbol,
-    warnings: readingWarnings(reading, readNames([basename(file.path)]), context.zone),
+    warnings: [
+      ...readingWarnings(reading, named, context.zone),
+      ...simulationWarnings(file.symbol, named.symbol),
+    ],
     rejected: skipped.length > 0 ? rejected : undefined,
   };
 }
