@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import { cpSync, readdirSync } from 'node:fs';
 import { request as startRequest } from 'node:http';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
@@ -20,6 +20,8 @@ vi.mock('../../../serving/http/app.js', { spy: true });
 
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+/** In the path of the home, and of the one that its run was trained in. */
+const SCRATCH_PREFIX = basename(scratchFolder()).slice(0, -6);
 vi.setConfig({ testTimeout: 300_000 * SCALE });
 
 /** Operations with more to get wrong have more requests of each kind. */
@@ -47,11 +49,11 @@ async function send(url, { method, path: pattern }, { path, query, body, raw, he
 }
 
 /** What is wrong with an answer, if anything. */
-function faultOf(document, operation, { status, headers, type, content }, home) {
+function faultOf(document, operation, { status, headers, type, content }) {
   // Node refuses an overlong path before any operation is known.
   if (status === 431) return departure(document.components.schemas.Problem, JSON.parse(content));
   if (status >= 500) return 'It is a server error.';
-  if (content.includes(dirname(home.path))) return 'It shows the path of the home.';
+  if (content.includes(SCRATCH_PREFIX)) return 'It shows the path of the home.';
   if (headers['x-injected']) return 'Text has become a header.';
   const documented = operation.responses[status]?.content[type];
   if (!documented) return `A ${status} of type ${type} is not documented.`;
@@ -85,7 +87,7 @@ test('every route is in the document, and every request gets a documented answer
       const answer = await send(service.url, operation, request);
       statuses.add(answer.status);
       const unexpected = expected && answer.status !== expected ? 'A valid request was refused.' : undefined;
-      const fault = faultOf(document, operation, answer, home) ?? unexpected;
+      const fault = faultOf(document, operation, answer) ?? unexpected;
       if (!fault) continue;
       const example = `${fc.stringify(request).slice(-400)} -> ${answer.status} ${answer.content.slice(0, 300)}`;
       faults.set(`${operation.operationId}: ${fault.split('\n')[0]}`, `${fault} ${example}`);
