@@ -62,7 +62,7 @@ test("a terminal gets barcast's colours, and none of the controls in a user's te
 
 describe('long work in a terminal', () => {
   async function start(code = '') {
-    const args = ['simulate', '--out', scratchFolder(), '--days', 3000];
+    const args = ['simulate', '--out', scratchFolder(), '--days', 10, '--trades', 500_000_000];
     const child = spawnBarcast(args, { cwd, env: asTerminal(code) });
     onTestFinished(() => void child.kill('SIGKILL'));
     const seen = { stderr: '' };

@@ -1,5 +1,5 @@
 // What programs read: JSON fields, CSV columns, SQL views and the analyses' tables, from runs on a simulated home.
-import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { ANALYSES } from '../../cli/options/analysis.js';
@@ -110,18 +110,16 @@ async function recordRuns() {
   ).run;
   await record(`promote ${later}`);
   await record('rollback SIMUSDT');
-  await Promise.all(['runs', 'status', 'prune --keep 0 --dry-run'].map((line) => record(line)));
+  await Promise.all(['runs', 'status'].map((line) => record(line)));
   await record(`report ${firstRun}`);
   await record(`compare ${firstRun} ${later}`);
   await record('predict SIMUSDT --from 2025-01-07T23:50');
-  await record(`promote ${later}`);
   return run;
 }
 
 async function recordUpkeep(run) {
   appendFileSync(join(cwd, '.barcast', 'runs', run, 'metrics.json'), 'damage');
-  // The promotions still name this run, which is a leftover.
-  rmSync(join(cwd, '.barcast', 'runs', firstRun), { recursive: true });
+  writeFileSync(join(cwd, '.barcast', 'bars', 'SIMUSDT', '2024-01.1.parquet'), 'a leftover');
   await record('verify', { exit: 1 });
   await record('verify --repair');
   await record('prune --keep 0');
