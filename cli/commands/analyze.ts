@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { refuseOption } from '../../base/checks.js';
 import type { AnalysisName, Findings } from '../../pipelines/explore/analyze.js';
 import { untilInterrupted } from '../interrupt.js';
 import { ANALYSES } from '../options/analysis.js';
@@ -28,6 +29,10 @@ function pageName(text: string): string {
   throw new InvalidArgumentError('Give a name that ends in .html, and put symbols before --html.');
 }
 
+function priceOf(code: string, text: string): number {
+  return Number(text) > 0 ? Number(text) : refuseOption('fixedRate', text, `Give ${code} a price above 0.`);
+}
+
 async function render(findings: Findings, format: Format, out?: string) {
   if (format === 'csv') {
     const { encodeCsv } = await import('../../pipelines/explore/results/encode.js');
@@ -51,7 +56,9 @@ async function runAndWrite(name: AnalysisName, symbols: string[], flags: Analyze
   const options = {
     ...flags,
     symbols: symbols.flatMap(listOf(String)),
-    fixedRates: Object.fromEntries((flags.fixedRate ?? []).map(([code, value]) => [code, Number(value)])),
+    fixedRates: Object.fromEntries(
+      (flags.fixedRate ?? []).map(([code, value]) => [code, priceOf(code, value)]),
+    ),
     quotes: Object.fromEntries(flags.quote ?? []),
   };
   const home = await openHome(flags.home);

@@ -105,7 +105,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
     options: [
       new Option('--with <symbol>', 'the other symbol (default: every pair)'),
       new Option('--series <file>', 'a file of times and values, in place of another symbol'),
-      new Option('--column <name>', 'the column of --series (default: all that hold numbers)'),
+      new Option('--series-column <name>', 'the column of --series (default: all that hold numbers)'),
       new Option('--changes', "use the series' change from each period to the next"),
       interval(),
       new Option('--lags <list>', 'in periods; above 0 the other leads (default: -3 to 3)').argParser(

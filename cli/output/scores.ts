@@ -24,7 +24,7 @@ export const SCORE_COLUMNS: Column<Result>[] = [
   SCORES.mae,
   { ...SCORES.r2, heading: 'R²' },
   { ...SCORES.rmseVsBaseline, heading: '÷ baseline' },
-  SCORES.pValue,
+  { ...SCORES.pValue, heading: 'p' },
   SCORES.directionAccuracy,
   { ...SCORES.coverage80, heading: 'In 80%' },
   { ...SCORES.coverage95, heading: 'In 95%' },
@@ -66,7 +66,7 @@ export function formatRunScores({ manifest, metrics }: Run): string {
     ),
     colors.dim(CHAMPION_NOTE),
     '',
-    ...volatilityLine(metrics.horizons),
+    ...volatilityLine(metrics.horizons).map(wrapped),
     ...metrics.notes.map(wrapped),
     ...metrics.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
   ].join('\n');

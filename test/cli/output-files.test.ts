@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runIds } from '../../pipelines/runs/registry.js';
+import { runIds } from '../../pipelines/runs/run-folder.js';
 import { train } from '../../pipelines/training/train.js';
 import { barcast, spawnBarcast } from '../support/cli.js';
 import { scratchFolder } from '../support/scratch.js';

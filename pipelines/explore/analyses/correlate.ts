@@ -29,7 +29,7 @@ async function pairing({ scope }: Context, options: CorrelateOptions): Promise<s
     if (options.with !== undefined) refuseOption('with', options.with, 'Give --with or --series, not both.');
     return 'true';
   }
-  for (const field of ['column', 'changes'] as const) {
+  for (const field of ['seriesColumn', 'changes'] as const) {
     if (options[field]) refuseOption(field, options[field], 'It describes a file: give one with --series.');
   }
   if (options.with !== undefined) {

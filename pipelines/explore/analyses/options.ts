@@ -50,7 +50,7 @@ export interface CorrelateOptions extends IntervalOptions, SpellingOptions {
   /** A file of times and values to set against each symbol. */
   series?: string;
   /** The column of `series` to use; every column of numbers by default. */
-  column?: string;
+  seriesColumn?: string;
   /** Use the change of the series from one period to the next, not its level. */
   changes?: boolean;
   /** In intervals; -3 to 3 by default. At a positive lag the other's value is the earlier. */

@@ -138,15 +138,19 @@ async function readTimed(
 }
 
 /** Each column of numbers is a series, named by its heading. */
-export function readSeries(context: Context, path: string, options: SpellingOptions & { column?: string }) {
-  const wanted = options.column?.trim().toLowerCase();
+export function readSeries(
+  context: Context,
+  path: string,
+  options: SpellingOptions & { seriesColumn?: string },
+) {
+  const wanted = options.seriesColumn?.trim().toLowerCase();
   return readTimed(context, path, options, ({ table, numeric }) => {
     const columns = numeric.filter((column) => !wanted || headingOf(table, column).toLowerCase() === wanted);
     if (columns.length === 0) {
       const headings = numeric.map((column) => quoted(headingOf(table, column)));
       refuse(
         table,
-        `has no column of numbers called ${quoted(options.column ?? '')}`,
+        `has no column of numbers called ${quoted(options.seriesColumn ?? '')}`,
         `Choose ${listed(headings, 'or')}.`,
       );
     }

@@ -39,7 +39,7 @@ test.each([
   ['profile', { by: 'minute' }, 'by'],
   ['regimes', { interval: '90s' }, 'interval'],
   ['correlate', { lags: [0.5] }, 'lags'],
-  ['correlate', { column: 'x' }, 'column'],
+  ['correlate', { seriesColumn: 'x' }, 'seriesColumn'],
   ['turnover', {}, 'currency'],
   ['constructor', {}, 'analysis'],
 ])('%s refuses %j', async (name, options, field) => {
@@ -65,7 +65,7 @@ describe('correlate', () => {
       return `01.01.2024 ${clock};${String(level(index)).replace('.', ',')};1`;
     });
     const series = fileOf(Buffer.from(`\ufeffZeit;l'Größe;x\r\n${lines.join('\r\n')}\r\n`, 'utf16le'));
-    const options = { series, column: "l'größe", interval: '1m', lags: [0], timezone: '+05:30' };
+    const options = { series, seriesColumn: "l'größe", interval: '1m', lags: [0], timezone: '+05:30' };
     const correlation = async (more) =>
       (await analyze(own, 'correlate', { ...options, ...more })).tables.lags.slice(0, 1);
     expectRows(await correlation(), [
@@ -79,7 +79,7 @@ describe('correlate', () => {
       .filter((row) => row % 7 > 1)
       .map((row) => [returns[row], level(row) - level(row - 1)]);
     expectRows(await correlation({ changes: true }), [{ correlation: pearson(changes) }]);
-    await expect(correlation({ column: 'y' })).rejects.toThrow(`Choose "l'Größe" or "x"`);
+    await expect(correlation({ seriesColumn: 'y' })).rejects.toThrow(`Choose "l'Größe" or "x"`);
   });
 });
 
