@@ -19,7 +19,6 @@ export interface VerifyOptions extends TaskOptions {
 export interface HomeProblem {
   /** Relative to the home. */
   path: string;
-  file: string;
   problem: string;
   /** What to do about it. */
   cure: string;
@@ -76,7 +75,6 @@ export async function verifyHome(home: Home, options: VerifyOptions = {}): Promi
 
   const describe = (cure: (finding: Finding) => string) => (finding: Finding) => ({
     path: pathInHome(home, finding.path),
-    file: pathInHome(home, finding.path),
     problem: finding.problem
       .replace(finding.path, () => pathInHome(home, finding.path))
       .replaceAll(home.path + sep, ''),
