@@ -9,8 +9,6 @@ import { changePromotion, type Promotion, promotedRun, promotionHistory } from '
 import type { Run } from './run.js';
 import { noSuchRun, openRunFolder, RUN_FILES, type RunFolder, runIds, symbolOfRun } from './run-folder.js';
 
-export { runIds };
-
 const LEAST_ABBREVIATION = 4;
 
 const symbolsOf = (ids: string[]) => ids.flatMap((id) => symbolOfRun(id) ?? []);
