@@ -40,9 +40,14 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
     if (!(speed > 0)) refuseOption('speed', speed, 'Give a number above 0, such as 60.');
     const { replaySource } = await import('./replay/replay.js');
     sources.push(await replaySource(home, replay, { speed, symbol }));
-  } else if (options.speed !== undefined || symbol !== undefined) {
-    const field = symbol === undefined ? 'speed' : 'symbol';
-    refuseUsage(field, `"${field}" applies only to a replay.`, 'Add --replay FILE, or leave it out.');
+  } else if (symbol !== undefined) {
+    refuseUsage(
+      'symbol',
+      '"symbol" applies only to a replay.',
+      'Add --replay FILE, or use --follow for the exchange.',
+    );
+  } else if (options.speed !== undefined) {
+    refuseUsage('speed', '"speed" applies only to a replay.', 'Add --replay FILE, or leave it out.');
   }
   return sources;
 }

@@ -37,6 +37,9 @@ async function step<Result>(
 async function runDemo(home: DemoHome, flags: ServiceFlags & { serve: boolean }, stop: AbortSignal) {
   const { ingestDemo, simulateDemo, trainDemo } = await import('../../serving/starting/demo.js');
   const { runFolder } = await import('../../pipelines/runs/run-folder.js');
+  const { resolveServeOptions } = await import('../../serving/settings.js');
+  // A wrong address should be refused before the training, not after.
+  if (flags.serve) await resolveServeOptions(home, { host: flags.host, token: flags.token });
   print(
     `${colors.bold('barcast demo')}: the whole path, offline, on a ${colors.bold('simulated')} market.\n`,
   );

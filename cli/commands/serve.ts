@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { didYouMean } from '../../base/suggest.js';
 import type { Home } from '../../data/store/home.js';
 import { stopSignal } from '../interrupt.js';
 import { examples } from '../options/common.js';
@@ -16,12 +17,15 @@ import {
 
 /** What to do about a service that would have nothing to forecast with. */
 async function adviceOnRuns(home: Home, follow: string[]): Promise<string | undefined> {
-  const { runIds } = await import('../../pipelines/runs/run-folder.js');
-  for (const symbol of follow) {
-    if ((await runIds(home, symbol)).length > 0) continue;
-    return `${symbol} has no run, so it gets bars but no forecasts. To fetch, train and follow: ${commandLine(['up', ...follow])}`;
+  const { parseSymbol } = await import('../../data/symbol.js');
+  const { runIds, symbolOfRun } = await import('../../pipelines/runs/run-folder.js');
+  const trained = (await runIds(home)).flatMap((run) => symbolOfRun(run) ?? []);
+  const untrained = follow.map(parseSymbol).find((symbol) => !trained.includes(symbol));
+  if (untrained) {
+    const cure = `${didYouMean(untrained, trained)} To fetch, train and follow: ${commandLine(['up', ...follow])}`;
+    return `${untrained} has no run, so it gets bars but no forecasts. ${cure.trimStart()}`;
   }
-  if ((await runIds(home)).length > 0) return undefined;
+  if (trained.length > 0) return undefined;
   return `There is no run to forecast with yet. One is served as soon as it is trained: ${commandLine(['train', 'SYMBOL'])}`;
 }
 

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { Command } from 'commander';
 import { expect, test } from 'vitest';
+import { addKafkaOptions, addKafkaRelayOptions, typedKafkaFlags } from '../../cli/options/kafka.js';
 import { shellWord } from '../../cli/output/shell.js';
 import { simulateTrades } from '../../data/simulate/market.js';
 import { DAY } from '../../data/time.js';
@@ -108,4 +110,20 @@ test('serve says when it has no run, and when its port is taken', async () => {
     stdout: '',
     stderr: expect.stringMatching(/^error: Port \d+ is in use\.\n.*\n$/),
   });
+});
+
+test('the demo refuses an open address without a token before it does any work', async () => {
+  expect(await barcast(['demo', '--host', '0.0.0.0'])).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining('BARCAST_TOKEN'),
+  });
+});
+
+test("a relay's next step repeats the Kafka flags that serve takes", () => {
+  const shared = ['--kafka', 'broker:9092', '--kafka-tls', '--kafka-ca', 'my ca.pem'];
+  const command = addKafkaRelayOptions(addKafkaOptions(new Command(), ''));
+  expect(typedKafkaFlags(command.parse([...shared, '--kafka-partitions', '3'], { from: 'user' }))).toEqual(
+    shared,
+  );
 });
