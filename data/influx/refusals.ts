@@ -21,7 +21,7 @@ function reasonIn(text: string): string {
 }
 
 /** The server's own words, quoted, without any secret that it or a proxy has echoed. */
-export function quoteReason({ token }: InfluxSettings, text: string): string {
+function quoteReason({ token }: InfluxSettings, text: string): string {
   const secrets = token ? [token, Buffer.from(token).toString('base64'), token.replace(/^.*?:/, '')] : [];
   const reason = secrets
     .filter(Boolean)
