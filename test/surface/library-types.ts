@@ -14,7 +14,9 @@ function* typeLines(checker, exported, path, type, within = []) {
   const symbol = symbolOf(type);
   if (type.flags & TypeFlags.Undefined && path.includes('?')) return;
   if ((within.length > 0 && exported.has(symbol?.id)) || within.includes(type)) {
-    yield `${path}: ${symbol.name}`;
+    yield `${path}: ${exported.get(symbol.id) ?? 'recursive'}`;
+  } else if (type.isTypeParameter()) {
+    yield* inner(path, checker.getBaseConstraintOfType(type));
   } else if (type.flags & TypeFlags.BooleanLiteral) {
     yield `${path}: boolean`;
   } else if (type.isUnionType()) {
@@ -51,10 +53,11 @@ export function describeModule(file) {
   try {
     const program = api.createProgram([file], { strict: true, module: ModuleKind.NodeNext, types: [] });
     const { checker } = program.getProject();
-    const exports = checker
-      .getExportsOfModule(checker.getSymbolOfSourceFile(file))
-      .map((alias) => ({ name: alias.name, symbol: checker.getAliasedSymbol(alias) }));
-    const exported = new Set(exports.map(({ symbol }) => symbol.id));
+    const exports = checker.getExportsOfModule(checker.getSymbolOfSourceFile(file)).map((symbol) => ({
+      name: symbol.name,
+      symbol: symbol.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+    }));
+    const exported = new Map(exports.map(({ name, symbol }) => [symbol.id, name]));
     const lines = exports.flatMap(({ name, symbol }) => {
       const isFunction = symbol.flags & SymbolFlags.Function;
       const type = isFunction ? checker.getTypeOfSymbol(symbol) : checker.getDeclaredTypeOfSymbol(symbol);
