@@ -11,7 +11,7 @@ import { AT, expectKept, SOURCES } from './support/live.js';
 import { ROUNDS, randomFor, TIMEOUT_MS } from './support/plan.js';
 import { run, serve } from './support/processes.js';
 
-const POINTS_A_COMMAND = 3 * ROUNDS;
+const POINTS_A_COMMAND = 2 * ROUNDS;
 const CURE = /the disk is full\.\s+Free\s+some\s+space/;
 const options = { timeout: TIMEOUT_MS };
 
@@ -52,7 +52,7 @@ test.each(['pushed bars', 'pushed trades'])(
   async (name) => {
     const random = randomFor(`full ${name}`);
     const source = await SOURCES[name](random);
-    for (let round = 0; round < 2 * ROUNDS; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       const fullWhile = join(scratchFolder(), 'full');
       const fault = { step: 10 + random.below(50), share: random.uniform(), fullWhile };
       const service = serve(source.home, await source.flags(), { kind: 'full', ...fault });

@@ -78,8 +78,10 @@ export class Draft {
       await deleteUnlisted(folder).catch(() => {});
       throw error;
     }
-    // The write has succeeded; whatever cannot be deleted now is deleted by the next one.
-    await Promise.allSettled([removePath(join(folder, JOURNAL)), deleteUnlisted(folder)]);
+    // The write has succeeded; whatever cannot be deleted now is deleted by the next one. The journal
+    // goes last: while a full one is there, the next append commits, and so finishes this.
+    await deleteUnlisted(folder).catch(() => {});
+    await removePath(join(folder, JOURNAL)).catch(() => {});
   }
 
   async #write(): Promise<void> {

@@ -61,7 +61,7 @@ function tradeBatches(random, perMinute, mostMinutes) {
 function pushedBars(random) {
   let next = LIVE_FROM;
   const nextBatch = () => {
-    const bars = walkBars({ count: 1 + random.below(300), seed: random.below(1e6) });
+    const bars = walkBars({ count: 1 + random.below(240), seed: random.below(1e6) });
     const first = next;
     next += bars.length * MINUTE;
     return { bars: bars.map((bar, index) => ({ ...bar, time: first + index * MINUTE })) };

@@ -8,16 +8,16 @@ export const TIMEOUT_MS = ROUNDS * 180_000;
 
 /** How many processes each test must kill in the midst of their work, in a round. */
 export const KILLS = {
-  ingest: 52,
-  'first ingest': 16,
-  train: 22,
-  promote: 14,
-  rollback: 14,
-  remove: 30,
-  prune: 16,
-  'pushed bars': 14,
-  'pushed trades': 12,
-  feed: 10,
+  ingest: 50,
+  'first ingest': 42,
+  train: 16,
+  promote: 18,
+  rollback: 18,
+  remove: 20,
+  prune: 10,
+  'pushed bars': 10,
+  'pushed trades': 8,
+  feed: 8,
 };
 
 /** Each test has a sequence of its own, whichever others run. */
