@@ -2,6 +2,7 @@ import { BarcastError } from '../base/errors.js';
 import { chooseFrom, didYouMean } from '../base/suggest.js';
 import { listed, quoted } from '../base/wording.js';
 
+/** A learner's place seeds its random search, so a new one goes last. */
 export const LEARNER_NAMES = ['linear', 'forest', 'boosted', 'mlp'] as const;
 export type LearnerName = (typeof LEARNER_NAMES)[number];
 

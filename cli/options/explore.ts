@@ -20,7 +20,7 @@ export function assignments(shape: string): (text: string, earlier?: Assignment[
   };
 }
 
-export const timezoneOption = () =>
+const timezoneOption = () =>
   new Option('--timezone <zone>', 'whose days and hours to use: Asia/Tokyo or +05:30 (default: UTC)');
 
 export function addResultOptions(command: Command, formats: readonly string[]): Command {

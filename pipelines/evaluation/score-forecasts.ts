@@ -14,7 +14,7 @@ import { logReturns } from '../training/examples.js';
 import { breakEvenFeeBps } from './break-even.js';
 
 /** A model "beats the baseline" below this corrected p-value. */
-export const SIGNIFICANCE = 0.05;
+const SIGNIFICANCE = 0.05;
 
 /** JSON has no NaN, so an undefined score is null everywhere. */
 export function finiteOrNull(value: number): number | null {

@@ -62,5 +62,6 @@ test('simulated and incomplete bars are pointed out wherever they are used', asy
   expect((await predict(home, 'SIMUSDT', { from: bars[1400].time, to: bars[1498].time })).warnings).toEqual(
     [],
   );
+  expect((await compareRuns(home, ['SIMUSDT'])).warnings).toEqual([expect.stringMatching(/simulated/)]);
   expect(run.notes.join()).not.toMatch(/simulated|incomplete/);
 });

@@ -20,6 +20,12 @@ const greatest = (rows: Row[], value: (row: Row) => unknown) =>
   rows.reduce((best, row) => (Number(value(row)) > Number(value(best)) ? row : best));
 const shown = (row: Row, name: string) => formatMeasure(name, row[name]);
 
+/** "from 14:00", "on Mon" or "in Apr". */
+function during(period: string): string {
+  if (/^\d/.test(period)) return `from ${period}`;
+  return /^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)/.test(period) ? `on ${period}` : `in ${period}`;
+}
+
 const PROFILE_TITLES = {
   volume: 'Mean volume a bar',
   volatility: 'Volatility a bar',
@@ -90,7 +96,7 @@ export const FIGURES: Record<AnalysisName, Figures> = {
     standfirst: 'Volatility is the root mean square of the log return from one close to the next.',
     headline: ({ peaks }) => {
       const { symbol, period } = greatest(peaks, (row) => (row.measure === 'volatility' ? row.value : -1));
-      return `${symbol} is most volatile ${/^\d/.test(String(period)) ? 'from' : /^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)/.test(String(period)) ? 'on' : 'in'} ${period}`;
+      return `${symbol} is most volatile ${during(String(period))}`;
     },
     charts: ({ periods }) =>
       forEach('symbol', periods, (rows) =>

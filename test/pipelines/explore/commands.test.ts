@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeBars } from '../../../data/store/bars/write.js';
@@ -60,6 +60,30 @@ test('analyze prints tables, CSV and JSON', async () => {
   const { tables } = await json('analyze', 'extremes', 'TINY', '--part', 'symbols', '--timezone', '-03:30');
   expect(tables).toEqual({ symbols: [expect.objectContaining({ highTime: '2023-12-31T20:33:00-03:30' })] });
   expect((await run('analyze', 'summary', '--top', 3)).code).toBe(2);
+});
+
+test("a file's headings stay text in an analysis' CSV and page", async () => {
+  const series = join(scratchFolder(), `=it's <b>.csv`);
+  const rows = [1, 3, 2, 2].map((value, minute) => `2024-01-01T00:0${minute}:00Z,${value}\n`);
+  writeFileSync(series, `time,=1+<script>\n${rows.join('')}`);
+  const args = ['analyze', 'correlate', 'TINY', '--series', series, '--interval', '1m', '--lags', 0];
+  const [csv, page] = await Promise.all([run(...args, '--format', 'csv'), run(...args, '--html')]);
+  expect(csv.stdout).toContain("\nTINY,'=1+<script>,volume,0,4,");
+  expect(page.stdout).toContain('=1+&#60;script&#62;');
+  expect(page.stdout).not.toContain('<script');
+});
+
+test('sql leaves a damaged run out, with one warning', async () => {
+  const own = await homeOf({ SIM: walkFrom('2024-01-01T00:00Z', { count: 700 }) });
+  const quick = { models: ['linear'], horizons: [1] };
+  const [sound, damaged] = [await train(own, 'SIM', quick), await train(own, 'SIM', quick)].map(
+    ({ manifest }) => manifest.run,
+  );
+  appendFileSync(join(own.path, 'runs', damaged, 'metrics.json'), ' ');
+  const query = 'SELECT run FROM runs UNION SELECT run FROM forecasts';
+  const { stdout, stderr } = await run('sql', query, '--format', 'csv', '--home', own.path);
+  expect(stdout).toBe(`run\n${sound}\n`);
+  expect(stderr.split(`${damaged} is damaged`)).toHaveLength(2);
 });
 
 describe('export', () => {
