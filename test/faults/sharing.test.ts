@@ -18,6 +18,7 @@ import {
   scratchHome,
   spotCsv,
 } from '../data/support.js';
+import { toMessage } from '../support/exchange.js';
 import { eventually, startService } from '../support/service.js';
 import { walkBars } from '../support/walk.js';
 import { barsOf, expectNoDamage, leftoversIn, TRAIN, trainedHome } from './support/homes.js';
@@ -89,6 +90,20 @@ test("two services take turns with a symbol's bars, and only one takes its trade
   await first.stop('SIGKILL');
   expect(await trades.send(second)).toMatchObject({ status: 200 });
   await expectKept(trades);
+});
+
+test("a service closes the minute that another left open, and then lets go of the symbol's trades", async () => {
+  const home = scratchHome();
+  const trades = [{ ...makeTrades(1)[0], time: minute(1) - 1 }];
+  const body = { trades: trades.map((trade) => toMessage('SIM', trade)) };
+  const first = await startService(home);
+  expect((await first.post(`${AT}/trades`, body)).status).toBe(200);
+  await first.close();
+
+  await startService(home);
+  await eventually(async () => expectCloseBars(await barsOf(home, 'SIM'), naiveBars(trades)));
+  const third = await startService(home);
+  await eventually(async () => expect((await third.post(`${AT}/trades`, body)).status).toBe(200));
 });
 
 test('a service forgets a symbol that another process removes', async () => {
