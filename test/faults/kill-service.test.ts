@@ -30,12 +30,13 @@ test.for(Object.keys(SOURCES))(
         expect(answer.status, answer.body.detail).toBe(200);
       }
       const { killed, struck, stderr } = await service.ended;
-      expect(killed, stderr).toBe(true);
+      expect({ killed, struck }, stderr).toEqual({ killed: true, struck: expect.any(String) });
       if (leftoversIn(home).length > 0) unfinished++;
       await expect(expectKept(source, checkedUntil), `${kind} at ${struck}`).resolves.toBeUndefined();
       await expectNoDamage(home, `${kind} at ${struck}`);
     }
-    expect(unfinished).toBeGreaterThanOrEqual(kills / 2);
+    // Which steps a service takes depends on timing, and some, such as taking a lock, leave nothing.
+    expect(unfinished).toBeGreaterThan(0);
 
     const service = serve(home, await source.flags());
     for (const _ of [1, 2]) expect(await source.send(service)).toMatchObject({ status: 200 });
