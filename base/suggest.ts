@@ -24,7 +24,9 @@ function editDistance(first: string, second: string): number {
 /** Lower is more alike, and `Infinity` is unlike. A name cut short or run on ranks after any slip. */
 function unlikeness(given: string, name: string): number {
   const shorter = Math.min(given.length, name.length);
-  const allowed = Math.min(MOST_EDITS, Math.floor(Math.max(given.length, name.length) / 3));
+  const longer = Math.max(given.length, name.length);
+  // One slip in four letters: any looser, and BTCUSDT is taken for ETHUSDT.
+  const allowed = longer === 3 ? 1 : Math.min(MOST_EDITS, Math.floor(longer / 4));
   if (Math.abs(given.length - name.length) <= allowed) {
     const edits = editDistance(given, name);
     if (edits <= allowed) return edits;

@@ -11,7 +11,7 @@ export interface Feature {
 }
 
 // The per-minute quantities that are averaged over windows, as offsets into an interleaved row.
-export const SQUARED_RETURN = 0;
+const SQUARED_RETURN = 0;
 export const LOG_RANGE = 1;
 export const VOLUME = 2;
 export const QUOTE_VOLUME = 3;

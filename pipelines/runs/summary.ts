@@ -24,7 +24,7 @@ export interface RunSummary {
   champions: Pick<RunResult, 'horizon' | 'model' | 'rmse' | 'r2' | 'rmseVsBaseline' | 'beatsBaseline'>[];
 }
 
-export function summariseRun({ manifest, metrics, promoted }: ListedRun): RunSummary {
+function summariseRun({ manifest, metrics, promoted }: ListedRun): RunSummary {
   const { run, symbol, createdAt, settings, train, test, lookback, columns } = manifest;
   const champions = metrics.results
     .filter(({ champion }) => champion)

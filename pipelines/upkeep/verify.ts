@@ -1,8 +1,8 @@
-import { stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { unlessMissing } from '../../data/store/atomic.js';
+import { isDraft, unlessMissing } from '../../data/store/atomic.js';
 import type { Finding } from '../../data/store/findings.js';
 import { checkFormat, type Home } from '../../data/store/home.js';
 import { runIds } from '../runs/run-folder.js';
@@ -48,10 +48,14 @@ const whatWasDone = ({ effect, advice = '' }: Finding) => `The repair ${effect}.
 
 /** A damaged format file is one more finding, but a newer home is not this version's to judge. */
 async function requireHome(home: Home): Promise<void> {
-  await checkFormat(home).catch((error) => {
+  const isMarked = await checkFormat(home).catch((error) => {
     if (!(error instanceof BarcastError && error.kind === 'damaged')) throw error;
+    return true;
   });
-  if (await unlessMissing(stat(home.path))) return;
+  if (isMarked || (await heldSymbols(home)).length > 0) return;
+  // An empty folder is a home that nothing has written to. One of other things is a wrong path.
+  const names = await unlessMissing(readdir(home.path));
+  if (names?.every(isDraft)) return;
   throw new BarcastError('not-found', `There is no home at ${home.path}.`, {
     cure: 'Give its folder with --home.',
     field: 'home',

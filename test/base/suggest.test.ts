@@ -22,6 +22,10 @@ test.each(['', 'x', 'svm', 'DOGEUSDT', 'z'.repeat(1e6)])('nothing is like case %
   expect(didYouMean(given, KNOWN)).toBe('');
 });
 
+test('another coin is no slip', () => {
+  expect(didYouMean('BTCUSDT', ['ETHUSDT'])).toBe('');
+});
+
 test('a wrong choice gets the nearest, then all of them', () => {
   expect(() => checkChoice('format', 'cvs', ['csv', 'json'])).toThrow(
     '"format" cannot be "cvs". Did you mean "csv"? Choose csv or json.',

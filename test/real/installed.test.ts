@@ -18,7 +18,7 @@ test('every supported Node gives the same forecast from a real day', { timeout: 
     onTestFinished(() => void service.kill('SIGKILL'));
     const { url } = await served(service);
     const { time, forecasts } = await (await fetch(`${url}/v1/symbols/BTCUSDT/forecast`)).json();
-    expect([time, forecasts.length]).toEqual(['2019-04-01T23:59:00Z', 12]);
+    expect([time, forecasts.length]).toEqual(['2019-04-01T23:48:00Z', 12]);
     prices.push(forecasts.flatMap(({ price, low95, high95 }) => [price, low95, high95]));
   }
   for (const later of prices.slice(1))

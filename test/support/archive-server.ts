@@ -6,7 +6,7 @@ import { basename } from 'node:path';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { onTestFinished } from 'vitest';
 
-export const checksumOf = (bytes) => createHash('sha256').update(bytes).digest('hex');
+const checksumOf = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 /** A zip that holds one deflated file. */
 function zipOf(name, text) {

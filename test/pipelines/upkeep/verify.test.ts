@@ -227,4 +227,5 @@ test('a symbol is checked alone; a mistyped one, or a missing home, is refused',
   });
   await expect(verifyHome(home, { symbol: 'SIMUSD' })).rejects.toThrow('Did you mean "SIMUSDT"?');
   await expect(verifyHome({ path: join(home.path, 'none') })).rejects.toThrow('no home');
+  await expect(verifyHome({ path: join(home.path, 'bars') })).rejects.toThrow('no home');
 });

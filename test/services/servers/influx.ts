@@ -4,7 +4,7 @@ import { installed, run } from '../../support/install.js';
 import { freePorts, LOOPBACK } from './ports.js';
 import { startServer } from './process.js';
 
-export const ADMIN = { user: 'admin', password: 'p@ss: wörd' };
+const ADMIN = { user: 'admin', password: 'p@ss: wörd' };
 
 /** Unpacks Debian's package, using package lists of its own: that needs no root and starts no service. */
 async function installInflux(): Promise<string> {

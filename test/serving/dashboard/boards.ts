@@ -1,7 +1,7 @@
 import { formatTime, MINUTE } from '../../../data/time.js';
 import { Timeline } from '../../../serving/dashboard/browser/state/timeline.js';
 
-export const START = Date.UTC(2025, 3, 1);
+const START = Date.UTC(2025, 3, 1);
 
 export const at = (minute) => formatTime(START + minute * MINUTE);
 
