@@ -1,7 +1,7 @@
 // barcast as users get it: installed by npm outside the checkout, and run on each supported Node.
 import { spawn } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { delimiter, join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { installed, run } from '../support/install.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -30,11 +30,18 @@ async function project(npmArguments) {
   return folder;
 }
 
-/** Packs the build that is in dist/. Strict, so that a dependency that wants a newer Node fails the install. */
+/** Packs a copy of the checkout as it is built: npm 10 would build it again, under any test that is using it. */
+async function pack() {
+  const copy = scratchFolder();
+  const filter = (path) => !/^(node_modules|notebooks|\.git|\.cache)$/.test(relative(CHECKOUT, path));
+  cpSync(CHECKOUT, copy, { recursive: true, filter });
+  await npm(copy, 'pkg', 'delete', 'scripts.prepare');
+  return join(copy, (await npm(copy, 'pack', '--silent')).trim());
+}
+
+/** Strict, so that a dependency that wants a newer Node fails the install. */
 export async function installFromTarball(...beside) {
-  const folder = scratchFolder();
-  const name = await npm(CHECKOUT, 'pack', '--ignore-scripts', '--silent', '--pack-destination', folder);
-  return project(['--engine-strict', '--ignore-scripts', join(folder, name.trim()), ...beside]);
+  return project(['--engine-strict', '--ignore-scripts', await pack(), ...beside]);
 }
 
 /** npm clones the last commit and builds it. */
