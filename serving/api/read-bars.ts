@@ -17,6 +17,15 @@ const EARLIEST_EPOCH = 1e11;
 
 function sizeProblem(bar: Bar): string | undefined {
   if (bar.low <= 1 / LARGEST_VALUE) return `low ${bar.low} is too small`;
+  // The usual case, without a look-up by name for each field. The other fields cannot exceed these.
+  const largest = Math.max(
+    bar.high,
+    bar.volume ?? 0,
+    bar.quoteVolume ?? 0,
+    bar.takerBuyVolume ?? 0,
+    bar.avgPrice ?? 0,
+  );
+  if (largest < LARGEST_VALUE) return undefined;
   const field = BAR_FIELDS.find((name) => (bar[name] ?? 0) >= LARGEST_VALUE);
   return field && `${field} ${bar[field]} is too large`;
 }
