@@ -53,7 +53,8 @@ export function parseTimeZone(text: string): TimeZone {
   const offset = readOffset(name);
   if (!Number.isNaN(offset)) return fixedZone(offset);
   try {
-    if (!/^[a-z]{2,4}$/i.test(name)) return namedZone(name);
+    // From Node 22, Intl would take an impossible offset such as +15 for a name.
+    if (/^[a-z]/i.test(name) && !/^[a-z]{2,4}$/i.test(name)) return namedZone(name);
   } catch {
     // Refused below.
   }
