@@ -143,3 +143,14 @@ export function barProblem(bar: Bar): string | undefined {
   if (bar.makerShare !== undefined && bar.makerShare > 1) return `makerShare ${bar.makerShare} is above 1`;
   return undefined;
 }
+
+/** The first bar that is impossible or out of order, and what is wrong with it. */
+export function firstBadBar(series: BarSeries): { index: number; problem: string } | undefined {
+  for (let index = 0; index < series.length; index++) {
+    const problem =
+      barProblem(barAt(series, index)) ??
+      (series.time[index] <= series.time[index - 1] && 'it is not later than the bar before it');
+    if (problem) return { index, problem };
+  }
+  return undefined;
+}

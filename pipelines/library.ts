@@ -1,7 +1,7 @@
 // Training, comparing and forecasting as the package exports them. Inside barcast a run is its stored manifest
 // and metrics, and forecasts are columns; users get the shapes that the CLI prints, and their bars are checked.
 import { BarcastError } from '../base/errors.js';
-import { type Bar, type BarField, type BarSeries, barAt, barProblem, toSeries } from '../data/bar.js';
+import { type Bar, type BarField, type BarSeries, firstBadBar, toSeries } from '../data/bar.js';
 import type { Home } from '../data/store/home.js';
 import { parseTimeRange, type TimeRangeInput } from '../data/time.js';
 import { type ForecastRow, forecastRows } from './forecasting/forecast-table.js';
@@ -58,17 +58,12 @@ export interface Forecaster {
 
 function checkedSeries(given: BarSeries | readonly Bar[]): BarSeries {
   const bars = 'time' in given ? given : toSeries(given);
-  for (let index = 0; index < bars.length; index++) {
-    const problem =
-      barProblem(barAt(bars, index)) ??
-      (bars.time[index] <= bars.time[index - 1] && 'it is not later than the one before');
-    if (!problem) continue;
-    throw new BarcastError('bad-data', `Bar ${index} cannot be used: ${problem}.`, {
-      cure: 'Give one bar a minute, oldest first, with its time in epoch milliseconds.',
-      field: `bars[${index}]`,
-    });
-  }
-  return bars;
+  const bad = firstBadBar(bars);
+  if (!bad) return bars;
+  throw new BarcastError('bad-data', `Bar ${bad.index} cannot be used: ${bad.problem}.`, {
+    cure: 'Give one bar a minute, oldest first, with its time in epoch milliseconds.',
+    field: `bars[${bad.index}]`,
+  });
 }
 
 /** Loads the symbol's promoted run, or another of its runs. */

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { checkChoice } from '../../../base/checks.js';
 import { BarcastError, explainError } from '../../../base/errors.js';
 import type { TaskOptions } from '../../../base/progress.js';
-import { type Bar, type BarSeries, barAt, barProblem, toSeries } from '../../bar.js';
+import { type Bar, type BarSeries, barAt, barProblem, firstBadBar, toSeries } from '../../bar.js';
 import { MARKETS, type Market } from '../../market.js';
 import { parseSymbol } from '../../symbol.js';
 import { makeFolderDurably } from '../atomic.js';
@@ -103,11 +103,8 @@ export async function writeBars(
   checkChoice('source', source, BAR_SOURCES);
   if (market !== undefined) checkChoice('market', market, MARKETS);
   const series = 'time' in bars ? bars : toSeries(bars);
-  series.time.forEach((time, index) => {
-    const problem = barProblem(barAt(series, index));
-    if (problem) refuseBar(index, problem);
-    if (time <= series.time[index - 1]) refuseBar(index, 'it is not later than the bar before it');
-  });
+  const bad = firstBadBar(series);
+  if (bad) refuseBar(bad.index, bad.problem);
   return changeBars(home, symbol, (draft) => draft.add({ bars: series, source, market }, replace), options);
 }
 
