@@ -2,14 +2,19 @@
 
 export { BarcastError, type ErrorKind } from './base/errors.js';
 export type { Progress } from './base/progress.js';
-export { fetchArchive } from './data/archive/fetch.js';
-export type { FailedFetch, FetchedFile, FetchResult, MissingDays } from './data/archive/result.js';
-export type { FetchOptions } from './data/archive/settings.js';
-export { type Bar, type BarSeries, toBars, toSeries } from './data/bar.js';
+export { type Bar, type BarSeries, toBars, toSeries } from './data/bars/bar.js';
+export type { Market } from './data/bars/market.js';
+export { fetchArchive } from './data/exchanges/binance/archive/fetch.js';
+export type {
+  FailedFetch,
+  FetchedFile,
+  FetchResult,
+  MissingDays,
+} from './data/exchanges/binance/archive/result.js';
+export type { FetchOptions } from './data/exchanges/binance/archive/settings.js';
 export { type IngestOptions, type IngestResult, ingest } from './data/ingest/ingest.js';
 export type { FailedFile, IngestedFile } from './data/ingest/store-readings.js';
-export type { Repairs } from './data/input/reading.js';
-export type { Market } from './data/market.js';
+export type { Repairs } from './data/readers/containers/reading.js';
 export { type SimulatedTrade, simulateTrades } from './data/simulate/market.js';
 export type { SimulateTradesOptions } from './data/simulate/settings.js';
 export { type SimulateOptions, type SimulateResult, simulate } from './data/simulate/simulate.js';
@@ -28,6 +33,19 @@ export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forec
 export type { Forecast } from './pipelines/forecasting/forecaster.js';
 export { type Prediction, type PredictOptions, predict } from './pipelines/forecasting/predict.js';
 export { compareRuns, type Forecaster, loadForecaster, train } from './pipelines/library.js';
+export { type PruneOptions, type PruneResult, pruneRuns } from './pipelines/maintenance/prune.js';
+export {
+  type RemoveOptions,
+  type RemoveResult,
+  removeRun,
+  removeSymbol,
+} from './pipelines/maintenance/remove.js';
+export {
+  type HomeProblem,
+  type VerifyOptions,
+  type VerifyResult,
+  verifyHome,
+} from './pipelines/maintenance/verify.js';
 export type { ComparisonDetail as Comparison } from './pipelines/reports/compare/compare.js';
 export type { Promotion } from './pipelines/runs/promotion.js';
 export { type ListRunsOptions, promote, rollback } from './pipelines/runs/registry.js';
@@ -46,13 +64,5 @@ export {
   backtest,
 } from './pipelines/training/backtest.js';
 export type { TrainOptions } from './pipelines/training/train.js';
-export { type PruneOptions, type PruneResult, pruneRuns } from './pipelines/upkeep/prune.js';
-export { type RemoveOptions, type RemoveResult, removeRun, removeSymbol } from './pipelines/upkeep/remove.js';
-export {
-  type HomeProblem,
-  type VerifyOptions,
-  type VerifyResult,
-  verifyHome,
-} from './pipelines/upkeep/verify.js';
 export type { ServeOptions } from './serving/options.js';
 export { type Service, serve } from './serving/serve.js';

@@ -1,9 +1,9 @@
 // Training, comparing and forecasting as the package exports them. Inside barcast a run is its stored manifest
 // and metrics, and forecasts are columns; users get the shapes that the CLI prints, and their bars are checked.
 import { BarcastError } from '../base/errors.js';
-import { type Bar, type BarField, type BarSeries, firstBadBar, toSeries } from '../data/bar.js';
+import { parseTimeRange, type TimeRangeInput } from '../base/time.js';
+import { type Bar, type BarField, type BarSeries, firstBadBar, toSeries } from '../data/bars/bar.js';
 import type { Home } from '../data/store/home.js';
-import { parseTimeRange, type TimeRangeInput } from '../data/time.js';
 import { type ForecastRow, forecastRows } from './forecasting/forecast-table.js';
 import type { Forecast } from './forecasting/forecaster.js';
 import { loadForecaster as loadColumnForecaster } from './forecasting/load-forecaster.js';

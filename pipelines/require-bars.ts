@@ -1,8 +1,8 @@
 import { BarcastError } from '../base/errors.js';
+import { formatTime, parseTimeRange, type TimeRangeInput } from '../base/time.js';
 import { describeSymbol, readStoredBars, type SymbolSummary } from '../data/store/bars/read.js';
 import type { StoredBars } from '../data/store/bars/stored.js';
 import type { Home } from '../data/store/home.js';
-import { formatTime, parseTimeRange, type TimeRangeInput } from '../data/time.js';
 
 export function noBarsInRange({ symbol, from, to }: SymbolSummary): BarcastError {
   return new BarcastError('too-little-data', `${symbol} has no bars in that range.`, {

@@ -34,8 +34,8 @@ export async function bundleCli() {
 export async function bundleScanningThread() {
   await build({
     ...BUNDLE,
-    entryPoints: ['data/binance/threads/worker.ts'],
-    outdir: 'dist/data/binance/threads',
+    entryPoints: ['data/readers/scanner/threads/worker.ts'],
+    outdir: 'dist/data/readers/scanner/threads',
     packages: 'external',
   });
 }
@@ -58,10 +58,10 @@ function licencesOf(inputs) {
  * would refuse all of barcast. So it ships inside the package.
  */
 export async function bundleKafkaClient() {
-  const outdir = 'dist/serving/kafka/client';
+  const outdir = 'dist/serving/sources/kafka/client';
   const { metafile } = await build({
     ...BUNDLE,
-    entryPoints: ['serving/kafka/client/library.ts'],
+    entryPoints: ['serving/sources/kafka/client/library.ts'],
     outdir,
     metafile: true,
     // This form carries its WebAssembly in the script.

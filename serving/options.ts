@@ -1,6 +1,6 @@
 // Apart from settings.ts, so that the library's declarations reach none of the service's dependencies.
-import type { InfluxSinkOptions } from './influx/options.js';
-import type { ConsumeOptions } from './kafka/options.js';
+import type { InfluxSinkOptions } from './sinks/influx/options.js';
+import type { ConsumeOptions } from './sources/kafka/options.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 

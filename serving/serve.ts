@@ -2,26 +2,26 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage } from '../base/errors.js';
 import type { Home } from '../data/store/home.js';
-import { openAlertLog } from './alerts/alert-log.js';
 import type { Context } from './context.js';
 import { createAccess } from './http/access.js';
 import { createApp } from './http/app.js';
 import { listen } from './http/listen.js';
+import { eventRoutes } from './http/routes/events.js';
+import { createForecasterFinder, forecastRoutes } from './http/routes/forecasts.js';
+import { inferenceRoutes } from './http/routes/inference.js';
+import { probeRoutes } from './http/routes/probes.js';
+import { pushRoutes } from './http/routes/push.js';
+import { runRoutes } from './http/routes/runs.js';
+import { symbolRoutes } from './http/routes/symbols.js';
+import { openAlertLog } from './live/alerts/alert-log.js';
 import { openIntake } from './live/intake.js';
 import { LiveSymbols } from './live/live-symbols.js';
-import { createPushedTrades } from './live/pushed-trades.js';
+import { keepRetraining } from './live/retraining/schedule.js';
 import { createLog } from './log.js';
 import { createMetrics } from './metrics.js';
 import type { ServeOptions } from './options.js';
-import { keepRetraining } from './retraining/schedule.js';
-import { eventRoutes } from './routes/events.js';
-import { createForecasterFinder, forecastRoutes } from './routes/forecasts.js';
-import { inferenceRoutes } from './routes/inference.js';
-import { probeRoutes } from './routes/probes.js';
-import { pushRoutes } from './routes/push.js';
-import { runRoutes } from './routes/runs.js';
-import { symbolRoutes } from './routes/symbols.js';
 import { resolveServeOptions, type ServeSettings } from './settings.js';
+import { createPushedTrades } from './sources/push/pushed-trades.js';
 
 export interface Service {
   /** Such as `http://127.0.0.1:8080`. */
@@ -46,7 +46,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const alertLog = await openAlertLog(context);
   onClose(alertLog.close);
   if (settings.webhook) {
-    const { sendAlertsTo } = await import('./alerts/webhook.js');
+    const { sendAlertsTo } = await import('./live/alerts/webhook.js');
     onClose(sendAlertsTo(settings.webhook, context).close);
   }
 
@@ -70,7 +70,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const server = await listen(settings.host, settings.port);
   onClose(server.close);
   if (settings.influx) {
-    const { startInfluxSink } = await import('./influx/sink.js');
+    const { startInfluxSink } = await import('./sinks/influx/sink.js');
     onClose((await startInfluxSink(context, settings.influx, symbols, alertLog)).close);
   }
 

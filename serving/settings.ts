@@ -1,12 +1,12 @@
 import { checkChoice, checkWhole, refuseOption, refuseUsage } from '../base/checks.js';
-import { parseDuration } from '../data/duration.js';
-import type { TradeSource } from '../data/exchange/source.js';
+import { parseDuration } from '../base/duration.js';
+import { isWebAddress } from '../base/http/address.js';
+import { DAY } from '../base/time.js';
+import type { TradeSource } from '../data/feed/source.js';
 import type { Home } from '../data/store/home.js';
-import { DAY } from '../data/time.js';
-import { isWebAddress } from '../data/web-address.js';
 import { isLoopback } from './http/access.js';
-import { resolveInfluxSink } from './influx/options.js';
 import { LOG_LEVELS, type ServeOptions } from './options.js';
+import { resolveInfluxSink } from './sinks/influx/options.js';
 
 function checkAccess(host: string, token: string | undefined): void {
   const example = 'such as the output of "openssl rand -hex 24"';
@@ -33,12 +33,12 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
   const replay = [options.replay ?? []].flat();
   const sources = [];
   if (follow.length > 0) {
-    const { exchangeFeed } = await import('../data/exchange/feed.js');
+    const { exchangeFeed } = await import('../data/exchanges/binance/feed.js');
     sources.push(exchangeFeed(follow, { feedUrl: options.feedUrl, restUrl: options.restUrl }));
   }
   if (replay.length > 0) {
     if (!(speed > 0)) refuseOption('speed', speed, 'Give a number above 0, such as 60.');
-    const { replaySource } = await import('./replay/replay.js');
+    const { replaySource } = await import('./sources/replay/replay.js');
     sources.push(await replaySource(home, replay, { speed, symbol }));
   } else if (symbol !== undefined) {
     refuseUsage(
@@ -65,7 +65,7 @@ async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
       'Use "barcast relay SYMBOL" to put the exchange\'s trades on the topic.',
     );
   }
-  const { prepareConsumer } = await import('./kafka/consumer/consume.js');
+  const { prepareConsumer } = await import('./sources/kafka/consumer/consume.js');
   return prepareConsumer(options);
 }
 

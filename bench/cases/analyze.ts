@@ -2,12 +2,12 @@
 import { join } from 'node:path';
 import { builtFile } from '../../base/package.js';
 import { createRandom } from '../../base/random.js';
+import { MINUTE } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { allocateSeries, type BarSeries } from '../../data/bar.js';
+import { allocateSeries, type BarSeries } from '../../data/bars/bar.js';
 import { listSymbols } from '../../data/store/bars/read.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
-import { MINUTE } from '../../data/time.js';
 import { type Benchmark, type Contender, cacheFolder, race, secondsTaken } from '../harness/benchmark.js';
 import { runProcess } from '../ingest/process.js';
 

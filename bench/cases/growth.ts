@@ -4,9 +4,9 @@
 import { mkdtempSync, symlinkSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { withScratchFolder } from '../../base/files/scratch.js';
 import { builtFile } from '../../base/package.js';
 import { ingest } from '../../data/ingest/ingest.js';
-import { withScratchFolder } from '../../data/scratch.js';
 import { openHome } from '../../data/store/home.js';
 import { train } from '../../pipelines/training/train.js';
 import { type Benchmark, race, secondsTaken } from '../harness/benchmark.js';

@@ -1,8 +1,8 @@
 // The live path on simulated trades: throughput from the socket beside a client that only parses, the delay
 // from a bar closing to its forecast, and memory over a replayed week.
 import { parseArgs } from 'node:util';
+import { withScratchFolder } from '../../base/files/scratch.js';
 import { formatCount } from '../../base/wording.js';
-import { withScratchFolder } from '../../data/scratch.js';
 import { openHome } from '../../data/store/home.js';
 import type { Benchmark } from '../harness/benchmark.js';
 import { measureDelay, measureMemory, measureThroughput } from '../serving/live-measures.js';

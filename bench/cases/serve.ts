@@ -1,11 +1,11 @@
 // GET forecast and POST /v1/predict under load, beside bare Express routes that parse the same body.
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { toBars } from '../../data/bar.js';
-import { withScratchFolder } from '../../data/scratch.js';
+import { withScratchFolder } from '../../base/files/scratch.js';
+import { formatTime } from '../../base/time.js';
+import { toBars } from '../../data/bars/bar.js';
 import { readBars } from '../../data/store/bars/read.js';
 import { type Home, openHome } from '../../data/store/home.js';
-import { formatTime } from '../../data/time.js';
 import { type Benchmark, quantile, race } from '../harness/benchmark.js';
 import { applyLoad, encodeRequest, type LoadResult } from '../serving/load.js';
 import { prepareSymbol, type Server, startBarcast, startScript } from '../serving/processes.js';

@@ -4,7 +4,7 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { withScratchFolder } from '../../data/scratch.js';
+import { withScratchFolder } from '../../base/files/scratch.js';
 import { fitModel } from '../../models/fit.js';
 import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { createInflateRaw } from 'node:zlib';
 import pLimit from 'p-limit';
 import { builtFile } from '../../base/package.js';
-import { sourcesIn } from '../../data/input/unpack.js';
+import { sourcesIn } from '../../data/readers/containers/unpack.js';
 import { runProcess } from './process.js';
 
 /** Writes its result into the empty folder `out`, and returns its peak memory in megabytes (0 if unknown). */

@@ -4,7 +4,7 @@ import { get, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createInterface } from 'node:readline';
 import { type WebSocket, WebSocketServer } from 'ws';
-import type { Trade } from '../../data/trades/trade.js';
+import type { Trade } from '../../data/bars/trades/trade.js';
 
 /** A WebSocket text frame of the combined stream. Its length needs the two-byte form. */
 export function frameOf(symbol: string, { id, time, price, quantity = 0, buyerIsMaker }: Trade): Buffer {

@@ -1,10 +1,10 @@
 import { cpSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { withScratchFolder } from '../../data/scratch.js';
+import { withScratchFolder } from '../../base/files/scratch.js';
+import { DAY, MINUTE, startOfMinute } from '../../base/time.js';
 import { simulateTrades } from '../../data/simulate/market.js';
 import { type Home, openHome } from '../../data/store/home.js';
-import { DAY, MINUTE, startOfMinute } from '../../data/time.js';
 import { quantile, race, secondsTaken } from '../harness/benchmark.js';
 import { type Feed, frameOf, startFeed, watchForecasts } from './feed.js';
 import { startBarcast, startScript } from './processes.js';

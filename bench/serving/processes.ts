@@ -3,10 +3,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { builtFile } from '../../base/package.js';
+import { BarBuilder } from '../../data/bars/trades/bar-builder.js';
 import { simulateTrades } from '../../data/simulate/market.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import type { Home } from '../../data/store/home.js';
-import { BarBuilder } from '../../data/trades/bar-builder.js';
 import { train } from '../../pipelines/training/train.js';
 
 export interface Server {

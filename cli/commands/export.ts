@@ -1,10 +1,10 @@
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { BarcastError } from '../../base/errors.js';
+import { parseTimeRange } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import type { ExportFormat } from '../../data/export.js';
+import type { ExportFormat } from '../../data/store/export.js';
 import type { Home } from '../../data/store/home.js';
-import { parseTimeRange } from '../../data/time.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
 import { type Assignment, addResultOptions, assignments, type ResultFlags } from '../options/explore.js';
@@ -34,7 +34,7 @@ type Exporter = (
 
 const writePlain: Exporter = async (home, symbol, flags) => {
   const { readBars } = await import('../../data/store/bars/read.js');
-  const { encodeBars } = await import('../../data/export.js');
+  const { encodeBars } = await import('../../data/store/export.js');
   const bars = await readBars(home, symbol, parseTimeRange(flags));
   if (bars.length === 0) printWarning(NO_BARS);
   await deliver(await encodeBars(bars, flags.format), { ...flags, what: counted(bars.length, 'bar') });

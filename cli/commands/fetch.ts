@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
+import { DAY, formatDay } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { ARCHIVE_KINDS } from '../../data/archive/files.js';
-import type { FailedFetch, FetchedFile, FetchResult } from '../../data/archive/result.js';
-import type { FetchOptions } from '../../data/archive/settings.js';
-import { MARKET_NAMES, MARKETS } from '../../data/market.js';
-import { DAY, formatDay } from '../../data/time.js';
+import { MARKET_NAMES, MARKETS } from '../../data/bars/market.js';
+import { ARCHIVE_KINDS } from '../../data/exchanges/binance/archive/files.js';
+import type { FailedFetch, FetchedFile, FetchResult } from '../../data/exchanges/binance/archive/result.js';
+import type { FetchOptions } from '../../data/exchanges/binance/archive/settings.js';
 import { untilInterrupted } from '../interrupt.js';
 import {
   examples,
@@ -84,7 +84,7 @@ export function addFetch(program: Command): void {
       ),
     )
     .action(async (symbol: string, flags: FetchOptions & ReportFlags) => {
-      const { fetchArchive } = await import('../../data/archive/fetch.js');
+      const { fetchArchive } = await import('../../data/exchanges/binance/archive/fetch.js');
       const { openHome } = await import('../../data/store/home.js');
       const home = await openHome(flags.home);
       const result = await untilInterrupted((signal) =>

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
+import { formatMinute, MINUTE } from '../../base/time.js';
 import { counted, formatCount, printableLine } from '../../base/wording.js';
+import { MARKETS } from '../../data/bars/market.js';
 import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
-import { MARKETS } from '../../data/market.js';
 import type { Home } from '../../data/store/home.js';
-import { formatMinute, MINUTE } from '../../data/time.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
 import { addInfluxIngest, type InfluxFlags } from '../options/influx.js';

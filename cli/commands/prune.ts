@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
-import type { PruneOptions } from '../../pipelines/upkeep/prune.js';
+import type { PruneOptions } from '../../pipelines/maintenance/prune.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
@@ -11,7 +11,7 @@ type PruneFlags = ReportFlags & Pick<PruneOptions, 'keep' | 'olderThan' | 'dryRu
 
 async function prune(symbol: string | undefined, flags: PruneFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
-  const { pruneRuns } = await import('../../pipelines/upkeep/prune.js');
+  const { pruneRuns } = await import('../../pipelines/maintenance/prune.js');
   const home = await openHome(flags.home);
   const { keep, olderThan, dryRun } = flags;
   const result = await untilInterrupted((signal) =>

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
-import type { RelayOptions } from '../../serving/kafka/relay.js';
+import type { RelayOptions } from '../../serving/sources/kafka/relay.js';
 import { stopSignal } from '../interrupt.js';
 import { examples } from '../options/common.js';
 import {
@@ -24,7 +24,7 @@ export function addRelay(program: Command): void {
   addKafkaRelayOptions(addKafkaOptions(addLogOptions(addFeedOptions(command)), 'where to publish'))
     .addHelpText('after', examples('barcast relay BTCUSDT ETHUSDT --kafka localhost:9092'))
     .action(async (names: string[], flags: RelayOptions & LogFlags) => {
-      const { relay } = await import('../../serving/kafka/relay.js');
+      const { relay } = await import('../../serving/sources/kafka/relay.js');
       const stopped = once(stopSignal(), 'abort').then(() => undefined);
       const symbols = splitSymbols(names);
       const running = await relay(symbols, { ...withKafkaEnvironment(flags), logTo: logDestination(flags) });

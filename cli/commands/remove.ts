@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
 import { counted, listed } from '../../base/wording.js';
-import type { RemoveOptions, RemoveResult } from '../../pipelines/upkeep/remove.js';
+import type { RemoveOptions, RemoveResult } from '../../pipelines/maintenance/remove.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
@@ -39,7 +39,7 @@ async function confirm(question: string): Promise<boolean> {
 /** The library call that the arguments ask for. A run is resolved once, so that what is confirmed is what goes. */
 async function chooseRemoval(name: string, flags: RemoveFlags) {
   const { openHome } = await import('../../data/store/home.js');
-  const { removeRun, removeSymbol } = await import('../../pipelines/upkeep/remove.js');
+  const { removeRun, removeSymbol } = await import('../../pipelines/maintenance/remove.js');
   const { findRunOf } = await import('../../pipelines/runs/registry.js');
   const { symbolOfRun } = await import('../../pipelines/runs/run-folder.js');
   const home = await openHome(flags.home);

@@ -27,7 +27,7 @@ const COLUMNS: Column<RunSummary>[] = [
 async function printNoRuns(home: Home, name: string | undefined): Promise<void> {
   const { didYouMean } = await import('../../base/suggest.js');
   const { listSymbols } = await import('../../data/store/bars/read.js');
-  const { parseSymbol } = await import('../../data/symbol.js');
+  const { parseSymbol } = await import('../../data/bars/symbol.js');
   const held = (await listSymbols(home, { onDamaged: () => {} })).map(({ symbol }) => symbol);
   const symbol = name === undefined ? undefined : parseSymbol(name);
   const suggestion = symbol && !held.includes(symbol) ? didYouMean(symbol, held) : '';

@@ -17,7 +17,7 @@ import {
 
 /** What to do about a service that would have nothing to forecast with. */
 async function adviceOnRuns(home: Home, follow: string[]): Promise<string | undefined> {
-  const { parseSymbol } = await import('../../data/symbol.js');
+  const { parseSymbol } = await import('../../data/bars/symbol.js');
   const { runIds, symbolOfRun } = await import('../../pipelines/runs/run-folder.js');
   const trained = (await runIds(home)).flatMap((run) => symbolOfRun(run) ?? []);
   const untrained = follow.map(parseSymbol).find((symbol) => !trained.includes(symbol));

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { BarcastError } from '../../base/errors.js';
+import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../base/time.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
-import { BAR_COLUMNS } from '../../data/bar.js';
-import { MARKET_NAMES } from '../../data/market.js';
-import { isSimulated } from '../../data/simulate/symbol.js';
+import { BAR_COLUMNS } from '../../data/bars/bar.js';
+import { MARKET_NAMES } from '../../data/bars/market.js';
+import { isSimulated } from '../../data/bars/simulated.js';
 import type { SymbolSummary } from '../../data/store/bars/read.js';
 import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
-import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../data/time.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { suggestTraining } from '../output/next-step.js';
 import { commandLine, print, printError, printJson, printNote } from '../output/print.js';

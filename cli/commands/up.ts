@@ -39,7 +39,7 @@ export function addUp(program: Command): void {
     .addHelpText('after', examples('barcast up BTCUSDT', 'barcast up BTCUSDT ETHUSDT --retrain-every 1d'))
     .action(async (names: string[], flags: UpFlags) => {
       const { openHome } = await import('../../data/store/home.js');
-      const { parseSymbol } = await import('../../data/symbol.js');
+      const { parseSymbol } = await import('../../data/bars/symbol.js');
       const { resolveServeOptions } = await import('../../serving/settings.js');
       const { prepareSymbol } = await import('../../serving/starting/prepare-symbol.js');
       const home = await openHome(flags.home);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
-import type { HomeProblem, VerifyResult } from '../../pipelines/upkeep/verify.js';
+import type { HomeProblem, VerifyResult } from '../../pipelines/maintenance/verify.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { colors, print, printJson, printNext } from '../output/print.js';
@@ -23,7 +23,7 @@ function printResult({ symbols, runs, damage, leftovers, repaired, setAside }: V
 
 async function verify(symbol: string | undefined, flags: ReportFlags & { repair?: boolean }): Promise<void> {
   const { locateHome } = await import('../../data/store/home.js');
-  const { verifyHome } = await import('../../pipelines/upkeep/verify.js');
+  const { verifyHome } = await import('../../pipelines/maintenance/verify.js');
   const result = await untilInterrupted((signal) =>
     withProgress((onProgress) =>
       verifyHome(locateHome(flags.home), { symbol, repair: flags.repair, onProgress, signal }),

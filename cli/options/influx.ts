@@ -40,7 +40,7 @@ export function addInfluxExport(command: Command): Command {
 
 export async function exportToInflux(symbol: string, flags: InfluxFlags & ReportFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
-  const { backfillInflux } = await import('../../serving/influx/backfill.js');
+  const { backfillInflux } = await import('../../serving/sinks/influx/backfill.js');
   const home = await openHome(flags.home);
   const result = await untilInterrupted((signal) =>
     withProgress((onProgress) =>

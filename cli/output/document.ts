@@ -79,7 +79,7 @@ export async function deliver(
 ): Promise<void> {
   const content = untilAborted(chunks, signal);
   if (!isFile(out)) return printChunks(passBytes(content));
-  await (await import('../../data/export.js')).writeExport(out, content);
+  await (await import('../../data/store/export.js')).writeExport(out, content);
   printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);
 }
 

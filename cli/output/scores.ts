@@ -1,5 +1,5 @@
+import { formatMinute } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { formatMinute } from '../../data/time.js';
 import { formatHorizon, formatScore } from '../../pipelines/reports/numbers.js';
 import {
   CHAMPION_NOTE,

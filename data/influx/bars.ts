@@ -1,8 +1,8 @@
 // The `bars` measurement, in both directions.
 import { BarcastError } from '../../base/errors.js';
-import { BAR_COLUMNS, BAR_FIELDS, type Bar, barProblem } from '../bar.js';
+import { EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../../base/time.js';
+import { BAR_COLUMNS, BAR_FIELDS, type Bar, barProblem } from '../bars/bar.js';
 import type { StoredBar } from '../store/bars/stored.js';
-import { EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../time.js';
 import type { InfluxClient, Row } from './client.js';
 import { type Point, stringLiteral } from './syntax.js';
 

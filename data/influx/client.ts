@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { BarcastError } from '../../base/errors.js';
-import { createHttpClient, type HttpOptions, readText } from '../archive/http.js';
+import { createHttpClient, type HttpOptions, readText } from '../../base/http/client.js';
 import { type Answer, isPartialWrite, lacksDatabase, partialWrite, refusal } from './refusals.js';
 import type { InfluxSettings } from './settings.js';
 import { formatPoint, identifier, type Point } from './syntax.js';

@@ -1,13 +1,13 @@
 import { checkChoice } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
+import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, quoted } from '../../base/wording.js';
-import { BAR_COLUMNS, type BarSeries, concatSeries, toSeries } from '../bar.js';
+import { BAR_COLUMNS, type BarSeries, concatSeries, toSeries } from '../bars/bar.js';
+import { MARKETS } from '../bars/market.js';
+import { parseSymbol } from '../bars/symbol.js';
 import type { IngestOptions, IngestResult } from '../ingest/ingest.js';
 import { readingStore } from '../ingest/store-readings.js';
-import { MARKETS } from '../market.js';
 import type { Home } from '../store/home.js';
-import { parseSymbol } from '../symbol.js';
-import { parseTimeRange, type TimeRangeInput } from '../time.js';
 import { readInfluxBars } from './bars.js';
 import { createInfluxClient } from './client.js';
 import { type InfluxOptions, resolveInflux } from './settings.js';

@@ -1,6 +1,6 @@
 import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
-import { isWebAddress } from '../web-address.js';
+import { isWebAddress } from '../../base/http/address.js';
 
 export interface InfluxOptions {
   /** The server, such as `http://localhost:8086`. */

@@ -1,17 +1,17 @@
 import { dirname } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
+import { formatMinute } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
-import { barAt, barProblem } from '../bar.js';
-import { scanBinanceTrades } from '../binance/read.js';
-import type { ScanPool } from '../binance/threads/pool.js';
-import type { ReadContext, Reading } from '../input/reading.js';
-import type { InputFile, Source } from '../input/source.js';
-import { sourcesIn, unwrap } from '../input/unpack.js';
-import type { ReadSettings } from '../layouts/read.js';
-import { UnsuitableTable } from '../tables/table.js';
-import { formatMinute } from '../time.js';
-import { readNames, symbolNamed } from './file-name.js';
+import { barAt, barProblem } from '../bars/bar.js';
+import type { ReadContext, Reading } from '../readers/containers/reading.js';
+import type { InputFile, Source } from '../readers/containers/source.js';
+import { sourcesIn, unwrap } from '../readers/containers/unpack.js';
+import { readNames, symbolNamed } from '../readers/layouts/file-name.js';
+import type { ReadSettings } from '../readers/layouts/read.js';
+import { scanBinanceTrades } from '../readers/scanner/read.js';
+import type { ScanPool } from '../readers/scanner/threads/pool.js';
+import { UnsuitableTable } from '../readers/tables/table.js';
 import { readingWarnings, simulationWarnings } from './warnings.js';
 
 /** What the user has said of the files. `symbol` overrides their own. */
@@ -97,7 +97,7 @@ async function readSource(
     pool && !context.columns && !source.parts && (await scanBinanceTrades(source, settings, context, pool));
   const results = scanned
     ? [scanned]
-    : await (await import('../layouts/read.js')).readTables(source, settings, context);
+    : await (await import('../readers/layouts/read.js')).readTables(source, settings, context);
 
   return results.map((result) => {
     if (result instanceof UnsuitableTable) return result;

@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
-import type { Reading, RejectedRow } from '../input/reading.js';
-import { makeFolderDurably, sha256, writeFileAtomically } from '../store/atomic.js';
+import { makeFolderDurably, sha256, writeFileAtomically } from '../../base/files/atomic.js';
+import type { Reading, RejectedRow } from '../readers/containers/reading.js';
 import { type Home, prepareHome } from '../store/home.js';
 
 /** What a spreadsheet would run if it split the line at its commas or semicolons. A signed number is harmless. */

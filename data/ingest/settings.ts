@@ -1,11 +1,11 @@
 import { checkChoice, checkWhole } from '../../base/checks.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { parseDateFormat } from '../dates/spelling.js';
-import { parseTimeZone } from '../dates/zone.js';
-import { parseColumns } from '../layouts/recognition/roles.js';
-import { MARKETS, type Market } from '../market.js';
-import { parseSymbol } from '../symbol.js';
-import { DECIMAL_MARKS, type DecimalMark } from '../tables/numbers.js';
+import { MARKETS, type Market } from '../bars/market.js';
+import { parseSymbol } from '../bars/symbol.js';
+import { parseColumns } from '../readers/layouts/recognition/roles.js';
+import { DECIMAL_MARKS, type DecimalMark } from '../readers/tables/numbers.js';
+import { parseDateFormat } from '../readers/times/spelling.js';
+import { parseTimeZone } from '../readers/times/zone.js';
 import type { FileSettings } from './read-file.js';
 import type { FailedFile, IngestedFile } from './store-readings.js';
 

@@ -1,7 +1,8 @@
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import type { Repairs } from '../input/reading.js';
-import type { Market } from '../market.js';
+import { formatTime, MINUTE } from '../../base/time.js';
+import type { Market } from '../bars/market.js';
+import type { Repairs } from '../readers/containers/reading.js';
 import { Draft } from '../store/bars/draft.js';
 import { symbolFolder } from '../store/bars/manifest.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
@@ -9,7 +10,6 @@ import { takeSnapshot } from '../store/bars/snapshot.js';
 import type { BarSource } from '../store/bars/stored.js';
 import { changeBars } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
-import { formatTime, MINUTE } from '../time.js';
 import type { SymbolReading } from './read-file.js';
 import { keepRejected } from './rejected.js';
 import { disagreementWarnings, marketWarnings } from './warnings.js';

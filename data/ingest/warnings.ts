@@ -1,12 +1,12 @@
+import { formatMinute, MINUTE } from '../../base/time.js';
 import { counted, formatCount, formatShare } from '../../base/wording.js';
-import { type BarSeries, seriesBetween } from '../bar.js';
-import type { TimeZone } from '../dates/zone.js';
-import type { Reading, Repairs } from '../input/reading.js';
-import { MARKET_NAMES, type Market } from '../market.js';
-import { isSimulated } from '../simulate/symbol.js';
+import { type BarSeries, seriesBetween } from '../bars/bar.js';
+import { MARKET_NAMES, type Market } from '../bars/market.js';
+import { isSimulated } from '../bars/simulated.js';
+import type { Reading, Repairs } from '../readers/containers/reading.js';
+import type { NameFacts } from '../readers/layouts/file-name.js';
+import type { TimeZone } from '../readers/times/zone.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
-import { formatMinute, MINUTE } from '../time.js';
-import type { NameFacts } from './file-name.js';
 
 /** A file is far shorter than its name says when its bars span less than this share of the period. */
 const SHORT_SHARE = 0.75;

@@ -1,5 +1,5 @@
 import { createRandom, deriveSeed, type Random } from '../../base/random.js';
-import { DAY, HOUR, MINUTE } from '../time.js';
+import { DAY, HOUR, MINUTE } from '../../base/time.js';
 import type { MarketSettings } from './settings.js';
 
 /** How lively one minute is. Nothing here depends on the price, so it says nothing of direction. */

@@ -1,5 +1,5 @@
 import { createRandom, deriveSeed, type Random } from '../../base/random.js';
-import { MINUTE } from '../time.js';
+import { MINUTE } from '../../base/time.js';
 import { type MinutePlan, planMinutes } from './activity.js';
 import { type MarketSettings, resolveMarket, type SimulateTradesOptions } from './settings.js';
 

@@ -1,5 +1,5 @@
 import { checkWhole, refuseOption } from '../../base/checks.js';
-import { DAY, readIsoTime } from '../time.js';
+import { DAY, readIsoTime } from '../../base/time.js';
 
 export interface SimulateTradesOptions {
   /** Whole UTC days to simulate; 7 by default. */

@@ -3,13 +3,13 @@ import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { refuseOption } from '../../base/checks.js';
+import { renameDurably } from '../../base/files/atomic.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { DAY, formatDay, formatTime, startOfDay } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { renameDurably } from '../store/atomic.js';
-import { DAY, formatDay, formatTime, startOfDay } from '../time.js';
+import { simulatedSymbol } from '../bars/simulated.js';
 import { simulateMinutes } from './market.js';
 import { resolveMarket, type SimulateTradesOptions } from './settings.js';
-import { simulatedSymbol } from './symbol.js';
 import { MOST_ROW_BYTES, writeTradeRows } from './trade-rows.js';
 
 export interface SimulateOptions extends SimulateTradesOptions, TaskOptions {

@@ -1,11 +1,11 @@
 import { basename } from 'node:path/posix';
-import { readNames } from '../ingest/file-name.js';
+import { withScratchFolder } from '../../base/files/scratch.js';
+import { DAY } from '../../base/time.js';
 import { checkOneSymbol, type IngestResult } from '../ingest/ingest.js';
 import { type IngestOptions, readOptions } from '../ingest/settings.js';
 import { type FailedFile, failure, type IngestedFile, readingStore } from '../ingest/store-readings.js';
-import { withScratchFolder } from '../scratch.js';
+import { readNames } from '../readers/layouts/file-name.js';
 import type { Home } from '../store/home.js';
-import { DAY } from '../time.js';
 import type { SparkOptions } from './connect/address.js';
 import { ConnectionError, SparkError } from './connect/errors.js';
 import { SparkSession } from './connect/session.js';

@@ -1,8 +1,8 @@
 import { basename } from 'node:path/posix';
 import { BarcastError } from '../../base/errors.js';
-import { detectLayout, type Layout } from '../binance/layout.js';
-import { readNames } from '../ingest/file-name.js';
 import { type FileSettings, folderSymbol, noSymbol } from '../ingest/read-file.js';
+import { readNames } from '../readers/layouts/file-name.js';
+import { detectLayout, type Layout } from '../readers/scanner/layout.js';
 
 /** A file of Binance's trades or aggTrades, which the cluster can resample. */
 export interface TradesFile {

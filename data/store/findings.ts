@@ -1,10 +1,10 @@
 // What a look at part of a home can find, and how each finding is put right.
 import { readdir, readFile } from 'node:fs/promises';
 import { BarcastError, errorCode, errorMessage, explainError } from '../../base/errors.js';
-import { deadDrafts, removePath, unlessMissing, writeFileAtomically } from './atomic.js';
+import { deadDrafts, removePath, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import { isLocked } from '../../base/files/lock.js';
 import { damagedFile } from './damage.js';
 import { finishedLines, parseLine } from './lines.js';
-import { isLocked } from './lock.js';
 
 /** Keeps damaged files where no command reads them. Both ignore a path that does not exist. */
 export interface Aside {

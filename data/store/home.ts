@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BarcastError, errorCode, explainError } from '../../base/errors.js';
-import { makeFolderDurably, unlessMissing, writeFileAtomically } from './atomic.js';
+import { makeFolderDurably, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
 
 /** The folder that holds bars, runs and the live record. */
 export interface Home {

@@ -2,7 +2,7 @@
 // the SHA-256 of the line without that member.
 import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from './atomic.js';
+import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
 import { damagedFile } from './damage.js';
 
 const CHECKSUM_DIGITS = 16;

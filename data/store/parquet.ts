@@ -1,5 +1,5 @@
 import type { DecodedArray } from 'hyparquet';
-import { sha256 } from './atomic.js';
+import { sha256 } from '../../base/files/atomic.js';
 
 /** How each type of column is held in memory. Timestamps are epoch ms; NaN stands for null. */
 interface ColumnArrays {

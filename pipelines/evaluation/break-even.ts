@@ -1,4 +1,4 @@
-import { MINUTE } from '../../data/time.js';
+import { MINUTE } from '../../base/time.js';
 
 /**
  * The fee a side, in basis points, at which trading on the forecast's sign earns nothing; NaN if it never

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { BAR_FIELDS, type BarSeries } from '../../data/bar.js';
-import { formatTime, MINUTE } from '../../data/time.js';
-import type { MinuteGrid } from '../features/minute-grid.js';
+import { formatTime, MINUTE } from '../../base/time.js';
+import { BAR_FIELDS, type BarSeries } from '../../data/bars/bar.js';
+import type { MinuteGrid } from '../dataset/features/minute-grid.js';
+import { countStretches, labelledPositions } from '../dataset/split.js';
 import type { DataSummary, Period } from '../runs/run.js';
 import type { TrainSettings } from '../training/settings.js';
-import { countStretches, labelledPositions } from '../training/split.js';
 
 /** The stretch of time that bars starting at these ascending times cover. */
 export function periodOf(time: Float64Array): Period {

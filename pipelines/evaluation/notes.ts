@@ -1,5 +1,5 @@
 import { counted, formatCount, formatShare } from '../../base/wording.js';
-import { isSimulated } from '../../data/simulate/symbol.js';
+import { isSimulated } from '../../data/bars/simulated.js';
 import type { Coverage } from '../../data/store/bars/stored.js';
 import { mean } from '../../models/metrics/accuracy.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';

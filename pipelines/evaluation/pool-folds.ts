@@ -1,4 +1,4 @@
-import { concatColumns } from '../../data/bar.js';
+import { concatColumns } from '../../data/bars/bar.js';
 import {
   championOf,
   type ForecastTable,

@@ -3,7 +3,7 @@ import { createMatrix, type Matrix } from '../../models/matrix.js';
 import { mean, rSquared } from '../../models/metrics/accuracy.js';
 import { intervalScore } from '../../models/metrics/intervals.js';
 import { createPredictor } from '../../models/model.js';
-import { lastPrices, logRealisedVolatility, outcomes, squaredReturn } from '../features/targets.js';
+import { lastPrices, logRealisedVolatility, outcomes, squaredReturn } from '../dataset/features/targets.js';
 import type { FittedVolatility } from '../forecasting/fitted.js';
 import type { HorizonColumns } from '../forecasting/forecast-table.js';
 import type { VolatilityScores } from '../runs/run.js';

@@ -1,9 +1,9 @@
 import { checkChoice, checkWhole } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { parseTimeZone } from '../../data/dates/zone.js';
+import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
+import { parseTimeZone } from '../../data/readers/times/zone.js';
 import type { Home } from '../../data/store/home.js';
-import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../data/time.js';
 import { noBarsInRange } from '../require-bars.js';
 import { DEFAULT_SETTINGS } from '../training/settings.js';
 import { activity } from './analyses/activity.js';

@@ -1,4 +1,4 @@
-import { parseTimeZone } from '../../data/dates/zone.js';
+import { parseTimeZone } from '../../data/readers/times/zone.js';
 import { querySpark, type SparkQueryOptions, type SparkRows } from '../../data/spark/query.js';
 import type { Cell, ResultStream } from './results/result.js';
 

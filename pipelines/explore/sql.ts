@@ -1,9 +1,9 @@
 import { StatementType } from '@duckdb/node-api';
 import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
-import { parseTimeZone, readOffset, type TimeZone } from '../../data/dates/zone.js';
+import { HOUR, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
+import { parseTimeZone, readOffset, type TimeZone } from '../../data/readers/times/zone.js';
 import type { Home } from '../../data/store/home.js';
-import { HOUR, parseTimeRange, type TimeRangeInput } from '../../data/time.js';
 import { type Database, withDatabase } from './database/database.js';
 import { literal } from './database/quote.js';
 import { createFileTables } from './files/file-tables.js';

@@ -1,9 +1,9 @@
 import type { Matrix } from '../../models/matrix.js';
 import { createPredictor, type Model } from '../../models/model.js';
-import { buildFrame, type Frame } from '../features/frame.js';
-import type { MinuteGrid } from '../features/minute-grid.js';
-import { lastPrices, outcomes } from '../features/targets.js';
-import { RECIPES } from '../recipes/recipes.js';
+import { buildFrame, type Frame } from '../dataset/features/frame.js';
+import type { MinuteGrid } from '../dataset/features/minute-grid.js';
+import { lastPrices, outcomes } from '../dataset/features/targets.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
 import {
   type Fitted,
   type FittedHorizon,

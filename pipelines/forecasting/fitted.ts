@@ -1,11 +1,11 @@
 import type { LearnerName } from '../../models/hyperparameters.js';
 import type { Model } from '../../models/model.js';
-import type { FeatureSet } from '../features/frame.js';
-import type { WindowRules } from '../features/minute-grid.js';
-import type { Target } from '../features/targets.js';
-import type { Feature } from '../features/window.js';
-import type { RecipeName } from '../recipes/recipe.js';
-import { RECIPES } from '../recipes/recipes.js';
+import type { FeatureSet } from '../dataset/features/frame.js';
+import type { WindowRules } from '../dataset/features/minute-grid.js';
+import type { Target } from '../dataset/features/targets.js';
+import type { Feature } from '../dataset/features/window.js';
+import type { RecipeName } from '../dataset/recipes/recipe.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
 
 /** The model that says the price stays where it is. */
 export const BASELINE = 'last-price';

@@ -1,4 +1,4 @@
-import { formatTime } from '../../data/time.js';
+import { formatTime } from '../../base/time.js';
 import type { BAND_ENDS, ModelName } from './fitted.js';
 
 /** The ends of the 80% and 95% ranges. */

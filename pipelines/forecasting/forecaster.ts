@@ -1,8 +1,13 @@
 import { BarcastError } from '../../base/errors.js';
+import { formatTime, MINUTE, type TimeRange } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
-import { type BarSeries, indexAtOrAfter, sliceSeries } from '../../data/bar.js';
-import { formatTime, MINUTE, type TimeRange } from '../../data/time.js';
-import { buildGrid, emptyMinutesBefore, missingColumn, type WindowRules } from '../features/minute-grid.js';
+import { type BarSeries, indexAtOrAfter, sliceSeries } from '../../data/bars/bar.js';
+import {
+  buildGrid,
+  emptyMinutesBefore,
+  missingColumn,
+  type WindowRules,
+} from '../dataset/features/minute-grid.js';
 import type { Run } from '../runs/run.js';
 import { prepareModels } from './apply-models.js';
 import type { Fitted } from './fitted.js';

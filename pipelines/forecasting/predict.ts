@@ -1,14 +1,14 @@
+import { MINUTE, parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bar.js';
+import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { describeSymbol, readStoredBars } from '../../data/store/bars/read.js';
 import type { StoredBars } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
-import { MINUTE, parseTimeRange, type TimeRange, type TimeRangeInput } from '../../data/time.js';
+import { buildGrid } from '../dataset/features/minute-grid.js';
+import { longestHorizon } from '../dataset/split.js';
 import { incompleteNotes } from '../evaluation/notes.js';
-import { buildGrid } from '../features/minute-grid.js';
 import { noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
-import { longestHorizon } from '../training/split.js';
 import { type ForecastRow, forecastRows } from './forecast-table.js';
 import { type Forecaster, firstBarRead } from './forecaster.js';
 import { loadForecaster } from './load-forecaster.js';

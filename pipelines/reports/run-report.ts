@@ -1,4 +1,4 @@
-import type { BarSeries } from '../../data/bar.js';
+import type { BarSeries } from '../../data/bars/bar.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { Run } from '../runs/run.js';
 import { formatHorizon } from './numbers.js';

@@ -2,17 +2,17 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
-import type { TaskOptions } from '../../base/progress.js';
 import {
   makeFolderDurably,
   removePath,
   syncFolder,
   unlessMissing,
   writeFileAtomically,
-} from '../../data/store/atomic.js';
+} from '../../base/files/atomic.js';
+import { withLock } from '../../base/files/lock.js';
+import type { TaskOptions } from '../../base/progress.js';
+import { parseSymbol } from '../../data/bars/symbol.js';
 import { type Home, prepareHome } from '../../data/store/home.js';
-import { withLock } from '../../data/store/lock.js';
-import { parseSymbol } from '../../data/symbol.js';
 import { noSuchRun, runFolder, symbolOfRun } from './run-folder.js';
 
 export const promotedFolder = (home: Home) => join(home.path, 'promoted');

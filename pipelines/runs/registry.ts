@@ -1,10 +1,10 @@
 import { BarcastError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import { listed, quoted } from '../../base/wording.js';
+import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder } from '../../data/store/bars/manifest.js';
 import { namesIn } from '../../data/store/findings.js';
 import type { Home } from '../../data/store/home.js';
-import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
 import { changePromotion, type Promotion, promotedRun, promotionHistory } from './promotion.js';
 import type { Run } from './run.js';
 import { noSuchRun, openRunFolder, RUN_FILES, type RunFolder, runIds, symbolOfRun } from './run-folder.js';

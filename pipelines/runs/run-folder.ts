@@ -4,7 +4,6 @@ import { randomBytes } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError, explainError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
 import {
   clearDeadDrafts,
   draftPath,
@@ -14,11 +13,12 @@ import {
   sha256,
   unlessMissing,
   writeFileDurably,
-} from '../../data/store/atomic.js';
+} from '../../base/files/atomic.js';
+import { formatTime } from '../../base/time.js';
+import { quoted } from '../../base/wording.js';
+import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { namesIn } from '../../data/store/findings.js';
 import { type Home, prepareHome } from '../../data/store/home.js';
-import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
-import { formatTime } from '../../data/time.js';
 import type { RunManifest } from './run.js';
 
 const FORMAT = 1;

@@ -1,4 +1,4 @@
-import type { BarField } from '../../data/bar.js';
+import type { BarField } from '../../data/bars/bar.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import type { ModelName } from '../forecasting/fitted.js';
 import type { TrainSettings } from '../training/settings.js';

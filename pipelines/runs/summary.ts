@@ -1,9 +1,9 @@
 // Runs as the library, the CLI and HTTP show them. What a run stores is in run.ts.
-import type { BarField } from '../../data/bar.js';
+import type { BarField } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
-import type { Target } from '../features/targets.js';
+import type { Target } from '../dataset/features/targets.js';
+import type { RecipeName } from '../dataset/recipes/recipe.js';
 import type { ModelName } from '../forecasting/fitted.js';
-import type { RecipeName } from '../recipes/recipe.js';
 import type { TrainSettings } from '../training/settings.js';
 import { type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
 import type { DataSummary, HorizonSummary, ModelSummary, Period, RunResult } from './run.js';

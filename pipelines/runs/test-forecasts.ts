@@ -1,6 +1,6 @@
 // A run's test forecasts in Parquet, with the columns of `predict`: a block of rows for each horizon and
 // model, each block in time order.
-import { concatColumns } from '../../data/bar.js';
+import { concatColumns } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
 import { decodeParquet, encodeParquet } from '../../data/store/parquet.js';
 import type { ModelName } from '../forecasting/fitted.js';

@@ -1,8 +1,10 @@
-import { type BarSeries, seriesBetween } from '../../data/bar.js';
+import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
-import { buildFrame, type Frame } from '../features/frame.js';
-import { buildGrid, type MinuteGrid, minuteReturn } from '../features/minute-grid.js';
-import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../features/targets.js';
+import { buildFrame, type Frame } from '../dataset/features/frame.js';
+import { buildGrid, type MinuteGrid, minuteReturn } from '../dataset/features/minute-grid.js';
+import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
+import { labelledPositions, testPositions } from '../dataset/split.js';
 import {
   FEATURE_VERSION,
   type FittedInputs,
@@ -10,10 +12,8 @@ import {
   horizonGrowth,
   type InputPlan,
 } from '../forecasting/fitted.js';
-import { RECIPES } from '../recipes/recipes.js';
 import { planInputs } from './plan-inputs.js';
 import type { TrainSettings } from './settings.js';
-import { labelledPositions, testPositions } from './split.js';
 
 /** The rows that some bars give to learn from. */
 export interface Examples {

@@ -1,7 +1,8 @@
-import type { BarSeries } from '../../data/bar.js';
+import type { BarSeries } from '../../data/bars/bar.js';
 import { requireLearner } from '../../models/fit.js';
 import { resolveHyperparameters } from '../../models/hyperparameters.js';
 import { featureImportance } from '../../models/model.js';
+import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
 import { describeData, periodOf } from '../evaluation/describe-data.js';
 import { dataNotes, scoreNotes } from '../evaluation/notes.js';
 import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
@@ -11,7 +12,6 @@ import { verdictOn } from '../evaluation/verdict.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
-import type { HyperparameterValues } from '../recipes/recipe.js';
 import type {
   DataSummary,
   HorizonSummary,

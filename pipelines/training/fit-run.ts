@@ -1,5 +1,6 @@
 import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
+import { longestHorizon } from '../dataset/split.js';
 import { BASELINE, type Fitted, type FittedHorizon, type FittedModel } from '../forecasting/fitted.js';
 import { answersOf, type Examples, volatilityLabels } from './examples.js';
 import { VOLATILITY_RIDGES } from './selection/calibrate.js';
@@ -9,7 +10,6 @@ import { createFitter } from './selection/fitter.js';
 import { type HorizonSelection, type SelectionSetup, selectHorizon } from './selection/select.js';
 import { FOLD_COUNT, foldInputs, walkForwardFolds } from './selection/walk-forward.js';
 import type { TrainSettings } from './settings.js';
-import { longestHorizon } from './split.js';
 
 export interface FitOptions extends TaskOptions {
   /** Threads to use; one a core by default. The models are the same at any count. */

@@ -1,14 +1,14 @@
 import { BarcastError } from '../../base/errors.js';
+import { DAY } from '../../base/time.js';
 import { listed } from '../../base/wording.js';
-import { BAR_COLUMNS, BAR_FIELDS, type BarField, type BarSeries } from '../../data/bar.js';
-import { DAY } from '../../data/time.js';
-import { buildGrid } from '../features/minute-grid.js';
-import { averagePrice } from '../features/targets.js';
-import { RHYTHMS } from '../features/volatility-features.js';
-import type { Feature } from '../features/window.js';
+import { BAR_COLUMNS, BAR_FIELDS, type BarField, type BarSeries } from '../../data/bars/bar.js';
+import { buildGrid } from '../dataset/features/minute-grid.js';
+import { averagePrice } from '../dataset/features/targets.js';
+import { RHYTHMS } from '../dataset/features/volatility-features.js';
+import type { Feature } from '../dataset/features/window.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
+import { MAKER_SHARE_FEATURES, MEAN_SIZE_FEATURES } from '../dataset/recipes/same-minute.js';
 import type { InputPlan } from '../forecasting/fitted.js';
-import { RECIPES } from '../recipes/recipes.js';
-import { MAKER_SHARE_FEATURES, MEAN_SIZE_FEATURES } from '../recipes/same-minute.js';
 import type { TrainSettings } from './settings.js';
 
 /** A column that only some bars have is used if that keeps this share of the windows, the newest too. */

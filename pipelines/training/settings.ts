@@ -1,8 +1,8 @@
 import { checkChoice, checkWhole, refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
-import type { Target } from '../features/targets.js';
-import type { HyperparameterValues, RecipeName } from '../recipes/recipe.js';
+import type { Target } from '../dataset/features/targets.js';
+import type { HyperparameterValues, RecipeName } from '../dataset/recipes/recipe.js';
 
 /** Everything that decides a run's models, given the bars. */
 export interface TrainSettings {

@@ -1,7 +1,7 @@
 import { VERSION } from '../../base/package.js';
+import type { TimeRangeInput } from '../../base/time.js';
+import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
-import { parseSymbol } from '../../data/symbol.js';
-import type { TimeRangeInput } from '../../data/time.js';
 import { sourceNotes } from '../evaluation/notes.js';
 import { requireBars } from '../require-bars.js';
 import { changePromotion } from '../runs/promotion.js';

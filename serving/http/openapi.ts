@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { VERSION } from '../../base/package.js';
-import { Problem, STREAM_EVENTS, WebhookBody } from '../api/answers.js';
 import { InferenceError, isInferencePath, MOST_BODY_MEGABYTES, PROBLEM_TYPE } from './problem.js';
 import { type Route, route } from './route.js';
+import { Problem, STREAM_EVENTS, WebhookBody } from './schemas/answers.js';
 
 const REFUSALS = {
   400: 'A field is missing or wrong',

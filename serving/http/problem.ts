@@ -10,10 +10,10 @@ import {
   errorCode,
   explainError,
 } from '../../base/errors.js';
-import type { Problem } from '../api/answers.js';
-import { withoutHomePath } from '../api/home-path.js';
 import type { Context } from '../context.js';
 import { sendJson } from './route.js';
+import type { Problem } from './schemas/answers.js';
+import { withoutHomePath } from './schemas/home-path.js';
 
 export const MOST_BODY_MEGABYTES = 10;
 export const PROBLEM_TYPE = 'application/problem+json';

@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import { validate } from '../api/requests.js';
 import type { RefusalStatus } from './openapi.js';
+import { validate } from './schemas/requests.js';
 
 interface RouteDefinition<Query extends z.ZodObject, Body extends z.ZodType> {
   /** The OpenAPI operation id, after which generated clients name their methods. */

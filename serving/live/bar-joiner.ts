@@ -1,4 +1,4 @@
-import { allocateSeries, BAR_FIELDS, sliceSeries } from '../../data/bar.js';
+import { allocateSeries, BAR_FIELDS, sliceSeries } from '../../data/bars/bar.js';
 import { mergeBars } from '../../data/store/bars/merge.js';
 import { type StoredBar, type StoredBars, toStoredBars } from '../../data/store/bars/stored.js';
 

@@ -2,7 +2,7 @@
 // written behind, and what other processes write is read back.
 import pLimit from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
-import type { Market } from '../../data/market.js';
+import type { Market } from '../../data/bars/market.js';
 import {
   barsVersion,
   describeSymbol,
@@ -11,7 +11,7 @@ import {
 } from '../../data/store/bars/read.js';
 import { type StoredBar, type StoredBars, sliceStored, toStoredBars } from '../../data/store/bars/stored.js';
 import { appendBars } from '../../data/store/bars/write.js';
-import { createRecorder, type RecordedForecast } from '../../pipelines/record/forecast-record.js';
+import { createRecorder, type RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import type { Context } from '../context.js';
 import { createBarJoiner } from './bar-joiner.js';
 

@@ -1,14 +1,14 @@
 import { BarcastError } from '../../base/errors.js';
-import type { Bar } from '../../data/bar.js';
-import type { FeedState, HoldOptions, SetAsideReason, SymbolIntake } from '../../data/exchange/source.js';
+import { formatMinute, MINUTE, startOfMinute } from '../../base/time.js';
+import type { Bar } from '../../data/bars/bar.js';
+import type { Trade } from '../../data/bars/trades/trade.js';
+import type { FeedState, HoldOptions, SetAsideReason, SymbolIntake } from '../../data/feed/source.js';
 import { checkMarket, readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
 import type { StoredBar } from '../../data/store/bars/stored.js';
-import { formatMinute, MINUTE, startOfMinute } from '../../data/time.js';
-import type { Trade } from '../../data/trades/trade.js';
-import { raiseAlert } from '../alerts/raise.js';
-import type { FeedStatus } from '../api/answers.js';
-import { presentBar } from '../api/present-bar.js';
 import type { Context } from '../context.js';
+import type { FeedStatus } from '../http/schemas/answers.js';
+import { presentBar } from '../http/schemas/present-bar.js';
+import { raiseAlert } from './alerts/raise.js';
 import type { Closed, LiveSymbol } from './live-symbol.js';
 import { OpenMinutes } from './open-minutes.js';
 

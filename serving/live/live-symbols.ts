@@ -1,9 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { errorMessage } from '../../base/errors.js';
-import { unlessMissing } from '../../data/store/atomic.js';
+import { unlessMissing } from '../../base/files/atomic.js';
+import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder, symbolFolder } from '../../data/store/bars/manifest.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
-import { normalizeSymbol, parseSymbol } from '../../data/symbol.js';
 import { runIds, symbolOfRun } from '../../pipelines/runs/run-folder.js';
 import type { Context } from '../context.js';
 import { LiveSymbol } from './live-symbol.js';

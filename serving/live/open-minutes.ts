@@ -1,8 +1,8 @@
+import { MINUTE, startOfMinute } from '../../base/time.js';
+import { BarBuilder } from '../../data/bars/trades/bar-builder.js';
+import { buildMinute } from '../../data/bars/trades/minute.js';
+import { type Trade, toTradeRows } from '../../data/bars/trades/trade.js';
 import type { StoredBar } from '../../data/store/bars/stored.js';
-import { MINUTE, startOfMinute } from '../../data/time.js';
-import { BarBuilder } from '../../data/trades/bar-builder.js';
-import { buildMinute } from '../../data/trades/minute.js';
-import { type Trade, toTradeRows } from '../../data/trades/trade.js';
 
 /** Trades go to the builder this many at a time, since each call allocates. */
 const BATCH = 256;

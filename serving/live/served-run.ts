@@ -3,8 +3,8 @@ import type { Forecaster } from '../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../pipelines/forecasting/load-forecaster.js';
 import { promotedRun } from '../../pipelines/runs/promotion.js';
 import { requirePromotedRun } from '../../pipelines/runs/registry.js';
-import { raiseAlert } from '../alerts/raise.js';
 import type { Context } from '../context.js';
+import { raiseAlert } from './alerts/raise.js';
 import { sharedRecheck } from './recheck.js';
 
 /** A run that would not load is tried again this often, in case it has been restored. */

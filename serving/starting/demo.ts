@@ -2,12 +2,12 @@
 import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { unlessMissing } from '../../base/files/atomic.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { DAY } from '../../base/time.js';
 import { ingest } from '../../data/ingest/ingest.js';
 import { simulate } from '../../data/simulate/simulate.js';
-import { unlessMissing } from '../../data/store/atomic.js';
 import { type Home, openHome } from '../../data/store/home.js';
-import { DAY } from '../../data/time.js';
 import { train } from '../../pipelines/training/train.js';
 
 /** The simulated files are kept in the home, where they also mark it as a demo's. */

@@ -1,9 +1,9 @@
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { fetchArchive } from '../../data/archive/fetch.js';
+import { DAY } from '../../base/time.js';
+import { fetchArchive } from '../../data/exchanges/binance/archive/fetch.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
-import { DAY } from '../../data/time.js';
 import { promotedRun } from '../../pipelines/runs/promotion.js';
 import type { Run } from '../../pipelines/runs/run.js';
 import { train } from '../../pipelines/training/train.js';

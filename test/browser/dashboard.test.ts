@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { MINUTE, startOfMinute } from '../../base/time.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
-import { MINUTE, startOfMinute } from '../../data/time.js';
 import { train } from '../../pipelines/training/train.js';
 import { serve } from '../../serving/serve.js';
 import { DESKTOP, openPage, PHONE, sidewaysOverflow } from '../support/browser.js';

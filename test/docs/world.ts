@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { createRandom } from '../../base/random.js';
+import { DAY, MINUTE, startOfNextMonth } from '../../base/time.js';
 import { simulate } from '../../data/simulate/simulate.js';
-import { DAY, MINUTE, startOfNextMonth } from '../../data/time.js';
 import { makeZip } from '../data/support.js';
 import { startArchive } from '../support/archive-server.js';
 import { barcastJson } from '../support/cli.js';

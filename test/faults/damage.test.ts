@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DAY } from '../../data/time.js';
-import { verifyHome } from '../../pipelines/upkeep/verify.js';
+import { DAY } from '../../base/time.js';
+import { verifyHome } from '../../pipelines/maintenance/verify.js';
 import { barcast } from '../support/cli.js';
 import { startService } from '../support/service.js';
 import { barsOf, copyOf, expectNoDamage, pathsIn } from './support/homes.js';

@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { takeLock } from '../../base/files/lock.js';
+import { newOwnerTag } from '../../base/files/owner.js';
+import { DAY } from '../../base/time.js';
 import { writeBars } from '../../data/store/bars/write.js';
-import { takeLock } from '../../data/store/lock.js';
-import { newOwnerTag } from '../../data/store/owner.js';
-import { DAY } from '../../data/time.js';
 import { promotionHistory } from '../../pipelines/runs/promotion.js';
 import {
   expectCloseBars,

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { toSeries } from '../../data/bar.js';
+import { toSeries } from '../../data/bars/bar.js';
 import { appendBars, writeBars } from '../../data/store/bars/write.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { compareRuns, loadForecaster, train } from '../../pipelines/library.js';

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { fetchArchive } from '../../data/archive/fetch.js';
-import { BAR_COLUMNS, BAR_FIELDS } from '../../data/bar.js';
+import { BAR_COLUMNS, BAR_FIELDS } from '../../data/bars/bar.js';
+import { fetchArchive } from '../../data/exchanges/binance/archive/fetch.js';
 import { describeSymbol, listSymbols, readBars } from '../../data/store/bars/read.js';
 import { openHome } from '../../data/store/home.js';
 import { archivePath, startArchive } from '../support/archive-server.js';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { BAR_FIELDS, toBars } from '../../data/bar.js';
+import { BAR_FIELDS, toBars } from '../../data/bars/bar.js';
 import { ingest } from '../../data/ingest/ingest.js';
 import { listSymbols, readBars } from '../../data/store/bars/read.js';
 import { expectCloseBars, naiveBars, scratchHome } from '../data/support.js';

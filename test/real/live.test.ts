@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { createRandom } from '../../base/random.js';
-import { toBars } from '../../data/bar.js';
+import { toBars } from '../../data/bars/bar.js';
 import { ingest } from '../../data/ingest/ingest.js';
 import { readBars } from '../../data/store/bars/read.js';
 import { openHome } from '../../data/store/home.js';

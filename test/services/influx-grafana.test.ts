@@ -2,7 +2,7 @@
 // done here as its documentation describes.
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { DAY, MINUTE } from '../../data/time.js';
+import { DAY, MINUTE } from '../../base/time.js';
 import { scratchFolder } from '../support/scratch.js';
 import { iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
 import { startInflux } from './servers/influx.js';

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { MINUTE } from '../../base/time.js';
 import { barPoint, readInfluxBars } from '../../data/influx/bars.js';
 import { createInfluxClient } from '../../data/influx/client.js';
 import { resolveInflux } from '../../data/influx/settings.js';
 import { readStoredBars } from '../../data/store/bars/read.js';
 import { appendBars, writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
-import { MINUTE } from '../../data/time.js';
 import { barcast, barcastJson } from '../support/cli.js';
 import { toMessage } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';

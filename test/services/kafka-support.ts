@@ -3,8 +3,8 @@ import { gunzipSync } from 'node:zlib';
 import { Consumer, Producer, stringDeserializers, stringSerializers } from '@platformatic/kafka';
 import Papa from 'papaparse';
 import { expect, onTestFinished } from 'vitest';
-import { BAR_COLUMNS } from '../../data/bar.js';
-import { relay } from '../../serving/kafka/relay.js';
+import { BAR_COLUMNS } from '../../data/bars/bar.js';
+import { relay } from '../../serving/sources/kafka/relay.js';
 import { marketData } from '../support/market-data.js';
 import { eventually, expectSameBars } from '../support/service.js';
 

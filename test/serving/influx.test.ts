@@ -1,13 +1,13 @@
 import { beforeAll, expect, test, vi } from 'vitest';
-import { MINUTE } from '../../data/time.js';
-import { backfillInflux } from '../../serving/influx/backfill.js';
-import { readRecordPage } from '../../serving/influx/record-pages.js';
-import { MOST_WAITING_TRADES } from '../../serving/influx/sink.js';
+import { MINUTE } from '../../base/time.js';
+import { backfillInflux } from '../../serving/sinks/influx/backfill.js';
+import { readRecordPage } from '../../serving/sinks/influx/record-pages.js';
+import { MOST_WAITING_TRADES } from '../../serving/sinks/influx/sink.js';
 import { toMessage } from '../support/exchange.js';
 import { startInfluxStandIn, TOKEN } from '../support/influx-stand-in.js';
 import { eventually, SYMBOL, spawnService, startService, trainedMarket } from '../support/service.js';
 
-vi.mock('../../serving/influx/record-pages.js', { spy: true });
+vi.mock('../../serving/sinks/influx/record-pages.js', { spy: true });
 
 const AT = `/v1/symbols/${SYMBOL}`;
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readTime } from '../../serving/api/requests.js';
+import { readTime } from '../../serving/http/schemas/requests.js';
 
 test('any minute is read back from its ISO text, after any other', () => {
   const property = fc.property(

@@ -2,11 +2,16 @@
 import { pino } from 'pino';
 import { test, vi } from 'vitest';
 import { barPoint } from '../../data/influx/bars.js';
-import { alertPoint, forecastPoints, scoreboardPoints, tradePoint } from '../../serving/influx/points.js';
-import { Outbox } from '../../serving/kafka/client/outbox.js';
-import { Outputs } from '../../serving/kafka/consumer/outputs.js';
-import { RelayIntake } from '../../serving/kafka/relay-intake.js';
 import { createMetrics } from '../../serving/metrics.js';
+import {
+  alertPoint,
+  forecastPoints,
+  scoreboardPoints,
+  tradePoint,
+} from '../../serving/sinks/influx/points.js';
+import { Outbox } from '../../serving/sources/kafka/client/outbox.js';
+import { Outputs } from '../../serving/sources/kafka/consumer/outputs.js';
+import { RelayIntake } from '../../serving/sources/kafka/relay-intake.js';
 import { startInfluxStandIn } from '../support/influx-stand-in.js';
 import { operationsOf } from '../support/openapi.js';
 import { iso, SYMBOL, startService, trainedMarket } from '../support/service.js';

@@ -4,16 +4,16 @@ import { dirname, join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { logDestination } from '../../cli/service.js';
 import { openHome } from '../../data/store/home.js';
-import { withoutHomePath } from '../../serving/api/home-path.js';
-import { readTopicMessage } from '../../serving/kafka/messages.js';
-import { relay } from '../../serving/kafka/relay.js';
-import { replaySource } from '../../serving/replay/replay.js';
+import { withoutHomePath } from '../../serving/http/schemas/home-path.js';
+import { readTopicMessage } from '../../serving/sources/kafka/messages.js';
+import { relay } from '../../serving/sources/kafka/relay.js';
+import { replaySource } from '../../serving/sources/replay/replay.js';
 import { toMessage } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { eventually, SYMBOL, startService, trainedMarket } from '../support/service.js';
 import { HOSTILE_TEXTS } from './fuzz/requests.js';
 
-vi.mock('../../serving/replay/replay.js', { spy: true });
+vi.mock('../../serving/sources/replay/replay.js', { spy: true });
 
 const AT = `/v1/symbols/${SYMBOL}`;
 /** Windows allows few of these in a name. */

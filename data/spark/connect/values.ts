@@ -1,6 +1,6 @@
 // Turns the Arrow values in which Spark answers into plain ones.
 import { type Data, DataType, IntervalUnit, makeVector, type RecordBatch } from 'apache-arrow';
-import { formatTime } from '../../time.js';
+import { formatTime } from '../../../base/time.js';
 
 export type PlainValue = null | boolean | number | string | PlainValue[] | { [key: string]: PlainValue };
 

@@ -1,7 +1,8 @@
 // The cluster's part of reading a line. Like the local scanner it takes only lines as the archive writes them,
 // and leaves the last word on any other to the general reader.
-import { hasBestMatch, type Layout } from '../../binance/layout.js';
-import { LATEST_TIME, MINUTE } from '../../time.js';
+
+import { LATEST_TIME, MINUTE } from '../../../base/time.js';
+import { hasBestMatch, type Layout } from '../../readers/scanner/layout.js';
 
 /** The files being resampled: a row for each line, in the column `value`. */
 export const LINES_VIEW = 'barcast_lines';

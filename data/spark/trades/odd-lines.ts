@@ -1,10 +1,10 @@
 // Lines that are out of the ordinary come back from the cluster, and the general reader judges them.
 import { BarcastError } from '../../../base/errors.js';
-import { EPOCH, splitFields } from '../../binance/fields.js';
-import type { Layout } from '../../binance/layout.js';
+import { LATEST_TIME, startOfMinute } from '../../../base/time.js';
 import type { FileContext } from '../../ingest/read-file.js';
-import type { RejectedRow } from '../../input/reading.js';
-import { LATEST_TIME, startOfMinute } from '../../time.js';
+import type { RejectedRow } from '../../readers/containers/reading.js';
+import { EPOCH, splitFields } from '../../readers/scanner/fields.js';
+import type { Layout } from '../../readers/scanner/layout.js';
 import type { SparkSession } from '../connect/session.js';
 import { pathOfUrl } from '../files.js';
 import { readHere } from '../read-here.js';

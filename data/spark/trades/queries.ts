@@ -1,6 +1,7 @@
 // The queries that turn lines of trades into bars.
-import type { Layout } from '../../binance/layout.js';
-import { MINUTE } from '../../time.js';
+
+import { MINUTE } from '../../../base/time.js';
+import type { Layout } from '../../readers/scanner/layout.js';
 import { LINES_VIEW, parseLines, timeColumn, type Verdict } from './lines.js';
 
 /** A row of `minutesQuery`: the lines of one file that have one verdict and, for trades, fall in one minute. */

@@ -1,13 +1,13 @@
 import { basename } from 'node:path/posix';
 import { BarcastError } from '../../../base/errors.js';
 import { quoted } from '../../../base/wording.js';
-import { binanceReading } from '../../binance/read.js';
-import { readNames } from '../../ingest/file-name.js';
 import { checkSums, type FileContext, type SymbolReading } from '../../ingest/read-file.js';
 import { type FailedFile, failure } from '../../ingest/store-readings.js';
 import { readingWarnings, simulationWarnings } from '../../ingest/warnings.js';
-import { LIMITS } from '../../input/limits.js';
-import type { TableBars } from '../../input/reading.js';
+import { LIMITS } from '../../readers/containers/limits.js';
+import type { TableBars } from '../../readers/containers/reading.js';
+import { readNames } from '../../readers/layouts/file-name.js';
+import { binanceReading } from '../../readers/scanner/read.js';
 import { SparkError } from '../connect/errors.js';
 import type { SparkSession } from '../connect/session.js';
 import { linesOf, unreadableFile } from '../files.js';

@@ -1,11 +1,12 @@
 // Runs the queries for files of one layout, and gives each file's bars as the local reader would.
-import { type Bar, toSeries } from '../../bar.js';
-import type { Layout } from '../../binance/layout.js';
-import { readTradeLine } from '../../binance/trade-line.js';
-import { LineProblem } from '../../input/lines.js';
-import type { TableBars } from '../../input/reading.js';
-import { startOfMinute } from '../../time.js';
-import { type Trade, toTradeRows } from '../../trades/trade.js';
+
+import { startOfMinute } from '../../../base/time.js';
+import { type Bar, toSeries } from '../../bars/bar.js';
+import { type Trade, toTradeRows } from '../../bars/trades/trade.js';
+import { LineProblem } from '../../readers/containers/lines.js';
+import type { TableBars } from '../../readers/containers/reading.js';
+import type { Layout } from '../../readers/scanner/layout.js';
+import { readTradeLine } from '../../readers/scanner/trade-line.js';
 import type { OnShare, SparkSession } from '../connect/session.js';
 import { pathOfUrl } from '../files.js';
 import type { Verdict } from './lines.js';

@@ -3,15 +3,15 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bar.js';
-import type { TradeRows } from '../../trades/trade.js';
 import {
   makeFolderDurably,
   sha256,
   unlessMissing,
   writeFileAtomically,
   writeFileDurably,
-} from '../atomic.js';
+} from '../../../base/files/atomic.js';
+import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bars/bar.js';
+import type { TradeRows } from '../../bars/trades/trade.js';
 import { damagedFile } from '../damage.js';
 import { decodeParquet, encodeParquet, type TableInput } from '../parquet.js';
 import type { StoredFile } from './manifest.js';

@@ -2,9 +2,9 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
-import { MARKET_NAMES, type Market } from '../../market.js';
-import { parseSymbol } from '../../symbol.js';
-import { sha256, unlessMissing, writeFileAtomically } from '../atomic.js';
+import { sha256, unlessMissing, writeFileAtomically } from '../../../base/files/atomic.js';
+import { MARKET_NAMES, type Market } from '../../bars/market.js';
+import { parseSymbol } from '../../bars/symbol.js';
 import { damagedFile } from '../damage.js';
 import type { Home } from '../home.js';
 import type { BarSummary } from './summary.js';

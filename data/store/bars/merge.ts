@@ -1,5 +1,5 @@
 // The rule for two versions of one minute. docs/storage.md states it for users.
-import { allocateSeries, BAR_FIELDS, type Bar, sliceSeries } from '../../bar.js';
+import { allocateSeries, BAR_FIELDS, type Bar, sliceSeries } from '../../bars/bar.js';
 import {
   BAR_SOURCES,
   COVERAGES,

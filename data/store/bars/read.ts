@@ -1,13 +1,13 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
+import { unlessMissing } from '../../../base/files/atomic.js';
 import { didYouMean } from '../../../base/suggest.js';
+import { parseTimeRange, startOfNextMonth, type TimeRangeInput } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
-import { type BarSeries, indexAtOrAfter } from '../../bar.js';
-import type { Market } from '../../market.js';
-import { normalizeSymbol, parseSymbol } from '../../symbol.js';
-import { parseTimeRange, startOfNextMonth, type TimeRangeInput } from '../../time.js';
-import { unlessMissing } from '../atomic.js';
+import { type BarSeries, indexAtOrAfter } from '../../bars/bar.js';
+import type { Market } from '../../bars/market.js';
+import { normalizeSymbol, parseSymbol } from '../../bars/symbol.js';
 import type { Home } from '../home.js';
 import { JOURNAL } from './journal.js';
 import { barsFolder, MANIFEST, symbolFolder } from './manifest.js';

@@ -1,10 +1,10 @@
 import { rmdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { removePath, syncFolder, unlessMissing } from '../../../base/files/atomic.js';
+import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
-import { removePath, syncFolder, unlessMissing } from '../atomic.js';
 import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
-import { withLock } from '../lock.js';
 import { JOURNAL } from './journal.js';
 import { MANIFEST, readManifest, symbolFolder, writeManifest } from './manifest.js';
 

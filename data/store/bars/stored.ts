@@ -1,3 +1,4 @@
+import { monthOf, startOfNextMonth } from '../../../base/time.js';
 import {
   type Bar,
   type BarSeries,
@@ -6,8 +7,7 @@ import {
   indexAtOrAfter,
   sliceSeries,
   toSeries,
-} from '../../bar.js';
-import { monthOf, startOfNextMonth } from '../../time.js';
+} from '../../bars/bar.js';
 
 /** What a bar was made from, most trusted first. `klines` are the exchange's own bars; `bars`, anyone's. */
 export const BAR_SOURCES = ['trades', 'aggTrades', 'klines', 'bars', 'live'] as const;

@@ -1,5 +1,5 @@
-import { BAR_FIELDS, type BarField } from '../../bar.js';
-import { MINUTE } from '../../time.js';
+import { MINUTE } from '../../../base/time.js';
+import { BAR_FIELDS, type BarField } from '../../bars/bar.js';
 import { BAR_SOURCES, type BarSource, type StoredBars } from './stored.js';
 
 /** Minutes without a bar: `from` the first of them, `to` the next bar. */

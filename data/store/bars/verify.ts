@@ -1,12 +1,12 @@
 // Checks one symbol's bars, and says how to mend each file at the least cost to the others.
 import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { sha256, unlessMissing } from '../../../base/files/atomic.js';
+import { DAY, formatMinute, formatTime, monthOf, readIsoTime } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import { barProblem, toBars } from '../../bar.js';
-import { MARKETS } from '../../market.js';
-import { isSimulated } from '../../simulate/symbol.js';
-import { DAY, formatMinute, formatTime, monthOf, readIsoTime } from '../../time.js';
-import { sha256, unlessMissing } from '../atomic.js';
+import { barProblem, toBars } from '../../bars/bar.js';
+import { MARKETS } from '../../bars/market.js';
+import { isSimulated } from '../../bars/simulated.js';
 import {
   type Aside,
   checkFile,

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { checkChoice } from '../../../base/checks.js';
 import { BarcastError, explainError } from '../../../base/errors.js';
+import { makeFolderDurably } from '../../../base/files/atomic.js';
+import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
-import { type Bar, type BarSeries, barAt, barProblem, firstBadBar, toSeries } from '../../bar.js';
-import { MARKETS, type Market } from '../../market.js';
-import { parseSymbol } from '../../symbol.js';
-import { makeFolderDurably } from '../atomic.js';
+import { type Bar, type BarSeries, barAt, barProblem, firstBadBar, toSeries } from '../../bars/bar.js';
+import { MARKETS, type Market } from '../../bars/market.js';
+import { parseSymbol } from '../../bars/symbol.js';
 import { type Home, prepareHome } from '../home.js';
-import { withLock } from '../lock.js';
 import { Draft } from './draft.js';
 import { appendToJournal } from './journal.js';
 import { checkMarket, type Manifest, readManifest, symbolFolder, writeManifest } from './manifest.js';

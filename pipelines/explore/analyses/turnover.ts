@@ -1,8 +1,8 @@
 import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
 import { listed } from '../../../base/wording.js';
+import { parseSymbol } from '../../../data/bars/symbol.js';
 import { listSymbols } from '../../../data/store/bars/read.js';
-import { parseSymbol } from '../../../data/symbol.js';
 import { convert, type Rate } from '../currencies/convert.js';
 import { type Pair, parseCurrency, quoteOf, splitPair } from '../currencies/pairs.js';
 import { literal } from '../database/quote.js';

@@ -7,8 +7,8 @@ import {
   type DuckDBValueConverter,
   JsonDuckDBValueConverter,
 } from '@duckdb/node-api';
-import { fixedZone, type TimeZone } from '../../../data/dates/zone.js';
-import { formatTime } from '../../../data/time.js';
+import { formatTime } from '../../../base/time.js';
+import { fixedZone, type TimeZone } from '../../../data/readers/times/zone.js';
 import type { Cell } from '../results/result.js';
 
 const NUMERIC = /^(?:U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|BIGNUM)$/;

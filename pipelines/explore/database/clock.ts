@@ -1,9 +1,9 @@
 // Local time as SQL macros. They are sums over the zone's few changes of offset, because DuckDB's own zone
 // functions are many times slower and drop the minutes of an offset such as +05:30.
 import { refuseOption } from '../../../base/checks.js';
-import type { TimeZone } from '../../../data/dates/zone.js';
-import { parseDuration } from '../../../data/duration.js';
-import { DAY, HOUR, MINUTE, type TimeRange } from '../../../data/time.js';
+import { parseDuration } from '../../../base/duration.js';
+import { DAY, HOUR, MINUTE, type TimeRange } from '../../../base/time.js';
+import type { TimeZone } from '../../../data/readers/times/zone.js';
 import type { Database } from './database.js';
 
 /** 29 December 1969, so that weeks start on a Monday. */

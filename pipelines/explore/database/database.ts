@@ -8,8 +8,8 @@ import {
   type DuckDBPreparedStatement,
   ResultReturnType,
 } from '@duckdb/node-api';
-import type { TimeZone } from '../../../data/dates/zone.js';
-import { withScratchFolder } from '../../../data/scratch.js';
+import { withScratchFolder } from '../../../base/files/scratch.js';
+import type { TimeZone } from '../../../data/readers/times/zone.js';
 import { encodeParquet, type TableInput, type TableSchema } from '../../../data/store/parquet.js';
 import { collectRows, type ResultStream, type Row } from '../results/result.js';
 import { cellConverter, isNumeric } from './cells.js';

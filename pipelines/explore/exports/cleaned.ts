@@ -2,13 +2,13 @@
 import { readFile } from 'node:fs/promises';
 import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
+import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatShare } from '../../../base/wording.js';
-import { BAR_COLUMNS } from '../../../data/bar.js';
-import { parseTimeZone } from '../../../data/dates/zone.js';
-import type { ExportChunks, ExportFormat } from '../../../data/export.js';
+import { BAR_COLUMNS } from '../../../data/bars/bar.js';
+import { parseTimeZone } from '../../../data/readers/times/zone.js';
 import { describeSymbol } from '../../../data/store/bars/read.js';
+import type { ExportChunks, ExportFormat } from '../../../data/store/export.js';
 import type { Home } from '../../../data/store/home.js';
-import { parseTimeRange, type TimeRangeInput } from '../../../data/time.js';
 import { formatPrice } from '../../reports/numbers.js';
 import { defineClock, defineIntervals, parseInterval } from '../database/clock.js';
 import { type Database, withDatabase } from '../database/database.js';

@@ -1,13 +1,13 @@
 // The rows that training learns from and is scored on, for use in other tools.
 import { BarcastError } from '../../../base/errors.js';
-import type { ExportFormat } from '../../../data/export.js';
+import { formatTime, type TimeRangeInput } from '../../../base/time.js';
+import type { ExportFormat } from '../../../data/store/export.js';
 import type { Home } from '../../../data/store/home.js';
 import { encodeParquet, type TableSchema } from '../../../data/store/parquet.js';
-import { formatTime, type TimeRangeInput } from '../../../data/time.js';
 import type { Matrix } from '../../../models/matrix.js';
+import { buildFrame } from '../../dataset/features/frame.js';
 import { describeData } from '../../evaluation/describe-data.js';
 import { incompleteNotes } from '../../evaluation/notes.js';
-import { buildFrame } from '../../features/frame.js';
 import { featureSetOf } from '../../forecasting/fitted.js';
 import { requireBars } from '../../require-bars.js';
 import { findRunOf, loadRun } from '../../runs/registry.js';

@@ -1,11 +1,11 @@
 // The tables that `--table NAME=PATH` adds.
 import { writeFile } from 'node:fs/promises';
 import { BarcastError } from '../../../base/errors.js';
-import { readHead } from '../../../data/input/lines.js';
-import type { Source } from '../../../data/input/source.js';
+import { readHead } from '../../../data/readers/containers/lines.js';
+import type { Source } from '../../../data/readers/containers/source.js';
+import { isJson } from '../../../data/readers/tables/formats/json.js';
+import { openText } from '../../../data/readers/tables/formats/text.js';
 import type { Home } from '../../../data/store/home.js';
-import { isJson } from '../../../data/tables/formats/json.js';
-import { openText } from '../../../data/tables/formats/text.js';
 import type { Database } from '../database/database.js';
 import { reasonOf } from '../database/errors.js';
 import { identifier, literalList } from '../database/quote.js';

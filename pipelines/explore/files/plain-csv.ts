@@ -1,11 +1,12 @@
 // Delimited text as people save it, rewritten as the plain CSV that DuckDB reads without guessing. Unlike
 // ingest, it takes every row after the header as data, since a table may hold anything.
 import { BarcastError } from '../../../base/errors.js';
+import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import { LineProblem } from '../../../data/input/lines.js';
-import { delimitedGrid } from '../../../data/tables/formats/delimited.js';
-import type { Text } from '../../../data/tables/formats/text.js';
-import { isNumber, type Numbers, tableNumbers } from '../../../data/tables/numbers.js';
+import { LineProblem } from '../../../data/readers/containers/lines.js';
+import { delimitedGrid } from '../../../data/readers/tables/formats/delimited.js';
+import type { Text } from '../../../data/readers/tables/formats/text.js';
+import { isNumber, type Numbers, tableNumbers } from '../../../data/readers/tables/numbers.js';
 import {
   type Cell,
   commonest,
@@ -14,10 +15,9 @@ import {
   type Row,
   type Table,
   textOf,
-} from '../../../data/tables/table.js';
-import { timeKind } from '../../../data/tables/time-kinds.js';
-import { tableTimes } from '../../../data/tables/times.js';
-import { formatTime } from '../../../data/time.js';
+} from '../../../data/readers/tables/table.js';
+import { timeKind } from '../../../data/readers/tables/time-kinds.js';
+import { tableTimes } from '../../../data/readers/tables/times.js';
 import { quoteCsv } from '../results/encode.js';
 import type { Spelling } from './sources.js';
 

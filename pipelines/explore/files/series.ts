@@ -1,9 +1,9 @@
 // Outside time series and exchange rates: a column of times, and columns of numbers.
 import { BarcastError } from '../../../base/errors.js';
 import { listed, quoted } from '../../../base/wording.js';
-import { LineProblem } from '../../../data/input/lines.js';
-import { isNumber, type Numbers, tableNumbers } from '../../../data/tables/numbers.js';
-import { openTables } from '../../../data/tables/open.js';
+import { LineProblem } from '../../../data/readers/containers/lines.js';
+import { isNumber, type Numbers, tableNumbers } from '../../../data/readers/tables/numbers.js';
+import { openTables } from '../../../data/readers/tables/open.js';
 import {
   type Cell,
   describeColumn,
@@ -12,9 +12,9 @@ import {
   shareOf,
   type Table,
   textOf,
-} from '../../../data/tables/table.js';
-import { timeKind } from '../../../data/tables/time-kinds.js';
-import { type TimeColumns, tableTimes } from '../../../data/tables/times.js';
+} from '../../../data/readers/tables/table.js';
+import { timeKind } from '../../../data/readers/tables/time-kinds.js';
+import { type TimeColumns, tableTimes } from '../../../data/readers/tables/times.js';
 import type { Context } from '../analyses/analysis.js';
 import { parseCurrency } from '../currencies/pairs.js';
 import { parseSpelling, type SpellingOptions, sourcesAt } from './sources.js';

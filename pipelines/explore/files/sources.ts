@@ -1,10 +1,10 @@
 import { checkChoice } from '../../../base/checks.js';
-import { type DateOrder, parseDateFormat } from '../../../data/dates/spelling.js';
-import { findFiles } from '../../../data/input/find-files.js';
-import type { Source } from '../../../data/input/source.js';
-import { sourcesIn, unwrap } from '../../../data/input/unpack.js';
+import { findFiles } from '../../../data/readers/containers/find-files.js';
+import type { Source } from '../../../data/readers/containers/source.js';
+import { sourcesIn, unwrap } from '../../../data/readers/containers/unpack.js';
+import { DECIMAL_MARKS, type DecimalMark } from '../../../data/readers/tables/numbers.js';
+import { type DateOrder, parseDateFormat } from '../../../data/readers/times/spelling.js';
 import type { Home } from '../../../data/store/home.js';
-import { DECIMAL_MARKS, type DecimalMark } from '../../../data/tables/numbers.js';
 
 /** Needed only for a file that could be read in two ways. */
 export interface SpellingOptions {

@@ -1,5 +1,5 @@
 // Charts of an analysis' rows. One that has nothing to draw is `false`.
-import { DAY } from '../../../data/time.js';
+import { DAY } from '../../../base/time.js';
 import { chart, type Mark } from '../../reports/charts/chart.js';
 import { pair, tabs } from '../../reports/page/blocks.js';
 import type { Content } from '../../reports/page/html.js';

@@ -1,11 +1,11 @@
 // The `forecasts` view: each run's test forecasts, and those that a service has recorded.
 import { BarcastError } from '../../../base/errors.js';
+import { MINUTE } from '../../../base/time.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
-import { MINUTE } from '../../../data/time.js';
-import { buildGrid } from '../../features/minute-grid.js';
-import { outcomes, type Target } from '../../features/targets.js';
-import { RECORD_SCHEMA, recordedDays } from '../../record/forecast-record.js';
+import { buildGrid } from '../../dataset/features/minute-grid.js';
+import { outcomes, type Target } from '../../dataset/features/targets.js';
+import { RECORD_SCHEMA, recordedDays } from '../../monitoring/forecast-record.js';
 import type { RunManifest } from '../../runs/run.js';
 import { openRunFolder } from '../../runs/run-folder.js';
 import { DEFAULT_SETTINGS } from '../../training/settings.js';

@@ -1,5 +1,5 @@
 import { scaleLinear, scaleUtc } from 'd3-scale';
-import { DAY, formatMinute } from '../../../data/time.js';
+import { DAY, formatMinute } from '../../../base/time.js';
 
 export type Extent = readonly [least: number, most: number];
 

@@ -1,9 +1,9 @@
 import { BarcastError } from '../../../base/errors.js';
+import { formatMinute } from '../../../base/time.js';
 import { counted, listed } from '../../../base/wording.js';
-import { indexAtOrAfter } from '../../../data/bar.js';
-import { isSimulated } from '../../../data/simulate/symbol.js';
+import { indexAtOrAfter } from '../../../data/bars/bar.js';
+import { isSimulated } from '../../../data/bars/simulated.js';
 import type { Home } from '../../../data/store/home.js';
-import { formatMinute } from '../../../data/time.js';
 import { periodOf } from '../../evaluation/describe-data.js';
 import { scoreForecasts } from '../../evaluation/score-forecasts.js';
 import { BAND_ENDS } from '../../forecasting/fitted.js';

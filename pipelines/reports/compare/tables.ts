@@ -1,6 +1,7 @@
 // What a comparison says, for the terminal, Markdown and the page to lay out in their own ways.
+
+import { formatMinute } from '../../../base/time.js';
 import { counted, listed } from '../../../base/wording.js';
-import { formatMinute } from '../../../data/time.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
 import { settingsAsFlags } from '../../training/settings.js';

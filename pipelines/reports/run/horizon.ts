@@ -1,4 +1,4 @@
-import { MINUTE } from '../../../data/time.js';
+import { MINUTE } from '../../../base/time.js';
 import {
   championOf,
   type ForecastTable,

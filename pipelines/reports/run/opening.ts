@@ -1,5 +1,5 @@
 import { counted, formatCount, listed } from '../../../base/wording.js';
-import { isSimulated } from '../../../data/simulate/symbol.js';
+import { isSimulated } from '../../../data/bars/simulated.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { Period, Run, RunManifest, RunResult } from '../../runs/run.js';
 import { formatDay } from '../charts/axes.js';

@@ -1,6 +1,6 @@
+import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import { indexAtOrAfter } from '../../../data/bar.js';
-import { MINUTE } from '../../../data/time.js';
+import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import { BASELINE } from '../../forecasting/fitted.js';
 import type { ModelColumns } from '../../forecasting/forecast-table.js';
 import { type Extent, formatDay } from '../charts/axes.js';

@@ -1,6 +1,6 @@
+import { formatMinute, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import { type BarSeries, indexAtOrAfter } from '../../../data/bar.js';
-import { formatMinute, MINUTE } from '../../../data/time.js';
+import { type BarSeries, indexAtOrAfter } from '../../../data/bars/bar.js';
 import type { Period, RunManifest } from '../../runs/run.js';
 import type { Extent } from '../charts/axes.js';
 import { chart } from '../charts/chart.js';

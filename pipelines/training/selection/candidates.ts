@@ -1,7 +1,7 @@
 import { createRandom, deriveSeed } from '../../../base/random.js';
 import { LEARNER_NAMES, type LearnerName } from '../../../models/hyperparameters.js';
-import type { HyperparameterValues } from '../../recipes/recipe.js';
-import { RECIPES } from '../../recipes/recipes.js';
+import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
+import { RECIPES } from '../../dataset/recipes/recipes.js';
 import type { TrainSettings } from '../settings.js';
 
 /** Bounds of the random search, sampled evenly on a log scale. Whole-numbered bounds give whole numbers. */

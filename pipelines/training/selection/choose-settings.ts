@@ -1,5 +1,5 @@
 import { mean, meanSquaredError } from '../../../models/metrics/accuracy.js';
-import { RECIPES } from '../../recipes/recipes.js';
+import { RECIPES } from '../../dataset/recipes/recipes.js';
 import type { TrainSettings } from '../settings.js';
 import { candidatesFor } from './candidates.js';
 import { ROUNDS } from './fitter.js';

@@ -2,7 +2,7 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { fitModel } from '../../../models/fit.js';
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import type { Dataset } from '../../../models/matrix.js';
-import type { HyperparameterValues } from '../../recipes/recipe.js';
+import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 
 /** Fits one model, running every round: the pipeline, not the learner, decides where to stop. */
 export type Fitter = (

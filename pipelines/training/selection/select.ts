@@ -1,9 +1,9 @@
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import { rootMeanSquaredError, squaredErrors } from '../../../models/metrics/accuracy.js';
 import { autocovarianceLags, dieboldMariano } from '../../../models/metrics/significance.js';
+import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
+import { RECIPES } from '../../dataset/recipes/recipes.js';
 import { BASELINE, type Bands, type ModelName } from '../../forecasting/fitted.js';
-import type { HyperparameterValues } from '../../recipes/recipe.js';
-import { RECIPES } from '../../recipes/recipes.js';
 import { answersOf, type Examples } from '../examples.js';
 import type { TrainSettings } from '../settings.js';
 import { calibrateBands, chooseVolatility, type VolatilityChoice } from './calibrate.js';

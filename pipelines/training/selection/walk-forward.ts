@@ -1,11 +1,11 @@
-import { indexAtOrAfter } from '../../../data/bar.js';
-import { MINUTE } from '../../../data/time.js';
+import { MINUTE } from '../../../base/time.js';
+import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import { type Matrix, sliceRows } from '../../../models/matrix.js';
 import { mean } from '../../../models/metrics/accuracy.js';
 import { firstTrees, type Model } from '../../../models/model.js';
 import { predictBatch } from '../../../models/trees/batch.js';
-import type { HyperparameterValues } from '../../recipes/recipe.js';
+import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import type { Fitter } from './fitter.js';
 
 /** Learn from rows `[0, trainEnd)`, then forecast rows `[start, end)`. */

@@ -1,5 +1,5 @@
 // How prices, amounts and times are written. Scores are written as in the reports.
-import { formatMinute } from '../../../data/time.js';
+import { formatMinute } from '../../../base/time.js';
 
 export const ABSENT = '–';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { toBars } from '../../../data/bar.js';
+import { toBars } from '../../../data/bars/bar.js';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import {

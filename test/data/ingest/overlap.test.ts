@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { toBars } from '../../../data/bar.js';
+import { toBars } from '../../../data/bars/bar.js';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { barsVersion, readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { DAY, MINUTE } from '../../../base/time.js';
 import { simulateTrades } from '../../../data/simulate/market.js';
-import { DAY, MINUTE } from '../../../data/time.js';
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 

@@ -10,7 +10,7 @@ import {
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
-import { toBars } from '../../../data/bar.js';
+import { toBars } from '../../../data/bars/bar.js';
 import { settle } from '../../../data/store/bars/merge.js';
 import { barsVersion, listSymbols, readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import { appendBars, writeBars } from '../../../data/store/bars/write.js';

@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { withLock } from '../../../base/files/lock.js';
 import { builtFile } from '../../../base/package.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import { writeBars } from '../../../data/store/bars/write.js';
-import { withLock } from '../../../data/store/lock.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { makeBar, START, scratchFile, scratchHome } from '../support.js';
 
@@ -18,7 +18,7 @@ function startScript(body, home) {
   const script = `
     import { readFileSync, writeFileSync, writeSync } from 'node:fs';
     import { appendBars, writeBars } from ${built('data/store/bars/write.js')};
-    import { withLock } from ${built('data/store/lock.js')};
+    import { withLock } from ${built('base/files/lock.js')};
     const home = ${JSON.stringify(home)};
     const bar = (index) => ({ time: ${START} + index * 60000, open: 1, high: 1, low: 1, close: 1 });
     ${body}`;

@@ -3,11 +3,11 @@ import { expect } from 'vitest';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { appendBars } from '../../../data/store/bars/write.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
+import { pruneRuns } from '../../../pipelines/maintenance/prune.js';
+import { removeSymbol } from '../../../pipelines/maintenance/remove.js';
 import { promotedRun } from '../../../pipelines/runs/promotion.js';
 import { listRuns, loadRun, promote } from '../../../pipelines/runs/registry.js';
 import { train } from '../../../pipelines/training/train.js';
-import { pruneRuns } from '../../../pipelines/upkeep/prune.js';
-import { removeSymbol } from '../../../pipelines/upkeep/remove.js';
 import { serve } from '../../../serving/serve.js';
 import {
   expectCloseBars,

@@ -1,12 +1,12 @@
 import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect } from 'vitest';
-import { toBars } from '../../../data/bar.js';
-import { sha256 } from '../../../data/store/atomic.js';
+import { sha256 } from '../../../base/files/atomic.js';
+import { toBars } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import { writeBars } from '../../../data/store/bars/write.js';
+import { verifyHome } from '../../../pipelines/maintenance/verify.js';
 import { train } from '../../../pipelines/training/train.js';
-import { verifyHome } from '../../../pipelines/upkeep/verify.js';
 import { scratchHome } from '../../data/support.js';
 
 export const QUICK_TRAINING = { models: ['linear'], horizons: [1], lookback: 30, threads: 1 };

@@ -1,9 +1,9 @@
 // The ways in which live data reaches a service. Each is a client that sends what has not been acknowledged.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { MINUTE, startOfMinute } from '../../../data/time.js';
+import { MINUTE, startOfMinute } from '../../../base/time.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
-import { readRecord } from '../../../pipelines/record/forecast-record.js';
+import { readRecord } from '../../../pipelines/monitoring/forecast-record.js';
 import { expectCloseBars, makeTrades, naiveBars } from '../../data/support.js';
 import { startExchange, toMessage } from '../../support/exchange.js';
 import { WALK_START, walkBars } from '../../support/walk.js';

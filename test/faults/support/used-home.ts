@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
+import { MINUTE } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
-import { MINUTE } from '../../../data/time.js';
 import { serve } from '../../../serving/serve.js';
 import { makeTrades, scratchFile, spotCsv } from '../../data/support.js';
 import { toMessage } from '../../support/exchange.js';

@@ -1,6 +1,6 @@
 // The building blocks of the analyses' slow twins: plain loops over `readBars`, with `Intl` for local time.
 import { expect } from 'vitest';
-import { toBars } from '../../../data/bar.js';
+import { toBars } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
 
 export const MINUTE = 60_000;

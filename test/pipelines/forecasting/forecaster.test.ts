@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
-import { toSeries } from '../../../data/bar.js';
-import { formatTime } from '../../../data/time.js';
+import { formatTime } from '../../../base/time.js';
+import { toSeries } from '../../../data/bars/bar.js';
+import { RECIPES } from '../../../pipelines/dataset/recipes/recipes.js';
 import { forecastRows } from '../../../pipelines/forecasting/forecast-table.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
-import { RECIPES } from '../../../pipelines/recipes/recipes.js';
 import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';
 import { train } from '../../../pipelines/training/train.js';
 import { homeWith, walkBars, without } from '../../support/walk.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { DAY, HOUR, MINUTE } from '../../../data/time.js';
+import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { numberTicks, paddedExtent, timeTicks } from '../../../pipelines/reports/charts/axes.js';
 import { chart } from '../../../pipelines/reports/charts/chart.js';
 import { outlineRows, sliceStretches } from '../../../pipelines/reports/charts/thin.js';

@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { MINUTE } from '../../../data/time.js';
+import { MINUTE } from '../../../base/time.js';
 import { compareRuns } from '../../../pipelines/reports/compare/compare.js';
 import { barcast, barcastJson } from '../../support/cli.js';
 import { scratchFolder } from '../../support/scratch.js';

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { toSeries } from '../../../data/bar.js';
-import { formatTime, MINUTE } from '../../../data/time.js';
+import { formatTime, MINUTE } from '../../../base/time.js';
+import { toSeries } from '../../../data/bars/bar.js';
 import { runOpening } from '../../../pipelines/reports/run/opening.js';
 import { renderRunReport } from '../../../pipelines/reports/run-report.js';
 import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';

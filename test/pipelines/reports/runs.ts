@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRandom } from '../../../base/random.js';
+import { MINUTE } from '../../../base/time.js';
 import { writeBars } from '../../../data/store/bars/write.js';
 import { openHome } from '../../../data/store/home.js';
-import { MINUTE } from '../../../data/time.js';
 import { runFolder } from '../../../pipelines/runs/run-folder.js';
 import { train } from '../../../pipelines/training/train.js';
 import { scratchFolder } from '../../support/scratch.js';

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { toSeries } from '../../../data/bar.js';
+import { toSeries } from '../../../data/bars/bar.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
 import { runExperiment } from '../../../pipelines/training/experiment.js';
 import { resolveSettings } from '../../../pipelines/training/settings.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { toSeries } from '../../../data/bar.js';
+import { toSeries } from '../../../data/bars/bar.js';
 import { resolveSettings } from '../../../pipelines/training/settings.js';
 import { loadBuilt } from '../../models/support/script.js';
 import { walkBars } from '../../support/walk.js';

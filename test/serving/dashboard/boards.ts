@@ -1,4 +1,4 @@
-import { formatTime, MINUTE } from '../../../data/time.js';
+import { formatTime, MINUTE } from '../../../base/time.js';
 import { Timeline } from '../../../serving/dashboard/browser/state/timeline.js';
 
 const START = Date.UTC(2025, 3, 1);

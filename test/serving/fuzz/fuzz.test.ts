@@ -8,7 +8,7 @@ import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { openHome } from '../../../data/store/home.js';
-import { verifyHome } from '../../../pipelines/upkeep/verify.js';
+import { verifyHome } from '../../../pipelines/maintenance/verify.js';
 import { createApp } from '../../../serving/http/app.js';
 import { departure, operationsOf, resolveSchema } from '../../support/openapi.js';
 import { scratchFolder } from '../../support/scratch.js';

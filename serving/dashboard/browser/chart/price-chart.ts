@@ -10,7 +10,7 @@ import {
   type Time,
   type UTCTimestamp,
 } from 'lightweight-charts';
-import { formatMinute } from '../../../../data/time.js';
+import { formatMinute } from '../../../../base/time.js';
 import { type Decimals, formatClock, formatFixed } from '../format.js';
 import type { Board } from '../state/state.js';
 import type { Bar, Timeline } from '../state/timeline.js';

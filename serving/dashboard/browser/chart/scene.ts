@@ -1,5 +1,5 @@
 // What the price chart draws, placed on its axis of minutes.
-import { MINUTE } from '../../../../data/time.js';
+import { MINUTE } from '../../../../base/time.js';
 import { isBackfilled } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { championOf, type PastForecast } from '../state/timeline.js';

@@ -1,5 +1,10 @@
 // Reads what the stream does not carry: the past, outcomes, scores and runs.
-import type { AlertsAnswer, BarsAnswer, ForecastsAnswer, SymbolAnswer } from '../../../api/answers.js';
+import type {
+  AlertsAnswer,
+  BarsAnswer,
+  ForecastsAnswer,
+  SymbolAnswer,
+} from '../../../http/schemas/answers.js';
 import {
   type Board,
   type LatestForecast,

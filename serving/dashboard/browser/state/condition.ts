@@ -1,7 +1,8 @@
 // Whether what is on show can be relied on, in words.
+
+import { formatMinute } from '../../../../base/time.js';
 import { quoted } from '../../../../base/wording.js';
-import { formatMinute } from '../../../../data/time.js';
-import type { SymbolAnswer } from '../../../api/answers.js';
+import type { SymbolAnswer } from '../../../http/schemas/answers.js';
 import { formatClock } from '../format.js';
 import type { State } from './state.js';
 

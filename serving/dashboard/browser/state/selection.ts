@@ -1,5 +1,5 @@
 // The symbol and horizon on show, which the address keeps.
-import type { SymbolAnswer } from '../../../api/answers.js';
+import type { SymbolAnswer } from '../../../http/schemas/answers.js';
 
 export interface Selection {
   symbol?: string;

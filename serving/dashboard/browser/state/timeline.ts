@@ -1,5 +1,5 @@
-import { MINUTE } from '../../../../data/time.js';
-import type { BarAnswer, ForecastsAnswer } from '../../../api/answers.js';
+import { MINUTE } from '../../../../base/time.js';
+import type { BarAnswer, ForecastsAnswer } from '../../../http/schemas/answers.js';
 
 /** Of bars, and of minutes with forecasts. Older ones are let go, so memory stays flat. */
 export const MOST_MINUTES = 1440;

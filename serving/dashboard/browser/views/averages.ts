@@ -1,4 +1,4 @@
-import { MINUTE } from '../../../../data/time.js';
+import { MINUTE } from '../../../../base/time.js';
 import { formatPercent } from '../../../../pipelines/reports/numbers.js';
 import { element, show } from '../dom.js';
 import { ABSENT, type Decimals, formatAmount, formatClock, formatFixed } from '../format.js';

@@ -1,6 +1,7 @@
 // The price chart with its readout, legend and keys.
+
+import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
-import { formatMinute } from '../../../../data/time.js';
 import { PriceChart } from '../chart/price-chart.js';
 import { buildScene, type Scene } from '../chart/scene.js';
 import { byId, type Content, element, show } from '../dom.js';

@@ -1,5 +1,5 @@
 // A small chart for each model: what it forecast against what came, all on one scale.
-import { MINUTE } from '../../../../data/time.js';
+import { MINUTE } from '../../../../base/time.js';
 import { MODEL_TONES } from '../../../../pipelines/reports/page/theme.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';

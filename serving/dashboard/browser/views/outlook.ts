@@ -1,6 +1,7 @@
 // The champion's newest forecast, and the verdict on how far to trust it.
+
+import { MINUTE } from '../../../../base/time.js';
 import { counted } from '../../../../base/wording.js';
-import { MINUTE } from '../../../../data/time.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock } from '../format.js';
 import { isBackfilled } from '../state/origin.js';

@@ -1,4 +1,4 @@
-import { DAY, MINUTE } from '../../../../data/time.js';
+import { DAY, MINUTE } from '../../../../base/time.js';
 import { type Content, element, show } from '../dom.js';
 import { ABSENT, type Decimals, formatChange, formatFixed, formatSpan } from '../format.js';
 import type { Board } from '../state/state.js';

@@ -1,4 +1,4 @@
-import { formatMinute } from '../../../../data/time.js';
+import { formatMinute } from '../../../../base/time.js';
 import { formatScore } from '../../../../pipelines/reports/numbers.js';
 import { type Content, element, show } from '../dom.js';
 import type { Board, ListedRun } from '../state/state.js';

@@ -1,8 +1,8 @@
+import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
-import { formatMinute } from '../../../../data/time.js';
 import { formatPercent, formatPrice, formatScore } from '../../../../pipelines/reports/numbers.js';
 import { CHAMPION_NOTE, SCORES } from '../../../../pipelines/reports/scores.js';
-import type { Scores } from '../../../api/answers.js';
+import type { Scores } from '../../../http/schemas/answers.js';
 import { element, show } from '../dom.js';
 import { ABSENT } from '../format.js';
 import { promptOrigin } from '../state/origin.js';

@@ -1,5 +1,5 @@
 // Small line charts as SVG paths, in a box of 100 by 100 that is stretched to fit.
-import { MINUTE } from '../../../../data/time.js';
+import { MINUTE } from '../../../../base/time.js';
 
 /** A time and its value. A minute without a value breaks the line. */
 export type Point = readonly [time: number, value: number | undefined];

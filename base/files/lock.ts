@@ -1,0 +1,137 @@
+// A lock is a folder of claims. A process adds a file named for itself and then looks: if every other claim
+// is dead, the lock is its own; if not, it withdraws and tries again. Two can never both see no rival, and
+// a dead claim is removed by its unique name, so a takeover cannot remove a live one.
+import { mkdir, readdir, rmdir, utimes, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BarcastError, errorCode } from '../errors.js';
+import type { TaskOptions } from '../progress.js';
+import { removePath, unlessMissing } from './atomic.js';
+import { describeOwner, isAbandoned, isOwnerTag, newOwnerTag } from './owner.js';
+
+const HEARTBEAT_MS = 2000;
+/** A claim whose process cannot be examined (another machine or container) is dead after this silence. */
+export const SILENCE_MS = 30_000;
+const PATIENCE_MS = 10 * 60_000;
+/** A shorter wait is not worth telling of. */
+const QUIET_WAIT_MS = 1000;
+const MOST_STAKES = 100;
+
+export interface LockOptions extends TaskOptions {
+  /** How long to wait for a live holder. */
+  patienceMs?: number;
+}
+
+async function claimsIn(lockPath: string): Promise<string[]> {
+  return ((await unlessMissing(readdir(lockPath))) ?? []).filter(isOwnerTag);
+}
+
+const isDead = (lockPath: string, claim: string) => isAbandoned(join(lockPath, claim), claim, SILENCE_MS);
+
+/** Whether a live process holds the lock or is trying for it. Writes nothing. */
+export async function isLocked(lockPath: string): Promise<boolean> {
+  for (const claim of await claimsIn(lockPath)) if (!(await isDead(lockPath, claim))) return true;
+  return false;
+}
+
+/** Adds the claim `own`, and returns the first live one besides it. Dead ones are cleared away. */
+async function stakeClaim(lockPath: string, own: string): Promise<string | undefined> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await mkdir(lockPath, { recursive: true });
+      await writeFile(join(lockPath, own), '');
+      break;
+    } catch (error) {
+      // The last holder may remove the folder at any point before our claim is in it.
+      if (errorCode(error) !== 'ENOENT' || attempt === MOST_STAKES) throw error;
+    }
+  }
+  for (const claim of await claimsIn(lockPath)) {
+    if (claim === own) continue;
+    if (!(await isDead(lockPath, claim))) return claim;
+    await removePath(join(lockPath, claim));
+  }
+  return undefined;
+}
+
+async function withdraw(lockPath: string, claim: string): Promise<void> {
+  await removePath(join(lockPath, claim));
+  // Fails, rightly, when someone else has a claim in it.
+  await rmdir(lockPath).catch(() => {});
+}
+
+/** Waits for a live holder and takes over from a dead one. Returns the function that lets go. */
+export async function takeLock(
+  lockPath: string,
+  { signal, onProgress, patienceMs = PATIENCE_MS }: LockOptions = {},
+): Promise<() => Promise<void>> {
+  const started = performance.now();
+  for (let attempt = 1; ; attempt++) {
+    signal?.throwIfAborted();
+    const own = newOwnerTag();
+    const rival = await stakeClaim(lockPath, own).catch(async (error) => {
+      await withdraw(lockPath, own).catch(() => {});
+      throw error;
+    });
+    if (!rival) {
+      const touch = () => utimes(join(lockPath, own), new Date(), new Date()).catch(() => {});
+      const heartbeat = setInterval(touch, HEARTBEAT_MS);
+      return () => {
+        clearInterval(heartbeat);
+        return withdraw(lockPath, own);
+      };
+    }
+    await withdraw(lockPath, own);
+    const waited = performance.now() - started;
+    if (waited >= patienceMs) {
+      throw new BarcastError('conflict', `${lockPath} is held by ${describeOwner(rival)}.`, {
+        cure: 'Let it finish, or stop it, and try again.',
+      });
+    }
+    if (waited >= QUIET_WAIT_MS) {
+      onProgress?.({
+        stage: `Waiting for ${describeOwner(rival)}, which is writing in ${dirname(lockPath)}`,
+      });
+    }
+    await sleep(Math.random() * Math.min(100, 4 * attempt));
+  }
+}
+
+/** Resolves once `earlier` has, unless the signal aborts first. */
+function turnAfter(earlier: Promise<unknown> | undefined, signal: AbortSignal | undefined) {
+  if (!earlier || !signal) return earlier;
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal.reason);
+    signal.addEventListener('abort', abort, { once: true });
+    earlier.then(resolve).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** Callers within one process take their turns in order, without polling. */
+const queues = new Map<string, Promise<unknown>>();
+
+/** Runs `task` while no other task, in any process, holds `lockPath`. Not re-entrant. */
+export function withLock<Result>(
+  lockPath: string,
+  task: () => Promise<Result>,
+  options: LockOptions = {},
+): Promise<Result> {
+  const path = resolve(lockPath);
+  const earlier = queues.get(path);
+  const hold = async () => {
+    await turnAfter(earlier, options.signal);
+    const release = await takeLock(path, options);
+    try {
+      return await task();
+    } finally {
+      await release();
+    }
+  };
+  const turn = hold();
+  const over: Promise<unknown> = Promise.allSettled([earlier, turn]).then(
+    () => queues.get(path) === over && queues.delete(path),
+  );
+  queues.set(path, over);
+  return turn;
+}

@@ -1,0 +1,46 @@
+import { getProxyForUrl } from 'proxy-from-env';
+import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici';
+import { BarcastError, errorMessage } from '../errors.js';
+import { isWebAddress } from './address.js';
+
+/** The way to one server. */
+export interface Route {
+  dispatcher: Dispatcher;
+  /** The proxy's host and port, without its password; absent on a direct route. */
+  via?: string;
+}
+
+/** When a proxy hangs up on a tunnel, undici redials without pause or end, unless the error is not its own. */
+class TunnelPool extends Pool {
+  override async connect(options: Dispatcher.ConnectOptions): Promise<Dispatcher.ConnectData> {
+    return super.connect(options).catch((cause) => {
+      throw new Error(errorMessage(cause), { cause });
+    });
+  }
+}
+
+function parseProxy(text: string): URL {
+  const address = text.includes('://') ? text : `http://${text}`;
+  if (isWebAddress(address)) return new URL(address);
+  // The address is not repeated, as it may hold a password.
+  throw new BarcastError('usage', 'The proxy is not an HTTP or HTTPS address.', {
+    cure: 'Write --proxy, HTTPS_PROXY or ALL_PROXY as http://host:port. SOCKS is not supported.',
+    field: 'proxy',
+  });
+}
+
+/** Goes through `proxy`, else the one that `HTTPS_PROXY`, `HTTP_PROXY`, `ALL_PROXY` and `NO_PROXY` choose. */
+export function routeTo(server: URL, proxy: string | undefined, stallMs: number): Route {
+  const timeouts = { headersTimeout: stallMs, bodyTimeout: stallMs };
+  const chosen = proxy ?? getProxyForUrl(server.href);
+  if (!chosen) return { dispatcher: new Agent(timeouts) };
+  const address = parseProxy(chosen);
+  const dispatcher = new ProxyAgent({
+    ...timeouts,
+    uri: address.href,
+    // Most proxies open tunnels only to port 443, so plain HTTP is forwarded instead.
+    proxyTunnel: false,
+    clientFactory: (origin, options) => new TunnelPool(origin, { ...options, ...timeouts }),
+  });
+  return { dispatcher, via: address.host };
+}

@@ -1,0 +1,47 @@
+// What a fetch reports. With each error as its message, it is also what `fetch --json` prints.
+import type { BarcastError } from '../../../../base/errors.js';
+import type { Market } from '../../../bars/market.js';
+import type { ArchiveKind } from './files.js';
+
+export interface FetchedFile {
+  name: string;
+  /** What came over the network this time. */
+  downloadedBytes: number;
+  bars: number;
+  /** Minutes that the store did not have. */
+  added: number;
+  warnings: string[];
+  /** Where the zip is, with `keep`. */
+  path?: string;
+}
+
+export interface FailedFetch {
+  name: string;
+  error: BarcastError;
+}
+
+export interface MissingDays {
+  /** ISO times; `to` is exclusive. */
+  from: string;
+  to: string;
+  /** `before-first` and `after-last` are relative to the days of the range that have bars. */
+  reason: 'not-published' | 'before-first' | 'after-last' | 'gap';
+  message: string;
+}
+
+export interface FetchResult {
+  /** As stored. */
+  symbol: string;
+  market: Market;
+  kind: ArchiveKind;
+  /** The whole days asked for, as ISO times; `to` is exclusive. */
+  from: string;
+  to: string;
+  /** Days that were already ingested. */
+  skippedDays: number;
+  files: FetchedFile[];
+  /** Days that the archive does not have, and why. */
+  missing: MissingDays[];
+  /** A file that fails does not stop the others. */
+  failures: FailedFetch[];
+}

@@ -1,0 +1,125 @@
+// Binance's JSON for trades and klines, from the stream and from REST.
+import { type Bar, barProblem } from '../../bars/bar.js';
+import type { Trade } from '../../bars/trades/trade.js';
+
+/** A trade from the exchange always has an id. */
+export type IdentifiedTrade = Trade & { id: number };
+
+/** A trade with the stream message that carried it, or would have. */
+export interface FeedTrade {
+  trade: IdentifiedTrade;
+  message: Payload;
+}
+
+export type Payload = Record<string, unknown>;
+
+/** Why a message cannot be a trade: the key at fault and what it should hold. */
+export interface Fault {
+  key: string;
+  expected: string;
+}
+
+/** Larger epoch times are microseconds: as milliseconds they would be after the year 5000. */
+const MICROSECONDS_FROM = 1e14;
+/** Far beyond any market. Within it and its inverse, sums, squares and ratios of prices stay finite. */
+export const LARGEST_VALUE = 1e100;
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+export function isPayload(value: unknown): value is Payload {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A JSON number, or one written as a string; otherwise NaN. */
+export function readNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
+  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
+}
+
+/** The payload inside a combined stream's `{stream, data}`, or the message itself. */
+export function unwrap(message: Payload): Payload {
+  return isPayload(message.data) ? message.data : message;
+}
+
+const isId = (value: number) => Number.isSafeInteger(value) && value >= 0;
+
+/** Reads a `trade` or `aggTrade` payload. The time is `T`; whether it is plausible is for the clock to say. */
+export function readTrade(payload: Payload): IdentifiedTrade | Fault {
+  const price = readNumber(payload.p);
+  const quantity = readNumber(payload.q);
+  const epoch = readNumber(payload.T);
+  const buyerIsMaker = payload.m ?? undefined;
+  if (!(price > 1 / LARGEST_VALUE && price < LARGEST_VALUE)) return { key: 'p', expected: 'a price above 0' };
+  if (!(quantity >= 0 && quantity < LARGEST_VALUE)) return { key: 'q', expected: 'a quantity of 0 or more' };
+  if (!Number.isFinite(epoch)) return { key: 'T', expected: 'the trade time in epoch milliseconds' };
+  if (buyerIsMaker !== undefined && typeof buyerIsMaker !== 'boolean') {
+    return { key: 'm', expected: 'true or false' };
+  }
+  const time = epoch >= MICROSECONDS_FROM ? epoch / 1000 : epoch;
+  if (payload.f === undefined) {
+    const id = readNumber(payload.t);
+    return isId(id) ? { time, price, quantity, id, buyerIsMaker } : { key: 't', expected: 'the trade id' };
+  }
+  const [aggregateId, id, lastId] = [payload.a, payload.f, payload.l].map(readNumber);
+  if (!isId(aggregateId)) return { key: 'a', expected: 'the aggregate id' };
+  if (!isId(id)) return { key: 'f', expected: 'the first trade id' };
+  if (!(isId(lastId) && lastId >= id && lastId - id < 1e6))
+    return { key: 'l', expected: 'the last trade id' };
+  return { time, price, quantity, id, buyerIsMaker, aggregateId, count: lastId - id + 1 };
+}
+
+/** The id of the trade that follows this one. */
+export function idAfter({ id, count = 1 }: IdentifiedTrade): number {
+  return id + count;
+}
+
+export type StreamMessage =
+  | ({ kind: 'trade'; symbol: string } & FeedTrade)
+  | { kind: 'malformed'; symbol?: string }
+  | { kind: 'shutdown' | 'other' };
+
+/** `undefined` if the text is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads one message of a raw or combined stream. Never throws. */
+export function readStreamMessage(text: string): StreamMessage {
+  const parsed = parseJson(text);
+  if (!isPayload(parsed)) return { kind: 'malformed' };
+  const message = unwrap(parsed);
+  if (message.e === 'serverShutdown') return { kind: 'shutdown' };
+  const symbol = typeof message.s === 'string' ? message.s : undefined;
+  if (message.e !== 'trade' && message.e !== 'aggTrade') {
+    return typeof message.e === 'string' || 'id' in message
+      ? { kind: 'other' }
+      : { kind: 'malformed', symbol };
+  }
+  const trade = readTrade(message);
+  return symbol && 'price' in trade
+    ? { kind: 'trade', symbol, trade, message }
+    : { kind: 'malformed', symbol };
+}
+
+/** An item of REST's `historicalTrades` or `aggTrades`, in the form that the stream gives it. */
+export function readRestTrade(symbol: string, item: unknown): FeedTrade | undefined {
+  if (!isPayload(item)) return undefined;
+  const { id, price, qty, time, isBuyerMaker, isBestMatch } = item;
+  const message =
+    'f' in item
+      ? { e: 'aggTrade', E: item.T, s: symbol, ...item }
+      : { e: 'trade', E: time, s: symbol, t: id, p: price, q: qty, T: time, m: isBuyerMaker, M: isBestMatch };
+  const trade = readTrade(message);
+  return 'price' in trade ? { trade, message } : undefined;
+}
+
+/** An item of REST's `klines`; `undefined` if it is not a possible bar. */
+export function readKline(item: unknown): Bar | undefined {
+  if (!Array.isArray(item)) return undefined;
+  const [time, open, high, low, close, volume, , quoteVolume, trades, takerBuyVolume] = item.map(readNumber);
+  const bar = { time, open, high, low, close, volume, quoteVolume, trades, takerBuyVolume };
+  return barProblem(bar) ? undefined : bar;
+}

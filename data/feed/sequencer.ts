@@ -1,0 +1,103 @@
+import { MINUTE } from '../../base/time.js';
+import { type FeedTrade, idAfter } from '../exchanges/binance/messages.js';
+import type { SymbolIntake } from './source.js';
+
+/** A trade older than this, beside the last one delivered, would belong to a minute that is past mending. */
+const MOST_LATENESS_MS = 3 * MINUTE;
+
+/** A trade that waits for earlier ones, since a `performance.now()` reading. */
+export type WaitingTrade = FeedTrade & { since: number };
+
+interface Receiver extends Pick<SymbolIntake, 'trade' | 'setAside'> {
+  /** While this holds, trades that no longer wait for a gap are kept until `resume`. */
+  saturated(): boolean;
+}
+
+/** Delivers a symbol's trades once each and in the order of their ids. Those after a gap wait. */
+export class Sequencer {
+  /** The id that comes next; unknown until the first gap, which is all that came before, is dealt with. */
+  nextId: number | undefined;
+  /** The latest time of a delivered trade. */
+  lastTime = -Infinity;
+  readonly #receiver: Receiver;
+  readonly #waiting = new Map<number, WaitingTrade>();
+  /** Ids that were given up on, which may still turn up. */
+  #skipped: { from: number; to: number; time: number }[] = [];
+
+  constructor(receiver: Receiver) {
+    this.#receiver = receiver;
+  }
+
+  get waitingCount(): number {
+    return this.#waiting.size;
+  }
+
+  /** The trade just after the first gap. */
+  firstWaiting(): WaitingTrade | undefined {
+    let first: WaitingTrade | undefined;
+    for (const [id, item] of this.#waiting) {
+      if (id < (this.nextId ?? 0)) {
+        // Overtaken by a skip, so it waits for nothing.
+        this.#waiting.delete(id);
+        this.offer(item);
+      } else if (!first || id < first.trade.id) {
+        first = item;
+      }
+    }
+    return first;
+  }
+
+  offer(item: FeedTrade): void {
+    const { id, time } = item.trade;
+    const { nextId = -Infinity } = this;
+    const behind = idAfter(item.trade) <= nextId;
+    if (time < this.lastTime - MOST_LATENESS_MS) {
+      this.#receiver.setAside(behind ? 'repeat' : 'wild');
+    } else if (behind && this.#claimSkipped(id)) {
+      this.#receiver.trade(item.trade, item.message);
+    } else if ((behind && time <= this.lastTime) || this.#waiting.has(id)) {
+      this.#receiver.setAside('repeat');
+    } else if (id > nextId) {
+      this.#waiting.set(id, { ...item, since: performance.now() });
+    } else {
+      // An old id on a new trade means that the ids have started again, and they are followed from here.
+      this.#deliverFrom(item);
+    }
+  }
+
+  /** Delivers trades that were kept only for a saturated receiver. Returns whether there were any. */
+  resume(): boolean {
+    const next = this.#waiting.get(this.nextId ?? Number.NaN);
+    if (next) this.#deliverFrom(next);
+    return next !== undefined;
+  }
+
+  /** Gives up on the trades before `item`, and delivers from it on. */
+  skipTo(item: FeedTrade): void {
+    const { id, time } = item.trade;
+    this.#skipped = this.#skipped.filter((range) => range.time >= time - MOST_LATENESS_MS);
+    this.#skipped.push({ from: this.nextId ?? 0, to: id, time });
+    this.#deliverFrom(item);
+  }
+
+  #claimSkipped(id: number): boolean {
+    const range = this.#skipped.find(({ from, to }) => id >= from && id < to);
+    if (!range) return false;
+    this.#skipped.push({ ...range, from: id + 1 });
+    range.to = id;
+    this.#skipped = this.#skipped.filter(({ from, to }) => from < to);
+    return true;
+  }
+
+  #deliverFrom(first: FeedTrade): void {
+    for (let item: FeedTrade | undefined = first; item; item = this.#waiting.get(this.nextId)) {
+      const { trade, message } = item;
+      this.nextId = idAfter(trade);
+      this.lastTime = Math.max(this.lastTime, trade.time);
+      // An aggregate may cover single trades that are waiting.
+      for (let id = trade.id; id < this.nextId && this.#waiting.size > 0; id++) this.#waiting.delete(id);
+      this.#receiver.trade(trade, message);
+      if (this.#receiver.saturated()) return;
+    }
+  }
+}

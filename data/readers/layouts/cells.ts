@@ -1,0 +1,70 @@
+// The values of a row of market data. Each reader throws a `LineProblem` that names the value.
+import { quoted } from '../../../base/wording.js';
+import { LineProblem } from '../containers/lines.js';
+import type { Numbers } from '../tables/numbers.js';
+import { type Cell, firstFilled, isMissing, type Table, textOf } from '../tables/table.js';
+
+export type CellReader = (cells: Cell[]) => number;
+
+function vocabulary(yes: string, no: string): (cell: Cell) => number | undefined {
+  const words = new Map<Cell, number>();
+  for (const word of yes.split(' ')) words.set(word, 1);
+  for (const word of no.split(' ')) words.set(word, 0);
+  return (cell) => words.get(cell) ?? words.get(textOf(cell).toLowerCase());
+}
+
+/** 1 for true and 0 for false, in the words of several languages' spreadsheets. */
+const flagOf = vocabulary(
+  'true t 1 1.0 yes y wahr vrai verdadero verdadeiro vero истина',
+  'false f 0 0.0 no n falsch faux falso ложь',
+);
+/** 1 for a sale and 0 for a purchase. */
+const saleOf = vocabulary('sell s sold seller', 'buy b bought buyer');
+
+export const isFlag = (cell: Cell) => flagOf(cell) !== undefined;
+export const isSide = (cell: Cell) => saleOf(cell) !== undefined;
+
+export const absent: CellReader = () => Number.NaN;
+
+function wordReader(column: number, meaning: typeof flagOf, complain: (shown: string) => string): CellReader {
+  return (cells) => {
+    const value = meaning(cells[column]);
+    if (value !== undefined) return value;
+    if (isMissing(cells[column]) || /^unknown/i.test(textOf(cells[column]))) return Number.NaN;
+    throw new LineProblem(complain(quoted(textOf(cells[column]))));
+  };
+}
+
+/** 1, 0, or NaN where the row does not say. */
+export const flagReader = (name: string, column: number) =>
+  wordReader(column, flagOf, (shown) => `${name} ${shown} is neither true nor false`);
+
+/** 1 for a sale, 0 for a purchase, or NaN where the row does not say. */
+export const saleReader = (column: number) =>
+  wordReader(column, saleOf, (shown) => `side ${shown} is neither buy nor sell`);
+
+export interface AmountRules {
+  /** An empty cell is NaN rather than a fault. */
+  optional?: boolean;
+  signed?: boolean;
+}
+
+/** Reads a column of finite numbers that are not negative. One that is not there, or is empty throughout, gives NaN. */
+export function amountReader(
+  { table, numbers }: { table: Table; numbers: Numbers },
+  name: string,
+  column: number | undefined,
+  { optional, signed }: AmountRules = {},
+): CellReader {
+  if (column === undefined) return absent;
+  const unused = optional !== false && firstFilled(table, column) === undefined;
+  return (cells) => {
+    const value = numbers.read(cells, column);
+    if (value > 0 || (signed && value < 0)) return value;
+    if (value === 0) return 0; // Not -0.
+    const text = textOf(cells[column]);
+    if (value < 0) throw new LineProblem(`${name} ${text} is negative`);
+    if (isMissing(text) && (unused || (optional && !/nan/i.test(text)))) return Number.NaN;
+    throw new LineProblem(`${name} ${quoted(text)} is not a number`);
+  };
+}

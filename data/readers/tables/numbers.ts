@@ -1,0 +1,106 @@
+// Numbers as people write them.
+import { BarcastError } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
+import { type Cell, describeColumn, type Table, textOf } from './table.js';
+
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** With any separators between thousands, or in India's groups of two. */
+const SPELLINGS = {
+  point:
+    /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[, '’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i,
+  comma: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,\d*)?|,\d+)(?:e[+-]?\d+)?$/i,
+};
+const LONGEST_NUMBER = 400;
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/** Digits with at most one `mark`, which is nearly every number. NaN for the rest, and where it could be inexact. */
+function readPlain(text: string, mark: number): number {
+  let digits = 0;
+  let markAt = -1;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
+    else if (code === mark && markAt < 0 && at > 0) markAt = at;
+    else return Number.NaN;
+  }
+  if (text.length === 0 || digits > Number.MAX_SAFE_INTEGER) return Number.NaN;
+  return markAt < 0 ? digits : digits / POWERS_OF_TEN[text.length - 1 - markAt];
+}
+
+/** A finite number, or NaN. */
+export function readNumber(cell: Cell, mark: DecimalMark): number {
+  if (typeof cell !== 'string') return typeof cell === 'number' && Number.isFinite(cell) ? cell : Number.NaN;
+  const plain = readPlain(cell, mark === 'point' ? 46 : 44);
+  if (!Number.isNaN(plain) || cell.length > LONGEST_NUMBER) return plain;
+  const text = cell
+    .replace(/[\s\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
+    .trim()
+    .replace(/^="(.*)"$/, '$1') // Spreadsheets' ways of keeping digits as text.
+    .replace(/^'|^\p{Sc} ?| ?\p{Sc}$/gu, '')
+    .replace('−', '-');
+  if (!SPELLINGS[mark].test(text)) return Number.NaN;
+  const value = Number(
+    mark === 'point' ? text.replace(/[, '’]/g, '') : text.replace(/[. '’]/g, '').replace(',', '.'),
+  );
+  return Number.isFinite(value) ? value : Number.NaN;
+}
+
+export function isNumber(cell: Cell): boolean {
+  return DECIMAL_MARKS.some((mark) => !Number.isNaN(readNumber(cell, mark)));
+}
+
+/** How many cells can be read with one mark only, and one such as "1,234" that has a comma and fits both. */
+function weigh({ sample }: Table, column: number) {
+  const evidence = { point: 0, comma: 0, doubtful: undefined as string | undefined };
+  for (const { cells } of sample) {
+    const cell = cells[column];
+    if (typeof cell !== 'string' || !/[.,]/.test(cell)) continue;
+    const point = !Number.isNaN(readNumber(cell, 'point'));
+    // Points are the rule, so a few of them are evidence enough.
+    if (point && evidence.point > 50 && evidence.comma === 0) break;
+    if (point !== !Number.isNaN(readNumber(cell, 'comma'))) evidence[point ? 'point' : 'comma']++;
+    else if (point && cell.includes(',')) evidence.doubtful ??= textOf(cell);
+  }
+  return evidence;
+}
+
+/** Reads the number in a column of a row; NaN if there is none. */
+export type NumberReader = (cells: Cell[], column: number) => number;
+
+export interface Numbers {
+  read: NumberReader;
+  markOf(column: number): DecimalMark;
+  /** What most of the table uses. */
+  mark: DecimalMark;
+  /** Throws if one of these columns could be read with either mark, to different values. */
+  checkCertain(columns: number[]): void;
+}
+
+/** Settles each column's decimal mark by its own values, or else by those of the other columns. */
+export function tableNumbers(table: Table, given?: DecimalMark): Numbers {
+  const evidence = Array.from({ length: table.width }, (_, column) => weigh(table, column));
+  const verdict = (lead: number) => (lead === 0 ? undefined : lead > 0 ? 'point' : 'comma');
+  const usual =
+    given ?? verdict(evidence.reduce((lead, { point, comma }) => lead + Math.sign(point - comma), 0));
+  const marks = evidence.map(({ point, comma }) => given ?? verdict(point - comma) ?? usual);
+  const markOf = (column: number) => marks[column] ?? 'point';
+  return {
+    read: (cells, column) => readNumber(cells[column], markOf(column)),
+    markOf,
+    mark: usual ?? 'point',
+    checkCertain(columns) {
+      for (const column of columns) {
+        const doubtful = evidence[column]?.doubtful;
+        if (marks[column] || !doubtful) continue;
+        throw new BarcastError(
+          'bad-data',
+          `In ${table.label}, the comma in ${quoted(doubtful)} (${describeColumn(table, column)}) may mark decimals or thousands.`,
+          { cure: 'Give the decimal mark with --decimal comma or --decimal point.', field: 'decimal' },
+        );
+      }
+    },
+  };
+}

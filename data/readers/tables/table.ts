@@ -1,0 +1,107 @@
+// A table is rows of cells from any kind of file. Nothing in this folder knows what the columns mean.
+import { BarcastError } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
+import type { OnBytes } from '../containers/chunks.js';
+
+/** Text as the file has it, spaces included. `undefined` where a record lacks the key. */
+export type Cell = string | number | boolean | null | undefined;
+
+export interface Row {
+  /** Counted from 1, in the table's `unit`. */
+  line: number;
+  cells: Cell[];
+  /** As it stands in a text file. */
+  text?: string;
+  /** Why the row is damaged, as a clause. */
+  problem?: string;
+  /** The file ends in this row, with no line end. */
+  unended?: boolean;
+  /** The name that a JSON document gives the list in which the row stands. */
+  group?: string;
+}
+
+/** What a file format yields: every row, titles and header included. */
+export interface Grid {
+  /** Such as "CSV" or "Parquet". */
+  format: string;
+  unit: 'line' | 'row' | 'record';
+  /** A sheet's name. */
+  name?: string;
+  /** Where the format names the columns itself. Good once the first rows have been read. */
+  header?: () => string[] | undefined;
+  /** Reads from the start each time. */
+  batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
+}
+
+export interface Table extends Pick<Grid, 'format' | 'unit' | 'name'> {
+  /** How messages refer to it. */
+  label: string;
+  header?: string[];
+  /** The rows around the header that are not data. */
+  titles: string[][];
+  width: number;
+  /** The first few thousand sound rows. */
+  sample: Row[];
+  /** The rows of data, from the start each time. */
+  batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
+}
+
+/** The table is of no use to the reader, rather than damaged: a note, an empty sheet, another kind of data. */
+export class UnsuitableTable extends BarcastError {
+  constructor(problem: string, cure?: string) {
+    super('bad-data', problem, { cure });
+  }
+}
+
+export function textOf(cell: Cell): string {
+  return typeof cell === 'string' ? cell.trim() : String(cell ?? '');
+}
+
+const MISSING = /^(?:|nan|nat|null|none|nil|#?n\/?a|<na>|\\n|-)$/i;
+
+/** Empty, or one of the words that programs write for no value. */
+export function isMissing(cell: Cell): boolean {
+  return typeof cell === 'number' ? Number.isNaN(cell) : MISSING.test(textOf(cell));
+}
+
+/** The cells of the sample that a column has a value in, or the first `most` of them. */
+export function filledCells({ sample }: Table, column: number, most = Infinity): Cell[] {
+  const filled = [];
+  for (const { cells } of sample) {
+    if (!isMissing(cells[column]) && filled.push(cells[column]) === most) break;
+  }
+  return filled;
+}
+
+/** The first value in a column of the sample; `undefined` if there is none, or no such column. */
+export function firstFilled(table: Table, column: number | undefined): Cell {
+  return column === undefined ? undefined : filledCells(table, column, 1)[0];
+}
+
+/** `column "Open"`, or `column 2` if it has no name. */
+export function describeColumn({ header }: Table, column: number): string {
+  return `column ${header?.[column] ? quoted(header[column], 40) : column + 1}`;
+}
+
+export function rowText({ text, cells }: Row): string {
+  return text ?? JSON.stringify(cells);
+}
+
+/** The share of `items` that pass; 0 of none. */
+export function shareOf<Item>(
+  items: readonly Item[],
+  passes: (item: Item, index: number) => unknown,
+): number {
+  return items.filter(passes).length / Math.max(1, items.length);
+}
+
+/** The most frequent value, the greatest on a tie, and its frequency. */
+export function commonest(values: Iterable<number>): { value: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  let best = { value: 0, count: 0 };
+  for (const [value, count] of counts) {
+    if (count > best.count || (count === best.count && value > best.value)) best = { value, count };
+  }
+  return best;
+}

@@ -1,0 +1,187 @@
+// Reads the times of a table's rows, from one column or from a date and a clock.
+import { BarcastError } from '../../../base/errors.js';
+import { DAY, EARLIEST_TIME, LATEST_TIME, MINUTE } from '../../../base/time.js';
+import { quoted } from '../../../base/wording.js';
+import { LineProblem } from '../containers/lines.js';
+import { epochTime, SPREADSHEET_DAY_OF_1970 } from '../times/epoch.js';
+import { customaryOrders, type DateOrder, readSpelledTime, type SpelledTime } from '../times/spelling.js';
+import { fixedZone, instantsAt, type TimeZone } from '../times/zone.js';
+import type { Numbers } from './numbers.js';
+import {
+  type Cell,
+  describeColumn,
+  filledCells,
+  firstFilled,
+  type Row,
+  type Table,
+  textOf,
+} from './table.js';
+import { hasExponent, isCoarse, type TimeKind } from './time-kinds.js';
+
+export interface TimeColumns {
+  column: number;
+  kind: TimeKind;
+  /** The time of day, where `column` has only the date. */
+  clock?: number;
+  /** A column of rounded epochs, which can still tell the day from the month. */
+  rough?: number;
+}
+
+export interface TimeSettings {
+  /** Of times that do not say their own. UTC by default. */
+  zone?: TimeZone;
+  order?: DateOrder;
+}
+
+export interface Times {
+  /** Such as "epoch ms" or "day-first dates taken as UTC". */
+  description: string;
+  /** The times do not say their zone. */
+  local: boolean;
+  newestFirst: boolean;
+  /** As given or as found, where the times are spelled out. */
+  order?: DateOrder;
+  /** A reader for one pass over the rows, in order. It gives epoch milliseconds or throws a `LineProblem`. */
+  start(): (cells: Cell[]) => number;
+}
+
+/** `undefined` if the row has no time. */
+type ReadTime = (cells: Cell[]) => SpelledTime | undefined;
+
+const ORDER_NAMES = { dmy: 'day-first dates', mdy: 'month-first dates', ymd: 'dates' };
+
+function epochReader(table: Table, numbers: Numbers, column: number): ReadTime {
+  const usesExponents = filledCells(table, column).some(hasExponent);
+  return (cells) => {
+    const cell = cells[column];
+    // A double cannot hold nanoseconds, and rounding them could carry a time into the next minute.
+    const inNanoseconds = typeof cell === 'string' && cell.length === 19 && /^\d+$/.test(cell);
+    const wall = epochTime(inNanoseconds ? Number(cell.slice(0, 16)) : numbers.read(cells, column));
+    if (Number.isNaN(wall) || (!usesExponents && isCoarse(wall) && hasExponent(cell))) return undefined;
+    return { wall, offset: 0, hasClock: true };
+  };
+}
+
+function serialReader(table: Table, numbers: Numbers, column: number): ReadTime {
+  const decimals = Math.max(
+    ...filledCells(table, column).map((cell) => textOf(cell).length - '45000.'.length),
+  );
+  const precision = decimals >= 9 ? 1 : decimals >= 5 ? 1000 : MINUTE;
+  return (cells) => {
+    const wall =
+      Math.round(((numbers.read(cells, column) - SPREADSHEET_DAY_OF_1970) * DAY) / precision) * precision;
+    return Number.isNaN(wall) ? undefined : { wall, hasClock: true };
+  };
+}
+
+/** The text of a row's time. A clock such as 93000 has lost its leading zeros, and a date may end in a midnight. */
+function textReader(table: Table, { column, clock }: TimeColumns): (cells: Cell[]) => string {
+  if (clock === undefined) return (cells) => textOf(cells[column]);
+  const clocks = filledCells(table, clock).map(textOf);
+  // Without seconds, minutes end in anything; with them, whole minutes end in 00.
+  const digits =
+    clocks.some((text) => text.length > 4) || clocks.every((text) => Number(text) % 100 === 0) ? 6 : 4;
+  return (cells) => {
+    const time = textOf(cells[clock]);
+    const date = textOf(cells[column]).replace(/[T ]0?0:00(:00(\.0+)?)?$/, '');
+    return `${date} ${/^\d+$/.test(time) ? time.padStart(digits, '0') : time || '?'}`;
+  };
+}
+
+/** Reads on until a date fits only one order. Nothing is guessed from how the dates follow each other. */
+async function settleOrder(table: Table, numbers: Numbers, columns: TimeColumns): Promise<DateOrder> {
+  const textIn = textReader(table, columns);
+  const texts = table.sample.slice(0, 20).map(({ cells }) => textIn(cells));
+  let orders = texts.map(customaryOrders).find((some) => some.length > 0) ?? ['ymd'];
+  let doubtful: Row | undefined;
+  for await (const rows of orders.length > 1 ? table.batches() : []) {
+    for (const row of rows.filter(({ problem }) => !problem)) {
+      const walls = orders.map((order) => readSpelledTime(textIn(row.cells), order)?.wall ?? Number.NaN);
+      const rough =
+        columns.rough === undefined ? Number.NaN : epochTime(numbers.read(row.cells, columns.rough));
+      const fitting = orders.filter(
+        (_, at) => !Number.isNaN(walls[at]) && !(Math.abs(walls[at] - rough) > 14 * DAY),
+      );
+      if (fitting.length === 0) continue;
+      if (fitting.length === 1) return fitting[0];
+      if (new Set(walls.filter((wall) => !Number.isNaN(wall))).size > 1) doubtful ??= row;
+      orders = fitting;
+    }
+  }
+  if (!doubtful) return orders[0];
+  const choices = orders.includes('ymd') ? 'the day, the month or the year' : 'the day or the month';
+  throw new BarcastError(
+    'bad-data',
+    `${table.label}, ${table.unit} ${doubtful.line}: ${quoted(textIn(doubtful.cells))} is ambiguous, and no other date shows whether ${choices} comes first.`,
+    { cure: 'Say which with --date-format DD/MM/YYYY or --date-format MM/DD/YYYY.', field: 'dateFormat' },
+  );
+}
+
+/** Throws if the column's epochs have been rounded, or its dates are ambiguous. */
+export async function tableTimes(
+  table: Table,
+  numbers: Numbers,
+  columns: TimeColumns,
+  { zone = fixedZone(0), order: givenOrder }: TimeSettings = {},
+): Promise<Times> {
+  const { column, kind } = columns;
+  const textIn = textReader(table, columns);
+  if (kind === 'rounded') {
+    const shown = quoted(textOf(firstFilled(table, column)));
+    throw new BarcastError(
+      'bad-data',
+      `The times in ${table.label} (${describeColumn(table, column)}) have been rounded to values such as ${shown}, as a spreadsheet does on saving, and no other column has them.`,
+      { cure: 'Use the original file, or format the column as a number with no decimals before saving.' },
+    );
+  }
+  let read: ReadTime;
+  let spelling: string;
+  let order: DateOrder | undefined;
+  if (kind === 'dateTime' || kind === 'date' || kind === 'clock') {
+    const settled = givenOrder ?? (await settleOrder(table, numbers, columns));
+    order = settled;
+    [read, spelling] = [(cells) => readSpelledTime(textIn(cells), settled), ORDER_NAMES[settled]];
+  } else if (kind === 'serial') {
+    [read, spelling] = [serialReader(table, numbers, column), 'spreadsheet dates'];
+  } else {
+    [read, spelling] = [epochReader(table, numbers, column), `epoch ${kind}`];
+  }
+
+  const sample = table.sample.flatMap(({ cells }) => read(cells) ?? []);
+  const local = sample.some(({ offset }) => offset === undefined);
+  const newestFirst =
+    sample.reduce((sum, { wall }, at) => sum + Math.sign(wall - sample[Math.max(0, at - 1)].wall), 0) < 0;
+
+  /** In the hour that autumn repeats, the instant that carries on from the row before. */
+  function inZone(wall: number, previous: number): number | undefined {
+    const instants = instantsAt(zone, wall);
+    if (instants.length < 2) return instants[0];
+    const [near, far] = newestFirst ? instants.reverse() : instants;
+    return (newestFirst ? near - previous : previous - near) > MINUTE / 2 && Math.abs(far - previous) < DAY
+      ? far
+      : near;
+  }
+
+  return {
+    description: local ? `${spelling} taken as ${zone.name}` : spelling,
+    local,
+    newestFirst,
+    order,
+    start() {
+      let previous = Number.NaN;
+      const refuse = (cells: Cell[], reason: string) =>
+        new LineProblem(`time ${quoted(textIn(cells))} ${reason}`);
+      return (cells) => {
+        const spelled = read(cells);
+        if (!spelled) throw refuse(cells, `is not a possible time in this file's ${spelling}`);
+        const time =
+          spelled.offset === undefined ? inZone(spelled.wall, previous) : spelled.wall - spelled.offset;
+        if (time === undefined)
+          throw refuse(cells, `does not exist in ${zone.name}, whose clocks skipped it`);
+        if (time <= EARLIEST_TIME || time >= LATEST_TIME) throw refuse(cells, 'is not between 1970 and 2100');
+        previous = time;
+        return time;
+      };
+    },
+  };
+}

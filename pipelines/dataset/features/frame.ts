@@ -1,0 +1,48 @@
+import { createMatrix, type Matrix } from '../../../models/matrix.js';
+import type { MinuteGrid } from './minute-grid.js';
+import { type Feature, Window } from './window.js';
+
+/** Everything needed to turn bars into model inputs. */
+export interface FeatureSet {
+  lookback: number;
+  /** In log return a minute; see `Window`. */
+  noiseFloor: number;
+  price: Feature[];
+  volatility: Feature[];
+}
+
+/** Model inputs for chosen bars, a row each, oldest first. */
+export interface Frame {
+  rows: number;
+  time: Float64Array;
+  /** Recent standard deviation of 1-minute log returns. */
+  scale: Float64Array;
+  priceInputs: Matrix;
+  volatilityInputs: Matrix;
+}
+
+function writeRow({ values, columns }: Matrix, row: number, features: Feature[], window: Window): void {
+  for (let column = 0; column < columns; column++)
+    values[row * columns + column] = features[column].value(window);
+}
+
+/** The only place where features are computed, for training, backtests and live forecasts alike. */
+export function buildFrame(grid: MinuteGrid, positions: Int32Array, features: FeatureSet): Frame {
+  const rows = positions.length;
+  const frame = {
+    rows,
+    time: new Float64Array(rows),
+    scale: new Float64Array(rows),
+    priceInputs: createMatrix(rows, features.price.length),
+    volatilityInputs: createMatrix(rows, features.volatility.length),
+  };
+  const window = new Window(grid, features.lookback, features.noiseFloor);
+  for (let row = 0; row < rows; row++) {
+    window.moveTo(positions[row]);
+    frame.time[row] = window.bar('time');
+    frame.scale[row] = window.scale;
+    writeRow(frame.priceInputs, row, features.price, window);
+    writeRow(frame.volatilityInputs, row, features.volatility, window);
+  }
+  return frame;
+}

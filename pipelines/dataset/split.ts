@@ -1,0 +1,74 @@
+import { BarcastError } from '../../base/errors.js';
+import { counted, formatCount } from '../../base/wording.js';
+import type { BarSeries } from '../../data/bars/bar.js';
+import type { TrainSettings } from '../training/settings.js';
+import type { MinuteGrid } from './features/minute-grid.js';
+import { outcome } from './features/targets.js';
+
+/** Grid positions with a whole lookback behind them and every horizon's outcome ahead. */
+export function labelledPositions(grid: MinuteGrid, { horizons, target }: TrainSettings): Int32Array {
+  return grid.ready.filter((position) =>
+    horizons.every((horizon) => !Number.isNaN(outcome(grid, position, horizon, target))),
+  );
+}
+
+export function longestHorizon({ horizons }: TrainSettings): number {
+  return horizons[horizons.length - 1];
+}
+
+/** Overlapping labels repeat each other, so longer horizons need more rows. */
+export function leastTrainingRows(settings: TrainSettings): number {
+  return Math.max(300, 20 * longestHorizon(settings));
+}
+
+export function leastTestRows(settings: TrainSettings): number {
+  return Math.max(60, 4 * longestHorizon(settings));
+}
+
+/** Bars that give no row: each unbroken stretch loses a lookback at its start and a horizon at its end. */
+export function barsLostPerStretch(settings: TrainSettings): number {
+  return settings.lookback - 1 + longestHorizon(settings);
+}
+
+export function countStretches({ before }: MinuteGrid): number {
+  return before.filter((minutes) => minutes === 0).length;
+}
+
+function tooLittleData(
+  bars: BarSeries,
+  grid: MinuteGrid,
+  rows: number,
+  needed: number,
+  settings: TrainSettings,
+) {
+  const lost = barsLostPerStretch(settings);
+  const stretches = countStretches(grid);
+  const broken = stretches > 1;
+  const problem =
+    `Training needs ${counted(needed, 'usable row')}, which takes ${formatCount(needed + lost)} bars without a break. ` +
+    `The ${counted(bars.length, 'bar')} here give ${formatCount(rows)}` +
+    (broken
+      ? `: outages of over ${counted(settings.outage, 'minute')} cut them into ${formatCount(stretches)} stretches, and each loses up to ${lost} minutes to the lookback and the horizon.`
+      : '.');
+  const cure = broken
+    ? 'Ingest more data, raise --outage to treat longer gaps as quiet minutes, or shorten --lookback.'
+    : 'Ingest more data, widen --from and --to, or shorten --lookback or --horizons.';
+  return new BarcastError('too-little-data', problem, { cure });
+}
+
+/**
+ * The positions to test on: the newest share of the labelled rows. Training is given only the bars before
+ * the first of them, so no label can reach across.
+ */
+export function testPositions(bars: BarSeries, grid: MinuteGrid, settings: TrainSettings): Int32Array {
+  const labelled = labelledPositions(grid, settings);
+  const { test } = settings;
+  const needed = Math.ceil(
+    Math.max(
+      (leastTrainingRows(settings) + longestHorizon(settings)) / (1 - test),
+      leastTestRows(settings) / test,
+    ),
+  );
+  if (labelled.length < needed) throw tooLittleData(bars, grid, labelled.length, needed, settings);
+  return labelled.subarray(labelled.length - Math.round(labelled.length * test));
+}

@@ -1,0 +1,144 @@
+import { lstat, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { BarcastError } from '../../base/errors.js';
+import { clearDeadDrafts, removePath, unlessMissing } from '../../base/files/atomic.js';
+import { isLocked, withLock } from '../../base/files/lock.js';
+import type { TaskOptions } from '../../base/progress.js';
+import { MINUTE } from '../../base/time.js';
+import { symbolFolder } from '../../data/store/bars/manifest.js';
+import { describeSymbol } from '../../data/store/bars/read.js';
+import { removeBars } from '../../data/store/bars/remove.js';
+import { namesIn } from '../../data/store/findings.js';
+import { checkFormat, type Home, liveFolder } from '../../data/store/home.js';
+import { historyPath, promotedFolder, withPromotionLock, writeHistory } from '../runs/promotion.js';
+import { findRun } from '../runs/registry.js';
+import { deleteRuns, planDeletion } from '../runs/removal.js';
+import { runFolder, runIds, runsFolder, symbolOfRun } from '../runs/run-folder.js';
+import { downloadPaths, fetchLock } from './parts/downloads.js';
+import { influxFolders } from './parts/live.js';
+import { bytesIn } from './sizes.js';
+import { pathInHome, requireHeldSymbol } from './survey.js';
+
+/** A symbol whose newest bar is younger than this is probably being fed. */
+const FED_WITHIN_MS = 5 * MINUTE;
+
+export interface RemoveOptions extends TaskOptions {
+  /** Say what would be removed, and remove nothing. */
+  dryRun?: boolean;
+}
+
+/** What was removed, or in a dry run would be. */
+export interface RemoveResult {
+  symbol: string;
+  /** null if they are too damaged to count. */
+  bars: number | null;
+  runs: string[];
+  /** Files and folders, relative to the home. */
+  paths: string[];
+  bytes: number;
+  warnings: string[];
+}
+
+async function existing(paths: string[]): Promise<string[]> {
+  const found = await Promise.all(paths.map((path) => unlessMissing(lstat(path))));
+  return paths.filter((_, index) => found[index]);
+}
+
+/** These hold their locks for as long as they run, and would go on as if nothing had been removed. */
+async function refuseIfInUse(home: Home, symbol: string): Promise<void> {
+  const users = {
+    [`${symbol} is being fetched.`]: fetchLock(home, symbol),
+    [`A service is taking pushed trades of ${symbol}.`]: liveFolder(home, symbol, '.lock'),
+  };
+  for (const [problem, lock] of Object.entries(users)) {
+    if (await isLocked(lock))
+      throw new BarcastError('conflict', problem, { cure: 'Stop it, and try again.' });
+  }
+}
+
+/** Each file of the record stands alone, so they can go one by one. */
+async function removeRecord(home: Home, symbol: string, options: TaskOptions): Promise<void> {
+  for (const folder of await existing([liveFolder(home, symbol, 'forecasts'), liveFolder(home, symbol)])) {
+    const empty = async () => {
+      for (const name of await namesIn(folder)) if (name !== '.lock') await removePath(join(folder, name));
+    };
+    await withLock(join(folder, '.lock'), empty, options);
+    // Fails, rightly, when a service has begun to write again.
+    await rmdir(folder).catch(() => {});
+  }
+}
+
+/**
+ * Deletes all that the home holds of a symbol, sound or damaged: its bars, runs, promotions, live record and
+ * downloads. If it is interrupted, what remains is sound, and calling it again finishes the job.
+ */
+export async function removeSymbol(
+  home: Home,
+  name: string,
+  options: RemoveOptions = {},
+): Promise<RemoveResult> {
+  await checkFormat(home);
+  const symbol = await requireHeldSymbol(home, name);
+  await refuseIfInUse(home, symbol);
+  const held = await describeSymbol(home, symbol).catch((error) => {
+    if (!(error instanceof BarcastError)) throw error;
+    return { bars: error.kind === 'not-found' ? 0 : null, market: undefined, to: 0 };
+  });
+  const runs = await runIds(home, symbol);
+  const positions = (await influxFolders(home)).map((folder) => join(folder, symbol));
+  const loose = await existing([...(await downloadPaths(home, symbol, held.market)), ...positions]);
+  const paths = await existing([
+    symbolFolder(home, symbol),
+    ...runs.map((run) => runFolder(home, run)),
+    historyPath(home, symbol),
+    liveFolder(home, symbol),
+    ...loose,
+  ]);
+  const isFed = Math.abs(Date.now() - held.to) < FED_WITHIN_MS;
+  const result = {
+    symbol,
+    bars: held.bars,
+    runs,
+    paths: paths.map((path) => pathInHome(home, path)),
+    bytes: await bytesIn(paths),
+    warnings: isFed
+      ? [`${symbol} has a bar from the last few minutes. A service that follows it will store new ones.`]
+      : [],
+  };
+  if (options.dryRun) return result;
+
+  // The history first, and unread: it may be damaged.
+  await withPromotionLock(home, symbol, options, () => writeHistory(home, symbol, []));
+  await deleteRuns(home, symbol, (all) => all, options);
+  await removeRecord(home, symbol, options);
+  for (const path of loose) await removePath(path);
+  for (const lock of await existing([fetchLock(home, symbol)])) await withLock(lock, async () => {}, options);
+  for (const folder of [runsFolder(home), promotedFolder(home)]) await clearDeadDrafts(folder);
+  await removeBars(home, symbol, options);
+  return result;
+}
+
+/**
+ * Deletes one run, sound or damaged, named as for `promote`. If it is promoted, the run that was promoted
+ * before it takes over.
+ */
+export async function removeRun(
+  home: Home,
+  name: string,
+  options: RemoveOptions = {},
+): Promise<RemoveResult> {
+  await checkFormat(home);
+  const run = await findRun(home, name);
+  const symbol = symbolOfRun(run) ?? '';
+  const path = runFolder(home, run);
+  const bytes = await bytesIn([path]);
+  let wasPromoted = false;
+  const choose = (_: string[], history: string[]) => {
+    wasPromoted = history.at(-1) === run;
+    return [run];
+  };
+  const { history } = await (options.dryRun ? planDeletion : deleteRuns)(home, symbol, choose, options);
+  const successor = history.length > 0 ? `${history.at(-1)} takes over` : `${symbol} is left without one`;
+  const warnings = wasPromoted ? [`${run} is the promoted run, so ${successor}.`] : [];
+  return { symbol, bars: 0, runs: [run], paths: [pathInHome(home, path)], bytes, warnings };
+}

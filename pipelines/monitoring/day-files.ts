@@ -1,0 +1,119 @@
+// The two files that hold a day of recorded forecasts: JSON lines while it is written, then Parquet.
+import { readFile } from 'node:fs/promises';
+import { unlessMissing } from '../../base/files/atomic.js';
+import { formatTime } from '../../base/time.js';
+import { damagedFile } from '../../data/store/damage.js';
+import { readLines } from '../../data/store/lines.js';
+import { decodeParquet, encodeParquet, matchesChecksum, type TableInput } from '../../data/store/parquet.js';
+import type { Target } from '../dataset/features/targets.js';
+import type { ModelName } from '../forecasting/fitted.js';
+import { FORECAST_COLUMNS, type HorizonForecast } from '../forecasting/forecast-table.js';
+import type { Forecast } from '../forecasting/forecaster.js';
+
+/** How a forecast was made: as its bar closed, the same in a replay, or after the fact. */
+export const ORIGINS = ['live', 'replayed', 'backfilled'] as const;
+
+export type Origin = (typeof ORIGINS)[number];
+
+export interface RecordedForecast extends Forecast {
+  origin: Origin;
+  target: Target;
+}
+
+// Outcomes are not kept: they follow from the bars, which may yet be amended.
+const { actual: _, ...PREDICTED_COLUMNS } = FORECAST_COLUMNS;
+export const RECORD_SCHEMA = {
+  symbol: 'string',
+  run: 'string',
+  origin: 'string',
+  target: 'string',
+  ...PREDICTED_COLUMNS,
+} as const;
+
+export function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
+  const shared = <Value>(of: (entry: RecordedForecast) => Value) =>
+    entries.flatMap((entry) => new Array<Value>(entry.forecasts.length).fill(of(entry)));
+  const rows = entries.flatMap(({ forecasts }) => forecasts);
+  const own = <Field extends keyof HorizonForecast>(field: Field) => rows.map((row) => row[field]);
+  const table: TableInput<typeof RECORD_SCHEMA> = {
+    symbol: shared(({ symbol }) => symbol),
+    run: shared(({ run }) => run),
+    origin: shared(({ origin }) => origin),
+    target: shared(({ target }) => target),
+    time: shared(({ time }) => Date.parse(time)),
+    horizon: own('horizon'),
+    model: own('model'),
+    champion: own('champion'),
+    price: own('price'),
+    low80: own('low80'),
+    high80: own('high80'),
+    low95: own('low95'),
+    high95: own('high95'),
+    volatility: own('volatility'),
+  };
+  return encodeParquet(RECORD_SCHEMA, table, { checksum: true });
+}
+
+/** A sealed day's bytes, checked; `undefined` if there is no such file. */
+export async function readSealedBytes(path: string): Promise<Uint8Array | undefined> {
+  const bytes = await unlessMissing(readFile(path));
+  if (bytes && !matchesChecksum(bytes)) throw damagedFile(path, 'it does not match its checksum');
+  return bytes;
+}
+
+export async function readSealed(path: string): Promise<RecordedForecast[]> {
+  const bytes = await readSealedBytes(path);
+  if (!bytes) return [];
+  const table = await decodeParquet(RECORD_SCHEMA, bytes);
+  const entries: RecordedForecast[] = [];
+  table.time.forEach((time, row) => {
+    if (time !== table.time[row - 1] || table.run[row] !== table.run[row - 1]) {
+      entries.push({
+        symbol: table.symbol[row],
+        run: table.run[row],
+        time: formatTime(time),
+        origin: table.origin[row] as Origin,
+        target: table.target[row] as Target,
+        forecasts: [],
+      });
+    }
+    entries[entries.length - 1].forecasts.push({
+      horizon: table.horizon[row],
+      model: table.model[row] as ModelName,
+      champion: table.champion[row],
+      price: table.price[row],
+      low80: table.low80[row],
+      high80: table.high80[row],
+      low95: table.low95[row],
+      high95: table.high95[row],
+      volatility: table.volatility[row],
+    });
+  });
+  return entries;
+}
+
+/** Leaves out any member that a later version has added. */
+export async function readAppended(path: string): Promise<RecordedForecast[]> {
+  return (await readLines<RecordedForecast>(path)).map(
+    ({ symbol, run, time, origin, target, forecasts }) => ({
+      symbol,
+      run,
+      time,
+      origin,
+      target,
+      forecasts: forecasts.map(
+        ({ horizon, model, champion, price, low80, high80, low95, high95, volatility }) => ({
+          horizon,
+          model,
+          champion,
+          price,
+          low80,
+          high80,
+          low95,
+          high95,
+          volatility,
+        }),
+      ),
+    }),
+  );
+}

@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Response } from 'express';
+import type { Context } from '../../context.js';
+import { type AlertLog, MOST_RECENT_ALERTS } from '../../live/alerts/alert-log.js';
+import { HttpRefusal } from '../problem.js';
+import { type Route, route } from '../route.js';
+import { AlertsAnswer, STREAM_EVENTS, type StreamEvents } from '../schemas/answers.js';
+import { SymbolQuery, wholeNumber } from '../schemas/requests.js';
+
+const EVENT_NAMES = Object.keys(STREAM_EVENTS) as (keyof StreamEvents)[];
+const DEFAULT_ALERTS = 100;
+const MOST_CLIENTS = 100;
+/** A reader that is this far behind is dropped. It can connect again and read what it missed. */
+const MOST_BUFFERED_BYTES = 1 << 20;
+/** A feed that catches up sends much in one go, so a reader first gets this long to take it. */
+const GRACE_MS = 2000;
+const MOST_BYTES_IN_GRACE = 16 << 20;
+/** Keeps proxies from closing a quiet stream. */
+const HEARTBEAT_MS = 15_000;
+
+function streamRoute({ events, metrics, closing }: Context): Route {
+  /** Each with the one symbol that it wants, if any. */
+  const clients = new Map<Response, string | undefined>();
+  const behind = new WeakSet<Response>();
+
+  function dropIfOver(client: Response, bytes: number): void {
+    if (client.writableLength <= bytes || !clients.delete(client)) return;
+    metrics.streamClientsDropped.inc();
+    client.destroy();
+  }
+
+  function send(client: Response, text: string): void {
+    client.write(text);
+    // Node would hold the write until the end of this tick, which may forecast many more symbols.
+    client.socket?.uncork();
+    dropIfOver(client, MOST_BYTES_IN_GRACE);
+    if (client.writableLength <= MOST_BUFFERED_BYTES || behind.has(client)) return;
+    behind.add(client);
+    // The grace starts once the burst is over and the socket can be served.
+    setImmediate(async () => {
+      await sleep(GRACE_MS, undefined, { ref: false });
+      behind.delete(client);
+      dropIfOver(client, MOST_BUFFERED_BYTES);
+    });
+  }
+
+  for (const name of EVENT_NAMES) {
+    events.on(name, (data: StreamEvents[typeof name]) => {
+      let text: string | undefined;
+      for (const [client, symbol = data.symbol] of clients) {
+        if (symbol !== data.symbol) continue;
+        text ??= `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
+        send(client, text);
+      }
+    });
+  }
+  const heartbeat = setInterval(() => {
+    for (const client of clients.keys()) send(client, ':\n\n');
+  }, HEARTBEAT_MS).unref();
+  closing.addEventListener('abort', () => {
+    clearInterval(heartbeat);
+    for (const client of clients.keys()) client.end();
+    clients.clear();
+  });
+
+  return route({
+    name: 'streamEvents',
+    method: 'get',
+    path: '/v1/stream',
+    summary: `Server-sent events: ${EVENT_NAMES.join(', ')}`,
+    query: SymbolQuery,
+    answer: 'text/event-stream',
+    handle({ query }, response) {
+      if (clients.size >= MOST_CLIENTS || closing.aborted) {
+        response.setHeader('retry-after', '5');
+        throw new HttpRefusal(503, `No more streams can be opened now; the limit is ${MOST_CLIENTS}.`, {
+          cure: 'Close one, or try again later.',
+        });
+      }
+      response.writeHead(200, {
+        'content-type': 'text/event-stream',
+        'cache-control': 'no-store',
+        'x-accel-buffering': 'no',
+      });
+      if (response.req.method === 'HEAD') return void response.end();
+      response.write('retry: 2000\n\n');
+      clients.set(response, query.symbol);
+      metrics.streamClients.inc();
+      response.on('close', () => {
+        clients.delete(response);
+        metrics.streamClients.dec();
+      });
+    },
+  });
+}
+
+export function eventRoutes(context: Context, alertLog: AlertLog): Route[] {
+  return [
+    streamRoute(context),
+    route({
+      name: 'listAlerts',
+      method: 'get',
+      path: '/v1/alerts',
+      summary: 'Recent alerts',
+      query: SymbolQuery.extend({
+        limit: wholeNumber(1, MOST_RECENT_ALERTS).optional().describe(`${DEFAULT_ALERTS} by default.`),
+      }),
+      answer: AlertsAnswer,
+      handle({ query }): AlertsAnswer {
+        const alerts = alertLog.recent().filter(({ symbol }) => symbol === (query.symbol ?? symbol));
+        return { alerts: alerts.slice(0, query.limit ?? DEFAULT_ALERTS) };
+      },
+    }),
+  ];
+}

@@ -1,0 +1,56 @@
+import { openRun } from '../../../pipelines/runs/registry.js';
+import { listRunSummaries, loadRunDetail } from '../../../pipelines/runs/summary.js';
+import type { Context } from '../../context.js';
+import { type Route, route } from '../route.js';
+import { SymbolQuery } from '../schemas/requests.js';
+import { RunDetailAnswer, RunsAnswer } from '../schemas/run-answers.js';
+
+/** A report is one self-contained file. The sandbox keeps it from acting as a page of the service. */
+const REPORT_POLICY =
+  "sandbox allow-scripts; default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+function withReport<Run extends { run: string }>(run: Run): Run & { report: string } {
+  return { ...run, report: `/v1/runs/${encodeURIComponent(run.run)}/report` };
+}
+
+export function runRoutes({ home, log }: Context): Route[] {
+  return [
+    route({
+      name: 'listRuns',
+      method: 'get',
+      path: '/v1/runs',
+      summary: 'Runs, newest first; damaged ones are left out',
+      query: SymbolQuery,
+      answer: RunsAnswer,
+      async handle({ query }) {
+        const runs = await listRunSummaries(home, {
+          ...query,
+          onDamaged: ({ message }) => log.warn(message),
+        });
+        return { runs: runs.map(withReport) };
+      },
+    }),
+    route({
+      name: 'getRun',
+      method: 'get',
+      path: '/v1/runs/:run',
+      summary: 'A run with all its test scores',
+      answer: RunDetailAnswer,
+      refusals: [404],
+      handle: async ({ params }) => withReport(await loadRunDetail(home, params.run)),
+    }),
+    route({
+      name: 'getReport',
+      method: 'get',
+      path: '/v1/runs/:run/report',
+      summary: "A run's report",
+      answer: 'text/html',
+      refusals: [404],
+      async handle({ params }, response) {
+        const report = await (await openRun(home, params.run)).read('report.html');
+        response.setHeader('content-security-policy', REPORT_POLICY);
+        return report;
+      },
+    }),
+  ];
+}

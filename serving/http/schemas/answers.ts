@@ -1,0 +1,184 @@
+// What the routes and the event stream send. Times are ISO text.
+import { z } from 'zod';
+import { MARKETS } from '../../../data/bars/market.js';
+import { FEED_STATES } from '../../../data/feed/source.js';
+import { ORIGINS } from '../../../pipelines/monitoring/forecast-record.js';
+
+const time = z.iso.datetime();
+
+export const BarAnswer = z.object({
+  time,
+  open: z.number(),
+  high: z.number(),
+  low: z.number(),
+  close: z.number(),
+  volume: z.number().optional(),
+  quoteVolume: z.number().optional(),
+  trades: z.int().optional(),
+  takerBuyVolume: z.number().optional(),
+  avgPrice: z.number().optional().describe('Plain mean of the trade prices.'),
+  makerShare: z.number().optional().describe('Share of the trades whose buyer was the maker.'),
+  avgQuantity: z.number().optional().describe('Mean quantity of a trade.'),
+  avgQuoteQuantity: z.number().optional(),
+  incomplete: z.boolean().describe('Some trades of the minute may be lacking.'),
+});
+export type BarAnswer = z.infer<typeof BarAnswer>;
+
+const HorizonForecast = z.object({
+  horizon: z.int().describe('Minutes after the bar.'),
+  model: z.string(),
+  champion: z.boolean(),
+  price: z.number(),
+  low80: z.number(),
+  high80: z.number(),
+  low95: z.number(),
+  high95: z.number(),
+  volatility: z.number().describe('Forecast standard deviation of the log return over the horizon.'),
+});
+
+export const ForecastAnswer = z.object({
+  symbol: z.string(),
+  run: z.string(),
+  time: time.describe('The last bar used.'),
+  forecasts: z.array(HorizonForecast),
+});
+
+const stale = z.boolean().describe('The newest bar ended more than five minutes ago.');
+
+export const LatestForecastAnswer = ForecastAnswer.extend({ stale });
+
+const Origin = z
+  .enum(ORIGINS)
+  .describe(
+    'live: made as its bar closed. replayed: the same, from a file. backfilled: made after the fact.',
+  );
+export type Origin = z.infer<typeof Origin>;
+
+const next = time.optional().describe('Pass as "from" to get the rest of the range.');
+
+export const BarsAnswer = z.object({ symbol: z.string(), bars: z.array(BarAnswer), next });
+export type BarsAnswer = z.infer<typeof BarsAnswer>;
+
+export const ForecastsAnswer = z.object({
+  symbol: z.string(),
+  forecasts: z.array(
+    HorizonForecast.extend({
+      time,
+      run: z.string(),
+      origin: Origin,
+      actual: z.number().nullable().describe('The price that came; null until it is known.'),
+    }),
+  ),
+  next,
+});
+export type ForecastsAnswer = z.infer<typeof ForecastsAnswer>;
+
+const Scores = z.object({
+  count: z.int(),
+  rmse: z.number(),
+  mae: z.number(),
+  r2: z.number().nullable(),
+  rmseVsBaseline: z.number().nullable().describe('Below 1 is better than the last price.'),
+  coverage80: z.number(),
+  coverage95: z.number(),
+});
+export type Scores = z.infer<typeof Scores>;
+
+export const ScoreboardAnswer = z.object({
+  symbol: z.string(),
+  run: z.string(),
+  from: time,
+  to: time,
+  results: z.array(
+    z.object({
+      horizon: z.int(),
+      model: z.string(),
+      champion: z.boolean(),
+      live: Scores.nullable().describe(
+        'Forecasts made as their bars closed; in a replay, the replayed ones.',
+      ),
+      backfilled: Scores.nullable().describe('The other minutes, forecast after the fact.'),
+      test: Scores.describe("The run's test period."),
+    }),
+  ),
+});
+export type ScoreboardAnswer = z.infer<typeof ScoreboardAnswer>;
+
+export const FeedStatus = z.object({
+  source: z.enum(['exchange', 'replay', 'push', 'kafka']),
+  state: z.enum(FEED_STATES),
+  detail: z.string().optional().describe('A sentence for people.'),
+});
+export type FeedStatus = z.infer<typeof FeedStatus>;
+
+export const SymbolAnswer = z.object({
+  symbol: z.string(),
+  market: z.enum(MARKETS).optional(),
+  simulated: z.boolean(),
+  bars: z.int(),
+  from: time.nullable(),
+  to: time.nullable().describe('The end of the newest bar.'),
+  close: z.number().nullable().describe("The newest bar's close."),
+  stale,
+  feed: FeedStatus.nullable().describe('null for a symbol that is only stored.'),
+  run: z.string().nullable().describe('The run being served.'),
+  horizons: z.array(z.int()),
+  withheld: z.string().nullable().describe('Why there is no forecast, if there is none.'),
+});
+export type SymbolAnswer = z.infer<typeof SymbolAnswer>;
+
+export const SymbolsAnswer = z.object({ symbols: z.array(SymbolAnswer) });
+export type SymbolsAnswer = z.infer<typeof SymbolsAnswer>;
+
+export const Alert = z.object({
+  symbol: z.string(),
+  kind: z.enum(['drift', 'anomaly', 'feed', 'run']),
+  measure: z.string().describe('What departed, such as volume, move, coverage95 or gap.'),
+  time: time.describe('The minute that it is about.'),
+  raisedAt: time,
+  message: z.string(),
+  value: z.number().optional(),
+  expected: z.number().optional(),
+});
+export type Alert = z.infer<typeof Alert>;
+
+export const WebhookBody = Alert.extend({
+  text: z.string().describe('The message again, in the field that chat services show.'),
+});
+export type WebhookBody = z.infer<typeof WebhookBody>;
+
+export const AlertsAnswer = z.object({ alerts: z.array(Alert).describe('Newest first.') });
+export type AlertsAnswer = z.infer<typeof AlertsAnswer>;
+
+export const PushAnswer = z.object({
+  symbol: z.string(),
+  accepted: z.int().describe('How many are now on disk, repeats included.'),
+  time: time.nullable().describe('The newest closed bar.'),
+});
+
+export const Problem = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  detail: z.string().describe('What is wrong, followed by the cure.'),
+  field: z.string().optional().describe('The part of the request at fault, such as bars[3].close.'),
+  cure: z.string().optional(),
+});
+export type Problem = z.infer<typeof Problem>;
+
+const OfSymbol = z.object({ symbol: z.string() });
+
+/** The data of each server-sent event, by the event's name. */
+export const STREAM_EVENTS = {
+  forming: OfSymbol.extend({ bar: BarAnswer }).describe('The open minute, four times a second at most.'),
+  bar: OfSymbol.extend({ bar: BarAnswer }).describe('A minute has closed, or late trades have amended it.'),
+  forecast: ForecastAnswer.extend({ origin: Origin }).describe('A new bar has been forecast from.'),
+  history: OfSymbol.describe('Many bars changed at once, without an event each: read them again.'),
+  feed: OfSymbol.extend(FeedStatus.shape).describe("The feed's state has changed."),
+  promotion: OfSymbol.extend({ run: z.string(), previous: z.string().nullable() }).describe(
+    'Another run is being served.',
+  ),
+  alert: Alert,
+};
+
+export type StreamEvents = { [Name in keyof typeof STREAM_EVENTS]: z.infer<(typeof STREAM_EVENTS)[Name]> };

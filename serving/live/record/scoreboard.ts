@@ -1,0 +1,84 @@
+import { formatTime } from '../../../base/time.js';
+import type { Home } from '../../../data/store/home.js';
+import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js';
+import type { HorizonColumns } from '../../../pipelines/forecasting/forecast-table.js';
+import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { Result } from '../../../pipelines/runs/run.js';
+import type { Origin, ScoreboardAnswer, Scores } from '../../http/schemas/answers.js';
+import { type PastForecast, readPastForecasts } from './past-forecasts.js';
+
+/** Scores one run's forecasts at one horizon, as far as their outcomes are known. */
+function scoreHorizon(past: PastForecast[], horizon: number): Result[] {
+  const known = past
+    .map(({ time, forecasts }) => ({ time, models: forecasts.filter((one) => one.horizon === horizon) }))
+    .filter(({ models }) => models[0].actual !== null);
+  if (known.length === 0) return [];
+  const column = (index: number, field: 'price' | 'volatility' | 'actual' | `${'low' | 'high'}${80 | 95}`) =>
+    Float64Array.from(known, ({ models }) => Number(models[index][field]));
+  const columns: HorizonColumns = {
+    horizon,
+    volatility: column(0, 'volatility'),
+    actual: column(0, 'actual'),
+    models: known[0].models.map(({ model, champion }, index) => ({
+      model,
+      champion,
+      price: column(index, 'price'),
+      low80: column(index, 'low80'),
+      high80: column(index, 'high80'),
+      low95: column(index, 'low95'),
+      high95: column(index, 'high95'),
+    })),
+  };
+  return scoreForecasts({
+    time: Float64Array.from(known, ({ time }) => Date.parse(time)),
+    horizons: [columns],
+  });
+}
+
+function toScores({ count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 }: Result): Scores {
+  return { count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 };
+}
+
+export interface ScoreboardQuery {
+  from: number;
+  to: number;
+  knownUntil: number;
+  /** The origin that counts as live. */
+  origin: Origin;
+}
+
+/** A run's scores in a range beside those of its test. Bars that it was fitted on never count. */
+export async function readScoreboard(
+  home: Home,
+  forecaster: Forecaster,
+  { origin, ...range }: ScoreboardQuery,
+): Promise<ScoreboardAnswer> {
+  const { manifest, metrics } = forecaster.run;
+  const { symbol, run, settings, fittedUntil } = manifest;
+  const from = Math.min(range.to, Math.max(range.from, Date.parse(fittedUntil)));
+  const past = await readPastForecasts(home, symbol, {
+    ...range,
+    from,
+    forecaster,
+    where: (entry) => entry.run === run,
+  });
+  const [live, backfilled] = [true, false].map((wanted) => {
+    const group = past.filter((entry) => (entry.origin === origin) === wanted);
+    return settings.horizons.flatMap((horizon) => scoreHorizon(group, horizon));
+  });
+  const results = metrics.results.map((test) => {
+    const { horizon, model, champion } = test;
+    const among = (scored: Result[]) =>
+      scored.filter((result) => result.horizon === horizon && result.model === model).map(toScores)[0] ??
+      null;
+    return {
+      horizon,
+      model,
+      champion,
+      live: among(live),
+      backfilled: among(backfilled),
+      test: toScores(test),
+    };
+  });
+  return { symbol, run, from: formatTime(from), to: formatTime(range.to), results };
+}

@@ -1,0 +1,14 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { errorMessage } from '../../../base/errors.js';
+import { challenge, type Verdict } from './challenge.js';
+
+export interface Outcome {
+  verdict?: Verdict;
+  failure?: string;
+}
+
+const outcome: Outcome = await challenge(workerData.home, workerData.symbol, workerData.to).then(
+  (verdict) => ({ verdict }),
+  (error) => ({ failure: errorMessage(error) }),
+);
+parentPort?.postMessage(outcome);

@@ -1,0 +1,242 @@
+// Keeps InfluxDB in step with a service. Scoring only marks what has changed; the sending runs behind it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { errorMessage } from '../../../base/errors.js';
+import { DAY, MINUTE } from '../../../base/time.js';
+import { counted } from '../../../base/wording.js';
+import { createInfluxClient } from '../../../data/influx/client.js';
+import type { Point } from '../../../data/influx/syntax.js';
+import type { Forecast } from '../../../pipelines/forecasting/forecaster.js';
+import type { Context } from '../../context.js';
+import type { Alert, StreamEvents } from '../../http/schemas/answers.js';
+import type { AlertLog } from '../../live/alerts/alert-log.js';
+import type { LiveSymbol } from '../../live/live-symbol.js';
+import type { LiveSymbols } from '../../live/live-symbols.js';
+import { readScoreboard } from '../../live/record/scoreboard.js';
+import { Backlog } from './backlog.js';
+import { createInfluxMetrics } from './metrics.js';
+import type { InfluxSinkSettings } from './options.js';
+import { alertPoint, scoreboardPoints, tradePoint } from './points.js';
+import { type Position, readRecordPage } from './record-pages.js';
+import { Tail } from './tail.js';
+
+/** Between rounds. After a failure the pause doubles, up to the longest. */
+const PAUSE_MS = 500;
+const LONGEST_PAUSE_MS = 30_000;
+const CLOSING_GRACE_MS = 3000;
+/** A complaint that has not changed is repeated this seldom. */
+const COMPLAIN_EVERY_MS = 10 * MINUTE;
+const PAGE_BARS = 1440;
+/** In the symbol's own time, which a replay speeds up. */
+const SCOREBOARD_EVERY_MS = 15 * MINUTE;
+export const MOST_WAITING_TRADES = 100_000;
+
+/** The server's failure, which ends a round, as against a fault in one symbol's files. */
+class WriteFailure extends Error {}
+
+class InfluxSink {
+  readonly backlog: Backlog;
+  readonly #context: Context;
+  readonly #symbols: LiveSymbols;
+  readonly #alertLog: AlertLog;
+  readonly #client: ReturnType<typeof createInfluxClient>;
+  readonly #metrics: ReturnType<typeof createInfluxMetrics>;
+  readonly #sentAlerts = new WeakSet<Alert>();
+  readonly #tails = new Map<string, Tail>();
+  readonly #scoredAt = new Map<string, number>();
+  readonly #complaints = new Map<string, number>();
+  readonly #trades: Point[] = [];
+  #tradesSeen = 0;
+  #failing = false;
+
+  constructor(
+    context: Context,
+    settings: InfluxSinkSettings,
+    symbols: LiveSymbols,
+    alertLog: AlertLog,
+    signal: AbortSignal,
+  ) {
+    this.#context = context;
+    this.#symbols = symbols;
+    this.#alertLog = alertLog;
+    this.backlog = new Backlog(context, settings);
+    this.#metrics = createInfluxMetrics(context.metrics, () => this.backlog.waiting.size);
+    this.#client = createInfluxClient(settings, {
+      signal,
+      retries: 0,
+      onRejected: (error) => {
+        this.#metrics.partialWrites.inc();
+        this.#complain('rejected', error.message);
+      },
+    });
+  }
+
+  listen(withTrades: boolean): void {
+    const { events } = this.#context;
+    events.on('bar', ({ symbol, bar }) => this.backlog.mark(symbol, Date.parse(bar.time)));
+    events.on('history', ({ symbol }) => {
+      this.backlog.mark(symbol);
+      this.#tails.delete(symbol);
+    });
+    events.on('forecast', (forecast) => this.#remember(forecast));
+    if (!withTrades) return;
+    events.on('trade', (symbol, trade) => {
+      if (this.#trades.length < MOST_WAITING_TRADES) {
+        this.#trades.push(tradePoint(symbol, trade, this.#tradesSeen++));
+      } else {
+        this.#metrics.tradesDropped.inc();
+        this.#complain(
+          'dropped',
+          'InfluxDB is too far behind, so raw trades are dropped. Bars and forecasts are kept.',
+        );
+      }
+    });
+  }
+
+  /** Sends until nothing waits. False if it had to stop short. */
+  async round(): Promise<boolean> {
+    const faulty = new Set<string>();
+    try {
+      await this.#sendQueued();
+      // A symbol with more to send joins the end of the set, and so of this loop.
+      for (const symbol of this.backlog.waiting) {
+        if (faulty.has(symbol)) continue;
+        await this.backlog
+          .takeTurn(symbol, (position) => this.#sendPage(symbol, position))
+          .catch((error) => {
+            if (error instanceof WriteFailure) throw error;
+            faulty.add(symbol);
+            this.#complain(symbol, `${symbol} cannot be sent to InfluxDB. ${errorMessage(error)}`);
+          });
+        await this.#sendQueued();
+      }
+      return true;
+    } catch (error) {
+      const problem = errorMessage(error);
+      if (!this.#context.closing.aborted) {
+        this.#complain(
+          problem,
+          `InfluxDB is not being written to; bars and forecasts will catch up. ${problem}`,
+        );
+      }
+      return false;
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#client.close();
+    await this.backlog.saved();
+    const { log } = this.#context;
+    const { size } = this.backlog.waiting;
+    if (size > 0) log.warn(`InfluxDB lacks bars of ${counted(size, 'symbol')}. The next start sends them.`);
+    if (this.#trades.length > 0)
+      log.warn(`${counted(this.#trades.length, 'raw trade')} never reached InfluxDB.`);
+  }
+
+  #remember(forecast: StreamEvents['forecast']): void {
+    const { symbol } = forecast;
+    const { run, promptOrigin } = this.#symbols.open(symbol);
+    // A replay may go over minutes that are already recorded, and there the record decides.
+    if (!run.forecaster || promptOrigin !== 'live') {
+      this.#tails.delete(symbol);
+      return;
+    }
+    const tail = this.#tails.get(symbol) ?? new Tail();
+    this.#tails.set(symbol, tail);
+    tail.add({
+      ...(forecast as Forecast),
+      origin: forecast.origin,
+      target: run.forecaster.run.manifest.settings.target,
+    });
+  }
+
+  #complain(subject: string, message: string): void {
+    if (Date.now() - (this.#complaints.get(subject) ?? 0) < COMPLAIN_EVERY_MS) return;
+    for (const [old, at] of this.#complaints)
+      if (Date.now() - at >= COMPLAIN_EVERY_MS) this.#complaints.delete(old);
+    this.#complaints.set(subject, Date.now());
+    this.#context.log.error(message);
+  }
+
+  async #write(points: Iterable<Point>): Promise<void> {
+    const sent = await this.#client.write(points).catch((error) => {
+      this.#failing = true;
+      this.#metrics.up.set(0);
+      throw new WriteFailure(errorMessage(error));
+    });
+    if (sent === 0) return;
+    this.#metrics.points.inc(sent);
+    this.#metrics.up.set(1);
+    if (!this.#failing) return;
+    this.#failing = false;
+    this.#complaints.clear();
+    this.#context.log.info('InfluxDB is being written to again.');
+  }
+
+  async #sendQueued(): Promise<void> {
+    const alerts = this.#alertLog.recent().filter((alert) => !this.#sentAlerts.has(alert));
+    await this.#write(alerts.map(alertPoint));
+    for (const alert of alerts) this.#sentAlerts.add(alert);
+    const trades = [...this.#trades];
+    await this.#write(trades);
+    this.#trades.splice(0, trades.length);
+  }
+
+  async #sendPage(symbol: string, position: Position) {
+    const live = this.#symbols.all().find((known) => known.symbol === symbol);
+    const remembered = live && this.#tails.get(symbol)?.page(symbol, position, live.held.recent);
+    // In a replay, the stored bars that it has not yet reached have no forecasts.
+    const to = live?.held.knownUntil ?? Infinity;
+    await live?.held.durable();
+    const page =
+      remembered ?? (await readRecordPage(this.#context.home, symbol, position, { to, limit: PAGE_BARS }));
+    if (!page) return undefined;
+    await this.#write(page.points);
+    if (live && !page.more) await this.#sendScoreboard(live, page.next.from);
+    return page;
+  }
+
+  async #sendScoreboard({ symbol, run, promptOrigin: origin }: LiveSymbol, to: number): Promise<void> {
+    if (!run.forecaster || Math.abs(to - (this.#scoredAt.get(symbol) ?? 0)) < SCOREBOARD_EVERY_MS) return;
+    this.#scoredAt.set(symbol, to);
+    const query = { from: to - DAY, to, knownUntil: to, origin };
+    const points = scoreboardPoints(
+      await readScoreboard(this.#context.home, run.forecaster, query),
+      to - MINUTE,
+    );
+    await this.#write(points);
+  }
+}
+
+/** Writes a service's bars, forecasts, scores, alerts and, if asked, trades. Start it before any feed. */
+export async function startInfluxSink(
+  context: Context,
+  settings: InfluxSinkSettings,
+  symbols: LiveSymbols,
+  alertLog: AlertLog,
+) {
+  const givingUp = new AbortController();
+  const stopping = new AbortController();
+  const sink = new InfluxSink(context, settings, symbols, alertLog, givingUp.signal);
+  await sink.backlog.load();
+  sink.listen(settings.trades);
+
+  async function keepSending(): Promise<void> {
+    for (let pause = PAUSE_MS; !stopping.signal.aborted; ) {
+      pause = (await sink.round()) ? PAUSE_MS : Math.min(LONGEST_PAUSE_MS, pause * 2);
+      await sleep(pause, undefined, { signal: stopping.signal }).catch(() => {});
+    }
+    await sink.round();
+  }
+  const sending = keepSending();
+
+  return {
+    /** Sends what is left, for a few seconds at most. */
+    async close(): Promise<void> {
+      stopping.abort();
+      const impatience = setTimeout(() => givingUp.abort(), CLOSING_GRACE_MS);
+      await sending;
+      clearTimeout(impatience);
+      await sink.close();
+    },
+  };
+}

@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseDuration } from '../../../../base/duration.js';
+import { BarcastError } from '../../../../base/errors.js';
+import type { Context } from '../../../context.js';
+import { withoutHomePath } from '../../../http/schemas/home-path.js';
+import type { LiveSymbols } from '../../../live/live-symbols.js';
+import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
+import { Consumer } from '../client/library.js';
+import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
+import { ensureTopic } from '../client/topics.js';
+import type { ConsumeOptions } from '../options.js';
+import { Assignment, type Member } from './assignment.js';
+import { Holdings } from './holdings.js';
+import { Outputs } from './outputs.js';
+
+/** How long closing waits for a broker that does not answer. */
+const PARTING_MS = 3000;
+/** A cluster gives these while it sets up a group or a topic, or moves one between brokers. */
+const PASSING = /COORDINATOR|LEADER/;
+
+function openMember({ client, topic }: Cluster, groupId: string, sessionTimeout: number): Consumer {
+  const consumer = new Consumer({
+    ...client,
+    groupId,
+    sessionTimeout,
+    heartbeatInterval: Math.floor(Math.min(1000, sessionTimeout / 5)),
+    rebalanceTimeout: 2 * sessionTimeout,
+    // A join is answered only when every member has joined or timed out.
+    requestTimeout: 2 * sessionTimeout + 10_000,
+  });
+  consumer.topics.track(topic);
+  return consumer;
+}
+
+/** Leaves the group if the broker can be told, and drops the connections either way. */
+async function closeMember(client: Consumer, joined: Promise<unknown>): Promise<void> {
+  const left = joined.then(() => client.leaveGroup()).catch(() => {});
+  await Promise.race([left, sleep(PARTING_MS, undefined, { ref: false })]);
+  await client.connections.close();
+}
+
+/** Reads one assignment after another, until the signal aborts or anything fails. */
+async function takePart(member: Member, signal: AbortSignal, onProgress: () => void): Promise<void> {
+  const { client, holdings, outputs } = member;
+  const failed = new AbortController();
+  client.on('error', (error) => failed.abort(error));
+  client.on('consumer:heartbeat:error', ({ error }) => failed.abort(error));
+  const joined = client.joinGroup({}).catch((error) => failed.abort(error));
+  try {
+    while (!signal.aborted) {
+      failed.signal.throwIfAborted();
+      if (!client.isActive()) {
+        await sleep(25);
+        continue;
+      }
+      // Whatever this instance held, it starts again from what is committed and published.
+      await holdings.release();
+      await outputs.flush();
+      await new Assignment(member).read(signal, onProgress);
+    }
+  } finally {
+    await closeMember(client, joined);
+  }
+}
+
+/** Checks the options. The function that it gives joins the group, and scores its share of the topic. */
+export async function prepareConsumer(options: ConsumeOptions) {
+  const cluster = await resolveCluster(options);
+  const { topic } = cluster;
+  const group = checkTopicName('kafkaGroup', options.kafkaGroup || 'barcast');
+  const sessionTimeout = parseDuration(options.kafkaSessionTimeout || '15s', 'kafkaSessionTimeout');
+  const outputs = new Outputs(cluster, group);
+  if (outputs.topics.includes(topic)) {
+    throw new BarcastError('usage', `The group ${group} writes ${topic}, so it cannot read trades there.`, {
+      cure: 'Choose another --kafka-topic or --kafka-group.',
+      field: 'kafkaTopic',
+    });
+  }
+
+  return async (context: Context, symbols: LiveSymbols): Promise<{ stop(): Promise<void> }> => {
+    const { log } = context;
+    await outputs.create(await ensureTopic(cluster, topic));
+    const holdings = new Holdings(context, symbols, outputs);
+    const stopping = new AbortController();
+    const { signal } = stopping;
+
+    async function keepTakingPart(): Promise<void> {
+      let failures = 0;
+      let warning = '';
+      while (!signal.aborted) {
+        const client = openMember(cluster, group, sessionTimeout);
+        try {
+          await takePart({ client, topic, holdings, outputs, log }, signal, () => {
+            [failures, warning] = [0, ''];
+          });
+        } catch (error) {
+          const { message, problem } = explainFailure(cluster, error);
+          const passing = failures < 5 && PASSING.test(refusalsIn(error).join());
+          if (!passing && message !== warning) {
+            warning = message;
+            log.warn(`${message} Trying again.`);
+            holdings.report('reconnecting', withoutHomePath(context.home, problem));
+          }
+        }
+        await backOff(failures++, signal);
+      }
+    }
+
+    const running = keepTakingPart();
+    return {
+      async stop() {
+        stopping.abort();
+        await running;
+        await Promise.all([holdings.release(), outputs.close()]);
+      },
+    };
+  };
+}

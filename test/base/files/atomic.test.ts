@@ -1,0 +1,34 @@
+import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { draftPath, removePath, writeFileAtomically } from '../../../base/files/atomic.js';
+import { scratchFolder } from '../../support/scratch.js';
+
+vi.mock('node:fs/promises', { spy: true });
+
+test("a write clears abandoned drafts, but not live ones or a user's files", async () => {
+  const folder = scratchFolder();
+  const kept = [basename(draftPath('live')), '.fresh.7-1-elsewhere-0.tmp', '.notes.tmp'];
+  for (const name of [...kept, '.old.7-1-elsewhere-0.tmp']) {
+    writeFileSync(join(folder, name), '');
+    if (!name.includes('fresh')) utimesSync(join(folder, name), 0, 0);
+  }
+  const longest = 'x'.repeat(255);
+  await writeFileAtomically(join(folder, longest), 'text');
+  expect(readdirSync(folder).sort()).toEqual([...kept, longest].sort());
+});
+
+test('on a simulated Windows, a rename or delete waits for a file that is open elsewhere', async () => {
+  const platform = vi.spyOn(process, 'platform', 'get').mockReturnValue('win32');
+  onTestFinished(() => platform.mockRestore());
+  for (const code of ['EPERM', 'EBUSY']) {
+    for (const call of [rename, rm])
+      vi.mocked(call).mockRejectedValueOnce(Object.assign(new Error(), { code }));
+  }
+  const folder = scratchFolder();
+  await writeFileAtomically(join(folder, 'file'), 'text');
+  expect(readFileSync(join(folder, 'file'), 'utf8')).toBe('text');
+  await removePath(join(folder, 'file'));
+  expect(readdirSync(folder)).toEqual([]);
+});
