@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Dispatcher, request } from 'undici';
-import { BarcastError, errorCode, errorMessage } from '../errors.js';
+import { BarcastError, type ErrorDetails, errorCode, errorMessage } from '../errors.js';
 import { VERSION } from '../package.js';
 import { counted, quoted } from '../wording.js';
 import { isWebAddress } from './address.js';
+import { backOffMs, pause, retryAfterMs, tryingAgainIn } from './back-off.js';
 import { routeTo } from './proxy.js';
 
 export interface HttpOptions {
@@ -31,7 +31,7 @@ export interface HttpResponse {
 export interface HttpRequest<Result> {
   /** Called before each attempt. */
   headers?: () => Record<string, string>;
-  /** Statuses that `read` understands, besides 200. */
+  /** Statuses that `read` understands, besides 2xx. */
   accept?: number[];
   /** Runs within the attempt, so a body that breaks off is retried too. */
   read: (response: HttpResponse) => Promise<Result>;
@@ -53,10 +53,20 @@ export interface HttpClient {
 /** Thrown within an attempt, by `read` too, to ask for another. The message completes "… failed:". */
 export class PassingFault extends Error {}
 
-/** Every attempt at one request failed. Other requests may still succeed. */
-export class RetriesSpent extends BarcastError {}
+/** A request that failed for good. */
+export class HttpError extends BarcastError {
+  /** Such as "HTTP 404 Not Found". It names no address, which may be a secret. */
+  readonly reason: string;
+  /** The status of a refusal. Absent if every attempt met a passing fault, so other requests may succeed. */
+  readonly status?: number;
 
-const LONGEST_BACK_OFF_MS = 30_000;
+  constructor(problem: string, details: ErrorDetails & Pick<HttpError, 'reason' | 'status'>) {
+    super('unavailable', problem, details);
+    this.reason = details.reason;
+    this.status = details.status;
+  }
+}
+
 /** A longer `Retry-After` is reported rather than sat out. */
 const LONGEST_WAIT_MS = 5 * 60_000;
 const MOST_REDIRECTS = 5;
@@ -86,12 +96,6 @@ async function* guarded(body: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
-/** The header holds seconds or a date. */
-function retryAfterMs(header: string | string[] | undefined): number {
-  const text = String(header).trim();
-  return (/^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now()) || 0;
-}
-
 function parseBaseUrl(text: string): URL {
   if (isWebAddress(text)) return new URL(text);
   throw new BarcastError('usage', `${quoted(text)} is not a web address.`, {
@@ -113,33 +117,30 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
   const hangUp = () => dispatcher.destroy();
   signal?.addEventListener('abort', hangUp);
 
-  function refusal(path: string, { statusCode, headers }: Dispatcher.ResponseData): Error {
-    const status = `HTTP ${statusCode} ${STATUS_CODES[statusCode] ?? ''}`.trim();
-    if (statusCode === 451) {
-      return new BarcastError('unavailable', `${server} does not serve your location (HTTP 451).`, {
-        cure: 'Binance restricts some countries, the United States among them, so trying again will not help. Use a source that serves yours: barcast ingest reads files from other exchanges.',
-      });
-    }
-    if (statusCode >= 500 || [408, 418, 429].includes(statusCode)) {
+  function refusal(path: string, { statusCode: status, headers }: Dispatcher.ResponseData): Error {
+    const reason = `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
+    if (status >= 500 || [408, 418, 429].includes(status)) {
       quietUntil = Math.max(quietUntil, Date.now() + retryAfterMs(headers['retry-after']));
-      return new PassingFault(status);
+      return new PassingFault(reason);
     }
-    return new BarcastError('unavailable', `${server} answered ${status} for ${path}.`, {
-      cure: 'Check the address, and any proxy or firewall on the way.',
-    });
+    const [problem, cure] =
+      status === 451
+        ? ['does not serve your location (HTTP 451)', 'Trying again will not help: use a source that does.']
+        : [`answered ${reason} for ${path}`, 'Check the address, and any proxy or firewall on the way.'];
+    return new HttpError(`${server} ${problem}.`, { cure, reason, status });
   }
 
   function quietMsLeft(): number {
     const left = quietUntil - Date.now();
     if (left <= LONGEST_WAIT_MS) return left;
-    const pause = counted(Math.ceil(left / 60_000), 'minute');
-    throw new BarcastError('unavailable', `${server} asks for no requests in the next ${pause}.`, {
+    const wait = counted(Math.ceil(left / 60_000), 'minute');
+    throw new BarcastError('unavailable', `${server} asks for no requests in the next ${wait}.`, {
       cure: 'Try again after that.',
     });
   }
 
   async function attempt<Result>(path: string, { headers, body, accept = [], read }: Outgoing<Result>) {
-    while (quietMsLeft() > 0) await sleep(quietMsLeft(), undefined, { signal });
+    while (quietMsLeft() > 0 && !signal?.aborted) await pause(quietMsLeft(), signal);
     const response = await request(urlOf(path), {
       dispatcher,
       method: body === undefined ? 'GET' : 'POST',
@@ -151,7 +152,7 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
     response.body.on('error', () => {});
     try {
       const status = response.statusCode;
-      if (status !== 200 && !accept.includes(status)) throw refusal(path, response);
+      if (status >= 300 && !accept.includes(status)) throw refusal(path, response);
       return await read({ status, headers: response.headers, body: guarded(response.body) });
     } finally {
       // Draining a short unread body keeps the connection for the next request.
@@ -174,16 +175,12 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
           wanted.body === undefined ? `Getting ${path.split('?')[0].split('/').at(-1)} from` : 'A request to';
         const failure = `${doing} ${server} failed: ${error.message}.`;
         if (failures >= retries) {
-          throw new RetriesSpent('unavailable', failure, {
-            cure: 'Check the connection and any proxy, then try again.',
-            cause: error.cause,
-          });
+          const cure = 'Check the connection and any proxy, then try again.';
+          throw new HttpError(failure, { cure, reason: error.message, cause: error.cause });
         }
-        // The jitter keeps parallel requests from returning all at once.
-        const backOff = Math.min(LONGEST_BACK_OFF_MS, retryDelayMs * 2 ** failures) * (1 + Math.random() / 4);
-        const pause = Math.max(backOff, quietMsLeft());
-        onRetry?.(`${failure} Trying again in ${(pause / 1000).toFixed(1)} s.`);
-        await sleep(pause, undefined, { signal }).catch(() => {});
+        const wait = Math.max(backOffMs(failures, retryDelayMs), quietMsLeft());
+        onRetry?.(`${failure} ${tryingAgainIn(wait)}`);
+        await pause(wait, signal);
       }
     }
   }

@@ -30,7 +30,7 @@ interface QueryResult {
 const BATCH_LINES = 5000;
 const LONGEST_ANSWER_BYTES = 64 << 20;
 /** Overload, server faults and broken connections are left to the HTTP client, which tries again. */
-const UNDERSTOOD = [204, 400, 401, 403, 404, 405, 413, 422];
+const UNDERSTOOD = [400, 401, 403, 404, 405, 413, 422];
 
 const compress = promisify(gzip);
 

@@ -1,6 +1,6 @@
 // Binance's spot REST API, for the trades and bars that the stream did not bring.
 import { BarcastError } from '../../../base/errors.js';
-import { createHttpClient, type HttpResponse, readText } from '../../../base/http/client.js';
+import { createHttpClient, type HttpError, type HttpResponse, readText } from '../../../base/http/client.js';
 import { MINUTE } from '../../../base/time.js';
 import type { Bar } from '../../bars/bar.js';
 import { type FeedTrade, idAfter, parseJson, readKline, readRestTrade } from './messages.js';
@@ -41,19 +41,14 @@ function createPager(baseUrl: string, signal: AbortSignal) {
   const settings = { retries: 3, retryDelayMs: 100, stallMs: 5000, signal };
   const http = createHttpClient(baseUrl.replace(/\/api\/v3\/?$/, ''), settings);
   const failures = new Map<string, { error: unknown; until: number }>();
-  let forbidden: BarcastError | undefined;
+  let forbidden: HttpError | undefined;
   let weightUsed = 0;
 
   async function read(response: HttpResponse): Promise<unknown[]> {
-    const server = new URL(baseUrl).host;
-    if (response.status === 451) {
-      forbidden = new BarcastError('unavailable', `${server} does not serve your location (HTTP 451).`);
-      throw forbidden;
-    }
     weightUsed = Number(response.headers['x-mbx-used-weight-1m'] ?? 0);
     const items = parseJson(await readText(response, MOST_PAGE_BYTES));
     if (Array.isArray(items)) return items;
-    throw new BarcastError('unavailable', `${server} did not answer with a JSON list.`);
+    throw new BarcastError('unavailable', `${new URL(baseUrl).host} did not answer with a JSON list.`);
   }
 
   async function page(route: string, symbol: string, query: Record<string, string | number>) {
@@ -61,10 +56,9 @@ function createPager(baseUrl: string, signal: AbortSignal) {
     const failure = failures.get(key);
     if (forbidden) throw forbidden;
     if (failure && Date.now() < failure.until) throw failure.error;
-    const pairs = Object.entries({ symbol, ...query, limit: PAGE }).map(
-      ([name, value]) => `${name}=${encodeURIComponent(value)}`,
-    );
-    return http.get(`api/v3/${route}?${pairs.join('&')}`, { accept: [451], read }).catch((error) => {
+    const search = new URLSearchParams({ symbol, ...query, limit: `${PAGE}` });
+    return http.get(`api/v3/${route}?${search}`, { read }).catch((error) => {
+      if (error.status === 451) forbidden = error;
       failures.set(key, { error, until: Date.now() + REST_AFTER_FAILURE_MS });
       throw error;
     });

@@ -1,7 +1,7 @@
 // A WebSocket that stays connected: it notices silence, and comes back with back-off.
-import { setTimeout as sleep } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { BarcastError, errorCode } from '../../../base/errors.js';
+import { backOffMs, pause, retryAfterMs, tryingAgainIn } from '../../../base/http/back-off.js';
 import { quoted } from '../../../base/wording.js';
 
 export interface StreamListener {
@@ -26,7 +26,6 @@ export const STREAM_TIMING = {
   firstPauseMs: 100,
 };
 
-const LONGEST_PAUSE_MS = 30_000;
 const LONGEST_QUIET_MS = 15 * 60_000;
 /** The exchange allows 300 attempts in five minutes; after a sixth of that they are spaced out. */
 const ATTEMPT_LIMIT = { count: 50, withinMs: 5 * 60_000, thenEveryMs: 5000 };
@@ -55,7 +54,7 @@ interface Ending {
   messages: number;
   /** Set if the server refused the connection. */
   status?: number;
-  retryAfterMs?: number;
+  waitMs?: number;
 }
 
 /** One connection, from dialling to its end. */
@@ -76,7 +75,7 @@ function connect(url: URL, listener: StreamListener, timing: typeof STREAM_TIMIN
   }
   async function waitForRoom(): Promise<void> {
     socket.pause();
-    while (listener.saturated() && !ending) await sleep(5);
+    while (listener.saturated() && !ending) await pause(5);
     heardAt = messageAt = performance.now();
     socket.resume();
   }
@@ -100,10 +99,7 @@ function connect(url: URL, listener: StreamListener, timing: typeof STREAM_TIMIN
     else if (!socket.isPaused && listener.saturated()) waitForRoom();
   });
   socket.on('unexpected-response', (_, { statusCode: status, headers }) => {
-    end(`${url.host} answered HTTP ${status}.`, {
-      status,
-      retryAfterMs: Number(headers['retry-after']) * 1000,
-    });
+    end(`${url.host} answered HTTP ${status}.`, { status, waitMs: retryAfterMs(headers['retry-after']) });
   });
   socket.on('error', (error) =>
     end(`The connection to ${url.host} failed (${errorCode(error) ?? error.message}).`),
@@ -129,25 +125,19 @@ export async function keepStreaming(
   let attempts: number[] = [];
   for (let failures = 0; !signal.aborted; failures++) {
     const quietAfterMs = Math.min(LONGEST_QUIET_MS, timing.quietAfterMs * 2 ** failures);
-    const { reason, messages, status, retryAfterMs } = await connect(
-      url,
-      listener,
-      { ...timing, quietAfterMs },
-      signal,
-    );
+    const ending = await connect(url, listener, { ...timing, quietAfterMs }, signal);
     if (signal.aborted) return;
-    if (status === 451) {
+    if (ending.status === 451) {
       const cure = 'Trying again will not help: use --feed-url and --rest-url for an exchange that does.';
       listener.lost(`${url.host} does not serve your location (HTTP 451). ${cure}`, true);
       return;
     }
 
-    if (messages > 0) failures = 0;
+    if (ending.messages > 0) failures = 0;
     attempts = [...attempts, Date.now()].filter((time) => Date.now() - time < ATTEMPT_LIMIT.withinMs);
-    const backOff = Math.min(LONGEST_PAUSE_MS, timing.firstPauseMs * 2 ** failures) * (1 + Math.random() / 4);
     const spacing = attempts.length > ATTEMPT_LIMIT.count ? ATTEMPT_LIMIT.thenEveryMs : 0;
-    const pause = Math.min(Math.max(backOff, spacing, retryAfterMs || 0), 2 ** 31 - 1);
-    listener.lost(`${reason} Trying again in ${(pause / 1000).toFixed(1)} s.`, false);
-    await sleep(pause, undefined, { signal }).catch(() => {});
+    const wait = Math.max(backOffMs(failures, timing.firstPauseMs), spacing, ending.waitMs ?? 0);
+    listener.lost(`${ending.reason} ${tryingAgainIn(wait)}`, false);
+    await pause(wait, signal);
   }
 }

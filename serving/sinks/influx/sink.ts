@@ -1,6 +1,6 @@
 // Keeps InfluxDB in step with a service. Scoring only marks what has changed; the sending runs behind it.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage } from '../../../base/errors.js';
+import { backOffMs, pause } from '../../../base/http/back-off.js';
 import { DAY, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
@@ -19,9 +19,8 @@ import { alertPoint, scoreboardPoints, tradePoint } from './points.js';
 import { type Position, readRecordPage } from './record-pages.js';
 import { Tail } from './tail.js';
 
-/** Between rounds. After a failure the pause doubles, up to the longest. */
+/** Between rounds; longer after a failure. */
 const PAUSE_MS = 500;
-const LONGEST_PAUSE_MS = 30_000;
 const CLOSING_GRACE_MS = 3000;
 /** A complaint that has not changed is repeated this seldom. */
 const COMPLAIN_EVERY_MS = 10 * MINUTE;
@@ -221,9 +220,9 @@ export async function startInfluxSink(
   sink.listen(settings.trades);
 
   async function keepSending(): Promise<void> {
-    for (let pause = PAUSE_MS; !stopping.signal.aborted; ) {
-      pause = (await sink.round()) ? PAUSE_MS : Math.min(LONGEST_PAUSE_MS, pause * 2);
-      await sleep(pause, undefined, { signal: stopping.signal }).catch(() => {});
+    for (let failures = 0; !stopping.signal.aborted; ) {
+      failures = (await sink.round()) ? 0 : failures + 1;
+      await pause(backOffMs(failures, PAUSE_MS), stopping.signal);
     }
     await sink.round();
   }

@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
 import { BarcastError } from '../../../../base/errors.js';
-import { RetriesSpent } from '../../../../base/http/client.js';
+import { HttpError } from '../../../../base/http/client.js';
 import { type ArchiveFile, dailyFile, planFiles } from './files.js';
-import type { Holdings } from './holdings.js';
 import type { FailedFetch, FetchedFile } from './result.js';
+import type { StoredDays } from './stored-days.js';
 import { createTransfer, type FetchJob, type OnStep } from './transfer.js';
 
 /** This many files in a row that run out of retries mean that the server, not a file, is at fault. */
@@ -39,7 +39,7 @@ function trackProgress({ options }: FetchJob, dayCount: number): OnStep {
  */
 export async function collectDays(
   job: FetchJob,
-  holdings: Holdings,
+  storedDays: StoredDays,
   days: readonly number[],
   stop: (reason: unknown) => void,
 ): Promise<Collected> {
@@ -48,7 +48,7 @@ export async function collectDays(
   // A slot is held until its zip is deleted, which bounds the disk in use.
   const inSlot = pLimit(dataset.kind === 'klines' ? MOST_KLINE_ZIPS : job.parallel);
   const report = trackProgress(job, days.length);
-  const transfer = createTransfer(job, holdings, report);
+  const transfer = createTransfer(job, storedDays, report);
   const damagedMonths = new Map<ArchiveFile, BarcastError>();
   let failuresInARow = 0;
 
@@ -72,7 +72,9 @@ export async function collectDays(
         return file.days;
       }
       const isOwnFault =
-        error instanceof RetriesSpent ? ++failuresInARow < MOST_FAILURES_IN_A_ROW : error.kind === 'bad-data';
+        error instanceof HttpError && !error.status
+          ? ++failuresInARow < MOST_FAILURES_IN_A_ROW
+          : error.kind === 'bad-data';
       if (!isOwnFault) throw error;
       recordFailure(file.name, file.days, error);
       return [];
@@ -81,11 +83,11 @@ export async function collectDays(
     if (isMonthly && !fetched) return file.days;
 
     // Monthly files have been published without some of their days, and cut short.
-    const short = isMonthly ? holdings.shortDays(file.days) : [];
+    const short = isMonthly ? storedDays.shortDays(file.days) : [];
     const settled = file.days.filter((day) => !short.includes(day));
     report(settled, `${fetched ? 'Stored' : 'Looked for'} ${file.name}`, 1);
     if (fetched) {
-      await holdings.markComplete(settled);
+      await storedDays.markComplete(settled);
       collected.files.push(fetched);
       options.onFile?.(fetched);
     }
@@ -103,7 +105,7 @@ export async function collectDays(
   await takeAll(planFiles(dataset, days));
   options.signal?.throwIfAborted();
   for (const [month, error] of damagedMonths) {
-    const undone = month.days.filter((day) => holdings.barsOn(day) === 0);
+    const undone = month.days.filter((day) => storedDays.barsOn(day) === 0);
     if (undone.length > 0) recordFailure(month.name, undone, error);
   }
   for (const list of [collected.files, collected.failures]) list.sort((a, b) => (a.name < b.name ? -1 : 1));

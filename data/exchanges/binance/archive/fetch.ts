@@ -5,10 +5,10 @@ import { DAY, formatTime, startOfDay } from '../../../../base/time.js';
 import { type Home, prepareHome } from '../../../store/home.js';
 import { collectDays } from './collect.js';
 import { daysBetween } from './files.js';
-import { openHoldings } from './holdings.js';
 import { explainMissing, explainNothingFound, latestPublishedDay } from './missing.js';
 import type { FetchResult } from './result.js';
 import { type FetchOptions, resolveDays, resolveFetch } from './settings.js';
+import { openStoredDays } from './stored-days.js';
 import { downloadsFolder, type FetchJob } from './transfer.js';
 
 /** Binance opened in this month. */
@@ -28,12 +28,12 @@ async function runJob(
   const days = daysBetween(range.from, range.to);
   const possible = days.filter((day) => day >= ARCHIVE_START && day < today);
 
-  const holdings = await openHoldings(home, { symbol, kind, ledgerPath });
-  await holdings.refresh(possible);
-  const wanted = possible.filter((day) => options.force || !holdings.isComplete(day));
-  const { files, failures, failedDays } = await collectDays(job, holdings, wanted, stop);
+  const storedDays = await openStoredDays(home, { symbol, kind, ledgerPath });
+  await storedDays.refresh(possible);
+  const wanted = possible.filter((day) => options.force || !storedDays.isComplete(day));
+  const { files, failures, failedDays } = await collectDays(job, storedDays, wanted, stop);
 
-  const absent = days.filter((day) => holdings.barsOn(day) === 0 && !failedDays.has(day));
+  const absent = days.filter((day) => storedDays.barsOn(day) === 0 && !failedDays.has(day));
   if (absent.length === days.length) throw await explainNothingFound(client, dataset, range, today);
   return {
     symbol,

@@ -15,8 +15,8 @@ import { MOST_THREADS } from '../../../ingest/settings.js';
 import { describeSymbol } from '../../../store/bars/read.js';
 import type { Home } from '../../../store/home.js';
 import { ARCHIVE_KINDS, type ArchiveKind, type Dataset, type DayRange } from './files.js';
-import { unlessUnknown } from './holdings.js';
 import type { FailedFetch, FetchedFile } from './result.js';
+import { unlessUnknown } from './stored-days.js';
 
 export interface FetchOptions extends TimeRangeInput, TaskOptions {
   /** How many days: from `from`, up to `to`, or with neither the newest that are published. */

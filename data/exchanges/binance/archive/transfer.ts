@@ -8,9 +8,9 @@ import { type IngestResult, ingest } from '../../../ingest/ingest.js';
 import type { Home } from '../../../store/home.js';
 import { discardDownload, download, hasChecksum, publishedChecksum } from './download.js';
 import type { ArchiveFile } from './files.js';
-import type { Holdings } from './holdings.js';
 import type { FetchedFile } from './result.js';
 import type { FetchOptions, FetchSettings } from './settings.js';
+import type { StoredDays } from './stored-days.js';
 
 /** What every step of one fetch shares. */
 export interface FetchJob extends FetchSettings {
@@ -108,10 +108,10 @@ function inBatches<Item, Result>(run: (items: Item[]) => Promise<Result>): (item
 }
 
 /**
- * A function that downloads a file, ingests it and brings `holdings` up to date; it gives `undefined` for a
+ * A function that downloads a file, ingests it and brings `storedDays` up to date; it gives `undefined` for a
  * file that is not published. Zips are ingested in batches, because each ingest rewrites a month of the store.
  */
-export function createTransfer(job: FetchJob, holdings: Holdings, onStep: OnStep) {
+export function createTransfer(job: FetchJob, storedDays: StoredDays, onStep: OnStep) {
   const { force, threads, signal, onProgress } = job.options;
   const inParallel = pLimit(job.parallel);
 
@@ -131,7 +131,7 @@ export function createTransfer(job: FetchJob, holdings: Holdings, onStep: OnStep
           ? onProgress?.(progress)
           : onStep(days, stage, DOWNLOAD_SHARE + (1 - DOWNLOAD_SHARE) * progress.done),
     });
-    await holdings.refresh(days);
+    await storedDays.refresh(days);
     return result;
   });
 

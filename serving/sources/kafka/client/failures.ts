@@ -1,6 +1,6 @@
 // The client's errors, restated with their cures.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorCode, errorMessage, explainError } from '../../../../base/errors.js';
+import { backOffMs, pause } from '../../../../base/http/back-off.js';
 import type { Cluster } from './settings.js';
 
 /** An error and all that it wraps, outermost first. */
@@ -85,7 +85,6 @@ export function explainFailure({ address }: Cluster, error: unknown): BarcastErr
   return new BarcastError('unavailable', `Kafka at ${address} ${problem} (${detail}).`, { cure });
 }
 
-/** Waits longer after each failure in a row, up to five seconds. Resolves early once `signal` aborts. */
-export async function backOff(failures: number, signal?: AbortSignal): Promise<void> {
-  await sleep(Math.min(5000, 100 * 2 ** failures), undefined, { signal }).catch(() => {});
-}
+/** A broker that has moved is found again quickly, so pauses stay within about five seconds. */
+export const backOff = (failures: number, signal?: AbortSignal) =>
+  pause(backOffMs(failures, 100, 5000), signal);

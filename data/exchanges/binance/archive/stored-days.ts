@@ -37,7 +37,7 @@ async function readLedger(path: string): Promise<Record<string, number>> {
   }
 }
 
-export interface Holdings {
+export interface StoredDays {
   /** Reads these days' months from the store. The other methods answer from that reading. */
   refresh(days: readonly number[]): Promise<void>;
   barsOn(day: number): number;
@@ -48,10 +48,10 @@ export interface Holdings {
   shortDays(days: readonly number[]): number[];
 }
 
-export async function openHoldings(
+export async function openStoredDays(
   home: Home,
   { symbol, kind, ledgerPath }: { symbol: string; kind: ArchiveKind; ledgerPath: string },
-): Promise<Holdings> {
+): Promise<StoredDays> {
   const ledger = await readLedger(ledgerPath);
   const inOrder = pLimit(1);
   const entry = (day: number) => `${formatDay(day)} ${kind}`;
