@@ -46,7 +46,7 @@ test('a mangled file gives sound bars or a clear refusal', async () => {
         return text.slice(0, start) + junk + text.slice(start + removed);
       }, sample);
       const stored = (await attempt(content, { skipBadRows }))?.all.flatMap((reading) => reading.bars) ?? [];
-      expect(stored.map(barProblem).filter(Boolean)).toEqual([]);
+      expect(stored.map((bar) => barProblem(bar)).filter(Boolean)).toEqual([]);
     },
   );
   await fc.assert(property, { seed: 6, numRuns: 600 });
