@@ -2,6 +2,7 @@
 
 export { BarcastError, type ErrorKind } from './base/errors.js';
 export type { Progress } from './base/progress.js';
+export type { Row } from './base/tables/table.js';
 export { type Bar, type BarSeries, toBars, toSeries } from './data/bars/bar.js';
 export type { Market } from './data/bars/market.js';
 export { fetchArchive } from './data/exchanges/binance/archive/fetch.js';
@@ -27,7 +28,6 @@ export {
   type AnalyzeResult,
   analyze,
 } from './pipelines/explore/analyze.js';
-export type { Row } from './pipelines/explore/results/result.js';
 export { type SqlOptions, sql } from './pipelines/explore/sql.js';
 export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
 export type { Forecast } from './pipelines/forecasting/forecaster.js';

@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { refuseOption } from '../../base/checks.js';
+import { encodeTable } from '../../base/tables/encode.js';
+import { transpose } from '../../base/tables/table.js';
 import type { AnalysisName, Findings } from '../../pipelines/explore/analyze.js';
 import { untilInterrupted } from '../interrupt.js';
 import { ANALYSES } from '../options/analysis.js';
@@ -10,7 +12,7 @@ import {
   addSpellingOptions,
   type ResultFlags,
 } from '../options/explore.js';
-import { chosenFormat, colouredUnlessFile, deliver } from '../output/document.js';
+import { chosenFormat, colouredUnlessFile, deliver } from '../options/output.js';
 import { printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
@@ -35,9 +37,8 @@ function priceOf(code: string, text: string): number {
 
 async function render(findings: Findings, format: Format, out?: string) {
   if (format === 'csv') {
-    const { encodeCsv } = await import('../../pipelines/explore/results/encode.js');
     const [{ columns, rows }] = findings.tables;
-    return encodeCsv({ columns, batches: [rows] });
+    return encodeTable({ columns, batches: [transpose(rows)] }, format);
   }
   if (format === 'json') {
     const { withObjects } = await import('../../pipelines/explore/analyze.js');

@@ -8,7 +8,7 @@ import {
   type DocumentFormat,
   type OutputFlags,
   writeDocument,
-} from '../output/document.js';
+} from '../options/output.js';
 import { colors, printWarning } from '../output/print.js';
 import { formatTable } from '../output/table.js';
 

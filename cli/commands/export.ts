@@ -1,22 +1,21 @@
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { BarcastError } from '../../base/errors.js';
+import { encodeTable, FILE_FORMATS, type FileFormat } from '../../base/tables/encode.js';
 import { parseTimeRange } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import type { ExportFormat } from '../../data/store/export.js';
 import type { Home } from '../../data/store/home.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
 import { type Assignment, addResultOptions, assignments, type ResultFlags } from '../options/explore.js';
 import { addInfluxExport, exportToInflux, type InfluxFlags } from '../options/influx.js';
-import { chosenFormat, deliver, isFile } from '../output/document.js';
+import { chosenFormat, deliver, isFile } from '../options/output.js';
 import { printWarning } from '../output/print.js';
 
-const FORMATS: ExportFormat[] = ['csv', 'json', 'parquet'];
 const CLEANING = ['interval', 'timezone', 'column', 'splitByVolume', 'sort', 'round'] as const;
 const NO_BARS = 'There are no bars in that range. "barcast status" shows what is held.';
 
-interface ExportFlags extends ResultFlags<ExportFormat>, InfluxFlags {
+interface ExportFlags extends ResultFlags<FileFormat>, InfluxFlags {
   interval?: string;
   column?: Assignment[];
   splitByVolume?: boolean;
@@ -29,7 +28,7 @@ interface ExportFlags extends ResultFlags<ExportFormat>, InfluxFlags {
 type Exporter = (
   home: Home,
   symbol: string,
-  flags: ExportFlags & { format: ExportFormat; signal: AbortSignal },
+  flags: ExportFlags & { format: FileFormat; signal: AbortSignal },
 ) => Promise<void>;
 
 const writePlain: Exporter = async (home, symbol, flags) => {
@@ -37,17 +36,14 @@ const writePlain: Exporter = async (home, symbol, flags) => {
   const { encodeBars } = await import('../../data/store/export.js');
   const bars = await readBars(home, symbol, parseTimeRange(flags));
   if (bars.length === 0) printWarning(NO_BARS);
-  await deliver(await encodeBars(bars, flags.format), { ...flags, what: counted(bars.length, 'bar') });
+  await deliver(encodeBars(bars, flags.format), { ...flags, what: counted(bars.length, 'bar') });
 };
 
 const writeFeatures: Exporter = async (home, symbol, flags) => {
-  const { encodeFeatures, featureTable } = await import('../../pipelines/explore/exports/features.js');
-  const table = await featureTable(home, symbol, flags);
-  for (const note of table.notes) printWarning(note);
-  await deliver(await encodeFeatures(table, flags.format), {
-    ...flags,
-    what: counted(table.set.length, 'row'),
-  });
+  const { featureTable } = await import('../../pipelines/explore/exports/features.js');
+  const { table, rows, notes } = await featureTable(home, symbol, flags);
+  for (const note of notes) printWarning(note);
+  await deliver(encodeTable(table, flags.format, { nan: 'NaN' }), { ...flags, what: counted(rows, 'row') });
 };
 
 const writeCleaned: Exporter = async (home, symbol, flags) => {
@@ -76,7 +72,7 @@ export function addExport(program: Command): void {
     .summary("write a symbol's bars as CSV, JSON or Parquet")
     .description("Write a symbol's bars, oldest first. Times are UTC, and every number reads back exactly.")
     .argument('<symbol>', 'whose bars to write, such as BTCUSDT');
-  addResultOptions(command, FORMATS)
+  addResultOptions(command, FILE_FORMATS)
     .option('--interval <length>', 'join the minutes into longer bars, such as 5m, 4h or 1d')
     .option(
       '--column <name=expression>',
@@ -107,10 +103,7 @@ export function addExport(program: Command): void {
     )
     .action(async (symbol: string, flags: ExportFlags) => {
       if (flags.influx !== undefined) return exportToInflux(symbol, flags);
-      const format = chosenFormat(flags, FORMATS);
-      if (format === 'parquet' && !isFile(flags.out) && process.stdout.isTTY) {
-        throw new BarcastError('usage', 'Parquet is not text.', { cure: 'Name a file with --out.' });
-      }
+      const format = chosenFormat(flags, FILE_FORMATS);
       const { openHome } = await import('../../data/store/home.js');
       const cleans = CLEANING.some((name) => flags[name] !== undefined);
       const exporter = flags.features ? writeFeatures : cleans ? writeCleaned : writePlain;

@@ -1,46 +1,14 @@
 import type { Command } from 'commander';
-import { FORECAST_COLUMNS, type ForecastRow } from '../../pipelines/forecasting/forecast-table.js';
-import type { Prediction } from '../../pipelines/forecasting/predict.js';
+import { encodeTable, FILE_FORMATS, type FileFormat } from '../../base/tables/encode.js';
+import { tableOfRows } from '../../base/tables/table.js';
+import { FORECAST_COLUMNS } from '../../pipelines/forecasting/forecast-table.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, fromOption, type RangeFlags, toOption } from '../options/common.js';
-import { addOutputOptions, chosenFormat, deliver, type OutputFlags } from '../output/document.js';
+import { addOutputOptions, chosenFormat, deliver, type OutputFlags } from '../options/output.js';
 import { printWarning } from '../output/print.js';
 
-const FORMATS = ['csv', 'json'] as const;
-const COLUMNS = Object.keys(FORECAST_COLUMNS) as (keyof ForecastRow)[];
-
-interface PredictFlags extends OutputFlags<(typeof FORMATS)[number]>, RangeFlags {
+interface PredictFlags extends OutputFlags<FileFormat>, RangeFlags {
   run?: string;
-}
-
-function* asCsv({ forecasts }: Prediction): Generator<string> {
-  yield `${COLUMNS.join(',')}\n`;
-  for (const row of forecasts) yield `${COLUMNS.map((column) => row[column]).join(',')}\n`;
-}
-
-/** One JSON value, written as it is computed, since a year of rows is longer than a string can be. */
-function* asJson({ symbol, run, warnings, forecasts }: Prediction): Generator<string> {
-  yield `${JSON.stringify({ symbol, run, warnings }).slice(0, -1)},"forecasts":[`;
-  let separator = '\n';
-  for (const row of forecasts) {
-    yield separator + JSON.stringify(row);
-    separator = ',\n';
-  }
-  yield '\n]}\n';
-}
-
-/** Characters gathered before a write, since each write is a system call. */
-const WRITE_SIZE = 65_536;
-
-function* gathered(lines: Iterable<string>): Generator<string> {
-  let pending = '';
-  for (const line of lines) {
-    pending += line;
-    if (pending.length < WRITE_SIZE) continue;
-    yield pending;
-    pending = '';
-  }
-  yield pending;
 }
 
 export function addPredict(program: Command): void {
@@ -55,7 +23,7 @@ export function addPredict(program: Command): void {
     .option('--run <run>', 'the run to use (default: the promoted one)')
     .addOption(fromOption())
     .addOption(toOption());
-  addOutputOptions(command, FORMATS)
+  addOutputOptions(command, FILE_FORMATS)
     .addHelpText(
       'after',
       examples('barcast predict BTCUSDT', 'barcast predict BTCUSDT --from 2025-04-25 --out forecasts.csv'),
@@ -63,9 +31,11 @@ export function addPredict(program: Command): void {
     .action(async (symbol: string, flags: PredictFlags) => {
       const { openHome } = await import('../../data/store/home.js');
       const { predict } = await import('../../pipelines/forecasting/predict.js');
-      const encode = chosenFormat(flags, FORMATS) === 'json' ? asJson : asCsv;
-      const prediction = await predict(await openHome(flags.home), symbol, flags);
-      for (const warning of prediction.warnings) printWarning(warning);
-      await untilInterrupted((signal) => deliver(gathered(encode(prediction)), { out: flags.out, signal }));
+      const format = chosenFormat(flags, FILE_FORMATS);
+      const { forecasts, ...members } = await predict(await openHome(flags.home), symbol, flags);
+      for (const warning of members.warnings) printWarning(warning);
+      const table = tableOfRows(FORECAST_COLUMNS, forecasts);
+      const chunks = encodeTable(table, format, { within: { members, key: 'forecasts' } });
+      await untilInterrupted((signal) => deliver(chunks, { out: flags.out, signal }));
     });
 }

@@ -9,7 +9,7 @@ import {
   type DocumentFormat,
   type OutputFlags,
   writeDocument,
-} from '../output/document.js';
+} from '../options/output.js';
 import { printNext, printNote, printWarning } from '../output/print.js';
 import { formatRunScores } from '../output/scores.js';
 

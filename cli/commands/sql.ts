@@ -1,8 +1,9 @@
 import { text } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import { BarcastError } from '../../base/errors.js';
+import { encodeTable } from '../../base/tables/encode.js';
+import type { TableStream } from '../../base/tables/table.js';
 import type { SpellingOptions } from '../../pipelines/explore/files/sources.js';
-import type { ResultStream } from '../../pipelines/explore/results/result.js';
 import type { SqlOptions } from '../../pipelines/explore/sql.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, listOf } from '../options/common.js';
@@ -13,8 +14,8 @@ import {
   assignments,
   type ResultFlags,
 } from '../options/explore.js';
+import { chosenFormat, colouredUnlessFile, deliver } from '../options/output.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
-import { chosenFormat, colouredUnlessFile, deliver } from '../output/document.js';
 import { printWarning } from '../output/print.js';
 
 const FORMATS = ['table', 'csv', 'json'] as const;
@@ -24,7 +25,7 @@ interface SqlFlags extends ResultFlags<(typeof FORMATS)[number]>, SpellingOption
   table?: Assignment[];
 }
 
-type Write = (result: ResultStream) => Promise<void>;
+type Write = (result: TableStream) => Promise<void>;
 
 async function runLocally(query: string, flags: SqlFlags, options: SqlOptions, write: Write): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
@@ -46,11 +47,12 @@ async function runLocally(query: string, flags: SqlFlags, options: SqlOptions, w
 async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Promise<void> {
   const { out, spark } = flags;
   const format = chosenFormat(flags, FORMATS);
-  const { encodeCsv, encodeJson } = await import('../../pipelines/explore/results/encode.js');
   const { formatResult } = await import('../output/results.js');
-  const table = (result: ResultStream) => colouredUnlessFile(formatResult(result), out);
-  const write: Write = (result) =>
-    deliver({ table, csv: encodeCsv, json: encodeJson }[format](result), { out, signal });
+  const write: Write = (result) => {
+    const chunks =
+      format === 'table' ? colouredUnlessFile(formatResult(result), out) : encodeTable(result, format);
+    return deliver(chunks, { out, signal });
+  };
   const options = { ...flags, tables: Object.fromEntries(flags.table ?? []), signal };
   if (spark === undefined) return runLocally(query, flags, options, write);
   if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal) {

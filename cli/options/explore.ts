@@ -1,7 +1,7 @@
 // What `sql`, `analyze` and `export` have in common.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { addOutputOptions, type OutputFlags } from '../output/document.js';
 import { fromOption, type RangeFlags, toOption } from './common.js';
+import { addOutputOptions, type OutputFlags } from './output.js';
 
 export interface ResultFlags<Format extends string> extends OutputFlags<Format>, RangeFlags {
   timezone?: string;

@@ -1,8 +1,9 @@
 // Results of queries and analyses as text for a terminal.
+
+import { type Cell, isNumeric, type TableStream, transpose } from '../../base/tables/table.js';
 import { formatCount } from '../../base/wording.js';
 import type { Findings } from '../../pipelines/explore/analyze.js';
-import { formatCell, readableColumns } from '../../pipelines/explore/results/display.js';
-import type { Cell, ResultStream } from '../../pipelines/explore/results/result.js';
+import { formatCell, readableColumns } from '../../pipelines/explore/display.js';
 import { colors } from './print.js';
 import { formatTable } from './table.js';
 
@@ -11,17 +12,17 @@ const PAGE_ROWS = 2000;
 /** Of a table that stands among others. */
 const MOST_ROWS_SHOWN = 48;
 
-export async function* formatResult({ columns, batches }: ResultStream): AsyncGenerator<string> {
-  const laidOut = columns.map(({ name, numeric }, index) => ({
-    heading: formatCell(name),
-    numeric,
+export async function* formatResult({ columns, batches }: TableStream): AsyncGenerator<string> {
+  const laidOut = columns.map((column, index) => ({
+    heading: formatCell(column.name),
+    numeric: isNumeric(column),
     cell: (cells: Cell[]) => formatCell(cells[index]),
   }));
   // A query plan is a drawing of many lines.
   const isPlan = columns[1]?.name === 'explain_value';
   const pending: Cell[][] = [];
-  for await (const rows of batches) {
-    pending.push(...rows);
+  for await (const batch of batches) {
+    pending.push(...transpose(batch));
     while (pending.length > PAGE_ROWS) yield `${formatTable(laidOut, pending.splice(0, PAGE_ROWS))}\n\n`;
   }
   yield `${isPlan ? pending.map(([, plan]) => plan).join('\n') : formatTable(laidOut, pending)}\n`;

@@ -1,6 +1,7 @@
 import { checkChoice, checkWhole } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { type Cell, type Column, camelCase, collectCells, type Row, toRow } from '../../base/tables/table.js';
 import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { parseTimeZone } from '../../data/readers/times/zone.js';
 import type { Home } from '../../data/store/home.js';
@@ -19,7 +20,6 @@ import { summary } from './analyses/summary.js';
 import { turnover } from './analyses/turnover.js';
 import { defineClock } from './database/clock.js';
 import { type Database, withDatabase } from './database/database.js';
-import { type Cell, camelCase, collectCells, type ResultColumn, type Row, toRow } from './results/result.js';
 import { createBarsView, parseSymbols, type Scope, symbolsIn } from './views/bars.js';
 
 export type AnalysisName = keyof OptionsByAnalysis;
@@ -51,7 +51,7 @@ export type AnalyzeOptions<Name extends AnalysisName = AnalysisName> = SharedOpt
 export interface FoundTable {
   name: string;
   title: string;
-  columns: ResultColumn[];
+  columns: Column[];
   rows: Cell[][];
 }
 

@@ -1,6 +1,6 @@
+import { type Cell, type Column, type TableStream, transpose } from '../../base/tables/table.js';
 import { parseTimeZone } from '../../data/readers/times/zone.js';
 import { querySpark, type SparkQueryOptions, type SparkRows } from '../../data/spark/query.js';
-import type { Cell, ResultStream } from './results/result.js';
 
 /** JSON has no NaN or infinity, so they become text as they do in a local query. */
 const asCell = (value: Cell) =>
@@ -10,19 +10,21 @@ const asCell = (value: Cell) =>
 export async function streamSparkSql<Result>(
   query: string,
   options: SparkQueryOptions,
-  read: (result: ResultStream) => Promise<Result>,
+  read: (result: TableStream) => Promise<Result>,
 ): Promise<Result> {
   const answer = querySpark(query, { ...options, timezone: parseTimeZone(options.timezone ?? 'UTC').name });
   try {
     const { value: first }: IteratorResult<SparkRows, SparkRows> = await answer.next();
-    const columns = first.columns.map((name, index, names) => ({
-      name:
-        names.indexOf(name) === index
-          ? name
-          : `${name}:${names.slice(0, index).filter((same) => same === name).length}`,
-      numeric: first.rows.some((cells) => typeof cells[index] === 'number'),
-    }));
-    const cellsOf = ({ rows }: SparkRows) => rows.map((cells) => cells.map(asCell));
+    const columns = first.columns.map(
+      (name, index, names): Column => ({
+        name:
+          names.indexOf(name) === index
+            ? name
+            : `${name}:${names.slice(0, index).filter((same) => same === name).length}`,
+        type: first.rows.some((cells) => typeof cells[index] === 'number') ? 'double' : 'string',
+      }),
+    );
+    const cellsOf = ({ rows }: SparkRows) => transpose(rows.map((cells) => cells.map(asCell)));
     async function* batches() {
       yield cellsOf(first);
       for await (const batch of answer) yield cellsOf(batch);

@@ -1,6 +1,7 @@
 import { StatementType } from '@duckdb/node-api';
 import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
+import { collectRows, type Row, type TableStream } from '../../base/tables/table.js';
 import { HOUR, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { parseTimeZone, readOffset, type TimeZone } from '../../data/readers/times/zone.js';
 import type { Home } from '../../data/store/home.js';
@@ -8,7 +9,6 @@ import { type Database, withDatabase } from './database/database.js';
 import { literal } from './database/quote.js';
 import { createFileTables } from './files/file-tables.js';
 import type { SpellingOptions } from './files/sources.js';
-import { collectRows, type ResultStream, type Row } from './results/result.js';
 import { createBarsView, parseSymbols } from './views/bars.js';
 import { createForecastsView } from './views/forecasts.js';
 import { createRunsView } from './views/runs.js';
@@ -59,7 +59,7 @@ function databaseZone({ name }: TimeZone): string {
 }
 
 /** Runs each statement, and gives the last one's rows. */
-async function execute(database: Database, query: string): Promise<ResultStream> {
+async function execute(database: Database, query: string): Promise<TableStream> {
   const statements = await database.connection.extractStatements(query);
   for (let index = 0; ; index++) {
     const statement = await statements.prepare(index);
@@ -82,7 +82,7 @@ export function streamSql<Result>(
   home: Home,
   query: string,
   options: SqlOptions,
-  read: (result: ResultStream) => Promise<Result>,
+  read: (result: TableStream) => Promise<Result>,
 ): Promise<Result> {
   if (/^[\s;]*$/.test(query.replace(/--.*|\/\*.*?\*\//g, '')))
     refuseOption('query', query, 'Write a SELECT.');

@@ -1,10 +1,10 @@
 // The two files that hold a day of recorded forecasts: JSON lines while it is written, then Parquet.
 import { readFile } from 'node:fs/promises';
 import { unlessMissing } from '../../base/files/atomic.js';
+import { decodeParquet, encodeParquet, matchesChecksum, type TableInput } from '../../base/tables/parquet.js';
 import { formatTime } from '../../base/time.js';
 import { damagedFile } from '../../data/store/damage.js';
 import { readLines } from '../../data/store/lines.js';
-import { decodeParquet, encodeParquet, matchesChecksum, type TableInput } from '../../data/store/parquet.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { ModelName } from '../forecasting/fitted.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../forecasting/forecast-table.js';

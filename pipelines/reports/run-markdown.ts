@@ -1,5 +1,5 @@
+import { escapeMarkdown, markdownTable } from '../../base/tables/text.js';
 import type { Run, RunResult } from '../runs/run.js';
-import { escapeMarkdown, markdownTable } from './markdown.js';
 import { runOpening } from './run/opening.js';
 import { BRIEF_SCORES, CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN, SAME_MINUTE_COLUMNS } from './scores.js';
 

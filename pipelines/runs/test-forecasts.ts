@@ -1,8 +1,9 @@
 // A run's test forecasts in Parquet, with the columns of `predict`: a block of rows for each horizon and
 // model, each block in time order.
+
+import { decodeParquet, encodeParquet } from '../../base/tables/parquet.js';
 import { concatColumns } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
-import { decodeParquet, encodeParquet } from '../../data/store/parquet.js';
 import type { ModelName } from '../forecasting/fitted.js';
 import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns } from '../forecasting/forecast-table.js';
 import { openRun } from './registry.js';

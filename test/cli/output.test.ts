@@ -44,6 +44,21 @@ describe('a table', () => {
     expect(formatTable(columns, rows).split('\n')).toEqual(lines);
   });
 
+  test('gives a Chinese or Korean character two places, and an accent none', () => {
+    screen.width = 80;
+    const names = [
+      ['浦发银行', 'a'],
+      ['삼성', 'b'],
+      ['e\u0301', 'c'],
+    ];
+    expect(formatTable(columns.slice(0, 2), names).split('\n')).toEqual([
+      'day       model',
+      '浦发银行  a',
+      '삼성      b',
+      'e\u0301         c',
+    ]);
+  });
+
   test('keeps a cell on one line, even where nothing fits', () => {
     screen.width = 2;
     expect(formatTable([columns[0]], [['a\nb\x07']])).toBe('day\na\\nb\\u0007');

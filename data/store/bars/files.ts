@@ -10,10 +10,10 @@ import {
   writeFileAtomically,
   writeFileDurably,
 } from '../../../base/files/atomic.js';
+import { decodeParquet, encodeParquet, type TableInput } from '../../../base/tables/parquet.js';
 import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bars/bar.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
 import { damagedFile } from '../damage.js';
-import { decodeParquet, encodeParquet, type TableInput } from '../parquet.js';
 import type { StoredFile } from './manifest.js';
 import type { BarSource, Coverage, StoredBars } from './stored.js';
 

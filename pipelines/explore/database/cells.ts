@@ -7,15 +7,16 @@ import {
   type DuckDBValueConverter,
   JsonDuckDBValueConverter,
 } from '@duckdb/node-api';
+import type { Cell, ColumnType } from '../../../base/tables/table.js';
 import { formatTime } from '../../../base/time.js';
 import { fixedZone, type TimeZone } from '../../../data/readers/times/zone.js';
-import type { Cell } from '../results/result.js';
 
 const NUMERIC = /^(?:U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|BIGNUM)$/;
 /** The microseconds that a `Date` can hold. */
 const DATE_LIMIT = 8_600_000_000_000_000_000n;
 
-export const isNumeric = ({ typeId }: DuckDBType) => NUMERIC.test(DuckDBTypeId[typeId]);
+export const columnType = ({ typeId }: DuckDBType): ColumnType =>
+  NUMERIC.test(DuckDBTypeId[typeId]) ? 'double' : 'string';
 
 function exactNumber(digits: string): Cell {
   const significant = digits.replace(/\D/g, '').replace(/^0+/, '');

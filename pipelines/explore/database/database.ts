@@ -1,5 +1,6 @@
 // An in-memory DuckDB that lives for one task. It sees only its own temporary folder and the files that it
 // is granted, so no query reaches the home or the network.
+import { createReadStream } from 'node:fs';
 import { copyFile, link, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
@@ -9,10 +10,10 @@ import {
   ResultReturnType,
 } from '@duckdb/node-api';
 import { withScratchFolder } from '../../../base/files/scratch.js';
+import { encodeParquet, type TableInput } from '../../../base/tables/parquet.js';
+import { collectRows, type Row, type TableSchema, type TableStream } from '../../../base/tables/table.js';
 import type { TimeZone } from '../../../data/readers/times/zone.js';
-import { encodeParquet, type TableInput, type TableSchema } from '../../../data/store/parquet.js';
-import { collectRows, type ResultStream, type Row } from '../results/result.js';
-import { cellConverter, isNumeric } from './cells.js';
+import { cellConverter, columnType } from './cells.js';
 import { explainQueryError } from './errors.js';
 import { literal, literalList } from './quote.js';
 
@@ -81,7 +82,7 @@ export class Database {
       SET lock_configuration = true`);
   }
 
-  async stream(query: string | DuckDBPreparedStatement): Promise<ResultStream> {
+  async stream(query: string | DuckDBPreparedStatement): Promise<TableStream> {
     const { zone, signal } = this.options;
     signal?.throwIfAborted();
     const statement = typeof query === 'string' ? await this.connection.prepare(query) : query;
@@ -90,7 +91,7 @@ export class Database {
     async function* batches() {
       for await (const chunk of result) {
         signal?.throwIfAborted();
-        yield chunk.convertRows(convert);
+        yield chunk.convertColumns(convert);
       }
       signal?.throwIfAborted();
       if (result.returnType !== ResultReturnType.INVALID) return;
@@ -100,8 +101,15 @@ export class Database {
     }
     const columns = result
       .deduplicatedColumnNames()
-      .map((name, index) => ({ name, numeric: isNumeric(result.columnType(index)) }));
+      .map((name, index) => ({ name, type: columnType(result.columnType(index)) }));
     return { columns, batches: batches() };
+  }
+
+  /** DuckDB writes the file itself, so that dates, decimals and lists keep their types. */
+  async parquetOf(query: string): Promise<AsyncIterable<Uint8Array>> {
+    const path = this.newPath('parquet');
+    await this.run(`COPY (${query}) TO ${literal(path)}`);
+    return createReadStream(path);
   }
 
   async rows<Shape = Row>(query: string): Promise<Shape[]> {

@@ -1,21 +1,19 @@
 // Bars reshaped for other tools: resampled, given columns, split, sorted and rounded, in that order.
-import { readFile } from 'node:fs/promises';
 import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
+import { encodeTable, type FileChunks, type FileFormat } from '../../../base/tables/encode.js';
+import { camelCase } from '../../../base/tables/table.js';
 import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatShare } from '../../../base/wording.js';
 import { BAR_COLUMNS } from '../../../data/bars/bar.js';
 import { parseTimeZone } from '../../../data/readers/times/zone.js';
 import { describeSymbol } from '../../../data/store/bars/read.js';
-import type { ExportChunks, ExportFormat } from '../../../data/store/export.js';
 import type { Home } from '../../../data/store/home.js';
 import { formatPrice } from '../../reports/numbers.js';
 import { defineClock, defineIntervals, parseInterval } from '../database/clock.js';
 import { type Database, withDatabase } from '../database/database.js';
 import { reasonOf } from '../database/errors.js';
-import { double, identifier, literal } from '../database/quote.js';
-import { encodeCsv, encodeJson } from '../results/encode.js';
-import { camelCase } from '../results/result.js';
+import { double, identifier } from '../database/quote.js';
 import { createBarsView } from '../views/bars.js';
 
 export interface CleaningOptions extends TimeRangeInput {
@@ -28,7 +26,7 @@ export interface CleaningOptions extends TimeRangeInput {
   sort?: 'time' | 'volume';
   /** Decimal places. */
   round?: number;
-  format: ExportFormat;
+  format: FileFormat;
   signal?: AbortSignal;
   onWarning(sentence: string): void;
 }
@@ -37,7 +35,7 @@ export interface ExportPart {
   /** Of a split: below the mean volume, or at or above it. */
   half?: 'low' | 'high';
   bars: number;
-  chunks: ExportChunks;
+  chunks: FileChunks;
 }
 
 const OWN_COLUMNS: string[] = Object.values(BAR_COLUMNS);
@@ -106,18 +104,12 @@ async function halves(database: Database): Promise<{ half: ExportPart['half']; w
   ];
 }
 
-async function encode(database: Database, query: string, format: ExportFormat): Promise<ExportChunks> {
-  if (format === 'parquet') {
-    const path = database.newPath('parquet');
-    await database.run(`COPY (${query}) TO ${literal(path)}`);
-    return [await readFile(path)];
-  }
+async function encode(database: Database, query: string, format: FileFormat): Promise<FileChunks> {
+  if (format === 'parquet') return database.parquetOf(query);
   const { columns, batches } = await database.stream(query);
-  if (format === 'csv') return encodeCsv({ columns, batches });
-  const keyed = columns.map((column) =>
-    OWN_COLUMNS.includes(column.name) ? { ...column, name: camelCase(column.name) } : column,
-  );
-  return encodeJson({ columns: keyed, batches }, { omitNulls: true });
+  const isRenamed = (name: string) => format === 'json' && OWN_COLUMNS.includes(name);
+  const named = columns.map(({ name, type }) => ({ name: isRenamed(name) ? camelCase(name) : name, type }));
+  return encodeTable({ columns: named, batches }, format, { omitNulls: true });
 }
 
 /** Hands `write` the one file's content, or each half's in turn. */

@@ -1,9 +1,8 @@
 // The rows that training learns from and is scored on, for use in other tools.
 import { BarcastError } from '../../../base/errors.js';
-import { formatTime, type TimeRangeInput } from '../../../base/time.js';
-import type { ExportFormat } from '../../../data/store/export.js';
+import { type TableStream, tableOfColumns } from '../../../base/tables/table.js';
+import type { TimeRangeInput } from '../../../base/time.js';
 import type { Home } from '../../../data/store/home.js';
-import { encodeParquet, type TableSchema } from '../../../data/store/parquet.js';
 import type { Matrix } from '../../../models/matrix.js';
 import { buildFrame } from '../../dataset/features/frame.js';
 import { describeData } from '../../evaluation/describe-data.js';
@@ -13,22 +12,10 @@ import { requireBars } from '../../require-bars.js';
 import { findRunOf, loadRun } from '../../runs/registry.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
 import { resolveSettings } from '../../training/settings.js';
-import { encodeCsv, encodeJson } from '../results/encode.js';
-import type { Cell } from '../results/result.js';
-
-const BATCH_ROWS = 500;
 
 export interface FeatureOptions extends TimeRangeInput {
   /** Take the settings and the range from this run, in place of the defaults of `train`. */
   run?: string;
-}
-
-/** Training rows and then test rows, each oldest first. */
-export interface FeatureTable {
-  time: Float64Array;
-  set: string[];
-  values: Record<string, Float64Array>;
-  notes: string[];
 }
 
 function columnsOf({ rows, columns, values }: Matrix, names: string[]): [string, Float64Array][] {
@@ -58,11 +45,12 @@ function tabulate(examples: Examples, horizons: number[]): Record<string, Float6
   ]);
 }
 
+/** Training rows and then test rows, each oldest first. */
 export async function featureTable(
   home: Home,
   symbol: string,
   options: FeatureOptions,
-): Promise<FeatureTable> {
+): Promise<{ table: TableStream; rows: number; notes: string[] }> {
   const run = options.run === undefined ? undefined : await findRunOf(home, symbol, options.run);
   const manifest = run === undefined ? undefined : (await loadRun(home, run)).manifest;
   const settings = manifest?.settings ?? resolveSettings({});
@@ -84,31 +72,7 @@ export async function featureTable(
     return [name, column];
   });
   const { time, ...values } = Object.fromEntries(joined);
-  return { time, set, values, notes: [...notes, ...incompleteNotes(coverage)] };
-}
-
-export async function encodeFeatures({ time, set, values }: FeatureTable, format: ExportFormat) {
-  if (format === 'parquet') {
-    const doubles = Object.fromEntries(Object.keys(values).map((name) => [name, 'double' as const]));
-    return [
-      await encodeParquet<TableSchema>(
-        { time: 'timestamp', set: 'string', ...doubles },
-        { time, set, ...values },
-      ),
-    ];
-  }
-  const arrays = Object.values(values);
-  function* batches(): Generator<Cell[][]> {
-    for (let start = 0; start < set.length; start += BATCH_ROWS) {
-      yield set
-        .slice(start, start + BATCH_ROWS)
-        .map((name, row) => [
-          formatTime(time[start + row]),
-          name,
-          ...arrays.map((array) => array[start + row]),
-        ]);
-    }
-  }
-  const columns = ['time', 'set', ...Object.keys(values)].map((name) => ({ name, numeric: name in values }));
-  return (format === 'csv' ? encodeCsv : encodeJson)({ columns, batches: batches() });
+  const doubles = Object.fromEntries(Object.keys(values).map((name) => [name, 'double' as const]));
+  const table = tableOfColumns({ time: 'timestamp', set: 'string', ...doubles }, { time, set, ...values });
+  return { table, rows: set.length, notes: [...notes, ...incompleteNotes(coverage)] };
 }

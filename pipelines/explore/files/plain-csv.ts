@@ -1,6 +1,7 @@
 // Delimited text as people save it, rewritten as the plain CSV that DuckDB reads without guessing. Unlike
 // ingest, it takes every row after the header as data, since a table may hold anything.
 import { BarcastError } from '../../../base/errors.js';
+import { quoteCsv } from '../../../base/tables/encode.js';
 import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { LineProblem } from '../../../data/readers/containers/lines.js';
@@ -18,7 +19,6 @@ import {
 } from '../../../data/readers/tables/table.js';
 import { timeKind } from '../../../data/readers/tables/time-kinds.js';
 import { tableTimes } from '../../../data/readers/tables/times.js';
-import { quoteCsv } from '../results/encode.js';
 import type { Spelling } from './sources.js';
 
 const SAMPLE_ROWS = 5000;

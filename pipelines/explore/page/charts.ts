@@ -1,11 +1,12 @@
 // Charts of an analysis' rows. One that has nothing to draw is `false`.
+
+import type { Row } from '../../../base/tables/table.js';
 import { DAY } from '../../../base/time.js';
 import { chart, type Mark } from '../../reports/charts/chart.js';
 import { pair, tabs } from '../../reports/page/blocks.js';
 import type { Content } from '../../reports/page/html.js';
 import type { Tone } from '../../reports/page/theme.js';
-import { isFraction } from '../results/display.js';
-import type { Row } from '../results/result.js';
+import { isFraction } from '../display.js';
 
 const HEIGHT = 180;
 /** The share of its slot that a column fills. */

@@ -1,9 +1,10 @@
 // The headline and the charts of each analysis.
+
+import type { Row } from '../../../base/tables/table.js';
 import { counted, listed } from '../../../base/wording.js';
 import type { Content } from '../../reports/page/html.js';
 import type { AnalysisName } from '../analyze.js';
-import { formatMeasure } from '../results/display.js';
-import type { Row } from '../results/result.js';
+import { formatMeasure } from '../display.js';
 import { categoryChart, dayChart, forEach, lagChart, rangeChart, sideBySide } from './charts.js';
 
 export type Tables = Record<string, Row[]>;

@@ -1,11 +1,11 @@
+import { type Cell, toRow } from '../../../base/tables/table.js';
 import { counted, formatCount, listed } from '../../../base/wording.js';
 import { disclosure, figure, notes, table } from '../../reports/page/blocks.js';
 import { type Content, html } from '../../reports/page/html.js';
 import { renderPage } from '../../reports/page/shell.js';
 import { symbolLabel } from '../../reports/run/opening.js';
 import type { Findings, FoundTable } from '../analyze.js';
-import { formatText, readableColumns } from '../results/display.js';
-import { type Cell, toRow } from '../results/result.js';
+import { formatText, readableColumns } from '../display.js';
 import { FIGURES } from './figures.js';
 
 const MOST_SYMBOLS_NAMED = 5;

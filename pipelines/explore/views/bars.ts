@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import type { BarcastError } from '../../../base/errors.js';
 import { unlessMissing } from '../../../base/files/atomic.js';
+import { encodeParquet } from '../../../base/tables/parquet.js';
 import { startOfNextMonth, type TimeRange } from '../../../base/time.js';
 import { allocateSeries, BAR_COLUMNS } from '../../../data/bars/bar.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
@@ -13,7 +14,6 @@ import { type StoredFile, symbolFolder } from '../../../data/store/bars/manifest
 import { describeSymbol, listSymbols } from '../../../data/store/bars/read.js';
 import { loadMonth, monthsOf, type Snapshot, withSnapshot } from '../../../data/store/bars/snapshot.js';
 import type { Home } from '../../../data/store/home.js';
-import { encodeParquet } from '../../../data/store/parquet.js';
 import { type Database, parquetSource } from '../database/database.js';
 import { instant, literal } from '../database/quote.js';
 

@@ -1,9 +1,9 @@
 // The `runs` view: a row for each run, horizon and model.
-import type { TableInput, TableSchema } from '../../../data/store/parquet.js';
+import type { TableInput } from '../../../base/tables/parquet.js';
+import { camelCase, type TableSchema } from '../../../base/tables/table.js';
 import { type ListedRun, listRuns } from '../../runs/registry.js';
 import type { RunResult } from '../../runs/run.js';
 import type { Database } from '../database/database.js';
-import { camelCase } from '../results/result.js';
 import type { Scope } from './bars.js';
 
 const SCHEMA = {

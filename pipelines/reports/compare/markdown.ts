@@ -1,4 +1,4 @@
-import { escapeMarkdown, markdownTable } from '../markdown.js';
+import { escapeMarkdown, markdownTable } from '../../../base/tables/text.js';
 import { CHAMPION_NOTE } from '../scores.js';
 import type { Comparison } from './compare.js';
 import { comparisonHeadline, letteredRuns, RESULT_COLUMNS, RUN_COLUMNS, scoreSheets } from './tables.js';

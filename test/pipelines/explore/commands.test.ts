@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { decodeParquet } from '../../../base/tables/parquet.js';
 import { writeBars } from '../../../data/store/bars/write.js';
-import { decodeParquet } from '../../../data/store/parquet.js';
 import { fitModel } from '../../../models/fit.js';
 import { createPredictor } from '../../../models/model.js';
 import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';

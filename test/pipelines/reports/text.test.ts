@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { markdownTable } from '../../../pipelines/reports/markdown.js';
+import { markdownTable } from '../../../base/tables/text.js';
 import { formatRatio } from '../../../pipelines/reports/numbers.js';
 import { html } from '../../../pipelines/reports/page/html.js';
 

@@ -21,7 +21,8 @@ test.each(['csv', 'json', 'parquet'])(
   'an export as %s reads back exactly, with columns that start late',
   async (format) => {
     const exported = [...makeBars(-5100, 5100, { volume: undefined }), ...bars];
-    const chunks = [...(await encodeBars(toSeries(exported), format))].map((chunk) => Buffer.from(chunk));
+    const chunks = [];
+    for await (const chunk of encodeBars(toSeries(exported), format)) chunks.push(Buffer.from(chunk));
     expect((await read(`ABCUSD.${format}`, Buffer.concat(chunks))).bars).toEqual(exported);
   },
 );

@@ -1,5 +1,6 @@
 import type { DecodedArray } from 'hyparquet';
-import { sha256 } from '../../base/files/atomic.js';
+import { sha256 } from '../files/atomic.js';
+import { type Cell, type ColumnType, type TableSchema, type TableStream, tableOfColumns } from './table.js';
 
 /** How each type of column is held in memory. Timestamps are epoch ms; NaN stands for null. */
 interface ColumnArrays {
@@ -9,11 +10,6 @@ interface ColumnArrays {
   string: string[];
   boolean: boolean[];
 }
-
-type ColumnType = keyof ColumnArrays;
-
-/** Column names, in order, with their types. Only `int` and `double` columns may hold nulls. */
-export type TableSchema = Readonly<Record<string, ColumnType>>;
 
 export type Table<Schema extends TableSchema> = { [Name in keyof Schema]: ColumnArrays[Schema[Name]] };
 
@@ -54,61 +50,77 @@ export function matchesChecksum(file: Uint8Array): boolean {
   return sha256(blanked) === checksumIn(file).toString();
 }
 
-function hasNulls(values: ArrayLike<unknown>): boolean {
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) return true;
+function hasNulls(values: ArrayLike<Cell>): boolean {
+  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row] ?? Number.NaN)) return true;
   return false;
 }
 
-function sliceWithNulls(values: ArrayLike<unknown>, start: number, end: number): unknown[] {
+function sliceWithNulls(values: ArrayLike<Cell>, type: ColumnType, start: number, end: number): Cell[] {
   const slice = [];
-  for (let row = start; row < end; row++) slice.push(Number.isNaN(values[row]) ? null : values[row]);
+  for (let row = start; row < end; row++) {
+    const cell = values[row];
+    slice.push(
+      type === 'timestamp' && typeof cell === 'string' ? Date.parse(cell) : Number.isNaN(cell) ? null : cell,
+    );
+  }
   return slice;
 }
 
-/** A Parquet file. The same table always gives the same bytes. */
-export async function encodeParquet<Schema extends TableSchema>(
-  schema: Schema,
-  table: TableInput<Schema>,
-  { checksum = false } = {},
-): Promise<Uint8Array> {
+/** The pieces of a Parquet file. The same table always gives the same bytes. */
+export async function* parquetChunks({ columns, batches }: TableStream, checksum = false) {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
-  const names = Object.keys(schema);
   // A column that is declared to have no nulls is written, and read, several times faster.
-  const nullable = new Set(names.filter((name) => hasNulls(table[name])));
+  const nullable = columns.map(
+    (_, at) => !Array.isArray(batches) || batches.some((batch) => hasNulls(batch[at])),
+  );
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
     writer: bytes,
     kvMetadata: checksum ? [{ key: CHECKSUM_KEY, value: BLANK_CHECKSUM }] : undefined,
     schema: [
-      { name: 'root', num_children: names.length },
-      ...names.map((name) => ({
+      { name: 'root', num_children: columns.length },
+      ...columns.map(({ name, type }, at) => ({
         name,
-        ...ELEMENTS[schema[name]],
-        repetition_type: nullable.has(name) ? ('OPTIONAL' as const) : ('REQUIRED' as const),
+        ...ELEMENTS[type],
+        repetition_type: nullable[at] ? ('OPTIONAL' as const) : ('REQUIRED' as const),
       })),
     ],
   });
-  const rows = table[names[0]].length;
-  for (let start = 0; start < rows; start += ROW_GROUP_ROWS) {
-    const end = Math.min(rows, start + ROW_GROUP_ROWS);
-    await writer.write({
-      rowGroupSize: ROW_GROUP_ROWS,
-      columnData: names.map((name) => ({
-        name,
-        data:
-          table[name] instanceof Float64Array && !nullable.has(name)
-            ? table[name].subarray(start, end)
-            : sliceWithNulls(table[name], start, end),
-        // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
-        encoding: schema[name] === 'double' || schema[name] === 'timestamp' ? 'PLAIN' : undefined,
-        // Doubles shrink little, and packing and unpacking them would take most of the time.
-        codec: schema[name] === 'double' ? 'UNCOMPRESSED' : 'SNAPPY',
-        statistics: schema[name] === 'timestamp',
-      })),
-    });
+  for await (const batch of batches) {
+    for (let start = 0; start < batch[0]?.length; start += ROW_GROUP_ROWS) {
+      const end = Math.min(batch[0].length, start + ROW_GROUP_ROWS);
+      await writer.write({
+        rowGroupSize: ROW_GROUP_ROWS,
+        columnData: columns.map(({ name, type }, at) => ({
+          name,
+          data:
+            batch[at] instanceof Float64Array && !nullable[at]
+              ? batch[at].subarray(start, end)
+              : sliceWithNulls(batch[at], type, start, end),
+          // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
+          encoding: type === 'double' || type === 'timestamp' ? 'PLAIN' : undefined,
+          // Doubles shrink little, and packing and unpacking them would take most of the time.
+          codec: type === 'double' ? 'UNCOMPRESSED' : 'SNAPPY',
+          statistics: type === 'timestamp',
+        })),
+      });
+      yield bytes.getBytes().slice();
+      bytes.index = 0;
+    }
   }
   await writer.finish();
-  const file = bytes.getBytes();
+  yield bytes.getBytes();
+}
+
+/** A whole Parquet file in memory. */
+export async function encodeParquet<Schema extends TableSchema>(
+  schema: Schema,
+  table: TableInput<Schema>,
+  { checksum = false } = {},
+): Promise<Uint8Array> {
+  const chunks = [];
+  for await (const chunk of parquetChunks(tableOfColumns(schema, table), checksum)) chunks.push(chunk);
+  const file = Buffer.concat(chunks);
   if (checksum) checksumIn(file).write(sha256(file));
   return file;
 }

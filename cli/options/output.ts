@@ -3,12 +3,12 @@ import { extname } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Command, Option } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
+import { BarcastError } from '../../base/errors.js';
+import type { Chunks } from '../../base/tables/table.js';
 import { listed } from '../../base/wording.js';
 import { untilInterrupted } from '../interrupt.js';
-import { jsonOption, type ReportFlags } from '../options/common.js';
-import { printChunks, printNote } from './print.js';
-
-export type Chunks<Chunk = string> = Iterable<Chunk> | AsyncIterable<Chunk>;
+import { printChunks, printNote } from '../output/print.js';
+import { jsonOption, type ReportFlags } from './common.js';
 
 export interface OutputFlags<Format extends string> extends ReportFlags {
   format?: Format;
@@ -35,6 +35,8 @@ export function chosenFormat<Format extends string>(
 ): Format {
   if (out.trim() === '')
     refuseUsage('out', 'The name of the output file is empty.', 'Give one, or - for stdout.');
+  if (format === 'parquet' && !isFile(out) && process.stdout.isTTY)
+    throw new BarcastError('usage', 'Parquet is not text.', { cure: 'Name a file with --out.' });
   if (format) return format;
   const extension = json ? 'json' : extname(out).slice(1).toLowerCase();
   if (!KNOWN_EXTENSION.test(extension)) return formats[0];
@@ -64,11 +66,11 @@ async function* untilAborted<Chunk>(chunks: Chunks<Chunk>, signal?: AbortSignal)
   }
 }
 
-/** Binary content is one chunk, and is never for a terminal, so it needs no pacing or escaping. */
+/** Binary content is never for a terminal, so it needs no escaping. */
 async function* passBytes(chunks: Chunks<string | Uint8Array>): AsyncGenerator<string> {
   for await (const chunk of chunks) {
     if (typeof chunk === 'string') yield chunk;
-    else process.stdout.write(chunk);
+    else if (await new Promise((written) => process.stdout.write(chunk, written))) return;
   }
 }
 

@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect, test } from 'vitest';
-import { decodeParquet, encodeParquet, matchesChecksum } from '../../../data/store/parquet.js';
+import { decodeParquet, encodeParquet, matchesChecksum } from '../../../base/tables/parquet.js';
 
 const schema = { time: 'timestamp', horizon: 'int', model: 'string', champion: 'boolean', price: 'double' };
 

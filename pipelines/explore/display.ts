@@ -1,8 +1,9 @@
 // How results are written for people, the same in the terminal and on a page.
-import { formatCount } from '../../../base/wording.js';
-import { formatPrice } from '../../reports/numbers.js';
-import type { TextColumn } from '../../reports/page/blocks.js';
-import type { Cell, ResultColumn } from './result.js';
+
+import { type Cell, type Column, isNumeric } from '../../base/tables/table.js';
+import type { TextColumn } from '../../base/tables/text.js';
+import { formatCount } from '../../base/wording.js';
+import { formatPrice } from '../reports/numbers.js';
 
 const NO_VALUE = '–';
 /** A number of up to this many digits, such as a price, is shown whole. */
@@ -50,11 +51,11 @@ export function formatMeasure(name: string, cell: Cell): string {
 }
 
 /** The columns of an analysis' table. In one with a `measure` column, that names the unit of `value`. */
-export function readableColumns(columns: readonly ResultColumn[]): TextColumn<Cell[]>[] {
+export function readableColumns(columns: readonly Column[]): TextColumn<Cell[]>[] {
   const measure = columns.findIndex(({ name }) => name === 'measure');
-  return columns.map(({ name, numeric }, index) => ({
+  return columns.map(({ name, type }, index) => ({
     heading: name[0].toUpperCase() + name.slice(1).replaceAll('_', ' '),
-    numeric,
+    numeric: isNumeric({ name, type }),
     cell: (cells) => formatMeasure(name === 'value' ? String(cells[measure]) : name, cells[index]),
   }));
 }
