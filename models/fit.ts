@@ -5,7 +5,7 @@ import type { Dataset } from './matrix.js';
 import { fitMlp } from './mlp/fit.js';
 import { loadTensorFlow } from './mlp/tensorflow.js';
 import type { Model } from './model.js';
-import { createPacer, type Fitted, type RoundOptions } from './rounds.js';
+import { createPacer, type FitResult, type RoundOptions } from './rounds.js';
 import { fitBoosted } from './trees/boosted.js';
 import { fitForest } from './trees/forest.js';
 
@@ -17,7 +17,7 @@ type Learner<Name extends LearnerName> = (
   training: Dataset,
   hyperparameters: Hyperparameters<Name>,
   options: RoundOptions,
-) => Promise<Fitted<Model>>;
+) => Promise<FitResult<Model>>;
 
 const LEARNERS: { [Name in LearnerName]: Learner<Name> } = {
   linear: async (training, { ridge }) => ({
@@ -36,7 +36,7 @@ export async function fitModel<Name extends LearnerName>(
   name: Name,
   training: Dataset,
   options: FitOptions,
-): Promise<Fitted<Model>> {
+): Promise<FitResult<Model>> {
   const { validation, threads = 1, onProgress } = options;
   if (!Number.isInteger(threads) || threads < 1) {
     throw new BarcastError('usage', `A model cannot be fitted on ${threads} threads.`, {

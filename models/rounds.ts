@@ -14,7 +14,7 @@ export interface RoundOptions {
   onProgress?: (done: number) => void;
 }
 
-export interface Fitted<FittedModel> {
+export interface FitResult<FittedModel> {
   model: FittedModel;
   /** Mean squared error on `validation` after 1, 2, … rounds, for every round that was run. */
   validationLoss?: Float64Array;

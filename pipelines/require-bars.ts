@@ -1,7 +1,9 @@
 import { BarcastError } from '../base/errors.js';
 import { formatTime, parseTimeRange, type TimeRangeInput } from '../base/time.js';
+import { formatCount } from '../base/wording.js';
+import { isSimulated } from '../data/bars/simulated.js';
 import { describeSymbol, readStoredBars, type SymbolSummary } from '../data/store/bars/read.js';
-import type { StoredBars } from '../data/store/bars/stored.js';
+import type { Coverage, StoredBars } from '../data/store/bars/stored.js';
 import type { Home } from '../data/store/home.js';
 
 export function noBarsInRange({ symbol, from, to }: SymbolSummary): BarcastError {
@@ -15,4 +17,21 @@ export async function requireBars(home: Home, symbol: string, range: TimeRangeIn
   const stored = await readStoredBars(home, symbol, parseTimeRange(range));
   if (stored.bars.length === 0) throw noBarsInRange(await describeSymbol(home, symbol));
   return stored;
+}
+
+export function incompleteNotes(coverage: readonly Coverage[]): string[] {
+  const count = coverage.filter((mark) => mark === 'incomplete').length;
+  if (count === 0) return [];
+  return [
+    `${formatCount(count)} of the bars ${count === 1 ? 'is' : 'are'} marked incomplete, so prices and volumes there may be wrong. ` +
+      'Fetching or ingesting those minutes replaces them.',
+  ];
+}
+
+/** What the store knows of the bars that their values do not show. */
+export function sourceNotes(symbol: string, coverage: readonly Coverage[]): string[] {
+  const simulated = isSimulated(symbol)
+    ? ['The bars are simulated: these scores say nothing about real markets.']
+    : [];
+  return [...simulated, ...incompleteNotes(coverage)];
 }

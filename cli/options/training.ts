@@ -5,7 +5,7 @@ import {
   RECIPE_NAMES,
   TARGETS,
   type TrainSettings,
-} from '../../pipelines/training/settings.js';
+} from '../../pipelines/runs/settings.js';
 import {
   decimal,
   fromOption,

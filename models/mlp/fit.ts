@@ -3,7 +3,7 @@ import { createRandom, shuffledIndices } from '../../base/random.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
 import { meanSquaredError } from '../metrics/accuracy.js';
-import { createPacer, createStopper, type Fitted, type RoundOptions } from '../rounds.js';
+import { createPacer, createStopper, type FitResult, type RoundOptions } from '../rounds.js';
 import { measureColumns, standardiseTargets } from '../standardise.js';
 import { storable } from '../stored.js';
 import { type Layer, type MlpModel, mlpPredictor, writeInputs } from './model.js';
@@ -18,7 +18,7 @@ export async function fitMlp(
   { features, targets }: Dataset,
   hyperparameters: Hyperparameters<'mlp'>,
   options: RoundOptions,
-): Promise<Fitted<MlpModel>> {
+): Promise<FitResult<MlpModel>> {
   await loadTensorFlow();
   const { createNetwork } = await import('./network.js');
   const { epochs, batch, patience } = hyperparameters;

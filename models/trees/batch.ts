@@ -1,7 +1,6 @@
 // Large batches on several threads. Apart from predictor.ts, so that serving loads no thread code.
 import { checkFeatures } from '../checks.js';
 import { type Matrix, sliceRows } from '../matrix.js';
-import { createPredictor, type Model } from '../model.js';
 import { createTeam, type Tasks } from '../threads/team.js';
 import type { TreeModel } from './model.js';
 import { treePredictor } from './predictor.js';
@@ -35,12 +34,11 @@ export function batchTasks({ model, features, predictions }: BatchJob): Tasks<'p
 const sharedFloats = (length: number) => new Float64Array(new SharedArrayBuffer(length * 8));
 
 /** What the model's predictor gives, with trees shared among up to `mostThreads`; one a core by default. */
-export function predictBatch(model: Model, features: Matrix, mostThreads?: number): Float64Array {
-  const threads =
-    'trees' in model ? threadsFor((features.rows * model.trees.length) / WALKS_A_THREAD, mostThreads) : 1;
-  if (threads === 1 || !('trees' in model)) return createPredictor(model).predict(features);
-
+export function predictBatch(model: TreeModel, features: Matrix, mostThreads?: number): Float64Array {
   checkFeatures(features, model.columns, 'input');
+  const threads = threadsFor((features.rows * model.trees.length) / WALKS_A_THREAD, mostThreads);
+  if (threads === 1) return treePredictor(model)(features);
+
   const values = sharedFloats(features.values.length);
   values.set(features.values);
   const job: BatchJob = {

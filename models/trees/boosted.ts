@@ -4,7 +4,7 @@ import { deriveSeed } from '../../base/random.js';
 import type { WasmMemory } from '../../base/webassembly.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
-import { createPacer, createStopper, type Fitted, type RoundOptions } from '../rounds.js';
+import { createPacer, createStopper, type FitResult, type RoundOptions } from '../rounds.js';
 import { standardiseTargets } from '../standardise.js';
 import { type Arena, withArena } from '../threads/arena.js';
 import { createTeam } from '../threads/team.js';
@@ -126,7 +126,7 @@ export function fitBoosted(
   training: Dataset,
   hyperparameters: Hyperparameters<'boosted'>,
   options: RoundOptions,
-): Promise<Fitted<TreeModel>> {
+): Promise<FitResult<TreeModel>> {
   return withArena(async (arena) => {
     const job = prepareJob(arena, training, hyperparameters, options);
     const { workspace, validation, mean, unit } = job;

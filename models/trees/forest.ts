@@ -3,7 +3,7 @@ import { deriveSeed } from '../../base/random.js';
 import type { WasmMemory } from '../../base/webassembly.js';
 import type { Hyperparameters } from '../hyperparameters.js';
 import type { Dataset } from '../matrix.js';
-import { createPacer, type Fitted, type RoundOptions } from '../rounds.js';
+import { createPacer, type FitResult, type RoundOptions } from '../rounds.js';
 import { standardiseTargets } from '../standardise.js';
 import { withArena } from '../threads/arena.js';
 import { createTeam } from '../threads/team.js';
@@ -64,7 +64,7 @@ export function fitForest(
   { features, targets }: Dataset,
   { trees, depth, bins, minLeaf, rowShare, columnShare }: Hyperparameters<'forest'>,
   options: RoundOptions,
-): Promise<Fitted<TreeModel>> {
+): Promise<FitResult<TreeModel>> {
   return withArena(async (arena) => {
     const { memory } = arena;
     const kernel = loadGrowKernel(memory);

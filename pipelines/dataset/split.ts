@@ -1,32 +1,38 @@
 import { BarcastError } from '../../base/errors.js';
 import { counted, formatCount } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bars/bar.js';
-import type { TrainSettings } from '../training/settings.js';
-import type { MinuteGrid } from './features/minute-grid.js';
-import { outcome } from './features/targets.js';
+import type { MinuteGrid, WindowRules } from './features/minute-grid.js';
+import { outcome, type Target } from './features/targets.js';
+
+/** The settings that decide which bars give rows. Horizons ascend. */
+interface SplitRules extends Pick<WindowRules, 'lookback' | 'outage'> {
+  horizons: number[];
+  target: Target;
+  test: number;
+}
 
 /** Grid positions with a whole lookback behind them and every horizon's outcome ahead. */
-export function labelledPositions(grid: MinuteGrid, { horizons, target }: TrainSettings): Int32Array {
+export function labelledPositions(grid: MinuteGrid, { horizons, target }: SplitRules): Int32Array {
   return grid.ready.filter((position) =>
     horizons.every((horizon) => !Number.isNaN(outcome(grid, position, horizon, target))),
   );
 }
 
-export function longestHorizon({ horizons }: TrainSettings): number {
+export function longestHorizon({ horizons }: SplitRules): number {
   return horizons[horizons.length - 1];
 }
 
 /** Overlapping labels repeat each other, so longer horizons need more rows. */
-export function leastTrainingRows(settings: TrainSettings): number {
+export function leastTrainingRows(settings: SplitRules): number {
   return Math.max(300, 20 * longestHorizon(settings));
 }
 
-export function leastTestRows(settings: TrainSettings): number {
+export function leastTestRows(settings: SplitRules): number {
   return Math.max(60, 4 * longestHorizon(settings));
 }
 
 /** Bars that give no row: each unbroken stretch loses a lookback at its start and a horizon at its end. */
-export function barsLostPerStretch(settings: TrainSettings): number {
+export function barsLostPerStretch(settings: SplitRules): number {
   return settings.lookback - 1 + longestHorizon(settings);
 }
 
@@ -39,7 +45,7 @@ function tooLittleData(
   grid: MinuteGrid,
   rows: number,
   needed: number,
-  settings: TrainSettings,
+  settings: SplitRules,
 ) {
   const lost = barsLostPerStretch(settings);
   const stretches = countStretches(grid);
@@ -60,7 +66,7 @@ function tooLittleData(
  * The positions to test on: the newest share of the labelled rows. Training is given only the bars before
  * the first of them, so no label can reach across.
  */
-export function testPositions(bars: BarSeries, grid: MinuteGrid, settings: TrainSettings): Int32Array {
+export function testPositions(bars: BarSeries, grid: MinuteGrid, settings: SplitRules): Int32Array {
   const labelled = labelledPositions(grid, settings);
   const { test } = settings;
   const needed = Math.ceil(

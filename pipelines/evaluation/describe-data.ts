@@ -4,7 +4,7 @@ import { BAR_FIELDS, type BarSeries } from '../../data/bars/bar.js';
 import type { MinuteGrid } from '../dataset/features/minute-grid.js';
 import { countStretches, labelledPositions } from '../dataset/split.js';
 import type { DataSummary, Period } from '../runs/run.js';
-import type { TrainSettings } from '../training/settings.js';
+import type { TrainSettings } from '../runs/settings.js';
 
 /** The stretch of time that bars starting at these ascending times cover. */
 export function periodOf(time: Float64Array): Period {

@@ -1,21 +1,15 @@
 import { counted, formatCount, formatShare } from '../../base/wording.js';
-import { isSimulated } from '../../data/bars/simulated.js';
-import type { Coverage } from '../../data/store/bars/stored.js';
 import { mean } from '../../models/metrics/accuracy.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { DataSummary, Result } from '../runs/run.js';
-import type { TrainSettings } from '../training/settings.js';
+import type { TrainSettings } from '../runs/settings.js';
 
 /** Above this share of unchanged closes, a tick is large beside a minute's move. */
 const COARSE_TICK_SHARE = 0.2;
 /** A correlation that liquid markets do not leave lying around. */
 const SUSPECT_CORRELATION = 0.1;
 const FEW_TEST_ROWS = 1000;
-
-const SAME_MINUTE_NOTE =
-  'The shuffled score flatters: each test minute has its neighbours in the training set, and mean quote ' +
-  'quantity over mean quantity is the price itself. Forward in time the price leaves the range that the ' +
-  'models learned, and the forward score is what live use would give.';
 
 /** What a reader should know about the bars before trusting scores on them. */
 export function dataNotes(
@@ -38,23 +32,6 @@ export function dataNotes(
   return notes;
 }
 
-export function incompleteNotes(coverage: readonly Coverage[]): string[] {
-  const count = coverage.filter((mark) => mark === 'incomplete').length;
-  if (count === 0) return [];
-  return [
-    `${formatCount(count)} of the bars ${count === 1 ? 'is' : 'are'} marked incomplete, so prices and volumes there may be wrong. ` +
-      'Fetching or ingesting those minutes replaces them.',
-  ];
-}
-
-/** What the store knows of the bars that their values do not show. */
-export function sourceNotes(symbol: string, coverage: readonly Coverage[]): string[] {
-  const simulated = isSimulated(symbol)
-    ? ['The bars are simulated: these scores say nothing about real markets.']
-    : [];
-  return [...simulated, ...incompleteNotes(coverage)];
-}
-
 function skillNote(table: ForecastTable, results: Result[]): string[] {
   const correlation = Math.max(
     ...results.map((result) => (result.beatsBaseline && result.returnCorrelation) || 0),
@@ -75,8 +52,9 @@ function skillNote(table: ForecastTable, results: Result[]): string[] {
 /** What a reader should know about the scores themselves. */
 export function scoreNotes(table: ForecastTable, results: Result[], settings: TrainSettings): string[] {
   const rows = table.time.length;
+  const { shuffledNote } = RECIPES[settings.recipe];
   return [
-    ...(settings.recipe === 'same-minute' ? [SAME_MINUTE_NOTE] : skillNote(table, results)),
+    ...(shuffledNote ? [shuffledNote] : skillNote(table, results)),
     ...(rows < FEW_TEST_ROWS
       ? [`The test period has only ${counted(rows, 'bar')}, so its scores are rough.`]
       : []),

@@ -9,8 +9,7 @@ import {
 import { coverage, intervalScore } from '../../models/metrics/intervals.js';
 import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/significance.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from '../forecasting/forecast-table.js';
-import type { Coverage, Result } from '../runs/run.js';
-import { logReturns } from '../training/examples.js';
+import type { RangeCoverage, Result } from '../runs/run.js';
 import { breakEvenFeeBps } from './break-even.js';
 
 /** A model "beats the baseline" below this corrected p-value. */
@@ -21,6 +20,10 @@ export function finiteOrNull(value: number): number | null {
   return Number.isFinite(value) ? value : null;
 }
 
+export function logReturns(prices: Float64Array, from: Float64Array): Float64Array {
+  return prices.map((price, row) => Math.log(price / from[row]));
+}
+
 /** Row numbers of the calmest, middle and wildest third. */
 function volatilityThirds(volatility: Float64Array): Uint32Array[] {
   const order = Uint32Array.from(volatility.keys()).sort((a, b) => volatility[a] - volatility[b]);
@@ -28,7 +31,7 @@ function volatilityThirds(volatility: Float64Array): Uint32Array[] {
   return [0, 1, 2].map((third) => order.subarray(border(third), border(third + 1)));
 }
 
-function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Array): Coverage {
+function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Array): RangeCoverage {
   const pick = (values: Float64Array) => (rows ? new Float64Array(rows).map((row) => values[row]) : values);
   return {
     coverage80: coverage(pick(actual), pick(bands.low80), pick(bands.high80)),

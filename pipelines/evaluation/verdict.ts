@@ -1,6 +1,6 @@
 import { counted, formatShare } from '../../base/wording.js';
-import { BASELINE } from '../forecasting/fitted.js';
 import type { Result } from '../runs/run.js';
+import { BASELINE } from '../runs/run.js';
 
 /** "at 5 minutes" */
 export function horizonPhrase(horizon: number): string {

@@ -6,7 +6,7 @@ import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../base/time.js'
 import { parseTimeZone } from '../../data/readers/times/zone.js';
 import type { Home } from '../../data/store/home.js';
 import { noBarsInRange } from '../require-bars.js';
-import { DEFAULT_SETTINGS } from '../training/settings.js';
+import { DEFAULT_SETTINGS } from '../runs/settings.js';
 import { activity } from './analyses/activity.js';
 import type { Analysis, Context } from './analyses/analysis.js';
 import { climb } from './analyses/climb.js';

@@ -1,4 +1,3 @@
-import type { LearnerName } from '../../models/hyperparameters.js';
 import type { Model } from '../../models/model.js';
 import type { FeatureSet } from '../dataset/features/frame.js';
 import type { WindowRules } from '../dataset/features/minute-grid.js';
@@ -6,11 +5,7 @@ import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
-
-/** The model that says the price stays where it is. */
-export const BASELINE = 'last-price';
-
-export type ModelName = typeof BASELINE | LearnerName;
+import type { ModelName } from '../runs/run.js';
 
 /** Which inputs the models read, and from which bars. */
 export interface InputPlan extends WindowRules {

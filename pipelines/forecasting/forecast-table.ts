@@ -1,5 +1,6 @@
 import { formatTime } from '../../base/time.js';
-import type { BAND_ENDS, ModelName } from './fitted.js';
+import type { ModelName } from '../runs/run.js';
+import type { BAND_ENDS } from './fitted.js';
 
 /** The ends of the 80% and 95% ranges. */
 export type Ranges<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;

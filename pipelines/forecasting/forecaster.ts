@@ -23,7 +23,7 @@ export interface Forecast {
 }
 
 /** A run, ready to forecast. The same bars give the same forecast, whatever came before the lookback. */
-export interface Forecaster {
+export interface RunForecaster {
   readonly run: Run;
   /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
   latest(bars: BarSeries): Forecast;
@@ -62,7 +62,7 @@ function shortfall(bars: BarSeries, { lookback, outage, columns }: WindowRules):
   return tooFew(0, '');
 }
 
-export function createForecaster(run: Run, fitted: Fitted): Forecaster {
+export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   const { inputs } = fitted;
   const applyModels = prepareModels(fitted);
   const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));

@@ -4,9 +4,9 @@ import type { Home } from '../../data/store/home.js';
 import { LEARNER_NAMES } from '../../models/hyperparameters.js';
 import { parseModel } from '../../models/model.js';
 import { findRunOf, openRun, readRun, requirePromotedRun } from '../runs/registry.js';
-import { RECIPE_NAMES, TARGETS } from '../training/settings.js';
+import { RECIPE_NAMES, TARGETS } from '../runs/settings.js';
 import { FEATURE_VERSION, type Fitted, featureSetOf } from './fitted.js';
-import { createForecaster, type Forecaster } from './forecaster.js';
+import { createForecaster, type RunForecaster } from './forecaster.js';
 
 /** The first thing that the models need and this version lacks, as a phrase. */
 function unknownPart({ inputs, horizons }: Fitted): string | undefined {
@@ -51,7 +51,7 @@ function parseFitted(run: string, text: string): Fitted {
 }
 
 /** Loads the symbol's promoted run, or another of its runs. A damaged run is refused by name. */
-export async function loadForecaster(home: Home, symbol: string, run?: string): Promise<Forecaster> {
+export async function loadForecaster(home: Home, symbol: string, run?: string): Promise<RunForecaster> {
   const id = await (run === undefined ? requirePromotedRun(home, symbol) : findRunOf(home, symbol, run));
   const folder = await openRun(home, id);
   const fitted = parseFitted(id, (await folder.read('models.json')).toString());

@@ -6,11 +6,10 @@ import type { StoredBars } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid } from '../dataset/features/minute-grid.js';
 import { longestHorizon } from '../dataset/split.js';
-import { incompleteNotes } from '../evaluation/notes.js';
-import { noBarsInRange } from '../require-bars.js';
+import { incompleteNotes, noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
 import { type ForecastRow, forecastRows } from './forecast-table.js';
-import { type Forecaster, firstBarRead } from './forecaster.js';
+import { firstBarRead, type RunForecaster } from './forecaster.js';
 import { loadForecaster } from './load-forecaster.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
@@ -74,7 +73,7 @@ function warningsOn(
 }
 
 function* rowsInBatches(
-  forecaster: Forecaster,
+  forecaster: RunForecaster,
   bars: BarSeries,
   times: Float64Array,
 ): Generator<ForecastRow> {

@@ -1,4 +1,5 @@
 // The two files that hold a day of recorded forecasts: JSON lines while it is written, then Parquet.
+
 import { readFile } from 'node:fs/promises';
 import { unlessMissing } from '../../base/files/atomic.js';
 import { decodeParquet, encodeParquet, matchesChecksum, type TableInput } from '../../base/tables/parquet.js';
@@ -6,9 +7,9 @@ import { formatTime } from '../../base/time.js';
 import { damagedFile } from '../../data/store/damage.js';
 import { readLines } from '../../data/store/lines.js';
 import type { Target } from '../dataset/features/targets.js';
-import type { ModelName } from '../forecasting/fitted.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../forecasting/forecast-table.js';
 import type { Forecast } from '../forecasting/forecaster.js';
+import type { ModelName } from '../runs/run.js';
 
 /** How a forecast was made: as its bar closed, the same in a replay, or after the fact. */
 export const ORIGINS = ['live', 'replayed', 'backfilled'] as const;

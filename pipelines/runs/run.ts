@@ -1,10 +1,14 @@
 import type { BarField } from '../../data/bars/bar.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
-import type { ModelName } from '../forecasting/fitted.js';
-import type { TrainSettings } from '../training/settings.js';
+import type { TrainSettings } from './settings.js';
 
 // What a run stores besides its models and forecasts. Times are ISO text; `from` is inclusive and `to`
 // exclusive. A score is null where it is undefined, such as the direction of a forecast of no change.
+
+/** The model that says the price stays where it is. */
+export const BASELINE = 'last-price';
+
+export type ModelName = typeof BASELINE | LearnerName;
 
 export interface Period {
   from: string;
@@ -47,14 +51,14 @@ export interface RunManifest {
   features: string[];
 }
 
-export interface Coverage {
+export interface RangeCoverage {
   /** Shares of the outcomes that fell inside the 80% and 95% ranges. */
   coverage80: number;
   coverage95: number;
 }
 
 /** One model's scores at one horizon, on bars that came after all it learned from. */
-export interface Result extends Coverage {
+export interface Result extends RangeCoverage {
   horizon: number;
   model: ModelName;
   champion: boolean;
@@ -76,7 +80,7 @@ export interface Result extends Coverage {
   uncorrectedPValue: number | null;
   beatsBaseline: boolean;
   /** For the calmest, middle and wildest third of the forecasts, by forecast volatility. */
-  coverageByVolatility: Coverage[];
+  coverageByVolatility: RangeCoverage[];
   /** Winkler score of the 95% range, in price units; lower is better. */
   intervalScore: number;
   /** The fee a side, in basis points, at which trading on the forecast's sign earns nothing. */

@@ -1,12 +1,12 @@
 // Runs as the library, the CLI and HTTP show them. What a run stores is in run.ts.
+
 import type { BarField } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
-import type { ModelName } from '../forecasting/fitted.js';
-import type { TrainSettings } from '../training/settings.js';
 import { type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
-import type { DataSummary, HorizonSummary, ModelSummary, Period, RunResult } from './run.js';
+import type { DataSummary, HorizonSummary, ModelName, ModelSummary, Period, RunResult } from './run.js';
+import type { TrainSettings } from './settings.js';
 
 /** A run in brief, for lists. */
 export interface RunSummary {

@@ -12,8 +12,8 @@ import {
   horizonGrowth,
   type InputPlan,
 } from '../forecasting/fitted.js';
+import type { TrainSettings } from '../runs/settings.js';
 import { planInputs } from './plan-inputs.js';
-import type { TrainSettings } from './settings.js';
 
 /** The rows that some bars give to learn from. */
 export interface Examples {
@@ -84,8 +84,4 @@ export function volatilityLabels(
 ): Float64Array {
   const ahead = { span: horizon, offset: horizon, noiseFloor: inputs.noiseFloor };
   return logRealisedVolatility(grid, positions, ahead, variance);
-}
-
-export function logReturns(prices: Float64Array, from: Float64Array): Float64Array {
-  return prices.map((price, row) => Math.log(price / from[row]));
 }

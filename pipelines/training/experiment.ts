@@ -3,11 +3,10 @@ import { requireLearner } from '../../models/fit.js';
 import { resolveHyperparameters } from '../../models/hyperparameters.js';
 import { featureImportance } from '../../models/model.js';
 import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
 import { describeData, periodOf } from '../evaluation/describe-data.js';
 import { dataNotes, scoreNotes } from '../evaluation/notes.js';
 import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
-import { constantBandScore, type Rows, scoreVolatility } from '../evaluation/score-ranges.js';
-import { scoreShuffled } from '../evaluation/score-shuffled.js';
 import { verdictOn } from '../evaluation/verdict.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
@@ -20,11 +19,13 @@ import type {
   RunMetrics,
   RunResult,
 } from '../runs/run.js';
+import type { TrainSettings } from '../runs/settings.js';
 import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
+import { constantBandScore, type Rows, scoreVolatility } from './score-ranges.js';
+import { scoreShuffled } from './score-shuffled.js';
 import { createFitter } from './selection/fitter.js';
 import type { HorizonSelection } from './selection/select.js';
-import type { TrainSettings } from './settings.js';
 
 /** Models and their scores, before anything is stored. */
 export interface Experiment {
@@ -100,7 +101,7 @@ export async function runExperiment(
   );
 
   const everything = () => buildExamples(bars, fitted.inputs, settings);
-  if (settings.recipe === 'same-minute') {
+  if (RECIPES[settings.recipe].shuffledNote) {
     const fitter = createFitter({ seed: settings.seed, threads, signal });
     const shuffled = await scoreShuffled(everything(), selections[0], settings, fitter);
     for (const result of results) result.shuffled = shuffled.get(result.model);

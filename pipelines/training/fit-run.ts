@@ -1,7 +1,9 @@
 import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { longestHorizon } from '../dataset/split.js';
-import { BASELINE, type Fitted, type FittedHorizon, type FittedModel } from '../forecasting/fitted.js';
+import type { Fitted, FittedHorizon, FittedModel } from '../forecasting/fitted.js';
+import { BASELINE } from '../runs/run.js';
+import type { TrainSettings } from '../runs/settings.js';
 import { answersOf, type Examples, volatilityLabels } from './examples.js';
 import { VOLATILITY_RIDGES } from './selection/calibrate.js';
 import { candidatesFor } from './selection/candidates.js';
@@ -9,7 +11,6 @@ import { roundsToChoose } from './selection/choose-settings.js';
 import { createFitter } from './selection/fitter.js';
 import { type HorizonSelection, type SelectionSetup, selectHorizon } from './selection/select.js';
 import { FOLD_COUNT, foldInputs, walkForwardFolds } from './selection/walk-forward.js';
-import type { TrainSettings } from './settings.js';
 
 export interface FitOptions extends TaskOptions {
   /** Threads to use; one a core by default. The models are the same at any count. */

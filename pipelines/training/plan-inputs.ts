@@ -7,9 +7,8 @@ import { averagePrice } from '../dataset/features/targets.js';
 import { RHYTHMS } from '../dataset/features/volatility-features.js';
 import type { Feature } from '../dataset/features/window.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
-import { MAKER_SHARE_FEATURES, MEAN_SIZE_FEATURES } from '../dataset/recipes/same-minute.js';
 import type { InputPlan } from '../forecasting/fitted.js';
-import type { TrainSettings } from './settings.js';
+import type { TrainSettings } from '../runs/settings.js';
 
 /** A column that only some bars have is used if that keeps this share of the windows, the newest too. */
 const WINDOWS_TO_KEEP = 0.9;
@@ -36,18 +35,6 @@ function columnsOf(features: Feature[]): BarField[] {
 }
 
 const columnNames = (columns: BarField[]) => listed(columns.map((column) => BAR_COLUMNS[column]));
-
-/** The recipe is fixed, so it takes all six of its inputs or none. */
-function sameMinuteFeatures(usable: Feature[]): Feature[] {
-  const makerShare = MAKER_SHARE_FEATURES.find((feature) => usable.includes(feature));
-  if (makerShare && MEAN_SIZE_FEATURES.every((feature) => usable.includes(feature))) {
-    return [...usable.filter((feature) => !MAKER_SHARE_FEATURES.includes(feature)), makerShare];
-  }
-  const needed = columnNames(['volume', 'quoteVolume', 'trades', 'takerBuyVolume']);
-  throw new BarcastError('bad-data', `The same-minute recipe needs ${needed}, and these bars lack some.`, {
-    cure: 'Ingest trades with their sides, or Binance klines.',
-  });
-}
 
 function requireAverages(bars: BarSeries): void {
   if (bars.time.some((_, index) => bars.volume[index] > 0 && averagePrice(bars, index) > 0)) return;
@@ -82,7 +69,7 @@ export function planInputs(
     (hasRhythm || !RHYTHMS.includes(feature));
 
   const [usable, volatility] = catalogues.map((catalogue) => catalogue.filter(isUsable));
-  const price = recipe === 'same-minute' ? sameMinuteFeatures(usable) : usable;
+  const price = RECIPES[recipe].pickFeatures?.(usable) ?? usable;
   if (target === 'avg') requireAverages(bars);
 
   const noteOn = (state: ColumnState, reason: string) => {

@@ -2,16 +2,15 @@ import { VERSION } from '../../base/package.js';
 import type { TimeRangeInput } from '../../base/time.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
-import { sourceNotes } from '../evaluation/notes.js';
-import { requireBars } from '../require-bars.js';
+import { encodeForecasts } from '../forecasting/test-forecasts.js';
+import { requireBars, sourceNotes } from '../require-bars.js';
 import { changePromotion } from '../runs/promotion.js';
 import type { ListedRun } from '../runs/registry.js';
 import type { RunManifest } from '../runs/run.js';
 import { newRunId, writeRunFolder } from '../runs/run-folder.js';
-import { encodeForecasts } from '../runs/test-forecasts.js';
+import { resolveSettings, settingsAsFlags, type TrainSettings } from '../runs/settings.js';
 import { type Experiment, runExperiment } from './experiment.js';
 import type { FitOptions } from './fit-run.js';
-import { resolveSettings, settingsAsFlags, type TrainSettings } from './settings.js';
 
 export interface TrainOptions extends Partial<TrainSettings>, TimeRangeInput, FitOptions {
   /** Whether to serve the new run. By default only a symbol's first forecasting run is promoted. */

@@ -3,9 +3,9 @@ import { MINUTE } from '../../base/time.js';
 import { indexAtOrAfter } from '../../data/bars/bar.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import { type StoredBar, type StoredBars, storedBarAt } from '../../data/store/bars/stored.js';
-import type { Forecast, Forecaster } from '../../pipelines/forecasting/forecaster.js';
+import type { Forecast, RunForecaster } from '../../pipelines/forecasting/forecaster.js';
 import { type RecordedForecast, toRecorded } from '../../pipelines/monitoring/forecast-record.js';
-import { DEFAULT_SETTINGS } from '../../pipelines/training/settings.js';
+import { DEFAULT_SETTINGS } from '../../pipelines/runs/settings.js';
 import type { Context } from '../context.js';
 import type { FeedStatus, Origin } from '../http/schemas/answers.js';
 import { presentBar } from '../http/schemas/present-bar.js';
@@ -39,7 +39,7 @@ export class LiveSymbol {
   });
   readonly #context: Context;
   readonly #watch: ReturnType<typeof watchSymbol>;
-  #latest: { forecaster: Forecaster; bars: StoredBars; forecast: Forecast } | undefined;
+  #latest: { forecaster: RunForecaster; bars: StoredBars; forecast: Forecast } | undefined;
 
   constructor(context: Context, symbol: string) {
     this.#context = context;

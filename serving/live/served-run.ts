@@ -1,5 +1,5 @@
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
-import type { Forecaster } from '../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../pipelines/forecasting/load-forecaster.js';
 import { promotedRun } from '../../pipelines/runs/promotion.js';
 import { requirePromotedRun } from '../../pipelines/runs/registry.js';
@@ -12,7 +12,7 @@ const RETRY_MS = 5000;
 
 /** Follows a symbol's promotions. A run that cannot be loaded leaves the one before it serving. */
 export class ServedRun {
-  forecaster: Forecaster | undefined;
+  forecaster: RunForecaster | undefined;
   readonly refresh = sharedRecheck(() => this.#follow());
   readonly #context: Context;
   readonly #symbol: string;
@@ -25,7 +25,7 @@ export class ServedRun {
   }
 
   /** The forecaster, or an error that says why there is none. */
-  async require(): Promise<Forecaster> {
+  async require(): Promise<RunForecaster> {
     await this.refresh();
     if (this.forecaster) return this.forecaster;
     if (this.#refused) throw this.#refused.error;

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { predict } from '../../pipelines/forecasting/predict.js';
-import { readTestForecasts } from '../../pipelines/runs/test-forecasts.js';
+import { readTestForecasts } from '../../pipelines/forecasting/test-forecasts.js';
 import { train } from '../../pipelines/training/train.js';
 import { iso, QUICK_TRAINING, SYMBOL, startService, trainedMarket } from '../support/service.js';
 

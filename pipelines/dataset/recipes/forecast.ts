@@ -13,6 +13,7 @@ const ROWS_A_TREE = 40_000;
 
 /** Forecasts the return, in units of recent volatility, from past bars. */
 export const FORECAST: Recipe = {
+  seed: 1,
   priceFeatures,
   volatilityFeatures,
   toLabel: (price, lastPrice, spread) =>

@@ -1,4 +1,5 @@
 import type { LearnerName } from '../../../models/hyperparameters.js';
+import type { Target } from '../features/targets.js';
 import type { Feature } from '../features/window.js';
 
 export type RecipeName = 'forecast' | 'same-minute';
@@ -7,7 +8,14 @@ export type HyperparameterValues = Record<string, number>;
 
 /** What the learners are shown and asked for. Everything else about training is shared. */
 export interface Recipe {
+  seed: number;
+  /** Settings that define the recipe, which users cannot change. */
+  fixed?: { target: Target; horizons: number[]; lookback: number; tune: number };
+  /** If set, the models are also scored on a shuffled split, with this caution. */
+  shuffledNote?: string;
   priceFeatures(lookback: number): Feature[];
+  /** Chooses among the price features that the bars support; all of them by default. */
+  pickFeatures?(usable: Feature[]): Feature[];
   /** Empty for bands of constant width. */
   volatilityFeatures(lookback: number): Feature[];
   /** `spread` is the recent standard deviation of the log return over the horizon. */

@@ -1,8 +1,9 @@
+import { BarcastError } from '../../../base/errors.js';
 import { CALENDAR_FEATURES } from '../features/calendar.js';
 import { type Feature, ratioOr } from '../features/window.js';
 import type { Recipe } from './recipe.js';
 
-export const MEAN_SIZE_FEATURES: Feature[] = [
+const MEAN_SIZE_FEATURES: Feature[] = [
   {
     name: 'mean_quantity',
     needs: ['volume', 'trades'],
@@ -16,7 +17,7 @@ export const MEAN_SIZE_FEATURES: Feature[] = [
 ];
 
 /** The buyer-maker share by trade count and, for klines, which lack that, by volume. */
-export const MAKER_SHARE_FEATURES: Feature[] = [
+const MAKER_SHARE_FEATURES: Feature[] = [
   { name: 'maker_share', needs: ['makerShare'], value: (window) => window.bar('makerShare') },
   {
     name: 'maker_share_of_volume',
@@ -25,6 +26,18 @@ export const MAKER_SHARE_FEATURES: Feature[] = [
   },
 ];
 
+/** The recipe takes all six of its inputs or none. */
+function pickFeatures(usable: Feature[]): Feature[] {
+  const makerShare = MAKER_SHARE_FEATURES.find((feature) => usable.includes(feature));
+  if (makerShare && MEAN_SIZE_FEATURES.every((feature) => usable.includes(feature))) {
+    return [...usable.filter((feature) => !MAKER_SHARE_FEATURES.includes(feature)), makerShare];
+  }
+  const needed = 'volume, quote_volume, trades and taker_buy_volume';
+  throw new BarcastError('bad-data', `The same-minute recipe needs ${needed}, and these bars lack some.`, {
+    cure: 'Ingest trades with their sides, or Binance klines.',
+  });
+}
+
 const TREES = { trees: 150, depth: 7, bins: 128, minLeaf: 1, rowShare: 1 };
 
 /**
@@ -32,6 +45,14 @@ const TREES = { trees: 150, depth: 7, bins: 128, minLeaf: 1, rowShare: 1 };
  * averages. It is here to be measured honestly, not to be used.
  */
 export const SAME_MINUTE: Recipe = {
+  seed: 20,
+  // It reads the minute itself, and the one before for the baseline.
+  fixed: { target: 'avg', horizons: [0], lookback: 2, tune: 0 },
+  shuffledNote:
+    'The shuffled score flatters: each test minute has its neighbours in the training set, and mean quote ' +
+    'quantity over mean quantity is the price itself. Forward in time the price leaves the range that the ' +
+    'models learned, and the forward score is what live use would give.',
+  pickFeatures,
   priceFeatures: () => [...CALENDAR_FEATURES, ...MEAN_SIZE_FEATURES, ...MAKER_SHARE_FEATURES],
   volatilityFeatures: () => [],
   toLabel: (price) => price,

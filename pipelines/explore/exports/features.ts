@@ -6,12 +6,11 @@ import type { Home } from '../../../data/store/home.js';
 import type { Matrix } from '../../../models/matrix.js';
 import { buildFrame } from '../../dataset/features/frame.js';
 import { describeData } from '../../evaluation/describe-data.js';
-import { incompleteNotes } from '../../evaluation/notes.js';
 import { featureSetOf } from '../../forecasting/fitted.js';
-import { requireBars } from '../../require-bars.js';
+import { incompleteNotes, requireBars } from '../../require-bars.js';
 import { findRunOf, loadRun } from '../../runs/registry.js';
+import { resolveSettings } from '../../runs/settings.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
-import { resolveSettings } from '../../training/settings.js';
 
 export interface FeatureOptions extends TimeRangeInput {
   /** Take the settings and the range from this run, in place of the defaults of `train`. */

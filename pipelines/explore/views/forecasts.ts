@@ -8,7 +8,7 @@ import { outcomes, type Target } from '../../dataset/features/targets.js';
 import { RECORD_SCHEMA, recordedDays } from '../../monitoring/forecast-record.js';
 import type { RunManifest } from '../../runs/run.js';
 import { openRunFolder } from '../../runs/run-folder.js';
-import { DEFAULT_SETTINGS } from '../../training/settings.js';
+import { DEFAULT_SETTINGS } from '../../runs/settings.js';
 import { type Database, parquetSource } from '../database/database.js';
 import { literal } from '../database/quote.js';
 import { type Scope, symbolsIn, withinRange } from './bars.js';

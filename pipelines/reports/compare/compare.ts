@@ -8,10 +8,10 @@ import { periodOf } from '../../evaluation/describe-data.js';
 import { scoreForecasts } from '../../evaluation/score-forecasts.js';
 import { BAND_ENDS } from '../../forecasting/fitted.js';
 import type { ForecastTable } from '../../forecasting/forecast-table.js';
+import { readTestForecasts } from '../../forecasting/test-forecasts.js';
 import { findRun, type ListedRun, loadRun } from '../../runs/registry.js';
 import type { Period, Result, RunManifest } from '../../runs/run.js';
 import { detailRun, type RunDetail } from '../../runs/summary.js';
-import { readTestForecasts } from '../../runs/test-forecasts.js';
 
 /** Fewer shared minutes than this say nothing. */
 const LEAST_COMMON_ROWS = 30;

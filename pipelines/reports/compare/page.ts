@@ -1,7 +1,7 @@
 import { counted, listed } from '../../../base/wording.js';
-import { BASELINE } from '../../forecasting/fitted.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
+import { BASELINE } from '../../runs/run.js';
 import { formatHorizon } from '../numbers.js';
 import { type Column, disclosure, figure, modelName, notes, section, table } from '../page/blocks.js';
 import { html, type Markup } from '../page/html.js';

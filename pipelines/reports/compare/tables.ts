@@ -4,7 +4,7 @@ import { formatMinute } from '../../../base/time.js';
 import { counted, listed } from '../../../base/wording.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
-import { settingsAsFlags } from '../../training/settings.js';
+import { settingsAsFlags } from '../../runs/settings.js';
 import type { TextColumn } from '../page/blocks.js';
 import { BRIEF_SCORES, HORIZON_COLUMN, MODEL_COLUMN } from '../scores.js';
 import type { Comparison } from './compare.js';

@@ -1,4 +1,4 @@
-import type { ModelName } from '../../forecasting/fitted.js';
+import type { ModelName } from '../../runs/run.js';
 import { type Content, html, type Markup } from './html.js';
 import { MODEL_TONES } from './theme.js';
 

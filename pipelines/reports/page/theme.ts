@@ -1,4 +1,4 @@
-import type { ModelName } from '../../forecasting/fitted.js';
+import type { ModelName } from '../../runs/run.js';
 
 /** Each colour in light, then dark. */
 const COLOURS = {

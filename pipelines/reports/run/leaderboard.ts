@@ -1,6 +1,6 @@
 import { horizonPhrase } from '../../evaluation/verdict.js';
-import { BASELINE } from '../../forecasting/fitted.js';
 import type { Result, RunResult } from '../../runs/run.js';
+import { BASELINE } from '../../runs/run.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { gaugeColumn } from '../charts/gauge.js';
 import { formatRatio, formatScore } from '../numbers.js';

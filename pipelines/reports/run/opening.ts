@@ -1,7 +1,7 @@
 import { counted, formatCount, listed } from '../../../base/wording.js';
 import { isSimulated } from '../../../data/bars/simulated.js';
-import { BASELINE } from '../../forecasting/fitted.js';
 import type { Period, Run, RunManifest, RunResult } from '../../runs/run.js';
+import { BASELINE } from '../../runs/run.js';
 import { formatDay } from '../charts/axes.js';
 import { formatHorizon, formatPercent, formatPrice, formatRatio, formatScore } from '../numbers.js';
 import { html, type Markup } from '../page/html.js';

@@ -1,8 +1,8 @@
 import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { indexAtOrAfter } from '../../../data/bars/bar.js';
-import { BASELINE } from '../../forecasting/fitted.js';
 import type { ModelColumns } from '../../forecasting/forecast-table.js';
+import { BASELINE } from '../../runs/run.js';
 import { type Extent, formatDay } from '../charts/axes.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { extremeRows, sliceStretches } from '../charts/thin.js';

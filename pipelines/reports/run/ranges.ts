@@ -1,6 +1,6 @@
 import { counted } from '../../../base/wording.js';
 import { mean, rootMeanSquare } from '../../../models/metrics/accuracy.js';
-import type { Coverage, RunResult } from '../../runs/run.js';
+import type { RangeCoverage, RunResult } from '../../runs/run.js';
 import { chart } from '../charts/chart.js';
 import { gaugeColumn } from '../charts/gauge.js';
 import { sliceStretches } from '../charts/thin.js';
@@ -38,9 +38,9 @@ export function calibration({ results, champion, columns: { volatility } }: Hori
     ...rows.flatMap((row) => LEVELS.map(({ key, promised }) => Math.abs(row[key] - promised) || 0)),
   );
   const held = (share: number) => (Number.isFinite(share) ? share : null);
-  const columns = LEVELS.flatMap(({ name, key, promised }): Column<Coverage>[] => [
+  const columns = LEVELS.flatMap(({ name, key, promised }): Column<RangeCoverage>[] => [
     { heading: name, cell: (row) => formatPercent(held(row[key])), numeric: true },
-    gaugeColumn<Coverage>(rows, {
+    gaugeColumn<RangeCoverage>(rows, {
       value: (row) => held(row[key] - promised),
       tone: () => MODEL_TONES[champion.model],
       atLeast: [-reach, reach],

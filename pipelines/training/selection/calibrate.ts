@@ -1,7 +1,8 @@
 import { meanSquaredError, rootMeanSquare } from '../../../models/metrics/accuracy.js';
 import { conformalRadius } from '../../../models/metrics/intervals.js';
+import { logReturns } from '../../evaluation/score-forecasts.js';
 import { type Bands, type FittedVolatility, volatilityFrom } from '../../forecasting/fitted.js';
-import { type Answers, type Examples, logReturns, volatilityLabels } from '../examples.js';
+import { type Answers, type Examples, volatilityLabels } from '../examples.js';
 import type { Fitter } from './fitter.js';
 import { type FoldedInputs, heldOutPart, runTrial, type Trial } from './walk-forward.js';
 

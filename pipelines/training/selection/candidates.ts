@@ -2,7 +2,7 @@ import { createRandom, deriveSeed } from '../../../base/random.js';
 import { LEARNER_NAMES, type LearnerName } from '../../../models/hyperparameters.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
-import type { TrainSettings } from '../settings.js';
+import type { TrainSettings } from '../../runs/settings.js';
 
 /** Bounds of the random search, sampled evenly on a log scale. Whole-numbered bounds give whole numbers. */
 const SEARCH_SPACE: Record<LearnerName, Record<string, [least: number, most: number]>> = {

@@ -1,6 +1,6 @@
 import { mean, meanSquaredError } from '../../../models/metrics/accuracy.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
-import type { TrainSettings } from '../settings.js';
+import type { TrainSettings } from '../../runs/settings.js';
 import { candidatesFor } from './candidates.js';
 import { ROUNDS } from './fitter.js';
 import { heldOutPart, runStoppedTrial, runTrial, type Trial, type TrialSetup } from './walk-forward.js';

@@ -3,9 +3,10 @@ import { rootMeanSquaredError, squaredErrors } from '../../../models/metrics/acc
 import { autocovarianceLags, dieboldMariano } from '../../../models/metrics/significance.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
-import { BASELINE, type Bands, type ModelName } from '../../forecasting/fitted.js';
+import type { Bands } from '../../forecasting/fitted.js';
+import { BASELINE, type ModelName } from '../../runs/run.js';
+import type { TrainSettings } from '../../runs/settings.js';
 import { answersOf, type Examples } from '../examples.js';
-import type { TrainSettings } from '../settings.js';
 import { calibrateBands, chooseVolatility, type VolatilityChoice } from './calibrate.js';
 import { chooseSettings } from './choose-settings.js';
 import type { Fitter } from './fitter.js';

@@ -3,7 +3,7 @@ import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import { type Matrix, sliceRows } from '../../../models/matrix.js';
 import { mean } from '../../../models/metrics/accuracy.js';
-import { firstTrees, type Model } from '../../../models/model.js';
+import { createPredictor, firstTrees, type Model } from '../../../models/model.js';
 import { predictBatch } from '../../../models/trees/batch.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import type { Fitter } from './fitter.js';
@@ -86,7 +86,10 @@ function predictHeldOut({ folds, threads }: TrialSetup, models: Model[]): Float6
   const first = folds[0].start;
   const predictions = new Float64Array(folds[folds.length - 1].end - first);
   for (const [index, { heldOut, start }] of folds.entries()) {
-    predictions.set(predictBatch(models[index], heldOut, threads), start - first);
+    const model = models[index];
+    const part =
+      'trees' in model ? predictBatch(model, heldOut, threads) : createPredictor(model).predict(heldOut);
+    predictions.set(part, start - first);
   }
   return predictions;
 }

@@ -1,5 +1,5 @@
 import type { Home } from '../../../data/store/home.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { type Route, route, sendJson } from '../route.js';
@@ -11,10 +11,10 @@ import { PredictBody } from '../schemas/requests.js';
 const MOST_NAMED_RUNS = 8;
 
 /** A symbol's promoted run, or the one that is named. */
-export type FindForecaster = (symbol: string, run?: string | null) => Promise<Forecaster>;
+export type FindForecaster = (symbol: string, run?: string | null) => Promise<RunForecaster>;
 
 export function createForecasterFinder(home: Home, symbols: LiveSymbols): FindForecaster {
-  const named = new Map<string, Forecaster>();
+  const named = new Map<string, RunForecaster>();
   return async (name, run) => {
     const live = await symbols.find(name);
     if (!run) return live.run.require();

@@ -3,7 +3,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { formatTime, MINUTE } from '../../../base/time.js';
 import { BAR_FIELDS, type Bar, barProblem, toSeries } from '../../../data/bars/bar.js';
 import { LARGEST_VALUE, readNumber } from '../../../data/exchanges/binance/messages.js';
-import type { Forecast, Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { Forecast, RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { type BarInput, NUMBER, readTime, refuseField, TIME } from './requests.js';
 
 export interface GivenBar {
@@ -82,7 +82,7 @@ export function readGivenBars(inputs: readonly BarInput[]): GivenBar[] {
 }
 
 /** The forecast from the newest of the bars. A field in an error counts bars as the request did. */
-export function forecastFromGiven(forecaster: Forecaster, inputs: readonly BarInput[]): Forecast {
+export function forecastFromGiven(forecaster: RunForecaster, inputs: readonly BarInput[]): Forecast {
   const given = readGivenBars(inputs);
   try {
     return forecaster.latest(toSeries(given.map(({ bar }) => bar)));

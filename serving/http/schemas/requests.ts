@@ -1,4 +1,5 @@
 // What the routes accept. These schemas both validate requests and describe them in the OpenAPI document.
+
 import { z } from 'zod';
 import { BarcastError } from '../../../base/errors.js';
 import { HOUR, MINUTE, readIsoTime } from '../../../base/time.js';
@@ -13,7 +14,7 @@ import {
 } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
-import { BASELINE } from '../../../pipelines/forecasting/fitted.js';
+import { BASELINE } from '../../../pipelines/runs/run.js';
 
 export const MOST_BARS = 10_080;
 const MOST_TRADES = 50_000;

@@ -1,7 +1,7 @@
 // Whether a run still does on recent bars as it did in its test.
 import { formatShare } from '../../../base/wording.js';
 import type { BarSeries } from '../../../data/bars/bar.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import type { Result } from '../../../pipelines/runs/run.js';
 import { scoreChampions } from '../record/score-bars.js';
 import type { Finding } from './raise.js';
@@ -41,7 +41,7 @@ const RULES: Rule[] = [
 ];
 
 /** Judges the champion of the shortest horizon, whose outcomes do not overlap. */
-export function findDrift(forecaster: Forecaster, bars: BarSeries): Finding[] {
+export function findDrift(forecaster: RunForecaster, bars: BarSeries): Finding[] {
   const { manifest, metrics } = forecaster.run;
   const from = Math.max(bars.time.at(-DRIFT_WINDOW) ?? -Infinity, Date.parse(manifest.fittedUntil));
   const live = scoreChampions(forecaster, bars, from).at(0);

@@ -4,7 +4,7 @@ import { errorMessage } from '../../../base/errors.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { type BarSeries, concatSeries, seriesBetween, toSeries } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import type { Context } from '../../context.js';
 import { learnAnomalies, USUAL_SPAN_MS } from './anomalies.js';
 import { findDrift } from './drift.js';
@@ -27,7 +27,7 @@ export function watchSymbol(context: Context, symbol: string) {
   const raisedAt = new Map<string, number>();
   let anomalies: { find: ReturnType<typeof learnAnomalies>; until: number } | undefined;
   let driftCheckedAt = -Infinity;
-  let newest: { recent: BarSeries; forecaster?: Forecaster } | undefined;
+  let newest: { recent: BarSeries; forecaster?: RunForecaster } | undefined;
 
   function raise(finding: Finding): void {
     const { measure, kind, time } = finding;
@@ -64,7 +64,7 @@ export function watchSymbol(context: Context, symbol: string) {
   }
 
   const logFailure = (error: unknown) => context.log.error({ symbol }, errorMessage(error));
-  return (recent: BarSeries, count: number, forecaster?: Forecaster): void => {
+  return (recent: BarSeries, count: number, forecaster?: RunForecaster): void => {
     inTurn(checkAnomalies, recent, count).catch(logFailure);
     if (!newest) checkDrift().catch(logFailure);
     newest = { recent, forecaster };

@@ -7,13 +7,13 @@ import type { Home } from '../../../data/store/home.js';
 import { buildGrid, type MinuteGrid } from '../../../pipelines/dataset/features/minute-grid.js';
 import { outcome } from '../../../pipelines/dataset/features/targets.js';
 import type { HorizonForecast } from '../../../pipelines/forecasting/forecast-table.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import {
   type RecordedForecast,
   readRecord,
   toRecorded,
 } from '../../../pipelines/monitoring/forecast-record.js';
-import { DEFAULT_SETTINGS } from '../../../pipelines/training/settings.js';
+import { DEFAULT_SETTINGS } from '../../../pipelines/runs/settings.js';
 
 /** No horizon or lookback is longer than this many minutes. */
 const LONGEST_REACH = 1440;
@@ -28,7 +28,7 @@ export interface PastQuery {
   /** Bars from this time on are treated as not yet known. */
   knownUntil: number;
   /** Fills the minutes that have no recorded forecast, other than those that it was fitted on. */
-  forecaster?: Forecaster;
+  forecaster?: RunForecaster;
   /** Which recorded forecasts count; all by default. */
   where?: (entry: RecordedForecast) => boolean;
 }
@@ -46,7 +46,7 @@ export function withOutcomes(entry: RecordedForecast, grid: MinuteGrid): PastFor
 }
 
 function backfill(
-  forecaster: Forecaster,
+  forecaster: RunForecaster,
   bars: BarSeries,
   { from, to }: PastQuery,
   recorded: Map<number, unknown>,

@@ -1,10 +1,10 @@
 import type { BarSeries } from '../../../data/bars/bar.js';
 import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import type { Result } from '../../../pipelines/runs/run.js';
 
 /** Each horizon's champion, scored on the bars from `from` on whose outcome is known. */
-export function scoreChampions(forecaster: Forecaster, bars: BarSeries, from: number): Result[] {
+export function scoreChampions(forecaster: RunForecaster, bars: BarSeries, from: number): Result[] {
   const { time, horizons } = forecaster.over(bars, { from });
   return horizons.flatMap(({ horizon, actual, volatility, models }) => {
     const known = (values: Float64Array) => values.filter((_, row) => !Number.isNaN(actual[row]));

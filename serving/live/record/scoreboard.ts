@@ -2,7 +2,7 @@ import { formatTime } from '../../../base/time.js';
 import type { Home } from '../../../data/store/home.js';
 import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js';
 import type { HorizonColumns } from '../../../pipelines/forecasting/forecast-table.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import type { Result } from '../../../pipelines/runs/run.js';
 import type { Origin, ScoreboardAnswer, Scores } from '../../http/schemas/answers.js';
 import { type PastForecast, readPastForecasts } from './past-forecasts.js';
@@ -50,7 +50,7 @@ export interface ScoreboardQuery {
 /** A run's scores in a range beside those of its test. Bars that it was fitted on never count. */
 export async function readScoreboard(
   home: Home,
-  forecaster: Forecaster,
+  forecaster: RunForecaster,
   { origin, ...range }: ScoreboardQuery,
 ): Promise<ScoreboardAnswer> {
   const { manifest, metrics } = forecaster.run;

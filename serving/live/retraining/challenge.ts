@@ -2,7 +2,7 @@ import { DAY, MINUTE } from '../../../base/time.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
 import { mean } from '../../../models/metrics/accuracy.js';
-import type { Forecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { changePromotion, promotedRun } from '../../../pipelines/runs/promotion.js';
 import { train } from '../../../pipelines/training/train.js';
@@ -13,7 +13,7 @@ const LEAST_SPAN_MS = 30 * DAY;
 /** Fewer unseen outcomes than this cannot show that a run is no worse. */
 const LEAST_OUTCOMES = 60;
 
-export interface Verdict {
+export interface ChallengeResult {
   run: string;
   promoted: boolean;
   /** Why, as a sentence. */
@@ -21,7 +21,7 @@ export interface Verdict {
 }
 
 /** The challenger's RMSE over the incumbent's, averaged over horizons, on bars that neither was fitted on. */
-async function compare(home: Home, incumbent: Forecaster, challenger: Forecaster) {
+async function compare(home: Home, incumbent: RunForecaster, challenger: RunForecaster) {
   const { symbol, lookback, settings, data } = challenger.run.manifest;
   const from = Math.max(...[incumbent, challenger].map(({ run }) => Date.parse(run.manifest.fittedUntil)));
   const bars = await readBars(home, symbol, {
@@ -40,7 +40,11 @@ async function compare(home: Home, incumbent: Forecaster, challenger: Forecaster
  * Trains a run like the symbol's promoted one on the bars before `to`, and promotes it if it is no worse.
  * `undefined` if the promoted run has already seen every bar.
  */
-export async function challenge(home: Home, symbol: string, to: number): Promise<Verdict | undefined> {
+export async function challenge(
+  home: Home,
+  symbol: string,
+  to: number,
+): Promise<ChallengeResult | undefined> {
   // The other cores stay free for requests.
   const threads = 1;
   const current = await promotedRun(home, symbol);

@@ -1,9 +1,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { errorMessage } from '../../../base/errors.js';
-import { challenge, type Verdict } from './challenge.js';
+import { type ChallengeResult, challenge } from './challenge.js';
 
 export interface Outcome {
-  verdict?: Verdict;
+  verdict?: ChallengeResult;
   failure?: string;
 }
 

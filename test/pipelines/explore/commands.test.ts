@@ -5,7 +5,7 @@ import { decodeParquet } from '../../../base/tables/parquet.js';
 import { writeBars } from '../../../data/store/bars/write.js';
 import { fitModel } from '../../../models/fit.js';
 import { createPredictor } from '../../../models/model.js';
-import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';
+import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts.js';
 import { train } from '../../../pipelines/training/train.js';
 import { barcast, barcastJson } from '../../support/cli.js';
 import { scratchFolder } from '../../support/scratch.js';

@@ -5,7 +5,7 @@ import { RECIPES } from '../../../pipelines/dataset/recipes/recipes.js';
 import { forecastRows } from '../../../pipelines/forecasting/forecast-table.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
-import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';
+import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts.js';
 import { train } from '../../../pipelines/training/train.js';
 import { homeWith, walkBars, without } from '../../support/walk.js';
 

@@ -1,9 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { formatTime, MINUTE } from '../../../base/time.js';
 import { toSeries } from '../../../data/bars/bar.js';
+import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts.js';
 import { runOpening } from '../../../pipelines/reports/run/opening.js';
 import { renderRunReport } from '../../../pipelines/reports/run-report.js';
-import { readTestForecasts } from '../../../pipelines/runs/test-forecasts.js';
 import { homeWith, START, textOf, trained, walk } from './runs.js';
 
 const BROKEN = /NaN|Infinity|undefined[^,]|null|\[object|\de[-+]\d+</;

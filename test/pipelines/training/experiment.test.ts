@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { toSeries } from '../../../data/bars/bar.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
+import { resolveSettings } from '../../../pipelines/runs/settings.js';
 import { runExperiment } from '../../../pipelines/training/experiment.js';
-import { resolveSettings } from '../../../pipelines/training/settings.js';
 import { walkBars, without } from '../../support/walk.js';
 
 const experiment = (bars, options = {}) => runExperiment(toSeries(bars), resolveSettings(options), options);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { toSeries } from '../../../data/bars/bar.js';
-import { resolveSettings } from '../../../pipelines/training/settings.js';
+import { resolveSettings } from '../../../pipelines/runs/settings.js';
 import { loadBuilt } from '../../models/support/script.js';
 import { walkBars } from '../../support/walk.js';
 

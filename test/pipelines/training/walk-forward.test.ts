@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { resolveSettings } from '../../../pipelines/runs/settings.js';
 import { candidatesFor } from '../../../pipelines/training/selection/candidates.js';
 import { bestShrinkage } from '../../../pipelines/training/selection/choose-settings.js';
 import { bestRound, walkForwardFolds } from '../../../pipelines/training/selection/walk-forward.js';
-import { resolveSettings } from '../../../pipelines/training/settings.js';
 
 test('no training label reaches a held-out block, and no more rows are purged than must be', () => {
   const steps = fc.array(fc.constantFrom(1, 1, 1, 2, 40), { minLength: 300, maxLength: 400 });

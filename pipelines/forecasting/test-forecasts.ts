@@ -4,9 +4,9 @@
 import { decodeParquet, encodeParquet } from '../../base/tables/parquet.js';
 import { concatColumns } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
-import type { ModelName } from '../forecasting/fitted.js';
-import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns } from '../forecasting/forecast-table.js';
-import { openRun } from './registry.js';
+import { openRun } from '../runs/registry.js';
+import type { ModelName } from '../runs/run.js';
+import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns } from './forecast-table.js';
 
 export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint8Array> {
   const blocks = horizons.flatMap((horizon) =>

@@ -2,18 +2,18 @@ import { createRandom, shuffledIndices } from '../../base/random.js';
 import { pickRows } from '../../models/matrix.js';
 import { rootMeanSquaredError, rSquared } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';
-import { BASELINE, type ModelName } from '../forecasting/fitted.js';
+import { finiteOrNull } from '../evaluation/score-forecasts.js';
 import type { RunResult } from '../runs/run.js';
-import { answersOf, type Examples } from '../training/examples.js';
-import type { Fitter } from '../training/selection/fitter.js';
-import type { HorizonSelection } from '../training/selection/select.js';
-import type { TrainSettings } from '../training/settings.js';
-import { finiteOrNull } from './score-forecasts.js';
+import { BASELINE, type ModelName } from '../runs/run.js';
+import type { TrainSettings } from '../runs/settings.js';
+import { answersOf, type Examples } from './examples.js';
+import type { Fitter } from './selection/fitter.js';
+import type { HorizonSelection } from './selection/select.js';
 
 export type ShuffledScores = Map<ModelName, RunResult['shuffled']>;
 
 /**
- * Scores the same-minute recipe the way its tutorials do, on rows drawn at random from the whole period.
+ * Scores models the way many tutorials do, on rows drawn at random from the whole period.
  * Each test minute's neighbours are then in the training set. These models are thrown away.
  */
 export async function scoreShuffled(

@@ -3,6 +3,7 @@ import { BarcastError } from '../../base/errors.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { HyperparameterValues, RecipeName } from '../dataset/recipes/recipe.js';
+import { RECIPES } from '../dataset/recipes/recipes.js';
 
 /** Everything that decides a run's models, given the bars. */
 export interface TrainSettings {
@@ -28,16 +29,14 @@ export interface TrainSettings {
   refit: boolean;
 }
 
-export const RECIPE_NAMES: RecipeName[] = ['forecast', 'same-minute'];
+export const RECIPE_NAMES = Object.keys(RECIPES) as RecipeName[];
 export const TARGETS: Target[] = ['close', 'avg'];
 
-const FORECAST_DEFAULTS: TrainSettings = {
-  recipe: 'forecast',
+const FORECAST_DEFAULTS: Omit<TrainSettings, 'recipe' | 'seed'> = {
   target: 'close',
   horizons: [1, 5, 15],
   models: ['linear', 'forest', 'boosted'],
   test: 0.2,
-  seed: 1,
   lookback: 240,
   outage: 60,
   hyperparameters: {},
@@ -46,31 +45,26 @@ const FORECAST_DEFAULTS: TrainSettings = {
   refit: false,
 };
 
-/** What defines the recipe. It reads the minute itself, and the one before for the baseline. */
-const SAME_MINUTE_FIXED = {
-  target: 'avg',
-  horizons: [0],
-  lookback: 2,
-  tune: 0,
-} satisfies Partial<TrainSettings>;
-
-export const DEFAULT_SETTINGS: Record<RecipeName, TrainSettings> = {
-  forecast: FORECAST_DEFAULTS,
-  'same-minute': { ...FORECAST_DEFAULTS, ...SAME_MINUTE_FIXED, recipe: 'same-minute', seed: 20 },
-};
+export const DEFAULT_SETTINGS = Object.fromEntries(
+  RECIPE_NAMES.map((recipe) => [
+    recipe,
+    { ...FORECAST_DEFAULTS, ...RECIPES[recipe].fixed, recipe, seed: RECIPES[recipe].seed },
+  ]),
+) as Record<RecipeName, TrainSettings>;
 
 function checkRecipeSettings(settings: TrainSettings): void {
-  if (settings.recipe === 'forecast') {
+  const { fixed } = RECIPES[settings.recipe];
+  if (!fixed) {
     checkChoice('target', settings.target, TARGETS);
     for (const horizon of settings.horizons) checkWhole('horizons', horizon, 1, 1440);
     checkWhole('lookback', settings.lookback, 30, 1440);
     checkWhole('tune', settings.tune, 0, 200);
     return;
   }
-  for (const [field, fixed] of Object.entries(SAME_MINUTE_FIXED)) {
+  for (const [field, required] of Object.entries(fixed)) {
     const value = settings[field as keyof TrainSettings];
-    if (String(value) !== String(fixed))
-      refuseOption(field, value, 'The same-minute recipe fixes it; leave it out.');
+    if (String(value) !== String(required))
+      refuseOption(field, value, `The ${settings.recipe} recipe fixes it; leave it out.`);
   }
 }
 

@@ -4,11 +4,11 @@ import { mean, rSquared } from '../../models/metrics/accuracy.js';
 import { intervalScore } from '../../models/metrics/intervals.js';
 import { createPredictor } from '../../models/model.js';
 import { lastPrices, logRealisedVolatility, outcomes, squaredReturn } from '../dataset/features/targets.js';
+import { finiteOrNull, logReturns } from '../evaluation/score-forecasts.js';
 import type { FittedVolatility } from '../forecasting/fitted.js';
 import type { HorizonColumns } from '../forecasting/forecast-table.js';
 import type { VolatilityScores } from '../runs/run.js';
-import { type Examples, logReturns, volatilityLabels } from '../training/examples.js';
-import { finiteOrNull } from './score-forecasts.js';
+import { type Examples, volatilityLabels } from './examples.js';
 
 /** Labelled bars, without their features. */
 export type Rows = Omit<Examples, 'frame'>;
