@@ -1,5 +1,5 @@
-// Training, comparing and forecasting as the package exports them. Inside barcast a run is its stored manifest
-// and metrics, and forecasts are columns; users get the shapes that the CLI prints, and their bars are checked.
+// Training, comparing and forecasting as the package exports them. Inside barcast forecasts are columns;
+// users get the shapes that the CLI prints, and their bars are checked.
 import { BarcastError } from '../base/errors.js';
 import { parseTimeRange, type TimeRangeInput } from '../base/time.js';
 import { type Bar, type BarField, type BarSeries, firstBadBar, toSeries } from '../data/bars/bar.js';
@@ -73,12 +73,11 @@ export async function loadForecaster(
   options: Pick<PredictOptions, 'run'> = {},
 ): Promise<Forecaster> {
   const { run, latest, over } = await loadColumnForecaster(home, symbol, options.run);
-  const { manifest } = run;
   return {
-    symbol: manifest.symbol,
-    run: manifest.run,
-    lookback: manifest.lookback,
-    columns: manifest.columns,
+    symbol: run.symbol,
+    run: run.run,
+    lookback: run.lookback,
+    columns: run.columns,
     latest: (bars) => latest(checkedSeries(bars)),
     over(bars, range = {}) {
       const table = over(checkedSeries(bars), parseTimeRange(range));

@@ -31,17 +31,17 @@ async function scoreFile(folder: string, file: string): Promise<Row[]> {
     const { failures } = await ingest(home, join(folder, file), { symbol: 'BENCH' });
     if (failures.length > 0) throw failures[0].error;
     const start = performance.now();
-    const { metrics } = await train(home, 'BENCH');
+    const run = await train(home, 'BENCH');
     const seconds = (performance.now() - start) / 1000;
-    return metrics.results
+    return run.results
       .filter(({ champion }) => champion)
       .map(({ horizon, model, rmseVsBaseline, intervalScoreVsConstant, coverage80, coverage95 }, index) => ({
         file,
         horizon,
         champion: model,
         rmseVsBaseline: rmseVsBaseline ?? Number.NaN,
-        volatilityR2: metrics.horizons[index].volatility?.r2 ?? Number.NaN,
-        harR2: metrics.horizons[index].volatility?.harR2 ?? Number.NaN,
+        volatilityR2: run.horizons[index].volatility?.r2 ?? Number.NaN,
+        harR2: run.horizons[index].volatility?.harR2 ?? Number.NaN,
         intervalScoreVsConstant: intervalScoreVsConstant ?? Number.NaN,
         coverage80,
         coverage95,

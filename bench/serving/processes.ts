@@ -40,5 +40,5 @@ export async function prepareSymbol(home: Home, symbol: string, days: number, se
     symbol,
     builder.closeUntil(Infinity).map(({ bar }) => bar),
   );
-  return Date.parse((await train(home, symbol)).manifest.data.to);
+  return Date.parse((await train(home, symbol)).data.to);
 }

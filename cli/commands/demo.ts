@@ -59,7 +59,7 @@ async function runDemo(home: DemoHome, flags: ServiceFlags & { serve: boolean },
     () => 'Trained linear, forest and boosted models, and tested them on later bars',
   );
   print(`\n${formatRunScores(run)}`);
-  print(`\nReport: ${join(runFolder(home, run.manifest.run), 'report.html')}`);
+  print(`\nReport: ${join(runFolder(home, run.run), 'report.html')}`);
   if (!flags.serve) {
     // Not `printNext`: the home may be a temporary one that was never typed.
     printNote(`Next: barcast status --home ${shellWord(home.path)}`);

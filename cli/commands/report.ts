@@ -43,7 +43,7 @@ export function addReport(program: Command): void {
       const { detailRun } = await import('../../pipelines/runs/summary.js');
       const home = await openHome(flags.home);
       const run = await loadRun(home, name);
-      const id = run.manifest.run;
+      const id = run.run;
       const report = join(runFolder(home, id), 'report.html');
       await writeDocument(flags, {
         table: () => formatRunScores(run),

@@ -36,7 +36,7 @@ export function addTrain(program: Command): void {
       const run = await untilInterrupted((signal) =>
         withProgress((onProgress) => train(home, symbol, { ...trainingOptions(flags), onProgress, signal })),
       );
-      const id = run.manifest.run;
+      const id = run.run;
       const report = join(runFolder(home, id), 'report.html');
       if (flags.json) return printJson({ ...detailRun(run), report });
 
@@ -44,7 +44,7 @@ export function addTrain(program: Command): void {
       printNote(`\nSaved ${run.promoted ? 'and promoted ' : ''}run ${id}`);
       printNote(`Report: ${report}`);
       if (run.promoted) printNext(['serve']);
-      else if (run.manifest.settings.recipe === 'forecast') printNext(['promote', id]);
+      else if (run.settings.recipe === 'forecast') printNext(['promote', id]);
       else printNext(['report', id, '--open']);
     });
 }

@@ -1,13 +1,8 @@
 import { formatMinute } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
 import { formatHorizon, formatScore } from '../../pipelines/reports/numbers.js';
-import {
-  CHAMPION_NOTE,
-  HORIZON_COLUMN,
-  MODEL_COLUMN,
-  SAME_MINUTE_COLUMNS,
-  SCORES,
-} from '../../pipelines/reports/scores.js';
+import { shuffledColumns } from '../../pipelines/reports/run/same-minute.js';
+import { CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN, SCORES } from '../../pipelines/reports/scores.js';
 import type { HorizonSummary, Period, Result, Run, RunResult } from '../../pipelines/runs/run.js';
 import { colors, resultWidth } from './print.js';
 import { type Column, formatTable } from './table.js';
@@ -53,21 +48,21 @@ export function wrapped(text: string): string {
 }
 
 /** A run's scores, ending with its verdicts. */
-export function formatRunScores({ manifest, metrics }: Run): string {
-  const { symbol, settings, data, train, test } = manifest;
-  const columns = settings.recipe === 'same-minute' ? SAME_MINUTE_COLUMNS : SCORE_COLUMNS;
+export function formatRunScores(run: Run): string {
+  const { symbol, settings, data, train, test } = run;
+  const columns = shuffledColumns(run) ?? SCORE_COLUMNS;
   return [
     `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, 'bar')}`,
     `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train)} UTC)`,
     `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test)} UTC)`,
     '',
-    formatTable<RunResult>(columns, metrics.results, (line, { champion }) =>
+    formatTable<RunResult>(columns, run.results, (line, { champion }) =>
       champion ? colors.bold(line) : line,
     ),
     colors.dim(CHAMPION_NOTE),
     '',
-    ...volatilityLine(metrics.horizons).map(wrapped),
-    ...metrics.notes.map(wrapped),
-    ...metrics.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
+    ...volatilityLine(run.horizons).map(wrapped),
+    ...run.notes.map(wrapped),
+    ...run.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
   ].join('\n');
 }

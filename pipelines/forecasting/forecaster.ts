@@ -81,8 +81,8 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
     const table = over(bars, { from: bars.time.at(-1) });
     if (table.time.length === 0) throw shortfall(bars, inputs);
     return {
-      symbol: run.manifest.symbol,
-      run: run.manifest.run,
+      symbol: run.symbol,
+      run: run.run,
       time: formatTime(table.time[0]),
       forecasts: table.horizons.flatMap((horizon) =>
         horizon.models.map((model) => forecastAt(horizon, model, 0)),

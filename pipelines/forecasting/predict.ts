@@ -88,24 +88,24 @@ export async function predict(home: Home, symbol: string, options: PredictOption
   const given = parseTimeRange(options);
   const held = await describeSymbol(home, symbol);
   const forecaster = await loadForecaster(home, symbol, options.run);
-  const { manifest } = forecaster.run;
+  const { run } = forecaster;
 
   const range =
     given.from === undefined && given.to === undefined ? { from: held.to - MINUTE, to: held.to } : given;
-  const { bars, coverage } = await readAround(home, manifest, range);
+  const { bars, coverage } = await readAround(home, run, range);
   const asked = seriesBetween(bars, range).length;
   if (asked === 0) throw noBarsInRange(held);
-  const times = readyTimes(bars, manifest, range);
+  const times = readyTimes(bars, run, range);
   // With nothing to forecast from, `latest` throws the reason.
   if (times.length === 0) forecaster.latest(seriesBetween(bars, { to: range.to }));
   const read = coverage.slice(
-    firstBarRead(bars, times[0], manifest.lookback),
+    firstBarRead(bars, times[0], run.lookback),
     seriesBetween(bars, { to: range.to }).length,
   );
   return {
-    symbol: manifest.symbol,
-    run: manifest.run,
-    warnings: [...warningsOn(times, asked, manifest), ...incompleteNotes(read)],
+    symbol: run.symbol,
+    run: run.run,
+    warnings: [...warningsOn(times, asked, run), ...incompleteNotes(read)],
     forecasts: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
   };
 }

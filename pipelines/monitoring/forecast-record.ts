@@ -146,16 +146,16 @@ export function createRecorder(home: Home, symbol: string) {
 
 /** Every model's forecasts from each bar of a table, as they are recorded. */
 export function toRecorded(
-  { manifest }: Run,
+  { symbol, run, settings }: Run,
   { time, horizons }: ForecastTable,
   originAt: (time: number) => Origin,
 ): RecordedForecast[] {
   return Array.from(time, (minute, row) => ({
-    symbol: manifest.symbol,
-    run: manifest.run,
+    symbol,
+    run,
     time: formatTime(minute),
     origin: originAt(minute),
-    target: manifest.settings.target,
+    target: settings.target,
     forecasts: horizons.flatMap((horizon) => horizon.models.map((model) => forecastAt(horizon, model, row))),
   }));
 }

@@ -9,16 +9,15 @@ import { type HorizonView, horizonViews } from './run/horizon.js';
 import { errorOverTime, everyScore, leaderboard } from './run/leaderboard.js';
 import { foldChoices, importance } from './run/learners.js';
 import { runOpening, verdicts } from './run/opening.js';
-import { closeUps, wholePeriod, wholePeriodByModel } from './run/prices.js';
+import { closeUps, wholePeriod } from './run/prices.js';
 import { dataSection, reproduceSection } from './run/provenance.js';
 import { calibration, moveSizes, residuals } from './run/ranges.js';
-import { shuffledBesideForward } from './run/splits.js';
+import { hasShuffledScores, shuffledBesideForward, wholePeriodByModel } from './run/same-minute.js';
 
 function evidence(view: HorizonView): Content {
-  const prices =
-    view.manifest.settings.recipe === 'forecast'
-      ? [leaderboard(view), errorOverTime(view), closeUps(view), wholePeriod(view)]
-      : [wholePeriodByModel(view), leaderboard(view), errorOverTime(view), closeUps(view)];
+  const prices = !hasShuffledScores(view.run)
+    ? [leaderboard(view), errorOverTime(view), closeUps(view), wholePeriod(view)]
+    : [wholePeriodByModel(view), leaderboard(view), errorOverTime(view), closeUps(view)];
   return [
     prices,
     pair(calibration(view), residuals(view)),
@@ -39,18 +38,17 @@ function evidenceSection(views: HorizonView[]): Content {
 
 /** A run's page, from its test forecasts and all the bars it was given. */
 export function renderRunReport(run: Run, forecasts: ForecastTable, bars: BarSeries): string {
-  const { manifest, metrics } = run;
   return renderPage({
     kind: 'Run report',
-    subject: manifest.run,
+    subject: run.run,
     ...runOpening(run),
     body: [
-      verdicts(metrics),
-      manifest.settings.recipe === 'same-minute' && shuffledBesideForward(run),
-      notes('Before you rely on this', metrics.notes),
+      verdicts(run),
+      hasShuffledScores(run) && shuffledBesideForward(run),
+      notes('Before you rely on this', run.notes),
       evidenceSection(horizonViews(run, forecasts)),
-      dataSection(manifest, bars),
-      reproduceSection(manifest),
+      dataSection(run, bars),
+      reproduceSection(run),
     ],
   });
 }

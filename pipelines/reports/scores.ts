@@ -65,24 +65,10 @@ export const SCORES = {
   ),
 };
 
-/** What a `same-minute` result is read by: the score that flatters, then the one that holds. */
-export const SPLIT_SCORES: TextColumn<RunResult>[] = [
-  { heading: 'Shuffled R²', cell: (row) => formatScore(row.shuffled?.r2 ?? null, 3), numeric: true },
-  { heading: 'Forward R²', cell: (row) => formatScore(row.r2, 3), numeric: true },
-  { heading: 'Shuffled RMSE', cell: (row) => formatPrice(row.shuffled?.rmse ?? null, 3), numeric: true },
-  { heading: 'Forward RMSE', cell: (row) => formatPrice(row.rmse, 3), numeric: true },
-];
-
 export const MODEL_COLUMN: TextColumn<Result> = {
   heading: 'Model',
   cell: ({ model, champion }) => (champion ? `${model} ★` : model),
 };
-
-export const SAME_MINUTE_COLUMNS: TextColumn<RunResult>[] = [
-  MODEL_COLUMN,
-  ...SPLIT_SCORES,
-  SCORES.rmseVsBaseline,
-];
 
 export const CHAMPION_NOTE = '★ is the champion, chosen before the test period was seen.';
 

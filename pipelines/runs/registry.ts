@@ -81,7 +81,7 @@ export async function findRunOf(home: Home, symbol: string, text: string): Promi
 }
 
 export async function readRun({ manifest, read }: RunFolder): Promise<Run> {
-  return { manifest, metrics: JSON.parse((await read('metrics.json')).toString()) };
+  return { ...JSON.parse((await read('metrics.json')).toString()), ...manifest };
 }
 
 /** Opens a run, as `findRun` reads its name, after checking every one of its files. */
@@ -98,7 +98,7 @@ export interface ListedRun extends Run {
 /** A run's manifest and scores. A damaged run is refused. */
 export async function loadRun(home: Home, name: string): Promise<ListedRun> {
   const run = await readRun(await openRun(home, name));
-  return { ...run, promoted: (await promotedRun(home, run.manifest.symbol)) === run.manifest.run };
+  return { ...run, promoted: (await promotedRun(home, run.symbol)) === run.run };
 }
 
 export interface ListRunsOptions {
@@ -126,7 +126,7 @@ export async function listRuns(
     const run = await openRunFolder(home, id).then(readRun).catch(report);
     if (run) runs.push({ ...run, promoted: promoted.has(id) });
   }
-  return runs.sort((a, b) => Date.parse(b.manifest.createdAt) - Date.parse(a.manifest.createdAt));
+  return runs.sort((a, b) => Date.parse(b.createdAt) - Date.parse(a.createdAt));
 }
 
 /** Makes a run the one that serves its symbol. A damaged run is refused. */

@@ -90,7 +90,7 @@ export interface Result extends RangeCoverage {
 export interface RunResult extends Result {
   /** `intervalScore` over that of a band whose width never changes. */
   intervalScoreVsConstant: number | null;
-  /** `same-minute` only: the score on a shuffled split, which flatters. */
+  /** The score on a shuffled split, which flatters; only where the recipe asks for it. */
   shuffled?: { rmse: number; r2: number | null };
 }
 
@@ -108,7 +108,7 @@ export interface HorizonSummary {
   champion: ModelName;
   /** The outcome in one plain sentence. */
   verdict: string;
-  /** Absent for `same-minute`. */
+  /** Absent where the recipe has no volatility model. */
   volatility?: VolatilityScores;
 }
 
@@ -134,8 +134,5 @@ export interface RunMetrics {
   notes: string[];
 }
 
-/** One training. */
-export interface Run {
-  manifest: RunManifest;
-  metrics: RunMetrics;
-}
+/** One training. Its two parts are stored in two files. */
+export interface Run extends RunManifest, RunMetrics {}

@@ -1,67 +1,47 @@
-// Runs as the library, the CLI and HTTP show them. What a run stores is in run.ts.
-
-import type { BarField } from '../../data/bars/bar.js';
+// A run as the library, the CLI and HTTP show it: in brief for lists, or whole.
 import type { Home } from '../../data/store/home.js';
-import type { Target } from '../dataset/features/targets.js';
-import type { RecipeName } from '../dataset/recipes/recipe.js';
 import { type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
-import type { DataSummary, HorizonSummary, ModelName, ModelSummary, Period, RunResult } from './run.js';
+import type { RunResult } from './run.js';
 import type { TrainSettings } from './settings.js';
 
-/** A run in brief, for lists. */
-export interface RunSummary {
-  run: string;
-  symbol: string;
-  createdAt: string;
-  promoted: boolean;
-  recipe: RecipeName;
-  target: Target;
-  train: Period;
-  test: Period;
-  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
-  lookback: number;
-  columns: BarField[];
-  champions: Pick<RunResult, 'horizon' | 'model' | 'rmse' | 'r2' | 'rmseVsBaseline' | 'beatsBaseline'>[];
+const BRIEF_FIELDS = [
+  'run',
+  'symbol',
+  'createdAt',
+  'promoted',
+  'train',
+  'test',
+  'lookback',
+  'columns',
+] as const;
+const DETAIL_FIELDS = ['data', 'command', 'settings', 'features', 'models', 'horizons', 'notes'] as const;
+const CHAMPION_FIELDS = ['horizon', 'model', 'rmse', 'r2', 'rmseVsBaseline', 'beatsBaseline'] as const;
+
+type Brief = Pick<ListedRun, (typeof BRIEF_FIELDS)[number]> & Pick<TrainSettings, 'recipe' | 'target'>;
+
+export interface RunSummary extends Brief {
+  champions: Pick<RunResult, (typeof CHAMPION_FIELDS)[number]>[];
 }
 
-function summariseRun({ manifest, metrics, promoted }: ListedRun): RunSummary {
-  const { run, symbol, createdAt, settings, train, test, lookback, columns } = manifest;
-  const champions = metrics.results
-    .filter(({ champion }) => champion)
-    .map(({ horizon, model, rmse, r2, rmseVsBaseline, beatsBaseline }) => ({
-      horizon,
-      model,
-      rmse,
-      r2,
-      rmseVsBaseline,
-      beatsBaseline,
-    }));
-  const { recipe, target } = settings;
-  return { run, symbol, createdAt, promoted, recipe, target, train, test, lookback, columns, champions };
-}
-
-/** The same-minute recipe has two scores, so neither stands at the top level as if it were the score. */
-export interface SameMinuteResult {
-  horizon: number;
-  model: ModelName;
-  champion: boolean;
+/** A result with two scores, so that neither stands at the top level as if it were the score. */
+export interface SameMinuteResult extends Pick<RunResult, 'horizon' | 'model' | 'champion'> {
   shuffled: NonNullable<RunResult['shuffled']>;
   forward: Omit<RunResult, 'horizon' | 'model' | 'champion' | 'shuffled'>;
 }
 
 /** A run with its scores, as `train --json` prints it. */
-export interface RunDetail extends Omit<RunSummary, 'champions'> {
-  data: DataSummary;
-  /** Trains the same models again from the same bars. */
-  command: string;
-  settings: TrainSettings;
-  /** Inputs of the price models, in the order of each model's `importance`. */
-  features: string[];
-  models: ModelSummary[];
+export interface RunDetail extends Brief, Pick<ListedRun, (typeof DETAIL_FIELDS)[number]> {
   results: (RunResult | SameMinuteResult)[];
-  horizons: HorizonSummary[];
-  notes: string[];
 }
+
+function pick<From, Field extends keyof From>(from: From, fields: readonly Field[]): Pick<From, Field> {
+  return Object.fromEntries(fields.map((field) => [field, from[field]])) as Pick<From, Field>;
+}
+
+const briefOf = (run: ListedRun): Brief => ({
+  ...pick(run, BRIEF_FIELDS),
+  ...pick(run.settings, ['recipe', 'target']),
+});
 
 function presentResult(result: RunResult): RunResult | SameMinuteResult {
   const { horizon, model, champion, shuffled, ...forward } = result;
@@ -69,25 +49,15 @@ function presentResult(result: RunResult): RunResult | SameMinuteResult {
 }
 
 export function detailRun(run: ListedRun): RunDetail {
-  const { champions: _, ...summary } = summariseRun(run);
-  const { data, command, settings, features } = run.manifest;
-  const { results, horizons, models, notes } = run.metrics;
-  return {
-    ...summary,
-    data,
-    command,
-    settings,
-    features,
-    models,
-    results: results.map(presentResult),
-    horizons,
-    notes,
-  };
+  return { ...briefOf(run), ...pick(run, DETAIL_FIELDS), results: run.results.map(presentResult) };
 }
 
 /** Runs in brief, newest first. */
 export async function listRunSummaries(home: Home, options?: ListRunsOptions): Promise<RunSummary[]> {
-  return (await listRuns(home, options)).map(summariseRun);
+  return (await listRuns(home, options)).map((run) => ({
+    ...briefOf(run),
+    champions: run.results.filter(({ champion }) => champion).map((result) => pick(result, CHAMPION_FIELDS)),
+  }));
 }
 
 /** A run with its scores, by its id, the end of its id, or the symbol that it serves. */

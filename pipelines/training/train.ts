@@ -55,20 +55,21 @@ export async function train(home: Home, symbolText: string, options: TrainOption
   const { fitted, forecasts, metrics } = experiment;
   metrics.notes.unshift(...sourceNotes(symbol, coverage));
   const manifest = describeRun(symbol, settings, experiment);
+  const run = { ...manifest, ...metrics };
   const { renderRunReport } = await import('../reports/run-report.js');
   const files = {
     'models.json': JSON.stringify(fitted),
     'metrics.json': `${JSON.stringify(metrics, null, 2)}\n`,
     'forecasts.parquet': await encodeForecasts(forecasts),
-    'report.html': renderRunReport({ manifest, metrics }, forecasts, bars),
+    'report.html': renderRunReport(run, forecasts, bars),
   };
   options.signal?.throwIfAborted();
   await writeRunFolder(home, manifest, files);
 
   const { promote } = options;
-  if (!(promote ?? settings.recipe === 'forecast')) return { manifest, metrics, promoted: false };
-  const { run } = await changePromotion(home, symbol, (history) =>
+  if (!(promote ?? settings.recipe === 'forecast')) return { ...run, promoted: false };
+  const promotion = await changePromotion(home, symbol, (history) =>
     promote || history.length === 0 ? [...history, manifest.run] : history,
   );
-  return { manifest, metrics, promoted: run === manifest.run };
+  return { ...run, promoted: promotion.run === run.run };
 }

@@ -34,7 +34,7 @@ export class LiveSymbol {
   /** Takes in what other processes have promoted or stored. */
   readonly refresh = sharedRecheck(async () => {
     await this.run.refresh();
-    const { lookback } = this.run.forecaster?.run.manifest ?? DEFAULT_SETTINGS.forecast;
+    const { lookback } = this.run.forecaster?.run ?? DEFAULT_SETTINGS.forecast;
     await this.held.refresh(lookback + DRIFT_WINDOW);
   });
   readonly #context: Context;

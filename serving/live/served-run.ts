@@ -36,7 +36,7 @@ export class ServedRun {
   async #follow(): Promise<void> {
     const { home, events, log } = this.#context;
     const symbol = this.#symbol;
-    const previous = this.forecaster?.run.manifest.run ?? null;
+    const previous = this.forecaster?.run.run ?? null;
     let run: string | undefined;
     try {
       run = await promotedRun(home, symbol);

@@ -79,7 +79,7 @@ beforeAll(async () => {
   await writeBars(home, 'AAA', makeBars(0, 2000), { source: 'klines' });
   for (const seed of [1, 2]) {
     const options = { models: ['linear'], horizons: [1], lookback: 30, threads: 1, promote: true, seed };
-    runs.push((await train(home, 'AAA', options)).manifest.run);
+    runs.push((await train(home, 'AAA', options)).run);
   }
 });
 

@@ -151,13 +151,13 @@ test('it takes new bars, runs and promotions', async () => {
   expect(rest).toEqual(before.slice(1));
 
   expect((await rollback(home, SYMBOL)).run).toBe(EXPECTED.promotions[0]);
-  const { manifest } = await train(home, SYMBOL, {
+  const trained = await train(home, SYMBOL, {
     models: ['linear'],
     horizons: [1],
     lookback: 30,
     threads: 1,
   });
-  expect(await promote(home, manifest.run)).toMatchObject({ previous: EXPECTED.promotions[0] });
+  expect(await promote(home, trained.run)).toMatchObject({ previous: EXPECTED.promotions[0] });
   await expectHealthy(home);
 });
 

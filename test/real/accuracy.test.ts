@@ -21,7 +21,7 @@ describe('default training on five months of futures klines', () => {
   ];
   const months = [];
   beforeAll(async () => {
-    for (const month of MONTHS) months.push((await trainOn(`klines/${month}.csv`)).metrics);
+    for (const month of MONTHS) months.push(await trainOn(`klines/${month}.csv`));
   }, 400_000);
   const champion = ({ results }, minutes) =>
     results.find((result) => result.champion && result.horizon === minutes);
@@ -55,11 +55,11 @@ describe('default training on five months of futures klines', () => {
 });
 
 test('the same-minute recipe gives the shuffled R² that scikit-learn and XGBoost do', async () => {
-  const { metrics } = await trainOn('klines/FILUSDT-1m-2025-04.csv', {
+  const trained = await trainOn('klines/FILUSDT-1m-2025-04.csv', {
     recipe: 'same-minute',
     to: '2025-04-14',
   });
-  const [baseline, ...learners] = metrics.results;
+  const [baseline, ...learners] = trained.results;
   for (const [index, r2] of [0.8, 0.4, 0.97].entries()) {
     expect(Math.abs(learners[index].shuffled.r2 - r2)).toBeLessThan(0.02);
     expect(learners[index].r2).toBeLessThan(0);
@@ -69,13 +69,13 @@ test('the same-minute recipe gives the shuffled R² that scikit-learn and XGBoos
 
 test('one day of trades trains, for both targets', async () => {
   for (const target of ['close', 'avg']) {
-    const { manifest, metrics } = await trainOn('trades/BTCUSDT-trades-2019-04-01.csv.gz', { target });
-    expect(manifest.data).toMatchObject({ bars: 1429, ...(target === 'avg' && { average: 'trades' }) });
-    for (const { rmseVsBaseline } of metrics.results) expect(rmseVsBaseline).toBeLessThan(1.1);
+    const trained = await trainOn('trades/BTCUSDT-trades-2019-04-01.csv.gz', { target });
+    expect(trained.data).toMatchObject({ bars: 1429, ...(target === 'avg' && { average: 'trades' }) });
+    for (const { rmseVsBaseline } of trained.results) expect(rmseVsBaseline).toBeLessThan(1.1);
   }
 });
 
 test('mark-price klines train without their volume features', async () => {
-  const { manifest } = await trainOn('troubled/ADAUSDT-1m-2021-05.csv', { to: '2021-05-04' });
-  expect(manifest.features.filter((name) => /volume|vwap|taker|size/.test(name))).toEqual([]);
+  const trained = await trainOn('troubled/ADAUSDT-1m-2021-05.csv', { to: '2021-05-04' });
+  expect(trained.features.filter((name) => /volume|vwap|taker|size/.test(name))).toEqual([]);
 });

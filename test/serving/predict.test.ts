@@ -17,11 +17,11 @@ test('HTTP, predict and the test forecasts of the run agree', async () => {
   const home = await market.copy();
   const service = await startService(home);
   const rows = [...(await predict(home, SYMBOL)).forecasts].map(({ time: _, actual: __, ...row }) => row);
-  const expected = { symbol: SYMBOL, run: market.manifest.run, time: iso(bars[29].time), forecasts: rows };
+  const expected = { symbol: SYMBOL, run: market.run.run, time: iso(bars[29].time), forecasts: rows };
   expect((await service.post('/v1/predict', { symbol: SYMBOL, bars })).body).toEqual(expected);
   expect(await service.get('/v1/symbols/simusdt/forecast')).toEqual({ ...expected, stale: true });
 
-  const tested = await readTestForecasts(home, market.manifest.run);
+  const tested = await readTestForecasts(home, market.run.run);
   const earlier = market.stored.filter(({ time }) => time <= tested.time[10]);
   const { body } = await service.post('/v1/predict', { symbol: SYMBOL, bars: earlier });
   expect(body.forecasts.map(({ low95 }) => low95)).toEqual(
@@ -85,7 +85,7 @@ test('the rest is refused by field, with a cure', async () => {
 test('a run can be named', async () => {
   const home = await market.copy();
   const service = await startService(home);
-  const { run } = (await train(home, SYMBOL, { ...QUICK_TRAINING, horizons: [2] })).manifest;
+  const { run } = await train(home, SYMBOL, { ...QUICK_TRAINING, horizons: [2] });
   const { body } = await service.post('/v1/predict', { symbol: SYMBOL, bars, run });
   expect(body).toMatchObject({ run, forecasts: [{ horizon: 2 }, { horizon: 2 }] });
 });
@@ -106,7 +106,7 @@ test('the Open Inference Protocol gives the same forecast', async () => {
     {
       id: 'a',
       model_name: SYMBOL,
-      model_version: market.manifest.run,
+      model_version: market.run.run,
       outputs: [{ name: 'price', datatype: 'FP64', shape: [4], data: forecasts.map(({ price }) => price) }],
     },
   );

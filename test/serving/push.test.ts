@@ -61,14 +61,14 @@ test('pushed bars are forecast as predict would, and only the prompt ones count 
     model: 'linear',
     live: { count: 10, rmse: expect.closeTo(rmse, 9), coverage80 },
     backfilled: { count: 19 },
-    test: { count: market.manifest.test.rows },
+    test: { count: market.run.test.rows },
   });
 });
 
 test('history fills a new dashboard, marked, and never with bars that the run was fitted on', async () => {
   const service = await startService(await market.copy());
   const { forecasts } = await service.get(`${AT}/forecasts`);
-  expect(forecasts[0].time).toBe(market.manifest.fittedUntil);
+  expect(forecasts[0].time).toBe(market.run.fittedUntil);
   expect(new Set(forecasts.map(({ origin }) => origin))).toEqual(new Set(['backfilled']));
   expect((await service.get(`${AT}/scoreboard`)).results.map(({ live }) => live)).toEqual(
     Array(4).fill(null),

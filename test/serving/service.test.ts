@@ -80,7 +80,7 @@ test("a run's report is served in a sandbox", async () => {
   const service = await startService(await market.copy());
   const { runs } = await service.get(`/v1/runs?symbol=${SYMBOL}`);
   const { headers, body } = await service.request(runs[0].report);
-  expect(body).toContain(market.manifest.run);
+  expect(body).toContain(market.run.run);
   expect(headers.get('content-security-policy')).toMatch(/^sandbox /);
 });
 

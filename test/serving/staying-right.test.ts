@@ -28,20 +28,20 @@ test('a promotion is served without a failed request, and a damaged run leaves t
   const home = await market.copy();
   const service = await startService(home);
   const events = await service.listen();
-  const good = (await train(home, SYMBOL, { ...QUICK_TRAINING, lookback: 400 })).manifest.run;
-  const bad = (await train(home, SYMBOL, QUICK_TRAINING)).manifest.run;
+  const good = (await train(home, SYMBOL, { ...QUICK_TRAINING, lookback: 400 })).run;
+  const bad = (await train(home, SYMBOL, QUICK_TRAINING)).run;
 
   const served = [(await service.get(`${AT}/forecast`)).run];
   const promoting = promote(home, good);
   while (served.at(-1) !== good) served.push((await service.get(`${AT}/forecast`)).run);
   await promoting;
-  expect(new Set(served)).toEqual(new Set([market.manifest.run, good]));
+  expect(new Set(served)).toEqual(new Set([market.run.run, good]));
 
   writeFileSync(join(home.path, 'runs', bad, 'models.json'), '{}');
   await changePromotion(home, SYMBOL, (history) => [...history, bad]);
   await eventually(() =>
     expect(events).toMatchObject([
-      { event: 'promotion', data: { run: good, previous: market.manifest.run } },
+      { event: 'promotion', data: { run: good, previous: market.run.run } },
       { event: 'alert', data: { kind: 'run', message: expect.stringContaining(`${bad} is damaged`) } },
     ]),
   );
@@ -90,7 +90,7 @@ test('retraining promotes exactly when the new run is no worse on the same unsee
     const first = await train(home, 'WALK', { ...QUICK_TRAINING, horizons: [1], to: start + DAY });
     expect(await challenge(home, 'WALK', start + DAY)).toBeUndefined();
     const { run, promoted } = await challenge(home, 'WALK', start + carries.length * DAY);
-    expect(await promotedRun(home, 'WALK')).toBe(promoted ? run : first.manifest.run);
+    expect(await promotedRun(home, 'WALK')).toBe(promoted ? run : first.run);
     return promoted;
   };
   expect(await outcome([0.6, -0.6, -0.6, -0.6, -0.6])).toBe(true);

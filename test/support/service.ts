@@ -30,14 +30,14 @@ export async function trainedMarket() {
   );
   const home = await openHome(scratchFolder());
   await writeBars(home, SYMBOL, stored, { source: 'trades' });
-  const { manifest } = await train(home, SYMBOL, QUICK_TRAINING);
+  const trained = await train(home, SYMBOL, QUICK_TRAINING);
   const copy = () => {
     const path = scratchFolder();
     cpSync(home.path, path, { recursive: true });
     return openHome(path);
   };
   const unseenTrades = trades.filter(({ time }) => time >= secondDay);
-  return { trades, unseenTrades, stored, unseen, manifest, copy };
+  return { trades, unseenTrades, stored, unseen, run: trained, copy };
 }
 
 function clientOf(url) {

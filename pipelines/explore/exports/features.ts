@@ -51,7 +51,7 @@ export async function featureTable(
   options: FeatureOptions,
 ): Promise<{ table: TableStream; rows: number; notes: string[] }> {
   const run = options.run === undefined ? undefined : await findRunOf(home, symbol, options.run);
-  const manifest = run === undefined ? undefined : (await loadRun(home, run)).manifest;
+  const manifest = run === undefined ? undefined : await loadRun(home, run);
   const settings = manifest?.settings ?? resolveSettings({});
   const { bars, coverage } = await requireBars(home, symbol, manifest?.data ?? options);
   const { notes, grid, positions, training } = splitBars(bars, settings);

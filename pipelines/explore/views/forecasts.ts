@@ -85,7 +85,7 @@ async function recordedForecasts(
 }
 
 export async function createForecastsView(database: Database, scope: Scope): Promise<void> {
-  const manifests = (await runsIn(scope)).map(({ manifest }) => manifest);
+  const manifests = await runsIn(scope);
   const parts = [];
   for (const manifest of manifests) {
     try {

@@ -45,8 +45,8 @@ export async function runsIn({ home, symbols, onDamaged }: Scope): Promise<Liste
   return (await Promise.all(symbols.map((symbol) => listRuns(home, { symbol, onDamaged })))).flat();
 }
 
-function describe({ manifest, promoted }: ListedRun, result: RunResult): Record<string, unknown> {
-  const { run, symbol, createdAt, settings, train, test } = manifest;
+function describe(listed: ListedRun, result: RunResult): Record<string, unknown> {
+  const { run, symbol, createdAt, settings, train, test, promoted } = listed;
   return {
     ...result,
     run,
@@ -68,8 +68,8 @@ function describe({ manifest, promoted }: ListedRun, result: RunResult): Record<
 export async function createRunsView(database: Database, scope: Scope): Promise<void> {
   const { from = -Infinity, to = Infinity } = scope;
   const rows = (await runsIn(scope))
-    .filter(({ manifest: { test } }) => Date.parse(test.from) < to && Date.parse(test.to) > from)
-    .flatMap((run) => run.metrics.results.map((result) => describe(run, result)));
+    .filter(({ test }) => Date.parse(test.from) < to && Date.parse(test.to) > from)
+    .flatMap((run) => run.results.map((result) => describe(run, result)));
   const columns = Object.keys(SCHEMA).map((name) => [
     name,
     rows.map((row) => row[camelCase(name)] ?? Number.NaN),

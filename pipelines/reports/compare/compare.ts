@@ -10,7 +10,7 @@ import { BAND_ENDS } from '../../forecasting/fitted.js';
 import type { ForecastTable } from '../../forecasting/forecast-table.js';
 import { readTestForecasts } from '../../forecasting/test-forecasts.js';
 import { findRun, type ListedRun, loadRun } from '../../runs/registry.js';
-import type { Period, Result, RunManifest } from '../../runs/run.js';
+import type { Period, Result } from '../../runs/run.js';
 import { detailRun, type RunDetail } from '../../runs/summary.js';
 
 /** Fewer shared minutes than this say nothing. */
@@ -58,8 +58,8 @@ async function scoreCommonMinutes(home: Home, ids: string[]): Promise<CommonScor
   return { ...periodOf(shared), results };
 }
 
-function distinct(runs: ListedRun[], key: (manifest: RunManifest) => string): string[] {
-  return [...new Set(runs.map(({ manifest }) => key(manifest)))];
+function distinct(runs: ListedRun[], key: (run: ListedRun) => string): string[] {
+  return [...new Set(runs.map(key))];
 }
 
 function periodWarning(common: CommonScores | null): string {

@@ -60,12 +60,12 @@ function sheetSection({ title, results }: ScoreSheet): Markup {
   );
 }
 
-function runFigure({ letter, manifest, metrics }: Lettered<ListedRun>): Markup {
-  const sentences = [...metrics.horizons.map(({ verdict }) => verdict), ...metrics.notes];
+function runFigure({ letter, run, command, horizons, notes }: Lettered<ListedRun>): Markup {
+  const sentences = [...horizons.map(({ verdict }) => verdict), ...notes];
   return figure(
-    `${letter}: ${manifest.run}`,
+    `${letter}: ${run}`,
     sentences.map((sentence) => html`${sentence}<br>`),
-    html`<pre>${manifest.command}</pre>`,
+    html`<pre>${command}</pre>`,
   );
 }
 
@@ -74,7 +74,7 @@ export function renderComparisonPage(comparison: Comparison): string {
   return renderPage({
     kind: 'Comparison',
     subject: `${counted(runs.length, 'run')} compared`,
-    kicker: listed([...new Set(runs.map(({ manifest }) => symbolLabel(manifest.symbol)))]),
+    kicker: listed([...new Set(runs.map(({ symbol }) => symbolLabel(symbol)))]),
     headline: comparisonHeadline(comparison),
     standfirst:
       'Each run is measured against its own baseline: the price stays where it is. Picking the best of many runs by these scores flatters it, so confirm the pick on newer bars.',

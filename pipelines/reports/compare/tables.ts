@@ -26,17 +26,17 @@ export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
   LETTER_COLUMN,
   {
     heading: 'Id',
-    cell: ({ manifest, promoted }) => `${manifest.run}${promoted ? ' (promoted)' : ''}`,
+    cell: ({ run, promoted }) => `${run}${promoted ? ' (promoted)' : ''}`,
   },
   {
     heading: 'Tested on (UTC)',
-    cell: ({ manifest: { test } }) => `${formatMinute(test.from)} to ${formatMinute(test.to)}`,
+    cell: ({ test }) => `${formatMinute(test.from)} to ${formatMinute(test.to)}`,
     width: 'prose',
   },
 
   {
     heading: 'Settings',
-    cell: ({ manifest }) => settingsAsFlags(manifest.settings).join(' ') || 'defaults',
+    cell: ({ settings }) => settingsAsFlags(settings).join(' ') || 'defaults',
     width: 'prose',
   },
 ];
@@ -62,17 +62,17 @@ export function scoreSheets(comparison: Comparison): ScoreSheet[] {
       .flatMap((run) => resultsOf(run).map((result) => ({ ...result, letter: run.letter })))
       .sort((a, b) => a.horizon - b.horizon),
   });
-  const own = sheet('On each run’s test period', ({ metrics }) => metrics.results);
+  const own = sheet('On each run’s test period', ({ results }) => results);
   const { common } = comparison;
   if (!common) return [own];
   const title = `On their ${counted(common.rows, 'common minute')}`;
-  return [own, sheet(title, ({ manifest }) => common.results.filter(({ run }) => run === manifest.run))];
+  return [own, sheet(title, ({ run }) => common.results.filter((result) => result.run === run))];
 }
 
 /** The finding, on each run's own test period. */
 export function comparisonHeadline(comparison: Comparison): string {
   const winners = letteredRuns(comparison)
-    .filter(({ metrics }) => metrics.results.some(({ champion, beatsBaseline }) => champion && beatsBaseline))
+    .filter(({ results }) => results.some(({ champion, beatsBaseline }) => champion && beatsBaseline))
     .map(({ letter }) => letter);
   if (winners.length === 0) return 'No run has a champion that beats the last price';
   if (winners.length === comparison.runs.length) return 'Every run has a champion that beats the last price';

@@ -9,7 +9,7 @@ import type { HorizonSummary, ModelSummary, Run, RunManifest, RunResult } from '
 
 /** All that a run holds on one horizon. */
 export interface HorizonView {
-  manifest: RunManifest;
+  run: Run;
   summary: HorizonSummary;
   /** The baseline first. */
   results: RunResult[];
@@ -28,14 +28,14 @@ export function longestStep({ settings }: RunManifest): number {
   return (settings.outage + 1) * MINUTE;
 }
 
-export function horizonViews({ manifest, metrics }: Run, forecasts: ForecastTable): HorizonView[] {
+export function horizonViews(run: Run, forecasts: ForecastTable): HorizonView[] {
   return forecasts.horizons.map((columns, index) => ({
-    manifest,
-    summary: metrics.horizons[index],
-    results: metrics.results.filter(({ horizon }) => horizon === columns.horizon),
-    learners: metrics.models.filter(({ horizon }) => horizon === columns.horizon),
+    run,
+    summary: run.horizons[index],
+    results: run.results.filter(({ horizon }) => horizon === columns.horizon),
+    learners: run.models.filter(({ horizon }) => horizon === columns.horizon),
     time: forecasts.time.map((time) => time + columns.horizon * MINUTE),
-    gap: longestStep(manifest),
+    gap: longestStep(run),
     columns,
     champion: championOf(columns),
     lastPrice: columns.models[0].price,

@@ -9,7 +9,7 @@ import type { HorizonView } from './horizon.js';
 
 const FEATURES_SHOWN = 8;
 
-export function importance({ manifest: { features }, learners }: HorizonView): Markup {
+export function importance({ run: { features }, learners }: HorizonView): Markup {
   const title = 'What the models lean on';
   const largest = Math.max(...learners.flatMap((learner) => learner.importance));
   if (!(largest > 0)) return figure(title, 'No model found a use for any feature.');

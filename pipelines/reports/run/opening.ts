@@ -1,11 +1,12 @@
 import { counted, formatCount, listed } from '../../../base/wording.js';
 import { isSimulated } from '../../../data/bars/simulated.js';
-import type { Period, Run, RunManifest, RunResult } from '../../runs/run.js';
+import type { Period, Run, RunManifest } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
 import { formatDay } from '../charts/axes.js';
-import { formatHorizon, formatPercent, formatPrice, formatRatio, formatScore } from '../numbers.js';
+import { formatHorizon, formatPercent, formatPrice, formatRatio } from '../numbers.js';
 import { html, type Markup } from '../page/html.js';
 import type { Opening } from '../page/shell.js';
+import { shuffledOpening } from './same-minute.js';
 
 /** A headline names at most this many horizons, and counts more. */
 const MOST_HORIZONS_NAMED = 3;
@@ -24,7 +25,7 @@ function targetName({ settings }: RunManifest): string {
   return settings.target === 'avg' ? 'Average price' : 'Closing price';
 }
 
-function forecastHeadline({ results, horizons }: Run['metrics']): string {
+function forecastHeadline({ results, horizons }: Run): string {
   const wins = results.filter(({ champion, beatsBaseline }) => champion && beatsBaseline);
   if (wins.length === 0) {
     return results.some(({ beatsBaseline }) => beatsBaseline)
@@ -43,29 +44,14 @@ function forecastHeadline({ results, horizons }: Run['metrics']): string {
   return `${who} the last price at ${when}${only ? ' only' : ''}`;
 }
 
-/** The learner that a shuffled split would have picked. */
-function bestShuffled(results: RunResult[]): RunResult {
-  const error = ({ shuffled }: RunResult) => shuffled?.rmse ?? Infinity;
-  return results.filter(({ model }) => model !== BASELINE).reduce((a, b) => (error(b) < error(a) ? b : a));
-}
-
 /** What a run's report opens with, in any format. */
-export function runOpening({ manifest, metrics }: Run): Opening {
-  const { symbol, settings, train, test } = manifest;
-  const kicker = `${symbolLabel(symbol)} · ${targetName(manifest)} · Tested ${formatDays(test)}`;
+export function runOpening(run: Run): Opening {
+  const { symbol, settings, train, test } = run;
+  const kicker = `${symbolLabel(symbol)} · ${targetName(run)} · Tested ${formatDays(test)}`;
   const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
   const trial = `The ${learners} learned from ${counted(train.rows, 'minute')} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
-  if (settings.recipe === 'forecast') {
-    const standfirst = `${trial} The baseline to beat is the simplest forecast there is: the price stays where it is.`;
-    return { kicker, headline: forecastHeadline(metrics), standfirst };
-  }
-  const { model, shuffled, r2 } = bestShuffled(metrics.results);
-  const headline =
-    r2 === null
-      ? forecastHeadline(metrics)
-      : `The ${model} model scores R² ${formatScore(shuffled?.r2 ?? null, 2)} shuffled, and ${formatScore(r2, 2).replace('-', '−')} forward in time`;
-  const standfirst = `The same-minute recipe estimates a minute’s average price from that minute’s own trading, and is usually scored on shuffled minutes. Here it is also scored as it would be used. ${trial}`;
-  return { kicker, headline, standfirst };
+  const standfirst = `${trial} The baseline to beat is the simplest forecast there is: the price stays where it is.`;
+  return { kicker, headline: forecastHeadline(run), standfirst, ...shuffledOpening(run, trial) };
 }
 
 /** Beating the baseline is not making money, and readers will assume that it is. */
@@ -76,7 +62,7 @@ function feeRemark(basisPoints: number): string {
 }
 
 /** A line for each horizon: its verdict, and the two numbers behind it. */
-export function verdicts({ results, horizons }: Run['metrics']): Markup {
+export function verdicts({ results, horizons }: Run): Markup {
   const lines = results
     .filter(({ champion }) => champion)
     .map(({ horizon, model, rmseVsBaseline, beatsBaseline, coverage95, breakEvenFeeBps }, index) => {

@@ -73,7 +73,7 @@ function leadingLearner({ champion, learners, columns }: HorizonView): ModelColu
   return columns.models.find(({ model }) => model === best.model) ?? champion;
 }
 
-function priceLine(x: Float64Array, { model, price }: ModelColumns): Extract<Mark, { kind: 'line' }> {
+export function priceLine(x: Float64Array, { model, price }: ModelColumns): Extract<Mark, { kind: 'line' }> {
   return { kind: 'line', fine: true, name: model, tone: MODEL_TONES[model], x, y: price };
 }
 
@@ -103,23 +103,5 @@ export function wholePeriod(view: HorizonView): Markup {
       x: { gap },
       y: { unit: '%', gutter },
     }),
-  );
-}
-
-/** For models that predict the price itself, and so can stray from it. */
-export function wholePeriodByModel({ time, gap, columns }: HorizonView): Markup {
-  const actual: Mark = { kind: 'line', name: 'actual', tone: 'ink', x: time, y: columns.actual };
-  const charts = columns.models.map((model) =>
-    chart({
-      title: `Price, by ${model.model}`,
-      marks: [priceLine(time, model), actual],
-      height: 180,
-      x: { gap },
-    }),
-  );
-  return figure(
-    'What each model does on minutes it has not seen',
-    'The whole test period; each chart has its own scale. The last price hides behind the actual price, as any usable estimate would. A model that strays is recalling the prices it was trained on.',
-    pair(...charts),
   );
 }

@@ -19,9 +19,9 @@ export function createForecasterFinder(home: Home, symbols: LiveSymbols): FindFo
     const live = await symbols.find(name);
     if (!run) return live.run.require();
     const cached = named.get(run);
-    if (cached?.run.manifest.symbol === live.symbol) return cached;
+    if (cached?.run.symbol === live.symbol) return cached;
     const forecaster = await loadForecaster(home, live.symbol, run);
-    named.set(forecaster.run.manifest.run, forecaster);
+    named.set(forecaster.run.run, forecaster);
     for (const id of [...named.keys()].slice(0, -MOST_NAMED_RUNS)) named.delete(id);
     return forecaster;
   };

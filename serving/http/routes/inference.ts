@@ -87,7 +87,7 @@ function modelRoutes(
       answer: ModelAnswer,
       refusals: [404],
       async handle({ params }) {
-        const { symbol, columns } = (await find(params)).run.manifest;
+        const { symbol, columns } = (await find(params)).run;
         const fields = new Set(['time', 'open', 'high', 'low', 'close', ...columns]);
         return {
           name: symbol,
@@ -109,7 +109,7 @@ function modelRoutes(
       summary: 'Open Inference Protocol: model readiness',
       answer: z.object({ name, ready: z.boolean() }),
       refusals: [404],
-      handle: async ({ params }) => ({ name: (await find(params)).run.manifest.symbol, ready: true }),
+      handle: async ({ params }) => ({ name: (await find(params)).run.symbol, ready: true }),
     }),
     route({
       name: `infer${subject}`,

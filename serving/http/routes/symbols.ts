@@ -33,7 +33,7 @@ async function presentSymbol(home: Home, live: LiveSymbol): Promise<SymbolAnswer
     () => null,
     (error) => withoutHomePath(home, errorMessage(error)),
   );
-  const manifest = live.run.forecaster?.run.manifest;
+  const manifest = live.run.forecaster?.run;
   const { newest, recent } = live.held;
   return {
     symbol: live.symbol,

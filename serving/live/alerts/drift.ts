@@ -42,12 +42,11 @@ const RULES: Rule[] = [
 
 /** Judges the champion of the shortest horizon, whose outcomes do not overlap. */
 export function findDrift(forecaster: RunForecaster, bars: BarSeries): Finding[] {
-  const { manifest, metrics } = forecaster.run;
-  const from = Math.max(bars.time.at(-DRIFT_WINDOW) ?? -Infinity, Date.parse(manifest.fittedUntil));
+  const { symbol, fittedUntil, results } = forecaster.run;
+  const from = Math.max(bars.time.at(-DRIFT_WINDOW) ?? -Infinity, Date.parse(fittedUntil));
   const live = scoreChampions(forecaster, bars, from).at(0);
-  const test = metrics.results.find(({ champion, horizon }) => champion && horizon === live?.horizon);
+  const test = results.find(({ champion, horizon }) => champion && horizon === live?.horizon);
   if (!live || !test || live.count < LEAST_OUTCOMES) return [];
-  const { symbol } = manifest;
   return RULES.flatMap(({ measure, departs, describe }): Finding[] => {
     const [value, expected] = [live[measure], test[measure]];
     if (value === null || expected === null || !departs(value, expected)) return [];

@@ -51,7 +51,7 @@ function backfill(
   { from, to }: PastQuery,
   recorded: Map<number, unknown>,
 ): RecordedForecast[] {
-  const unseenFrom = Math.max(from, Date.parse(forecaster.run.manifest.fittedUntil));
+  const unseenFrom = Math.max(from, Date.parse(forecaster.run.fittedUntil));
   const lacking = bars.time.filter((time) => time >= unseenFrom && time < to && !recorded.has(time));
   if (lacking.length === 0) return [];
   const table = forecaster.over(bars, { from: lacking[0], to: lacking[lacking.length - 1] + MINUTE });
@@ -65,7 +65,7 @@ export async function readPastForecasts(
   query: PastQuery,
 ): Promise<PastForecast[]> {
   const { from, to, knownUntil, forecaster, where = () => true } = query;
-  const { outage, lookback } = forecaster?.run.manifest.settings ?? DEFAULT_SETTINGS.forecast;
+  const { outage, lookback } = forecaster?.run.settings ?? DEFAULT_SETTINGS.forecast;
   const bars = await readBars(home, symbol, {
     from: from - (lookback + outage + 1) * MINUTE,
     to: Math.min(knownUntil, to + (LONGEST_REACH + outage + 1) * MINUTE),
@@ -80,6 +80,6 @@ export async function readPastForecasts(
     if (!byMinute.has(Date.parse(entry.time))) byMinute.set(Date.parse(entry.time), entry);
   }
 
-  const grid = buildGrid(bars, { outage, lookback, columns: forecaster?.run.manifest.columns ?? [] });
+  const grid = buildGrid(bars, { outage, lookback, columns: forecaster?.run.columns ?? [] });
   return [...byMinute].sort(([a], [b]) => a - b).map(([, entry]) => withOutcomes(entry, grid));
 }

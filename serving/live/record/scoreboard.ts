@@ -53,8 +53,7 @@ export async function readScoreboard(
   forecaster: RunForecaster,
   { origin, ...range }: ScoreboardQuery,
 ): Promise<ScoreboardAnswer> {
-  const { manifest, metrics } = forecaster.run;
-  const { symbol, run, settings, fittedUntil } = manifest;
+  const { symbol, run, settings, fittedUntil } = forecaster.run;
   const from = Math.min(range.to, Math.max(range.from, Date.parse(fittedUntil)));
   const past = await readPastForecasts(home, symbol, {
     ...range,
@@ -66,7 +65,7 @@ export async function readScoreboard(
     const group = past.filter((entry) => (entry.origin === origin) === wanted);
     return settings.horizons.flatMap((horizon) => scoreHorizon(group, horizon));
   });
-  const results = metrics.results.map((test) => {
+  const results = forecaster.run.results.map((test) => {
     const { horizon, model, champion } = test;
     const among = (scored: Result[]) =>
       scored.filter((result) => result.horizon === horizon && result.model === model).map(toScores)[0] ??

@@ -22,8 +22,8 @@ export interface ChallengeResult {
 
 /** The challenger's RMSE over the incumbent's, averaged over horizons, on bars that neither was fitted on. */
 async function compare(home: Home, incumbent: RunForecaster, challenger: RunForecaster) {
-  const { symbol, lookback, settings, data } = challenger.run.manifest;
-  const from = Math.max(...[incumbent, challenger].map(({ run }) => Date.parse(run.manifest.fittedUntil)));
+  const { symbol, lookback, settings, data } = challenger.run;
+  const from = Math.max(...[incumbent, challenger].map(({ run }) => Date.parse(run.fittedUntil)));
   const bars = await readBars(home, symbol, {
     from: from - (lookback + settings.outage + 1) * MINUTE,
     to: Date.parse(data.to),
@@ -49,18 +49,16 @@ export async function challenge(
   const threads = 1;
   const current = await promotedRun(home, symbol);
   if (!current) {
-    const { manifest, promoted } = await train(home, symbol, { from: to - LEAST_SPAN_MS, to, threads });
-    return { run: manifest.run, promoted, reason: `It is the first run of ${symbol}.` };
+    const { run, promoted } = await train(home, symbol, { from: to - LEAST_SPAN_MS, to, threads });
+    return { run, promoted, reason: `It is the first run of ${symbol}.` };
   }
 
   const incumbent = await loadForecaster(home, symbol, current);
-  const { settings, data } = incumbent.run.manifest;
+  const { settings, data } = incumbent.run;
   if (to <= Date.parse(data.to)) return undefined;
   const from = to - Math.max(LEAST_SPAN_MS, Date.parse(data.to) - Date.parse(data.from));
   // Not refitted, so that its test period stays unseen.
-  const { run } = (
-    await train(home, symbol, { ...settings, refit: false, from, to, threads, promote: false })
-  ).manifest;
+  const { run } = await train(home, symbol, { ...settings, refit: false, from, to, threads, promote: false });
 
   const { count, ratio } = await compare(home, incumbent, await loadForecaster(home, symbol, run));
   if (count < LEAST_OUTCOMES) {

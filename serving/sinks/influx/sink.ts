@@ -144,7 +144,7 @@ class InfluxSink {
     tail.add({
       ...(forecast as Forecast),
       origin: forecast.origin,
-      target: run.forecaster.run.manifest.settings.target,
+      target: run.forecaster.run.settings.target,
     });
   }
 

@@ -66,7 +66,7 @@ const fourRuns = () => (trained ??= trainedHome(trainedBars, 4));
 
 /** Every run must be whole, and the promoted one must forecast. */
 async function runsIn(home) {
-  const runs = (await listRuns(home)).map(({ manifest }) => manifest.run).reverse();
+  const runs = (await listRuns(home)).map(({ run }) => run).reverse();
   for (const run of runs) await loadRun(home, run);
   const promoted = await promotedRun(home, 'SIM');
   if (promoted) expect([...(await predict(home, 'SIM')).forecasts]).toHaveLength(2);
@@ -84,8 +84,8 @@ async function training(): Promise<Scenario> {
       expect(done ? [runs[1]] : runs).toContain(promoted);
     },
     async next(copy) {
-      const { manifest } = await train(copy, 'SIM', { ...QUICK_TRAINING, promote: true });
-      expect(await promotedRun(copy, 'SIM')).toBe(manifest.run);
+      const trained = await train(copy, 'SIM', { ...QUICK_TRAINING, promote: true });
+      expect(await promotedRun(copy, 'SIM')).toBe(trained.run);
     },
   };
 }

@@ -24,7 +24,7 @@ export async function trainedHome(bars, runCount = 1) {
   await writeBars(home, 'SIM', bars, { source: 'trades' });
   const runs = [];
   for (let seed = 1; seed <= runCount; seed++) {
-    runs.push((await train(home, 'SIM', { ...QUICK_TRAINING, seed, promote: true })).manifest.run);
+    runs.push((await train(home, 'SIM', { ...QUICK_TRAINING, seed, promote: true })).run);
   }
   return { home, runs };
 }

@@ -77,7 +77,7 @@ test('sql leaves a damaged run out, with one warning', async () => {
   const own = await homeOf({ SIM: walkFrom('2024-01-01T00:00Z', { count: 700 }) });
   const quick = { models: ['linear'], horizons: [1] };
   const [sound, damaged] = [await train(own, 'SIM', quick), await train(own, 'SIM', quick)].map(
-    ({ manifest }) => manifest.run,
+    ({ run }) => run,
   );
   appendFileSync(join(own.path, 'runs', damaged, 'metrics.json'), ' ');
   const query = 'SELECT run FROM runs UNION SELECT run FROM forecasts';
@@ -143,21 +143,21 @@ describe('export', () => {
 
   test("--features is enough to fit a run's model again, to the last digit", async () => {
     const options = { models: ['linear'], horizons: [5], test: 0.3, shrink: false };
-    const { manifest, metrics } = await train(home, 'SIM', options);
-    const rows = await json('export', 'SIM', '--features', '--run', manifest.run);
+    const trained = await train(home, 'SIM', options);
+    const rows = await json('export', 'SIM', '--features', '--run', trained.run);
     const [training, testing] = ['train', 'test'].map((set) => rows.filter((row) => row.set === set));
     const matrix = (own) => ({
       rows: own.length,
-      columns: manifest.features.length,
-      values: Float64Array.from(own.flatMap((row) => manifest.features.map((name) => row[name]))),
+      columns: trained.features.length,
+      values: Float64Array.from(own.flatMap((row) => trained.features.map((name) => row[name]))),
     });
     const examples = { features: matrix(training), targets: Float64Array.from(pluck(training, 'label_5')) };
     const { model } = await fitModel('linear', examples, {
-      hyperparameters: metrics.models[0].hyperparameters,
+      hyperparameters: trained.models[0].hyperparameters,
       seed: 1,
     });
     const labels = createPredictor(model).predict(matrix(testing));
-    const [{ models, actual }] = (await readTestForecasts(home, manifest.run)).horizons;
+    const [{ models, actual }] = (await readTestForecasts(home, trained.run)).horizons;
     expect(testing.map((row, index) => row.last_price * Math.exp(labels[index] * row.spread_5))).toEqual([
       ...models[1].price,
     ]);
@@ -168,6 +168,6 @@ describe('export', () => {
         .time,
     );
     await writeBars(home, 'SIM', [flatBar(gap + 60_000, 100)]);
-    expect((await run('export', 'SIM', '--run', manifest.run)).stderr).toContain('have changed');
+    expect((await run('export', 'SIM', '--run', trained.run)).stderr).toContain('have changed');
   });
 });

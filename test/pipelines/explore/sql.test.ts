@@ -99,7 +99,7 @@ test('forecasts and runs hold what was scored and what was served', async () => 
   const expected = [...forecastRows(table)].map((row) => ({
     ...row,
     symbol: 'SIM',
-    run: run.manifest.run,
+    run: run.run,
     target: 'close',
   }));
   for (const origin of ['test', 'live']) {

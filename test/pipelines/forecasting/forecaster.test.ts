@@ -11,23 +11,23 @@ import { homeWith, walkBars, without } from '../../support/walk.js';
 
 const bars = walkBars({ signal: 0.3, quiet: 0.15 });
 let home;
-let manifest;
+let trained;
 let forecaster;
 beforeAll(async () => {
   home = await homeWith(bars);
-  ({ manifest } = await train(home, 'sim'));
+  trained = await train(home, 'sim');
   forecaster = await loadForecaster(home, 'SIM');
 });
 
 test('test forecasts, `predict` and a forecast from the last 240 bars agree to the bit', async () => {
-  const scored = [...forecastRows(await readTestForecasts(home, manifest.run))];
-  expect(scored).toHaveLength(manifest.test.rows * 3 * 4);
-  const { forecasts: rows, warnings } = await predict(home, 'SIM', manifest.test);
+  const scored = [...forecastRows(await readTestForecasts(home, trained.run))];
+  expect(scored).toHaveLength(trained.test.rows * 3 * 4);
+  const { forecasts: rows, warnings } = await predict(home, 'SIM', trained.test);
   expect([...rows]).toEqual(scored);
   expect(warnings).toEqual([]);
 
-  const first = bars.findIndex(({ time }) => formatTime(time) === manifest.test.from);
-  for (let row = 0; row < manifest.test.rows; row += 7) {
+  const first = bars.findIndex(({ time }) => formatTime(time) === trained.test.from);
+  for (let row = 0; row < trained.test.rows; row += 7) {
     const { time, forecasts } = forecaster.latest(toSeries(bars.slice(first + row - 239, first + row + 1)));
     const expected = scored.slice(row * 12, row * 12 + 12).map(({ actual: _, ...forecast }) => forecast);
     expect(forecasts.map((forecast) => ({ time, ...forecast }))).toEqual(expected);
@@ -62,7 +62,7 @@ test('`predict` warns of bars that the run was fitted on, and of bars it cannot 
     expect.stringMatching(/No forecast for \d+ bars/),
   ]);
   const refitted = await train(home, 'SIM', { refit: true, models: ['linear'] });
-  const after = await predict(home, 'SIM', { from: manifest.test.from, run: refitted.manifest.run });
+  const after = await predict(home, 'SIM', { from: trained.test.from, run: refitted.run });
   expect(after.warnings).toEqual([expect.stringMatching(/was fitted on/)]);
   await expect(predict(home, 'SIM', { from: '2030-01-01' })).rejects.toThrow(/Its bars run from 2024-01-01/);
   await expect(predict(home, 'SIM', { to: bars[10].time })).rejects.toThrow(/needs the last 240 minutes/);
@@ -99,7 +99,7 @@ test.each(Object.keys(RECIPES))('the %s recipe turns any label into a price', (r
 
 test('a same-minute run forecasts at horizon 0, as it was scored', async () => {
   const run = await train(home, 'SIM', { recipe: 'same-minute', models: ['linear'] });
-  const rows = [...(await predict(home, 'SIM', { ...run.manifest.test, run: run.manifest.run })).forecasts];
-  expect(rows).toEqual([...forecastRows(await readTestForecasts(home, run.manifest.run))]);
+  const rows = [...(await predict(home, 'SIM', { ...run.test, run: run.run })).forecasts];
+  expect(rows).toEqual([...forecastRows(await readTestForecasts(home, run.run))]);
   expect(rows.at(-2)).toMatchObject({ horizon: 0, price: bars.at(-2).close, actual: bars.at(-1).avgPrice });
 });

@@ -5,8 +5,8 @@ import { train } from '../../../pipelines/training/train.js';
 import { homeWith, WALK_START, walkBars } from '../../support/walk.js';
 
 const home = await homeWith(walkBars());
-const { manifest } = await train(home, 'SIM', { horizons: [1], models: ['linear'] });
-const { read } = await openRunFolder(home, manifest.run);
+const trained = await train(home, 'SIM', { horizons: [1], models: ['linear'] });
+const { read } = await openRunFolder(home, trained.run);
 const files = Object.fromEntries(await Promise.all(RUN_FILES.map(async (name) => [name, await read(name)])));
 
 test.each([
@@ -19,7 +19,7 @@ test.each([
 ])('a sound run with %s changed to %s asks for a newer barcast', async (known, unknown, phrase) => {
   const run = newRunId('SIM', WALK_START + 1000 * files['models.json'].indexOf(known));
   const models = files['models.json'].toString().replace(known, unknown);
-  await writeRunFolder(home, { ...manifest, run }, { ...files, 'models.json': models });
+  await writeRunFolder(home, { ...trained, run }, { ...files, 'models.json': models });
   await expect(loadForecaster(home, 'SIM', run)).rejects.toMatchObject({
     kind: 'conflict',
     problem: `Run ${run} uses ${phrase}, which this barcast lacks.`,

@@ -25,13 +25,13 @@ beforeAll(async () => {
 describe('report', () => {
   it('prints the verdict, and where the page is', async () => {
     const { stdout, stderr } = await barcast(['report', 'bounce'], options);
-    expect(stdout).toContain(first.metrics.horizons[0].verdict);
+    expect(stdout).toContain(first.horizons[0].verdict);
     expect(stderr).toContain(first.path);
     expect(await barcastJson(['report', longer.id], options)).toMatchObject({
       run: longer.id,
       promoted: false,
       report: longer.path,
-      results: longer.metrics.results,
+      results: longer.results,
     });
   });
 
@@ -73,14 +73,14 @@ describe('compare', () => {
   it('has no warning for runs tested alike, and counts a run once', async () => {
     const twin = await trained(home, 'BOUNCE', { horizons: [1], seed: 2 });
     const { runs, common, warnings } = await compareRuns(home, [twin.id, 'BOUNCE', first.id]);
-    expect(runs.map(({ manifest }) => manifest.run)).toEqual([twin.id, first.id]);
+    expect(runs.map(({ run }) => run)).toEqual([twin.id, first.id]);
     expect({ common, warnings }).toEqual({ common: null, warnings: [] });
   });
 
   it('scores overlapping test periods on their common minutes', async () => {
     const { common, warnings } = await barcastJson(['compare', first.id, longer.id], options);
     expect(warnings).toEqual([expect.stringContaining('The test periods differ')]);
-    expect(common).toMatchObject({ from: first.manifest.test.from, to: longer.manifest.test.to });
+    expect(common).toMatchObject({ from: first.test.from, to: longer.test.to });
 
     const [from, to] = [common.from, common.to].map((time) => (Date.parse(time) - START) / MINUTE);
     const baselines = common.results.filter(({ model }) => model === 'last-price');
@@ -108,7 +108,7 @@ describe('compare', () => {
       ]);
       const text = format === 'html' ? textOf(stdout) : stdout;
       expect(text).toContain('Only run A has a champion that beats the last price');
-      expect(text).toContain(first.metrics.results[1].rmseVsBaseline.toFixed(4));
+      expect(text).toContain(first.results[1].rmseVsBaseline.toFixed(4));
       expect(text).toContain(format === 'markdown' ? other.id.replace('_', '\\_') : other.id);
       expect(text.includes('too few minutes to be scored together')).toBe(format !== 'table');
     },

@@ -21,11 +21,7 @@ describe('a forecasting run', () => {
   it('opens with the finding, and gives every verdict, note and the command', () => {
     const text = textOf(run.page);
     expect(run.page).toContain('<h1>The linear model beats the last price at 1 minute');
-    for (const sentence of [
-      ...run.metrics.horizons.map(({ verdict }) => verdict),
-      ...run.metrics.notes,
-      run.manifest.command,
-    ])
+    for (const sentence of [...run.horizons.map(({ verdict }) => verdict), ...run.notes, run.command])
       expect(text).toContain(sentence);
   });
 
@@ -37,8 +33,8 @@ describe('a forecasting run', () => {
       .map(textOf);
     expect(panels).toHaveLength(2);
     for (const [index, panel] of panels.entries()) {
-      const [baseline, linear] = run.metrics.results.slice(2 * index);
-      const { r2, harR2, persistenceR2 } = run.metrics.horizons[index].volatility;
+      const [baseline, linear] = run.results.slice(2 * index);
+      const { r2, harR2, persistenceR2 } = run.horizons[index].volatility;
       expect(panel).toContain(`better than the last price. 1.0000 ${linear.rmseVsBaseline.toFixed(4)}`);
       expect(panel).toContain(`in price units. ${baseline.mae.toPrecision(5)} ${linear.mae.toPrecision(5)}`);
       expect(panel).toContain(
@@ -48,11 +44,11 @@ describe('a forecasting run', () => {
   });
 
   it('does not credit a win to a model that training passed over', () => {
-    const results = run.metrics.results.map((result) => ({
+    const results = run.results.map((result) => ({
       ...result,
       champion: result.model === 'last-price',
     }));
-    const { headline } = runOpening({ ...run, metrics: { ...run.metrics, results } });
+    const { headline } = runOpening({ ...run, results });
     expect(headline).toBe('No chosen model beats the last price');
   });
 
@@ -60,7 +56,7 @@ describe('a forecasting run', () => {
     [false, 'at 1 minute only'],
     [true, 'at 1 minute'],
   ])('with a passed-over winner at another horizon (%s), says "%s"', (wins, when) => {
-    const results = run.metrics.results.map((result) =>
+    const results = run.results.map((result) =>
       result.horizon === 1
         ? result
         : {
@@ -69,24 +65,20 @@ describe('a forecasting run', () => {
             beatsBaseline: wins && result.model === 'linear',
           },
     );
-    const { headline } = runOpening({ ...run, metrics: { ...run.metrics, results } });
+    const { headline } = runOpening({ ...run, results });
     expect(headline).toBe(`The linear model beats the last price ${when}`);
   });
 
   it('keeps users’ text as text', () => {
     const text = '<img src="x">';
-    const manifest = {
-      ...run.manifest,
+    const named = {
+      ...run,
       run: text,
       symbol: text,
       command: text,
-      features: run.manifest.features.map(() => text),
+      features: run.features.map(() => text),
     };
-    const page = renderRunReport(
-      { manifest, metrics: { ...run.metrics, notes: [text] } },
-      forecasts,
-      toSeries(bars),
-    );
+    const page = renderRunReport({ ...named, notes: [text] }, forecasts, toSeries(bars));
     expect(page).not.toContain('<img');
     expect(textOf(page)).toContain(text);
   });
@@ -107,19 +99,15 @@ describe('a forecasting run', () => {
       ['linear', 'forest', 'boosted', 'mlp'].map((model) => ({ ...item, model, champion: model === 'mlp' }));
     const [first] = forecasts.horizons;
     const models = [repeated(first.models[0]), ...four(repeated(first.models[1]))];
-    const { results, horizons, models: learners } = run.metrics;
+    const { results, horizons, models: learners } = run;
     const page = renderRunReport(
       {
-        manifest: {
-          ...run.manifest,
-          data: { ...run.manifest.data, to: formatTime(START + 525_600 * MINUTE) },
-        },
-        metrics: {
-          notes: [],
-          results: twelve([results[0], ...four(results[1])]),
-          horizons: twelve([horizons[0]]),
-          models: twelve(four(learners[0])),
-        },
+        ...run,
+        data: { ...run.data, to: formatTime(START + 525_600 * MINUTE) },
+        notes: [],
+        results: twelve([results[0], ...four(results[1])]),
+        horizons: twelve([horizons[0]]),
+        models: twelve(four(learners[0])),
       },
       { time, horizons: twelve([{ ...repeated(first), models }]) },
       year,
@@ -130,10 +118,10 @@ describe('a forecasting run', () => {
 });
 
 it('sets a same-minute run’s shuffled score beside its forward score', async () => {
-  const { page, metrics } = await trained(await homeWith({ WALK: walk(1440) }), 'WALK', {
+  const { page, results } = await trained(await homeWith({ WALK: walk(1440) }), 'WALK', {
     recipe: 'same-minute',
   });
-  const { shuffled, r2 } = metrics.results[1];
+  const { shuffled, r2 } = results[1];
   expect(textOf(page)).toContain(`linear ${shuffled.r2.toFixed(3)} ${r2.toFixed(3)}`);
   expect(page).toContain(`scores R² ${shuffled.r2.toFixed(2)} shuffled`);
   expect(page).not.toMatch(BROKEN);

@@ -47,8 +47,8 @@ export async function homeWith(symbols) {
 /** Trains quickly, and gives the run with its stored page. */
 export async function trained(home, symbol, options = {}) {
   const run = await train(home, symbol, { models: ['linear'], threads: 1, ...options });
-  const path = join(runFolder(home, run.manifest.run), 'report.html');
-  return { ...run, id: run.manifest.run, path, page: readFileSync(path, 'utf8') };
+  const path = join(runFolder(home, run.run), 'report.html');
+  return { ...run, id: run.run, path, page: readFileSync(path, 'utf8') };
 }
 
 /** What a reader sees of a page. */

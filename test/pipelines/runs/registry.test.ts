@@ -12,7 +12,7 @@ import { homeWith, walkBars } from '../../support/walk.js';
 
 const bars = walkBars({ count: 800 });
 const trainRun = async (home, options = {}) =>
-  (await train(home, 'SIM', { models: ['linear'], ...options })).manifest.run;
+  (await train(home, 'SIM', { models: ['linear'], ...options })).run;
 
 test('the first forecasting run is promoted, later ones on request, and each can be undone', async () => {
   const home = await homeWith(bars);

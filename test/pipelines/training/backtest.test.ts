@@ -11,8 +11,8 @@ test('a fold scores what `train` would have on the same bars', async () => {
   const { folds } = await backtest(home, 'SIM', { ...SETTINGS, window: '1500m', step: '500m' });
   expect(folds.map(({ test }) => (Date.parse(test.from) - WALK_START) / 60_000)).toEqual([1500, 2000, 2500]);
   const run = await train(home, 'SIM', { ...SETTINGS, from: bars[1000].time, test: 500 / (2001 - 240) });
-  expect(run.manifest).toMatchObject({ train: folds[2].train, test: folds[2].test });
-  expect(run.metrics.results).toMatchObject(folds[2].results);
+  expect(run).toMatchObject({ train: folds[2].train, test: folds[2].test });
+  expect(run.results).toMatchObject(folds[2].results);
 });
 
 test('pooled scores are those of the folds end to end', async () => {

@@ -121,6 +121,6 @@ test('every route is in the document, and every request gets a documented answer
   expect(readdirSync(dirname(home.path))).toEqual(['home']);
   expect(await verifyHome(home)).toMatchObject({ damage: [], leftovers: [] });
   const restarted = await startService(home, { logLevel: 'error' });
-  expect((await restarted.get(`/v1/symbols/${SYMBOL}/forecast`)).run).toBe(market.manifest.run);
+  expect((await restarted.get(`/v1/symbols/${SYMBOL}/forecast`)).run).toBe(market.run.run);
   expect(restarted.logs).toEqual([]);
 });

@@ -14,13 +14,13 @@ function toTensors(bars) {
   }));
 }
 
-export function knownValues({ stored, unseen, unseenTrades, manifest }) {
+export function knownValues({ stored, unseen, unseenTrades, run }) {
   const timeAmong = (bars) =>
     fc.constantFrom(...bars).chain(({ time }) => fc.constantFrom(iso(time), String(time)));
   const bars = runOf(unseen, QUICK_TRAINING.lookback);
   return {
     symbol: fc.constantFrom(SYMBOL, SYMBOL.toLowerCase()),
-    run: fc.constantFrom(manifest.run, SYMBOL),
+    run: fc.constantFrom(run.run, SYMBOL),
     from: timeAmong(stored.slice(-100, -50)),
     to: timeAmong(stored.slice(-50)),
     bars,
