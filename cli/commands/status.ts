@@ -3,6 +3,7 @@ import { BarcastError } from '../../base/errors.js';
 import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../base/time.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { BAR_COLUMNS } from '../../data/bars/bar.js';
+import { parseInterval } from '../../data/bars/interval.js';
 import { MARKET_NAMES } from '../../data/bars/market.js';
 import { isSimulated } from '../../data/bars/simulated.js';
 import type { SymbolSummary } from '../../data/store/bars/read.js';
@@ -105,12 +106,16 @@ function onDamaged(error: unknown): undefined {
 
 async function showStatus(symbol: string | undefined, flags: ReportFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
-  const { describeSymbol, listSymbols, readGaps } = await import('../../data/store/bars/read.js');
+  const { describeSymbol, listSymbols, readBars } = await import('../../data/store/bars/read.js');
+  const { findGaps } = await import('../../data/store/bars/summary.js');
   const { promotedRun } = await import('../../pipelines/runs/promotion.js');
   const home = await openHome(flags.home);
   const summaries =
     symbol === undefined ? await listSymbols(home, { onDamaged }) : [await describeSymbol(home, symbol)];
-  const gaps = symbol === undefined ? undefined : await readGaps(home, symbol);
+  const gaps =
+    symbol === undefined
+      ? undefined
+      : findGaps((await readBars(home, symbol)).time, parseInterval(summaries[0].interval));
   const symbols = await Promise.all(
     summaries.map(async (summary) => ({
       ...summary,

@@ -1,14 +1,13 @@
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { formatTime, MINUTE } from '../../base/time.js';
+import { formatInterval } from '../bars/interval.js';
 import type { Market } from '../bars/market.js';
 import type { Repairs } from '../readers/containers/reading.js';
-import { Draft } from '../store/bars/draft.js';
-import { symbolFolder } from '../store/bars/manifest.js';
+import type { Draft } from '../store/bars/draft.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
-import { takeSnapshot } from '../store/bars/snapshot.js';
 import type { BarSource } from '../store/bars/stored.js';
-import { changeBars } from '../store/bars/write.js';
+import { changeBars, openDraft } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
 import type { SymbolReading } from './read-file.js';
 import { keepRejected } from './rejected.js';
@@ -18,6 +17,8 @@ import { disagreementWarnings, marketWarnings } from './warnings.js';
 export interface IngestedFile {
   path: string;
   symbol: string;
+  /** The series that it went to, such as "1m" or "1d". */
+  interval: string;
   /** What it was taken to be, such as "Binance spot trades (CSV, no header, epoch ms)". */
   layout: string;
   /** The column that each role was read from, by its name or its number from 1. */
@@ -56,10 +57,11 @@ export function failure(path: string, error: unknown): FailedFile {
 }
 
 function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Draft['market']): IngestedFile {
-  const { label, symbol, layout, columns, source, market, rows, bars } = reading;
+  const { label, symbol, layout, columns, source, market, rows, bars, interval = MINUTE } = reading;
   return {
     path: label,
     symbol,
+    interval: formatInterval(interval),
     layout,
     columns,
     source,
@@ -67,7 +69,7 @@ function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Dra
     rows,
     bars: bars.length,
     from: formatTime(bars.time[0]),
-    to: formatTime(bars.time[bars.length - 1] + MINUTE),
+    to: formatTime(bars.time[bars.length - 1] + interval),
     ...outcome,
     disagreements: outcome.disagreements.length,
     repairs: Object.fromEntries(Object.entries(reading.repairs).filter(([, count]) => count > 0)),
@@ -90,7 +92,7 @@ function notStored({ label }: SymbolReading, cause: unknown): FailedFile {
 type StoreReadings = (readings: readonly SymbolReading[]) => Promise<(IngestedFile | FailedFile)[]>;
 
 /**
- * Gives a function that stores readings in order, with one commit for each symbol, and says what became of
+ * Gives a function that stores readings in order, with one commit for each series, and says what became of
  * each. A dry run adds them to drafts that are never committed.
  */
 export function readingStore(
@@ -99,14 +101,6 @@ export function readingStore(
 ): StoreReadings {
   const { replace, dryRun, signal, onProgress } = options;
   const drafts = new Map<string, Draft>();
-
-  async function rehearse(symbol: string, change: (draft: Draft) => Promise<void>): Promise<void> {
-    const folder = symbolFolder(home, symbol);
-    const blank = { folder, manifest: { generation: 0, months: {}, edges: {} }, appended: new Map() };
-    const draft = drafts.get(symbol) ?? new Draft((await takeSnapshot(folder)) ?? blank);
-    drafts.set(symbol, draft);
-    await change(draft);
-  }
 
   async function add(draft: Draft, reading: SymbolReading): Promise<IngestedFile> {
     const rows = dryRun ? undefined : reading.rejected?.();
@@ -117,20 +111,26 @@ export function readingStore(
 
   return async (readings) => {
     const results = new Map<SymbolReading, IngestedFile | FailedFile>();
-    for (const symbol of new Set(readings.map((reading) => reading.symbol))) {
-      const ofSymbol = readings.filter((reading) => reading.symbol === symbol);
+    const seriesOf = ({ symbol, interval = MINUTE }: SymbolReading) => `${symbol} ${interval}`;
+    for (const series of new Set(readings.map(seriesOf))) {
+      const ofSeries = readings.filter((reading) => seriesOf(reading) === series);
+      const { symbol, interval = MINUTE } = ofSeries[0];
       const addAll = async (draft: Draft) => {
-        for (const reading of ofSymbol) {
+        for (const reading of ofSeries) {
           results.set(reading, await add(draft, reading).catch((error) => notStored(reading, error)));
         }
       };
-      await (dryRun
-        ? rehearse(symbol, addAll)
-        : changeBars(home, symbol, addAll, { signal, onProgress })
-      ).catch((error) => {
-        signal?.throwIfAborted();
-        for (const reading of ofSymbol) results.set(reading, notStored(reading, error));
-      });
+      const rehearse = async () => {
+        const draft = drafts.get(series) ?? (await openDraft(home, symbol, interval));
+        drafts.set(series, draft);
+        await addAll(draft);
+      };
+      await (dryRun ? rehearse() : changeBars(home, symbol, interval, addAll, { signal, onProgress })).catch(
+        (error) => {
+          signal?.throwIfAborted();
+          for (const reading of ofSeries) results.set(reading, notStored(reading, error));
+        },
+      );
     }
     return readings.flatMap((reading) => results.get(reading) ?? []);
   };

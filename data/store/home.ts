@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BarcastError, errorCode, explainError } from '../../base/errors.js';
 import { makeFolderDurably, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import { withLock } from '../../base/files/lock.js';
 
 /** The folder that holds bars, runs and the live record. */
 export interface Home {
@@ -10,7 +11,11 @@ export interface Home {
   readonly path: string;
 }
 
-const FORMAT = 1;
+/**
+ * The newest format. A home keeps format 1 until it is given something that version 1.0 would misread or
+ * delete; from then on that version refuses it.
+ */
+export const FORMAT = 2;
 const MARKER = 'barcast.json';
 
 /** Where a service keeps forecasts, alerts and pushed trades. */
@@ -24,8 +29,8 @@ function formatIn(text: string): unknown {
   }
 }
 
-/** Whether the home has been created. Throws if this version cannot use it. */
-export async function checkFormat(home: Home): Promise<boolean> {
+/** The home's format, or 0 if it has not been created. Throws if this version cannot use it. */
+export async function checkFormat(home: Home): Promise<number> {
   const marker = join(home.path, MARKER);
   const text = await unlessMissing(readFile(marker, 'utf8')).catch((error) => {
     if (errorCode(error) !== 'ENOTDIR') throw explainError(error) ?? error;
@@ -34,9 +39,9 @@ export async function checkFormat(home: Home): Promise<boolean> {
       field: 'home',
     });
   });
-  if (text === undefined) return false;
+  if (text === undefined) return 0;
   const format = formatIn(text);
-  if (format === FORMAT) return true;
+  if (format === 1 || format === FORMAT) return format;
   if (typeof format === 'number' && format > FORMAT) {
     throw new BarcastError(
       'conflict',
@@ -63,9 +68,21 @@ export async function openHome(path?: string): Promise<Home> {
   return home;
 }
 
-/** Creates the home if need be. Every writer calls it first. */
-export async function prepareHome(home: Home): Promise<void> {
-  if (await checkFormat(home)) return;
+export const formatLock = (home: Home) => join(home.path, '.lock');
+
+/** The caller holds `formatLock`. */
+export const writeFormat = (home: Home, format: number) =>
+  writeFileAtomically(join(home.path, MARKER), `${JSON.stringify({ format })}\n`);
+
+/**
+ * Creates the home if need be, and raises its format to at least `format`. Every writer calls it first, so a
+ * kill can leave a raised home with nothing new in it, but never the reverse.
+ */
+export async function prepareHome(home: Home, format = 1): Promise<void> {
+  if ((await checkFormat(home)) >= format) return;
   await makeFolderDurably(home.path);
-  await writeFileAtomically(join(home.path, MARKER), `${JSON.stringify({ format: FORMAT })}\n`);
+  // Without the lock, one process could create the home over another's higher format.
+  await withLock(formatLock(home), async () => {
+    if ((await checkFormat(home)) < format) await writeFormat(home, format);
+  });
 }

@@ -20,7 +20,14 @@ import {
   type Part,
   unreadable,
 } from '../../data/store/findings.js';
-import { checkFormat, type Home, liveFolder, prepareHome } from '../../data/store/home.js';
+import {
+  checkFormat,
+  FORMAT,
+  formatLock,
+  type Home,
+  liveFolder,
+  writeFormat,
+} from '../../data/store/home.js';
 import { promotedFolder } from '../runs/promotion.js';
 import { runIds, runsFolder, symbolOfRun } from '../runs/run-folder.js';
 import { downloadsPart, fetchedNames, ledgerFolder } from './parts/downloads.js';
@@ -65,10 +72,10 @@ function formatPart(home: Home): Part {
   const path = join(home.path, 'barcast.json');
   const inspect = () =>
     checkFile(path, () => checkFormat(home), {
-      mend: (aside) => aside.move(path).then(() => prepareHome(home)),
+      mend: (aside) => aside.copy(path).then(() => writeFormat(home, FORMAT)),
       effect: "writes it again with this version's format",
     });
-  return { name: 'the format', inspect };
+  return { name: 'the format', lock: formatLock(home), inspect };
 }
 
 /** The folders that symbols share. Each draft names its process, so they need no lock. */

@@ -79,7 +79,7 @@ describe('a read-only home', () => {
 });
 
 describe('a home from a newer version', () => {
-  const upgrade = (home) => writeFileSync(join(home.path, 'barcast.json'), '{"format":2}\n');
+  const upgrade = (home) => writeFileSync(join(home.path, 'barcast.json'), '{"format":3}\n');
   // Nothing listens there, and nothing should get as far as trying.
   const NOWHERE = '127.0.0.1:9';
   const ARGUMENTS = {

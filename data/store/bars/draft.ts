@@ -1,44 +1,64 @@
 import { readdir } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { isDraft, removePath, unlessMissing } from '../../../base/files/atomic.js';
-import { formatTime, monthOf } from '../../../base/time.js';
+import { formatTime, MINUTE, monthOf } from '../../../base/time.js';
 import { BAR_FIELDS, type BarSeries, concatSeries, indexAtOrAfter } from '../../bars/bar.js';
+import type { Interval } from '../../bars/interval.js';
 import type { Market } from '../../bars/market.js';
 import { uniteTrades } from '../../bars/trades/distinct.js';
 import { buildMinute } from '../../bars/trades/minute.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
+import { FORMAT, type Home, prepareHome } from '../home.js';
 import { readEdge, writeEdge, writeMonth } from './files.js';
 import { JOURNAL } from './journal.js';
-import { checkMarket, type Manifest, readManifest, writeManifest } from './manifest.js';
+import { joinVenues, type Manifest, readManifest, type Venue, writeManifest } from './manifest.js';
 import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
 import { loadMonth, type Snapshot } from './snapshot.js';
-import { type BarSource, type Coverage, type StoredBars, splitByMonth } from './stored.js';
+import { type BarSource, type Coverage, type StoredBars, splitByPeriod } from './stored.js';
 import { summarize } from './summary.js';
 
 /** Sound bars from one source, such as one file. */
-export interface BarBatch {
+export interface BarBatch extends Venue {
   bars: BarSeries;
   source: BarSource;
-  market?: Market;
+  /** A minute by default. */
+  interval?: Interval;
+  /** The time zone that the times were read in, if one was given or stated. */
+  zone?: string;
   /** The times of the bars that are known to lack something. */
   incomplete?: ReadonlySet<number>;
   /** The trades of the first and last minute, by time, for another file to complete. */
   edges?: ReadonlyMap<number, TradeRows>;
 }
 
+const LABELS = ['market', 'exchange', 'zone'] as const;
 const EDGES = 'edges';
 /** What commits write, and so may delete. A user's own files in the folder are left alone. */
 const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;
 
-/** Changes to one symbol, kept in memory until they are committed together. Its maker holds the lock. */
+/** Version 1.0 knows no other interval or exchange, and would drop the columns that it does not know. */
+export function formatFor({ bars, interval = MINUTE, exchange = 'binance' }: BarBatch): number {
+  return interval === MINUTE && exchange === 'binance' && !bars.adjClose && !bars.split ? 1 : FORMAT;
+}
+
+/** The symbol that a draft is of, and what all of its series say of its venue. */
+export interface DraftOwner extends Venue {
+  home: Home;
+  symbol: string;
+}
+
+/** Changes to one series, kept in memory until they are committed together. Its maker holds the lock. */
 export class Draft {
   readonly #snapshot: Snapshot;
+  readonly #owner: DraftOwner;
   readonly #manifest: Manifest;
   readonly #months = new Map<string, StoredBars>();
   readonly #changedMonths: Set<string>;
   readonly #newEdges = new Map<number, TradeRows>();
+  #format = 1;
 
-  constructor(snapshot: Snapshot) {
+  constructor(snapshot: Snapshot, owner: DraftOwner) {
+    this.#owner = { ...owner };
     this.#snapshot = snapshot;
     this.#manifest = { ...structuredClone(snapshot.manifest), generation: snapshot.manifest.generation + 1 };
     this.#changedMonths = new Set(snapshot.appended.keys());
@@ -47,14 +67,14 @@ export class Draft {
   /** The market of the bars so far; `untold` if none of them told it, and `undefined` if there are none. */
   get market(): Market | 'untold' | undefined {
     const hasBars = this.#changedMonths.size > 0 || Object.keys(this.#manifest.months).length > 0;
-    return this.#manifest.market ?? (hasBars ? 'untold' : undefined);
+    return this.#owner.market ?? (hasBars ? 'untold' : undefined);
   }
 
   /** If it throws, the draft is as it was. `replace` lets the batch prevail over any source. */
   async add(batch: BarBatch, replace = false): Promise<WriteOutcome> {
-    checkMarket(basename(this.#snapshot.folder), this.#manifest, batch.market);
+    const venue = joinVenues(this.#owner.symbol, this.#owner, batch);
     const edges = await this.#uniteEdges(batch.edges ?? new Map());
-    const months = splitByMonth(labelBars(batch, edges));
+    const months = splitByPeriod(labelBars(batch, edges), this.#snapshot.interval);
     for (const month of months.keys()) await this.#month(month);
 
     const outcome = emptyOutcome();
@@ -64,15 +84,18 @@ export class Draft {
       if (outcome.added + outcome.updated > changesBefore) this.#changedMonths.add(month);
     }
     for (const [minute, trades] of edges) this.#newEdges.set(minute, trades);
-    this.#manifest.market ??= batch.market;
+    Object.assign(this.#owner, venue);
+    Object.assign(this.#manifest, venue, { zone: batch.zone ?? this.#manifest.zone });
+    this.#format = Math.max(this.#format, formatFor(batch));
     return outcome;
   }
 
   /** Writes the new files and then the manifest that names them: all of the draft is stored, or none. */
   async commit(): Promise<void> {
     const { folder, manifest: before } = this.#snapshot;
+    const isRelabelled = LABELS.some((label) => this.#manifest[label] !== before[label]);
     try {
-      if (this.#changedMonths.size > 0 || this.#manifest.market !== before.market) await this.#write();
+      if (this.#changedMonths.size > 0 || isRelabelled) await this.#write();
     } catch (error) {
       // Gives a full disk its space back.
       await deleteUnlisted(folder).catch(() => {});
@@ -85,11 +108,12 @@ export class Draft {
   }
 
   async #write(): Promise<void> {
-    const { folder } = this.#snapshot;
+    const { folder, interval } = this.#snapshot;
+    await prepareHome(this.#owner.home, this.#format);
     for (const month of this.#changedMonths) {
       const stored = await this.#month(month);
       const file = await writeMonth(folder, `${month}.${this.#manifest.generation}.parquet`, stored);
-      this.#manifest.months[month] = { ...file, summary: summarize(stored) };
+      this.#manifest.months[month] = { ...file, summary: summarize(stored, interval) };
       await this.#writeEdges(month, stored);
     }
     await writeManifest(folder, this.#manifest);

@@ -1,4 +1,4 @@
-// The files of a symbol: Parquet for each month's bars, and packed rows for each edge minute's trades.
+// The files of a series: Parquet for each period's bars, and packed rows for each edge minute's trades.
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -10,8 +10,17 @@ import {
   writeFileAtomically,
   writeFileDurably,
 } from '../../../base/files/atomic.js';
-import { decodeParquet, encodeParquet, type TableInput } from '../../../base/tables/parquet.js';
-import { allocateSeries, BAR_COLUMNS, BAR_FIELDS, type BarSeries } from '../../bars/bar.js';
+import { decodeParquet, encodeParquet, type Table } from '../../../base/tables/parquet.js';
+import {
+  ADJUSTMENT_COLUMNS,
+  ADJUSTMENT_FIELDS,
+  type AdjustmentField,
+  adjustmentsOf,
+  allocateSeries,
+  BAR_COLUMNS,
+  BAR_FIELDS,
+  type BarSeries,
+} from '../../bars/bar.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
 import { damagedFile } from '../damage.js';
 import type { StoredFile } from './manifest.js';
@@ -31,10 +40,19 @@ export const BAR_SCHEMA = {
   maker_share: 'double',
 } as const;
 
-const MONTH_SCHEMA = { ...BAR_SCHEMA, source: 'string', coverage: 'string' } as const;
+const LABEL_SCHEMA = { source: 'string', coverage: 'string' } as const;
 
-export function barTable(bars: BarSeries): TableInput<typeof BAR_SCHEMA> {
-  const columns = BAR_FIELDS.map((field) => [BAR_COLUMNS[field], bars[field]]);
+/** `BAR_SCHEMA`, and then the columns of these adjustments. */
+export function barSchema(adjustments: readonly AdjustmentField[]): typeof BAR_SCHEMA {
+  const added = adjustments.map((field) => [ADJUSTMENT_COLUMNS[field], 'double']);
+  return { ...BAR_SCHEMA, ...Object.fromEntries(added) };
+}
+
+const COLUMN_NAMES = { ...BAR_COLUMNS, ...ADJUSTMENT_COLUMNS };
+
+/** The columns by their names in files. */
+export function barTable(bars: BarSeries): Table<typeof BAR_SCHEMA> {
+  const columns = [...BAR_FIELDS, ...adjustmentsOf(bars)].map((field) => [COLUMN_NAMES[field], bars[field]]);
   return Object.fromEntries(columns);
 }
 
@@ -51,7 +69,8 @@ export async function writeMonth(
   file: string,
   { bars, ...labels }: StoredBars,
 ): Promise<StoredFile> {
-  const bytes = await encodeParquet(MONTH_SCHEMA, { ...barTable(bars), ...labels });
+  const schema = { ...barSchema(adjustmentsOf(bars)), ...LABEL_SCHEMA };
+  const bytes = await encodeParquet(schema, { ...barTable(bars), ...labels });
   // Other tools find months by a glob, and must never meet half of one.
   await writeFileAtomically(join(folder, file), bytes);
   return { file, sha256: sha256(bytes) };
@@ -62,9 +81,14 @@ const decodedMonths = new Map<string, StoredBars>();
 const MONTHS_KEPT = 4;
 
 async function decodeMonth(bytes: Uint8Array): Promise<StoredBars> {
-  const table = await decodeParquet(MONTH_SCHEMA, bytes);
-  const bars = allocateSeries(table.time.length);
-  for (const field of BAR_FIELDS) bars[field].set(table[BAR_COLUMNS[field]]);
+  const { parquetMetadata } = await import('hyparquet');
+  const names = parquetMetadata(new Uint8Array(bytes).buffer).schema.map(({ name }) => name);
+  const adjustments = ADJUSTMENT_FIELDS.filter((field) => names.includes(COLUMN_NAMES[field]));
+  const table = await decodeParquet({ ...barSchema(adjustments), ...LABEL_SCHEMA }, bytes);
+  const bars = allocateSeries(table.time.length, adjustments);
+  for (const [name, column] of Object.entries(barTable(bars))) {
+    column.set(table[name as keyof typeof BAR_SCHEMA]);
+  }
   return { bars, source: table.source as BarSource[], coverage: table.coverage as Coverage[] };
 }
 

@@ -1,5 +1,13 @@
 // The rule for two versions of one minute. docs/storage.md states it for users.
-import { allocateSeries, BAR_FIELDS, type Bar, sliceSeries } from '../../bars/bar.js';
+import {
+  ADJUSTMENT_FIELDS,
+  adjustmentsOf,
+  allocateSeries,
+  BAR_FIELDS,
+  type Bar,
+  columnOf,
+  sliceSeries,
+} from '../../bars/bar.js';
 import {
   BAR_SOURCES,
   COVERAGES,
@@ -37,7 +45,7 @@ function identical(a: StoredBar, b: StoredBar): boolean {
   return (
     a.source === b.source &&
     a.coverage === b.coverage &&
-    BAR_FIELDS.every((field) => a.bar[field] === b.bar[field])
+    [...BAR_FIELDS, ...ADJUSTMENT_FIELDS].every((field) => a.bar[field] === b.bar[field])
   );
 }
 
@@ -82,13 +90,15 @@ export function mergeBars(
     outcome.added += incomingTimes.length;
     return concatStored([held, incoming]);
   }
+  const adjustments = adjustmentsOf(held.bars, incoming.bars);
+  const fields = [...BAR_FIELDS, ...adjustments];
   const merged: StoredBars = {
-    bars: allocateSeries(heldTimes.length + incomingTimes.length),
+    bars: allocateSeries(heldTimes.length + incomingTimes.length, adjustments),
     source: [],
     coverage: [],
   };
   const [to, fromHeld, fromIncoming] = [merged, held, incoming].map(({ bars }) =>
-    BAR_FIELDS.map((field) => bars[field]),
+    fields.map((field) => columnOf(bars, field)),
   );
 
   const copy = (from: StoredBars, columns: Float64Array[], index: number) => {
@@ -101,7 +111,7 @@ export function mergeBars(
     const { kept, disputed } = settle(before, newcomer, replace);
     outcome[identical(kept, before) ? 'unchanged' : 'updated']++;
     if (disputed) outcome.disagreements.push({ time: kept.bar.time, replaced: kept !== before });
-    BAR_FIELDS.forEach((field, column) => {
+    fields.forEach((field, column) => {
       to[column][merged.source.length] = kept.bar[field] ?? Number.NaN;
     });
     merged.source.push(kept.source);

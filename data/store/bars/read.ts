@@ -1,40 +1,38 @@
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { unlessMissing } from '../../../base/files/atomic.js';
 import { didYouMean } from '../../../base/suggest.js';
-import { parseTimeRange, startOfNextMonth, type TimeRangeInput } from '../../../base/time.js';
+import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
-import { type BarSeries, indexAtOrAfter } from '../../bars/bar.js';
-import type { Market } from '../../bars/market.js';
-import { normalizeSymbol, parseSymbol } from '../../bars/symbol.js';
+import type { BarSeries } from '../../bars/bar.js';
+import { formatInterval, type Interval } from '../../bars/interval.js';
+import { parseSymbol } from '../../bars/symbol.js';
 import type { Home } from '../home.js';
+import { type BuildOptions, readBuilt } from './built.js';
 import { JOURNAL } from './journal.js';
-import { barsFolder, MANIFEST, symbolFolder } from './manifest.js';
-import { loadMonth, monthsOf, type Snapshot, withSnapshot } from './snapshot.js';
-import { concatStored, type StoredBars, sliceStored } from './stored.js';
-import { type BarSummary, findGaps, type Gap, joinSummaries, summarize } from './summary.js';
+import { MANIFEST, type Venue } from './manifest.js';
+import { chosenInterval, folderIntervals, type SeriesOptions, seriesFolder, symbolNames } from './series.js';
+import { readRange, type SeriesSummary, summarizeSeries, withSnapshot } from './snapshot.js';
+import type { StoredBars } from './stored.js';
+import { type BarSummary, joinSummaries, summarize } from './summary.js';
 
 const MOST_SYMBOLS_NAMED = 20;
 
-export interface ReadOptions extends TimeRangeInput {
+export interface ReadOptions extends TimeRangeInput, SeriesOptions {
   /** Only the newest so many bars of the range. */
   last?: number;
 }
 
-export interface SymbolSummary extends BarSummary {
+/** One series of a symbol. */
+export interface SymbolSummary extends BarSummary, Venue {
   symbol: string;
-  /** Absent until a source has told it. */
-  market?: Market;
-}
-
-/** The symbols that have a folder, in order. One whose first write was interrupted has no bars. */
-async function symbolNames(home: Home): Promise<string[]> {
-  const entries = (await unlessMissing(readdir(barsFolder(home), { withFileTypes: true }))) ?? [];
-  return entries
-    .filter((entry) => !entry.isFile() && normalizeSymbol(entry.name) === entry.name)
-    .map(({ name }) => name)
-    .sort();
+  /** Such as "1m" or "1d". */
+  interval: string;
+  /** Every interval that is stored for the symbol, finest first. */
+  intervals: string[];
+  /** The time zone that the bars were read in, if one was given or stated. */
+  zone?: string;
 }
 
 async function unknownSymbol(home: Home, symbol: string): Promise<BarcastError> {
@@ -48,84 +46,110 @@ async function unknownSymbol(home: Home, symbol: string): Promise<BarcastError> 
   });
 }
 
+async function noSeries(home: Home, symbol: string, interval?: Interval): Promise<BarcastError> {
+  const held = (await listIntervals(home, symbol)).map(formatInterval);
+  if (held.length === 0 || !interval) return unknownSymbol(home, symbol);
+  const wanted = formatInterval(interval);
+  const problem = `${symbol} has no ${wanted} bars, and none can be built from its ${listed(held)} bars.`;
+  return new BarcastError('not-found', problem, {
+    cure: `Choose ${held[0]} or a multiple of it, or ingest ${wanted} bars.`,
+    field: 'interval',
+  });
+}
+
+/** The series that have bars, finest first. With `interval`, only those that it can be read or built from. */
+async function storedSeries(home: Home, symbol: string, interval = 0): Promise<SeriesSummary[]> {
+  const intervals = (await folderIntervals(home, symbol)).filter((each) => interval % each === 0);
+  const all = await Promise.all(intervals.map((each) => summarizeSeries(seriesFolder(home, symbol, each))));
+  return all.filter((series) => series !== undefined);
+}
+
+/** The intervals at which a symbol has bars stored, finest first; none for an unknown symbol. */
+export async function listIntervals(home: Home, symbol: string): Promise<Interval[]> {
+  return (await storedSeries(home, symbol)).map(({ interval }) => interval);
+}
+
 /** Unlike a command's range, this one may be empty or infinite. */
 function boundOf(options: ReadOptions, field: 'from' | 'to'): number | undefined {
   const given = options[field];
   return typeof given === 'number' ? given : parseTimeRange({ [field]: given })[field];
 }
 
-async function readRange(snapshot: Snapshot, options: ReadOptions): Promise<StoredBars> {
-  const from = boundOf(options, 'from') ?? -Infinity;
-  const to = boundOf(options, 'to') ?? Infinity;
-  const { last = Infinity } = options;
-  const parts: StoredBars[] = [];
-  let wanted = last;
-  for (const month of monthsOf(snapshot).reverse()) {
-    const monthStart = Date.parse(month);
-    if (wanted <= 0 || startOfNextMonth(monthStart) <= from) break;
-    if (monthStart >= to) continue;
-    const stored = await loadMonth(snapshot, month);
-    const end = indexAtOrAfter(stored.bars.time, to);
-    const part = sliceStored(stored, Math.max(indexAtOrAfter(stored.bars.time, from), end - wanted), end);
-    parts.unshift(part);
-    wanted -= part.bars.length;
-  }
-  return concatStored(parts);
-}
-
 /** As `readBars`, with the source and coverage of each bar. */
 export async function readStoredBars(
   home: Home,
   symbol: string,
-  options: ReadOptions = {},
+  options: ReadOptions & BuildOptions = {},
 ): Promise<StoredBars> {
-  const stored = await withSnapshot(symbolFolder(home, symbol), (snapshot) => readRange(snapshot, options));
-  if (!stored) throw await unknownSymbol(home, parseSymbol(symbol));
-  return stored;
+  const range = { from: boundOf(options, 'from'), to: boundOf(options, 'to'), last: options.last };
+  const interval = chosenInterval(options);
+  const candidates = (await folderIntervals(home, symbol)).filter((each) => (interval ?? 0) % each === 0);
+  if (interval && interval !== candidates[0]) {
+    const series = await storedSeries(home, symbol, interval);
+    if (series.length > 0) return readBuilt(series, interval, range, options);
+  } else {
+    for (const each of candidates) {
+      const stored = await withSnapshot(seriesFolder(home, symbol, each), (read) => readRange(read, range));
+      if (stored) return stored;
+    }
+  }
+  throw await noSeries(home, parseSymbol(symbol), interval);
 }
 
-/** A symbol's bars, oldest first, reading only the months that are needed. */
-export async function readBars(home: Home, symbol: string, options: ReadOptions = {}): Promise<BarSeries> {
+/**
+ * A symbol's bars, oldest first, reading only the files that are needed. Where bars of the interval are not
+ * stored, they are built from finer ones.
+ */
+export async function readBars(
+  home: Home,
+  symbol: string,
+  options: ReadOptions & BuildOptions = {},
+): Promise<BarSeries> {
   return (await readStoredBars(home, symbol, options)).bars;
 }
 
-/** Every stretch without bars between a symbol's first bar and its last, oldest first. */
-export async function readGaps(home: Home, symbol: string): Promise<Gap[]> {
-  return findGaps((await readBars(home, symbol)).time);
+/** Each series that a symbol has stored, finest first; none for an unknown symbol. */
+export async function describeSeries(home: Home, symbol: string): Promise<SymbolSummary[]> {
+  const all = await storedSeries(home, symbol);
+  return all.map(({ interval, manifest, summary }) => ({
+    symbol: parseSymbol(symbol),
+    interval: formatInterval(interval),
+    intervals: all.map((series) => formatInterval(series.interval)),
+    market: all.find((series) => series.manifest.market)?.manifest.market,
+    exchange: all.find((series) => series.manifest.exchange)?.manifest.exchange,
+    zone: manifest.zone,
+    ...summary,
+  }));
 }
 
-async function summarizeMonth(snapshot: Snapshot, month: string): Promise<BarSummary> {
-  const filed = snapshot.manifest.months[month]?.summary;
-  const appended = snapshot.appended.get(month);
-  if (!appended) return filed;
-  if (filed && appended.bars.time[0] >= filed.to) return joinSummaries(filed, summarize(appended));
-  return summarize(await loadMonth(snapshot, month));
-}
-
-function summarizeSymbol(home: Home, symbol: string): Promise<SymbolSummary | undefined> {
-  return withSnapshot(symbolFolder(home, symbol), async (snapshot) => {
-    const months = await Promise.all(monthsOf(snapshot).map((month) => summarizeMonth(snapshot, month)));
-    return { symbol, market: snapshot.manifest.market, ...months.reduce(joinSummaries) };
-  });
-}
-
-/** What is held of one symbol, from its manifest and journal. */
-export async function describeSymbol(home: Home, symbol: string): Promise<SymbolSummary> {
-  const summary = await summarizeSymbol(home, parseSymbol(symbol));
-  if (!summary) throw await unknownSymbol(home, parseSymbol(symbol));
-  return summary;
-}
-
-/** What is held of every symbol. With `onDamaged`, a damaged symbol is reported and left out, not thrown. */
-export async function listSymbols(
+/** What `readBars` would give. It reads no bars, unless some must be built from finer ones. */
+export async function describeSymbol(
   home: Home,
-  { onDamaged }: { onDamaged?: (error: BarcastError) => void } = {},
-): Promise<SymbolSummary[]> {
+  symbol: string,
+  options: SeriesOptions & BuildOptions = {},
+): Promise<SymbolSummary> {
+  const interval = chosenInterval(options);
+  const all = await describeSeries(home, symbol);
+  if (all.length === 0) throw await unknownSymbol(home, parseSymbol(symbol));
+  if (!interval || formatInterval(interval) === all[0].interval) return all[0];
+  const stored = all.find((series) => series.interval === formatInterval(interval));
+  const built = await readStoredBars(home, symbol, { ...options, from: stored?.to, to: undefined });
+  const parts = [...(stored ? [stored] : []), ...(built.bars.length > 0 ? [summarize(built, interval)] : [])];
+  if (parts.length === 0) throw await noSeries(home, all[0].symbol, interval);
+  return { ...(stored ?? all[0]), interval: formatInterval(interval), ...parts.reduce(joinSummaries) };
+}
+
+export interface ListOptions {
+  /** With this, a damaged symbol is reported and left out, not thrown. */
+  onDamaged?: (error: BarcastError) => void;
+}
+
+/** Every series that is stored, by symbol and then from the finest interval. */
+export async function listSeries(home: Home, { onDamaged }: ListOptions = {}): Promise<SymbolSummary[]> {
   const summaries = [];
   for (const symbol of await symbolNames(home)) {
     try {
-      const summary = await summarizeSymbol(home, symbol);
-      if (summary) summaries.push(summary);
+      summaries.push(...(await describeSeries(home, symbol)));
     } catch (error) {
       if (!onDamaged || !(error instanceof BarcastError)) throw error;
       onDamaged(error);
@@ -134,12 +158,20 @@ export async function listSymbols(
   return summaries;
 }
 
+/** The finest series of every symbol. */
+export async function listSymbols(home: Home, options: ListOptions = {}): Promise<SymbolSummary[]> {
+  return (await listSeries(home, options)).filter(({ interval, intervals }) => interval === intervals[0]);
+}
+
 /**
- * A token that changes whenever any process changes the symbol's bars; it costs two `stat` calls. Take it
- * before reading the bars that it is to vouch for.
+ * A token that changes whenever any process changes the symbol's bars: with `interval`, those that it is read
+ * or built from. It reads no file. Take it before reading the bars that it is to vouch for.
  */
-export async function barsVersion(home: Home, symbol: string): Promise<string> {
-  const folder = symbolFolder(home, symbol);
-  const files = await Promise.all([JOURNAL, MANIFEST].map((file) => unlessMissing(stat(join(folder, file)))));
+export async function barsVersion(home: Home, symbol: string, options: SeriesOptions = {}): Promise<string> {
+  const interval = chosenInterval(options) ?? 0;
+  const paths = (await folderIntervals(home, symbol))
+    .filter((each) => interval % each === 0)
+    .flatMap((each) => [JOURNAL, MANIFEST].map((file) => join(seriesFolder(home, symbol, each), file)));
+  const files = await Promise.all(paths.map((path) => unlessMissing(stat(path))));
   return files.map((file) => (file ? `${file.ino}-${file.size}-${file.mtimeMs}` : 'none')).join('/');
 }

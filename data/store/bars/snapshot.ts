@@ -1,19 +1,32 @@
 import { BarcastError } from '../../../base/errors.js';
+import { MINUTE, type TimeRange } from '../../../base/time.js';
+import { indexAtOrAfter } from '../../bars/bar.js';
+import type { Interval } from '../../bars/interval.js';
 import { readMonth } from './files.js';
 import { readJournal } from './journal.js';
 import { type Manifest, readManifest } from './manifest.js';
 import { mergeBars, settle } from './merge.js';
-import { type StoredBar, type StoredBars, splitByMonth, toStoredBars } from './stored.js';
+import { periodOf } from './series.js';
+import {
+  concatStored,
+  type StoredBar,
+  type StoredBars,
+  sliceStored,
+  splitByPeriod,
+  toStoredBars,
+} from './stored.js';
+import { type BarSummary, joinSummaries, summarize } from './summary.js';
 
-/** A symbol's bars at one moment: those in the manifest's files, and those appended since. */
+/** A series at one moment: those in the manifest's files, and those appended since. */
 export interface Snapshot {
   folder: string;
+  interval: Interval;
   manifest: Manifest;
-  /** By month. */
+  /** By period. */
   appended: Map<string, StoredBars>;
 }
 
-/** `undefined` for a symbol that has never been written. */
+/** `undefined` for a series that has never been written. */
 export async function takeSnapshot(folder: string): Promise<Snapshot | undefined> {
   // The journal first: if a commit comes between the two reads, the new manifest has what the journal had.
   const records = await readJournal(folder);
@@ -28,10 +41,11 @@ export async function takeSnapshot(folder: string): Promise<Snapshot | undefined
     }
   }
   const oldestFirst = [...minutes.values()].sort((a, b) => a.bar.time - b.bar.time);
-  return { folder, manifest, appended: splitByMonth(toStoredBars(oldestFirst)) };
+  const { interval = MINUTE } = manifest;
+  return { folder, interval, manifest, appended: splitByPeriod(toStoredBars(oldestFirst), interval) };
 }
 
-/** The months that have bars, oldest first. */
+/** The periods that have bars, oldest first. */
 export function monthsOf({ manifest, appended }: Snapshot): string[] {
   return [...new Set([...Object.keys(manifest.months), ...appended.keys()])].sort();
 }
@@ -46,9 +60,31 @@ export async function loadMonth(
   return recent ? mergeBars(filed, recent) : filed;
 }
 
+export interface BarRange extends TimeRange {
+  /** Only the newest so many bars of the range. */
+  last?: number;
+}
+
+export async function readRange(snapshot: Snapshot, range: BarRange): Promise<StoredBars> {
+  const { from = -Infinity, to = Infinity, last = Infinity } = range;
+  const parts: StoredBars[] = [];
+  let wanted = last;
+  for (const month of monthsOf(snapshot).reverse()) {
+    const start = Date.parse(month);
+    if (wanted <= 0 || periodOf(start, snapshot.interval).to <= from) break;
+    if (start >= to) continue;
+    const stored = await loadMonth(snapshot, month);
+    const end = indexAtOrAfter(stored.bars.time, to);
+    const part = sliceStored(stored, Math.max(indexAtOrAfter(stored.bars.time, from), end - wanted), end);
+    parts.unshift(part);
+    wanted -= part.bars.length;
+  }
+  return concatStored(parts);
+}
+
 /**
  * Reads without a lock. A commit deletes the files that it supersedes, so a read that misses one starts
- * again from the newer manifest. `undefined` for a symbol without bars.
+ * again from the newer manifest. `undefined` for a series without bars.
  */
 export async function withSnapshot<Result>(
   folder: string,
@@ -66,4 +102,26 @@ export async function withSnapshot<Result>(
       if (!overtaken) throw error;
     }
   }
+}
+
+async function summarizeMonth(snapshot: Snapshot, month: string): Promise<BarSummary> {
+  const filed = snapshot.manifest.months[month]?.summary;
+  const appended = snapshot.appended.get(month);
+  if (!appended) return filed;
+  if (filed && appended.bars.time[0] >= filed.to) {
+    return joinSummaries(filed, summarize(appended, snapshot.interval));
+  }
+  return summarize(await loadMonth(snapshot, month), snapshot.interval);
+}
+
+export interface SeriesSummary extends Snapshot {
+  summary: BarSummary;
+}
+
+/** From the manifest and the journal. `undefined` for a series without bars. */
+export function summarizeSeries(folder: string): Promise<SeriesSummary | undefined> {
+  return withSnapshot(folder, async (snapshot) => {
+    const months = await Promise.all(monthsOf(snapshot).map((month) => summarizeMonth(snapshot, month)));
+    return { ...snapshot, summary: months.reduce(joinSummaries) };
+  });
 }

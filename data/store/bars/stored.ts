@@ -1,4 +1,3 @@
-import { monthOf, startOfNextMonth } from '../../../base/time.js';
 import {
   type Bar,
   type BarSeries,
@@ -8,6 +7,8 @@ import {
   sliceSeries,
   toSeries,
 } from '../../bars/bar.js';
+import type { Interval } from '../../bars/interval.js';
+import { periodOf } from './series.js';
 
 /** What a bar was made from, most trusted first. `klines` are the exchange's own bars; `bars`, anyone's. */
 export const BAR_SOURCES = ['trades', 'aggTrades', 'klines', 'bars', 'live'] as const;
@@ -63,14 +64,14 @@ export function concatStored(parts: readonly StoredBars[]): StoredBars {
   };
 }
 
-/** Keyed by month, such as "2025-04". */
-export function splitByMonth(stored: StoredBars): Map<string, StoredBars> {
-  const months = new Map<string, StoredBars>();
+export function splitByPeriod(stored: StoredBars, interval: Interval): Map<string, StoredBars> {
+  const periods = new Map<string, StoredBars>();
   const { time } = stored.bars;
   for (let start = 0; start < time.length; ) {
-    const end = indexAtOrAfter(time, startOfNextMonth(time[start]));
-    months.set(monthOf(time[start]), sliceStored(stored, start, end));
+    const { key, to } = periodOf(time[start], interval);
+    const end = indexAtOrAfter(time, to);
+    periods.set(key, sliceStored(stored, start, end));
     start = end;
   }
-  return months;
+  return periods;
 }

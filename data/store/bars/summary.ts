@@ -1,8 +1,8 @@
-import { MINUTE } from '../../../base/time.js';
 import { BAR_FIELDS, type BarField } from '../../bars/bar.js';
+import type { Interval } from '../../bars/interval.js';
 import { BAR_SOURCES, type BarSource, type StoredBars } from './stored.js';
 
-/** Minutes without a bar: `from` the first of them, `to` the next bar. */
+/** Time without a bar: `from` the end of one, `to` the start of the next. */
 export interface Gap {
   from: number;
   to: number;
@@ -12,7 +12,7 @@ export interface BarSummary {
   bars: number;
   /** The time of the first bar. */
   from: number;
-  /** The end of the last bar: its time plus a minute. */
+  /** The end of the last bar: its time plus the interval. */
   to: number;
   /** The fields that at least one bar has. */
   columns: BarField[];
@@ -23,11 +23,11 @@ export interface BarSummary {
   longestGap?: Gap;
 }
 
-export function findGaps(times: Float64Array): Gap[] {
+export function findGaps(times: Float64Array, interval: Interval): Gap[] {
   const gaps = [];
   for (let index = 1; index < times.length; index++) {
-    if (times[index] - times[index - 1] > MINUTE)
-      gaps.push({ from: times[index - 1] + MINUTE, to: times[index] });
+    if (times[index] - times[index - 1] > interval)
+      gaps.push({ from: times[index - 1] + interval, to: times[index] });
   }
   return gaps;
 }
@@ -38,12 +38,12 @@ function longest(gaps: readonly (Gap | undefined)[]): Gap | undefined {
 }
 
 /** There must be at least one bar. */
-export function summarize({ bars, source, coverage }: StoredBars): BarSummary {
-  const gaps = findGaps(bars.time);
+export function summarize({ bars, source, coverage }: StoredBars, interval: Interval): BarSummary {
+  const gaps = findGaps(bars.time, interval);
   return {
     bars: bars.length,
     from: bars.time[0],
-    to: bars.time[bars.length - 1] + MINUTE,
+    to: bars.time[bars.length - 1] + interval,
     columns: BAR_FIELDS.filter((field) => bars[field].some((value) => !Number.isNaN(value))),
     sources: BAR_SOURCES.filter((kind) => source.includes(kind)),
     incomplete: coverage.filter((value) => value === 'incomplete').length,

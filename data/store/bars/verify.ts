@@ -1,10 +1,11 @@
-// Checks one symbol's bars, and says how to mend each file at the least cost to the others.
+// Checks each series of a symbol, and says how to mend each file at the least cost to the others.
 import { readFile } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { sha256, unlessMissing } from '../../../base/files/atomic.js';
-import { DAY, formatMinute, formatTime, monthOf, readIsoTime } from '../../../base/time.js';
+import { DAY, formatMinute, formatTime, MINUTE, readIsoTime } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { barProblem, toBars } from '../../bars/bar.js';
+import { formatInterval, type Interval } from '../../bars/interval.js';
 import { MARKETS } from '../../bars/market.js';
 import { isSimulated } from '../../bars/simulated.js';
 import {
@@ -23,14 +24,21 @@ import { parseLine } from '../lines.js';
 import { readEdge, readMonth } from './files.js';
 import { appendToJournal, JOURNAL, type JournalRecord } from './journal.js';
 import {
+  emptyManifest,
   MANIFEST,
   type Manifest,
   readManifest,
   type StoredFile,
-  symbolFolder,
   writeManifest,
 } from './manifest.js';
+import { folderIntervals, periodOf, seriesFolder, symbolLock } from './series.js';
 import { summarize } from './summary.js';
+
+interface Series {
+  symbol: string;
+  interval: Interval;
+  folder: string;
+}
 
 const MONTH_FILE = /^(\d{4}-\d\d)\.(\d+)\.parquet$/;
 const EDGE_FILE = /^edges\/(\d{4}-\d\d-\d\dT\d{6}Z)\.(\d+)\.gz$/;
@@ -54,7 +62,7 @@ function contradicts(remains: string, { file, sha256: actual }: StoredFile): boo
 
 /** Adds a file to the manifest if it holds what its name says. */
 async function adopt(
-  folder: string,
+  { folder, interval }: Series,
   manifest: Manifest,
   stored: StoredFile,
   period: string,
@@ -66,26 +74,32 @@ async function adopt(
   }
   const month = await readMonth(folder, stored).catch(() => undefined);
   const bars = month ? toBars(month.bars) : [];
-  const isSound = bars.every((bar) => !barProblem(bar) && monthOf(bar.time) === period);
+  const isSound = bars.every(
+    (bar) => !barProblem(bar, interval) && periodOf(bar.time, interval).key === period,
+  );
   if (!month || bars.length === 0 || !isSound) return false;
-  manifest.months[period] = { ...stored, summary: summarize(month) };
+  manifest.months[period] = { ...stored, summary: summarize(month, interval) };
   return true;
 }
 
 /** Lists the newest readable version of each file. Files only ever appear whole, by a rename. */
-async function rebuildManifest(folder: string, aside: Aside): Promise<void> {
+async function rebuildManifest(series: Series, aside: Aside): Promise<void> {
+  const { folder, interval } = series;
   const remains = (await unlessMissing(readFile(join(folder, MANIFEST), 'utf8'))) ?? '';
   const market = MARKETS.find((name) => remains.includes(`"market":"${name}"`));
+  const [exchange, zone] = ['exchange', 'zone'].map(
+    (name) => new RegExp(`"${name}":"([\\w/:+-]+)"`).exec(remains)?.[1],
+  );
   const files = await filesIn(folder);
   const records = (await linesOf(join(folder, JOURNAL))).flatMap(
     (line) => parseLine<JournalRecord>(line) ?? [],
   );
   const generation = Math.max(0, ...[...files, ...records].map((each) => each.generation));
 
-  const manifest: Manifest = { generation, market, months: {}, edges: {} };
+  const manifest: Manifest = { ...emptyManifest(interval, generation), market, exchange, zone };
   for (const { file, period } of files) {
     const stored = { file, sha256: sha256(await readFile(join(folder, file))) };
-    const isSound = !contradicts(remains, stored) && (await adopt(folder, manifest, stored, period));
+    const isSound = !contradicts(remains, stored) && (await adopt(series, manifest, stored, period));
     if (!isSound) await aside.move(join(folder, file));
   }
   // The newest files may be those of a commit that never finished folding the journal in.
@@ -109,18 +123,28 @@ async function unlist(folder: string, file: string, aside: Aside): Promise<void>
   await writeManifest(folder, manifest);
 }
 
-function howToRefill(symbol: string, { market, months }: Manifest, month: string): string {
+function howToRefill(
+  { symbol, interval }: Series,
+  { market, exchange, months }: Manifest,
+  month: string,
+): string {
   const { from, to } = months[month].summary;
   const [first, end] = [from, Math.ceil(to / DAY) * DAY].map((time) => formatTime(time).slice(0, 10));
-  if (isSimulated(symbol)) return `Ingest the files of ${month} again.`;
+  const period = interval === MINUTE ? month : `${first} to ${end}`;
+  if (isSimulated(symbol)) return `Ingest the files of ${period} again.`;
   // A second market of one symbol is kept under a name such as BTCUSDT.USD-M.
   const listedAs = symbol.replace(/\.(SPOT|USD-M|COIN-M)$/, '');
   const names = listedAs === symbol ? symbol : `${listedAs} --as ${symbol}`;
-  const flag = market && market !== 'spot' ? ` --market ${market}` : '';
-  return `Ingest the files of ${month} again, or run "barcast fetch ${names} --from ${first} --to ${end}${flag}".`;
+  const flags = [
+    exchange && exchange !== 'binance' ? ` --exchange ${exchange}` : '',
+    market && market !== 'spot' ? ` --market ${market}` : '',
+    interval === MINUTE ? '' : ` --interval ${formatInterval(interval)}`,
+  ].join('');
+  return `Ingest the files of ${period} again, or run "barcast fetch ${names} --from ${first} --to ${end}${flags}".`;
 }
 
-async function inspectListed(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<Finding[]> {
+async function inspectListed(series: Series, manifest: Manifest, signal?: AbortSignal): Promise<Finding[]> {
+  const { folder, interval } = series;
   const listed = [...Object.values(manifest.months), ...Object.values(manifest.edges)].map(
     ({ file }) => file,
   );
@@ -134,12 +158,12 @@ async function inspectListed(folder: string, manifest: Manifest, signal?: AbortS
     const found = await checkFile(path, () => readMonth(folder, stored), {
       mend: (aside) =>
         other
-          ? aside.move(path).then(() => rebuildManifest(folder, aside))
+          ? aside.move(path).then(() => rebuildManifest(series, aside))
           : unlist(folder, stored.file, aside),
       effect: other
         ? `takes ${other.file} in its place`
-        : `sets aside that month's ${counted(stored.summary.bars, 'bar')} and keeps the rest`,
-      advice: howToRefill(basename(folder), manifest, month),
+        : `sets aside ${interval === MINUTE ? "that month's" : 'its'} ${counted(stored.summary.bars, 'bar')} and keeps the rest`,
+      advice: howToRefill(series, manifest, month),
     });
     findings.push(...found);
   }
@@ -156,7 +180,8 @@ async function inspectListed(folder: string, manifest: Manifest, signal?: AbortS
   return findings;
 }
 
-async function inspectBars(folder: string, signal?: AbortSignal): Promise<Finding[]> {
+async function inspectSeries(series: Series, signal?: AbortSignal): Promise<Finding[]> {
+  const { symbol, folder } = series;
   const lostBars = 'Fetch or ingest the minutes that "barcast status" then shows as gaps.';
   const ofJournal = await checkLines(join(folder, JOURNAL), lostBars);
   let manifest: Manifest | undefined;
@@ -164,23 +189,26 @@ async function inspectBars(folder: string, signal?: AbortSignal): Promise<Findin
     manifest = await readManifest(folder);
   };
   const ofManifest = await checkFile(join(folder, MANIFEST), read, {
-    mend: (aside) => rebuildManifest(folder, aside),
+    mend: (aside) => rebuildManifest(series, aside),
     effect: "writes it again from the symbol's files",
-    advice: `Check the range with "barcast status ${basename(folder)}".`,
+    advice: `Check the range with "barcast status ${symbol}".`,
   });
   return [
     ...ofJournal,
     ...ofManifest,
-    ...(manifest ? await inspectListed(folder, manifest, signal) : []),
+    ...(manifest ? await inspectListed(series, manifest, signal) : []),
     ...(await draftsIn(folder, join(folder, 'edges'))),
   ];
 }
 
 export function barsPart(home: Home, symbol: string): Part {
-  const folder = symbolFolder(home, symbol);
-  return {
-    name: `the bars of ${symbol}`,
-    lock: join(folder, '.lock'),
-    inspect: (signal) => inspectBars(folder, signal),
+  const inspect = async (signal?: AbortSignal) => {
+    const findings = [];
+    for (const interval of await folderIntervals(home, symbol)) {
+      const folder = seriesFolder(home, symbol, interval);
+      findings.push(...(await inspectSeries({ symbol, interval, folder }, signal)));
+    }
+    return findings;
   };
+  return { name: `the bars of ${symbol}`, lock: symbolLock(home, symbol), inspect };
 }

@@ -38,7 +38,7 @@ test('a home is made only by a writer, and one from a newer version is refused',
   expect(existsSync(home.path)).toBe(false);
   await prepareHome(home);
   expect(JSON.parse(readFileSync(join(home.path, 'barcast.json'), 'utf8'))).toEqual({ format: 1 });
-  writeFileSync(join(home.path, 'barcast.json'), '{"format":2}');
+  writeFileSync(join(home.path, 'barcast.json'), '{"format":3}');
   await expect(openHome(home.path)).rejects.toThrow('Upgrade barcast');
   await expect(writeBars(home, 'ABC', makeBars(0, 1))).rejects.toThrow('Upgrade barcast');
 });
@@ -92,6 +92,7 @@ test('the summary takes in appended bars, and the version follows every change',
   expect(new Set(versions).size).toBe(4);
   expect(await listSymbols(home)).toEqual([
     {
+      ...{ interval: '1m', intervals: ['1m'] },
       ...{ symbol: 'ABC', market: 'spot', bars: 12, from: minute(-20), to: minute(10), incomplete: 2 },
       ...{ gaps: 2, longestGap: { from: minute(-19), to: minute(-5) }, sources: ['bars', 'live'] },
       columns: ['time', 'open', 'high', 'low', 'close', 'volume', 'trades'],

@@ -181,7 +181,7 @@ test('what a newer version made is refused, and never set aside', async () => {
   expect(damage).toMatchObject([{ path: file, cure: 'Upgrade barcast, or train again.' }]);
   expect([setAside, await promotedRun(home, SYMBOL)]).toEqual([null, RUNS[3]]);
 
-  put(home, 'barcast.json', '{"format":2}');
+  put(home, 'barcast.json', '{"format":3}');
   await expect(verifyHome(home, { repair: true })).rejects.toThrow('newer barcast');
 });
 

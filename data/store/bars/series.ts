@@ -1,0 +1,63 @@
+// A symbol holds a series of bars for each interval. Its minutes lie in the symbol's folder, and each other
+// series in a folder inside that one, named for the interval.
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { unlessMissing } from '../../../base/files/atomic.js';
+import { HOUR, MINUTE, monthOf } from '../../../base/time.js';
+import { formatInterval, type Interval, isDated, isInterval, parseInterval } from '../../bars/interval.js';
+import { normalizeSymbol } from '../../bars/symbol.js';
+import type { Home } from '../home.js';
+import { barsFolder, symbolFolder } from './manifest.js';
+
+export interface SeriesOptions {
+  /** Such as "1h", or a length in milliseconds. By default, the finest that the symbol has. */
+  interval?: string | Interval;
+}
+
+export function chosenInterval({ interval }: SeriesOptions): Interval | undefined {
+  if (interval === undefined) return undefined;
+  return typeof interval === 'number' && isInterval(interval) ? interval : parseInterval(String(interval));
+}
+
+/** One lock guards all of a symbol's series. */
+export const symbolLock = (home: Home, symbol: string) => join(symbolFolder(home, symbol), '.lock');
+
+export function seriesFolder(home: Home, symbol: string, interval: Interval): string {
+  return join(symbolFolder(home, symbol), interval === MINUTE ? '' : formatInterval(interval));
+}
+
+/** The symbols that have a folder, in order. One whose first write was interrupted has no bars. */
+export async function symbolNames(home: Home): Promise<string[]> {
+  const entries = (await unlessMissing(readdir(barsFolder(home), { withFileTypes: true }))) ?? [];
+  return entries
+    .filter((entry) => !entry.isFile() && normalizeSymbol(entry.name) === entry.name)
+    .map(({ name }) => name)
+    .sort();
+}
+
+function intervalNamed(name: string): Interval[] {
+  if (!/^\d+[mhdw]$/.test(name)) return [];
+  try {
+    const interval = parseInterval(name);
+    return interval > MINUTE && formatInterval(interval) === name ? [interval] : [];
+  } catch {
+    return [];
+  }
+}
+
+/** The intervals at which a symbol may have bars, finest first: a minute, and those that have a folder. */
+export async function folderIntervals(home: Home, symbol: string): Promise<Interval[]> {
+  const names = (await unlessMissing(readdir(symbolFolder(home, symbol)))) ?? [];
+  return [MINUTE, ...names.flatMap(intervalNamed).sort((a, b) => a - b)];
+}
+
+/**
+ * The period whose file holds the bar at `time`: a month, a year for bars of an hour or more, or a decade for
+ * daily and weekly bars. `key` is its first month, such as "2025-04".
+ */
+export function periodOf(time: number, interval: Interval): { key: string; to: number } {
+  const months = isDated(interval) ? 120 : interval >= HOUR ? 12 : 1;
+  const date = new Date(time);
+  const first = Math.floor(((date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth()) / months) * months;
+  return { key: monthOf(Date.UTC(1970, first)), to: Date.UTC(1970, first + months) };
+}
