@@ -2,6 +2,7 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { globSync } from 'tinyglobby';
 
 const BUNDLE = { bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
@@ -40,34 +41,69 @@ export async function bundleScanningThread() {
   });
 }
 
-/** The licence and notice files of every package that `inputs`, a list of paths, come from. */
+/** The licence and notices of every package that the paths in `inputs` come from. Some have it in their README. */
 function licencesOf(inputs) {
   const folders = inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
   return [...new Set(folders)].sort().map((folder) => {
-    const { name, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-    if (files.length === 0) throw new Error(`${name} has no licence file to ship with its code.`);
-    return [`${name} ${version}`, ...files.map((file) => readFileSync(join(folder, file), 'utf8'))].join(
-      '\n\n',
-    );
+    const {
+      name,
+      version,
+      license,
+      author = '',
+    } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const textsOf = (pattern) =>
+      readdirSync(folder)
+        .filter((file) => pattern.test(file))
+        .map((file) => readFileSync(join(folder, file), 'utf8'));
+    if (!license) throw new Error(`${name} states no licence, so its code cannot be shipped.`);
+    const files = textsOf(/^(licen[cs]e|notice)/i);
+    const texts = files.length > 0 ? files : (/^#+ licen[cs]e.*/ims.exec(textsOf(/^readme/i)[0]) ?? []);
+    return [`${name} ${version} (${license}) ${author.name ?? author}`.trim(), ...texts].join('\n\n');
   });
 }
 
+const packageOf = (specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0];
+
 /**
- * The client supports Node 20, but two of its own dependencies declare Node 22, for which a strict installer
- * would refuse all of barcast. So it ships inside the package.
+ * Ships inside dist/ the code that the library uses from packages that are not installed with it: those listed
+ * only under `devDependencies`. That spares users their unused code, install scripts and stricter `engines`.
  */
-export async function bundleKafkaClient() {
-  const outdir = 'dist/serving/sources/kafka/client';
+export async function bundlePackages() {
+  const { devDependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const isBundled = (specifier) =>
+    packageOf(specifier) in devDependencies && !(packageOf(specifier) in peerDependencies);
+  const importsOf = (file) => [
+    ...readFileSync(file, 'utf8').matchAll(/(?:from |import\()['"]([@\w][^'"]*)/g),
+  ];
+  const entryPoints = globSync('dist/**/*.js', { ignore: ['dist/serving/dashboard'] }).filter((file) =>
+    importsOf(file).some(([, specifier]) => isBundled(specifier)),
+  );
+  const restStaysOutside = {
+    name: 'rest-stays-outside',
+    setup({ onResolve }) {
+      onResolve({ filter: /./ }, ({ path, importer, kind }) => {
+        const isOurs = kind !== 'entry-point' && !relative('dist', importer).startsWith('..');
+        return isOurs && !isBundled(path) ? { path, external: true } : undefined;
+      });
+    },
+  };
   const { metafile } = await build({
     ...BUNDLE,
-    entryPoints: ['serving/sources/kafka/client/library.ts'],
-    outdir,
+    entryPoints,
+    outbase: 'dist',
+    outdir: 'dist',
+    allowOverwrite: true,
+    splitting: true,
+    chunkNames: 'bundled/[name]-[hash]',
     metafile: true,
+    plugins: [restStaysOutside],
     // This form carries its WebAssembly in the script.
     alias: { '@platformatic/wasm-utils': '@platformatic/wasm-utils/bundled' },
-    // Its CommonJS parts require Node's own modules.
+    // Their CommonJS parts require Node's own modules.
     banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   });
-  writeFileSync(`${outdir}/licences.txt`, licencesOf(Object.keys(metafile.inputs)).join('\n\n\n'));
+  const shipped = Object.values(metafile.outputs)
+    .flatMap(({ inputs }) => Object.entries(inputs))
+    .flatMap(([path, { bytesInOutput }]) => (bytesInOutput > 0 ? [path] : []));
+  writeFileSync('dist/bundled/licences.txt', licencesOf(shipped).join('\n\n\n'));
 }

@@ -39,6 +39,11 @@ describe.each([
     expect(held.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'dist', 'docs', 'package.json']);
   });
 
+  test('none of its dependencies has an install script', () => {
+    const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
+    expect(Object.keys(packages).filter((path) => packages[path].hasInstallScript)).toEqual([]);
+  });
+
   describe.each(versions)('on Node %s', (version) => {
     let terminal;
     beforeAll(async () => {
