@@ -1,4 +1,4 @@
-import type { DecodedArray } from 'hyparquet';
+import type { DecodedArray, KeyValue } from 'hyparquet';
 import { sha256 } from '../files/atomic.js';
 import { type Cell, type ColumnType, type TableSchema, type TableStream, tableOfColumns } from './table.js';
 
@@ -35,6 +35,7 @@ const ROW_GROUP_ROWS = 100_000;
 /** A file that nothing else vouches for holds its own SHA-256, taken with blank digits in that place. */
 const CHECKSUM_KEY = 'barcast.sha256';
 const BLANK_CHECKSUM = '0'.repeat(64);
+const NOTE_KEY = 'barcast.note';
 
 /** The digits in the footer. They follow the key after two bytes: the tag of the value, and its length. */
 function checksumIn(file: Uint8Array): Buffer {
@@ -67,7 +68,7 @@ function sliceWithNulls(values: ArrayLike<Cell>, type: ColumnType, start: number
 }
 
 /** The pieces of a Parquet file. The same table always gives the same bytes. */
-export async function* parquetChunks({ columns, batches }: TableStream, checksum = false) {
+export async function* parquetChunks({ columns, batches }: TableStream, footer?: KeyValue[]) {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   // A column that is declared to have no nulls is written, and read, several times faster.
   const nullable = columns.map(
@@ -76,7 +77,7 @@ export async function* parquetChunks({ columns, batches }: TableStream, checksum
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
     writer: bytes,
-    kvMetadata: checksum ? [{ key: CHECKSUM_KEY, value: BLANK_CHECKSUM }] : undefined,
+    kvMetadata: footer,
     schema: [
       { name: 'root', num_children: columns.length },
       ...columns.map(({ name, type }, at) => ({
@@ -112,17 +113,29 @@ export async function* parquetChunks({ columns, batches }: TableStream, checksum
   yield bytes.getBytes();
 }
 
-/** A whole Parquet file in memory. */
+/** A whole Parquet file in memory. `note` is text for its footer. */
 export async function encodeParquet<Schema extends TableSchema>(
   schema: Schema,
   table: TableInput<Schema>,
-  { checksum = false } = {},
+  { checksum = false, note = '' } = {},
 ): Promise<Uint8Array> {
+  const footer = [
+    ...(note ? [{ key: NOTE_KEY, value: note }] : []),
+    ...(checksum ? [{ key: CHECKSUM_KEY, value: BLANK_CHECKSUM }] : []),
+  ];
   const chunks = [];
-  for await (const chunk of parquetChunks(tableOfColumns(schema, table), checksum)) chunks.push(chunk);
+  for await (const chunk of parquetChunks(tableOfColumns(schema, table), footer[0] && footer))
+    chunks.push(chunk);
   const file = Buffer.concat(chunks);
   if (checksum) checksumIn(file).write(sha256(file));
   return file;
+}
+
+/** The `note` that a file was encoded with. */
+export async function readNote(bytes: Uint8Array): Promise<string | undefined> {
+  const { parquetMetadata } = await import('hyparquet');
+  const footer = parquetMetadata(new Uint8Array(bytes).buffer).key_value_metadata;
+  return footer?.find(({ key }) => key === NOTE_KEY)?.value;
 }
 
 function copyChunk(chunk: DecodedArray, column: ColumnArrays[ColumnType], start: number): void {
