@@ -1,6 +1,8 @@
 // Splits and dividends: what a source says of them, and the jumps that look like a split it did not mention.
-import { DAY } from '../../base/time.js';
+import { DAY, HOUR } from '../../base/time.js';
 import type { BarSeries } from './bar.js';
+import { isAlwaysOpen } from './hours/hours.js';
+import { inferHours } from './hours/infer.js';
 import type { Interval } from './interval.js';
 
 /** Smaller changes in the adjusted close's share of the close are its rounding. */
@@ -25,6 +27,8 @@ export function adjustedReturn(bars: BarSeries, index: number): number {
   return Math.log((bars.close[index] * adjustmentAt(bars, index)) / bars.close[index - 1]);
 }
 
+const SHORTEST_NIGHT = 4 * HOUR;
+
 /** New shares for each old one, in the splits that companies commonly make. */
 const FORWARD_RATIOS = [1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100];
 const RATIOS = [...FORWARD_RATIOS, ...FORWARD_RATIOS.slice(1).map((ratio) => 1 / ratio)];
@@ -41,7 +45,7 @@ export function suspectedSplit(bars: BarSeries, index: number, interval: Interva
   // In a weekly bar the split may come after the open.
   const jump = before / (interval > DAY ? close[index] : open[index]);
   if (!(jump > 1.4 || jump < 0.6) || bars.split?.[index]) return undefined;
-  if (interval < DAY && time[index] - time[index - 1] <= interval) return undefined;
+  if (interval < DAY && time[index] - time[index - 1] < interval + SHORTEST_NIGHT) return undefined;
   const miss = (ratio: number) => Math.abs(Math.log(jump / ratio));
   const nearest = RATIOS.reduce((best, ratio) => (miss(ratio) < miss(best) ? ratio : best));
   // A jump to a close includes a whole bar's move. Falls of a third are common enough to need a closer match.
@@ -65,5 +69,6 @@ export function findSuspectedSplits(bars: BarSeries, interval: Interval): Suspec
     const ratio = suspectedSplit(bars, index, interval);
     if (ratio) found.push({ time: bars.time[index], ratio, change: Math.expm1(adjustedReturn(bars, index)) });
   }
-  return found;
+  // A thin coin jumps between its trades, but has no night in which to split.
+  return found.length > 0 && interval < DAY && isAlwaysOpen(inferHours(bars, interval)) ? [] : found;
 }

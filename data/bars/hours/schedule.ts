@@ -1,4 +1,4 @@
-import { DAY, MINUTE } from '../../../base/time.js';
+import { DAY, HOUR, MINUTE, startOfDay } from '../../../base/time.js';
 import { parseTimeZone, type TimeZone } from '../../../base/zone.js';
 import { type Interval, isDated, startOfBar, WEEK } from '../interval.js';
 import { ALWAYS_OPEN, isAlwaysOpen, type MarketHours } from './hours.js';
@@ -9,6 +9,8 @@ export interface OpenSpan {
   close: number;
   extended: boolean;
 }
+
+const OVERRUN = 3 * HOUR;
 
 /** Monday is 1 and Sunday 7. 1 January 1970 was a Thursday. */
 export const isoWeekday = (date: number) => ((((Math.floor(date / DAY) + 3) % 7) + 7) % 7) + 1;
@@ -45,7 +47,12 @@ export class Schedule {
   /** The trading date of the bar that starts at `time`. */
   dateOf(time: number): number {
     if (isDated(this.interval)) return time;
-    return Math.floor((this.clock(time) + this.interval / 2 - this.dayStart) / DAY) * DAY;
+    const middle = this.clock(time) + this.interval / 2 - this.dayStart;
+    const date = startOfDay(middle);
+    if (this.alwaysOpen || this.spansOn(date).length > 0) return date;
+    // A week that opens a little early or closes a little late gains no trading date by it.
+    const near = [middle + OVERRUN, middle - OVERRUN].map(startOfDay);
+    return near.find((other) => this.spansOn(other).length > 0) ?? date;
   }
 
   /** The sessions of a trading date, in order. */
