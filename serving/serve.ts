@@ -21,7 +21,7 @@ import { createLog } from './log.js';
 import { createMetrics } from './metrics.js';
 import type { ServeOptions } from './options.js';
 import { resolveServeOptions, type ServeSettings } from './settings.js';
-import { createPushedTrades } from './sources/push/pushed-trades.js';
+import { PushSource } from './sources/push/push.js';
 
 export interface Service {
   /** Such as `http://127.0.0.1:8080`. */
@@ -53,14 +53,13 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const symbols = new LiveSymbols(context);
   onClose(() => Promise.all(symbols.all().map(({ held }) => held.durable())));
   await symbols.refresh();
-  const pushedTrades = createPushedTrades(context, symbols);
-  onClose(pushedTrades.close);
+  const push = new PushSource(context);
 
   const findForecaster = createForecasterFinder(context.home, symbols);
   const app = createApp(context, createAccess(settings.token), [
     ...forecastRoutes(symbols, findForecaster),
     ...symbolRoutes(context, symbols),
-    ...pushRoutes(symbols, pushedTrades),
+    ...pushRoutes(symbols, push),
     ...runRoutes(context),
     ...eventRoutes(context, alertLog),
     ...probeRoutes(context, symbols),
@@ -74,23 +73,17 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
     onClose((await startInfluxSink(context, settings.influx, symbols, alertLog)).close);
   }
 
-  for (const source of settings.sources) {
+  const kafka = settings.kafkaSource?.(context);
+  for (const source of [...settings.sources, ...(kafka ? [kafka] : []), push]) {
     const running = await source.start((symbol, options) =>
       openIntake(context, symbols.open(symbol), source.name, options),
     );
     onClose(running.stop);
   }
-  if (settings.consumeKafka) onClose((await settings.consumeKafka(context, symbols)).stop);
-  await pushedTrades.recover();
   const refreshing = keepRefreshing(context, symbols);
   onClose(() => refreshing);
   if (settings.retrainEveryMs) {
-    const retraining = keepRetraining(
-      context,
-      symbols,
-      settings.retrainEveryMs,
-      Boolean(settings.consumeKafka),
-    );
+    const retraining = keepRetraining(context, symbols, settings.retrainEveryMs, kafka !== undefined);
     onClose(() => retraining);
   }
   server.answerWith(app);

@@ -2,7 +2,7 @@ import { checkChoice, checkWhole, refuseOption, refuseUsage } from '../base/chec
 import { parseDuration } from '../base/duration.js';
 import { isWebAddress } from '../base/http/address.js';
 import { DAY } from '../base/time.js';
-import type { TradeSource } from '../data/feed/source.js';
+import type { Source } from '../data/feed/source.js';
 import type { Home } from '../data/store/home.js';
 import { isLoopback } from './http/access.js';
 import { LOG_LEVELS, type ServeOptions } from './options.js';
@@ -28,7 +28,7 @@ function checkWebhook(address: string): void {
   refuseUsage('webhook', 'The webhook is not a web address.', 'Start it with https:// or http://.');
 }
 
-async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSource[]> {
+async function chooseSources(home: Home, options: ServeOptions): Promise<Source[]> {
   const { follow = [], speed = 60, symbol } = options;
   const replay = [options.replay ?? []].flat();
   const sources = [];
@@ -52,7 +52,7 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<TradeSo
   return sources;
 }
 
-async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
+async function chooseKafka(options: ServeOptions, sources: Source[]) {
   if (!options.kafka) {
     if (options.kafkaTopic || options.kafkaGroup)
       refuseUsage('kafka', "Kafka's brokers are not given.", 'Add --kafka HOST:PORT.');
@@ -65,8 +65,8 @@ async function chooseKafka(options: ServeOptions, sources: TradeSource[]) {
       'Use "barcast relay SYMBOL" to put the exchange\'s trades on the topic.',
     );
   }
-  const { prepareConsumer } = await import('./sources/kafka/consumer/consume.js');
-  return prepareConsumer(options);
+  const { prepareKafkaSource } = await import('./sources/kafka/consumer/consume.js');
+  return prepareKafkaSource(options);
 }
 
 function readRetrainEvery(text: string): number {
@@ -88,8 +88,8 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
   const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;
   const influx = resolveInfluxSink(options);
   const sources = await chooseSources(home, options);
-  const consumeKafka = await chooseKafka(options, sources);
-  return { port, host, token, webhook, retrainEveryMs, sources, consumeKafka, influx };
+  const kafkaSource = await chooseKafka(options, sources);
+  return { port, host, token, webhook, retrainEveryMs, sources, kafkaSource, influx };
 }
 
 export type ServeSettings = Awaited<ReturnType<typeof resolveServeOptions>>;

@@ -1,23 +1,20 @@
 // A feed's own time. It follows the trades, so history plays at any speed, and runs on at the pace of the
-// wall clock between them, so a quiet market's minutes close. No single trade can make it leap.
+// wall clock between them, so a quiet market's minutes close. No single trade can make it jump ahead.
 import { DAY, HOUR, MINUTE } from '../../base/time.js';
-import type { IdentifiedTrade } from '../exchanges/binance/messages.js';
+import type { FeedTrade, IdentifiedTrade } from './source.js';
 
-/** A minute closes this long after its end, for trades that are a little late. */
-export const LATE_ALLOWANCE_MS = 2000;
-
-/** A trade further ahead of the clock than this is held until others bear it out. */
-const LEAP_MS = 5000;
+/** A trade further ahead of the clock than this is held until others confirm it. */
+const JUMP_MS = 5000;
 /** The same for a feed of history, which may be playing at any speed. */
-const HISTORY_LEAP_MS = 130_000;
-/** A leap of up to this needs one more trade, or only that none contradicts it; a longer one needs two. */
-const MODEST_LEAP_MS = 30 * MINUTE;
+const HISTORY_JUMP_MS = 130_000;
+/** A jump of up to this needs one more trade, or only that none contradicts it; a longer one needs two. */
+const SHORT_JUMP_MS = 30 * MINUTE;
 /** Trades never arrive further out of order than this many ids. */
 const MOST_DISORDER = 10_000;
 /** Epoch milliseconds have had 13 digits since 2001; anything less is another unit. */
 const EARLIEST_TRADE = 1e12;
 
-/** Whether a live trade or bar could bear this time. The day allows for a wrongly set machine. */
+/** Whether a live trade or bar could have this time. The day allows for a wrongly set machine. */
 export function isPlausibleTime(time: number): boolean {
   return time >= EARLIEST_TRADE && time < Date.now() + DAY;
 }
@@ -28,7 +25,7 @@ export interface ClockOutput<Item> {
 }
 
 /** Wall times here are `performance.now()` readings. */
-export class FeedClock<Item extends { trade: IdentifiedTrade }> {
+export class FeedClock<Item extends FeedTrade> {
   readonly #output: ClockOutput<Item>;
   #time = -Infinity;
   #setAt = 0;
@@ -38,7 +35,12 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
     this.#output = output;
   }
 
-  /** The latest time that a believed trade bore; -Infinity before the first. */
+  /** Whether any trade is waiting for its time to be confirmed. */
+  get holding(): boolean {
+    return this.#held.length > 0;
+  }
+
+  /** The time of the newest accepted trade; -Infinity before the first. */
   get latest(): number {
     return this.#time;
   }
@@ -55,7 +57,7 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
       return;
     }
     if (this.#held.length > 0) this.#dropContradicted(item.trade);
-    if (time <= this.at(wall) + this.#believableLeap()) {
+    if (time <= this.at(wall) + this.#acceptedJump()) {
       this.#pass(item, wall);
     } else if (!this.#held.some(({ trade }) => trade.id === id && trade.time === time)) {
       this.#held.push(item);
@@ -63,13 +65,13 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
     if (this.#held.length > 0) this.#release(wall, false);
   }
 
-  /** Call when the feed has fallen quiet: believes a modest leap that nothing has contradicted. */
-  settle(wall: number): void {
+  /** Call when there is nothing more to read. Accepts a jump of up to 30 minutes that no trade contradicts. */
+  drained(wall: number): void {
     this.#release(wall, true);
   }
 
-  #believableLeap(): number {
-    return Date.now() - this.#time > HOUR ? HISTORY_LEAP_MS : LEAP_MS;
+  #acceptedJump(): number {
+    return Date.now() - this.#time > HOUR ? HISTORY_JUMP_MS : JUMP_MS;
   }
 
   #pass(item: Item, wall: number): void {
@@ -85,7 +87,7 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
     this.#held = this.#held.filter((item) => {
       const notEarlier = id >= item.trade.id || id < item.trade.id - MOST_DISORDER;
       const farBehindFirst = this.#time === -Infinity && time > item.trade.time + DAY;
-      const wild = (notEarlier && time < item.trade.time - LEAP_MS) || farBehindFirst;
+      const wild = (notEarlier && time < item.trade.time - JUMP_MS) || farBehindFirst;
       if (wild) this.#output.wild(item);
       return !wild;
     });
@@ -95,11 +97,11 @@ export class FeedClock<Item extends { trade: IdentifiedTrade }> {
     this.#held.sort((a, b) => a.trade.time - b.trade.time);
     while (this.#held.length > 0) {
       const { time } = this.#held[0].trade;
-      const leap = this.#time === -Infinity ? MODEST_LEAP_MS : time - this.at(wall);
+      const jump = this.#time === -Infinity ? SHORT_JUMP_MS : time - this.at(wall);
       const unopposed = quiet && time <= Date.now() + MINUTE;
-      const witnessesNeeded =
-        leap <= this.#believableLeap() ? 0 : leap > MODEST_LEAP_MS ? 2 : Number(!unopposed);
-      if (this.#held.length <= witnessesNeeded) return;
+      const confirmationsNeeded =
+        jump <= this.#acceptedJump() ? 0 : jump > SHORT_JUMP_MS ? 2 : Number(!unopposed);
+      if (this.#held.length <= confirmationsNeeded) return;
       this.#pass(this.#held.splice(0, 1)[0], wall);
     }
   }

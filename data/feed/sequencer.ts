@@ -1,30 +1,31 @@
 import { MINUTE } from '../../base/time.js';
-import { type FeedTrade, idAfter } from '../exchanges/binance/messages.js';
-import type { SymbolIntake } from './source.js';
+import { type FeedTrade, idAfter, type SetAsideReason } from './source.js';
 
 /** A trade older than this, beside the last one delivered, would belong to a minute that is past mending. */
 const MOST_LATENESS_MS = 3 * MINUTE;
 
 /** A trade that waits for earlier ones, since a `performance.now()` reading. */
-export type WaitingTrade = FeedTrade & { since: number };
+export type Waiting<Item> = Item & { since: number };
 
-interface Receiver extends Pick<SymbolIntake, 'trade' | 'setAside'> {
+interface Receiver<Item> {
+  trade(item: Item): void;
+  setAside(reason: SetAsideReason, item: Item): void;
   /** While this holds, trades that no longer wait for a gap are kept until `resume`. */
   saturated(): boolean;
 }
 
 /** Delivers a symbol's trades once each and in the order of their ids. Those after a gap wait. */
-export class Sequencer {
+export class Sequencer<Item extends FeedTrade> {
   /** The id that comes next; unknown until the first gap, which is all that came before, is dealt with. */
   nextId: number | undefined;
   /** The latest time of a delivered trade. */
   lastTime = -Infinity;
-  readonly #receiver: Receiver;
-  readonly #waiting = new Map<number, WaitingTrade>();
+  readonly #receiver: Receiver<Item>;
+  readonly #waiting = new Map<number, Waiting<Item>>();
   /** Ids that were given up on, which may still turn up. */
   #skipped: { from: number; to: number; time: number }[] = [];
 
-  constructor(receiver: Receiver) {
+  constructor(receiver: Receiver<Item>) {
     this.#receiver = receiver;
   }
 
@@ -33,8 +34,8 @@ export class Sequencer {
   }
 
   /** The trade just after the first gap. */
-  firstWaiting(): WaitingTrade | undefined {
-    let first: WaitingTrade | undefined;
+  firstWaiting(): Waiting<Item> | undefined {
+    let first: Waiting<Item> | undefined;
     for (const [id, item] of this.#waiting) {
       if (id < (this.nextId ?? 0)) {
         // Overtaken by a skip, so it waits for nothing.
@@ -47,37 +48,37 @@ export class Sequencer {
     return first;
   }
 
-  offer(item: FeedTrade): void {
+  offer(item: Item): void {
     const { id, time } = item.trade;
     const { nextId = -Infinity } = this;
     const behind = idAfter(item.trade) <= nextId;
     if (time < this.lastTime - MOST_LATENESS_MS) {
-      this.#receiver.setAside(behind ? 'repeat' : 'wild');
+      this.#receiver.setAside(behind ? 'repeat' : 'wild', item);
     } else if (behind && this.#claimSkipped(id)) {
-      this.#receiver.trade(item.trade, item.message);
+      this.#receiver.trade(item);
     } else if ((behind && time <= this.lastTime) || this.#waiting.has(id)) {
-      this.#receiver.setAside('repeat');
+      this.#receiver.setAside('repeat', item);
     } else if (id > nextId) {
       this.#waiting.set(id, { ...item, since: performance.now() });
     } else {
       // An old id on a new trade means that the ids have started again, and they are followed from here.
-      this.#deliverFrom(item);
+      this.deliver(item);
     }
   }
 
   /** Delivers trades that were kept only for a saturated receiver. Returns whether there were any. */
   resume(): boolean {
     const next = this.#waiting.get(this.nextId ?? Number.NaN);
-    if (next) this.#deliverFrom(next);
+    if (next) this.deliver(next);
     return next !== undefined;
   }
 
   /** Gives up on the trades before `item`, and delivers from it on. */
-  skipTo(item: FeedTrade): void {
+  skipTo(item: Item): void {
     const { id, time } = item.trade;
     this.#skipped = this.#skipped.filter((range) => range.time >= time - MOST_LATENESS_MS);
     this.#skipped.push({ from: this.nextId ?? 0, to: id, time });
-    this.#deliverFrom(item);
+    this.deliver(item);
   }
 
   #claimSkipped(id: number): boolean {
@@ -89,14 +90,15 @@ export class Sequencer {
     return true;
   }
 
-  #deliverFrom(first: FeedTrade): void {
-    for (let item: FeedTrade | undefined = first; item; item = this.#waiting.get(this.nextId)) {
-      const { trade, message } = item;
+  /** Delivers a trade whatever its id, and then any that were waiting for it. */
+  deliver(first: Item): void {
+    for (let item: Item | undefined = first; item; item = this.#waiting.get(this.nextId)) {
+      const { trade } = item;
       this.nextId = idAfter(trade);
       this.lastTime = Math.max(this.lastTime, trade.time);
       // An aggregate may cover single trades that are waiting.
       for (let id = trade.id; id < this.nextId && this.#waiting.size > 0; id++) this.#waiting.delete(id);
-      this.#receiver.trade(trade, message);
+      this.#receiver.trade(item);
       if (this.#receiver.saturated()) return;
     }
   }

@@ -2,6 +2,8 @@
 // written behind, and what other processes write is read back.
 import pLimit from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
+import { MINUTE } from '../../base/time.js';
+import { indexAtOrAfter, toSeries } from '../../data/bars/bar.js';
 import type { Market } from '../../data/bars/market.js';
 import {
   barsVersion,
@@ -9,8 +11,14 @@ import {
   readStoredBars,
   type SymbolSummary,
 } from '../../data/store/bars/read.js';
-import { type StoredBar, type StoredBars, sliceStored, toStoredBars } from '../../data/store/bars/stored.js';
-import { appendBars } from '../../data/store/bars/write.js';
+import {
+  type StoredBar,
+  type StoredBars,
+  sliceStored,
+  storedBarAt,
+  toStoredBars,
+} from '../../data/store/bars/stored.js';
+import { appendBars, changeBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import type { Context } from '../context.js';
 import { createBarJoiner } from './bar-joiner.js';
@@ -20,6 +28,11 @@ const SAVE_DELAY_MS = 100;
 const SAVE_RETRY_MS = 5000;
 /** A source is asked to wait while this many bars are unsaved. */
 const MOST_UNSAVED = 300;
+
+export function findStored(stored: StoredBars, time: number): StoredBar | undefined {
+  const index = indexAtOrAfter(stored.bars.time, time);
+  return stored.bars.time[index] === time ? storedBarAt(stored, index) : undefined;
+}
 
 export class HeldBars {
   /** Replaced, never changed, so that it can key a cache. */
@@ -82,6 +95,27 @@ export class HeldBars {
     this.#unsaved.push({ bars, forecasts: forecast(all) });
     this.#countUnsaved(bars.length);
     this.#saveIn(SAVE_DELAY_MS);
+  }
+
+  /** Bars among which are the stored versions of these times. Only old ones are read from disk. */
+  async storedFrom(times: number[]): Promise<StoredBars> {
+    const { time } = this.recent.bars;
+    const held = times.filter((one) => one <= time[time.length - 1]).sort((a, b) => a - b);
+    if (held.length === 0 || held[0] >= time[0]) return this.recent;
+    await this.durable();
+    return readStoredBars(this.#context.home, this.#symbol, { from: held[0], to: held[held.length - 1] + 1 });
+  }
+
+  /** Stores bars in place of the stored versions, whatever their source or volume. */
+  async replace(rows: StoredBar[]): Promise<void> {
+    if (rows.length === 0) return;
+    const bars = toSeries(rows.map(({ bar }) => bar));
+    const incomplete = new Set(bars.time.filter((_, index) => rows[index].coverage !== 'whole'));
+    await this.durable();
+    await changeBars(this.#context.home, this.#symbol, MINUTE, (draft) =>
+      draft.add({ bars, source: 'live', incomplete }, true),
+    );
+    await this.refresh(this.#size);
   }
 
   /** Resolves once all that has been added is on disk. */

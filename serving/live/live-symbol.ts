@@ -1,8 +1,7 @@
 import { BarcastError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
-import { indexAtOrAfter } from '../../data/bars/bar.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
-import { type StoredBar, type StoredBars, storedBarAt } from '../../data/store/bars/stored.js';
+import type { StoredBar, StoredBars } from '../../data/store/bars/stored.js';
 import type { Forecast, RunForecaster } from '../../pipelines/forecasting/forecaster.js';
 import { type RecordedForecast, toRecorded } from '../../pipelines/monitoring/forecast-record.js';
 import { DEFAULT_SETTINGS } from '../../pipelines/runs/settings.js';
@@ -11,19 +10,13 @@ import type { FeedStatus, Origin } from '../http/schemas/answers.js';
 import { presentBar } from '../http/schemas/present-bar.js';
 import { DRIFT_WINDOW } from './alerts/drift.js';
 import { watchSymbol } from './alerts/watch.js';
-import { HeldBars } from './held-bars.js';
+import { findStored, HeldBars } from './held-bars.js';
 import { sharedRecheck } from './recheck.js';
 import { ServedRun } from './served-run.js';
 
 const STALE_AFTER_MS = 5 * MINUTE;
 /** Of more bars than this at once, only the newest gets events of its own. */
 const MOST_ANNOUNCED = 120;
-
-/** Minutes that have just closed, each as it was built and in the version that prevailed. */
-export interface Closed {
-  rows: { built: StoredBar; kept: StoredBar }[];
-  forecasts: RecordedForecast[];
-}
 
 /** One symbol in a running service: its newest bars, its run, and the forecast as each bar closes. */
 export class LiveSymbol {
@@ -108,7 +101,8 @@ export class LiveSymbol {
     const { newest = -Infinity } = held;
     const fresh = rows.filter(({ bar }) => bar.time > newest);
     const { forecaster } = this.run;
-    const originAt = (time: number) => (now < time + 2 * MINUTE ? this.promptOrigin : 'backfilled');
+    const originAt = (time: number) =>
+      now < time + 2 * MINUTE || this.feed?.source === 'replay' ? this.promptOrigin : 'backfilled';
 
     let forecasts: RecordedForecast[] = [];
     held.add(rows, ({ bars }) => {
@@ -139,9 +133,7 @@ export class LiveSymbol {
 
   /** The version of a recent minute that prevailed, which may be an earlier and better one. */
   heldAt(time: number): StoredBar | undefined {
-    const { recent } = this.held;
-    const index = indexAtOrAfter(recent.bars.time, time);
-    return recent.bars.time[index] === time ? storedBarAt(recent, index) : undefined;
+    return findStored(this.held.recent, time);
   }
 
   #announce(rows: StoredBar[], forecasts: RecordedForecast[]): void {

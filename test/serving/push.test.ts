@@ -94,7 +94,12 @@ test('a fresh bar is not stale, and one from the future is refused', async () =>
   const now = Math.floor(Date.now() / MINUTE) * MINUTE;
   const push = (time) => service.post('/v1/symbols/NEW/bars', { bars: [{ ...market.unseen[0], time }] });
   expect((await push(now + 2 * DAY)).body).toMatchObject({ status: 400, field: 'bars[0].time' });
-  expect((await push(now - MINUTE)).body).toEqual({ symbol: 'NEW', accepted: 1, time: iso(now - MINUTE) });
+  expect((await push(now - MINUTE)).body).toEqual({
+    symbol: 'NEW',
+    accepted: 1,
+    kept: 0,
+    time: iso(now - MINUTE),
+  });
   expect((await service.get('/v1/symbols')).symbols).toMatchObject([
     { stale: false, simulated: false, run: null },
   ]);

@@ -118,7 +118,7 @@ function kafkaLines(row, recorded, trade) {
   );
   intake.trade(trade, {});
   intake.missing(trade.time, trade.time);
-  intake.bars([row.bar]);
+  intake.bars([row]);
   intake.advance(trade.time + 120_000);
   return [
     ...letters.flatMap(([{ topic, value, headers = {} }]) =>

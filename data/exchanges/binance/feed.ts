@@ -3,7 +3,7 @@ import { refuseUsage } from '../../../base/checks.js';
 import { isWebAddress } from '../../../base/http/address.js';
 import { formatCount, quoted } from '../../../base/wording.js';
 import { parseSymbol } from '../../bars/symbol.js';
-import type { TradeSource } from '../../feed/source.js';
+import type { Source } from '../../feed/source.js';
 import { readStreamMessage } from './messages.js';
 import { absentRestClient, createRestClient } from './rest.js';
 import { keepStreaming, type STREAM_TIMING, type StreamListener, streamUrl } from './stream.js';
@@ -51,7 +51,7 @@ function listenerFor(feeds: Map<string, SymbolFeed>): StreamListener {
 }
 
 /** The exchange's trades for some symbols: each once, in order, with gaps filled or declared. */
-export function exchangeFeed(names: readonly string[], options: ExchangeOptions = {}): TradeSource {
+export function exchangeFeed(names: readonly string[], options: ExchangeOptions = {}): Source {
   const symbols = [...new Set(names.map(parseSymbol))];
   if (symbols.length > MOST_STREAMS) {
     refuseUsage(

@@ -1,15 +1,6 @@
 // Binance's JSON for trades and klines, from the stream and from REST.
 import { type Bar, barProblem } from '../../bars/bar.js';
-import type { Trade } from '../../bars/trades/trade.js';
-
-/** A trade from the exchange always has an id. */
-export type IdentifiedTrade = Trade & { id: number };
-
-/** A trade with the stream message that carried it, or would have. */
-export interface FeedTrade {
-  trade: IdentifiedTrade;
-  message: Payload;
-}
+import type { FeedTrade, IdentifiedTrade } from '../../feed/source.js';
 
 export type Payload = Record<string, unknown>;
 
@@ -65,11 +56,6 @@ export function readTrade(payload: Payload): IdentifiedTrade | Fault {
   if (!(isId(lastId) && lastId >= id && lastId - id < 1e6))
     return { key: 'l', expected: 'the last trade id' };
   return { time, price, quantity, id, buyerIsMaker, aggregateId, count: lastId - id + 1 };
-}
-
-/** The id of the trade that follows this one. */
-export function idAfter({ id, count = 1 }: IdentifiedTrade): number {
-  return id + count;
 }
 
 export type StreamMessage =

@@ -3,7 +3,8 @@ import { BarcastError } from '../../../base/errors.js';
 import { createHttpClient, type HttpError, type HttpResponse, readText } from '../../../base/http/client.js';
 import { MINUTE } from '../../../base/time.js';
 import type { Bar } from '../../bars/bar.js';
-import { type FeedTrade, idAfter, parseJson, readKline, readRestTrade } from './messages.js';
+import { type FeedTrade, idAfter } from '../../feed/source.js';
+import { parseJson, readKline, readRestTrade } from './messages.js';
 
 const PAGE = 1000;
 const MOST_PAGE_BYTES = 4 << 20;

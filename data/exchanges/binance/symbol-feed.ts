@@ -3,10 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorMessage } from '../../../base/errors.js';
 import { DAY, HOUR, MINUTE, startOfMinute } from '../../../base/time.js';
-import { FeedClock, LATE_ALLOWANCE_MS } from '../../feed/clock.js';
-import { Sequencer, type WaitingTrade } from '../../feed/sequencer.js';
-import type { SymbolIntake } from '../../feed/source.js';
-import type { FeedTrade } from './messages.js';
+import type { Waiting } from '../../feed/sequencer.js';
+import type { FeedTrade, SymbolIntake } from '../../feed/source.js';
+import { LATE_ALLOWANCE_MS, TradeFeed } from '../../feed/trade-feed.js';
 import type { RestClient } from './rest.js';
 
 /** A gap is given this long to close by itself, in case the trades were only out of order. */
@@ -23,8 +22,7 @@ export class SymbolFeed {
   readonly #symbol: string;
   readonly #rest: RestClient;
   readonly #signal: AbortSignal;
-  readonly #sequencer: Sequencer;
-  readonly #clock: FeedClock<FeedTrade>;
+  readonly #feed: TradeFeed;
   /** The work over REST that holds the watermark, while there is some. */
   #mending: Promise<void> | undefined;
   #connected = false;
@@ -42,22 +40,11 @@ export class SymbolFeed {
     this.#symbol = symbol;
     this.#rest = rest;
     this.#signal = signal;
-    this.#sequencer = new Sequencer({
-      trade: (trade, message) => {
-        intake.trade(trade, message);
-        this.#advance(this.#sequencer.lastTime - LATE_ALLOWANCE_MS);
-      },
-      setAside: (reason) => intake.setAside(reason),
-      saturated: () => intake.saturated,
-    });
-    this.#clock = new FeedClock({
-      pass: (item) => this.#sequencer.offer(item),
-      wild: () => intake.setAside('wild'),
-    });
+    this.#feed = new TradeFeed(intake, { consecutiveIds: true });
   }
 
   get saturated(): boolean {
-    return this.intake.saturated || this.#sequencer.waitingCount > MOST_WAITING;
+    return this.intake.saturated || this.#feed.sequencer.waitingCount > MOST_WAITING;
   }
 
   connected(): void {
@@ -68,28 +55,29 @@ export class SymbolFeed {
 
   lost(reason: string, final: boolean): void {
     this.#connected = false;
-    this.#unsureAt = this.#sequencer.nextId;
+    this.#unsureAt = this.#feed.sequencer.nextId;
     this.intake.report(final ? 'stopped' : 'reconnecting', reason);
   }
 
   receive(item: FeedTrade, wall: number): void {
     this.#activeAt = wall;
-    this.#clock.offer(item, wall);
+    this.#feed.offer([item], wall);
     this.#mendAnyGap();
   }
 
   /** Nothing sent before `wall` is still on its way, so a quiet market's clock can run on to then. */
   heard(wall: number): void {
     if (wall - this.#activeAt < QUIET_MS) return;
-    this.#clock.settle(wall);
+    this.#feed.clock().drained(wall);
     this.#mendAnyGap();
     if (this.#mending) return;
-    const now = this.#clock.at(wall);
-    const { nextId, lastTime } = this.#sequencer;
+    const now = this.#feed.clock().at(wall);
+    const { nextId, lastTime } = this.#feed.sequencer;
     if (nextId === undefined) {
       if (!this.#warmedEarly) this.#mend(() => this.#warmUpEarly());
     } else if (this.#unsureAt !== nextId) {
-      this.#advance(now - LATE_ALLOWANCE_MS);
+      this.#feed.completeUntil(now - LATE_ALLOWANCE_MS);
+      this.#takeAwaitedKlines(now - LATE_ALLOWANCE_MS);
     } else if (now - LATE_ALLOWANCE_MS >= startOfMinute(lastTime) + MINUTE) {
       this.#mend(() => this.#checkQuiet(nextId, now));
     }
@@ -101,12 +89,12 @@ export class SymbolFeed {
   }
 
   #mendAnyGap(): void {
-    if (this.#sequencer.waitingCount > 0 && !this.#mending) this.#mend(() => this.#fillFirstGap());
+    this.#takeAwaitedKlines(this.#feed.lastTime - LATE_ALLOWANCE_MS);
+    if (this.#feed.sequencer.waitingCount > 0 && !this.#mending) this.#mend(() => this.#fillFirstGap());
   }
 
-  #advance(watermark: number): void {
-    this.intake.advance(watermark, this.#clock.latest);
-    while (this.#awaitingKlines.length > 0 && this.#awaitingKlines[0] + MINUTE <= watermark) {
+  #takeAwaitedKlines(closedUntil: number): void {
+    while (this.#awaitingKlines.length > 0 && this.#awaitingKlines[0] + MINUTE <= closedUntil) {
       const [minute] = this.#awaitingKlines.splice(0, 1);
       this.#takeKlines(minute, minute + MINUTE);
     }
@@ -142,12 +130,13 @@ export class SymbolFeed {
     return this.#ask(this.#rest.trades(this.#symbol, start, end), 'Missed trades');
   }
 
-  /** Whether they could be had. */
+  /** True if any klines were fetched. */
   async #takeKlines(from: number, to: number): Promise<boolean> {
     if (from >= to) return true;
     const request = this.#rest.klines(this.#symbol, Math.max(from, to - KLINES_REACH_MS), to);
     const bars = await this.#ask(request, 'Missed bars');
-    if (bars) this.intake.bars(bars, Math.max(this.#clock.latest, to + MINUTE));
+    const rows = bars?.map((bar) => ({ bar, source: 'klines', coverage: 'whole' }) as const);
+    if (rows) this.intake.bars(rows, Math.max(this.#feed.clock().latest, to + MINUTE));
     return Boolean(bars?.length);
   }
 
@@ -168,15 +157,15 @@ export class SymbolFeed {
   async #deliver(found: readonly FeedTrade[] = []): Promise<void> {
     for (let index = 0; !this.#signal.aborted; ) {
       if (this.intake.saturated) await sleep(5);
-      else if (index < found.length) this.#sequencer.offer(found[index++]);
-      else if (!this.#sequencer.resume()) return;
+      else if (index < found.length) this.#feed.add(found[index++]);
+      else if (!this.#feed.sequencer.resume()) return;
     }
   }
 
   /** The trade after the first gap, once everything before the gap has been delivered. */
-  async #afterGap(): Promise<WaitingTrade | undefined> {
+  async #afterGap(): Promise<Waiting<FeedTrade> | undefined> {
     await this.#deliver();
-    return this.#signal.aborted ? undefined : this.#sequencer.firstWaiting();
+    return this.#signal.aborted ? undefined : this.#feed.sequencer.firstWaiting();
   }
 
   async #fillFirstGap(): Promise<void> {
@@ -186,7 +175,7 @@ export class SymbolFeed {
     if (wait > 0) return sleep(wait);
 
     this.#report('catching-up');
-    const { nextId, lastTime } = this.#sequencer;
+    const { nextId, lastTime } = this.#feed.sequencer;
     const end = { id: next.trade.id, time: next.trade.time + LATE_ALLOWANCE_MS };
     await this.#deliver(
       await (nextId === undefined
@@ -199,9 +188,9 @@ export class SymbolFeed {
       after && after.trade.id <= end.id;
       after = await this.#afterGap()
     ) {
-      await this.#giveUp(this.#sequencer.lastTime, after.trade.time);
+      await this.#giveUp(this.#feed.lastTime, after.trade.time);
       // The stream may have closed the gap in the meantime.
-      if (after.trade.id > (this.#sequencer.nextId ?? 0)) this.#sequencer.skipTo(after);
+      if (after.trade.id > (this.#feed.sequencer.nextId ?? 0)) this.#feed.startAt(after);
     }
   }
 
@@ -219,17 +208,17 @@ export class SymbolFeed {
     if (this.#signal.aborted) return [];
     if (!bridged && heldUntil < since) this.intake.missing(heldUntil, since - 1);
     if (!found) await this.#giveUp(minute, first.trade.time);
-    const [earliest, ...others] = found?.length ? found : [this.#sequencer.firstWaiting() ?? first];
-    this.#sequencer.skipTo(earliest);
+    const [earliest, ...others] = found?.length ? found : [this.#feed.sequencer.firstWaiting() ?? first];
+    this.#feed.startAt(earliest);
     return others;
   }
 
   /** After a reconnection to a quiet stream, asks whether the open minute had more trades. */
   async #checkQuiet(nextId: number, now: number): Promise<void> {
-    const { lastTime } = this.#sequencer;
+    const { lastTime } = this.#feed.sequencer;
     const found = await this.#askTrades({ id: nextId, time: lastTime }, { id: Infinity, time: now });
     await this.#deliver(found);
-    if (!found && this.#sequencer.nextId === nextId) await this.#giveUp(lastTime, lastTime);
+    if (!found && this.#feed.sequencer.nextId === nextId) await this.#giveUp(lastTime, lastTime);
     this.#unsureAt = undefined;
   }
 
@@ -239,7 +228,7 @@ export class SymbolFeed {
     const to = Math.max(from, until);
     this.intake.missing(from, to);
     // Earlier minutes close first, so that bars stay in order.
-    this.intake.advance(startOfMinute(from), this.#clock.latest);
+    this.intake.advance(startOfMinute(from), this.#feed.clock().latest);
     await this.#takeKlines(startOfMinute(from), startOfMinute(to));
     if (this.#awaitingKlines.at(-1) !== startOfMinute(to)) this.#awaitingKlines.push(startOfMinute(to));
   }

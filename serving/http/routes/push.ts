@@ -1,18 +1,18 @@
-import { formatTime, MINUTE } from '../../../base/time.js';
+import { formatTime } from '../../../base/time.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
-import type { PushedTrades } from '../../sources/push/pushed-trades.js';
+import type { PushSource } from '../../sources/push/push.js';
 import { type Route, route } from '../route.js';
 import { PushAnswer } from '../schemas/answers.js';
 import { readGivenBars } from '../schemas/read-bars.js';
 import { BarsBody, readPushedTrades, refuseField, TradesBody } from '../schemas/requests.js';
 
-export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Route[] {
-  function acknowledge(name: string, accepted: number) {
+export function pushRoutes(symbols: LiveSymbols, push: PushSource): Route[] {
+  function acknowledge(name: string, accepted: number, kept: number) {
     const { symbol, held } = symbols.open(name);
-    return { symbol, accepted, time: held.newest === undefined ? null : formatTime(held.newest) };
+    return { symbol, accepted, kept, time: held.newest === undefined ? null : formatTime(held.newest) };
   }
 
   return [
@@ -37,13 +37,12 @@ export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Ro
             coverage: body.bars[index].incomplete ? 'incomplete' : 'whole',
           }),
         );
-        const live = symbols.open(params.symbol);
-        // A client that keeps trying against a full disk must not pile its batches up in memory.
-        await live.held.durable();
-        await live.refresh();
-        live.close(rows, last.bar.time + MINUTE);
-        await live.held.durable();
-        return acknowledge(live.symbol, body.bars.length);
+        const symbol = parseSymbol(params.symbol);
+        return acknowledge(
+          symbol,
+          body.bars.length,
+          await push.pushBars(symbol, rows, body.replace ?? undefined),
+        );
       },
     }),
     route({
@@ -55,8 +54,12 @@ export function pushRoutes(symbols: LiveSymbols, pushedTrades: PushedTrades): Ro
       answer: PushAnswer,
       async handle({ params, body }) {
         const symbol = parseSymbol(params.symbol);
-        await pushedTrades.push(symbol, readPushedTrades(symbol, body.trades));
-        return acknowledge(symbol, body.trades.length);
+        const trades = readPushedTrades(symbol, body.trades);
+        return acknowledge(
+          symbol,
+          trades.length,
+          await push.pushTrades(symbol, trades, body.replace ?? undefined),
+        );
       },
     }),
   ];

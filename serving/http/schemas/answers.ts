@@ -1,7 +1,7 @@
 // What the routes and the event stream send. Times are ISO text.
 import { z } from 'zod';
 import { MARKETS } from '../../../data/bars/market.js';
-import { FEED_STATES } from '../../../data/feed/source.js';
+import { FEED_STATES, SOURCE_NAMES } from '../../../data/feed/source.js';
 import { ORIGINS } from '../../../pipelines/monitoring/forecast-record.js';
 
 const time = z.iso.datetime();
@@ -105,7 +105,7 @@ export const ScoreboardAnswer = z.object({
 export type ScoreboardAnswer = z.infer<typeof ScoreboardAnswer>;
 
 export const FeedStatus = z.object({
-  source: z.enum(['exchange', 'replay', 'push', 'kafka']),
+  source: z.enum(SOURCE_NAMES),
   state: z.enum(FEED_STATES),
   detail: z.string().optional().describe('A sentence for people.'),
 });
@@ -152,7 +152,8 @@ export type AlertsAnswer = z.infer<typeof AlertsAnswer>;
 
 export const PushAnswer = z.object({
   symbol: z.string(),
-  accepted: z.int().describe('How many are now on disk, repeats included.'),
+  accepted: z.int().describe('How many bars or trades were read, repeats included.'),
+  kept: z.int().describe('How many bars lost to a stored version, which was kept. "replace" overrules it.'),
   time: time.nullable().describe('The newest closed bar.'),
 });
 

@@ -5,14 +5,9 @@ import { BarcastError } from '../../../base/errors.js';
 import { HOUR, MINUTE, readIsoTime } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
 import { normalizeSymbol, parseSymbol } from '../../../data/bars/symbol.js';
-import {
-  type IdentifiedTrade,
-  type Payload,
-  readNumber,
-  readTrade,
-  unwrap,
-} from '../../../data/exchanges/binance/messages.js';
+import { type Payload, readNumber, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
+import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
 import { BASELINE } from '../../../pipelines/runs/run.js';
 
@@ -69,7 +64,10 @@ export const PredictBody = z.object(
   jsonObject,
 );
 
-export const BarsBody = z.object({ bars }, jsonObject);
+export const BarsBody = z.object(
+  { bars, replace: flag.describe('Store these bars even where a stored version would be kept.') },
+  jsonObject,
+);
 
 const TradePayload = z.looseObject(
   {
@@ -90,7 +88,15 @@ const TradeMessage = TradePayload.extend({ data: TradePayload.optional() }).desc
   'A trade {t, p, q, T} or aggTrade {a, f, l, p, q, T} message, bare or as {stream, data}.',
 );
 
-export const TradesBody = z.object({ trades: listOf(TradeMessage, 'trades', MOST_TRADES) }, jsonObject);
+export const TradesBody = z.object(
+  {
+    trades: listOf(TradeMessage, 'trades', MOST_TRADES),
+    replace: flag.describe(
+      'These are all the trades of their minutes: drop any others, and replace the stored bars.',
+    ),
+  },
+  jsonObject,
+);
 
 const WHOLE_UTC_MINUTE = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:00(?:\.000)?Z$/;
 let lastDay = { text: '1970-01-01', time: 0 };

@@ -2,14 +2,9 @@
 import { z } from 'zod';
 import { type Bar, barProblem } from '../../../data/bars/bar.js';
 import { normalizeSymbol } from '../../../data/bars/symbol.js';
-import {
-  type FeedTrade,
-  isPayload,
-  parseJson,
-  readTrade,
-  unwrap,
-} from '../../../data/exchanges/binance/messages.js';
+import { isPayload, parseJson, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
+import type { FeedTrade } from '../../../data/feed/source.js';
 
 const time = z.number().refine(isPlausibleTime);
 const optional = z.number().optional();
@@ -92,6 +87,6 @@ export function readTopicMessage(value: Buffer | null): TopicMessage {
   }
   const trade = readTrade(message);
   return 'price' in trade
-    ? { kind: 'trade', symbol, trade, message }
+    ? { kind: 'trade', symbol, trade }
     : { kind: 'poison', symbol, reason: `"${trade.key}" should hold ${trade.expected}.` };
 }

@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
 import { formatMinute, MINUTE, startOfMinute } from '../../../base/time.js';
-import type { Bar } from '../../../data/bars/bar.js';
-import { type IdentifiedTrade, idAfter } from '../../../data/exchanges/binance/messages.js';
 import type { FeedState, SetAsideReason, SymbolIntake } from '../../../data/feed/source.js';
+import { type IdentifiedTrade, idAfter } from '../../../data/feed/source.js';
+import type { StoredBar } from '../../../data/store/bars/stored.js';
 import type { Note } from './messages.js';
 
 const BARS_A_NOTE = 240;
@@ -59,7 +59,8 @@ export class RelayIntake implements SymbolIntake {
     this.#publisher.publish(this.#key, message);
   }
 
-  bars(bars: Bar[]): void {
+  bars(rows: StoredBar[]): void {
+    const bars = rows.map(({ bar }) => bar);
     for (let start = 0; start < bars.length; start += BARS_A_NOTE) {
       this.#note({ e: 'barcast.bars', bars: bars.slice(start, start + BARS_A_NOTE) });
     }

@@ -1,131 +1,119 @@
-// Which symbols' pushed trades this service takes. Only one service at a time can take a symbol's: two would
-// each build half of a minute.
-import { readdir } from 'node:fs/promises';
+// One symbol's pushed trades. Each batch is written to a journal before it is acknowledged, so the minutes
+// that are still open survive a crash.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import pLimit from 'p-limit';
-import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
-import { makeFolderDurably, unlessMissing } from '../../../base/files/atomic.js';
-import { SILENCE_MS, takeLock } from '../../../base/files/lock.js';
-import { normalizeSymbol } from '../../../data/bars/symbol.js';
-import type { IdentifiedTrade } from '../../../data/exchanges/binance/messages.js';
-import { liveFolder, prepareHome } from '../../../data/store/home.js';
-import type { Context } from '../../context.js';
-import { openIntake } from '../../live/intake.js';
-import type { LiveSymbol } from '../../live/live-symbol.js';
-import type { LiveSymbols } from '../../live/live-symbols.js';
-import { hasJournal, PushFeed } from './push-feed.js';
+import { renameDurably } from '../../../base/files/atomic.js';
+import { MINUTE, startOfMinute } from '../../../base/time.js';
+import { OpenMinutes } from '../../../data/feed/open-minutes.js';
+import type { IdentifiedTrade } from '../../../data/feed/source.js';
+import { LATE_ALLOWANCE_MS, TradeFeed } from '../../../data/feed/trade-feed.js';
+import { appendLines, readLines } from '../../../data/store/lines.js';
+import type { Intake } from '../../live/intake.js';
 
-const TICK_MS = 500;
-/** Long enough for one of two services that try for a symbol at the same instant to win. */
-const PATIENCE_MS = 100;
+const JOURNAL = 'trades.jsonl';
+/** A full journal takes this name, in place of one whose minutes are all safely stored. */
+const EARLIER_JOURNAL = 'trades.earlier.jsonl';
+const JOURNAL_BYTES = 4 << 20;
 
-async function lockJournal(folder: string, symbol: string): Promise<() => Promise<void>> {
-  return takeLock(join(folder, '.lock'), { patienceMs: PATIENCE_MS }).catch((cause) => {
-    if (!(cause instanceof BarcastError)) throw cause;
-    throw new BarcastError('conflict', `Another service takes the trades of ${symbol}: ${cause.problem}`, {
-      cure: `Push them to that one, or stop it. If it has died, try again in ${SILENCE_MS / 1000} seconds.`,
-      field: 'symbol',
-    });
-  });
+interface Batch {
+  trades: IdentifiedTrade[];
+  /** They are all the trades of their minutes. */
+  replace?: boolean;
+  /** The bars before this time had been stored. They may since have been corrected or removed. */
+  savedUntil?: number;
 }
 
-/** Opens a symbol's feed when it is needed, and takes one step at a time on it. */
-function createLane(context: Context, live: LiveSymbol) {
-  const { home, log } = context;
-  const { symbol } = live;
-  const folder = liveFolder(home, symbol);
-  const inTurn = pLimit(1);
-  let opened: { feed: PushFeed; close(): Promise<void> } | undefined;
+const minutesOf = (trades: IdentifiedTrade[]) => new Set(trades.map(({ time }) => startOfMinute(time)));
 
-  async function open(): Promise<PushFeed> {
-    if (opened) return opened.feed;
-    await prepareHome(home);
-    await makeFolderDurably(folder);
-    const unlock = await lockJournal(folder, symbol);
-    const intake = await openIntake(context, live, 'push').catch(async (error) => {
-      await unlock();
-      throw error;
-    });
-    const feed = new PushFeed(context, intake, folder);
-    const release = () => intake.release().finally(unlock);
-    await feed.replayJournals().catch(async (error) => {
-      await release();
-      throw error;
-    });
-    const ticker = setInterval(tick, TICK_MS, feed).unref();
-    opened = {
-      feed,
-      close() {
-        clearInterval(ticker);
-        opened = undefined;
-        return release();
-      },
-    };
-    return feed;
+export const hasJournal = (folder: string) =>
+  [JOURNAL, EARLIER_JOURNAL].some((file) => existsSync(join(folder, file)));
+
+/** Its maker holds the lock of the journal's folder, and makes one call at a time. */
+export class PushedTrades {
+  readonly #intake: Intake;
+  readonly #folder: string;
+  readonly #feed: TradeFeed;
+  /** The time of the last trade in the earlier journal. */
+  #earlierUntil = -Infinity;
+  #savedUntil = 0;
+
+  constructor(intake: Intake, folder: string) {
+    this.#intake = intake;
+    this.#folder = folder;
+    // Only the client knows its stream, so it is taken to send every trade from its first minute on.
+    this.#feed = new TradeFeed(intake, { startsWhole: true });
   }
 
-  function tick(feed: PushFeed): void {
-    feed.advance();
-    // A service that has only finished another's minutes leaves the symbol to whichever is pushed to next.
-    if (feed.pushedTo || !feed.idle) return;
-    inTurn(() => (opened?.feed === feed && !feed.pushedTo ? opened.close() : undefined)).catch((error) =>
-      log.error({ symbol }, errorMessage(error)),
-    );
-  }
-
-  return {
-    open: () => inTurn(open),
-    push: (trades: IdentifiedTrade[]) => inTurn(async () => (await open()).push(trades)),
-    close: () => inTurn(() => opened?.close()),
-  };
-}
-
-export function createPushedTrades(context: Context, symbols: LiveSymbols) {
-  const { home, log, closing } = context;
-  const lanes = new Map<string, ReturnType<typeof createLane>>();
-
-  function laneOf(name: string) {
-    const live = symbols.open(name);
-    const lane = lanes.get(live.symbol) ?? createLane(context, live);
-    lanes.set(live.symbol, lane);
-    return lane;
-  }
-
-  /** False if another process has the symbol. */
-  async function takeUp(symbol: string): Promise<boolean> {
-    if (closing.aborted || symbols.open(symbol).feed) return true;
-    try {
-      await laneOf(symbol).open();
-    } catch (cause) {
-      const error = explainError(cause);
-      if (error?.kind === 'conflict') return false;
-      log.warn({ symbol }, `Pushed trades cannot be taken up. ${errorMessage(error ?? cause)}`);
+  /** Rebuilds the minutes that an earlier process left open. */
+  async recover(): Promise<void> {
+    const earlier = await readLines<Batch>(join(this.#folder, EARLIER_JOURNAL));
+    const batches = [...earlier, ...(await readLines<Batch>(join(this.#folder, JOURNAL)))];
+    this.#savedUntil = batches.findLast(({ savedUntil }) => savedUntil)?.savedUntil ?? 0;
+    this.#intake.ignoreBefore = this.#savedUntil;
+    await this.#intake.compareWithStored(minutesOf(batches.flatMap(({ trades }) => trades)));
+    for (const batch of batches) {
+      this.#take(batch);
+      if (batch === earlier.at(-1)) this.#earlierUntil = this.#feed.lastTime;
     }
-    return true;
+    this.#feed.completeUntil(this.#savedUntil);
+    this.#intake.ignoreBefore = 0;
+    this.#intake.report('live');
   }
 
-  return {
-    /** Resolves once the trades, and any bars that they close, are on disk. */
-    push: (symbol: string, trades: IdentifiedTrade[]) => laneOf(symbol).push(trades),
+  /** Resolves, once all is on disk, to the number of bars that lost to a stored version. */
+  async push(trades: IdentifiedTrade[], replace: boolean | undefined): Promise<number> {
+    const size = await this.#journal({ trades, replace });
+    if (replace) {
+      const minutes = new OpenMinutes(0);
+      for (const trade of trades) minutes.add(trade);
+      await this.#intake.replaceStored(minutes.closeUntil(Infinity));
+    }
+    const keptBefore = this.#intake.keptCount;
+    await this.#intake.compareWithStored(minutesOf(trades));
+    this.#take({ trades, replace });
+    this.tick();
+    const kept = this.#intake.keptCount - keptBefore;
+    const earlierIsClosed = this.#intake.minutes.earliestOpen > this.#earlierUntil;
+    await this.#intake.durable();
+    if (size >= JOURNAL_BYTES && earlierIsClosed) {
+      await renameDurably(join(this.#folder, JOURNAL), join(this.#folder, EARLIER_JOURNAL));
+      this.#earlierUntil = this.#feed.lastTime;
+    }
+    return kept;
+  }
 
-    /** Takes up the minutes that an earlier process left open, for symbols that have no other source. */
-    async recover(): Promise<void> {
-      for (const symbol of (await unlessMissing(readdir(liveFolder(home)))) ?? []) {
-        const journaled = normalizeSymbol(symbol) === symbol && hasJournal(liveFolder(home, symbol));
-        if (!journaled || (await takeUp(symbol))) continue;
-        // It may be this service in its last container, which only silence shows to be dead.
-        sleep(SILENCE_MS, symbol, { signal: closing }).then(takeUp, () => {});
-      }
-    },
+  /** A client that sends nothing is taken to have no trades. Returns whether any minute is still open. */
+  tick(): boolean {
+    this.#feed.completeUntil(this.#feed.clock().at(performance.now()) - LATE_ALLOWANCE_MS);
+    return this.#intake.minutes.earliestOpen < Infinity;
+  }
 
-    async close(): Promise<void> {
-      const closed = [...lanes.values()].map((lane) => lane.close());
-      // One that cannot be saved must not keep the others from being.
-      await Promise.allSettled(closed);
-      await Promise.all(closed);
-    },
-  };
+  async close(): Promise<void> {
+    try {
+      if (this.#closedUntil() > this.#savedUntil) await this.#journal({ trades: [] });
+    } finally {
+      await this.#intake.release();
+    }
+  }
+
+  #closedUntil(): number {
+    return Math.min(this.#intake.minutes.earliestOpen, startOfMinute(this.#feed.lastTime) + MINUTE);
+  }
+
+  /** Returns the journal's size in bytes. */
+  async #journal(batch: Batch): Promise<number> {
+    const savedUntil = Math.max(this.#savedUntil, this.#closedUntil());
+    await this.#intake.durable();
+    const size = await appendLines(join(this.#folder, JOURNAL), [{ ...batch, savedUntil }]);
+    this.#savedUntil = savedUntil;
+    return size;
+  }
+
+  #take({ trades, replace }: Batch): void {
+    if (replace) for (const minute of minutesOf(trades)) this.#intake.minutes.forget(minute);
+    const items = trades.toSorted((a, b) => a.id - b.id).map((trade) => ({ trade }));
+    const wall = performance.now();
+    this.#feed.offer(items, wall);
+    this.#feed.clock().drained(wall);
+  }
 }
-
-export type PushedTrades = ReturnType<typeof createPushedTrades>;

@@ -1,10 +1,11 @@
 // Binance's trade files and recorded streams are replayed trade by trade; whatever else `ingest` reads, bar by bar.
 import { BarcastError } from '../../../base/errors.js';
 import { withScratchFolder } from '../../../base/files/scratch.js';
-import { type Bar, toBars } from '../../../data/bars/bar.js';
+import { toBars } from '../../../data/bars/bar.js';
 import type { Market } from '../../../data/bars/market.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
-import { type IdentifiedTrade, readStreamMessage } from '../../../data/exchanges/binance/messages.js';
+import { readStreamMessage } from '../../../data/exchanges/binance/messages.js';
+import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { readFile } from '../../../data/ingest/read-file.js';
 import { findFiles } from '../../../data/readers/containers/find-files.js';
 import { LineProblem, readHead, readLineBlocks } from '../../../data/readers/containers/lines.js';
@@ -13,6 +14,7 @@ import { sourcesIn } from '../../../data/readers/containers/unpack.js';
 import { type NameFacts, readNames } from '../../../data/readers/layouts/file-name.js';
 import { detectLayout, type Layout } from '../../../data/readers/scanner/layout.js';
 import { readTradeLine } from '../../../data/readers/scanner/trade-line.js';
+import type { StoredBar } from '../../../data/store/bars/stored.js';
 import type { Home } from '../../../data/store/home.js';
 
 /** What a line holds; `undefined` for one that is rightly passed over, such as a header. */
@@ -25,7 +27,7 @@ export interface Recording {
   start: number;
   /** The day or month that its name claims to hold. */
   period?: NameFacts['period'];
-  content: { bars: Bar[] } | { lines(): AsyncIterable<Line[]> };
+  content: { rows: StoredBar[] } | { firstId: number; lines(): AsyncIterable<Line[]> };
 }
 
 async function* readLines(source: Source, read: (text: string) => Line): AsyncGenerator<Line[]> {
@@ -61,11 +63,11 @@ function streamRecordings(source: Source, head: string[], given?: string): Recor
   const trades = head
     .map((line) => readStreamMessage(line.trim()))
     .filter((message) => message.kind === 'trade');
-  const symbols = [...new Set(trades.map(({ symbol }) => symbol))];
-  return symbols.map((symbol) => ({
-    symbol: (symbols.length === 1 && given) || parseSymbol(symbol),
-    start: trades.filter((message) => message.symbol === symbol)[0].trade.time,
-    content: { lines: () => readLines(source, streamLineReader(symbol)) },
+  const firstTrades = new Map(trades.reverse().map(({ symbol, trade }) => [symbol, trade]));
+  return [...firstTrades].map(([symbol, { time, id }]) => ({
+    symbol: (firstTrades.size === 1 && given) || parseSymbol(symbol),
+    start: time,
+    content: { firstId: id, lines: () => readLines(source, streamLineReader(symbol)) },
   }));
 }
 
@@ -89,7 +91,7 @@ async function tradeRecordings(source: Source, given: string | undefined): Promi
       market: layout.market,
       period,
       start: first.time,
-      content: { lines: () => readLines(source, read) },
+      content: { firstId: first.id, lines: () => readLines(source, read) },
     },
   ];
 }
@@ -100,11 +102,16 @@ async function barRecordings(file: InputFile, symbol: string | undefined): Promi
   );
   return readings
     .filter(({ bars }) => bars.length > 0)
-    .map(({ symbol, market, bars }) => ({
+    .map(({ symbol, market, bars, edges, incomplete }) => ({
       symbol,
       market,
       start: bars.time[0],
-      content: { bars: toBars(bars) },
+      content: {
+        rows: toBars(bars).map((bar): StoredBar => {
+          const partial = edges?.has(bar.time) || incomplete?.has(bar.time);
+          return { bar, source: 'live', coverage: partial ? 'incomplete' : 'whole' };
+        }),
+      },
     }));
 }
 

@@ -3,13 +3,11 @@ import { setImmediate as letOthersRun, setTimeout as sleep } from 'node:timers/p
 import { errorMessage, explainError } from '../../../base/errors.js';
 import { MINUTE, startOfMinute } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import type { Bar } from '../../../data/bars/bar.js';
-import type { IdentifiedTrade } from '../../../data/exchanges/binance/messages.js';
-import { FeedClock, LATE_ALLOWANCE_MS } from '../../../data/feed/clock.js';
-import type { SetAsideReason, SymbolIntake, TradeSource } from '../../../data/feed/source.js';
+import type { Source, SymbolIntake } from '../../../data/feed/source.js';
+import { TradeFeed } from '../../../data/feed/trade-feed.js';
 import type { Home } from '../../../data/store/home.js';
 import { withoutHomePath } from '../../http/schemas/home-path.js';
-import { findRecordings, type Line, type Recording } from './recordings.js';
+import { findRecordings, type Recording } from './recordings.js';
 
 export interface ReplayOptions {
   /** Times as fast as it happened; Infinity for as fast as can be. */
@@ -20,115 +18,66 @@ export interface ReplayOptions {
 
 /** A longer stretch without data is skipped rather than sat out. */
 const LONGEST_LULL_MS = 10 * MINUTE;
-/** In wall time: the longest sleep, and the longest that requests are kept waiting. */
-const STEP_MS = 50;
+/** The longest that requests are kept waiting, in wall time. */
 const BUSY_MS = 10;
-/** A replay reads nothing ahead of its watermark, so none of its forecasts is made after the fact. */
-const NOTHING_AHEAD = -Infinity;
 
-/** Plays one symbol's recordings into its intake. */
-class Player {
-  /** Lines that were malformed or bore a wild time. */
-  skipped = 0;
-  readonly #intake: SymbolIntake;
-  readonly #speed: number;
-  readonly #signal: AbortSignal;
-  /** The replay's time at a `performance.now()` reading. */
-  #anchor: { time: number; wall: number };
-  #reached: number;
-  #restedAt = 0;
-
-  constructor(intake: SymbolIntake, start: number, speed: number, signal: AbortSignal) {
-    this.#intake = intake;
-    this.#speed = speed;
-    this.#signal = signal;
-    this.#anchor = { time: start, wall: performance.now() };
-    this.#reached = start;
-  }
-
-  async play(recordings: Recording[]): Promise<void> {
-    const [first] = recordings;
-    const last = recordings[recordings.length - 1];
-    // Nothing says that the first and last minutes of trades are whole, unless a file's name does.
-    if ('lines' in first.content && !first.period)
-      this.#intake.missing(startOfMinute(first.start), first.start);
-    for (const { content } of recordings) {
-      if ('bars' in content) await this.#playBars(content.bars);
-      else await this.#playTrades(content.lines());
+/** Returns a function that resolves when a time of the recording is due. */
+function createPace(intake: SymbolIntake, speed: number, signal: AbortSignal) {
+  let reached = -Infinity;
+  // Both are `performance.now()` readings.
+  let [dueAt, restedAt] = [0, 0];
+  return async (time: number) => {
+    if (time > reached) {
+      dueAt = time - reached > LONGEST_LULL_MS ? performance.now() : dueAt + (time - reached) / speed;
+      reached = time;
     }
-    const lastMinute = startOfMinute(this.#reached);
-    if ('lines' in last.content && lastMinute + MINUTE !== last.period?.to)
-      this.#intake.missing(lastMinute, this.#reached);
-    this.#intake.advance(Infinity, NOTHING_AHEAD);
-    await this.#intake.durable();
-  }
-
-  async #playBars(bars: Bar[]): Promise<void> {
-    for (const bar of bars) {
-      await this.#waitUntil(bar.time + MINUTE);
-      this.#intake.bars([bar], NOTHING_AHEAD);
-    }
-  }
-
-  async #playTrades(blocks: AsyncIterable<Line[]>): Promise<void> {
-    const believed: IdentifiedTrade[] = [];
-    let skippedSince: number | undefined;
-    const skip = (reason: SetAsideReason) => {
-      this.skipped++;
-      this.#intake.setAside(reason);
-      skippedSince ??= Math.max(clock.latest, this.#reached);
-    };
-    const clock = new FeedClock<{ trade: IdentifiedTrade }>({
-      pass: ({ trade }) => {
-        // What was skipped may have been a trade of either neighbour's minute.
-        if (skippedSince !== undefined)
-          this.#intake.missing(skippedSince, Math.max(skippedSince, trade.time));
-        skippedSince = undefined;
-        believed.push(trade);
-      },
-      wild: () => skip('wild'),
-    });
-    const playBelieved = async () => {
-      for (const trade of believed.splice(0)) {
-        await this.#waitUntil(trade.time);
-        this.#intake.trade(trade);
-      }
-    };
-    for await (const lines of blocks) {
-      for (const line of lines) {
-        if (line === 'malformed') skip(line);
-        else if (line) clock.offer({ trade: line }, 0);
-      }
-      await playBelieved();
-    }
-    clock.settle(0);
-    if (skippedSince !== undefined) this.#intake.missing(skippedSince, skippedSince);
-    await playBelieved();
-  }
-
-  async #waitUntil(time: number): Promise<void> {
-    const signal = this.#signal;
-    if (time - this.#reached > LONGEST_LULL_MS) this.#anchor = { time, wall: performance.now() };
-    this.#reached = Math.max(this.#reached, time);
-    const due = this.#anchor.wall + (time - this.#anchor.time) / this.#speed;
-    for (let wait = due - performance.now(); wait >= 1; wait = due - performance.now()) {
-      this.#intake.advance(time - wait * this.#speed - LATE_ALLOWANCE_MS, NOTHING_AHEAD);
-      await sleep(Math.min(wait, STEP_MS), undefined, { signal });
-    }
-    this.#intake.advance(time - LATE_ALLOWANCE_MS, NOTHING_AHEAD);
-    if (this.#intake.saturated) await this.#intake.durable();
-    if (performance.now() - this.#restedAt < BUSY_MS) return;
-    await letOthersRun(undefined, { signal });
-    this.#restedAt = performance.now();
-  }
+    if (intake.saturated) await intake.durable();
+    const wait = dueAt - performance.now();
+    if (wait < 1 && performance.now() - restedAt < BUSY_MS) return;
+    await (wait < 1 ? letOthersRun(undefined, { signal }) : sleep(wait, undefined, { signal }));
+    restedAt = performance.now();
+  };
 }
 
-/** Files of history as a source. Each symbol in them plays on a clock of its own. */
+/** Plays one symbol's recordings. Resolves to the number of lines that were malformed or had a wild time. */
+async function play(intake: SymbolIntake, recordings: Recording[], pace: (time: number) => Promise<void>) {
+  let skipped = 0;
+  let feed: TradeFeed | undefined;
+  for (const [index, { content, period }] of recordings.entries()) {
+    if ('rows' in content) {
+      for (const row of content.rows) {
+        await pace(row.bar.time + MINUTE);
+        intake.bars([row], row.bar.time);
+      }
+      continue;
+    }
+    // Only a file's name, or the ids of the next file, can show that a minute at its edge is whole.
+    feed ??= new TradeFeed(intake, { startsWhole: period !== undefined });
+    for await (const lines of content.lines()) {
+      for (const line of lines) {
+        if (line === 'malformed') feed.setAside(line);
+        else if (line) feed.offer([{ trade: line }], 0);
+        await pace(feed.lastTime);
+      }
+    }
+    const next = recordings[index + 1]?.content;
+    if (next && 'lines' in next && next.firstId === feed.sequencer.nextId) continue;
+    feed.clock().drained(0);
+    if (startOfMinute(feed.lastTime) + MINUTE === period?.to) feed.completeUntil(Infinity);
+    else feed.abandonUntil(Infinity);
+    skipped += feed.setAsideCount;
+    feed = undefined;
+  }
+  await intake.durable();
+  return skipped;
+}
+
+/** Files of history as a source. Each symbol in them plays at its own pace. */
 export async function replaySource(
   home: Home,
   paths: readonly string[],
   { speed, symbol }: ReplayOptions,
-): Promise<TradeSource> {
+): Promise<Source> {
   const all = await findRecordings(home, paths, symbol);
   /** Clients see why a replay stopped, but not where the server keeps its files. */
   const withoutFolders = (message: string) =>
@@ -150,15 +99,11 @@ export async function replaySource(
       }
 
       const playing = held.map(async ({ intake, recordings }) => {
-        intake.report(
-          'live',
-          speed === Infinity ? 'Replaying at full speed.' : `Replaying at ${speed}× speed.`,
-        );
+        intake.report('live', `Replaying at ${speed === Infinity ? 'full' : `${speed}×`} speed.`);
         try {
-          const player = new Player(intake, recordings[0].start, speed, signal);
-          await player.play(recordings);
-          const skipped = player.skipped > 0 ? ` It skipped ${counted(player.skipped, 'bad line')}.` : '';
-          intake.report('ended', `The replay has reached its end.${skipped}`);
+          const skipped = await play(intake, recordings, createPace(intake, speed, signal));
+          const note = skipped > 0 ? ` It skipped ${counted(skipped, 'bad line')}.` : '';
+          intake.report('ended', `The replay has reached its end.${note}`);
         } catch (error) {
           if (!signal.aborted)
             intake.report('stopped', withoutFolders(errorMessage(explainError(error) ?? error)));

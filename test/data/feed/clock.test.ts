@@ -44,7 +44,7 @@ test('a leap is believed once other trades bear it out', () => {
 test('quiet bears out a modest leap, but not a long one or one into the future', () => {
   const settled = (leap, start) => {
     const { clock, passed } = offer([0, 1, leap], start);
-    clock.settle(0);
+    clock.drained(0);
     return passed.includes(leap);
   };
   expect([settled(10 * MINUTE), settled(HOUR), settled(2 * MINUTE, Date.now())]).toEqual([

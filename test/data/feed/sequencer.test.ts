@@ -7,7 +7,7 @@ const item = (id, time = id) => ({ trade: { id, time, price: 1 }, message: {} })
 function startAtZero() {
   const [delivered, setAside] = [[], []];
   const sequencer = new Sequencer({
-    trade: ({ id }) => delivered.push(id),
+    trade: ({ trade }) => delivered.push(trade.id),
     setAside: (why) => setAside.push(why),
     saturated: () => false,
   });

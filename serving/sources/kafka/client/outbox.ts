@@ -8,27 +8,27 @@ const BATCH_BYTES = 512 * 1024;
 /** A generous allowance for a record's key, headers and framing. */
 const RECORD_OVERHEAD = 128;
 
-export interface Letter {
+export interface OutgoingMessage {
   topic: string;
   key?: Buffer;
   value: Buffer;
   headers?: Record<string, string>;
 }
 
-function toMessage({ headers, ...letter }: Letter): MessageToProduce {
+function toMessage({ headers, ...message }: OutgoingMessage): MessageToProduce {
   const pairs = Object.entries(headers ?? {}).map(
     ([name, text]) => [Buffer.from(name), Buffer.from(text)] as const,
   );
-  return headers ? { ...letter, headers: new Map(pairs) } : letter;
+  return headers ? { ...message, headers: new Map(pairs) } : message;
 }
 
 /** Messages on their way to Kafka through an idempotent producer. None leaves the queue unacknowledged. */
 export class Outbox {
   readonly #cluster: Cluster;
   readonly #turns = pLimit(1);
-  readonly #queue: Letter[] = [];
+  readonly #queue: OutgoingMessage[] = [];
   /** Sent again exactly as it was after a failure, so that the broker knows it for a repeat. */
-  #batch: Letter[] = [];
+  #batch: OutgoingMessage[] = [];
   #producer: Producer | undefined;
 
   constructor(cluster: Cluster) {
@@ -39,8 +39,8 @@ export class Outbox {
     return this.#queue.length + this.#batch.length;
   }
 
-  add(letter: Letter): void {
-    this.#queue.push(letter);
+  add(message: OutgoingMessage): void {
+    this.#queue.push(message);
   }
 
   /** Resolves once all the replicas in sync have every message. If it throws, it can be called again. */
@@ -60,7 +60,7 @@ export class Outbox {
     await producer?.close();
   }
 
-  #takeBatch(): Letter[] {
+  #takeBatch(): OutgoingMessage[] {
     let count = 0;
     for (let bytes = 0; count < this.#queue.length && bytes < BATCH_BYTES; count++) {
       bytes += this.#queue[count].value.length + RECORD_OVERHEAD;

@@ -6,7 +6,7 @@ import { refusalsIn } from '../client/failures.js';
 import type { Consumer } from '../client/library.js';
 import { EARLIEST, fetchRecords, LATEST, offsetsAt } from '../client/reader.js';
 import { describeTopic } from '../client/topics.js';
-import type { Holdings } from './holdings.js';
+import type { AssignedSymbols } from './assigned-symbols.js';
 import type { Outputs } from './outputs.js';
 
 const POLL_MS = 250;
@@ -21,7 +21,7 @@ const SPLIT =
 export interface Member {
   client: Consumer;
   topic: string;
-  holdings: Holdings;
+  symbols: AssignedSymbols;
   outputs: Outputs;
   log: Logger;
 }
@@ -93,7 +93,7 @@ export class Assignment {
   }
 
   async #fetch(shared: boolean): Promise<void> {
-    const { client, topic, holdings, outputs } = this.#member;
+    const { client, topic, symbols, outputs } = this.#member;
     const wanted = [...this.#positions].filter(([at]) => this.#urgent.size === 0 || this.#urgent.has(at));
     const askedAt = performance.now();
     const answers = await fetchRecords(client, topic, new Map(wanted), POLL_MS);
@@ -102,7 +102,7 @@ export class Assignment {
     for (const { partition, records, next, end } of answers) {
       for (let start = 0; start < records.length; start += RECORDS_A_TURN) {
         if (!this.#current) return;
-        await holdings.take(client, records.slice(start, start + RECORDS_A_TURN), wall);
+        await symbols.take(client, records.slice(start, start + RECORDS_A_TURN), wall);
         await nextTurn();
       }
       // A broker fills its answer in the order asked, so those that had their turn go last.
@@ -111,20 +111,20 @@ export class Assignment {
       if (next >= end) this.#drainedAt.set(partition, askedAt);
       behind += end - next;
     }
-    this.#urgent = holdings.review(this.#drainedAt);
-    holdings.report(behind > BEHIND ? 'catching-up' : 'live', shared && holdings.spread ? SPLIT : undefined);
+    this.#urgent = symbols.review(this.#drainedAt);
+    symbols.report(behind > BEHIND ? 'catching-up' : 'live', shared && symbols.spread ? SPLIT : undefined);
     await outputs.flush();
   }
 
   /** Commits only what is behind bars that are both on disk and published. */
   async #commit(): Promise<void> {
-    const { client, topic, holdings, outputs } = this.#member;
+    const { client, topic, symbols, outputs } = this.#member;
     this.#committedAt = performance.now();
     const moved = [...this.#positions]
-      .map(([partition, position]) => [partition, Math.min(position, holdings.firstNeeded(partition))])
+      .map(([partition, position]) => [partition, Math.min(position, symbols.firstNeeded(partition))])
       .filter(([partition, offset]) => offset !== this.#committed.get(partition));
     if (moved.length === 0) return;
-    await holdings.durable();
+    await symbols.durable();
     await outputs.flush();
     if (!this.#current) return;
     const offsets = moved.map(([partition, at]) => ({

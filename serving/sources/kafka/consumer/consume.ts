@@ -1,22 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDuration } from '../../../../base/duration.js';
 import { BarcastError } from '../../../../base/errors.js';
+import type { HoldSymbol, Source } from '../../../../data/feed/source.js';
 import type { Context } from '../../../context.js';
 import { withoutHomePath } from '../../../http/schemas/home-path.js';
-import type { LiveSymbols } from '../../../live/live-symbols.js';
+import type { Intake } from '../../../live/intake.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
 import { Consumer } from '../client/library.js';
 import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
 import { ensureTopic } from '../client/topics.js';
 import type { ConsumeOptions } from '../options.js';
+import { AssignedSymbols } from './assigned-symbols.js';
 import { Assignment, type Member } from './assignment.js';
-import { Holdings } from './holdings.js';
 import { Outputs } from './outputs.js';
 
 /** How long closing waits for a broker that does not answer. */
-const PARTING_MS = 3000;
+const LEAVE_TIMEOUT_MS = 3000;
 /** A cluster gives these while it sets up a group or a topic, or moves one between brokers. */
-const PASSING = /COORDINATOR|LEADER/;
+const TRANSIENT = /COORDINATOR|LEADER/;
 
 function openMember({ client, topic }: Cluster, groupId: string, sessionTimeout: number): Consumer {
   const consumer = new Consumer({
@@ -35,13 +36,13 @@ function openMember({ client, topic }: Cluster, groupId: string, sessionTimeout:
 /** Leaves the group if the broker can be told, and drops the connections either way. */
 async function closeMember(client: Consumer, joined: Promise<unknown>): Promise<void> {
   const left = joined.then(() => client.leaveGroup()).catch(() => {});
-  await Promise.race([left, sleep(PARTING_MS, undefined, { ref: false })]);
+  await Promise.race([left, sleep(LEAVE_TIMEOUT_MS, undefined, { ref: false })]);
   await client.connections.close();
 }
 
 /** Reads one assignment after another, until the signal aborts or anything fails. */
-async function takePart(member: Member, signal: AbortSignal, onProgress: () => void): Promise<void> {
-  const { client, holdings, outputs } = member;
+async function consume(member: Member, signal: AbortSignal, onProgress: () => void): Promise<void> {
+  const { client, symbols, outputs } = member;
   const failed = new AbortController();
   client.on('error', (error) => failed.abort(error));
   client.on('consumer:heartbeat:error', ({ error }) => failed.abort(error));
@@ -54,7 +55,7 @@ async function takePart(member: Member, signal: AbortSignal, onProgress: () => v
         continue;
       }
       // Whatever this instance held, it starts again from what is committed and published.
-      await holdings.release();
+      await symbols.release();
       await outputs.flush();
       await new Assignment(member).read(signal, onProgress);
     }
@@ -63,8 +64,8 @@ async function takePart(member: Member, signal: AbortSignal, onProgress: () => v
   }
 }
 
-/** Checks the options. The function that it gives joins the group, and scores its share of the topic. */
-export async function prepareConsumer(options: ConsumeOptions) {
+/** Checks the options. The source joins a consumer group, and takes the symbols on its share of the topic. */
+export async function prepareKafkaSource(options: ConsumeOptions) {
   const cluster = await resolveCluster(options);
   const { topic } = cluster;
   const group = checkTopicName('kafkaGroup', options.kafkaGroup || 'barcast');
@@ -77,42 +78,43 @@ export async function prepareConsumer(options: ConsumeOptions) {
     });
   }
 
-  return async (context: Context, symbols: LiveSymbols): Promise<{ stop(): Promise<void> }> => {
+  async function start(context: Context, hold: HoldSymbol<Intake>) {
     const { log } = context;
     await outputs.create(await ensureTopic(cluster, topic));
-    const holdings = new Holdings(context, symbols, outputs);
+    const symbols = new AssignedSymbols(context, hold, outputs);
     const stopping = new AbortController();
     const { signal } = stopping;
 
-    async function keepTakingPart(): Promise<void> {
+    async function keepConsuming(): Promise<void> {
       let failures = 0;
       let warning = '';
       while (!signal.aborted) {
         const client = openMember(cluster, group, sessionTimeout);
         try {
-          await takePart({ client, topic, holdings, outputs, log }, signal, () => {
+          await consume({ client, topic, symbols, outputs, log }, signal, () => {
             [failures, warning] = [0, ''];
           });
         } catch (error) {
           const { message, problem } = explainFailure(cluster, error);
-          const passing = failures < 5 && PASSING.test(refusalsIn(error).join());
-          if (!passing && message !== warning) {
+          const transient = failures < 5 && TRANSIENT.test(refusalsIn(error).join());
+          if (!transient && message !== warning) {
             warning = message;
             log.warn(`${message} Trying again.`);
-            holdings.report('reconnecting', withoutHomePath(context.home, problem));
+            symbols.report('reconnecting', withoutHomePath(context.home, problem));
           }
         }
         await backOff(failures++, signal);
       }
     }
 
-    const running = keepTakingPart();
+    const running = keepConsuming();
     return {
       async stop() {
         stopping.abort();
         await running;
-        await Promise.all([holdings.release(), outputs.close()]);
+        await Promise.all([symbols.release(), outputs.close()]);
       },
     };
-  };
+  }
+  return (context: Context): Source<Intake> => ({ name: 'kafka', start: (hold) => start(context, hold) });
 }

@@ -13,7 +13,7 @@ import { type LogRecord, offsetsAt, readPartition } from '../client/reader.js';
 import type { Cluster } from '../client/settings.js';
 import { describeTopic, ensureTopic, partitionOf } from '../client/topics.js';
 import { barSchema } from '../messages.js';
-import type { Checkpoint } from './track.js';
+import type { Checkpoint } from './topic-symbol.js';
 
 const CHECKPOINT_HEADER = 'barcast-checkpoint';
 const checkpointSchema = z.object({ nextId: z.number(), time: z.number(), relayed: z.boolean() });
@@ -23,12 +23,12 @@ const CLOCK_ERROR_MS = HOUR;
 const MOST_REJECTED_BYTES = { key: 64, value: 100_000 };
 
 /** What a symbol's earlier owners published. */
-export interface Inheritance {
+export interface HandoverState {
   bars: Map<number, StoredBar>;
   checkpoint?: Checkpoint;
 }
 
-function addPublished(inheritance: Inheritance, { value, headers }: LogRecord): void {
+function addPublished(handover: HandoverState, { value, headers }: LogRecord): void {
   const message = parseJson(String(value));
   if (!isPayload(message)) return;
   const { data: bar } = barSchema.safeParse({ ...message, time: Date.parse(String(message.time)) });
@@ -38,13 +38,12 @@ function addPublished(inheritance: Inheritance, { value, headers }: LogRecord): 
     source: bar.avgPrice === undefined ? 'klines' : 'live',
     coverage: message.incomplete ? 'incomplete' : 'whole',
   };
-  const earlier = inheritance.bars.get(bar.time);
-  inheritance.bars.set(bar.time, earlier ? settle(earlier, row).kept : row);
+  const earlier = handover.bars.get(bar.time);
+  handover.bars.set(bar.time, earlier ? settle(earlier, row).kept : row);
 
   const header = headers.find(([name]) => String(name) === CHECKPOINT_HEADER)?.[1];
   const { data: checkpoint } = checkpointSchema.safeParse(parseJson(String(header)));
-  if (checkpoint && checkpoint.time >= (inheritance.checkpoint?.time ?? 0))
-    inheritance.checkpoint = checkpoint;
+  if (checkpoint && checkpoint.time >= (handover.checkpoint?.time ?? 0)) handover.checkpoint = checkpoint;
 }
 
 export class Outputs {
@@ -107,10 +106,10 @@ export class Outputs {
   }
 
   /** Reads what was published of some symbols, each from about the time at which its stored bars end. */
-  async inherit(client: Consumer, heldUntil: Map<string, number>): Promise<Map<string, Inheritance>> {
+  async readHandovers(client: Consumer, heldUntil: Map<string, number>): Promise<Map<string, HandoverState>> {
     const topic = this.#topics.bars;
     const { partitionsCount } = await describeTopic(client, topic);
-    const found = new Map<string, Inheritance>();
+    const found = new Map<string, HandoverState>();
     const since = new Map<number, number>();
     for (const [symbol, time] of heldUntil) {
       found.set(symbol, { bars: new Map() });
@@ -122,8 +121,8 @@ export class Outputs {
       if (from < 0) continue;
       for await (const records of readPartition(client, topic, partition, from)) {
         for (const record of records) {
-          const inheritance = found.get(String(record.key));
-          if (inheritance) addPublished(inheritance, record);
+          const handover = found.get(String(record.key));
+          if (handover) addPublished(handover, record);
         }
       }
     }

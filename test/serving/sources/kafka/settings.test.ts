@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { resolveCluster } from '../../../../serving/sources/kafka/client/settings.js';
-import { prepareConsumer } from '../../../../serving/sources/kafka/consumer/consume.js';
+import { prepareKafkaSource } from '../../../../serving/sources/kafka/consumer/consume.js';
 
 test('reads names, addresses and ports', async () => {
   const { client } = await resolveCluster({ kafka: 'localhost, 127.0.0.1:9094,[::1]:9095' });
@@ -23,7 +23,7 @@ test.each([
   [{ kafkaCa: 'absent.pem' }, /absent.pem: it does not exist/],
   [{ kafkaCa: fileURLToPath(import.meta.url) }, /not a PEM file/],
 ])('refuses %j before connecting, and repeats no password', async (options, cure) => {
-  const { message } = await prepareConsumer({ kafka: 'localhost', ...options }).catch((error) => error);
+  const { message } = await prepareKafkaSource({ kafka: 'localhost', ...options }).catch((error) => error);
   expect(message).toMatch(cure);
   expect(message).not.toContain('secret');
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../../../base/time.js';
-import { OpenMinutes } from '../../../../serving/live/open-minutes.js';
-import { Track } from '../../../../serving/sources/kafka/consumer/track.js';
+import { OpenMinutes } from '../../../../data/feed/open-minutes.js';
+import { TopicSymbol } from '../../../../serving/sources/kafka/consumer/topic-symbol.js';
 import { naiveBars } from '../../../data/support.js';
 
 const START = Date.UTC(2021, 0, 1);
@@ -33,7 +33,7 @@ function startTrack(checkpoint = undefined) {
       }
     },
   };
-  owner.track = new Track(intake, () => expect.unreachable(), checkpoint);
+  owner.track = new TopicSymbol(intake, () => expect.unreachable(), checkpoint);
   owner.give = (trade, partition = 0, offset = trade.id) =>
     owner.track.trade({ trade, record: { partition, offset } }, performance.now());
   owner.note = (note) => owner.track.note(note, { partition: 0, offset: 0 }, performance.now());

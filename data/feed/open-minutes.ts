@@ -1,8 +1,8 @@
 import { MINUTE, startOfMinute } from '../../base/time.js';
-import { BarBuilder } from '../../data/bars/trades/bar-builder.js';
-import { buildMinute } from '../../data/bars/trades/minute.js';
-import { type Trade, toTradeRows } from '../../data/bars/trades/trade.js';
-import type { StoredBar } from '../../data/store/bars/stored.js';
+import { BarBuilder } from '../bars/trades/bar-builder.js';
+import { buildMinute } from '../bars/trades/minute.js';
+import { type Trade, toTradeRows } from '../bars/trades/trade.js';
+import type { StoredBar } from '../store/bars/stored.js';
 
 /** Trades go to the builder this many at a time, since each call allocates. */
 const BATCH = 256;
@@ -70,6 +70,12 @@ export class OpenMinutes {
     this.#lastTouched = Number.NaN;
     this.#forgetOldest();
     return rows;
+  }
+
+  /** Drops a minute's trades, for others that are about to be added in their place. */
+  forget(minute: number): void {
+    this.#handOver();
+    if (this.#kept.delete(minute) || this.#open.has(minute)) this.#builder.close(minute);
   }
 
   #handOver(): void {

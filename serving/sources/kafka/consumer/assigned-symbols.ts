@@ -1,34 +1,33 @@
 import { BarcastError } from '../../../../base/errors.js';
-import type { FeedState } from '../../../../data/feed/source.js';
+import type { FeedState, HoldSymbol } from '../../../../data/feed/source.js';
 import type { Context } from '../../../context.js';
-import { type Intake, openIntake } from '../../../live/intake.js';
-import type { LiveSymbols } from '../../../live/live-symbols.js';
+import type { Intake } from '../../../live/intake.js';
 import type { Consumer } from '../client/library.js';
 import type { LogRecord } from '../client/reader.js';
 import { isKeyOf, readTopicMessage, type TopicMessage } from '../messages.js';
-import type { Inheritance, Outputs } from './outputs.js';
-import { type DrainedAt, Track } from './track.js';
+import type { HandoverState, Outputs } from './outputs.js';
+import { type DrainedAt, TopicSymbol } from './topic-symbol.js';
 
 const WARN_EVERY_MS = 60_000;
 
-/** The symbols found on the partitions in hand, each taken up at its first message. */
-export class Holdings {
+/** The symbols found on the assigned partitions, each taken up at its first message. */
+export class AssignedSymbols {
   readonly #context: Context;
-  readonly #symbols: LiveSymbols;
+  readonly #hold: HoldSymbol<Intake>;
   readonly #outputs: Outputs;
   readonly #intakes = new Map<string, Intake>();
-  readonly #tracks = new Map<string, Track>();
+  readonly #symbols = new Map<string, TopicSymbol>();
   #warnedAt = -Infinity;
 
-  constructor(context: Context, symbols: LiveSymbols, outputs: Outputs) {
+  constructor(context: Context, hold: HoldSymbol<Intake>, outputs: Outputs) {
     this.#context = context;
-    this.#symbols = symbols;
+    this.#hold = hold;
     this.#outputs = outputs;
   }
 
   /** Whether any symbol's trades are spread over partitions. */
   get spread(): boolean {
-    return [...this.#tracks.values()].some((track) => track.spread);
+    return [...this.#symbols.values()].some((symbol) => symbol.spread);
   }
 
   /** `wall` is when the records were fetched, as a `performance.now()` reading. */
@@ -38,13 +37,13 @@ export class Holdings {
     messages.forEach((message, index) => {
       const record = records[index];
       if (message.kind === 'other') return;
-      const track = this.#tracks.get(message.symbol ?? '');
+      const reader = this.#symbols.get(message.symbol ?? '');
       if (message.kind === 'poison') this.#reject(record, message.reason, message.symbol);
-      else if (!track) this.#reject(record, `${message.symbol} gets its trades from another feed.`);
-      else if (message.kind === 'note') track.note(message.note, record, wall);
+      else if (!reader) this.#reject(record, `${message.symbol} gets its trades from another feed.`);
+      else if (message.kind === 'note') reader.note(message.note, record, wall);
       else {
-        track.spread ||= !isKeyOf(message.symbol, record.key);
-        track.trade({ trade: message.trade, message: message.message, record }, wall);
+        reader.spread ||= !isKeyOf(message.symbol, record.key);
+        reader.trade({ trade: message.trade, record }, wall);
       }
     });
     for (const intake of this.#intakes.values()) if (intake.saturated) await intake.durable();
@@ -52,15 +51,15 @@ export class Holdings {
 
   /** Call after each fetch. Returns the partitions to read before any other, if there are such. */
   review(drainedAt: DrainedAt): Set<number> {
-    const tracks = [...this.#tracks.values()];
-    const topicTime = Math.max(...tracks.map(({ latest }) => latest));
-    for (const track of tracks) track.review(drainedAt, topicTime);
-    return new Set(tracks.flatMap((track) => track.urgent(drainedAt)));
+    const symbols = [...this.#symbols.values()];
+    const topicTime = Math.max(...symbols.map(({ latest }) => latest));
+    for (const symbol of symbols) symbol.review(drainedAt, topicTime);
+    return new Set(symbols.flatMap((symbol) => symbol.urgent(drainedAt)));
   }
 
   /** The first offset of a partition that any symbol's open minutes need. */
   firstNeeded(partition: number): number {
-    return Math.min(...[...this.#tracks.values()].map((track) => track.firstNeeded(partition)));
+    return Math.min(...[...this.#symbols.values()].map((symbol) => symbol.firstNeeded(partition)));
   }
 
   report(state: FeedState, detail?: string): void {
@@ -74,51 +73,53 @@ export class Holdings {
   async release(): Promise<void> {
     const intakes = [...this.#intakes.values()];
     this.#intakes.clear();
-    this.#tracks.clear();
+    this.#symbols.clear();
     await Promise.all(intakes.map((intake) => intake.release()));
   }
 
   async #takeUpNew(client: Consumer, messages: TopicMessage[]): Promise<void> {
-    const names = new Set<string>();
+    const heldUntil = new Map<string, number>();
+    const refused = new Set<string>();
     for (const message of messages) {
       if (message.kind !== 'trade' && message.kind !== 'note') continue;
-      if (!this.#intakes.has(message.symbol)) names.add(message.symbol);
-    }
-    const heldUntil = new Map<string, number>();
-    for (const symbol of names) {
+      const { symbol } = message;
+      if (this.#intakes.has(symbol) || refused.has(symbol)) continue;
       try {
-        const intake = await openIntake(this.#context, this.#symbols.open(symbol), 'kafka');
+        const intake = await this.#hold(symbol);
         this.#intakes.set(symbol, intake);
         heldUntil.set(symbol, intake.heldUntil ?? 0);
       } catch (error) {
         if (!(error instanceof BarcastError && error.field === 'symbol')) throw error;
+        refused.add(symbol);
       }
     }
     if (heldUntil.size === 0) return;
-    const inherited = await this.#outputs.inherit(client, heldUntil);
+    const handovers = await this.#outputs.readHandovers(client, heldUntil);
     for (const [symbol, intake] of this.#intakes) {
-      const inheritance = inherited.get(symbol);
-      if (inheritance) this.#follow(symbol, intake, inheritance);
+      const handover = handovers.get(symbol);
+      if (handover) this.#follow(intake, handover);
     }
   }
 
-  #follow(symbol: string, intake: Intake, { bars, checkpoint }: Inheritance): void {
-    intake.restore([...bars.values()].sort((a, b) => a.bar.time - b.bar.time));
+  #follow(intake: Intake, { bars, checkpoint }: HandoverState): void {
+    const { live } = intake;
+    const { symbol } = live;
+    const published = [...bars.values()].sort((a, b) => a.bar.time - b.bar.time);
+    intake.bars(published, Infinity);
     const rejectWild = (record: LogRecord) =>
       this.#reject(record, 'Its time is far from that of the trades around it.', symbol, 'wild');
-    const live = this.#symbols.open(symbol);
-    const track = new Track(intake, rejectWild, checkpoint);
-    this.#tracks.set(symbol, track);
-    intake.onClose = ({ rows, forecasts }) => {
+    const reader = new TopicSymbol(intake, rejectWild, checkpoint);
+    this.#symbols.set(symbol, reader);
+    intake.onClose = (rows, forecasts) => {
       for (const forecast of forecasts) this.#outputs.forecast(forecast);
-      for (const { built, kept } of rows) {
-        const { time } = kept.bar;
-        const checkpoint = built.source === 'live' ? track.checkpointAt(time) : undefined;
+      for (const row of rows) {
+        const { time } = row.bar;
+        const checkpoint = row.source === 'live' ? reader.checkpointAt(time) : undefined;
         // An earlier owner of this home may have stored the bar, and died before it published the forecast.
         if (checkpoint && forecasts.length === 0) {
           for (const forecast of live.backfill(time)) this.#outputs.forecast(forecast);
         }
-        this.#outputs.bar(symbol, kept, checkpoint);
+        this.#outputs.bar(symbol, live.heldAt(time) ?? row, checkpoint);
       }
     };
     if (live.run.forecaster) return;
@@ -132,7 +133,7 @@ export class Holdings {
     const { metrics, log } = this.#context;
     const topic = this.#outputs.reject(record, reason);
     // Junk must not be able to add labels without end.
-    metrics.setAside.inc({ symbol: this.#tracks.has(symbol) ? symbol : '', reason: kind });
+    metrics.setAside.inc({ symbol: this.#symbols.has(symbol) ? symbol : '', reason: kind });
     if (performance.now() - this.#warnedAt < WARN_EVERY_MS) return;
     this.#warnedAt = performance.now();
     const { partition, offset } = record;
