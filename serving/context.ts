@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { Logger } from 'pino';
 import type { Trade } from '../data/bars/trades/trade.js';
 import type { Home } from '../data/store/home.js';
-import type { StreamEvents } from './http/schemas/answers.js';
+import type { StreamEvents } from './answers/schemas.js';
 import type { Metrics } from './metrics.js';
 
 /** All that happens in a service: what `/v1/stream` sends, and each trade. Listeners must not throw. */

@@ -1,8 +1,38 @@
-// Apart from settings.ts, so that the library's declarations reach none of the service's dependencies.
-import type { InfluxSinkOptions } from './sinks/influx/options.js';
-import type { ConsumeOptions } from './sources/kafka/options.js';
+// The options alone, so that the library's declarations reach none of the service's dependencies.
+import type { InfluxOptions } from '../data/influx/settings.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+export interface KafkaOptions {
+  /** Brokers as `HOST:PORT`, with commas between them. */
+  kafka?: string;
+  /** The topic of trades; `barcast.trades` by default. */
+  kafkaTopic?: string;
+  /** Use TLS. Any of the three PEM files implies it. */
+  kafkaTls?: boolean;
+  /** A PEM file of the authority to trust, in place of the system's. */
+  kafkaCa?: string;
+  /** PEM files of a client certificate and its key. */
+  kafkaCert?: string;
+  kafkaKey?: string;
+  /** `plain`, `scram-sha-256` or `scram-sha-512`. */
+  kafkaSasl?: string;
+  kafkaUsername?: string;
+  /** `BARCAST_KAFKA_PASSWORD` by default. */
+  kafkaPassword?: string;
+}
+
+export interface ConsumeOptions extends KafkaOptions {
+  /** Instances of one group share the symbols, and its name starts those of the topics that they write. */
+  kafkaGroup?: string;
+  /** How long a dead instance keeps its symbols; `15s` by default. */
+  kafkaSessionTimeout?: string;
+}
+
+export interface InfluxSinkOptions extends InfluxOptions {
+  /** Also write every trade to InfluxDB, as far as it keeps up. */
+  influxTrades?: boolean;
+}
 
 export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
   /** 8080 by default; 0 picks a free one. */

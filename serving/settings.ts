@@ -3,10 +3,10 @@ import { parseDuration } from '../base/duration.js';
 import { isWebAddress } from '../base/http/address.js';
 import { DAY } from '../base/time.js';
 import type { Source } from '../data/feed/source.js';
+import { resolveInflux } from '../data/influx/settings.js';
 import type { Home } from '../data/store/home.js';
 import { isLoopback } from './http/access.js';
 import { LOG_LEVELS, type ServeOptions } from './options.js';
-import { resolveInfluxSink } from './sinks/influx/options.js';
 
 function checkAccess(host: string, token: string | undefined): void {
   const example = 'such as the output of "openssl rand -hex 24"';
@@ -86,7 +86,12 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
   if (webhook) checkWebhook(webhook);
   if (logLevel) checkChoice('logLevel', logLevel, LOG_LEVELS);
   const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;
-  const influx = resolveInfluxSink(options);
+  if (options.influxTrades && !options.influx) {
+    refuseUsage('influxTrades', '"influxTrades" needs a server.', 'Add --influx URL, or leave it out.');
+  }
+  const influx = options.influx
+    ? { ...resolveInflux(options), trades: options.influxTrades === true }
+    : undefined;
   const sources = await chooseSources(home, options);
   const kafkaSource = await chooseKafka(options, sources);
   return { port, host, token, webhook, retrainEveryMs, sources, kafkaSource, influx };

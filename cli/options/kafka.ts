@@ -1,7 +1,7 @@
 // The password has no flag, which other users could read in the list of processes.
 import { type Command, Option } from 'commander';
 import { BarcastError } from '../../base/errors.js';
-import type { KafkaOptions } from '../../serving/sources/kafka/options.js';
+import type { KafkaOptions } from '../../serving/options.js';
 import { wholeNumber } from './common.js';
 
 /** `--kafka-ca <file>` is also BARCAST_KAFKA_CA. */

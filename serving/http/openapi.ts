@@ -1,22 +1,8 @@
 import { z } from 'zod';
 import { VERSION } from '../../base/package.js';
-import { InferenceError, isInferencePath, MOST_BODY_MEGABYTES, PROBLEM_TYPE } from './problem.js';
+import { Problem, STREAM_EVENTS, WebhookBody } from '../answers/schemas.js';
+import { InferenceError, isInferencePath, PROBLEM_TYPE, REFUSALS, type RefusalStatus } from './problem.js';
 import { type Route, route } from './route.js';
-import { Problem, STREAM_EVENTS, WebhookBody } from './schemas/answers.js';
-
-const REFUSALS = {
-  400: 'A field is missing or wrong',
-  401: 'The token is missing or wrong',
-  403: 'The service has no token, and the Host or Origin is not its own',
-  404: 'There is no such symbol or run',
-  409: "It clashes with the symbol's state, or with another process",
-  413: `The body is larger than ${MOST_BODY_MEGABYTES} MB`,
-  415: "The body's charset or compression is unknown",
-  422: 'There are too few bars',
-  503: 'The service is not ready, is full, or cannot use a file',
-};
-
-export type RefusalStatus = keyof typeof REFUSALS;
 
 const PATH_PARAMETERS: Record<string, string> = {
   symbol: 'Such as BTCUSDT, in any case.',

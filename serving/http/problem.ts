@@ -1,7 +1,7 @@
 // Errors as RFC 9457 problem documents; under /v2, as the Open Inference Protocol has them.
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { ErrorRequestHandler, Request } from 'express';
+import type { ErrorRequestHandler, Request, Response } from 'express';
 import { z } from 'zod';
 import {
   BarcastError,
@@ -10,10 +10,9 @@ import {
   errorCode,
   explainError,
 } from '../../base/errors.js';
+import { withoutHomePath } from '../answers/home-path.js';
+import type { Problem } from '../answers/schemas.js';
 import type { Context } from '../context.js';
-import { sendJson } from './route.js';
-import type { Problem } from './schemas/answers.js';
-import { withoutHomePath } from './schemas/home-path.js';
 
 export const MOST_BODY_MEGABYTES = 10;
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -21,6 +20,25 @@ export const PROBLEM_TYPE = 'application/problem+json';
 export const InferenceError = z.object({ error: z.string() });
 
 export const isInferencePath = (path: string) => /^\/v2(\/|$)/i.test(path);
+
+export const REFUSALS = {
+  400: 'A field is missing or wrong',
+  401: 'The token is missing or wrong',
+  403: 'The service has no token, and the Host or Origin is not its own',
+  404: 'There is no such symbol or run',
+  409: "It clashes with the symbol's state, or with another process",
+  413: `The body is larger than ${MOST_BODY_MEGABYTES} MB`,
+  415: "The body's charset or compression is unknown",
+  422: 'There are too few bars',
+  503: 'The service is not ready, is full, or cannot use a file',
+};
+
+export type RefusalStatus = keyof typeof REFUSALS;
+
+/** Quicker than `response.json`, which parses its own content type again for every answer. */
+export function sendJson(response: Response, json: string, type = 'application/json; charset=utf-8'): void {
+  response.setHeader('content-type', type).end(json);
+}
 
 const STATUSES: Record<ErrorKind, number> = {
   usage: 400,

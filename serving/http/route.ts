@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { RefusalStatus } from './openapi.js';
+import { type RefusalStatus, sendJson } from './problem.js';
 import { validate } from './schemas/requests.js';
 
 interface RouteDefinition<Query extends z.ZodObject, Body extends z.ZodType> {
@@ -52,9 +52,4 @@ export function route<Query extends z.ZodObject, Body extends z.ZodType>({
       else response.type(definition.answer).send(answer);
     },
   };
-}
-
-/** Quicker than `response.json`, which parses its own content type again for every answer. */
-export function sendJson(response: Response, json: string, type = 'application/json; charset=utf-8'): void {
-  response.setHeader('content-type', type).end(json);
 }

@@ -14,8 +14,8 @@ import { checkMarket, readManifest, symbolFolder } from '../../data/store/bars/m
 import { settle } from '../../data/store/bars/merge.js';
 import { type StoredBar, toStoredBars } from '../../data/store/bars/stored.js';
 import type { RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
+import { presentBar } from '../answers/present-bar.js';
 import type { Context } from '../context.js';
-import { presentBar } from '../http/schemas/present-bar.js';
 import { raiseAlert } from './alerts/raise.js';
 import { findStored } from './held-bars.js';
 import type { LiveSymbol } from './live-symbol.js';

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { logDestination } from '../../cli/service.js';
 import { openHome } from '../../data/store/home.js';
-import { withoutHomePath } from '../../serving/http/schemas/home-path.js';
+import { withoutHomePath } from '../../serving/answers/home-path.js';
 import { readTopicMessage } from '../../serving/sources/kafka/messages.js';
 import { relay } from '../../serving/sources/kafka/relay.js';
 import { replaySource } from '../../serving/sources/replay/replay.js';

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Response } from 'express';
+import { AlertsAnswer, STREAM_EVENTS, type StreamEvents } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
 import { type AlertLog, MOST_RECENT_ALERTS } from '../../live/alerts/alert-log.js';
 import { HttpRefusal } from '../problem.js';
 import { type Route, route } from '../route.js';
-import { AlertsAnswer, STREAM_EVENTS, type StreamEvents } from '../schemas/answers.js';
 import { SymbolQuery, wholeNumber } from '../schemas/requests.js';
 
 const EVENT_NAMES = Object.keys(STREAM_EVENTS) as (keyof StreamEvents)[];

@@ -1,9 +1,10 @@
 import type { Home } from '../../../data/store/home.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
+import { ForecastAnswer, LatestForecastAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
-import { type Route, route, sendJson } from '../route.js';
-import { ForecastAnswer, LatestForecastAnswer } from '../schemas/answers.js';
+import { sendJson } from '../problem.js';
+import { type Route, route } from '../route.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
 import { PredictBody } from '../schemas/requests.js';
 

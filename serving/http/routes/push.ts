@@ -2,10 +2,10 @@ import { formatTime } from '../../../base/time.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
+import { PushAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import type { PushSource } from '../../sources/push/push.js';
 import { type Route, route } from '../route.js';
-import { PushAnswer } from '../schemas/answers.js';
 import { readGivenBars } from '../schemas/read-bars.js';
 import { BarsBody, readPushedTrades, refuseField, TradesBody } from '../schemas/requests.js';
 

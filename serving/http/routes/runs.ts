@@ -1,9 +1,9 @@
 import { openRun } from '../../../pipelines/runs/registry.js';
 import { listRunSummaries, loadRunDetail } from '../../../pipelines/runs/summary.js';
+import { RunDetailAnswer, RunsAnswer } from '../../answers/run-schemas.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
 import { SymbolQuery } from '../schemas/requests.js';
-import { RunDetailAnswer, RunsAnswer } from '../schemas/run-answers.js';
 
 /** A report is one self-contained file. The sandbox keeps it from acting as a page of the service. */
 const REPORT_POLICY =

@@ -3,22 +3,22 @@ import { DAY, formatTime, MINUTE, parseTimeRange } from '../../../base/time.js';
 import { isSimulated } from '../../../data/bars/simulated.js';
 import { storedBarAt } from '../../../data/store/bars/stored.js';
 import type { Home } from '../../../data/store/home.js';
-import type { Context } from '../../context.js';
-import type { LiveSymbol } from '../../live/live-symbol.js';
-import type { LiveSymbols } from '../../live/live-symbols.js';
-import { type BarPage, readBarPage } from '../../live/record/bar-pages.js';
-import { readPastForecasts } from '../../live/record/past-forecasts.js';
-import { readScoreboard } from '../../live/record/scoreboard.js';
-import { type Route, route } from '../route.js';
+import { readPastForecasts } from '../../../pipelines/monitoring/past-forecasts.js';
+import { readScoreboard } from '../../../pipelines/monitoring/scoreboard.js';
+import { withoutHomePath } from '../../answers/home-path.js';
+import { presentBar } from '../../answers/present-bar.js';
 import {
   BarsAnswer,
   ForecastsAnswer,
   ScoreboardAnswer,
   type SymbolAnswer,
   SymbolsAnswer,
-} from '../schemas/answers.js';
-import { withoutHomePath } from '../schemas/home-path.js';
-import { presentBar } from '../schemas/present-bar.js';
+} from '../../answers/schemas.js';
+import type { Context } from '../../context.js';
+import { type BarPage, readBarPage } from '../../live/bar-pages.js';
+import type { LiveSymbol } from '../../live/live-symbol.js';
+import type { LiveSymbols } from '../../live/live-symbols.js';
+import { type Route, route } from '../route.js';
 import { ForecastsQuery, MOST_BARS, PageQuery, RangeQuery, refuseField } from '../schemas/requests.js';
 
 const DEFAULT_BARS = 1440;

@@ -8,8 +8,8 @@ import { withLock } from '../../../base/files/lock.js';
 import { monthOf } from '../../../base/time.js';
 import { type Home, liveFolder, prepareHome } from '../../../data/store/home.js';
 import { appendLines, readLines } from '../../../data/store/lines.js';
+import { Alert } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
-import { Alert } from '../../http/schemas/answers.js';
 
 export const MOST_RECENT_ALERTS = 500;
 /** No symbol's folder has this name, even where case is ignored: symbols cannot start with "_". */

@@ -5,10 +5,11 @@ import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { type BarSeries, concatSeries, seriesBetween, toSeries } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
+import { learnAnomalies, USUAL_SPAN_MS } from '../../../pipelines/monitoring/anomalies.js';
+import { findDrift } from '../../../pipelines/monitoring/drift.js';
+import type { Finding } from '../../../pipelines/monitoring/finding.js';
 import type { Context } from '../../context.js';
-import { learnAnomalies, USUAL_SPAN_MS } from './anomalies.js';
-import { findDrift } from './drift.js';
-import { type Finding, raiseAlert } from './raise.js';
+import { raiseAlert } from './raise.js';
 
 /** Checks wait this long, so that they delay no symbol's forecast. */
 const CHECK_DELAY_MS = 250;

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { createHttpClient, HttpError } from '../../../base/http/client.js';
+import type { Alert, WebhookBody } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
-import type { Alert, WebhookBody } from '../../http/schemas/answers.js';
 
 const ATTEMPTS = { retries: 3, retryDelayMs: 1500, stallMs: 10_000 };
 /** Further alerts are dropped while this many wait. They are still logged and kept. */

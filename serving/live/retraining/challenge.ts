@@ -4,9 +4,9 @@ import type { Home } from '../../../data/store/home.js';
 import { mean } from '../../../models/metrics/accuracy.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
+import { scoreChampions } from '../../../pipelines/monitoring/score-bars.js';
 import { changePromotion, promotedRun } from '../../../pipelines/runs/promotion.js';
 import { train } from '../../../pipelines/training/train.js';
-import { scoreChampions } from '../record/score-bars.js';
 
 /** A new run learns from as long a span as the old one did, and at least this. */
 const LEAST_SPAN_MS = 30 * DAY;

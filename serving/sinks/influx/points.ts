@@ -3,8 +3,8 @@
 import { MINUTE } from '../../../base/time.js';
 import type { Trade } from '../../../data/bars/trades/trade.js';
 import type { Point } from '../../../data/influx/syntax.js';
-import type { Alert, ScoreboardAnswer } from '../../http/schemas/answers.js';
-import type { PastForecast } from '../../live/record/past-forecasts.js';
+import type { PastForecast } from '../../../pipelines/monitoring/past-forecasts.js';
+import type { Alert, ScoreboardAnswer } from '../../answers/schemas.js';
 
 const NANOSECONDS_IN_MS = 1_000_000;
 

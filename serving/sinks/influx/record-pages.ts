@@ -5,8 +5,8 @@ import { barPoint } from '../../../data/influx/bars.js';
 import type { Point } from '../../../data/influx/syntax.js';
 import { type StoredBars, storedBarAt } from '../../../data/store/bars/stored.js';
 import type { Home } from '../../../data/store/home.js';
-import { readBarPage } from '../../live/record/bar-pages.js';
-import { type PastForecast, readPastForecasts } from '../../live/record/past-forecasts.js';
+import { type PastForecast, readPastForecasts } from '../../../pipelines/monitoring/past-forecasts.js';
+import { readBarPage } from '../../live/bar-pages.js';
 import { forecastPoints } from './points.js';
 
 const LONGEST_HORIZON_MS = DAY;

@@ -4,17 +4,17 @@ import { backOffMs, pause } from '../../../base/http/back-off.js';
 import { DAY, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
+import type { InfluxSettings } from '../../../data/influx/settings.js';
 import type { Point } from '../../../data/influx/syntax.js';
 import type { Forecast } from '../../../pipelines/forecasting/forecaster.js';
+import { readScoreboard } from '../../../pipelines/monitoring/scoreboard.js';
+import type { Alert, StreamEvents } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
-import type { Alert, StreamEvents } from '../../http/schemas/answers.js';
 import type { AlertLog } from '../../live/alerts/alert-log.js';
 import type { LiveSymbol } from '../../live/live-symbol.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
-import { readScoreboard } from '../../live/record/scoreboard.js';
 import { Backlog } from './backlog.js';
 import { createInfluxMetrics } from './metrics.js';
-import type { InfluxSinkSettings } from './options.js';
 import { alertPoint, scoreboardPoints, tradePoint } from './points.js';
 import { type Position, readRecordPage } from './record-pages.js';
 import { Tail } from './tail.js';
@@ -49,7 +49,7 @@ class InfluxSink {
 
   constructor(
     context: Context,
-    settings: InfluxSinkSettings,
+    settings: InfluxSettings,
     symbols: LiveSymbols,
     alertLog: AlertLog,
     signal: AbortSignal,
@@ -209,7 +209,7 @@ class InfluxSink {
 /** Writes a service's bars, forecasts, scores, alerts and, if asked, trades. Start it before any feed. */
 export async function startInfluxSink(
   context: Context,
-  settings: InfluxSinkSettings,
+  settings: InfluxSettings & { trades: boolean },
   symbols: LiveSymbols,
   alertLog: AlertLog,
 ) {

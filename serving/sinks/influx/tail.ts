@@ -6,8 +6,8 @@ import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import { type StoredBars, sliceStored } from '../../../data/store/bars/stored.js';
 import { buildGrid } from '../../../pipelines/dataset/features/minute-grid.js';
 import type { RecordedForecast } from '../../../pipelines/monitoring/forecast-record.js';
+import { withOutcomes } from '../../../pipelines/monitoring/past-forecasts.js';
 import { DEFAULT_SETTINGS } from '../../../pipelines/runs/settings.js';
-import { withOutcomes } from '../../live/record/past-forecasts.js';
 import { type Position, type RecordPage, toPage } from './record-pages.js';
 
 /** How long a forecast is kept once its last outcome is due. A longer delay is made up from the record. */

@@ -6,14 +6,13 @@ import { exchangeFeed } from '../../../data/exchanges/binance/feed.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { createLog } from '../../log.js';
-import type { ServeOptions } from '../../options.js';
+import type { KafkaOptions, ServeOptions } from '../../options.js';
 import { backOff, explainFailure } from './client/failures.js';
 import { Outbox } from './client/outbox.js';
 import { EARLIEST, LATEST, offsetsAt, openReader, readPartition } from './client/reader.js';
 import { type Cluster, resolveCluster } from './client/settings.js';
 import { ensureTopic, partitionOf } from './client/topics.js';
 import { readTopicMessage } from './messages.js';
-import type { KafkaOptions } from './options.js';
 import { type Publisher, RelayIntake } from './relay-intake.js';
 
 export interface RelayOptions

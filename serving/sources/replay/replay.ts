@@ -6,7 +6,7 @@ import { counted } from '../../../base/wording.js';
 import type { Source, SymbolIntake } from '../../../data/feed/source.js';
 import { TradeFeed } from '../../../data/feed/trade-feed.js';
 import type { Home } from '../../../data/store/home.js';
-import { withoutHomePath } from '../../http/schemas/home-path.js';
+import { withoutHomePath } from '../../answers/home-path.js';
 import { findRecordings, type Recording } from './recordings.js';
 
 export interface ReplayOptions {

@@ -6,8 +6,7 @@ import type {
   Logical,
   SeriesAttachedParameter,
 } from 'lightweight-charts';
-import { toneOf } from '../views/parts.js';
-import { colour } from './palette.js';
+import { colour, toneOf } from './palette.js';
 import type { Band, Range, Scene } from './scene.js';
 
 type Edge = Exclude<keyof Range, 'slot'>;

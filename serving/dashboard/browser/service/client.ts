@@ -1,5 +1,5 @@
 // Requests to the service. Paths are relative, so the page also works under a proxy's prefix.
-import type { Problem } from '../../../http/schemas/answers.js';
+import type { Problem } from '../../../answers/schemas.js';
 
 /** A connection that died unnoticed, as in a laptop's sleep, would otherwise be waited on for minutes. */
 const TIMEOUT_MS = 20_000;

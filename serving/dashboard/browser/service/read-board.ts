@@ -1,10 +1,5 @@
 // Reads what the stream does not carry: the past, outcomes, scores and runs.
-import type {
-  AlertsAnswer,
-  BarsAnswer,
-  ForecastsAnswer,
-  SymbolAnswer,
-} from '../../../http/schemas/answers.js';
+import type { AlertsAnswer, BarsAnswer, ForecastsAnswer, SymbolAnswer } from '../../../answers/schemas.js';
 import {
   type Board,
   type LatestForecast,

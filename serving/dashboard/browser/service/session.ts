@@ -1,7 +1,7 @@
 // Keeps the state true to the service. Whatever goes wrong, the cure is the same: start a new visit, which
 // opens the stream and reads the board afresh.
 import { MINUTE } from '../../../../base/time.js';
-import type { SymbolAnswer, SymbolsAnswer } from '../../../http/schemas/answers.js';
+import type { SymbolAnswer, SymbolsAnswer } from '../../../answers/schemas.js';
 import { resolveSelection } from '../state/selection.js';
 import type { Board, Change, Link, State } from '../state/state.js';
 import { get, Refusal } from './client.js';

@@ -2,7 +2,7 @@
 
 import { formatMinute } from '../../../../base/time.js';
 import { quoted } from '../../../../base/wording.js';
-import type { SymbolAnswer } from '../../../http/schemas/answers.js';
+import type { SymbolAnswer } from '../../../answers/schemas.js';
 import { formatClock } from '../format.js';
 import type { State } from './state.js';
 

@@ -1,4 +1,4 @@
-import type { StreamEvents } from '../../../http/schemas/answers.js';
+import type { StreamEvents } from '../../../answers/schemas.js';
 import { type Board, MOST_ALERTS } from './state.js';
 
 export type BoardEvent = 'forming' | 'bar' | 'forecast' | 'feed' | 'alert';

@@ -1,4 +1,4 @@
-import type { Origin } from '../../../http/schemas/answers.js';
+import type { Origin } from '../../../answers/schemas.js';
 import type { Board } from './state.js';
 
 /** The origin of a forecast that the symbol's present feed makes as its bar closes. */

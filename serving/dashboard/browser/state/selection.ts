@@ -1,5 +1,5 @@
 // The symbol and horizon on show, which the address keeps.
-import type { SymbolAnswer } from '../../../http/schemas/answers.js';
+import type { SymbolAnswer } from '../../../answers/schemas.js';
 
 export interface Selection {
   symbol?: string;

@@ -1,5 +1,5 @@
 import type { RunDetail, RunSummary } from '../../../../pipelines/runs/summary.js';
-import type { Alert, ScoreboardAnswer, StreamEvents, SymbolAnswer } from '../../../http/schemas/answers.js';
+import type { Alert, ScoreboardAnswer, StreamEvents, SymbolAnswer } from '../../../answers/schemas.js';
 import type { Selection } from './selection.js';
 import type { Timeline } from './timeline.js';
 

@@ -1,5 +1,5 @@
 import { MINUTE } from '../../../../base/time.js';
-import type { BarAnswer, ForecastsAnswer } from '../../../http/schemas/answers.js';
+import type { BarAnswer, ForecastsAnswer } from '../../../answers/schemas.js';
 
 /** Of bars, and of minutes with forecasts. Older ones are let go, so memory stays flat. */
 export const MOST_MINUTES = 1440;

@@ -1,5 +1,5 @@
 import { formatMinute } from '../../../../base/time.js';
-import type { Alert } from '../../../http/schemas/answers.js';
+import type { Alert } from '../../../answers/schemas.js';
 import { element, show } from '../dom.js';
 import type { Board } from '../state/state.js';
 

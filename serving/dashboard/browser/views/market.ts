@@ -2,6 +2,7 @@
 
 import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
+import { toneOf } from '../chart/palette.js';
 import { PriceChart } from '../chart/price-chart.js';
 import { buildScene, type Scene } from '../chart/scene.js';
 import { byId, type Content, element, show } from '../dom.js';
@@ -9,7 +10,6 @@ import { type Decimals, formatAmount, formatFixed } from '../format.js';
 import { promptOrigin } from '../state/origin.js';
 import type { Board, Change } from '../state/state.js';
 import type { Bar } from '../state/timeline.js';
-import { toneOf } from './parts.js';
 
 const PAN_MINUTES = 10;
 const ZOOM = 1.25;

@@ -1,12 +1,13 @@
 // A small chart for each model: what it forecast against what came, all on one scale.
 import { MINUTE } from '../../../../base/time.js';
 import { MODEL_TONES } from '../../../../pipelines/reports/page/theme.js';
+import { BASELINE, toneOf } from '../chart/palette.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock, formatFixed } from '../format.js';
 import { isBackfilled } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { COMPARED_MINUTES, type ForecastMinute, type PastForecast } from '../state/timeline.js';
-import { BASELINE, choice, modelName, toneOf } from './parts.js';
+import { choice, modelName } from './parts.js';
 import { extentOf, type Point, TRACE_BOX, tracePath } from './trace.js';
 
 const MEASURES = {

@@ -2,12 +2,13 @@
 
 import { MINUTE } from '../../../../base/time.js';
 import { counted } from '../../../../base/wording.js';
+import { BASELINE } from '../chart/palette.js';
 import { type Content, element, show } from '../dom.js';
 import { type Decimals, formatChange, formatClock } from '../format.js';
 import { isBackfilled } from '../state/origin.js';
 import type { Board, LatestForecast } from '../state/state.js';
 import { championOf } from '../state/timeline.js';
-import { BASELINE, fact, modelName, priceFigure, reportLink } from './parts.js';
+import { fact, modelName, priceFigure, reportLink } from './parts.js';
 
 function withheld({ summary }: Board): Content {
   return [

@@ -1,16 +1,9 @@
 // Pieces that several views are made of.
+
 import { formatHorizon } from '../../../../pipelines/reports/numbers.js';
-import { MODEL_TONES, type Tone } from '../../../../pipelines/reports/page/theme.js';
+import { toneOf } from '../chart/palette.js';
 import { type Content, element } from '../dom.js';
 import { formatFixed } from '../format.js';
-
-export const BASELINE: keyof typeof MODEL_TONES = 'last-price';
-
-const TONES = new Map(Object.entries(MODEL_TONES));
-
-export function toneOf(model: string | undefined): Tone {
-  return TONES.get(model ?? BASELINE) ?? 'grey';
-}
 
 export function modelName({ model, champion }: { model: string; champion: boolean }): Element {
   const star = champion && element('span', { role: 'img', 'aria-label': 'champion' }, ' ★');

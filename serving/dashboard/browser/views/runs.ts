@@ -1,8 +1,9 @@
 import { formatMinute } from '../../../../base/time.js';
 import { formatScore } from '../../../../pipelines/reports/numbers.js';
+import { BASELINE } from '../chart/palette.js';
 import { type Content, element, show } from '../dom.js';
 import type { Board, ListedRun } from '../state/state.js';
-import { BASELINE, horizonName, modelName, reportLink, scrollingTable } from './parts.js';
+import { horizonName, modelName, reportLink, scrollingTable } from './parts.js';
 
 const HEADINGS = ['Report', 'Trained', 'Tested', 'Champions, with RMSE ÷ baseline in the test'];
 

@@ -2,12 +2,14 @@ import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
 import { formatPercent, formatPrice, formatScore } from '../../../../pipelines/reports/numbers.js';
 import { CHAMPION_NOTE, SCORES } from '../../../../pipelines/reports/scores.js';
-import type { Scores } from '../../../http/schemas/answers.js';
+import type { ScoreboardAnswer } from '../../../answers/schemas.js';
 import { element, show } from '../dom.js';
 import { ABSENT } from '../format.js';
 import { promptOrigin } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { modelName, scrollingTable } from './parts.js';
+
+type Scores = ScoreboardAnswer['results'][number]['test'];
 
 /** Scores of fewer forecasts than this are mostly luck. */
 const FEWEST_TO_JUDGE = 100;

@@ -5,7 +5,7 @@ import { refuseUsage } from '../../../../base/checks.js';
 import { errorMessage, explainError } from '../../../../base/errors.js';
 import { didYouMean } from '../../../../base/suggest.js';
 import { listed, quoted } from '../../../../base/wording.js';
-import type { KafkaOptions } from '../options.js';
+import type { KafkaOptions } from '../../../options.js';
 import type { BaseOptions } from './library.js';
 
 const MECHANISMS = {

@@ -6,7 +6,7 @@ import { isPayload, parseJson } from '../../../../data/exchanges/binance/message
 import { settle } from '../../../../data/store/bars/merge.js';
 import type { StoredBar } from '../../../../data/store/bars/stored.js';
 import type { RecordedForecast } from '../../../../pipelines/monitoring/forecast-record.js';
-import { presentBar } from '../../../http/schemas/present-bar.js';
+import { presentBar } from '../../../answers/present-bar.js';
 import type { Consumer } from '../client/library.js';
 import { Outbox } from '../client/outbox.js';
 import { type LogRecord, offsetsAt, readPartition } from '../client/reader.js';

@@ -1,10 +1,10 @@
 // Minutes whose volume, trade count or move is far beyond what that time of the week has seen.
 
-import { DAY, formatMinute, HOUR, MINUTE } from '../../../base/time.js';
-import { formatCount } from '../../../base/wording.js';
-import type { BarSeries } from '../../../data/bars/bar.js';
-import { weekdayOf } from '../../../pipelines/dataset/features/calendar.js';
-import type { Finding } from './raise.js';
+import { DAY, formatMinute, HOUR, MINUTE } from '../../base/time.js';
+import { formatCount } from '../../base/wording.js';
+import type { BarSeries } from '../../data/bars/bar.js';
+import { weekdayOf } from '../dataset/features/calendar.js';
+import type { Finding } from './finding.js';
 
 /** How far back the usual values are taken from. */
 export const USUAL_SPAN_MS = 8 * 7 * DAY;

@@ -1,4 +1,4 @@
-import type { Home } from '../../../data/store/home.js';
+import type { Home } from '../../data/store/home.js';
 
 /** A message as clients may see it: files are named from the home, whose place on the server is not theirs to know. */
 export function withoutHomePath({ path }: Home, message: string): string {

@@ -1,7 +1,7 @@
-import { startOfNextMonth } from '../../../base/time.js';
-import { describeSymbol, readStoredBars } from '../../../data/store/bars/read.js';
-import { concatStored, type StoredBars, sliceStored } from '../../../data/store/bars/stored.js';
-import type { Home } from '../../../data/store/home.js';
+import { startOfNextMonth } from '../../base/time.js';
+import { describeSymbol, readStoredBars } from '../../data/store/bars/read.js';
+import { concatStored, type StoredBars, sliceStored } from '../../data/store/bars/stored.js';
+import type { Home } from '../../data/store/home.js';
 
 export interface BarPage {
   stored: StoredBars;

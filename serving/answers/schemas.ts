@@ -1,8 +1,9 @@
 // What the routes and the event stream send. Times are ISO text.
 import { z } from 'zod';
-import { MARKETS } from '../../../data/bars/market.js';
-import { FEED_STATES, SOURCE_NAMES } from '../../../data/feed/source.js';
-import { ORIGINS } from '../../../pipelines/monitoring/forecast-record.js';
+import { MARKETS } from '../../data/bars/market.js';
+import { FEED_STATES, SOURCE_NAMES } from '../../data/feed/source.js';
+import { ALERT_KINDS } from '../../pipelines/monitoring/finding.js';
+import { ORIGINS } from '../../pipelines/monitoring/forecast-record.js';
 
 const time = z.iso.datetime();
 
@@ -82,7 +83,6 @@ const Scores = z.object({
   coverage80: z.number(),
   coverage95: z.number(),
 });
-export type Scores = z.infer<typeof Scores>;
 
 export const ScoreboardAnswer = z.object({
   symbol: z.string(),
@@ -132,7 +132,7 @@ export type SymbolsAnswer = z.infer<typeof SymbolsAnswer>;
 
 export const Alert = z.object({
   symbol: z.string(),
-  kind: z.enum(['drift', 'anomaly', 'feed', 'run']),
+  kind: z.enum(ALERT_KINDS),
   measure: z.string().describe('What departed, such as volume, move, coverage95 or gap.'),
   time: time.describe('The minute that it is about.'),
   raisedAt: time,

@@ -1,10 +1,10 @@
 // Whether a run still does on recent bars as it did in its test.
-import { formatShare } from '../../../base/wording.js';
-import type { BarSeries } from '../../../data/bars/bar.js';
-import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
-import type { Result } from '../../../pipelines/runs/run.js';
-import { scoreChampions } from '../record/score-bars.js';
-import type { Finding } from './raise.js';
+import { formatShare } from '../../base/wording.js';
+import type { BarSeries } from '../../data/bars/bar.js';
+import type { RunForecaster } from '../forecasting/forecaster.js';
+import type { Result } from '../runs/run.js';
+import type { Finding } from './finding.js';
+import { scoreChampions } from './score-bars.js';
 
 /** Bars that are scored. */
 export const DRIFT_WINDOW = 240;

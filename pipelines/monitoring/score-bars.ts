@@ -1,7 +1,7 @@
-import type { BarSeries } from '../../../data/bars/bar.js';
-import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js';
-import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
-import type { Result } from '../../../pipelines/runs/run.js';
+import type { BarSeries } from '../../data/bars/bar.js';
+import { scoreForecasts } from '../evaluation/score-forecasts.js';
+import type { RunForecaster } from '../forecasting/forecaster.js';
+import type { Result } from '../runs/run.js';
 
 /** Each horizon's champion, scored on the bars from `from` on whose outcome is known. */
 export function scoreChampions(forecaster: RunForecaster, bars: BarSeries, from: number): Result[] {

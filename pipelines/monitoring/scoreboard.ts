@@ -1,10 +1,10 @@
-import { formatTime } from '../../../base/time.js';
-import type { Home } from '../../../data/store/home.js';
-import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js';
-import type { HorizonColumns } from '../../../pipelines/forecasting/forecast-table.js';
-import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
-import type { Result } from '../../../pipelines/runs/run.js';
-import type { Origin, ScoreboardAnswer, Scores } from '../../http/schemas/answers.js';
+import { formatTime } from '../../base/time.js';
+import type { Home } from '../../data/store/home.js';
+import { scoreForecasts } from '../evaluation/score-forecasts.js';
+import type { HorizonColumns } from '../forecasting/forecast-table.js';
+import type { RunForecaster } from '../forecasting/forecaster.js';
+import type { Result } from '../runs/run.js';
+import type { Origin } from './forecast-record.js';
 import { type PastForecast, readPastForecasts } from './past-forecasts.js';
 
 /** Scores one run's forecasts at one horizon, as far as their outcomes are known. */
@@ -35,7 +35,7 @@ function scoreHorizon(past: PastForecast[], horizon: number): Result[] {
   });
 }
 
-function toScores({ count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 }: Result): Scores {
+function toScores({ count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 }: Result) {
   return { count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 };
 }
 
@@ -52,7 +52,7 @@ export async function readScoreboard(
   home: Home,
   forecaster: RunForecaster,
   { origin, ...range }: ScoreboardQuery,
-): Promise<ScoreboardAnswer> {
+) {
   const { symbol, run, settings, fittedUntil } = forecaster.run;
   const from = Math.min(range.to, Math.max(range.from, Date.parse(fittedUntil)));
   const past = await readPastForecasts(home, symbol, {

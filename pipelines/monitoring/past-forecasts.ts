@@ -1,19 +1,15 @@
 // Forecasts with the outcomes that have since come.
 
-import { MINUTE } from '../../../base/time.js';
-import { type BarSeries, indexAtOrAfter } from '../../../data/bars/bar.js';
-import { readBars } from '../../../data/store/bars/read.js';
-import type { Home } from '../../../data/store/home.js';
-import { buildGrid, type MinuteGrid } from '../../../pipelines/dataset/features/minute-grid.js';
-import { outcome } from '../../../pipelines/dataset/features/targets.js';
-import type { HorizonForecast } from '../../../pipelines/forecasting/forecast-table.js';
-import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
-import {
-  type RecordedForecast,
-  readRecord,
-  toRecorded,
-} from '../../../pipelines/monitoring/forecast-record.js';
-import { DEFAULT_SETTINGS } from '../../../pipelines/runs/settings.js';
+import { MINUTE } from '../../base/time.js';
+import { type BarSeries, indexAtOrAfter } from '../../data/bars/bar.js';
+import { readBars } from '../../data/store/bars/read.js';
+import type { Home } from '../../data/store/home.js';
+import { buildGrid, type MinuteGrid } from '../dataset/features/minute-grid.js';
+import { outcome } from '../dataset/features/targets.js';
+import type { HorizonForecast } from '../forecasting/forecast-table.js';
+import type { RunForecaster } from '../forecasting/forecaster.js';
+import { DEFAULT_SETTINGS } from '../runs/settings.js';
+import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
 
 /** No horizon or lookback is longer than this many minutes. */
 const LONGEST_REACH = 1440;

@@ -1,0 +1,13 @@
+export const ALERT_KINDS = ['drift', 'anomaly', 'feed', 'run'] as const;
+
+/** An alert before it is raised. */
+export interface Finding {
+  symbol: string;
+  kind: (typeof ALERT_KINDS)[number];
+  measure: string;
+  /** In epoch milliseconds. */
+  time: number;
+  message: string;
+  value?: number;
+  expected?: number;
+}
