@@ -1,16 +1,11 @@
 // Builds dist/ by running every step in scripts/build/ side by side.
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { prepareGlobalInstall } from './global-install.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-// npm hands `--global` on to the install that should fetch a git dependency's build tools, so it fetches none.
-if (process.env.npm_config_global === 'true' && !existsSync('node_modules')) {
-  const local = ['--global=false', '--location=project', `--prefix=${process.cwd()}`];
-  const args = [process.env.npm_execpath, 'ci', ...local, '--include=dev', '--ignore-scripts'];
-  execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
-}
+if (process.env.npm_config_global === 'true') prepareGlobalInstall();
 
 rmSync('dist', { recursive: true, force: true });
 

@@ -45,9 +45,20 @@ export async function installFromTarball(...beside) {
 }
 
 /** npm clones the last commit and builds it. */
-export async function installFromGit(...beside) {
+async function gitUrl() {
   const commit = await run('git', ['rev-parse', 'HEAD'], { cwd: CHECKOUT });
-  return project([`git+${pathToFileURL(CHECKOUT)}#${commit.trim()}`, ...beside]);
+  return `git+${pathToFileURL(CHECKOUT)}#${commit.trim()}`;
+}
+
+export async function installFromGit(...beside) {
+  return project([await gitUrl(), ...beside]);
+}
+
+/** Installs into a global folder of its own, and gives a way to run the command from there. */
+export async function installGloballyFromGit() {
+  const prefix = scratchFolder();
+  await npm(prefix, 'install', '--global', '--prefix', prefix, await gitUrl());
+  return (...args) => run(join(prefix, 'bin/barcast'), args, { cwd: prefix, env: USER_ENV });
 }
 
 /** The folder of that version's `node`, from the npm packages that hold Node's own builds. */

@@ -7,6 +7,7 @@ import {
   CHECKOUT,
   installFromGit,
   installFromTarball,
+  installGloballyFromGit,
   NODE_VERSIONS,
   served,
   terminalIn,
@@ -89,3 +90,8 @@ describe.each([
     });
   });
 });
+
+test('a global install from a git URL outlives the clone that npm built it in', async () => {
+  const barcast = await installGloballyFromGit();
+  expect(JSON.parse(await barcast('sql', 'SELECT 6 * 7 AS answer', '--json'))).toEqual([{ answer: 42 }]);
+}, 600_000);
