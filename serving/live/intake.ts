@@ -22,7 +22,7 @@ import type { LiveSymbol } from './live-symbol.js';
 
 const FORMING_EVERY_MS = 250;
 /** Closed minutes that a late trade can still amend. A client that pushes may take long to try again. */
-const MINUTES_KEPT = { exchange: 5, replay: 5, kafka: 5, push: 60 };
+const MINUTES_KEPT = { exchange: 5, replay: 15, kafka: 5, push: 60 };
 /** A feed that keeps losing trades raises one alert in this much of its time. */
 const GAP_ALERT_EVERY_MS = 30 * MINUTE;
 
@@ -107,8 +107,10 @@ export class Intake implements SymbolIntake {
   advance(watermark: number, now: number): void {
     const rows = this.minutes.closeUntil(watermark);
     for (const row of rows) {
-      const stored = findStored(this.#stored, row.bar.time);
+      const held = this.live.heldAt(row.bar.time);
+      const stored = findStored(this.#stored, row.bar.time) ?? (held?.coverage === 'whole' && held);
       if (stored && !includes(row.bar, stored.bar)) row.coverage = 'incomplete';
+      else if (stored && stored.coverage === 'whole') row.coverage = 'whole';
     }
     this.#close(rows, now);
   }
