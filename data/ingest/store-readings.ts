@@ -11,6 +11,7 @@ import { changeBars, openDraft } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
 import type { SymbolReading } from './read-file.js';
 import { keepRejected } from './rejected.js';
+import { checkSameMarket, seamWarnings } from './stored-prices.js';
 import { disagreementWarnings, marketWarnings } from './warnings.js';
 
 /** One symbol's bars from a file, a zip's entry or a sheet: now stored, unless the run is dry. */
@@ -34,7 +35,7 @@ export interface IngestedFile {
   added: number;
   updated: number;
   unchanged: number;
-  /** Minutes on which it and the stored bars disagreed. */
+  /** Bars on which it and the stored bars disagreed. */
   disagreements: number;
   /** Only those that were needed. */
   repairs: Repairs;
@@ -56,7 +57,7 @@ export function failure(path: string, error: unknown): FailedFile {
   return { path, error: known };
 }
 
-function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Draft['market']): IngestedFile {
+function report(reading: SymbolReading, outcome: WriteOutcome, warnings: string[]): IngestedFile {
   const { label, symbol, layout, columns, source, market, rows, bars, interval = MINUTE } = reading;
   return {
     path: label,
@@ -73,11 +74,7 @@ function report(reading: SymbolReading, outcome: WriteOutcome, marketBefore: Dra
     ...outcome,
     disagreements: outcome.disagreements.length,
     repairs: Object.fromEntries(Object.entries(reading.repairs).filter(([, count]) => count > 0)),
-    warnings: [
-      ...reading.warnings,
-      ...marketWarnings(market, marketBefore),
-      ...disagreementWarnings(outcome),
-    ],
+    warnings: [...reading.warnings, ...warnings],
   };
 }
 
@@ -103,10 +100,19 @@ export function readingStore(
   const drafts = new Map<string, Draft>();
 
   async function add(draft: Draft, reading: SymbolReading): Promise<IngestedFile> {
+    const { time } = reading.bars;
+    const stored = await draft.readAround({ from: time[0], to: time[time.length - 1] + 1 });
+    if (!replace) checkSameMarket(reading.symbol, stored, reading.bars);
     const rows = dryRun ? undefined : reading.rejected?.();
     const rejected = rows && (await keepRejected(home, reading, rows));
     const marketBefore = draft.market;
-    return { ...report(reading, await draft.add(reading, replace), marketBefore), rejected };
+    const outcome = await draft.add(reading, replace);
+    const warnings = [
+      ...marketWarnings(reading.market, marketBefore),
+      ...disagreementWarnings(outcome, replace),
+      ...seamWarnings(stored, reading.bars),
+    ];
+    return { ...report(reading, outcome, warnings), rejected };
   }
 
   return async (readings) => {

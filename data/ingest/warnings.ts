@@ -100,15 +100,16 @@ export function marketWarnings(market: Market | undefined, stored: Market | 'unt
     : [];
 }
 
-export function disagreementWarnings({ disagreements }: WriteOutcome): string[] {
+export function disagreementWarnings({ disagreements }: WriteOutcome, replace = false): string[] {
   if (disagreements.length === 0) return [];
   const replaced = disagreements.filter((minute) => minute.replaced).length;
   const kept = disagreements.length - replaced;
+  const reason = replace
+    ? 'the file may hold only part of those minutes; delete them first with "barcast remove --from --to"'
+    : "--replace prefers the file's";
   const outcomes = [
     ...(replaced > 0 ? [`this file's version replaced ${formatCount(replaced)}`] : []),
-    ...(kept > 0
-      ? [`the stored version of ${formatCount(kept)} was kept (--replace prefers the file's)`]
-      : []),
+    ...(kept > 0 ? [`the stored version of ${formatCount(kept)} was kept (${reason})`] : []),
   ];
   const where = `${counted(disagreements.length, 'minute')}, first at ${formatMinute(disagreements[0].time)}`;
   return [`It disagrees with the stored bars on ${where}: ${outcomes.join(', and ')}.`];

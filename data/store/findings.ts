@@ -21,6 +21,8 @@ export interface Finding {
   mend?: (aside: Aside) => Promise<void>;
   /** What `mend` does, as in "sets the file aside". */
   effect?: string;
+  /** In place of the usual choice between a backup and a repair. */
+  cure?: string;
   /** What is left for the user to do, as a sentence. */
   advice?: string;
 }

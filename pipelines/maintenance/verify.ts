@@ -3,6 +3,7 @@ import { sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { isDraft, unlessMissing } from '../../base/files/atomic.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { ifDamaged } from '../../data/store/damage.js';
 import type { Finding } from '../../data/store/findings.js';
 import { checkFormat, type Home } from '../../data/store/home.js';
 import { runIds } from '../runs/run-folder.js';
@@ -38,20 +39,17 @@ export interface VerifyResult {
   setAside: string | null;
 }
 
-function cureFor({ kind, effect, advice }: Finding): string {
+function cureFor({ kind, effect, cure, advice }: Finding): string {
   if (kind === 'leftover') return 'It is harmless. "barcast prune" clears it.';
   const repair = effect && `Restore it from a backup, or run "barcast verify --repair", which ${effect}.`;
-  return [repair, advice].filter(Boolean).join(' ');
+  return [cure ?? repair, advice].filter(Boolean).join(' ');
 }
 
 const whatWasDone = ({ effect, advice = '' }: Finding) => `The repair ${effect}. ${advice}`.trimEnd();
 
 /** A damaged format file is one more finding, but a newer home is not this version's to judge. */
 async function requireHome(home: Home): Promise<void> {
-  const isMarked = await checkFormat(home).catch((error) => {
-    if (!(error instanceof BarcastError && error.kind === 'damaged')) throw error;
-    return true;
-  });
+  const isMarked = await checkFormat(home).catch(ifDamaged(() => true));
   if (isMarked || (await heldSymbols(home)).length > 0) return;
   // An empty folder is a home that nothing has written to. One of other things is a wrong path.
   const names = await unlessMissing(readdir(home.path));

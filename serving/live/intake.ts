@@ -11,7 +11,7 @@ import type {
   SymbolIntake,
 } from '../../data/feed/source.js';
 import { checkMarket, readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
-import { settle } from '../../data/store/bars/merge.js';
+import { resolveConflict } from '../../data/store/bars/merge.js';
 import { type StoredBar, toStoredBars } from '../../data/store/bars/stored.js';
 import type { RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import { presentBar } from '../answers/present-bar.js';
@@ -140,7 +140,7 @@ export class Intake implements SymbolIntake {
   #close(closed: StoredBar[], now: number): void {
     const rows = closed.filter((row) => {
       const stored = findStored(this.#stored, row.bar.time);
-      const lost = stored !== undefined && settle(stored, row).kept === stored;
+      const lost = stored !== undefined && resolveConflict(stored, row).kept === stored;
       this.keptCount += Number(lost);
       return !lost && row.bar.time >= this.ignoreBefore;
     });

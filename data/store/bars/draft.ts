@@ -1,20 +1,38 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDraft, removePath, unlessMissing } from '../../../base/files/atomic.js';
-import { formatTime, MINUTE, monthOf } from '../../../base/time.js';
-import { BAR_FIELDS, type BarSeries, concatSeries, indexAtOrAfter } from '../../bars/bar.js';
+import { formatTime, MINUTE, monthOf, type TimeRange } from '../../../base/time.js';
+import {
+  BAR_FIELDS,
+  type BarSeries,
+  concatSeries,
+  indexAtOrAfter,
+  seriesBetween,
+  sliceSeries,
+} from '../../bars/bar.js';
+import { checkNotFuture, futureFrom } from '../../bars/future.js';
 import type { Interval } from '../../bars/interval.js';
 import type { Market } from '../../bars/market.js';
 import { uniteTrades } from '../../bars/trades/distinct.js';
 import { buildMinute } from '../../bars/trades/minute.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
+import { ifDamaged } from '../damage.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
 import { readEdge, writeEdge, writeMonth } from './files.js';
 import { JOURNAL } from './journal.js';
 import { joinVenues, type Manifest, readManifest, type Venue, writeManifest } from './manifest.js';
 import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
-import { loadMonth, type Snapshot } from './snapshot.js';
-import { type BarSource, type Coverage, type StoredBars, splitByPeriod } from './stored.js';
+import { periodOf } from './series.js';
+import { loadMonth, monthsOf, type Snapshot } from './snapshot.js';
+import {
+  type BarSource,
+  type Coverage,
+  concatStored,
+  type StoredBars,
+  splitByPeriod,
+  storedBetween,
+  toStoredBars,
+} from './stored.js';
 import { summarize } from './summary.js';
 
 /** Sound bars from one source, such as one file. */
@@ -72,8 +90,9 @@ export class Draft {
 
   /** If it throws, the draft is as it was. `replace` lets the batch prevail over any source. */
   async add(batch: BarBatch, replace = false): Promise<WriteOutcome> {
+    checkNotFuture(batch.bars.time[batch.bars.length - 1], this.#snapshot.interval);
     const venue = joinVenues(this.#owner.symbol, this.#owner, batch);
-    const edges = await this.#uniteEdges(batch.edges ?? new Map());
+    const edges = await this.#uniteEdges(batch, replace);
     const months = splitByPeriod(labelBars(batch, edges), this.#snapshot.interval);
     for (const month of months.keys()) await this.#month(month);
 
@@ -88,6 +107,41 @@ export class Draft {
     Object.assign(this.#manifest, venue, { zone: batch.zone ?? this.#manifest.zone });
     this.#format = Math.max(this.#format, formatFor(batch));
     return outcome;
+  }
+
+  /** The bars within a range as the draft now has them, any from the future included. */
+  async read(range: TimeRange): Promise<StoredBars> {
+    const parts = [];
+    for (const month of this.#monthsIn(range)) parts.push(storedBetween(await this.#month(month), range));
+    return concatStored(parts);
+  }
+
+  /** As `read`, with the nearest bar on each side. One in a file that is damaged is left out. */
+  async readAround({ from, to }: Required<TimeRange>): Promise<BarSeries> {
+    const nearest = async (months: string[], range: TimeRange, start: number, end?: number) => {
+      for (const month of months) {
+        const held = await this.#month(month).catch(ifDamaged(() => toStoredBars([])));
+        const bars = sliceSeries(seriesBetween(held.bars, range), start, end);
+        if (bars.length > 0) return [bars];
+      }
+      return [];
+    };
+    const [before, after] = [{ to: from }, { from: to, to: futureFrom(this.#snapshot.interval) }];
+    return concatSeries([
+      ...(await nearest(this.#monthsIn(before).reverse(), before, -1)),
+      (await this.read({ from, to })).bars,
+      ...(await nearest(this.#monthsIn(after), after, 0, 1)),
+    ]);
+  }
+
+  /** Deletes the bars within a range. */
+  async remove({ from = -Infinity, to = Infinity }: TimeRange): Promise<void> {
+    for (const month of this.#monthsIn({ from, to })) {
+      const held = await this.#month(month);
+      const rest = concatStored([storedBetween(held, { to: from }), storedBetween(held, { from: to })]);
+      if (rest.bars.length < held.bars.length) this.#changedMonths.add(month);
+      this.#months.set(month, rest);
+    }
   }
 
   /** Writes the new files and then the manifest that names them: all of the draft is stored, or none. */
@@ -112,11 +166,23 @@ export class Draft {
     await prepareHome(this.#owner.home, this.#format);
     for (const month of this.#changedMonths) {
       const stored = await this.#month(month);
+      await this.#writeEdges(month, stored);
+      if (stored.bars.length === 0) {
+        delete this.#manifest.months[month];
+        continue;
+      }
       const file = await writeMonth(folder, `${month}.${this.#manifest.generation}.parquet`, stored);
       this.#manifest.months[month] = { ...file, summary: summarize(stored, interval) };
-      await this.#writeEdges(month, stored);
     }
     await writeManifest(folder, this.#manifest);
+  }
+
+  #monthsIn({ from = -Infinity, to = Infinity }: TimeRange): string[] {
+    return [...new Set([...monthsOf(this.#snapshot), ...this.#months.keys()])]
+      .filter(
+        (month) => Date.parse(month) < to && periodOf(Date.parse(month), this.#snapshot.interval).to > from,
+      )
+      .sort();
   }
 
   async #month(month: string): Promise<StoredBars> {
@@ -125,12 +191,16 @@ export class Draft {
     return stored;
   }
 
-  async #uniteEdges(edges: ReadonlyMap<number, TradeRows>): Promise<Map<number, TradeRows>> {
+  async #uniteEdges(
+    { bars, edges = new Map() }: BarBatch,
+    replace: boolean,
+  ): Promise<Map<number, TradeRows>> {
     const united = new Map<number, TradeRows>();
     for (const [minute, trades] of edges) {
       const file = this.#manifest.edges[minute];
       const held = this.#newEdges.get(minute) ?? (file && (await readEdge(this.#snapshot.folder, file)));
-      united.set(minute, held ? uniteTrades(held, trades) : trades);
+      const ends = { start: bars.time[0] < minute, end: bars.time[bars.length - 1] > minute };
+      united.set(minute, held ? uniteTrades(held, trades, replace ? ends : undefined) : trades);
     }
     return united;
   }
@@ -138,7 +208,7 @@ export class Draft {
   /** Keeps the trades of the month's minutes that are still edges, and of no others. */
   async #writeEdges(month: string, { bars, coverage }: StoredBars): Promise<void> {
     const { edges, generation } = this.#manifest;
-    const isEdge = (minute: number) => coverage[indexAtOrAfter(bars.time, minute)] === 'edge';
+    const isEdge = (minute: number) => coverage[bars.time.indexOf(minute)] === 'edge';
     for (const minute of Object.keys(edges).map(Number)) {
       if (monthOf(minute) === month && !isEdge(minute)) delete edges[minute];
     }

@@ -1,4 +1,4 @@
-// The rule for two versions of one minute. docs/storage.md states it for users.
+// The rule for two versions of one bar. docs/storage.md states it for users.
 import {
   ADJUSTMENT_FIELDS,
   adjustmentsOf,
@@ -17,12 +17,12 @@ import {
   storedBarAt,
 } from './stored.js';
 
-/** What became of the minutes that were written. The first three add up to their number. */
+/** What became of the bars that were written. The first three add up to their number. */
 export interface WriteOutcome {
   added: number;
   updated: number;
   unchanged: number;
-  /** Minutes, oldest first, whose stored version said otherwise; `replaced` if the new one prevailed. */
+  /** Bars, oldest first, whose stored version said otherwise; `replaced` if the new one prevailed. */
   disagreements: { time: number; replaced: boolean }[];
 }
 
@@ -49,8 +49,22 @@ function identical(a: StoredBar, b: StoredBar): boolean {
   );
 }
 
-/** The version to keep of a minute that is `held` and comes again. `replace` trusts the newcomer's source. */
-export function settle(
+/** A price this many times another, within one bar, is a bad trade. */
+const WILD_RATIO = 1.5;
+
+/** Whether `part` may be `whole` cut short, rather than a correction of it. */
+function mayBePartOf(part: Bar, whole: Bar): boolean {
+  const holdsMore =
+    exceeds(whole.low, part.low) ||
+    (['high', 'volume', 'trades'] as const).some((field) => exceeds(part[field], whole[field]));
+  const dropsWildPrice = whole.high > part.high * WILD_RATIO || part.low > whole.low * WILD_RATIO;
+  const lacks = (whole.trades ?? Infinity) - (part.trades ?? 0);
+  const spansIt = part.open === whole.open && part.close === whole.close && lacks <= 1;
+  return !holdsMore && !dropsWildPrice && !spansIt && lacks > 0;
+}
+
+/** The version to keep of a bar that is `held` and comes again. `replace` trusts the newcomer's source. */
+export function resolveConflict(
   held: StoredBar,
   incoming: StoredBar,
   replace = false,
@@ -71,13 +85,17 @@ export function settle(
       disputed: false,
     };
   }
-  const order = byCoverage || bySource || (exceeds(held.bar.volume, incoming.bar.volume) ? 1 : -1);
+  if (replace && byCoverage > 0) {
+    return { kept: mayBePartOf(incoming.bar, held.bar) ? held : incoming, disputed: true };
+  }
+  const bySize = (held.bar.trades ?? Number.NaN) - (incoming.bar.trades ?? Number.NaN);
+  const order = byCoverage || bySource || bySize || (exceeds(held.bar.volume, incoming.bar.volume) ? 1 : -1);
   const [kept, dropped] = order > 0 ? [held, incoming] : [incoming, held];
   // That part of a minute holds less than all of it is no dispute.
   return { kept, disputed: dropped.coverage === 'whole' || exceeds(dropped.bar.volume, kept.bar.volume) };
 }
 
-/** Every minute of either series, settled where both have it. Adds what happened to `outcome`. */
+/** Every bar of either series, resolved where both have it. Adds what happened to `outcome`. */
 export function mergeBars(
   held: StoredBars,
   incoming: StoredBars,
@@ -107,8 +125,8 @@ export function mergeBars(
     merged.source.push(from.source[index]);
     merged.coverage.push(from.coverage[index]);
   };
-  const copySettled = (before: StoredBar, newcomer: StoredBar) => {
-    const { kept, disputed } = settle(before, newcomer, replace);
+  const copyResolved = (before: StoredBar, newcomer: StoredBar) => {
+    const { kept, disputed } = resolveConflict(before, newcomer, replace);
     outcome[identical(kept, before) ? 'unchanged' : 'updated']++;
     if (disputed) outcome.disagreements.push({ time: kept.bar.time, replaced: kept !== before });
     fields.forEach((field, column) => {
@@ -122,7 +140,7 @@ export function mergeBars(
   incomingTimes.forEach((time, index) => {
     while (next < heldTimes.length && heldTimes[next] < time) copy(held, fromHeld, next++);
     if (heldTimes[next] === time) {
-      copySettled(storedBarAt(held, next++), storedBarAt(incoming, index));
+      copyResolved(storedBarAt(held, next++), storedBarAt(incoming, index));
     } else {
       copy(incoming, fromIncoming, index);
       outcome.added++;

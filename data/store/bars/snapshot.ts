@@ -1,11 +1,12 @@
 import { BarcastError } from '../../../base/errors.js';
 import { MINUTE, type TimeRange } from '../../../base/time.js';
 import { indexAtOrAfter } from '../../bars/bar.js';
+import { futureFrom } from '../../bars/future.js';
 import type { Interval } from '../../bars/interval.js';
 import { readMonth } from './files.js';
 import { readJournal } from './journal.js';
 import { type Manifest, readManifest } from './manifest.js';
-import { mergeBars, settle } from './merge.js';
+import { mergeBars, resolveConflict } from './merge.js';
 import { periodOf } from './series.js';
 import {
   concatStored,
@@ -13,6 +14,7 @@ import {
   type StoredBars,
   sliceStored,
   splitByPeriod,
+  storedBetween,
   toStoredBars,
 } from './stored.js';
 import { type BarSummary, joinSummaries, summarize } from './summary.js';
@@ -37,7 +39,7 @@ export async function takeSnapshot(folder: string): Promise<Snapshot | undefined
     if (generation < manifest.generation) continue;
     for (const stored of bars) {
       const held = minutes.get(stored.bar.time);
-      minutes.set(stored.bar.time, held ? settle(held, stored).kept : stored);
+      minutes.set(stored.bar.time, held ? resolveConflict(held, stored).kept : stored);
     }
   }
   const oldestFirst = [...minutes.values()].sort((a, b) => a.bar.time - b.bar.time);
@@ -65,8 +67,10 @@ export interface BarRange extends TimeRange {
   last?: number;
 }
 
+/** An open end leaves out bars from the future, which version 1.0 would store. */
 export async function readRange(snapshot: Snapshot, range: BarRange): Promise<StoredBars> {
-  const { from = -Infinity, to = Infinity, last = Infinity } = range;
+  const { from = -Infinity, last = Infinity } = range;
+  const to = range.to === undefined || range.to === Infinity ? futureFrom(snapshot.interval) : range.to;
   const parts: StoredBars[] = [];
   let wanted = last;
   for (const month of monthsOf(snapshot).reverse()) {
@@ -104,14 +108,16 @@ export async function withSnapshot<Result>(
   }
 }
 
-async function summarizeMonth(snapshot: Snapshot, month: string): Promise<BarSummary> {
+async function summarizeMonth(snapshot: Snapshot, month: string): Promise<BarSummary[]> {
+  const { interval } = snapshot;
   const filed = snapshot.manifest.months[month]?.summary;
   const appended = snapshot.appended.get(month);
-  if (!appended) return filed;
-  if (filed && appended.bars.time[0] >= filed.to) {
-    return joinSummaries(filed, summarize(appended, snapshot.interval));
-  }
-  return summarize(await loadMonth(snapshot, month), snapshot.interval);
+  const parts = [filed, appended && summarize(appended, interval)].filter((part) => part !== undefined);
+  const to = futureFrom(interval);
+  const areApart = parts.length === 1 || parts[1].from >= parts[0].to;
+  if (areApart && parts.every((part) => part.to - interval < to)) return parts;
+  const stored = storedBetween(await loadMonth(snapshot, month), { to });
+  return stored.bars.length > 0 ? [summarize(stored, interval)] : [];
 }
 
 export interface SeriesSummary extends Snapshot {
@@ -122,6 +128,8 @@ export interface SeriesSummary extends Snapshot {
 export function summarizeSeries(folder: string): Promise<SeriesSummary | undefined> {
   return withSnapshot(folder, async (snapshot) => {
     const months = await Promise.all(monthsOf(snapshot).map((month) => summarizeMonth(snapshot, month)));
-    return { ...snapshot, summary: months.reduce(joinSummaries) };
+    return months.flat().length > 0
+      ? { ...snapshot, summary: months.flat().reduce(joinSummaries) }
+      : undefined;
   });
 }

@@ -1,3 +1,4 @@
+import type { TimeRange } from '../../../base/time.js';
 import {
   type Bar,
   type BarSeries,
@@ -16,7 +17,7 @@ export const BAR_SOURCES = ['trades', 'aggTrades', 'klines', 'bars', 'live'] as 
 export type BarSource = (typeof BAR_SOURCES)[number];
 
 /**
- * How much of its minute a bar is known to hold, best first. An `edge` is the first or last minute of a file
+ * How much of its interval a bar is known to hold, best first. An `edge` is the first or last minute of a file
  * of trades, to which another file may add. An `incomplete` bar is known to lack something.
  */
 export const COVERAGES = ['whole', 'edge', 'incomplete'] as const;
@@ -54,6 +55,13 @@ export function sliceStored({ bars, source, coverage }: StoredBars, start: numbe
     source: source.slice(start, end),
     coverage: coverage.slice(start, end),
   };
+}
+
+export function storedBetween(
+  stored: StoredBars,
+  { from = -Infinity, to = Infinity }: TimeRange,
+): StoredBars {
+  return sliceStored(stored, indexAtOrAfter(stored.bars.time, from), indexAtOrAfter(stored.bars.time, to));
 }
 
 export function concatStored(parts: readonly StoredBars[]): StoredBars {

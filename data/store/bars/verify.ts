@@ -5,6 +5,7 @@ import { sha256, unlessMissing } from '../../../base/files/atomic.js';
 import { DAY, formatMinute, formatTime, MINUTE, readIsoTime } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { barProblem, toBars } from '../../bars/bar.js';
+import { futureFrom } from '../../bars/future.js';
 import { formatInterval, type Interval } from '../../bars/interval.js';
 import { MARKETS } from '../../bars/market.js';
 import { isSimulated } from '../../bars/simulated.js';
@@ -33,8 +34,10 @@ import {
 } from './manifest.js';
 import { folderIntervals, periodOf, seriesFolder, symbolLock } from './series.js';
 import { summarize } from './summary.js';
+import { openDraft } from './write.js';
 
 interface Series {
+  home: Home;
   symbol: string;
   interval: Interval;
   folder: string;
@@ -180,6 +183,31 @@ async function inspectListed(series: Series, manifest: Manifest, signal?: AbortS
   return findings;
 }
 
+/** Version 1.0 would store bars from the future. */
+async function inspectFuture({ home, symbol, interval, folder }: Series): Promise<Finding[]> {
+  const future = { from: futureFrom(interval) };
+  const readFuture = async () => (await (await openDraft(home, symbol, interval)).read(future)).bars.time;
+  // A file that cannot be read is another finding.
+  const times = await readFuture().catch(() => []);
+  if (times.length === 0) return [];
+  const first = formatTime(times[0]);
+  const mend = async (aside: Aside) => {
+    for (const { file, period } of await filesIn(folder)) {
+      if (period.slice(0, 7) >= periodOf(times[0], interval).key) await aside.copy(join(folder, file));
+    }
+    await aside.copy(join(folder, JOURNAL));
+    const draft = await openDraft(home, symbol, interval);
+    await draft.remove(future);
+    await draft.commit();
+  };
+  const problem = `${folder} holds ${counted(times.length, 'bar')} from the future, the first at ${first}.`;
+  const effect = 'sets them aside and keeps the rest';
+  const advice =
+    'The likely cause is a wrong time zone. If so, the earlier bars from the same source are misplaced too: delete them with "barcast remove --from --to", and ingest them again with --timezone.';
+  const cure = `Run "barcast remove ${symbol} --interval ${formatInterval(interval)} --from ${first} --yes", or "barcast verify --repair", which ${effect}.`;
+  return [{ kind: 'damage', path: folder, problem, mend, effect, advice, cure }];
+}
+
 async function inspectSeries(series: Series, signal?: AbortSignal): Promise<Finding[]> {
   const { symbol, folder } = series;
   const lostBars = 'Fetch or ingest the minutes that "barcast status" then shows as gaps.';
@@ -197,6 +225,7 @@ async function inspectSeries(series: Series, signal?: AbortSignal): Promise<Find
     ...ofJournal,
     ...ofManifest,
     ...(manifest ? await inspectListed(series, manifest, signal) : []),
+    ...(await inspectFuture(series)),
     ...(await draftsIn(folder, join(folder, 'edges'))),
   ];
 }
@@ -206,7 +235,7 @@ export function barsPart(home: Home, symbol: string): Part {
     const findings = [];
     for (const interval of await folderIntervals(home, symbol)) {
       const folder = seriesFolder(home, symbol, interval);
-      findings.push(...(await inspectSeries({ symbol, interval, folder }, signal)));
+      findings.push(...(await inspectSeries({ home, symbol, interval, folder }, signal)));
     }
     return findings;
   };

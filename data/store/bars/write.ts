@@ -5,6 +5,7 @@ import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
 import { MINUTE } from '../../../base/time.js';
 import { type Bar, type BarSeries, barAt, barProblem, firstBadBar, toSeries } from '../../bars/bar.js';
+import { checkNotFuture } from '../../bars/future.js';
 import { formatInterval, type Interval } from '../../bars/interval.js';
 import { MARKETS } from '../../bars/market.js';
 import { parseSymbol } from '../../bars/symbol.js';
@@ -127,6 +128,7 @@ export async function writeBars(
   const interval = chosenInterval(options) ?? (await inferInterval(home, symbol, series.time));
   const bad = firstBadBar(series, interval);
   if (bad) refuseBar(bad.index, bad.problem);
+  checkNotFuture(series.time[series.length - 1], interval, `bars[${series.length - 1}]`);
   // The close of a session may cut a bar short, but not most bars.
   const short = series.time.filter((time, index) => time - series.time[index - 1] < interval);
   if (short.length * 2 >= Math.max(3, series.length)) {
@@ -153,9 +155,9 @@ export async function appendBars(
   const stored = bars.map((_, index): StoredBar => {
     const bar = barAt(series, index);
     const problem = barProblem(bar, interval);
-    return problem
-      ? refuseBar(index, problem)
-      : { bar, source, coverage: incomplete ? 'incomplete' : 'whole' };
+    if (problem) refuseBar(index, problem);
+    checkNotFuture(bar.time, interval, `bars[${index}]`);
+    return { bar, source, coverage: incomplete ? 'incomplete' : 'whole' };
   });
   return asWriter(home, symbol, interval, async (folder, manifest) => {
     const before = await barsVersion(home, symbol, options);

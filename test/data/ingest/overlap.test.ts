@@ -124,7 +124,7 @@ test.each([false, true])(
   async (first) => {
     const paths = [
       file(spotCsv(trades.slice(0, 5))),
-      file(`${START},1,1,1,1,1,${START + 59_999},1,1,1,1,0\n`),
+      file(`${START},104,104,104,104,1,${START + 59_999},104,1,1,104,0\n`),
     ];
     const { files } = await ingest(scratchHome(), first ? paths.toReversed() : paths);
     expect(files.map(({ warnings }) => warnings)).toEqual([[], [expect.stringContaining('taken as spot')]]);

@@ -11,7 +11,7 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
 import { toBars } from '../../../data/bars/bar.js';
-import { settle } from '../../../data/store/bars/merge.js';
+import { resolveConflict } from '../../../data/store/bars/merge.js';
 import { barsVersion, listSymbols, readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import { appendBars, writeBars } from '../../../data/store/bars/write.js';
 import { openHome, prepareHome } from '../../../data/store/home.js';
@@ -127,8 +127,8 @@ test.each([
     const [coverage, source, volume] = text.split(' ');
     return { bar: makeBar(0, { volume: Number(volume) }), source, coverage };
   });
-  expect(settle(kept, other)).toEqual({ kept, disputed });
-  expect(settle(other, kept)).toEqual({ kept, disputed });
+  expect(resolveConflict(kept, other)).toEqual({ kept, disputed });
+  expect(resolveConflict(other, kept)).toEqual({ kept, disputed });
 });
 
 test('a range may be ISO text or dates, and options that would be stored are checked', async () => {

@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { HOUR } from '../../../../base/time.js';
 import { isPayload, parseJson } from '../../../../data/exchanges/binance/messages.js';
-import { settle } from '../../../../data/store/bars/merge.js';
+import { resolveConflict } from '../../../../data/store/bars/merge.js';
 import type { StoredBar } from '../../../../data/store/bars/stored.js';
 import type { RecordedForecast } from '../../../../pipelines/monitoring/forecast-record.js';
 import { presentBar } from '../../../answers/present-bar.js';
@@ -39,7 +39,7 @@ function addPublished(handover: HandoverState, { value, headers }: LogRecord): v
     coverage: message.incomplete ? 'incomplete' : 'whole',
   };
   const earlier = handover.bars.get(bar.time);
-  handover.bars.set(bar.time, earlier ? settle(earlier, row).kept : row);
+  handover.bars.set(bar.time, earlier ? resolveConflict(earlier, row).kept : row);
 
   const header = headers.find(([name]) => String(name) === CHECKPOINT_HEADER)?.[1];
   const { data: checkpoint } = checkpointSchema.safeParse(parseJson(String(header)));
