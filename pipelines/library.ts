@@ -1,13 +1,14 @@
 // Training, comparing and forecasting as the package exports them. Inside barcast forecasts are columns;
 // users get the shapes that the CLI prints, and their bars are checked.
+
 import { BarcastError } from '../base/errors.js';
 import { parseTimeRange, type TimeRangeInput } from '../base/time.js';
 import { type Bar, type BarField, type BarSeries, firstBadBar, toSeries } from '../data/bars/bar.js';
+import { formatInterval, type Interval } from '../data/bars/interval.js';
 import type { Home } from '../data/store/home.js';
 import { type ForecastRow, forecastRows } from './forecasting/forecast-table.js';
 import type { Forecast } from './forecasting/forecaster.js';
-import { loadForecaster as loadColumnForecaster } from './forecasting/load-forecaster.js';
-import type { PredictOptions } from './forecasting/predict.js';
+import { loadForecaster as loadColumnForecaster, type RunChoice } from './forecasting/load-forecaster.js';
 import {
   type ComparisonDetail,
   compareRuns as compareStoredRuns,
@@ -47,7 +48,8 @@ export async function compareRuns(home: Home, runs: readonly string[]): Promise<
 export interface Forecaster {
   readonly symbol: string;
   readonly run: string;
-  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
+  readonly interval: string;
+  /** Bars that a forecast needs, and the optional fields that each must have. */
   readonly lookback: number;
   readonly columns: readonly BarField[];
   /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
@@ -56,12 +58,12 @@ export interface Forecaster {
   over(bars: BarSeries | readonly Bar[], range?: TimeRangeInput): Iterable<ForecastRow>;
 }
 
-function checkedSeries(given: BarSeries | readonly Bar[]): BarSeries {
+function checkedSeries(given: BarSeries | readonly Bar[], interval: Interval): BarSeries {
   const bars = 'time' in given ? given : toSeries(given);
-  const bad = firstBadBar(bars);
+  const bad = firstBadBar(bars, interval);
   if (!bad) return bars;
   throw new BarcastError('bad-data', `Bar ${bad.index} cannot be used: ${bad.problem}.`, {
-    cure: 'Give one bar a minute, oldest first, with its time in epoch milliseconds.',
+    cure: `Give ${formatInterval(interval)} bars, oldest first, with their times in epoch milliseconds.`,
     field: `bars[${bad.index}]`,
   });
 }
@@ -70,18 +72,19 @@ function checkedSeries(given: BarSeries | readonly Bar[]): BarSeries {
 export async function loadForecaster(
   home: Home,
   symbol: string,
-  options: Pick<PredictOptions, 'run'> = {},
+  options: RunChoice = {},
 ): Promise<Forecaster> {
-  const { run, latest, over } = await loadColumnForecaster(home, symbol, options.run);
+  const { run, schedule, latest, over } = await loadColumnForecaster(home, symbol, options);
   return {
     symbol: run.symbol,
     run: run.run,
+    interval: run.interval,
     lookback: run.lookback,
     columns: run.columns,
-    latest: (bars) => latest(checkedSeries(bars)),
+    latest: (bars) => latest(checkedSeries(bars, schedule.interval)),
     over(bars, range = {}) {
-      const table = over(checkedSeries(bars), parseTimeRange(range));
-      return { [Symbol.iterator]: () => forecastRows(table) };
+      const table = over(checkedSeries(bars, schedule.interval), parseTimeRange(range));
+      return { [Symbol.iterator]: () => forecastRows(table, schedule) };
     },
   };
 }

@@ -44,7 +44,7 @@ export function tableOfColumns(schema: TableSchema, values: Record<string, Array
 
 /** A table of objects, which are read as they are needed. */
 export function tableOfRows<Shape>(
-  schema: Record<keyof Shape, ColumnType>,
+  schema: TableSchema & Partial<Record<keyof Shape, ColumnType>>,
   rows: Iterable<Shape>,
 ): TableStream {
   const keys = Object.keys(schema) as (keyof Shape)[];

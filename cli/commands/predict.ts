@@ -7,6 +7,8 @@ import { examples, fromOption, type RangeFlags, toOption } from '../options/comm
 import { addOutputOptions, chosenFormat, deliver, type OutputFlags } from '../options/output.js';
 import { printWarning } from '../output/print.js';
 
+const ADDED_COLUMNS = { interval: 'string', lastPrice: 'double', targetTime: 'timestamp' } as const;
+
 interface PredictFlags extends OutputFlags<FileFormat>, RangeFlags {
   run?: string;
 }
@@ -34,7 +36,10 @@ export function addPredict(program: Command): void {
       const format = chosenFormat(flags, FILE_FORMATS);
       const { forecasts, ...members } = await predict(await openHome(flags.home), symbol, flags);
       for (const warning of members.warnings) printWarning(warning);
-      const table = tableOfRows(FORECAST_COLUMNS, forecasts);
+      const table = tableOfRows(
+        format === 'json' ? { ...FORECAST_COLUMNS, ...ADDED_COLUMNS } : FORECAST_COLUMNS,
+        forecasts,
+      );
       const chunks = encodeTable(table, format, { within: { members, key: 'forecasts' } });
       await untilInterrupted((signal) => deliver(chunks, { out: flags.out, signal }));
     });

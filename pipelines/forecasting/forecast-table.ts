@@ -1,12 +1,14 @@
-import { formatTime } from '../../base/time.js';
-import type { ModelName } from '../runs/run.js';
+import { formatTime, MINUTE } from '../../base/time.js';
+import { Schedule } from '../../data/bars/hours/schedule.js';
+import { formatInterval } from '../../data/bars/interval.js';
+import { BASELINE, type ModelName } from '../runs/run.js';
 import type { BAND_ENDS } from './fitted.js';
 
 /** The ends of the 80% and 95% ranges. */
 export type Ranges<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;
 
-/** One model's forecast of the price `horizon` minutes after a bar. */
-export interface HorizonForecast extends Ranges {
+/** One model's forecast of the price `horizon` bars after a bar, as it is stored. */
+export interface ModelForecast extends Ranges {
   horizon: number;
   model: ModelName;
   /** Whether training chose this model for this horizon. */
@@ -14,6 +16,14 @@ export interface HorizonForecast extends Ranges {
   price: number;
   /** The forecast standard deviation of the log return over the horizon. */
   volatility: number;
+}
+
+export interface HorizonForecast extends ModelForecast {
+  interval: string;
+  /** The price that the forecast starts from. */
+  lastPrice: number;
+  /** The time of the bar that is forecast, as ISO text, if no holiday comes first. */
+  targetTime: string;
 }
 
 export interface ForecastRow extends HorizonForecast {
@@ -58,13 +68,13 @@ export const FORECAST_COLUMNS = {
   high95: 'double',
   volatility: 'double',
   actual: 'double',
-} as const satisfies Record<keyof ForecastRow, string>;
+} as const satisfies Partial<Record<keyof ForecastRow, string>>;
 
 export function forecastAt(
   { horizon, volatility }: HorizonColumns,
   columns: ModelColumns,
   row: number,
-): HorizonForecast {
+): ModelForecast {
   return {
     horizon,
     model: columns.model,
@@ -78,13 +88,34 @@ export function forecastAt(
   };
 }
 
+/** Adds to all the models' forecasts from the bar at `time` what follows from them and the market's hours. */
+export function withTargets<One extends ModelForecast>(
+  forecasts: One[],
+  time: number,
+  schedule: Schedule,
+): (One & HorizonForecast)[] {
+  const interval = formatInterval(schedule.interval);
+  let shared = { interval, lastPrice: Number.NaN, targetTime: '' };
+  return forecasts.map((one) => {
+    // Each horizon's baseline comes first, and forecasts the last price.
+    if (one.model === BASELINE)
+      shared = { interval, lastPrice: one.price, targetTime: formatTime(schedule.next(time, one.horizon)) };
+    return Object.assign(one, shared);
+  });
+}
+
 /** A row for each bar, horizon and model, in that order. */
-export function* forecastRows(table: ForecastTable): Generator<ForecastRow> {
+export function* forecastRows(table: ForecastTable, schedule = new Schedule(MINUTE)): Generator<ForecastRow> {
   for (let row = 0; row < table.time.length; row++) {
     const time = formatTime(table.time[row]);
     for (const horizon of table.horizons) {
       const actual = Number.isNaN(horizon.actual[row]) ? null : horizon.actual[row];
-      for (const model of horizon.models) yield { time, ...forecastAt(horizon, model, row), actual };
+      const rows = horizon.models.map((model) => ({
+        time,
+        ...forecastAt(horizon, model, row),
+        actual,
+      }));
+      yield* withTargets(rows, table.time[row], schedule);
     }
   }
 }

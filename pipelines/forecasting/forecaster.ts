@@ -2,6 +2,7 @@ import { BarcastError } from '../../base/errors.js';
 import { formatTime, MINUTE, type TimeRange } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, sliceSeries } from '../../data/bars/bar.js';
+import type { Schedule } from '../../data/bars/hours/schedule.js';
 import {
   buildGrid,
   emptyMinutesBefore,
@@ -9,22 +10,28 @@ import {
   type WindowRules,
 } from '../dataset/features/minute-grid.js';
 import type { Run } from '../runs/run.js';
+import { scheduleOf } from '../runs/units.js';
 import { prepareModels } from './apply-models.js';
 import type { Fitted } from './fitted.js';
-import { type ForecastTable, forecastAt, type HorizonForecast } from './forecast-table.js';
+import { type ForecastTable, forecastAt, type HorizonForecast, withTargets } from './forecast-table.js';
 
 /** Every model's forecasts from one bar. */
 export interface Forecast {
   symbol: string;
   run: string;
+  interval: string;
   /** The last bar used, as ISO text. */
   time: string;
+  /** The price that the forecasts start from. */
+  lastPrice: number;
   forecasts: HorizonForecast[];
 }
 
 /** A run, ready to forecast. The same bars give the same forecast, whatever came before the lookback. */
 export interface RunForecaster {
   readonly run: Run;
+  /** When the run's bars start and end. */
+  readonly schedule: Schedule;
   /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
   latest(bars: BarSeries): Forecast;
   /** Forecasts from every bar in `range` that has a whole lookback, with the outcomes that `bars` hold. */
@@ -64,6 +71,7 @@ function shortfall(bars: BarSeries, { lookback, outage, columns }: WindowRules):
 
 export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   const { inputs } = fitted;
+  const schedule = scheduleOf(run);
   const applyModels = prepareModels(fitted);
   const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));
 
@@ -80,15 +88,21 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   const latest = (bars: BarSeries): Forecast => {
     const table = over(bars, { from: bars.time.at(-1) });
     if (table.time.length === 0) throw shortfall(bars, inputs);
+    const [time] = table.time;
+    const made = table.horizons.flatMap((horizon) =>
+      horizon.models.map((model) => forecastAt(horizon, model, 0)),
+    );
+    const forecasts = withTargets(made, time, schedule);
+    const { symbol, interval } = run;
     return {
-      symbol: run.symbol,
+      symbol,
       run: run.run,
-      time: formatTime(table.time[0]),
-      forecasts: table.horizons.flatMap((horizon) =>
-        horizon.models.map((model) => forecastAt(horizon, model, 0)),
-      ),
+      interval,
+      time: formatTime(time),
+      lastPrice: forecasts[0].lastPrice,
+      forecasts,
     };
   };
 
-  return { run, latest, over };
+  return { run, schedule, latest, over };
 }

@@ -3,7 +3,14 @@ import { quoted } from '../../base/wording.js';
 import type { Home } from '../../data/store/home.js';
 import { LEARNER_NAMES } from '../../models/hyperparameters.js';
 import { parseModel } from '../../models/model.js';
-import { findRunOf, openRun, readRun, requirePromotedRun } from '../runs/registry.js';
+import {
+  findRunOf,
+  type IntervalOption,
+  intervalOf,
+  openRun,
+  readRun,
+  requirePromotedRun,
+} from '../runs/registry.js';
 import { RECIPE_NAMES, TARGETS } from '../runs/settings.js';
 import { FEATURE_VERSION, type Fitted, featureSetOf } from './fitted.js';
 import { createForecaster, type RunForecaster } from './forecaster.js';
@@ -50,9 +57,21 @@ function parseFitted(run: string, text: string): Fitted {
   return fitted;
 }
 
+export interface RunChoice extends IntervalOption {
+  /** The promoted run by default. */
+  run?: string;
+}
+
 /** Loads the symbol's promoted run, or another of its runs. A damaged run is refused by name. */
-export async function loadForecaster(home: Home, symbol: string, run?: string): Promise<RunForecaster> {
-  const id = await (run === undefined ? requirePromotedRun(home, symbol) : findRunOf(home, symbol, run));
+export async function loadForecaster(
+  home: Home,
+  symbol: string,
+  choice: RunChoice | string = {},
+): Promise<RunForecaster> {
+  const { run, interval }: RunChoice = typeof choice === 'string' ? { run: choice } : choice;
+  const id = await (run === undefined
+    ? requirePromotedRun(home, symbol, intervalOf({ interval }))
+    : findRunOf(home, symbol, run, { interval }));
   const folder = await openRun(home, id);
   const fitted = parseFitted(id, (await folder.read('models.json')).toString());
   return createForecaster(await readRun(folder), fitted);

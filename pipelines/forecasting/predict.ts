@@ -1,44 +1,28 @@
-import { MINUTE, parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
+import { parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
-import { describeSymbol, readStoredBars } from '../../data/store/bars/read.js';
-import type { StoredBars } from '../../data/store/bars/stored.js';
+import { describeSymbol } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid } from '../dataset/features/minute-grid.js';
-import { longestHorizon } from '../dataset/split.js';
 import { incompleteNotes, noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
 import { type ForecastRow, forecastRows } from './forecast-table.js';
 import { firstBarRead, type RunForecaster } from './forecaster.js';
-import { loadForecaster } from './load-forecaster.js';
+import { loadForecaster, type RunChoice } from './load-forecaster.js';
+import { readRunBars } from './run-bars.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
 const BATCH_BARS = 10_000;
 
-export interface PredictOptions extends TimeRangeInput {
-  /** The promoted run by default. */
-  run?: string;
-}
+export interface PredictOptions extends TimeRangeInput, RunChoice {}
 
 export interface Prediction {
   symbol: string;
   run: string;
+  interval: string;
   warnings: string[];
   /** A row for each bar, horizon and model, computed as they are read. */
   forecasts: Iterable<ForecastRow>;
-}
-
-/** The range's bars, with the lookback before them and the outcomes after. */
-function readAround(
-  home: Home,
-  { symbol, settings }: RunManifest,
-  { from, to }: TimeRange,
-): Promise<StoredBars> {
-  const margin = (minutes: number) => (minutes + settings.outage + 1) * MINUTE;
-  return readStoredBars(home, symbol, {
-    from: (from ?? -Infinity) - margin(settings.lookback),
-    to: (to ?? Infinity) + margin(longestHorizon(settings)),
-  });
 }
 
 /** The times of the bars in the range that can be forecast from. */
@@ -79,20 +63,23 @@ function* rowsInBatches(
 ): Generator<ForecastRow> {
   for (let start = 0; start < times.length; start += BATCH_BARS) {
     const last = times[Math.min(start + BATCH_BARS, times.length) - 1];
-    yield* forecastRows(forecaster.over(bars, { from: times[start], to: last + MINUTE }));
+    yield* forecastRows(forecaster.over(bars, { from: times[start], to: last + 1 }), forecaster.schedule);
   }
 }
 
 /** Forecasts from a symbol's newest stored bar, or from every bar in the range if one is given. */
 export async function predict(home: Home, symbol: string, options: PredictOptions = {}): Promise<Prediction> {
   const given = parseTimeRange(options);
-  const held = await describeSymbol(home, symbol);
-  const forecaster = await loadForecaster(home, symbol, options.run);
-  const { run } = forecaster;
+  await describeSymbol(home, symbol);
+  const forecaster = await loadForecaster(home, symbol, options);
+  const { run, schedule } = forecaster;
+  const held = await describeSymbol(home, symbol, run);
 
   const range =
-    given.from === undefined && given.to === undefined ? { from: held.to - MINUTE, to: held.to } : given;
-  const { bars, coverage } = await readAround(home, run, range);
+    given.from === undefined && given.to === undefined
+      ? { from: held.to - schedule.interval, to: held.to }
+      : given;
+  const { bars, coverage } = await readRunBars(home, run, range);
   const asked = seriesBetween(bars, range).length;
   if (asked === 0) throw noBarsInRange(held);
   const times = readyTimes(bars, run, range);
@@ -105,6 +92,7 @@ export async function predict(home: Home, symbol: string, options: PredictOption
   return {
     symbol: run.symbol,
     run: run.run,
+    interval: run.interval,
     warnings: [...warningsOn(times, asked, run), ...incompleteNotes(read)],
     forecasts: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
   };

@@ -41,9 +41,11 @@ function expiredRuns(home: Home, { keep, olderThan }: PruneOptions): ChooseRuns 
   if (keep === undefined && olderThan === undefined) return () => [];
   if (keep !== undefined) checkWhole('keep', keep, 0, 1_000_000);
   const before = olderThan === undefined ? Infinity : Date.now() - parseDuration(olderThan, 'olderThan');
-  return async (runs, history) => {
-    // The promoted run, and the one that a rollback would go back to.
-    const needed = [...new Set(history.filter((run) => runs.includes(run)).reverse())].slice(0, 2);
+  return async (runs, histories) => {
+    // Each interval's promoted run, and the one that a rollback would go back to.
+    const needed = [...histories.values()].flatMap((history) =>
+      [...new Set(history.filter((run) => runs.includes(run)).reverse())].slice(0, 2),
+    );
     const dated = [];
     for (const run of runs) dated.push({ run, time: await trainedAt(home, run) });
     return dated

@@ -10,7 +10,13 @@ import { describeSymbol } from '../../data/store/bars/read.js';
 import { removeBars } from '../../data/store/bars/remove.js';
 import { namesIn } from '../../data/store/findings.js';
 import { checkFormat, type Home, liveFolder } from '../../data/store/home.js';
-import { historyPath, promotedFolder, withPromotionLock, writeHistory } from '../runs/promotion.js';
+import {
+  type Histories,
+  historyPath,
+  promotedFolder,
+  withPromotionLock,
+  writeHistories,
+} from '../runs/promotion.js';
 import { findRun } from '../runs/registry.js';
 import { deleteRuns, planDeletion } from '../runs/removal.js';
 import { runFolder, runIds, runsFolder, symbolOfRun } from '../runs/run-folder.js';
@@ -108,7 +114,7 @@ export async function removeSymbol(
   if (options.dryRun) return result;
 
   // The history first, and unread: it may be damaged.
-  await withPromotionLock(home, symbol, options, () => writeHistory(home, symbol, []));
+  await withPromotionLock(home, symbol, options, () => writeHistories(home, symbol, new Map()));
   await deleteRuns(home, symbol, (all) => all, options);
   await removeRecord(home, symbol, options);
   for (const path of loose) await removePath(path);
@@ -132,13 +138,14 @@ export async function removeRun(
   const symbol = symbolOfRun(run) ?? '';
   const path = runFolder(home, run);
   const bytes = await bytesIn([path]);
-  let wasPromoted = false;
-  const choose = (_: string[], history: string[]) => {
-    wasPromoted = history.at(-1) === run;
+  let served: string[] | undefined;
+  const choose = (_: string[], histories: Histories) => {
+    served = [...histories.values()].find((history) => history.at(-1) === run);
     return [run];
   };
-  const { history } = await (options.dryRun ? planDeletion : deleteRuns)(home, symbol, choose, options);
-  const successor = history.length > 0 ? `${history.at(-1)} takes over` : `${symbol} is left without one`;
-  const warnings = wasPromoted ? [`${run} is the promoted run, so ${successor}.`] : [];
+  await (options.dryRun ? planDeletion : deleteRuns)(home, symbol, choose, options);
+  const next = served?.findLast((earlier) => earlier !== run);
+  const successor = next ? `${next} takes over` : `${symbol} is left without one`;
+  const warnings = served ? [`${run} is the promoted run, so ${successor}.`] : [];
   return { symbol, bars: 0, runs: [run], paths: [pathInHome(home, path)], bytes, warnings };
 }

@@ -7,7 +7,7 @@ import { formatTime } from '../../base/time.js';
 import { damagedFile } from '../../data/store/damage.js';
 import { readLines } from '../../data/store/lines.js';
 import type { Target } from '../dataset/features/targets.js';
-import { FORECAST_COLUMNS, type HorizonForecast } from '../forecasting/forecast-table.js';
+import { FORECAST_COLUMNS, type ModelForecast } from '../forecasting/forecast-table.js';
 import type { Forecast } from '../forecasting/forecaster.js';
 import type { ModelName } from '../runs/run.js';
 
@@ -16,7 +16,8 @@ export const ORIGINS = ['live', 'replayed', 'backfilled'] as const;
 
 export type Origin = (typeof ORIGINS)[number];
 
-export interface RecordedForecast extends Forecast {
+export interface RecordedForecast extends Pick<Forecast, 'symbol' | 'run' | 'time'> {
+  forecasts: ModelForecast[];
   origin: Origin;
   target: Target;
 }
@@ -35,7 +36,7 @@ export function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
   const shared = <Value>(of: (entry: RecordedForecast) => Value) =>
     entries.flatMap((entry) => new Array<Value>(entry.forecasts.length).fill(of(entry)));
   const rows = entries.flatMap(({ forecasts }) => forecasts);
-  const own = <Field extends keyof HorizonForecast>(field: Field) => rows.map((row) => row[field]);
+  const own = <Field extends keyof ModelForecast>(field: Field) => rows.map((row) => row[field]);
   const table: TableInput<typeof RECORD_SCHEMA> = {
     symbol: shared(({ symbol }) => symbol),
     run: shared(({ run }) => run),

@@ -16,7 +16,6 @@ import { DAY, formatTime, type TimeRange } from '../../base/time.js';
 import { type Home, liveFolder, prepareHome } from '../../data/store/home.js';
 import { appendLines } from '../../data/store/lines.js';
 import { type ForecastTable, forecastAt } from '../forecasting/forecast-table.js';
-import type { Forecast } from '../forecasting/forecaster.js';
 import type { Run } from '../runs/run.js';
 import {
   encodeDay,
@@ -32,8 +31,8 @@ export { ORIGINS, type Origin, RECORD_SCHEMA, type RecordedForecast } from './da
 const DAY_FILE = /^(\d{4}-\d\d-\d\d)\.(?:jsonl|parquet)$/;
 
 const folderOf = (home: Home, symbol: string) => liveFolder(home, symbol, 'forecasts');
-const dayOf = ({ time }: Forecast) => time.slice(0, 'YYYY-MM-DD'.length);
-const keyOf = ({ time, run }: Forecast) => `${time} ${run}`;
+const dayOf = ({ time }: RecordedForecast) => time.slice(0, 'YYYY-MM-DD'.length);
+const keyOf = ({ time, run }: RecordedForecast) => `${time} ${run}`;
 
 /** Oldest first. A run's first forecast from a minute is the one that stands. */
 async function readDay(folder: string, day: string): Promise<RecordedForecast[]> {

@@ -2,11 +2,12 @@
 
 import { MINUTE } from '../../base/time.js';
 import { type BarSeries, indexAtOrAfter } from '../../data/bars/bar.js';
+import { Schedule } from '../../data/bars/hours/schedule.js';
 import { readBars } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid, type MinuteGrid } from '../dataset/features/minute-grid.js';
 import { outcome } from '../dataset/features/targets.js';
-import type { HorizonForecast } from '../forecasting/forecast-table.js';
+import { type ModelForecast, withTargets } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
 import { DEFAULT_SETTINGS } from '../runs/settings.js';
 import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
@@ -15,7 +16,7 @@ import { type RecordedForecast, readRecord, toRecorded } from './forecast-record
 const LONGEST_REACH = 1440;
 
 export interface PastForecast extends RecordedForecast {
-  forecasts: (HorizonForecast & { actual: number | null })[];
+  forecasts: (ModelForecast & { actual: number | null })[];
 }
 
 export interface PastQuery {
@@ -37,7 +38,11 @@ export function withOutcomes(entry: RecordedForecast, grid: MinuteGrid): PastFor
     (grid.minutes.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
   return {
     ...entry,
-    forecasts: entry.forecasts.map((one) => ({ ...one, actual: actualAfter(one.horizon) })),
+    forecasts: withTargets(
+      entry.forecasts.map((one) => ({ ...one, actual: actualAfter(one.horizon) })),
+      time,
+      new Schedule(MINUTE),
+    ),
   };
 }
 

@@ -1,30 +1,48 @@
 import { BarcastError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
+import { MINUTE } from '../../base/time.js';
 import { listed, quoted } from '../../base/wording.js';
+import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder } from '../../data/store/bars/manifest.js';
 import { namesIn } from '../../data/store/findings.js';
 import type { Home } from '../../data/store/home.js';
-import { changePromotion, type Promotion, promotedRun, promotionHistory } from './promotion.js';
+import { changePromotion, type Promotion, promotedRun, promotedRuns, promotionHistory } from './promotion.js';
 import type { Run } from './run.js';
 import { noSuchRun, openRunFolder, RUN_FILES, type RunFolder, runIds, symbolOfRun } from './run-folder.js';
 
 const LEAST_ABBREVIATION = 4;
 
+export interface IntervalOption {
+  /** Such as "1d". By default, the finest at which the symbol has a promoted run. */
+  interval?: string;
+}
+
+export const intervalOf = ({ interval }: IntervalOption) =>
+  interval === undefined ? undefined : parseInterval(interval);
+
 const symbolsOf = (ids: string[]) => ids.flatMap((id) => symbolOfRun(id) ?? []);
 
-async function noRuns(home: Home, symbol: string): Promise<BarcastError> {
-  const suggestion = didYouMean(symbol, symbolsOf(await runIds(home)));
-  return new BarcastError('not-found', `${symbol} has no trained run.`, {
-    cure: `${suggestion} Train one with "barcast train ${symbol}".`.trimStart(),
-    field: 'symbol',
+/** "BTCUSDT", or "BTCUSDT at 1h", and the flag that names the same. */
+function naming(symbol: string, interval?: Interval): [name: string, flag: string] {
+  const text = interval && formatInterval(interval);
+  return text ? [`${symbol} at ${text}`, ` --interval ${text}`] : [symbol, ''];
+}
+
+async function noRuns(home: Home, symbol: string, interval?: Interval): Promise<BarcastError> {
+  const others = symbolsOf(await runIds(home));
+  const suggestion = others.includes(symbol) ? '' : didYouMean(symbol, others);
+  const [name, flag] = naming(symbol, interval);
+  return new BarcastError('not-found', `${name} has no trained run.`, {
+    cure: `${suggestion} Train one with "barcast train ${symbol}${flag}".`.trimStart(),
+    field: others.includes(symbol) ? 'interval' : 'symbol',
   });
 }
 
-/** The promoted run's id, or an error that says how to get one. */
-export async function requirePromotedRun(home: Home, symbol: string): Promise<string> {
+/** The id of the run promoted at an interval, or at the finest that has one; or an error that says how to get one. */
+export async function requirePromotedRun(home: Home, symbol: string, interval?: Interval): Promise<string> {
   const name = parseSymbol(symbol);
-  const run = await promotedRun(home, name);
+  const run = await promotedRun(home, name, interval);
   const ids = await runIds(home, name);
   if (run && ids.includes(run)) return run;
   if (run) {
@@ -32,9 +50,12 @@ export async function requirePromotedRun(home: Home, symbol: string): Promise<st
       cure: 'Restore the run from a backup, or go back to the run before with "barcast verify --repair".',
     });
   }
-  if (ids.length === 0) throw await noRuns(home, name);
-  throw new BarcastError('not-found', `${name} has no promoted run.`, {
-    cure: `Promote one, as in "barcast promote ${ids.at(-1)}".`,
+  const newest = interval
+    ? (await listRuns(home, { symbol, interval: formatInterval(interval), onDamaged() {} }))[0]?.run
+    : ids.at(-1);
+  if (!newest) throw await noRuns(home, name, interval);
+  throw new BarcastError('not-found', `${naming(name, interval)[0]} has no promoted run.`, {
+    cure: `Promote one, as in "barcast promote ${newest}".`,
     field: 'symbol',
   });
 }
@@ -50,11 +71,11 @@ function suggestRun(text: string, ids: string[]): string {
  * Resolves what users type for a run, in either case: its id, the start or end of one id, or a symbol for
  * its promoted run. The text is only ever compared with the ids that exist, never made into a path.
  */
-export async function findRun(home: Home, text: string): Promise<string> {
+async function matchRun(home: Home, text: string, interval?: Interval): Promise<string> {
   const ids = await runIds(home);
   if (ids.includes(text)) return text;
   const symbol = normalizeSymbol(text);
-  if (symbol && symbolsOf(ids).includes(symbol)) return requirePromotedRun(home, symbol);
+  if (symbol && symbolsOf(ids).includes(symbol)) return requirePromotedRun(home, symbol, interval);
   const part = text.trim().toUpperCase();
   const isPartOf = (id: string) => id.toUpperCase().startsWith(part) || id.toUpperCase().endsWith(part);
   const matches = part.length < LEAST_ABBREVIATION ? [] : ids.filter(isPartOf);
@@ -69,10 +90,27 @@ export async function findRun(home: Home, text: string): Promise<string> {
   });
 }
 
+/** As `matchRun`, and a run of another interval than the one asked for is refused. */
+export async function findRun(home: Home, text: string, options: IntervalOption = {}): Promise<string> {
+  const interval = intervalOf(options);
+  const run = await matchRun(home, text, interval);
+  const own = interval && (await openRunFolder(home, run)).manifest.interval;
+  if (!own || own === formatInterval(interval)) return run;
+  throw new BarcastError('usage', `Run ${run} was trained on ${own} bars, not ${formatInterval(interval)}.`, {
+    cure: 'Leave out the interval, or choose another run.',
+    field: 'interval',
+  });
+}
+
 /** As `findRun`, for a run that must be one of the symbol's. */
-export async function findRunOf(home: Home, symbol: string, text: string): Promise<string> {
+export async function findRunOf(
+  home: Home,
+  symbol: string,
+  text: string,
+  options?: IntervalOption,
+): Promise<string> {
   const name = parseSymbol(symbol);
-  const run = await findRun(home, text);
+  const run = await findRun(home, text, options);
   if (symbolOfRun(run) === name) return run;
   throw new BarcastError('usage', `Run ${run} was trained on ${symbolOfRun(run)}, not ${name}.`, {
     cure: `Choose one from "barcast runs ${name}".`,
@@ -85,8 +123,8 @@ export async function readRun({ manifest, read }: RunFolder): Promise<Run> {
 }
 
 /** Opens a run, as `findRun` reads its name, after checking every one of its files. */
-export async function openRun(home: Home, run: string): Promise<RunFolder> {
-  const folder = await openRunFolder(home, await findRun(home, run));
+export async function openRun(home: Home, run: string, options?: IntervalOption): Promise<RunFolder> {
+  const folder = await openRunFolder(home, await findRun(home, run, options));
   for (const file of RUN_FILES) await folder.read(file);
   return folder;
 }
@@ -96,13 +134,15 @@ export interface ListedRun extends Run {
 }
 
 /** A run's manifest and scores. A damaged run is refused. */
-export async function loadRun(home: Home, name: string): Promise<ListedRun> {
-  const run = await readRun(await openRun(home, name));
-  return { ...run, promoted: (await promotedRun(home, run.symbol)) === run.run };
+export async function loadRun(home: Home, name: string, options?: IntervalOption): Promise<ListedRun> {
+  const run = await readRun(await openRun(home, name, options));
+  return { ...run, promoted: (await promotedRun(home, run.symbol, intervalOf(run))) === run.run };
 }
 
 export interface ListRunsOptions {
   symbol?: string;
+  /** Only the runs of this interval, such as "1d". */
+  interval?: string;
   /** With this, damage is reported rather than thrown, and a damaged run is left out. */
   onDamaged?: (error: BarcastError) => void;
 }
@@ -110,7 +150,7 @@ export interface ListRunsOptions {
 /** Runs, newest first. Only their manifests and scores are checked. */
 export async function listRuns(
   home: Home,
-  { symbol, onDamaged }: ListRunsOptions = {},
+  { symbol, interval, onDamaged }: ListRunsOptions = {},
 ): Promise<ListedRun[]> {
   const report = (error: unknown): undefined => {
     // Removed since it was listed.
@@ -119,38 +159,50 @@ export async function listRuns(
     onDamaged(error);
   };
   const ids = await runIds(home, symbol);
-  const promoted = new Set<string | undefined>();
-  for (const owner of new Set(symbolsOf(ids))) promoted.add(await promotedRun(home, owner).catch(report));
+  const wanted = intervalOf({ interval });
+  const promoted = new Set<string>();
+  for (const owner of new Set(symbolsOf(ids))) {
+    for (const run of (await promotedRuns(home, owner).catch(report))?.values() ?? []) promoted.add(run);
+  }
   const runs = [];
   for (const id of ids) {
     const run = await openRunFolder(home, id).then(readRun).catch(report);
-    if (run) runs.push({ ...run, promoted: promoted.has(id) });
+    if (run && (!wanted || intervalOf(run) === wanted)) runs.push({ ...run, promoted: promoted.has(id) });
   }
   return runs.sort((a, b) => Date.parse(b.createdAt) - Date.parse(a.createdAt));
 }
 
-/** Makes a run the one that serves its symbol. A damaged run is refused. */
-export async function promote(home: Home, run: string): Promise<Promotion> {
-  const { manifest } = await openRun(home, run);
-  return changePromotion(home, manifest.symbol, (history) => [...history, manifest.run]);
+/** Makes a run the one that serves its symbol at its interval. A damaged run is refused. */
+export async function promote(home: Home, run: string, options?: IntervalOption): Promise<Promotion> {
+  const { manifest } = await openRun(home, run, options);
+  return changePromotion(home, manifest.symbol, parseInterval(manifest.interval), (history) => [
+    ...history,
+    manifest.run,
+  ]);
 }
 
 /** Goes back to the run that served the symbol before its last promotion, skipping any that are gone. */
-export async function rollback(home: Home, symbol: string): Promise<Promotion> {
+export async function rollback(home: Home, symbol: string, options: IntervalOption = {}): Promise<Promotion> {
   const name = parseSymbol(symbol);
+  const [interval = MINUTE] =
+    options.interval === undefined ? (await promotedRuns(home, name)).keys() : [intervalOf(options)];
   const undone = async (history: string[]) => {
     const ids = await runIds(home, name);
     if (ids.length === 0) throw await noRuns(home, name);
     const earlier = history.findLastIndex((run) => run !== history.at(-1) && ids.includes(run));
     if (earlier < 0) {
-      throw new BarcastError('conflict', `${name} has no earlier promotion to go back to.`, {
-        cure: `Choose a run from "barcast runs ${name}" and promote it.`,
-      });
+      throw new BarcastError(
+        'conflict',
+        `${naming(name, intervalOf(options))[0]} has no earlier promotion to go back to.`,
+        {
+          cure: `Choose a run from "barcast runs ${name}" and promote it.`,
+        },
+      );
     }
     await openRun(home, history[earlier]);
     return history.slice(0, earlier + 1);
   };
   // Fail before the lock creates anything.
-  await undone(await promotionHistory(home, name));
-  return changePromotion(home, name, undone);
+  await undone(await promotionHistory(home, name, interval));
+  return changePromotion(home, name, interval, undone);
 }

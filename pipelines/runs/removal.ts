@@ -1,22 +1,28 @@
 import type { TaskOptions } from '../../base/progress.js';
 import type { Home } from '../../data/store/home.js';
-import { promotionHistory, withPromotionLock, writeHistory } from './promotion.js';
+import {
+  filterHistories,
+  type Histories,
+  promotionHistories,
+  withPromotionLock,
+  writeHistories,
+} from './promotion.js';
 import { deleteRunFolder, runIds } from './run-folder.js';
 
-/** Chooses the runs to delete from a symbol's, given its promotions, which are oldest first. */
-export type ChooseRuns = (runs: string[], history: string[]) => string[] | Promise<string[]>;
+/** Chooses the runs to delete from a symbol's, given its promotions. */
+export type ChooseRuns = (runs: string[], histories: Histories) => string[] | Promise<string[]>;
 
 export interface RunDeletion {
   runs: string[];
   /** The promotions that remain. */
-  history: string[];
+  histories: Histories;
 }
 
 export async function planDeletion(home: Home, symbol: string, choose: ChooseRuns): Promise<RunDeletion> {
-  const history = await promotionHistory(home, symbol);
+  const histories = await promotionHistories(home, symbol);
   const held = await runIds(home, symbol);
-  const runs = await choose(held, history);
-  return { runs, history: history.filter((run) => !runs.includes(run)) };
+  const runs = await choose(held, histories);
+  return { runs, histories: filterHistories(histories, (run) => !runs.includes(run)) };
 }
 
 /** The history forgets the runs before they go, so that no crash leaves a missing run promoted. */
@@ -28,7 +34,7 @@ export function deleteRuns(
 ): Promise<RunDeletion> {
   return withPromotionLock(home, symbol, options, async () => {
     const deletion = await planDeletion(home, symbol, choose);
-    await writeHistory(home, symbol, deletion.history);
+    await writeHistories(home, symbol, deletion.histories);
     for (const [index, run] of deletion.runs.entries()) {
       options.signal?.throwIfAborted();
       options.onProgress?.({ stage: `Deleting runs of ${symbol}`, done: index / deletion.runs.length });

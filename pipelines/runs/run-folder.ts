@@ -1,5 +1,6 @@
 // A run is a folder that appears whole, by one rename, and never changes. Its manifest holds a checksum of
 // each other file, and of itself.
+
 import { randomBytes } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -16,12 +17,13 @@ import {
 } from '../../base/files/atomic.js';
 import { formatTime } from '../../base/time.js';
 import { quoted } from '../../base/wording.js';
+import { ALWAYS_OPEN } from '../../data/bars/hours/hours.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { namesIn } from '../../data/store/findings.js';
-import { type Home, prepareHome } from '../../data/store/home.js';
+import { FORMAT as HOME_FORMAT, type Home, prepareHome } from '../../data/store/home.js';
 import type { RunManifest } from './run.js';
 
-const FORMAT = 1;
+const FORMAT = 2;
 
 export const RUN_MANIFEST = 'manifest.json';
 export const RUN_FILES = ['models.json', 'metrics.json', 'forecasts.parquet', 'report.html'] as const;
@@ -76,7 +78,7 @@ export async function writeRunFolder(
   const checksums = Object.fromEntries(RUN_FILES.map((name) => [name, sha256(files[name])]));
   const stored = { format: FORMAT, ...manifest, checksums };
   const sealed = JSON.stringify({ ...stored, checksum: sha256(JSON.stringify(stored)) }, null, 2);
-  await prepareHome(home);
+  await prepareHome(home, HOME_FORMAT);
   await withDraft(home, manifest.run, async (draft) => {
     await makeFolderDurably(draft);
     for (const name of RUN_FILES) await writeFileDurably(join(draft, name), files[name]);
@@ -115,8 +117,8 @@ function parseManifest(run: string, text: string): StoredManifest {
   if (checksum !== sha256(JSON.stringify(stored))) {
     throw damaged(run, RUN_MANIFEST, 'does not match its checksum');
   }
-  if (stored.format !== FORMAT) {
-    const problem = `Run ${run} was made by a newer barcast: it has format ${stored.format}, and this version reads format ${FORMAT}.`;
+  if (!(stored.format >= 1 && stored.format <= FORMAT)) {
+    const problem = `Run ${run} was made by a newer barcast: it has format ${stored.format}, and this version reads up to format ${FORMAT}.`;
     throw new BarcastError('conflict', problem, { cure: 'Upgrade barcast, or train again.' });
   }
   if (stored.run !== run) throw damaged(run, RUN_MANIFEST, `belongs to ${stored.run}`);
@@ -141,9 +143,10 @@ export async function openRunFolder(home: Home, run: string): Promise<RunFolder>
     throw (await unlessMissing(stat(folder))) ? damaged(run, file, 'is missing') : noSuchRun(run);
   };
   const text = (await readPresent(RUN_MANIFEST)).toString();
-  const { format: _, checksums, ...manifest } = parseManifest(run, text);
+  const { format, checksums, ...manifest } = parseManifest(run, text);
   return {
-    manifest,
+    // Format 1 knows only minutes of a market that never closes.
+    manifest: format === 1 ? { ...manifest, interval: '1m', hours: ALWAYS_OPEN } : manifest,
     async read(file) {
       const bytes = await readPresent(file);
       if (sha256(bytes) !== checksums[file]) throw damaged(run, file, 'does not match its checksum');

@@ -1,4 +1,5 @@
 import type { BarField } from '../../data/bars/bar.js';
+import type { MarketHours } from '../../data/bars/hours/hours.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import type { TrainSettings } from './settings.js';
 
@@ -34,6 +35,10 @@ export interface DataSummary {
 export interface RunManifest {
   run: string;
   symbol: string;
+  /** The length of its bars, such as "1d". Horizons and the lookback count these bars. */
+  interval: string;
+  /** When its market trades. */
+  hours: MarketHours;
   createdAt: string;
   barcastVersion: string;
   /** Trains the same models again from the same bars. */
@@ -44,7 +49,7 @@ export interface RunManifest {
   test: Period;
   /** The stored models learned from bars before this: the start of the test, or the end of the data if refitted. */
   fittedUntil: string;
-  /** Minutes of bars that a forecast needs, and the optional fields that each must have. */
+  /** Bars that a forecast needs, and the optional fields that each must have. */
   lookback: number;
   columns: BarField[];
   /** Inputs of the price models, in column order. */

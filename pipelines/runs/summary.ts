@@ -1,12 +1,13 @@
 // A run as the library, the CLI and HTTP show it: in brief for lists, or whole.
 import type { Home } from '../../data/store/home.js';
-import { type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
+import { type IntervalOption, type ListedRun, type ListRunsOptions, listRuns, loadRun } from './registry.js';
 import type { RunResult } from './run.js';
 import type { TrainSettings } from './settings.js';
 
 const BRIEF_FIELDS = [
   'run',
   'symbol',
+  'interval',
   'createdAt',
   'promoted',
   'train',
@@ -14,7 +15,16 @@ const BRIEF_FIELDS = [
   'lookback',
   'columns',
 ] as const;
-const DETAIL_FIELDS = ['data', 'command', 'settings', 'features', 'models', 'horizons', 'notes'] as const;
+const DETAIL_FIELDS = [
+  'hours',
+  'data',
+  'command',
+  'settings',
+  'features',
+  'models',
+  'horizons',
+  'notes',
+] as const;
 const CHAMPION_FIELDS = ['horizon', 'model', 'rmse', 'r2', 'rmseVsBaseline', 'beatsBaseline'] as const;
 
 type Brief = Pick<ListedRun, (typeof BRIEF_FIELDS)[number]> & Pick<TrainSettings, 'recipe' | 'target'>;
@@ -61,6 +71,6 @@ export async function listRunSummaries(home: Home, options?: ListRunsOptions): P
 }
 
 /** A run with its scores, by its id, the end of its id, or the symbol that it serves. */
-export async function loadRunDetail(home: Home, run: string): Promise<RunDetail> {
-  return detailRun(await loadRun(home, run));
+export async function loadRunDetail(home: Home, run: string, options?: IntervalOption): Promise<RunDetail> {
+  return detailRun(await loadRun(home, run, options));
 }

@@ -1,5 +1,7 @@
 import { VERSION } from '../../base/package.js';
 import type { TimeRangeInput } from '../../base/time.js';
+import { ALWAYS_OPEN } from '../../data/bars/hours/hours.js';
+import { parseInterval } from '../../data/bars/interval.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { encodeForecasts } from '../forecasting/test-forecasts.js';
@@ -27,6 +29,8 @@ function describeRun(
   return {
     run: newRunId(symbol, createdAt),
     symbol,
+    interval: '1m',
+    hours: ALWAYS_OPEN,
     createdAt: new Date(createdAt).toISOString(),
     barcastVersion: VERSION,
     command: [
@@ -68,7 +72,7 @@ export async function train(home: Home, symbolText: string, options: TrainOption
 
   const { promote } = options;
   if (!(promote ?? settings.recipe === 'forecast')) return { ...run, promoted: false };
-  const promotion = await changePromotion(home, symbol, (history) =>
+  const promotion = await changePromotion(home, symbol, parseInterval(run.interval), (history) =>
     promote || history.length === 0 ? [...history, manifest.run] : history,
   );
   return { ...run, promoted: promotion.run === run.run };

@@ -43,11 +43,12 @@ const SameMinuteResult = z.object({
 const RunAnswer = z.object({
   run: z.string(),
   symbol: z.string(),
+  interval: z.string(),
   createdAt: time,
   promoted: z.boolean(),
   recipe: z.string(),
   target: z.string(),
-  lookback: z.int().describe('Minutes of bars that a forecast needs.'),
+  lookback: z.int().describe('Bars that a forecast needs.'),
   columns: z.array(z.string()).describe('Optional bar fields that each of them must have.'),
   train: Period,
   test: Period,
@@ -59,6 +60,15 @@ export const RunsAnswer = z.object({
 });
 
 export const RunDetailAnswer = RunAnswer.extend({
+  hours: z
+    .object({
+      timezone: z.string(),
+      sessions: z.array(
+        z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
+      ),
+      strict: z.boolean().optional(),
+    })
+    .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.'),
   command: z.string().describe('Trains the same models again from the same bars.'),
   data: z.object({
     from: time,

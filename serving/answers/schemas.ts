@@ -25,8 +25,14 @@ export const BarAnswer = z.object({
 });
 export type BarAnswer = z.infer<typeof BarAnswer>;
 
+const lastPrice = z.number().describe('The price that the forecast starts from.');
+const targetTime = time.describe('The time of the bar that is forecast, if no holiday comes first.');
+
 const HorizonForecast = z.object({
-  horizon: z.int().describe('Minutes after the bar.'),
+  horizon: z.int().describe("How many of the run's bars ahead."),
+  interval: z.string().optional(),
+  lastPrice: lastPrice.optional(),
+  targetTime: targetTime.optional(),
   model: z.string(),
   champion: z.boolean(),
   price: z.number(),
@@ -40,7 +46,9 @@ const HorizonForecast = z.object({
 export const ForecastAnswer = z.object({
   symbol: z.string(),
   run: z.string(),
+  interval: z.string().optional(),
   time: time.describe('The last bar used.'),
+  lastPrice: lastPrice.optional(),
   forecasts: z.array(HorizonForecast),
 });
 

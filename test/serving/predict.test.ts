@@ -17,7 +17,14 @@ test('HTTP, predict and the test forecasts of the run agree', async () => {
   const home = await market.copy();
   const service = await startService(home);
   const rows = [...(await predict(home, SYMBOL)).forecasts].map(({ time: _, actual: __, ...row }) => row);
-  const expected = { symbol: SYMBOL, run: market.run.run, time: iso(bars[29].time), forecasts: rows };
+  const expected = {
+    symbol: SYMBOL,
+    run: market.run.run,
+    interval: '1m',
+    time: iso(bars[29].time),
+    lastPrice: bars[29].close,
+    forecasts: rows,
+  };
   expect((await service.post('/v1/predict', { symbol: SYMBOL, bars })).body).toEqual(expected);
   expect(await service.get('/v1/symbols/simusdt/forecast')).toEqual({ ...expected, stale: true });
 

@@ -38,7 +38,7 @@ test('a promotion is served without a failed request, and a damaged run leaves t
   expect(new Set(served)).toEqual(new Set([market.run.run, good]));
 
   writeFileSync(join(home.path, 'runs', bad, 'models.json'), '{}');
-  await changePromotion(home, SYMBOL, (history) => [...history, bad]);
+  await changePromotion(home, SYMBOL, 60_000, (history) => [...history, bad]);
   await eventually(() =>
     expect(events).toMatchObject([
       { event: 'promotion', data: { run: good, previous: market.run.run } },

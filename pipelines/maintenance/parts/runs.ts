@@ -1,9 +1,17 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { parseInterval } from '../../../data/bars/interval.js';
 import { type Aside, checkFile, type Finding, type Part } from '../../../data/store/findings.js';
 import type { Home } from '../../../data/store/home.js';
 import { loadForecaster } from '../../forecasting/load-forecaster.js';
-import { historyPath, promotionHistory, promotionLock, writeHistory } from '../../runs/promotion.js';
+import {
+  filterHistories,
+  type Histories,
+  historyPath,
+  promotionHistories,
+  promotionLock,
+  writeHistories,
+} from '../../runs/promotion.js';
 import { openRunFolder, RUN_FILES, RUN_MANIFEST, runFolder, runIds } from '../../runs/run-folder.js';
 
 async function inspectRun(home: Home, symbol: string, run: string): Promise<Finding[]> {
@@ -36,15 +44,22 @@ async function salvageHistory(home: Home, symbol: string, aside: Aside): Promise
   const path = historyPath(home, symbol);
   const ids = await runIds(home, symbol);
   const readable = (await readFile(path, 'utf8')).split('"').filter((text) => ids.includes(text));
+  const histories: Histories = new Map();
+  for (const run of readable) {
+    const folder = await openRunFolder(home, run).catch(() => undefined);
+    if (!folder) continue;
+    const interval = parseInterval(folder.manifest.interval);
+    histories.set(interval, [...(histories.get(interval) ?? []), run]);
+  }
   await aside.move(path);
-  await writeHistory(home, symbol, readable);
+  await writeHistories(home, symbol, histories);
 }
 
 async function inspectHistory(home: Home, symbol: string): Promise<Finding[]> {
   const path = historyPath(home, symbol);
-  let history: string[] = [];
+  let histories: Histories = new Map();
   const read = async () => {
-    history = await promotionHistory(home, symbol);
+    histories = await promotionHistories(home, symbol);
   };
   const unreadable = await checkFile(path, read, {
     mend: (aside) => salvageHistory(home, symbol, aside),
@@ -52,6 +67,7 @@ async function inspectHistory(home: Home, symbol: string): Promise<Finding[]> {
     advice: `See which run is promoted with "barcast runs ${symbol}", and promote another if need be.`,
   });
   const ids = await runIds(home, symbol);
+  const history = [...histories.values()].find((runs) => runs.some((run) => !ids.includes(run))) ?? [];
   const missing = history.findLast((run) => !ids.includes(run));
   if (!missing) return unreadable;
 
@@ -61,7 +77,14 @@ async function inspectHistory(home: Home, symbol: string): Promise<Finding[]> {
     kind: 'damage',
     path,
     problem: `${path} names run ${missing}, which is missing.`,
-    mend: (aside) => aside.copy(path).then(() => writeHistory(home, symbol, kept)),
+    mend: (aside) =>
+      aside.copy(path).then(() =>
+        writeHistories(
+          home,
+          symbol,
+          filterHistories(histories, (run) => ids.includes(run)),
+        ),
+      ),
     effect: `forgets that run, leaving ${kept.at(-1) ?? 'none'} promoted`,
     advice: kept.length > 0 ? undefined : `To serve ${symbol} again: "${next}".`,
   };

@@ -67,7 +67,7 @@ export async function challenge(
   const reason = `On ${count} unseen bars its error was ${ratio.toFixed(4)} times that of ${current}.`;
   if (!(ratio <= 1)) return { run, promoted: false, reason };
   // A promotion made by hand in the meantime stands.
-  const promotion = await changePromotion(home, symbol, (history) =>
+  const promotion = await changePromotion(home, symbol, incumbent.schedule.interval, (history) =>
     history.at(-1) === current ? [...history, run] : history,
   );
   return { run, promoted: promotion.run === run, reason };

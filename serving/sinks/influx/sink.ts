@@ -1,4 +1,5 @@
 // Keeps InfluxDB in step with a service. Scoring only marks what has changed; the sending runs behind it.
+
 import { errorMessage } from '../../../base/errors.js';
 import { backOffMs, pause } from '../../../base/http/back-off.js';
 import { DAY, MINUTE } from '../../../base/time.js';
@@ -6,7 +7,7 @@ import { counted } from '../../../base/wording.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
 import type { InfluxSettings } from '../../../data/influx/settings.js';
 import type { Point } from '../../../data/influx/syntax.js';
-import type { Forecast } from '../../../pipelines/forecasting/forecaster.js';
+import type { RecordedForecast } from '../../../pipelines/monitoring/forecast-record.js';
 import { readScoreboard } from '../../../pipelines/monitoring/scoreboard.js';
 import type { Alert, StreamEvents } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
@@ -142,7 +143,7 @@ class InfluxSink {
     const tail = this.#tails.get(symbol) ?? new Tail();
     this.#tails.set(symbol, tail);
     tail.add({
-      ...(forecast as Forecast),
+      ...(forecast as Omit<RecordedForecast, 'target'>),
       origin: forecast.origin,
       target: run.forecaster.run.settings.target,
     });

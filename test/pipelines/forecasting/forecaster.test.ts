@@ -85,7 +85,7 @@ test.each(['takerBuyVolume', 'quoteVolume', 'volume', 'trades', 'high'])(
   'a wild %s gives finite forecasts',
   (field) => {
     const { forecasts } = forecaster.latest(toSeries(bars.with(-1, { ...bars.at(-1), [field]: 8e15 })));
-    for (const { model: _, champion: __, ...numbers } of forecasts) {
+    for (const { model: _, champion: __, interval, targetTime, ...numbers } of forecasts) {
       expect(Object.values(numbers).filter((value) => !Number.isFinite(value))).toEqual([]);
     }
   },

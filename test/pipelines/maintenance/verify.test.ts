@@ -174,7 +174,7 @@ test('what a newer version made is refused, and never set aside', async () => {
   const file = `runs/${RUNS[3]}/manifest.json`;
   const { checksum: _, ...manifest } = {
     ...JSON.parse(readFileSync(join(home.path, file), 'utf8')),
-    format: 2,
+    format: 3,
   };
   put(home, file, JSON.stringify({ ...manifest, checksum: sha256(JSON.stringify(manifest)) }));
   const { damage, setAside } = await verifyHome(home, { repair: true });

@@ -80,7 +80,7 @@ test('a rollback skips a run that is gone, and a run that is gone cannot be prom
   await promote(home, RUNS[0]);
   rmSync(runFolder(home, RUNS[3]), { recursive: true });
   expect((await rollback(home, SYMBOL)).run).toBe(RUNS[2]);
-  await expect(changePromotion(home, SYMBOL, () => [RUNS[3]])).rejects.toThrow('no run');
+  await expect(changePromotion(home, SYMBOL, 60_000, () => [RUNS[3]])).rejects.toThrow('no run');
 });
 
 test('a run with any file flipped, cut or missing is refused by name', async () => {
