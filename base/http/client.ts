@@ -29,6 +29,8 @@ export interface HttpResponse {
 }
 
 export interface HttpRequest<Result> {
+  /** Awaited before each attempt, to keep within a rate limit. */
+  ready?: () => Promise<void>;
   /** Called before each attempt. */
   headers?: () => Record<string, string>;
   /** Statuses that `read` understands, besides 2xx. */
@@ -139,7 +141,9 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
     });
   }
 
-  async function attempt<Result>(path: string, { headers, body, accept = [], read }: Outgoing<Result>) {
+  async function attempt<Result>(path: string, wanted: Outgoing<Result>) {
+    const { ready, headers, body, accept = [], read } = wanted;
+    await ready?.();
     while (quietMsLeft() > 0 && !signal?.aborted) await pause(quietMsLeft(), signal);
     const response = await request(urlOf(path), {
       dispatcher,
@@ -196,8 +200,8 @@ export function createHttpClient(baseUrl: string, options: HttpOptions = {}): Ht
   };
 }
 
-/** A whole body as text, cut off after about `mostBytes`. */
-export async function readText({ body }: HttpResponse, mostBytes: number): Promise<string> {
+/** A whole body, cut off after about `mostBytes`. */
+export async function readBytes({ body }: HttpResponse, mostBytes: number): Promise<Buffer> {
   const chunks = [];
   let bytes = 0;
   for await (const chunk of body) {
@@ -205,5 +209,8 @@ export async function readText({ body }: HttpResponse, mostBytes: number): Promi
     bytes += chunk.length;
     if (bytes >= mostBytes) break;
   }
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
 }
+
+export const readText = (response: HttpResponse, mostBytes: number) =>
+  readBytes(response, mostBytes).then(String);

@@ -29,12 +29,17 @@ function parseProxy(text: string): URL {
   });
 }
 
-/** Goes through `proxy`, else the one that `HTTPS_PROXY`, `HTTP_PROXY`, `ALL_PROXY` and `NO_PROXY` choose. */
+/** `proxy`, else the one that `HTTPS_PROXY`, `HTTP_PROXY`, `ALL_PROXY` and `NO_PROXY` choose, if any. */
+export function proxyFor(server: URL, proxy?: string): URL | undefined {
+  // A WebSocket starts as an HTTP request, and takes the same route.
+  const chosen = proxy ?? getProxyForUrl(server.href.replace(/^ws/, 'http'));
+  return chosen ? parseProxy(chosen) : undefined;
+}
+
 export function routeTo(server: URL, proxy: string | undefined, stallMs: number): Route {
   const timeouts = { headersTimeout: stallMs, bodyTimeout: stallMs };
-  const chosen = proxy ?? getProxyForUrl(server.href);
-  if (!chosen) return { dispatcher: new Agent(timeouts) };
-  const address = parseProxy(chosen);
+  const address = proxyFor(server, proxy);
+  if (!address) return { dispatcher: new Agent(timeouts) };
   const dispatcher = new ProxyAgent({
     ...timeouts,
     uri: address.href,

@@ -8,3 +8,8 @@ export const MARKET_NAMES: Record<Market, string> = {
   'usd-m': 'USD-M futures',
   'coin-m': 'coin-M futures',
 };
+
+/** The exchanges that barcast can fetch from and follow. One symbol's bars are from one of them. */
+export const EXCHANGES = ['binance', 'binance-us', 'coinbase', 'kraken'] as const;
+
+export type Exchange = (typeof EXCHANGES)[number];

@@ -1,5 +1,5 @@
 import { MINUTE } from '../../base/time.js';
-import { type FeedTrade, idAfter, type SetAsideReason } from './source.js';
+import { type FeedTrade, placeAfter, placeOf, type SetAsideReason } from './source.js';
 
 /** A trade older than this, beside the last one delivered, would belong to a minute that is past mending. */
 const MOST_LATENESS_MS = 3 * MINUTE;
@@ -41,7 +41,7 @@ export class Sequencer<Item extends FeedTrade> {
         // Overtaken by a skip, so it waits for nothing.
         this.#waiting.delete(id);
         this.offer(item);
-      } else if (!first || id < first.trade.id) {
+      } else if (!first || id < placeOf(first)) {
         first = item;
       }
     }
@@ -49,9 +49,9 @@ export class Sequencer<Item extends FeedTrade> {
   }
 
   offer(item: Item): void {
-    const { id, time } = item.trade;
+    const [id, time] = [placeOf(item), item.trade.time];
     const { nextId = -Infinity } = this;
-    const behind = idAfter(item.trade) <= nextId;
+    const behind = placeAfter(item) <= nextId;
     if (time < this.lastTime - MOST_LATENESS_MS) {
       this.#receiver.setAside(behind ? 'repeat' : 'wild', item);
     } else if (behind && this.#claimSkipped(id)) {
@@ -75,7 +75,7 @@ export class Sequencer<Item extends FeedTrade> {
 
   /** Gives up on the trades before `item`, and delivers from it on. */
   skipTo(item: Item): void {
-    const { id, time } = item.trade;
+    const [id, time] = [placeOf(item), item.trade.time];
     this.#skipped = this.#skipped.filter((range) => range.time >= time - MOST_LATENESS_MS);
     this.#skipped.push({ from: this.nextId ?? 0, to: id, time });
     this.deliver(item);
@@ -93,11 +93,10 @@ export class Sequencer<Item extends FeedTrade> {
   /** Delivers a trade whatever its id, and then any that were waiting for it. */
   deliver(first: Item): void {
     for (let item: Item | undefined = first; item; item = this.#waiting.get(this.nextId)) {
-      const { trade } = item;
-      this.nextId = idAfter(trade);
-      this.lastTime = Math.max(this.lastTime, trade.time);
+      this.nextId = placeAfter(item);
+      this.lastTime = Math.max(this.lastTime, item.trade.time);
       // An aggregate may cover single trades that are waiting.
-      for (let id = trade.id; id < this.nextId && this.#waiting.size > 0; id++) this.#waiting.delete(id);
+      for (let id = placeOf(item); id < this.nextId && this.#waiting.size > 0; id++) this.#waiting.delete(id);
       this.#receiver.trade(item);
       if (this.#receiver.saturated()) return;
     }

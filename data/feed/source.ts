@@ -18,10 +18,17 @@ export interface FeedTrade {
   trade: IdentifiedTrade;
   /** The trade as a Binance stream message, for a relay to publish. */
   message?: object;
+  /** Its number in a series that counts up by one, on a venue whose trade ids do not. */
+  sequence?: number;
 }
 
 /** The id of the trade that follows this one. */
 export const idAfter = ({ id, count = 1 }: IdentifiedTrade) => id + count;
+
+/** The number by which a trade is put in order, and that of the trade which follows it. */
+export const placeOf = ({ trade, sequence }: FeedTrade) => sequence ?? trade.id;
+export const placeAfter = ({ trade, sequence }: FeedTrade) =>
+  sequence === undefined ? idAfter(trade) : sequence + 1;
 
 /** What a `TradeFeed` tells about one symbol's trades. */
 export interface TradeReceiver<Item = FeedTrade> {

@@ -1,5 +1,6 @@
-// Binance's JSON for trades and klines, from the stream and from REST.
-import { type Bar, barProblem } from '../../bars/bar.js';
+// Binance's JSON for trades and klines, from the stream and from REST. Pushes and Kafka's messages have the same
+// shape, and other venues' trades are put into it.
+import type { Bar } from '../../bars/bar.js';
 import type { FeedTrade, IdentifiedTrade } from '../../feed/source.js';
 
 export type Payload = Record<string, unknown>;
@@ -15,6 +16,9 @@ const MICROSECONDS_FROM = 1e14;
 /** Far beyond any market. Within it and its inverse, sums, squares and ratios of prices stay finite. */
 export const LARGEST_VALUE = 1e100;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/;
+/** On futures, the kinds of print that were not matched on the order book, at prices far from it. */
+const OFF_BOOK = ['INSURANCE_FUND', 'ADL', 'NA'];
 
 export function isPayload(value: unknown): value is Payload {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -24,6 +28,11 @@ export function isPayload(value: unknown): value is Payload {
 export function readNumber(value: unknown): number {
   if (typeof value === 'number') return value;
   return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
+}
+
+/** An ISO time with its zone, in whole epoch milliseconds; otherwise NaN. */
+export function readIsoMs(value: unknown): number {
+  return typeof value === 'string' && ISO_TIME.test(value) ? Date.parse(value) : Number.NaN;
 }
 
 /** The payload inside a combined stream's `{stream, data}`, or the message itself. */
@@ -58,6 +67,16 @@ export function readTrade(payload: Payload): IdentifiedTrade | Fault {
   return { time, price, quantity, id, buyerIsMaker, aggregateId, count: lastId - id + 1 };
 }
 
+/** Another venue's trade, given under Binance's keys; `undefined` if it cannot be one. */
+export function toFeedTrade(fields: Payload): FeedTrade | undefined {
+  const trade = readTrade(fields);
+  if (!('price' in trade)) return undefined;
+  const { id: t, price, quantity, time: T, buyerIsMaker: m } = trade;
+  return { trade, message: { e: 'trade', E: T, t, p: String(price), q: String(quantity), T, m } };
+}
+
+export const isOffBook = (payload: Payload) => OFF_BOOK.includes(payload.X as string);
+
 export type StreamMessage =
   | ({ kind: 'trade'; symbol: string } & FeedTrade)
   | { kind: 'malformed'; symbol?: string }
@@ -72,9 +91,10 @@ export function parseJson(text: string): unknown {
   }
 }
 
-/** Reads one message of a raw or combined stream. Never throws. */
-export function readStreamMessage(text: string): StreamMessage {
-  const parsed = parseJson(text);
+export const readStreamMessage = (text: string) => readStreamPayload(parseJson(text));
+
+/** Reads one parsed message of a raw or combined stream. Never throws. */
+export function readStreamPayload(parsed: unknown): StreamMessage {
   if (!isPayload(parsed)) return { kind: 'malformed' };
   const message = unwrap(parsed);
   if (message.e === 'serverShutdown') return { kind: 'shutdown' };
@@ -84,6 +104,7 @@ export function readStreamMessage(text: string): StreamMessage {
       ? { kind: 'other' }
       : { kind: 'malformed', symbol };
   }
+  if (isOffBook(message)) return { kind: 'other' };
   const trade = readTrade(message);
   return symbol && 'price' in trade
     ? { kind: 'trade', symbol, trade, message }
@@ -102,10 +123,9 @@ export function readRestTrade(symbol: string, item: unknown): FeedTrade | undefi
   return 'price' in trade ? { trade, message } : undefined;
 }
 
-/** An item of REST's `klines`; `undefined` if it is not a possible bar. */
+/** An item of REST's `klines`, which may be an impossible bar. */
 export function readKline(item: unknown): Bar | undefined {
   if (!Array.isArray(item)) return undefined;
   const [time, open, high, low, close, volume, , quoteVolume, trades, takerBuyVolume] = item.map(readNumber);
-  const bar = { time, open, high, low, close, volume, quoteVolume, trades, takerBuyVolume };
-  return barProblem(bar) ? undefined : bar;
+  return { time, open, high, low, close, volume, quoteVolume, trades, takerBuyVolume };
 }

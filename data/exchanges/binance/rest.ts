@@ -2,7 +2,7 @@
 import { BarcastError } from '../../../base/errors.js';
 import { createHttpClient, type HttpError, type HttpResponse, readText } from '../../../base/http/client.js';
 import { MINUTE } from '../../../base/time.js';
-import type { Bar } from '../../bars/bar.js';
+import { type Bar, barProblem } from '../../bars/bar.js';
 import { type FeedTrade, idAfter } from '../../feed/source.js';
 import { parseJson, readKline, readRestTrade } from './messages.js';
 
@@ -135,7 +135,7 @@ export function createRestClient(baseUrl: string, signal: AbortSignal): RestClie
       const items = await page('klines', symbol, { interval: '1m', startTime, endTime: to - 1 });
       const read = items
         .flatMap((item) => readKline(item) ?? [])
-        .filter(({ time }) => time >= startTime && time < to);
+        .filter((bar) => bar.time >= startTime && bar.time < to && !barProblem(bar));
       bars.push(...read.filter((bar) => bar.trades !== 0));
       startTime = (read.at(-1)?.time ?? to) + MINUTE;
     }

@@ -49,7 +49,7 @@ export interface BarBatch extends Venue {
   edges?: ReadonlyMap<number, TradeRows>;
 }
 
-const LABELS = ['market', 'exchange', 'zone'] as const;
+const LABELS = ['market', 'exchange', 'listing', 'zone'] as const;
 const EDGES = 'edges';
 /** What commits write, and so may delete. A user's own files in the folder are left alone. */
 const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;

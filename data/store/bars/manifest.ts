@@ -24,6 +24,8 @@ export interface Venue {
   market?: Market;
   /** Such as "coinbase". */
   exchange?: string;
+  /** What the exchange calls it, if it was fetched under another symbol. */
+  listing?: string;
 }
 
 export interface Manifest extends Venue {
@@ -73,7 +75,8 @@ export function joinVenues(symbol: string, held: Venue, told: Venue): Venue {
       { cure: `Keep them under a symbol of their own, such as ${symbol}.${told.exchange.toUpperCase()}.` },
     );
   }
-  return { market: held.market ?? told.market, exchange: held.exchange ?? told.exchange };
+  const [market, exchange] = [held.market ?? told.market, held.exchange ?? told.exchange];
+  return { market, exchange, listing: held.listing ?? told.listing };
 }
 
 function parseManifest(folder: string, text: string): Manifest {

@@ -25,7 +25,7 @@ export interface ReadOptions extends TimeRangeInput, SeriesOptions {
 }
 
 /** One series of a symbol. */
-export interface SymbolSummary extends BarSummary, Venue {
+export interface SymbolSummary extends BarSummary, Omit<Venue, 'listing'> {
   symbol: string;
   /** Such as "1m" or "1d". */
   interval: string;

@@ -31,7 +31,7 @@ import { BAR_SOURCES, type BarSource, type StoredBar } from './stored.js';
 const JOURNAL_BYTES = 256 * 1024;
 
 /** A market or exchange is recorded for the symbol, and bars of another are refused from then on. */
-export interface WriteOptions extends TaskOptions, Venue {
+export interface WriteOptions extends TaskOptions, Omit<Venue, 'listing'> {
   /** Such as "1h". By default it is inferred from the bars' times, so give it when there are only a few. */
   interval?: SeriesOptions['interval'];
   /** Default `bars`. */
@@ -40,7 +40,7 @@ export interface WriteOptions extends TaskOptions, Venue {
   replace?: boolean;
 }
 
-export interface AppendOptions extends Venue {
+export interface AppendOptions extends Omit<Venue, 'listing'> {
   /** A minute by default. */
   interval?: SeriesOptions['interval'];
   /** Default `live`. */
@@ -56,6 +56,7 @@ export async function readVenue(home: Home, symbol: string): Promise<Venue> {
     const manifest = await readManifest(seriesFolder(home, symbol, interval)).catch(() => undefined);
     venue.market ??= manifest?.market;
     venue.exchange ??= manifest?.exchange;
+    venue.listing ??= manifest?.listing;
   }
   return venue;
 }

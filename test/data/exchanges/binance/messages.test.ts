@@ -65,7 +65,7 @@ test("REST's trades become the messages that the stream would have sent", () => 
   expect(readRestTrade('SOLUSDT', item)).toEqual({ trade: TRADE, message: { ...PAYLOAD, E: PAYLOAD.T } });
 });
 
-test('a kline is read in archive order, and an impossible one is dropped', () => {
+test('a kline is read in archive order', () => {
   const kline = [1760000040000, '2', '4', '1', '3', '10', 1760000099999, '25', 7, '6', '15', '0'];
   const prices = { open: 2, high: 4, low: 1, close: 3 };
   expect(readKline(kline)).toEqual({
@@ -76,7 +76,6 @@ test('a kline is read in archive order, and an impossible one is dropped', () =>
     trades: 7,
     takerBuyVolume: 6,
   });
-  expect(readKline(kline.with(2, '2.5'))).toBeUndefined();
 });
 
 test.each([
