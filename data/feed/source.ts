@@ -1,6 +1,6 @@
 // The contract between a source of trades or bars (an exchange, Kafka, pushes, a replay) and what takes them.
-import type { Market } from '../bars/market.js';
 import type { Trade } from '../bars/trades/trade.js';
+import type { Venue } from '../store/bars/manifest.js';
 import type { StoredBar } from '../store/bars/stored.js';
 
 export const SOURCE_NAMES = ['exchange', 'replay', 'push', 'kafka'] as const;
@@ -62,9 +62,8 @@ export interface SymbolIntake extends TradeReceiver {
   release(): Promise<void>;
 }
 
-export interface HoldOptions {
-  /** Refuse a symbol whose stored bars are of another market. */
-  market?: Market;
+/** A market or exchange is recorded with the bars, and a symbol whose stored bars are of another is refused. */
+export interface HoldOptions extends Venue {
   /** Play history from this time, as if later bars were not yet known. */
   rewindTo?: number;
   /** Hand over bars without becoming the symbol's feed, which another source may be. Needs no release. */

@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { indexAtOrAfter, toSeries } from '../../data/bars/bar.js';
-import type { Market } from '../../data/bars/market.js';
+import type { Venue } from '../../data/store/bars/manifest.js';
 import {
   barsVersion,
   describeSymbol,
@@ -39,7 +39,7 @@ export class HeldBars {
   recent = toStoredBars([]);
   /** Stored bars from this time on are ignored, while history is replayed. */
   knownUntil = Infinity;
-  market: Market | undefined;
+  venue: Venue = {};
   readonly #context: Context;
   readonly #symbol: string;
   readonly #record: ReturnType<typeof createRecorder>;
@@ -185,7 +185,7 @@ export class HeldBars {
         const versions = await appendBars(home, this.#symbol, bars, {
           source,
           incomplete,
-          market: this.market,
+          ...this.venue,
         });
         // Our own append is no reason to read the store again.
         if (versions.before === this.#version) this.#version = versions.after;

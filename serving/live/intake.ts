@@ -10,9 +10,10 @@ import type {
   SourceName,
   SymbolIntake,
 } from '../../data/feed/source.js';
-import { checkMarket, readManifest, symbolFolder } from '../../data/store/bars/manifest.js';
+import { joinVenues } from '../../data/store/bars/manifest.js';
 import { resolveConflict } from '../../data/store/bars/merge.js';
 import { type StoredBar, toStoredBars } from '../../data/store/bars/stored.js';
+import { readVenue } from '../../data/store/bars/write.js';
 import type { RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import { presentBar } from '../answers/present-bar.js';
 import type { Context } from '../context.js';
@@ -164,11 +165,10 @@ export async function openIntake(
   context: Context,
   live: LiveSymbol,
   source: SourceName,
-  { market, rewindTo, barsOnly }: HoldOptions = {},
+  { market, exchange, rewindTo, barsOnly }: HoldOptions = {},
 ): Promise<Intake> {
   const { symbol, held } = live;
-  const manifest = await readManifest(symbolFolder(context.home, symbol));
-  if (manifest) checkMarket(symbol, manifest, market);
+  if (market || exchange) joinVenues(symbol, await readVenue(context.home, symbol), { market, exchange });
   await live.refresh();
   const intake = new Intake(context, live, source);
   if (barsOnly) return intake;
@@ -183,7 +183,7 @@ export async function openIntake(
     );
   }
   intake.report('connecting');
-  held.market = market;
+  held.venue = { market, exchange };
   if (rewindTo !== undefined) await held.rewind(rewindTo);
   intake.warm = await live.latest().then(Boolean, () => false);
   return intake;

@@ -39,9 +39,25 @@ export function probeRoutes({ metrics }: Context, symbols: LiveSymbols): Route[]
     });
   }
 
+  /** Old forecasts can still be had, but an operator must not take the service for a live one. */
+  async function requireReady(): Promise<void> {
+    await requireRun();
+    const feeds = symbols.all().flatMap(({ feed }) => feed ?? []);
+    if (feeds.length === 0 || feeds.some(({ state }) => state !== 'stopped')) return;
+    throw new BarcastError('unavailable', 'Every feed has stopped, so no forecast is being renewed.', {
+      cure: 'The log and /v1/symbols say why.',
+    });
+  }
+
   return [
     probe('getHealth', '/health', 'Whether the process is alive', { status: 'ok' }),
-    probe('getReady', '/ready', 'Whether any run is being served', { status: 'ready' }, requireRun),
+    probe(
+      'getReady',
+      '/ready',
+      'Whether any run is being served, and not every feed has stopped',
+      { status: 'ready' },
+      requireReady,
+    ),
     probe('getServerLive', '/v2/health/live', 'Open Inference Protocol: liveness', { live: true }),
     probe(
       'getServerReady',
