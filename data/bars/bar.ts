@@ -123,7 +123,7 @@ export function pickBars(series: BarSeries, indices: ArrayLike<number>): BarSeri
 }
 
 /** The index of the first of the ascending `times` at or after `time`; their length if there is none. */
-export function indexAtOrAfter(times: Float64Array, time: number): number {
+export function indexAtOrAfter(times: ArrayLike<number>, time: number): number {
   let low = 0;
   let high = times.length;
   while (low < high) {

@@ -2,6 +2,7 @@ import { BarcastError } from '../../base/errors.js';
 import { adjustmentsOf, allocateSeries, type BarSeries } from './bar.js';
 import { ALWAYS_OPEN, type MarketHours } from './hours/hours.js';
 import { Schedule } from './hours/schedule.js';
+import { withinHours } from './hours/within.js';
 import { formatInterval, type Interval, isDated, startOfBar } from './interval.js';
 import { adjustmentAt } from './splits.js';
 
@@ -61,7 +62,7 @@ function combine(bars: BarSeries, start: number, end: number, longer: BarSeries,
  * a day is a trading date, and a week starts on Monday. A last bar that is still forming is left out.
  */
 export function longerBars(
-  bars: BarSeries,
+  all: BarSeries,
   finer: Interval,
   longer: Interval,
   { hours = ALWAYS_OPEN, until }: LongerBarsOptions = {},
@@ -73,8 +74,10 @@ export function longerBars(
       field: 'interval',
     });
   }
-  if (finer === longer || bars.length === 0) return bars;
+  if (finer === longer) return all;
   const schedule = new Schedule(finer, hours);
+  const bars = withinHours(all, schedule);
+  if (bars.length === 0) return bars;
   const times: number[] = [];
   const starts: number[] = [];
   for (let index = 0; index < bars.length; index++) {
@@ -84,7 +87,7 @@ export function longerBars(
     starts.push(index);
   }
   starts.push(bars.length);
-  const known = Math.max(until ?? 0, schedule.endOf(bars.time[bars.length - 1]));
+  const known = Math.max(until ?? 0, schedule.endOf(all.time[all.length - 1]));
   if (known < new Schedule(longer, hours).endOf(times[times.length - 1])) times.pop();
   const built = allocateSeries(times.length, adjustmentsOf(bars));
   built.time.set(times);

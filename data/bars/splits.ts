@@ -34,11 +34,16 @@ const FORWARD_RATIOS = [1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50
 const RATIOS = [...FORWARD_RATIOS, ...FORWARD_RATIOS.slice(1).map((ratio) => 1 / ratio)];
 
 /**
- * The ratio of the split that the jump into bar `index` looks like, if the bars state none that explains it.
+ * The jump into bar `index`, as the price before over the price after, if it is near the `ratio` of a split
+ * that the bars do not state.
  * A split happens while the market is closed, so the whole jump lies between the last close and the open.
  * It reads only that bar and the one before.
  */
-export function suspectedSplit(bars: BarSeries, index: number, interval: Interval): number | undefined {
+export function suspectedSplit(
+  bars: BarSeries,
+  index: number,
+  interval: Interval,
+): { jump: number; ratio: number } | undefined {
   if (index === 0) return undefined;
   const { time, open, high, low, close } = bars;
   const before = close[index - 1] / adjustmentAt(bars, index);
@@ -50,7 +55,7 @@ export function suspectedSplit(bars: BarSeries, index: number, interval: Interva
   const nearest = RATIOS.reduce((best, ratio) => (miss(ratio) < miss(best) ? ratio : best));
   // A jump to a close includes a whole bar's move. Falls of a third are common enough to need a closer match.
   const tolerance = (nearest === 1.5 ? 0.04 : 0.1) * (interval > DAY || high[index] === low[index] ? 1.5 : 1);
-  return miss(nearest) < tolerance ? nearest : undefined;
+  return miss(nearest) < tolerance ? { jump, ratio: nearest } : undefined;
 }
 
 export interface SuspectedSplit {
@@ -66,7 +71,7 @@ export interface SuspectedSplit {
 export function findSuspectedSplits(bars: BarSeries, interval: Interval): SuspectedSplit[] {
   const found: SuspectedSplit[] = [];
   for (let index = 1; index < bars.length; index++) {
-    const ratio = suspectedSplit(bars, index, interval);
+    const ratio = suspectedSplit(bars, index, interval)?.ratio;
     if (ratio) found.push({ time: bars.time[index], ratio, change: Math.expm1(adjustedReturn(bars, index)) });
   }
   // A thin coin jumps between its trades, but has no night in which to split.

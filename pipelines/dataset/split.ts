@@ -1,7 +1,7 @@
 import { BarcastError } from '../../base/errors.js';
 import { counted, formatCount } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bars/bar.js';
-import type { MinuteGrid, WindowRules } from './features/minute-grid.js';
+import type { Grid, WindowRules } from './features/grid.js';
 import { outcome, type Target } from './features/targets.js';
 
 /** The settings that decide which bars give rows. Horizons ascend. */
@@ -12,7 +12,7 @@ interface SplitRules extends Pick<WindowRules, 'lookback' | 'outage'> {
 }
 
 /** Grid positions with a whole lookback behind them and every horizon's outcome ahead. */
-export function labelledPositions(grid: MinuteGrid, { horizons, target }: SplitRules): Int32Array {
+export function labelledPositions(grid: Grid, { horizons, target }: SplitRules): Int32Array {
   return grid.ready.filter((position) =>
     horizons.every((horizon) => !Number.isNaN(outcome(grid, position, horizon, target))),
   );
@@ -36,17 +36,11 @@ export function barsLostPerStretch(settings: SplitRules): number {
   return settings.lookback - 1 + longestHorizon(settings);
 }
 
-export function countStretches({ before }: MinuteGrid): number {
+export function countStretches({ before }: Grid): number {
   return before.filter((minutes) => minutes === 0).length;
 }
 
-function tooLittleData(
-  bars: BarSeries,
-  grid: MinuteGrid,
-  rows: number,
-  needed: number,
-  settings: SplitRules,
-) {
+function tooLittleData(bars: BarSeries, grid: Grid, rows: number, needed: number, settings: SplitRules) {
   const lost = barsLostPerStretch(settings);
   const stretches = countStretches(grid);
   const broken = stretches > 1;
@@ -66,7 +60,7 @@ function tooLittleData(
  * The positions to test on: the newest share of the labelled rows. Training is given only the bars before
  * the first of them, so no label can reach across.
  */
-export function testPositions(bars: BarSeries, grid: MinuteGrid, settings: SplitRules): Int32Array {
+export function testPositions(bars: BarSeries, grid: Grid, settings: SplitRules): Int32Array {
   const labelled = labelledPositions(grid, settings);
   const { test } = settings;
   const needed = Math.ceil(

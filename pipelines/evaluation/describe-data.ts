@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { formatTime, MINUTE } from '../../base/time.js';
 import { BAR_FIELDS, type BarSeries } from '../../data/bars/bar.js';
-import type { MinuteGrid } from '../dataset/features/minute-grid.js';
+import type { Grid } from '../dataset/features/grid.js';
 import { countStretches, labelledPositions } from '../dataset/split.js';
 import type { DataSummary, Period } from '../runs/run.js';
 import type { TrainSettings } from '../runs/settings.js';
@@ -23,7 +23,7 @@ function averageSource({ avgPrice }: BarSeries): DataSummary['average'] {
   return avgPrice.every(Number.isNaN) ? 'vwap' : 'mixed';
 }
 
-export function describeData(bars: BarSeries, grid: MinuteGrid, settings: TrainSettings): DataSummary {
+export function describeData(bars: BarSeries, grid: Grid, settings: TrainSettings): DataSummary {
   const { from, to } = periodOf(bars.time);
   return {
     from,

@@ -1,7 +1,8 @@
 import type { Matrix } from '../../models/matrix.js';
 import { createPredictor, type Model } from '../../models/model.js';
 import { buildFrame, type Frame } from '../dataset/features/frame.js';
-import type { MinuteGrid } from '../dataset/features/minute-grid.js';
+import type { Grid } from '../dataset/features/grid.js';
+import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, outcomes } from '../dataset/features/targets.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import {
@@ -15,7 +16,7 @@ import {
 import type { ForecastTable, HorizonColumns, ModelColumns } from './forecast-table.js';
 
 /** Forecasts at positions of the grid, which must be among its `ready` ones. */
-export type ApplyModels = (grid: MinuteGrid, positions: Int32Array) => ForecastTable;
+export type ApplyModels = (grid: Grid, positions: Int32Array) => ForecastTable;
 
 function predictorOf(model: Model | null): (inputs: Matrix) => Float64Array {
   if (!model) return ({ rows }) => new Float64Array(rows);
@@ -23,22 +24,23 @@ function predictorOf(model: Model | null): (inputs: Matrix) => Float64Array {
   return (inputs) => predictor.predict(inputs);
 }
 
-function prepareHorizon({ recipe, target }: FittedInputs, fitted: FittedHorizon) {
+function prepareHorizon({ recipe, target, profile }: FittedInputs, fitted: FittedHorizon) {
   const { horizon } = fitted;
   const { toPrice } = RECIPES[recipe];
   const growth = horizonGrowth(horizon);
   const predictVolatility = predictorOf(fitted.volatility.model);
   const predictors = fitted.models.map(({ model }) => predictorOf(model));
 
-  return (grid: MinuteGrid, positions: Int32Array, frame: Frame): HorizonColumns => {
+  return (grid: Grid, positions: Int32Array, frame: Frame): HorizonColumns => {
     const lastPrice = lastPrices(grid, positions, horizon);
-    const volatility = predictVolatility(frame.volatilityInputs).map((output) =>
-      volatilityFrom(output, fitted.volatility),
+    const relative = relativeVolatility(grid, positions, horizon, profile);
+    const volatility = predictVolatility(frame.volatilityInputs).map(
+      (output, row) => volatilityFrom(output, fitted.volatility) * relative[row],
     );
     const models = fitted.models.map(({ name, model, shrinkage, bands }, index): ModelColumns => {
       const price = model
         ? predictors[index](frame.priceInputs).map((label, row) =>
-            toPrice(label * shrinkage, lastPrice[row], frame.scale[row] * growth),
+            toPrice(label * shrinkage, lastPrice[row], frame.scale[row] * growth * relative[row]),
           )
         : lastPrice;
       const bandEnd = (deviations: number) =>

@@ -1,6 +1,7 @@
 import type { Model } from '../../models/model.js';
 import type { FeatureSet } from '../dataset/features/frame.js';
-import type { WindowRules } from '../dataset/features/minute-grid.js';
+import type { WindowRules } from '../dataset/features/grid.js';
+import type { VarianceProfile } from '../dataset/features/profile.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
@@ -24,8 +25,10 @@ export const FEATURE_VERSION = 1;
 
 export interface FittedInputs extends InputPlan {
   featureVersion: number;
-  /** The least volatility believed, in log return a minute. */
+  /** The least volatility believed, in log return a bar. */
   noiseFloor: number;
+  /** Absent for the minutes of a market that never closes, and for weeks. */
+  profile?: VarianceProfile;
 }
 
 export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
@@ -37,7 +40,7 @@ export interface Bands {
 }
 
 export interface FittedVolatility {
-  /** Gives the log of volatility a minute; null for a constant. */
+  /** Gives the log of an average bar's volatility; null for a constant. */
   model: Model | null;
   /** The model's output is held within these, so that it cannot run away on inputs unlike any it saw. */
   least: number;
@@ -71,18 +74,19 @@ export interface Fitted {
 
 /** The recipe's features of those names. Any that this version lacks are left out. */
 export function featureSetOf(inputs: FittedInputs): FeatureSet {
-  const { recipe, lookback, noiseFloor } = inputs;
+  const { recipe, lookback, noiseFloor, profile } = inputs;
   const pick = (catalogue: Feature[], names: string[]) =>
     names.flatMap((name) => catalogue.filter((feature) => feature.name === name));
   return {
     lookback,
     noiseFloor,
+    profile,
     price: pick(RECIPES[recipe].priceFeatures(lookback), inputs.features),
     volatility: pick(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
   };
 }
 
-/** How a 1-minute standard deviation grows over the horizon. Horizon 0 spans the minute itself. */
+/** How a bar's standard deviation grows over the horizon. Horizon 0 spans the bar itself. */
 export function horizonGrowth(horizon: number): number {
   return Math.sqrt(Math.max(1, horizon));
 }

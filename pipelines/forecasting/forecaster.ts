@@ -1,14 +1,18 @@
 import { BarcastError } from '../../base/errors.js';
-import { formatTime, MINUTE, type TimeRange } from '../../base/time.js';
+import { formatTime, type TimeRange } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
-import { type BarSeries, indexAtOrAfter, sliceSeries } from '../../data/bars/bar.js';
-import type { Schedule } from '../../data/bars/hours/schedule.js';
+import { type BarSeries, sliceSeries } from '../../data/bars/bar.js';
+import { type Schedule, sharedSchedule } from '../../data/bars/hours/schedule.js';
+import { isWithinHours } from '../../data/bars/hours/within.js';
+import { formatInterval } from '../../data/bars/interval.js';
 import {
+  barsNeeded,
   buildGrid,
-  emptyMinutesBefore,
+  endsStretch,
+  isPlainMinutes,
   missingColumn,
   type WindowRules,
-} from '../dataset/features/minute-grid.js';
+} from '../dataset/features/grid.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
 import { prepareModels } from './apply-models.js';
@@ -38,20 +42,20 @@ export interface RunForecaster {
   over(bars: BarSeries, range?: TimeRange): ForecastTable;
 }
 
-/** The index of the first bar that a forecast at `time` reads: a quiet first minute takes an older close. */
-export function firstBarRead(bars: BarSeries, time: number, lookback: number): number {
-  return Math.max(0, indexAtOrAfter(bars.time, time - (lookback - 2) * MINUTE) - 1);
-}
-
 /** Why the newest bar has no whole lookback behind it. */
-function shortfall(bars: BarSeries, { lookback, outage, columns }: WindowRules): BarcastError {
+function shortfall(bars: BarSeries, rules: WindowRules): BarcastError {
+  const { lookback, outage, columns } = rules;
+  const schedule = sharedSchedule(rules);
   const last = bars.length - 1;
   const tooFew = (first: number, after: string) => {
-    const minutes = last < 0 ? 0 : (bars.time[last] - bars.time[first]) / MINUTE + 1;
+    const held = buildGrid(sliceSeries(bars, first), rules).bars.length;
+    const [unit, ofBars] = isPlainMinutes(schedule)
+      ? ['minute', ' of bars']
+      : [`${formatInterval(schedule.interval)} bar`, schedule.hours.strict ? ' within its hours' : ''];
     return new BarcastError(
       'too-little-data',
-      `A forecast needs the last ${lookback} minutes of bars, but they cover ${counted(minutes, 'minute')}${after}.`,
-      { cure: `Provide ${counted(lookback - minutes, 'more minute')} of bars.`, field: 'bars' },
+      `A forecast needs the last ${lookback} ${unit}s${ofBars}, but they cover ${counted(held, unit)}${after}.`,
+      { cure: `Provide ${counted(lookback - held, `more ${unit}`)}${ofBars}.`, field: 'bars' },
     );
   };
   for (let index = last; index >= 0; index--) {
@@ -62,7 +66,7 @@ function shortfall(bars: BarSeries, { lookback, outage, columns }: WindowRules):
         field: `bars[${index}].${missing}`,
       });
     }
-    if (index > 0 && emptyMinutesBefore(bars, index) > outage) {
+    if (index > 0 && endsStretch(schedule, outage, bars.time[index - 1], bars.time[index])) {
       return tooFew(index, ` since an outage that ended at ${formatTime(bars.time[index])}`);
     }
   }
@@ -76,9 +80,8 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));
 
   const over = (bars: BarSeries, { from = -Infinity, to = Infinity }: TimeRange = {}) => {
-    const end = indexAtOrAfter(bars.time, to + longestHorizon * MINUTE) + 1;
-    const grid = buildGrid(sliceSeries(bars, firstBarRead(bars, from, inputs.lookback), end), inputs);
-    const { time } = grid.minutes;
+    const grid = buildGrid(barsNeeded(bars, inputs, { from, to }, longestHorizon), inputs);
+    const { time } = grid.bars;
     return applyModels(
       grid,
       grid.ready.filter((position) => time[position] >= from && time[position] < to),
@@ -86,7 +89,7 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   };
 
   const latest = (bars: BarSeries): Forecast => {
-    const table = over(bars, { from: bars.time.at(-1) });
+    const table = over(bars, { from: bars.time.findLast((time) => isWithinHours(schedule, time)) });
     if (table.time.length === 0) throw shortfall(bars, inputs);
     const [time] = table.time;
     const made = table.horizons.flatMap((horizon) =>

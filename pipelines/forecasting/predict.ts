@@ -1,15 +1,16 @@
 import { parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
+import { isWithinHours } from '../../data/bars/hours/within.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
-import { buildGrid } from '../dataset/features/minute-grid.js';
+import { barsNeeded, buildGrid } from '../dataset/features/grid.js';
 import { incompleteNotes, noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
 import { type ForecastRow, forecastRows } from './forecast-table.js';
-import { firstBarRead, type RunForecaster } from './forecaster.js';
+import type { RunForecaster } from './forecaster.js';
 import { loadForecaster, type RunChoice } from './load-forecaster.js';
-import { readRunBars } from './run-bars.js';
+import { readRunBars, windowRulesOf } from './run-bars.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
 const BATCH_BARS = 10_000;
@@ -26,20 +27,16 @@ export interface Prediction {
 }
 
 /** The times of the bars in the range that can be forecast from. */
-function readyTimes(
-  bars: BarSeries,
-  { settings, columns }: RunManifest,
-  { from = -Infinity, to = Infinity }: TimeRange,
-) {
-  const { ready, minutes } = buildGrid(bars, { ...settings, columns });
-  const times = new Float64Array(ready).map((position) => minutes.time[position]);
+function readyTimes(bars: BarSeries, run: RunManifest, { from = -Infinity, to = Infinity }: TimeRange) {
+  const { ready, bars: filled } = buildGrid(bars, windowRulesOf(run));
+  const times = new Float64Array(ready).map((position) => filled.time[position]);
   return times.subarray(indexAtOrAfter(times, from), indexAtOrAfter(times, to));
 }
 
 function warningsOn(
   times: Float64Array,
   asked: number,
-  { run, train, fittedUntil, lookback }: RunManifest,
+  { run, train, fittedUntil, lookback, interval }: RunManifest,
 ): string[] {
   const seen = indexAtOrAfter(times, Date.parse(fittedUntil)) - indexAtOrAfter(times, Date.parse(train.from));
   const warnings = [];
@@ -50,7 +47,7 @@ function warningsOn(
   }
   if (times.length < asked) {
     warnings.push(
-      `No forecast for ${counted(asked - times.length, 'bar')} without ${lookback} unbroken minutes of history.`,
+      `No forecast for ${counted(asked - times.length, 'bar')} without ${lookback} unbroken ${interval === '1m' ? 'minutes' : 'bars'} of history.`,
     );
   }
   return warnings;
@@ -75,18 +72,18 @@ export async function predict(home: Home, symbol: string, options: PredictOption
   const { run, schedule } = forecaster;
   const held = await describeSymbol(home, symbol, run);
 
-  const range =
-    given.from === undefined && given.to === undefined
-      ? { from: held.to - schedule.interval, to: held.to }
-      : given;
-  const { bars, coverage } = await readRunBars(home, run, range);
-  const asked = seriesBetween(bars, range).length;
+  const isNewest = given.from === undefined && given.to === undefined;
+  const wanted = isNewest ? { from: held.to - schedule.interval, to: held.to } : given;
+  const { bars, coverage } = await readRunBars(home, run, wanted);
+  const isUsed = (time: number) => isWithinHours(schedule, time);
+  const range = isNewest ? { from: bars.time.findLast(isUsed) ?? wanted.from, to: wanted.to } : given;
+  const asked = seriesBetween(bars, range).time.filter(isUsed).length;
   if (asked === 0) throw noBarsInRange(held);
   const times = readyTimes(bars, run, range);
   // With nothing to forecast from, `latest` throws the reason.
   if (times.length === 0) forecaster.latest(seriesBetween(bars, { to: range.to }));
   const read = coverage.slice(
-    firstBarRead(bars, times[0], run.lookback),
+    indexAtOrAfter(bars.time, barsNeeded(bars, windowRulesOf(run), { from: times[0] }).time[0]),
     seriesBetween(bars, { to: range.to }).length,
   );
   return {

@@ -6,7 +6,7 @@ import { isDated } from '../../data/bars/interval.js';
 import { readStoredBars } from '../../data/store/bars/read.js';
 import { concatStored, type StoredBars } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
-import { buildGrid } from '../dataset/features/minute-grid.js';
+import { buildGrid, type WindowRules } from '../dataset/features/grid.js';
 import { outcome, type Target } from '../dataset/features/targets.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
@@ -15,6 +15,11 @@ import { scheduleOf } from '../runs/units.js';
 export type BarRules = Pick<Run, 'symbol' | 'interval' | 'hours' | 'lookback' | 'columns'> & {
   settings: Pick<Run['settings'], 'outage' | 'horizons'>;
 };
+
+export function windowRulesOf(run: BarRules): WindowRules {
+  const { interval, hours } = scheduleOf(run);
+  return { lookback: run.lookback, columns: run.columns, outage: run.settings.outage, interval, hours };
+}
 
 /** How many of the newest stored bars are always enough for one forecast. */
 export function barsToHold(run: BarRules): number {
@@ -50,9 +55,9 @@ export async function readRunBars(
 /** The price that came `horizon` bars after the bar at `time`; null until it is known, or if an outage hid it. */
 export type OutcomeFinder = (time: number, horizon: number, target: Target) => number | null;
 
-export function findOutcomes({ lookback, columns, settings }: BarRules, bars: BarSeries): OutcomeFinder {
-  const grid = buildGrid(bars, { lookback, columns, outage: settings.outage });
-  const { time: times } = grid.minutes;
+export function findOutcomes(run: BarRules, bars: BarSeries): OutcomeFinder {
+  const grid = buildGrid(bars, windowRulesOf(run));
+  const { time: times } = grid.bars;
   return (time, horizon, target) => {
     const position = indexAtOrAfter(times, time);
     return (times[position] === time && outcome(grid, position, horizon, target)) || null;

@@ -5,7 +5,7 @@ import { type BarSeries, indexAtOrAfter } from '../../data/bars/bar.js';
 import { Schedule } from '../../data/bars/hours/schedule.js';
 import { readBars } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
-import { buildGrid, type MinuteGrid } from '../dataset/features/minute-grid.js';
+import { buildGrid, type Grid } from '../dataset/features/grid.js';
 import { outcome } from '../dataset/features/targets.js';
 import { type ModelForecast, withTargets } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
@@ -31,11 +31,11 @@ export interface PastQuery {
 }
 
 /** Adds to each forecast the price that came, where the grid has it. */
-export function withOutcomes(entry: RecordedForecast, grid: MinuteGrid): PastForecast {
+export function withOutcomes(entry: RecordedForecast, grid: Grid): PastForecast {
   const time = Date.parse(entry.time);
-  const position = indexAtOrAfter(grid.minutes.time, time);
+  const position = indexAtOrAfter(grid.bars.time, time);
   const actualAfter = (horizon: number) =>
-    (grid.minutes.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
+    (grid.bars.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
   return {
     ...entry,
     forecasts: withTargets(

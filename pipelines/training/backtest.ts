@@ -6,7 +6,7 @@ import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { requireLearner } from '../../models/fit.js';
-import { buildGrid } from '../dataset/features/minute-grid.js';
+import { buildGrid } from '../dataset/features/grid.js';
 import { barsLostPerStretch, labelledPositions, leastTestRows, leastTrainingRows } from '../dataset/split.js';
 import { periodOf } from '../evaluation/describe-data.js';
 import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
@@ -103,7 +103,7 @@ export async function backtest(
   const folds: BacktestFold[] = [];
   const tables: ForecastTable[] = [];
   for (const [index, start] of starts.entries()) {
-    const { time } = grid.minutes;
+    const { time } = grid.bars;
     const positions = labelled.filter((position) => time[position] >= start && time[position] < start + step);
     const examples = buildExamples(seriesBetween(bars, { from: start - window, to: start }), plan, settings);
     if (examples.frame.rows < leastTrainingRows(settings) || positions.length < leastTestRows(settings)) {

@@ -1,7 +1,9 @@
 import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
+import { fitProfile } from '../dataset/features/fit-profile.js';
 import { buildFrame, type Frame } from '../dataset/features/frame.js';
-import { buildGrid, type MinuteGrid, minuteReturn } from '../dataset/features/minute-grid.js';
+import { barReturn, buildGrid, type Grid } from '../dataset/features/grid.js';
+import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { labelledPositions, testPositions } from '../dataset/split.js';
@@ -18,7 +20,7 @@ import { planInputs } from './plan-inputs.js';
 /** The rows that some bars give to learn from. */
 export interface Examples {
   inputs: FittedInputs;
-  grid: MinuteGrid;
+  grid: Grid;
   positions: Int32Array;
   frame: Frame;
 }
@@ -28,6 +30,8 @@ export interface Answers {
   horizon: number;
   actual: Float64Array;
   lastPrice: Float64Array;
+  /** The volatility that the profile expects over the horizon, as a multiple of the average. */
+  relative: Float64Array;
   /** Recent standard deviation of the log return over the horizon. */
   spread: Float64Array;
   /** `actual` and `lastPrice` in the recipe's units. */
@@ -36,12 +40,12 @@ export interface Answers {
 }
 
 /** A tenth of the usual minute's move; the constant serves a price that never moved at all. */
-function measureNoiseFloor(grid: MinuteGrid): number {
-  const returns = grid.minutes.time.map((_, position) => minuteReturn(grid, position));
+function measureNoiseFloor(grid: Grid): number {
+  const returns = grid.bars.time.map((_, position) => barReturn(grid, position));
   return Math.max(1e-9, rootMeanSquare(returns) / 10);
 }
 
-/** Takes the noise floor from `bars`, unless the plan has one already. */
+/** Takes the noise floor and the profile from `bars`, unless the plan has them already. */
 export function buildExamples(
   bars: BarSeries,
   plan: InputPlan | FittedInputs,
@@ -51,7 +55,12 @@ export function buildExamples(
   const inputs =
     'noiseFloor' in plan
       ? plan
-      : { featureVersion: FEATURE_VERSION, ...plan, noiseFloor: measureNoiseFloor(grid) };
+      : {
+          featureVersion: FEATURE_VERSION,
+          ...plan,
+          noiseFloor: measureNoiseFloor(grid),
+          profile: fitProfile(grid),
+        };
   const positions = labelledPositions(grid, settings);
   return { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
 }
@@ -61,27 +70,28 @@ export function splitBars(bars: BarSeries, settings: TrainSettings) {
   const { plan, notes } = planInputs(bars, settings);
   const grid = buildGrid(bars, plan);
   const positions = testPositions(bars, grid, settings);
-  const earlier = seriesBetween(bars, { to: grid.minutes.time[positions[0]] });
+  const earlier = seriesBetween(bars, { to: grid.bars.time[positions[0]] });
   return { notes, grid, positions, training: buildExamples(earlier, plan, settings) };
 }
 
 export function answersOf({ inputs, grid, positions, frame }: Examples, horizon: number): Answers {
   const actual = outcomes(grid, positions, horizon, inputs.target);
   const lastPrice = lastPrices(grid, positions, horizon);
-  const spread = frame.scale.map((scale) => scale * horizonGrowth(horizon));
+  const relative = relativeVolatility(grid, positions, horizon, inputs.profile);
+  const spread = frame.scale.map((scale, row) => scale * horizonGrowth(horizon) * relative[row]);
   const { toLabel } = RECIPES[inputs.recipe];
   const [labels, baselineLabels] = [actual, lastPrice].map((prices) =>
     prices.map((price, row) => toLabel(price, lastPrice[row], spread[row])),
   );
-  return { horizon, actual, lastPrice, spread, labels, baselineLabels };
+  return { horizon, actual, lastPrice, relative, spread, labels, baselineLabels };
 }
 
-/** The log of volatility a minute over the horizon; by default as the volatility model learns it. */
+/** The log of an average bar's volatility over the horizon; by default as the volatility model learns it. */
 export function volatilityLabels(
   { inputs, grid, positions }: Omit<Examples, 'frame'>,
   horizon: number,
   variance = returnAndRange,
 ): Float64Array {
-  const ahead = { span: horizon, offset: horizon, noiseFloor: inputs.noiseFloor };
+  const ahead = { span: horizon, offset: horizon, noiseFloor: inputs.noiseFloor, profile: inputs.profile };
   return logRealisedVolatility(grid, positions, ahead, variance);
 }

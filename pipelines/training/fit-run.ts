@@ -89,7 +89,7 @@ export async function selectAndFit(
   options: FitOptions,
 ): Promise<{ selections: HorizonSelection[]; fitted: Fitted }> {
   const { frame } = examples;
-  const folds = walkForwardFolds(frame.time, longestHorizon(settings));
+  const folds = walkForwardFolds(examples.positions, longestHorizon(settings));
   const setup = {
     examples,
     settings,

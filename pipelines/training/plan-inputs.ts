@@ -2,7 +2,8 @@ import { BarcastError } from '../../base/errors.js';
 import { DAY } from '../../base/time.js';
 import { listed } from '../../base/wording.js';
 import { BAR_COLUMNS, BAR_FIELDS, type BarField, type BarSeries } from '../../data/bars/bar.js';
-import { buildGrid } from '../dataset/features/minute-grid.js';
+import { sharedSchedule } from '../../data/bars/hours/schedule.js';
+import { buildGrid, isPlainMinutes } from '../dataset/features/grid.js';
 import { averagePrice } from '../dataset/features/targets.js';
 import { RHYTHMS } from '../dataset/features/volatility-features.js';
 import type { Feature } from '../dataset/features/window.js';
@@ -22,8 +23,8 @@ function columnState(bars: BarSeries, column: BarField, settings: TrainSettings)
   if (!values.some((value) => value > 0)) return 'zero';
   if (!values.some(Number.isNaN)) return 'usable';
   const [without, using] = [[], [column]].map((columns) => {
-    const { ready, minutes } = buildGrid(bars, { ...settings, columns });
-    return { windows: ready.length, newest: minutes.time[ready[ready.length - 1]] };
+    const { ready, bars: filled } = buildGrid(bars, { ...settings, columns });
+    return { windows: ready.length, newest: filled.time[ready[ready.length - 1]] };
   });
   return using.windows >= WINDOWS_TO_KEEP * without.windows && using.newest === without.newest
     ? 'usable'
@@ -63,9 +64,11 @@ export function planInputs(
   const states = new Map(
     columnsOf(catalogues.flat()).map((column) => [column, columnState(bars, column, settings)]),
   );
+  const schedule = sharedSchedule(settings as Partial<InputPlan>);
   const hasRhythm = history >= DAYS_FOR_RHYTHM * DAY;
   const isUsable = (feature: Feature) =>
     (feature.needs ?? []).every((column) => states.get(column) === 'usable') &&
+    (feature.suits?.(schedule) ?? true) &&
     (hasRhythm || !RHYTHMS.includes(feature));
 
   const [usable, volatility] = catalogues.map((catalogue) => catalogue.filter(isUsable));
@@ -82,6 +85,7 @@ export function planInputs(
       target,
       lookback,
       outage,
+      ...(!isPlainMinutes(schedule) && { interval: schedule.interval, hours: schedule.hours }),
       columns: columnsOf([...price, ...volatility]),
       features: price.map(({ name }) => name),
       volatilityFeatures: volatility.map(({ name }) => name),

@@ -3,6 +3,7 @@ import { createMatrix, type Matrix } from '../../models/matrix.js';
 import { mean, rSquared } from '../../models/metrics/accuracy.js';
 import { intervalScore } from '../../models/metrics/intervals.js';
 import { createPredictor } from '../../models/model.js';
+import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, logRealisedVolatility, outcomes, squaredReturn } from '../dataset/features/targets.js';
 import { finiteOrNull, logReturns } from '../evaluation/score-forecasts.js';
 import type { FittedVolatility } from '../forecasting/fitted.js';
@@ -15,7 +16,12 @@ export type Rows = Omit<Examples, 'frame'>;
 
 function pastVolatility({ inputs, grid, positions }: Rows, minutes: number): Float64Array {
   const span = Math.min(minutes, inputs.lookback - 1);
-  return logRealisedVolatility(grid, positions, { span, offset: 0, noiseFloor: inputs.noiseFloor });
+  return logRealisedVolatility(grid, positions, {
+    span,
+    offset: 0,
+    noiseFloor: inputs.noiseFloor,
+    profile: inputs.profile,
+  });
 }
 
 /** HAR (Corsi, 2009) regresses on past volatility at three speeds: here 5 minutes, an hour and the lookback. */
@@ -42,8 +48,9 @@ export async function scoreVolatility(
   const level = mean(realised) - mean(volatilityLabels(training, horizon));
   const actual = volatilityLabels(test, horizon, squaredReturn);
   const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
+  const relative = relativeVolatility(test.grid, test.positions, horizon, test.inputs.profile);
   return {
-    r2: score(volatility.map((deviation) => Math.log(deviation / multiplier) + level)),
+    r2: score(volatility.map((deviation, row) => Math.log(deviation / multiplier / relative[row]) + level)),
     harR2: score(createPredictor(har.model).predict(harInputs(test))),
     persistenceR2: score(pastVolatility(test, horizon)),
   };

@@ -28,6 +28,8 @@ export class Schedule {
   private readonly dayStart: number;
   private readonly spansByDate = new Map<number, OpenSpan[]>();
 
+  private fullestDay?: number;
+
   constructor(interval: Interval, hours: MarketHours = ALWAYS_OPEN) {
     this.interval = interval;
     this.hours = hours;
@@ -123,6 +125,11 @@ export class Schedule {
 
   /** The trading bars of the fullest day; 1 for daily and weekly bars. */
   get barsADay(): number {
+    this.fullestDay ??= this.countFullestDay();
+    return this.fullestDay;
+  }
+
+  private countFullestDay(): number {
     if (isDated(this.interval)) return 1;
     const monday = startOfBar(Date.UTC(2024, 0, 15), WEEK);
     const counts = Array.from({ length: 7 }, (_, day) => {
@@ -154,4 +161,20 @@ export class Schedule {
       return countsFromOpen || onGrid <= time ? span.open : onGrid;
     }
   }
+}
+
+const schedules = new WeakMap<MarketHours, Map<Interval, Schedule>>();
+
+/** A shared schedule, which keeps the sessions and clock offsets that it has worked out. */
+export function sharedSchedule({
+  interval = MINUTE,
+  hours = ALWAYS_OPEN,
+}: {
+  interval?: Interval;
+  hours?: MarketHours;
+}): Schedule {
+  const byInterval = schedules.get(hours) ?? new Map<Interval, Schedule>();
+  const schedule = byInterval.get(interval) ?? new Schedule(interval, hours);
+  schedules.set(hours, byInterval.set(interval, schedule));
+  return schedule;
 }

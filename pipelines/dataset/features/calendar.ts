@@ -1,4 +1,6 @@
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import type { Schedule } from '../../../data/bars/hours/schedule.js';
+import { WEEK } from '../../../data/bars/interval.js';
 import type { Feature } from './window.js';
 
 /** Sunday is 1 and Saturday 7, as in SQL's `dayofweek`. 1 January 1970 was a Thursday. */
@@ -6,11 +8,13 @@ export function weekdayOf(time: number): number {
   return ((Math.floor(time / DAY) + 4) % 7) + 1;
 }
 
-/** The bar's place in the week, in UTC. */
+const shorterThan = (length: number) => (schedule: Schedule) => schedule.interval < length;
+
+/** The bar's place in the week, on the market's clock. */
 export const CALENDAR_FEATURES: Feature[] = [
-  { name: 'weekday', value: (window) => weekdayOf(window.bar('time')) },
-  { name: 'hour', value: (window) => Math.floor((window.bar('time') % DAY) / HOUR) },
-  { name: 'minute', value: (window) => (window.bar('time') % HOUR) / MINUTE },
+  { name: 'weekday', suits: shorterThan(WEEK), value: ({ clock }) => weekdayOf(clock) },
+  { name: 'hour', suits: shorterThan(DAY), value: ({ clock }) => Math.floor((clock % DAY) / HOUR) },
+  { name: 'minute', suits: shorterThan(HOUR), value: ({ clock }) => (clock % HOUR) / MINUTE },
 ];
 
 /** Sine and cosine waves that repeat `harmonics` times in each `period`, for a linear model to weigh. */

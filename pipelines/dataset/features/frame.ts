@@ -1,12 +1,14 @@
 import { createMatrix, type Matrix } from '../../../models/matrix.js';
-import type { MinuteGrid } from './minute-grid.js';
+import type { Grid } from './grid.js';
+import type { VarianceProfile } from './profile.js';
 import { type Feature, Window } from './window.js';
 
 /** Everything needed to turn bars into model inputs. */
 export interface FeatureSet {
   lookback: number;
-  /** In log return a minute; see `Window`. */
+  /** In log return a bar; see `Window`. */
   noiseFloor: number;
+  profile?: VarianceProfile;
   price: Feature[];
   volatility: Feature[];
 }
@@ -15,7 +17,7 @@ export interface FeatureSet {
 export interface Frame {
   rows: number;
   time: Float64Array;
-  /** Recent standard deviation of 1-minute log returns. */
+  /** Recent standard deviation of an average bar's log return. */
   scale: Float64Array;
   priceInputs: Matrix;
   volatilityInputs: Matrix;
@@ -27,7 +29,7 @@ function writeRow({ values, columns }: Matrix, row: number, features: Feature[],
 }
 
 /** The only place where features are computed, for training, backtests and live forecasts alike. */
-export function buildFrame(grid: MinuteGrid, positions: Int32Array, features: FeatureSet): Frame {
+export function buildFrame(grid: Grid, positions: Int32Array, features: FeatureSet): Frame {
   const rows = positions.length;
   const frame = {
     rows,
@@ -36,7 +38,7 @@ export function buildFrame(grid: MinuteGrid, positions: Int32Array, features: Fe
     priceInputs: createMatrix(rows, features.price.length),
     volatilityInputs: createMatrix(rows, features.volatility.length),
   };
-  const window = new Window(grid, features.lookback, features.noiseFloor);
+  const window = new Window(grid, features.lookback, features.noiseFloor, features.profile);
   for (let row = 0; row < rows; row++) {
     window.moveTo(positions[row]);
     frame.time[row] = window.bar('time');

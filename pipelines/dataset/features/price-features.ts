@@ -31,7 +31,7 @@ function takerFlow(window: Window, span: number): number {
   return 2 * Math.min(1, share) - 1;
 }
 
-/** The shape of the bar `back` minutes ago. */
+/** The shape of the bar `back` bars ago. */
 function wickFeatures(prefix: string, back: number): Feature[] {
   return (['high', 'low'] as const).map((end) => ({
     name: `${prefix}close_from_${end}`,

@@ -1,5 +1,6 @@
 import type { BarSeries } from '../../../data/bars/bar.js';
-import { type MinuteGrid, minuteReturn } from './minute-grid.js';
+import { barReturn, type Grid, openingReturn, previousClose } from './grid.js';
+import { expectedVariances, type VarianceProfile } from './profile.js';
 
 /** The price that is forecast: the bar's close, or its average. */
 export type Target = 'close' | 'avg';
@@ -13,62 +14,68 @@ export function averagePrice(bars: BarSeries, index: number): number {
     : bars.quoteVolume[index] / bars.volume[index];
 }
 
-/** The price `horizon` minutes after the minute at `position`; NaN if an outage or the end comes first. */
-export function outcome(grid: MinuteGrid, position: number, horizon: number, target: Target): number {
-  if (grid.after[position] < horizon) return Number.NaN;
-  const { minutes } = grid;
-  // A minute without trades has no average of its own to explain.
-  if (horizon === 0 && minutes.trades[position] === 0) return Number.NaN;
-  return target === 'close' ? minutes.close[position + horizon] : averagePrice(minutes, position + horizon);
+/** The time of the bar that holds the outcome; NaN if an outage, a suspected split or the end comes first. */
+export function outcomeTime({ bars, after }: Grid, position: number, horizon: number): number {
+  return after[position] < horizon ? Number.NaN : bars.time[position + horizon];
 }
 
-export function outcomes(
-  grid: MinuteGrid,
-  positions: Int32Array,
-  horizon: number,
-  target: Target,
-): Float64Array {
+/** The price `horizon` bars after the bar at `position`, in that bar's level; NaN where `outcomeTime` is. */
+export function outcome(grid: Grid, position: number, horizon: number, target: Target): number {
+  if (grid.after[position] < horizon) return Number.NaN;
+  const { bars, adjustments } = grid;
+  // A bar without trades has no average of its own to explain.
+  if (horizon === 0 && bars.trades[position] === 0) return Number.NaN;
+  let price = target === 'close' ? bars.close[position + horizon] : averagePrice(bars, position + horizon);
+  for (let ahead = 1; adjustments && ahead <= horizon; ahead++) price *= adjustments[position + ahead];
+  return price;
+}
+
+export function outcomes(grid: Grid, positions: Int32Array, horizon: number, target: Target): Float64Array {
   return new Float64Array(positions).map((position) => outcome(grid, position, horizon, target));
 }
 
 /**
- * The last close before the forecast minute, which is the baseline's forecast. The average is measured
+ * The last close before the forecast bar, which is the baseline's forecast. The average is measured
  * from it too: from the last average, even a random walk would look predictable (Working, 1960).
  */
-export function lastPrices(grid: MinuteGrid, positions: Int32Array, horizon: number): Float64Array {
-  return new Float64Array(positions).map(
-    (position) => grid.minutes.close[horizon > 0 ? position : position - 1],
+export function lastPrices(grid: Grid, positions: Int32Array, horizon: number): Float64Array {
+  return new Float64Array(positions).map((position) =>
+    horizon > 0 ? grid.bars.close[position] : previousClose(grid, position),
   );
 }
 
-/** A minute's variance, estimated from the minute at a position. */
-export type VarianceEstimate = (grid: MinuteGrid, position: number) => number;
+/** A bar's variance, estimated from the bar at a position. */
+export type VarianceEstimate = (grid: Grid, position: number) => number;
 
-export const squaredReturn: VarianceEstimate = (grid, position) => minuteReturn(grid, position) ** 2;
+export const squaredReturn: VarianceEstimate = (grid, position) => barReturn(grid, position) ** 2;
 
-/** The mean of the squared return and Parkinson's high-low estimate, which is far less noisy. */
+/** The mean of the squared return and of Parkinson's high-low estimate with the opening gap, which is far less noisy. */
 export const returnAndRange: VarianceEstimate = (grid, position) => {
-  const range = Math.log(grid.minutes.high[position] / grid.minutes.low[position]);
-  return (squaredReturn(grid, position) + range ** 2 / (4 * Math.LN2)) / 2;
+  const range = Math.log(grid.bars.high[position] / grid.bars.low[position]);
+  return (
+    (squaredReturn(grid, position) + range ** 2 / (4 * Math.LN2) + openingReturn(grid, position) ** 2) / 2
+  );
 };
 
 export interface VolatilitySpan {
-  /** The `span` minutes that end `offset` minutes after each position: the past at 0, the future at `span`. */
+  /** The `span` bars that end `offset` bars after each position: the past at 0, the future at `span`. */
   span: number;
   offset: number;
   noiseFloor: number;
+  profile?: VarianceProfile;
 }
 
-/** The log of the realised volatility a minute. */
+/** The log of the realised volatility of an average bar: each bar counts against what the profile expects of it. */
 export function logRealisedVolatility(
-  grid: MinuteGrid,
+  grid: Grid,
   positions: Int32Array,
-  { span, offset, noiseFloor }: VolatilitySpan,
+  { span, offset, noiseFloor, profile }: VolatilitySpan,
   variance = squaredReturn,
 ): Float64Array {
-  const totals = new Float64Array(grid.minutes.length + 1);
-  for (let position = 0; position < grid.minutes.length; position++) {
-    totals[position + 1] = totals[position] + variance(grid, position);
+  const expected = profile && expectedVariances(grid, profile).whole;
+  const totals = new Float64Array(grid.bars.length + 1);
+  for (let position = 0; position < grid.bars.length; position++) {
+    totals[position + 1] = totals[position] + variance(grid, position) / (expected?.[position] ?? 1);
   }
   return new Float64Array(positions).map((position) => {
     const end = position + offset + 1;

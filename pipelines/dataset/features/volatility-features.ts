@@ -1,13 +1,17 @@
 import { DAY, HOUR } from '../../../base/time.js';
 import { boundaryFeature, waveFeatures } from './calendar.js';
+import { isPlainMinutes } from './grid.js';
 import { type Feature, LOG_RANGE, overSpans, TRADES, windowSpans } from './window.js';
 
-/** The daily and hourly rhythms of trading. It takes a few days of data to tell them from chance. */
+/**
+ * The daily and hourly rhythms of trading. It takes a few days of data to tell them from chance. Other bars
+ * than plain minutes have a variance profile in their place.
+ */
 export const RHYTHMS = [
   ...waveFeatures('day', DAY, [1, 2, 3]),
   ...waveFeatures('hour', HOUR, [1, 2, 4]),
   ...[5, 15, 30, 60].map(boundaryFeature),
-];
+].map((feature): Feature => ({ ...feature, suits: isPlainMinutes }));
 
 /** Inputs of the volatility model, which is linear in logarithms. */
 export function volatilityFeatures(lookback: number): Feature[] {

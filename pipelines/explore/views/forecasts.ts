@@ -3,7 +3,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { MINUTE } from '../../../base/time.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
-import { buildGrid } from '../../dataset/features/minute-grid.js';
+import { buildGrid } from '../../dataset/features/grid.js';
 import { outcomes, type Target } from '../../dataset/features/targets.js';
 import { RECORD_SCHEMA, recordedDays } from '../../monitoring/forecast-record.js';
 import type { RunManifest } from '../../runs/run.js';
@@ -50,7 +50,7 @@ async function outcomesOf(database: Database, home: Home, recorded: Recorded, ma
   const positions = grid.before.map((_, position) => position);
   const parts = [];
   for (const horizon of horizons) {
-    const table = { time: grid.minutes.time, actual: outcomes(grid, positions, horizon, target) };
+    const table = { time: grid.bars.time, actual: outcomes(grid, positions, horizon, target) };
     const source = await database.sourceOf({ time: 'timestamp', actual: 'double' }, table);
     parts.push(
       `SELECT ${literal(symbol)} AS symbol, ${literal(run)} AS run, ${horizon} AS horizon, * FROM ${source}`,

@@ -42,8 +42,11 @@ export async function chooseVolatility(
   fitter: Fitter,
 ): Promise<VolatilityChoice> {
   const returns = heldOutPart(logReturns(answers.actual, answers.lastPrice), folds);
+  const relative = heldOutPart(answers.relative, folds);
   const scaled = (outputs: Float64Array, least: number, most: number) => {
-    const unit = outputs.map((output) => volatilityFrom(output, { least, most, multiplier: 1 }));
+    const unit = outputs.map((output, row) =>
+      volatilityFrom(output, { least, most, multiplier: relative[row] }),
+    );
     // The fallback serves a price that never moved.
     const multiplier =
       rootMeanSquare(returns.map((value, row) => value / unit[row])) ||

@@ -1,4 +1,3 @@
-import { MINUTE } from '../../../base/time.js';
 import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import { type Matrix, sliceRows } from '../../../models/matrix.js';
@@ -27,11 +26,11 @@ const FIRST_SHARE = 0.4;
  *     ██████████████·▒▒▒
  *     █████████████████·▒▒▒
  */
-export function walkForwardFolds(time: Float64Array, horizon: number): Fold[] {
+export function walkForwardFolds(positions: Int32Array, horizon: number): Fold[] {
   const border = (fold: number) =>
-    Math.round(time.length * (FIRST_SHARE + ((1 - FIRST_SHARE) * fold) / FOLD_COUNT));
+    Math.round(positions.length * (FIRST_SHARE + ((1 - FIRST_SHARE) * fold) / FOLD_COUNT));
   return Array.from({ length: FOLD_COUNT }, (_, fold) => ({
-    trainEnd: indexAtOrAfter(time, time[border(fold)] - horizon * MINUTE),
+    trainEnd: indexAtOrAfter(positions, positions[border(fold)] - horizon),
     start: border(fold),
     end: border(fold + 1),
   }));

@@ -4,7 +4,7 @@
 import { MINUTE } from '../../../base/time.js';
 import { indexAtOrAfter } from '../../../data/bars/bar.js';
 import { type StoredBars, sliceStored } from '../../../data/store/bars/stored.js';
-import { buildGrid } from '../../../pipelines/dataset/features/minute-grid.js';
+import { buildGrid } from '../../../pipelines/dataset/features/grid.js';
 import type { RecordedForecast } from '../../../pipelines/monitoring/forecast-record.js';
 import { withOutcomes } from '../../../pipelines/monitoring/past-forecasts.js';
 import { DEFAULT_SETTINGS } from '../../../pipelines/runs/settings.js';

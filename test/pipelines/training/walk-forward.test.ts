@@ -14,10 +14,7 @@ test('no training label reaches a held-out block, and no more rows are purged th
         minute += gap;
         return minute;
       });
-      const folds = walkForwardFolds(
-        Float64Array.from(minutes, (value) => value * 60_000),
-        horizon,
-      );
+      const folds = walkForwardFolds(Int32Array.from(minutes), horizon);
       for (const [index, { trainEnd, start, end }] of folds.entries()) {
         expect(minutes[trainEnd - 1] + horizon).toBeLessThan(minutes[start]);
         expect(minutes[trainEnd] + horizon).toBeGreaterThanOrEqual(minutes[start]);

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { toSeries } from '../../../../data/bars/bar.js';
 import { weekdayOf } from '../../../../pipelines/dataset/features/calendar.js';
 import { buildFrame } from '../../../../pipelines/dataset/features/frame.js';
-import { buildGrid } from '../../../../pipelines/dataset/features/minute-grid.js';
+import { buildGrid } from '../../../../pipelines/dataset/features/grid.js';
 import { RECIPES } from '../../../../pipelines/dataset/recipes/recipes.js';
 import { walkBars, without } from '../../../support/walk.js';
 

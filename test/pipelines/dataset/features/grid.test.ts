@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { toSeries } from '../../../../data/bars/bar.js';
-import { buildGrid } from '../../../../pipelines/dataset/features/minute-grid.js';
+import { buildGrid } from '../../../../pipelines/dataset/features/grid.js';
 import {
   lastPrices,
   logRealisedVolatility,
@@ -16,10 +16,10 @@ const RULES = { lookback: 2, outage: 2, columns: ['volume'] };
 const grid = buildGrid(toSeries([bar(0, 10), bar(1, 11), bar(4, 12), bar(8, 20), bar(10, 21)]), RULES);
 
 test('quiet minutes repeat the last close with no volume, and an outage is left open', () => {
-  expect([...grid.minutes.time].map((time) => time / 60_000)).toEqual([0, 1, 2, 3, 4, 8, 9, 10]);
-  expect([...grid.minutes.close]).toEqual([10, 11, 11, 11, 12, 20, 20, 21]);
-  expect([...grid.minutes.high]).toEqual([11, 12, 11, 11, 13, 21, 20, 22]);
-  expect([...grid.minutes.volume]).toEqual([2, 2, 0, 0, 2, 2, 0, 2]);
+  expect([...grid.bars.time].map((time) => time / 60_000)).toEqual([0, 1, 2, 3, 4, 8, 9, 10]);
+  expect([...grid.bars.close]).toEqual([10, 11, 11, 11, 12, 20, 20, 21]);
+  expect([...grid.bars.high]).toEqual([11, 12, 11, 11, 13, 21, 20, 22]);
+  expect([...grid.bars.volume]).toEqual([2, 2, 0, 0, 2, 2, 0, 2]);
 });
 
 test('only real bars with a whole lookback since the outage are ready', () => {
@@ -28,8 +28,8 @@ test('only real bars with a whole lookback since the outage are ready', () => {
 
 test('a bar that lacks a needed column breaks the stretch', () => {
   const bars = [bar(0, 10), bar(1, 11), bar(2, 12, { volume: undefined }), bar(3, 13), bar(4, 14)];
-  const { ready, minutes } = buildGrid(toSeries(bars), RULES);
-  expect([...ready].map((position) => minutes.close[position])).toEqual([11, 14]);
+  const { ready, bars: filled } = buildGrid(toSeries(bars), RULES);
+  expect([...ready].map((position) => filled.close[position])).toEqual([11, 14]);
 });
 
 test('an outcome may be a quiet minute, but never lies beyond an outage or the end', () => {
