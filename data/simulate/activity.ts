@@ -12,15 +12,15 @@ export interface MinutePlan {
   trades: number;
 }
 
-/** About 40% a year. */
-const USUAL_VOLATILITY = 0.0005;
+/** Of a minute's return: about 40% a year. */
+export const USUAL_VOLATILITY = 0.0005;
 const NEWS_A_DAY = 4;
 const NEWS_HALF_LIFE_MINUTES = 8;
 const TRADE_COUNT_ELASTICITY = 1.2;
 
-/** A stationary Ornstein-Uhlenbeck process, stepped once a minute. */
-function meanReverting(random: Random, halfLifeMinutes: number, deviation: number): () => number {
-  const kept = Math.exp(-Math.LN2 / halfLifeMinutes);
+/** A stationary Ornstein-Uhlenbeck process. Its half-life counts calls of the result. */
+export function meanReverting(random: Random, halfLife: number, deviation: number): () => number {
+  const kept = Math.exp(-Math.LN2 / halfLife);
   const shock = deviation * Math.sqrt(1 - kept * kept);
   let level = deviation * random.normal();
   return () => {
@@ -30,7 +30,7 @@ function meanReverting(random: Random, halfLifeMinutes: number, deviation: numbe
 }
 
 /** In logs: busiest at 15:00 UTC, when Europe and America overlap, and quiet at weekends. */
-function rhythm(time: number): number {
+export function rhythm(time: number): number {
   const angle = (2 * Math.PI * ((time % DAY) - 15 * HOUR)) / DAY;
   const isWeekend = new Date(time).getUTCDay() % 6 === 0;
   return 0.25 * Math.cos(angle) + 0.08 * Math.cos(2 * angle) - (isWeekend ? 0.25 : 0);

@@ -1,5 +1,8 @@
-import { checkWhole, refuseOption } from '../../base/checks.js';
+import { checkWhole, refuseOption, refuseUsage } from '../../base/checks.js';
 import { DAY, readIsoTime } from '../../base/time.js';
+import { ALWAYS_OPEN, type MarketHours, parseHours } from '../bars/hours/hours.js';
+import { Schedule } from '../bars/hours/schedule.js';
+import { type Interval, parseInterval, startOfBar, WEEK } from '../bars/interval.js';
 
 export interface SimulateTradesOptions {
   /** Whole UTC days to simulate; 7 by default. */
@@ -15,6 +18,24 @@ export interface SimulateTradesOptions {
 }
 
 export type MarketSettings = Required<Omit<SimulateTradesOptions, 'from'>> & { from: number };
+
+export interface SimulateBarsOptions extends Pick<SimulateTradesOptions, 'seed'> {
+  /** The length of a bar, such as "5m", "1h" or "1d"; "1m" by default. */
+  interval?: string;
+  /** The sessions of Monday to Friday, such as "09:30-16:00"; "always" by default. */
+  hours?: string;
+  /** The zone of `hours`; UTC by default. */
+  timezone?: string;
+  /** Days to simulate, closed ones included; by default enough to train on. */
+  days?: number;
+  /** The first day. By default 2025-01-06, or as much earlier as keeps the last day in 2025. */
+  from?: SimulateTradesOptions['from'];
+}
+
+export interface BarSettings extends Pick<MarketSettings, 'days' | 'seed' | 'from'> {
+  interval: Interval;
+  hours: MarketHours;
+}
 
 const MOST_DAYS = 3660;
 /** A minute of trades is held in memory at once, so this bounds memory. */
@@ -39,4 +60,37 @@ export function resolveMarket(options: SimulateTradesOptions): MarketSettings {
   checkWhole('trades', trades, 1, days * MOST_TRADES_A_DAY);
   checkWhole('seed', seed, 0, 2 ** 32 - 1);
   return { days, trades, seed, randomWalk, from: readFirstDay(from) };
+}
+
+/** The default number of days holds about this many bars, and is at least four weeks. */
+const USUAL_BARS = 3000;
+
+export function resolveBars(options: SimulateBarsOptions): BarSettings {
+  const { timezone } = options;
+  const interval = parseInterval(options.interval ?? '1m');
+  if (timezone !== undefined && options.hours === undefined)
+    refuseUsage(
+      'timezone',
+      '"timezone" is the zone of "hours", which is not given.',
+      'Add hours such as 09:30-16:00.',
+    );
+  const hours =
+    parseHours(options.hours ?? 'always', timezone) ??
+    refuseOption('hours', options.hours, 'Use always, or times such as 09:30-16:00.');
+  const weeks = Math.ceil(
+    USUAL_BARS / new Schedule(interval, hours).barsADay / (hours === ALWAYS_OPEN ? 7 : 5),
+  );
+  const { days, seed, from } = resolveMarket({
+    ...options,
+    days: options.days ?? Math.min(MOST_DAYS, 7 * Math.max(4, weeks)),
+  });
+  // The store refuses bars from the future.
+  const latestStart = startOfBar(Date.UTC(2026, 0) - days * DAY, WEEK);
+  return {
+    interval,
+    hours,
+    days,
+    seed,
+    from: options.from === undefined ? Math.min(from, latestStart) : from,
+  };
 }

@@ -157,7 +157,8 @@ export class Window {
 
   /** A field of the bar `back` bars ago, which must be within the lookback. */
   bar(field: BarField, back = 0): number {
-    if (!(back >= 0 && back < this.levels.length)) throw new RangeError(`The window does not reach ${back} bars back.`);
+    if (!(back >= 0 && back < this.levels.length))
+      throw new RangeError(`The window does not reach ${back} bars back.`);
     const value = this.bars[field][this.position - back];
     return back > 0 && this.adjustments ? restated(field, value, this.levels[back]) : value;
   }
