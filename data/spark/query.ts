@@ -1,9 +1,9 @@
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { type PlainValue, plainRows } from '../readers/tables/formats/arrow-values.js';
 import type { SparkOptions } from './connect/address.js';
 import type { Files } from './connect/protocol.js';
 import { SparkSession } from './connect/session.js';
-import { type PlainValue, plainRows } from './connect/values.js';
 import { findClusterFiles, literally, readHeads } from './files.js';
 
 export interface SparkQueryOptions extends SparkOptions, TaskOptions {

@@ -3,7 +3,7 @@ import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { type Cell, type Column, camelCase, collectCells, type Row, toRow } from '../../base/tables/table.js';
 import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
-import { parseTimeZone } from '../../data/readers/times/zone.js';
+import { parseTimeZone } from '../../base/zone.js';
 import type { Home } from '../../data/store/home.js';
 import { noBarsInRange } from '../require-bars.js';
 import { DEFAULT_SETTINGS } from '../runs/settings.js';

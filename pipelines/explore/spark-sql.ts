@@ -1,5 +1,5 @@
 import { type Cell, type Column, type TableStream, transpose } from '../../base/tables/table.js';
-import { parseTimeZone } from '../../data/readers/times/zone.js';
+import { parseTimeZone } from '../../base/zone.js';
 import { querySpark, type SparkQueryOptions, type SparkRows } from '../../data/spark/query.js';
 
 /** JSON has no NaN or infinity, so they become text as they do in a local query. */

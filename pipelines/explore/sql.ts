@@ -3,7 +3,7 @@ import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { collectRows, type Row, type TableStream } from '../../base/tables/table.js';
 import { HOUR, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
-import { parseTimeZone, readOffset, type TimeZone } from '../../data/readers/times/zone.js';
+import { parseTimeZone, readOffset, type TimeZone } from '../../base/zone.js';
 import type { Home } from '../../data/store/home.js';
 import { type Database, withDatabase } from './database/database.js';
 import { literal } from './database/quote.js';

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream';
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { isMainThread } from 'node:worker_threads';
 import { crc32, createGunzip, createInflateRaw } from 'node:zlib';
-import { errorCode, errorMessage } from '../../../base/errors.js';
+import { BarcastError, errorCode, errorMessage } from '../../../base/errors.js';
 import { checkExpansion } from './limits.js';
 import { damagedArchive, type Source } from './source.js';
 
@@ -34,6 +34,13 @@ async function* readPlain(
   }
 }
 
+function cannotUnpack({ label }: Source, error: unknown, endsEarly: boolean) {
+  const reason = endsEarly
+    ? 'is a cut-off download: its compressed data ends early'
+    : `is damaged: it cannot be unpacked (${errorMessage(error)})`;
+  return damagedArchive(label, reason, error);
+}
+
 async function* readCompressed(source: Source, onBytes: OnBytes): AsyncGenerator<Buffer> {
   const { label, path, start, end, compression } = source;
   if (start === end) return;
@@ -53,11 +60,34 @@ async function* readCompressed(source: Source, onBytes: OnBytes): AsyncGenerator
     }
   } catch (error) {
     if (!errorCode(error)?.startsWith('Z_')) throw error;
-    const reason =
-      errorCode(error) === 'Z_BUF_ERROR'
-        ? 'is a cut-off download: its compressed data ends early'
-        : `is damaged: it cannot be unpacked (${errorMessage(error)})`;
-    throw damagedArchive(label, reason, error);
+    throw cannotUnpack(source, error, errorCode(error) === 'Z_BUF_ERROR');
+  }
+}
+
+/** Node has no zstd before 22.15. This decoder does not check a frame's checksum. */
+async function* readZstd(source: Source, onBytes: OnBytes): AsyncGenerator<Buffer> {
+  const { Decompress, ZstdErrorCode } = await import('fzstd');
+  const blocks: Buffer[] = [];
+  let packed = 0;
+  let unpacked = 0;
+  const decoder = new Decompress((block) => {
+    unpacked += block.length;
+    checkExpansion(source.label, packed, unpacked);
+    blocks.push(Buffer.from(block));
+  });
+  const unpack = (chunk: Uint8Array, isLast: boolean) => {
+    try {
+      decoder.push(chunk, isLast);
+    } catch (error) {
+      if (error instanceof BarcastError) throw error;
+      throw cannotUnpack(source, error, (error as { code?: number }).code === ZstdErrorCode.UnexpectedEOF);
+    }
+    return blocks.splice(0).filter(({ length }) => length > 0);
+  };
+  for await (const chunk of readPlain(source, onBytes)) {
+    packed += chunk.length;
+    // The decoder keeps what it is given.
+    yield* unpack(new Uint8Array(chunk), packed === source.end - source.start);
   }
 }
 
@@ -73,9 +103,8 @@ export async function* readChunks(
   const { label, compression, expected } = source;
   let bytes = 0;
   let checksum = 0;
-  for await (const chunk of compression
-    ? readCompressed(source, onBytes)
-    : readPlain(source, onBytes, buffer)) {
+  const read = compression === 'zstd' ? readZstd : compression ? readCompressed : readPlain;
+  for await (const chunk of read(source, onBytes, buffer)) {
     bytes += chunk.length;
     if (expected) checksum = crc32(chunk, checksum);
     if (expected && bytes > expected.bytes) break;

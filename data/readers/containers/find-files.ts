@@ -9,7 +9,20 @@ import type { InputFile } from './source.js';
 import { type SpoolOptions, spool } from './spool.js';
 
 /** What is taken from a folder. A file that is named, or matched by a glob, may have any extension. */
-const EXTENSIONS = ['csv', 'tsv', 'json', 'jsonl', 'ndjson', 'parquet', 'xlsx', 'gz', 'zip'];
+const EXTENSIONS = [
+  'csv',
+  'tsv',
+  'json',
+  'jsonl',
+  'ndjson',
+  'parquet',
+  'feather',
+  'arrow',
+  'xlsx',
+  'gz',
+  'zst',
+  'zip',
+];
 const WILDCARD = /[*?[{]/;
 
 export interface FindOptions extends SpoolOptions {

@@ -9,7 +9,7 @@ export interface InputFile {
   bytes: number;
 }
 
-/** Where one table's bytes are: a plain file or part of one, a gzip file, or an entry of a zip. */
+/** Where one table's bytes are: a plain file or part of one, a gzip or zstd file, or an entry of a zip. */
 export interface Source {
   /** How messages refer to it. */
   label: string;
@@ -19,12 +19,16 @@ export interface Source {
   /** The range of `path` that holds it; `end` is exclusive. */
   start: number;
   end: number;
-  compression?: 'gzip' | 'deflate';
+  compression?: 'gzip' | 'deflate' | 'zstd';
   /** What a zip says of the entry's content. */
   expected?: { bytes: number; crc32: number };
   /** The entries of a workbook's zip, by path. */
   parts?: ReadonlyMap<string, Source>;
 }
+
+/** Whether these first bytes are those of a Feather file or an Arrow stream. */
+export const isArrow = (head: Buffer) =>
+  /^(?:4152524f5731|ffffffff.{4}0000)/.test(head.toString('hex', 0, 8));
 
 export function damagedArchive(label: string, reason: string, cause?: unknown): BarcastError {
   return new BarcastError('bad-data', `${label} ${reason}.`, { cure: 'Download or copy it again.', cause });

@@ -6,12 +6,14 @@ import { formatCount, quoted } from '../../../base/wording.js';
 import { readChunks } from './chunks.js';
 import { checkExpansion, LIMITS, overLimit } from './limits.js';
 import { readHead } from './lines.js';
-import { damagedArchive, type InputFile, readAt, type Source } from './source.js';
+import { damagedArchive, type InputFile, isArrow, readAt, type Source } from './source.js';
 import { spool } from './spool.js';
 
 /** Folders, hidden files, macOS's resource forks, checksums and notes. */
 const NOT_DATA = /\/$|(^|\/)(\.[^./]|__MACOSX\/|readme|licen[cs]e)|\.(checksum|sha256|md|pdf|html?)$/i;
 const STORED = 0;
+/** A frame, or the skippable one that parallel packers put first. */
+const ZSTD = /^(28b52ffd|5.2a4d18)/;
 /** The first bytes of Parquet, zip and gzip. */
 const NEEDS_FILE = /^(50415231|504b0304|1f8b)/;
 
@@ -106,11 +108,16 @@ export async function sourcesIn(file: InputFile): Promise<Source[]> {
       throw explainZipError(file, error);
     });
   }
-  return [{ ...wholeFile(file), compression: magic.startsWith('1f8b') ? 'gzip' : undefined }];
+  return [
+    {
+      ...wholeFile(file),
+      compression: magic.startsWith('1f8b') ? 'gzip' : ZSTD.test(magic) ? 'zstd' : undefined,
+    },
+  ];
 }
 
 /**
- * A packed source that is itself Parquet, a workbook or an archive cannot be read as a stream, so it is
+ * A packed source that is itself Parquet, Feather, a workbook or an archive cannot be read as a stream, so it is
  * unpacked to a temporary file. That goes one level deep.
  */
 export async function unwrap(
@@ -118,9 +125,11 @@ export async function unwrap(
   scratchFolder: () => string,
   signal?: AbortSignal,
 ): Promise<Source[]> {
-  const needsFile = async (packed: Source) =>
-    Boolean(packed.compression || packed.expected) &&
-    NEEDS_FILE.test((await readHead(packed)).toString('hex', 0, 4));
+  async function needsFile(packed: Source) {
+    if (!packed.compression && !packed.expected) return false;
+    const head = await readHead(packed);
+    return isArrow(head) || [NEEDS_FILE, ZSTD].some((magic) => magic.test(head.toString('hex', 0, 4)));
+  }
   if (!(await needsFile(source))) return [source];
   async function* copies() {
     for await (const chunk of readChunks(source)) yield Buffer.from(chunk);

@@ -29,16 +29,22 @@ export interface Grid {
   name?: string;
   /** Where the format names the columns itself. Good once the first rows have been read. */
   header?: () => string[] | undefined;
+  /** Whether the format says that a column holds instants. Those in UTC are epoch microseconds. */
+  isInstant?: (column: number) => boolean;
+  /** Of delimited text, if a line can be cut at it without more ado. */
+  separator?: string;
   /** Reads from the start each time. */
   batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
 }
 
-export interface Table extends Pick<Grid, 'format' | 'unit' | 'name'> {
+export interface Table extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'separator'> {
   /** How messages refer to it. */
   label: string;
   header?: string[];
   /** The rows around the header that are not data. */
   titles: string[][];
+  /** The totals and footers that the latest whole pass over the rows left out. */
+  footers: Row[];
   width: number;
   /** The first few thousand sound rows. */
   sample: Row[];
@@ -57,9 +63,10 @@ export function textOf(cell: Cell): string {
   return typeof cell === 'string' ? cell.trim() : String(cell ?? '');
 }
 
-const MISSING = /^(?:|nan|nat|null|none|nil|#?n\/?a|<na>|\\n|-)$/i;
+const MISSING =
+  /^(?:|nan|nat|null|none|nil|undefined|#?n[/.]?a\.?|#n\/a n\/a|n\/?d|<na>|\\n|-{1,3}|\.{1,3}|[?…–—－―]|н\/д|[无無]|なし|없음)$/i;
 
-/** Empty, or one of the words that programs write for no value. */
+/** Empty, or one of the words and marks that programs and statistical offices write for no value. */
 export function isMissing(cell: Cell): boolean {
   return typeof cell === 'number' ? Number.isNaN(cell) : MISSING.test(textOf(cell));
 }

@@ -1,12 +1,19 @@
 // Reads the times of a table's rows, from one column or from a date and a clock.
 import { BarcastError } from '../../../base/errors.js';
 import { DAY, EARLIEST_TIME, LATEST_TIME, MINUTE } from '../../../base/time.js';
-import { quoted } from '../../../base/wording.js';
+import { listed, quoted } from '../../../base/wording.js';
+import { fixedZone, instantsAt, parseTimeZone, type TimeZone } from '../../../base/zone.js';
 import { LineProblem } from '../containers/lines.js';
-import { epochTime, SPREADSHEET_DAY_OF_1970 } from '../times/epoch.js';
+import {
+  EARLIEST_EPOCH,
+  epochTime,
+  historyUnit,
+  MILLISECONDS_IN,
+  SPREADSHEET_DAY_OF_1970,
+} from '../times/epoch.js';
 import { customaryOrders, type DateOrder, readSpelledTime, type SpelledTime } from '../times/spelling.js';
-import { fixedZone, instantsAt, type TimeZone } from '../times/zone.js';
-import type { Numbers } from './numbers.js';
+import { AMBIGUOUS_ZONES } from '../times/words.js';
+import { type Numbers, readNumber } from './numbers.js';
 import {
   type Cell,
   describeColumn,
@@ -16,7 +23,7 @@ import {
   type Table,
   textOf,
 } from './table.js';
-import { hasExponent, isCoarse, type TimeKind } from './time-kinds.js';
+import { hasExponent, isCoarse, JUDGED_ROWS, type TimeKind } from './time-kinds.js';
 
 export interface TimeColumns {
   column: number;
@@ -38,6 +45,8 @@ export interface Times {
   description: string;
   /** The times do not say their zone. */
   local: boolean;
+  /** The place that the times name, or that their abbreviations show. */
+  statedZone?: TimeZone;
   newestFirst: boolean;
   /** As given or as found, where the times are spelled out. */
   order?: DateOrder;
@@ -52,11 +61,21 @@ const ORDER_NAMES = { dmy: 'day-first dates', mdy: 'month-first dates', ymd: 'da
 
 function epochReader(table: Table, numbers: Numbers, column: number): ReadTime {
   const usesExponents = filledCells(table, column).some(hasExponent);
+  const first = filledCells(table, column, JUDGED_ROWS).map((cell) =>
+    readNumber(cell, numbers.markOf(column)),
+  );
+  const unit = historyUnit(first);
+  const inHistory = (value: number) => (unit ? Math.round(value * MILLISECONDS_IN[unit]) : Number.NaN);
+  const startsEarly = first.some((value) => inHistory(value) < EARLIEST_EPOCH);
   return (cells) => {
     const cell = cells[column];
     // A double cannot hold nanoseconds, and rounding them could carry a time into the next minute.
     const inNanoseconds = typeof cell === 'string' && cell.length === 19 && /^\d+$/.test(cell);
-    const wall = epochTime(inNanoseconds ? Number(cell.slice(0, 16)) : numbers.read(cells, column));
+    let wall = epochTime(inNanoseconds ? Number(cell.slice(0, 16)) : numbers.read(cells, column));
+    if (unit && (startsEarly || Number.isNaN(wall))) {
+      const early = inHistory(numbers.read(cells, column));
+      if (early < EARLIEST_EPOCH && early % MINUTE === 0) wall = early;
+    }
     if (Number.isNaN(wall) || (!usesExponents && isCoarse(wall) && hasExponent(cell))) return undefined;
     return { wall, offset: 0, hasClock: true };
   };
@@ -117,12 +136,29 @@ async function settleOrder(table: Table, numbers: Numbers, columns: TimeColumns)
   );
 }
 
-/** Throws if the column's epochs have been rounded, or its dates are ambiguous. */
+/** The zone that an abbreviation such as CST means in this table. Throws if nothing settles that. */
+function settleZone(table: Table, abbreviation: string, textIn: (cells: Cell[]) => string): TimeZone {
+  const { zones = [], partner } = AMBIGUOUS_ZONES.get(abbreviation) ?? {};
+  if (table.sample.some(({ cells }) => partner?.test(textIn(cells)))) return parseTimeZone(zones[0]);
+  throw new BarcastError(
+    'bad-data',
+    `The times in ${table.label} are in ${abbreviation.toUpperCase()}, which means several zones.`,
+    {
+      cure: `Say which with ${listed(
+        zones.map((zone) => `--timezone ${zone}`),
+        'or',
+      )}.`,
+      field: 'timezone',
+    },
+  );
+}
+
+/** Throws if the column's epochs have been rounded, or its dates or their zone are ambiguous. */
 export async function tableTimes(
   table: Table,
   numbers: Numbers,
   columns: TimeColumns,
-  { zone = fixedZone(0), order: givenOrder }: TimeSettings = {},
+  { zone: givenZone, order: givenOrder }: TimeSettings = {},
 ): Promise<Times> {
   const { column, kind } = columns;
   const textIn = textReader(table, columns);
@@ -138,9 +174,9 @@ export async function tableTimes(
   let spelling: string;
   let order: DateOrder | undefined;
   if (kind === 'dateTime' || kind === 'date' || kind === 'clock') {
-    const settled = givenOrder ?? (await settleOrder(table, numbers, columns));
-    order = settled;
-    [read, spelling] = [(cells) => readSpelledTime(textIn(cells), settled), ORDER_NAMES[settled]];
+    const found = givenOrder ?? (await settleOrder(table, numbers, columns));
+    order = found;
+    [read, spelling] = [(cells) => readSpelledTime(textIn(cells), found), ORDER_NAMES[found]];
   } else if (kind === 'serial') {
     [read, spelling] = [serialReader(table, numbers, column), 'spreadsheet dates'];
   } else {
@@ -148,13 +184,20 @@ export async function tableTimes(
   }
 
   const sample = table.sample.flatMap(({ cells }) => read(cells) ?? []);
-  const local = sample.some(({ offset }) => offset === undefined);
+  const abbreviation = sample.find(({ ambiguousZone }) => ambiguousZone)?.ambiguousZone;
+  const settled = abbreviation && !givenZone ? settleZone(table, abbreviation, textIn) : undefined;
+  const zone = givenZone ?? settled ?? fixedZone(0);
+  const local = !settled && sample.some(({ offset }) => offset === undefined);
   const newestFirst =
     sample.reduce((sum, { wall }, at) => sum + Math.sign(wall - sample[Math.max(0, at - 1)].wall), 0) < 0;
 
+  // The first rows may all be of the season whose abbreviation is plain.
+  let lateZone = givenZone ?? settled;
+
   /** In the hour that autumn repeats, the instant that carries on from the row before. */
-  function inZone(wall: number, previous: number): number | undefined {
-    const instants = instantsAt(zone, wall);
+  function inZone({ wall, zone: named, ambiguousZone }: SpelledTime, previous: number): number | undefined {
+    if (ambiguousZone) lateZone ??= settleZone(table, ambiguousZone, textIn);
+    const instants = instantsAt(named ?? (ambiguousZone && lateZone ? lateZone : zone), wall);
     if (instants.length < 2) return instants[0];
     const [near, far] = newestFirst ? instants.reverse() : instants;
     return (newestFirst ? near - previous : previous - near) > MINUTE / 2 && Math.abs(far - previous) < DAY
@@ -162,9 +205,15 @@ export async function tableTimes(
       : near;
   }
 
+  const statedZone = settled ?? sample.find((time) => time.zone)?.zone;
   return {
-    description: local ? `${spelling} taken as ${zone.name}` : spelling,
+    description: local
+      ? `${spelling} taken as ${zone.name}`
+      : statedZone
+        ? `${spelling} in ${statedZone.name}`
+        : spelling,
     local,
+    statedZone,
     newestFirst,
     order,
     start() {
@@ -175,7 +224,9 @@ export async function tableTimes(
         const spelled = read(cells);
         if (!spelled) throw refuse(cells, `is not a possible time in this file's ${spelling}`);
         const time =
-          spelled.offset === undefined ? inZone(spelled.wall, previous) : spelled.wall - spelled.offset;
+          spelled.offset === undefined || spelled.zone
+            ? inZone(spelled, previous)
+            : spelled.wall - spelled.offset;
         if (time === undefined)
           throw refuse(cells, `does not exist in ${zone.name}, whose clocks skipped it`);
         if (time <= EARLIEST_TIME || time >= LATEST_TIME) throw refuse(cells, 'is not between 1970 and 2100');

@@ -1,9 +1,11 @@
-import { LATEST_TIME } from '../../../base/time.js';
+import { DAY, HOUR, LATEST_TIME, MINUTE } from '../../../base/time.js';
 
 /** Starting this late leaves gaps between the units' ranges, so a digit too few or too many is noticed. */
-const EARLIEST_EPOCH = Date.UTC(1990, 0);
+export const EARLIEST_EPOCH = Date.UTC(1990, 0);
 
-const MILLISECONDS_IN = { s: 1e3, ms: 1, µs: 1e-3, ns: 1e-6 };
+const EARLIEST_HISTORY = Date.UTC(1850, 0);
+
+export const MILLISECONDS_IN = { s: 1e3, ms: 1, µs: 1e-3, ns: 1e-6 };
 
 export type EpochUnit = keyof typeof MILLISECONDS_IN;
 
@@ -28,6 +30,22 @@ export function epochTime(value: number): number {
     default:
       return Number.NaN;
   }
+}
+
+/**
+ * The unit of epochs that step by days, weeks or months. Such a history may reach back before 1990, where
+ * the size of a value does not show its unit.
+ */
+export function historyUnit(values: number[]): EpochUnit | undefined {
+  return (Object.keys(MILLISECONDS_IN) as EpochUnit[]).find((unit) => {
+    const times = values.map((value) => Math.round(value * MILLISECONDS_IN[unit]));
+    const steps = times.slice(1).map((time, at) => Math.abs(time - times[at]));
+    const daily = steps.filter((step) => step >= 20 * HOUR && step % MINUTE === 0);
+    const isPossible = times.every((time) => time > EARLIEST_HISTORY && time < LATEST_TIME);
+    return (
+      isPossible && daily.length >= Math.max(3, 0.9 * steps.length) && steps.every((step) => step < 400 * DAY)
+    );
+  });
 }
 
 /** The number that a spreadsheet gives 1 January 1970: it counts days from the end of 1899. */

@@ -1,7 +1,8 @@
 // Dates and times as people and programs spell them.
 import { refuseOption } from '../../../base/checks.js';
 import { HOUR, MINUTE } from '../../../base/time.js';
-import { readOffset } from './zone.js';
+import { instantsAt, type TimeZone } from '../../../base/zone.js';
+import { AMBIGUOUS_ZONES, readZoneWords, translateDate } from './words.js';
 
 /** The order of day, month and year. It matters only where a date does not show it. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
@@ -11,38 +12,26 @@ export interface SpelledTime {
   wall: number;
   /** How far that clock is ahead of UTC, if the text says. */
   offset?: number;
+  /** The place that the text names. In the hour that autumn repeats there, `offset` is the first of two. */
+  zone?: TimeZone;
+  /** In lower case, an abbreviation that several zones use. */
+  ambiguousZone?: string;
   hasClock: boolean;
 }
 
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
-/** Hours ahead of UTC, for the abbreviations that mean one thing only. */
-const ABBREVIATIONS = new Map(
-  Object.entries({
-    est: -5,
-    edt: -4,
-    pst: -8,
-    pdt: -7,
-    cet: 1,
-    cest: 2,
-    eet: 2,
-    eest: 3,
-    msk: 3,
-    hkt: 8,
-    sgt: 8,
-    jst: 9,
-    kst: 9,
-  }),
-);
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?$/;
 const DATE =
-  /^(?:(\d{1,4}|[a-z]{3,9})(?:[-/.年 ]|[.,年] )(\d\d?|[a-z]{3,9})(?:[-/.,月 ]|[.,月] )(\d{4}|\d\d?)(?!\d)[.日]?|(\d{8}|\d{6}(?!\d)))/;
+  /^(?:(\d{1,4}|[a-z]{3,9})(?:[-/. ]|[.,] )(\d\d?|[a-z]{3,9})(?:[-/., ]|[.,] )(\d{4}|\d\d?)(?!\d)\.?|(\d{8}|\d{6}(?!\d)))/;
 const CLOCK =
-  /^(?:[ ,_:td-]|at)*(?:(\d\d?)[:.h-](\d\d)(?:[:.-](\d\d)(?:[.,:](\d+))?)?|(\d\d)(\d\d)(?:(\d\d)[. ]?(\d+)?)?|(\d\d?)(?=[ -]?[ap]m))(?:[ -]?([ap])\.?m\.?)? ?(.*)$/;
+  /^(?:[ ,_:td-]|at)*(?:(\d\d?)[:.h-](\d\d)(?:[:.-](\d\d)(?:[.,:](\d+))?)?|(\d\d)(\d\d)(?:(\d\d)[. ]?(\d+)?)?|(\d\d?)(?=[ -]?[ap]m))(?:[ -]?([ap])\.?m(?![a-z])\.?)? ?(.*)$/;
 const ORNAMENTS =
-  /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+|(?<=\d)(?:st|nd|rd|th)\b| ?(?:\(.*\)|\[.*\]|(?<=\d{4}) utc)$/g;
+  /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+|(?<=\d)(?:st|nd|rd|th)\b| ?\([^ -~]\)| ?(?:\(.*\)|\[.*\]|(?<=[+-]\d\d:?\d\d) [a-z]{3,5})$/g;
+/** After an offset, such a name is an ornament; straight after the clock, it is all that tells the zone. */
+const BRACKETED_ZONE = /(?<![+-]\d*)(\d:\d\d(?::[\d.]+)?(?: ?[ap]m)?) ?[([](.*)[)\]]$/;
 const LONGEST_SPELLING = 100;
 
 /** NaN if there is no such day. */
@@ -86,17 +75,30 @@ function combine(
   // Through whole microseconds, so that the same instant as an epoch gives the same number.
   const wall = ((day + hours * HOUR + minute * MINUTE + second * 1000) * 1000 + microseconds) / 1000;
   if (!zone) return { wall, hasClock: true };
-  const offset = zone === 'Z' ? 0 : (ABBREVIATIONS.get(zone) ?? Number.NaN) * HOUR || readOffset(zone);
-  return Number.isNaN(offset) ? undefined : { wall, offset, hasClock: true };
+  if (AMBIGUOUS_ZONES.has(zone)) return { wall, ambiguousZone: zone, hasClock: true };
+  const told = zone === 'Z' ? 0 : readZoneWords(zone);
+  if (typeof told !== 'object')
+    return told === undefined ? undefined : { wall, offset: told, hasClock: true };
+  const [instant] = instantsAt(told, wall);
+  return instant === undefined
+    ? undefined
+    : { wall, offset: Math.round(wall - instant), zone: told, hasClock: true };
 }
 
+const isZone = (words: string) => AMBIGUOUS_ZONES.has(words) || readZoneWords(words) !== undefined;
+
 function tidy(text: string): string {
-  return text
+  const bare = text
     .normalize('NFKC')
     .toLowerCase()
     .trim()
     .replace(/\s+/g, ' ')
-    .replace(ORNAMENTS, '')
+    .replace(BRACKETED_ZONE, (all, clock: string, words: string) =>
+      isZone(words) ? `${clock} ${words}` : all,
+    )
+    .replace(ORNAMENTS, '');
+  return translateDate(bare)
+    .replace(/ ([ap]m) (\d[\d:.]+)/, ' $2 $1')
     .replace(/^([a-z]+ \d+) (\d+:\S+(?: \S+)?) (\d{4})$/, '$1 $3 $2') // The year last, as `date` prints it.
     .replace(/^(\d+:[\d:.]+(?: ?[ap]m)?),? (.+)$/, '$2 $1'); // The clock first.
 }
@@ -111,7 +113,9 @@ export function readSpelledTime(text: string, order: DateOrder): SpelledTime | u
   if (!date) return undefined;
   const day = readDay(date[4] ? splitCompact(date[4], order) : date.slice(1, 4), order);
   const rest = tidied.slice(date[0].length);
-  if (rest === '') return Number.isNaN(day) ? undefined : { wall: day, hasClock: false };
+  // A zone does not move a date.
+  if (rest === '' || (/^ \p{L}/u.test(rest) && isZone(rest.slice(1))))
+    return Number.isNaN(day) ? undefined : { wall: day, hasClock: false };
   const clock = CLOCK.exec(rest);
   if (!clock) return undefined;
   const parts = clock[1] ? clock.slice(1, 5) : clock[5] ? clock.slice(5, 9) : [clock[9]];

@@ -4,6 +4,7 @@ import { Client, credentials, Metadata, type ServiceError } from '@grpc/grpc-js'
 import { type RecordBatch, RecordBatchReader } from 'apache-arrow';
 import { BarcastError, explainError } from '../../../base/errors.js';
 import { VERSION } from '../../../base/package.js';
+import { plainRows } from '../../readers/tables/formats/arrow-values.js';
 import { type Address, parseAddress, type SparkOptions } from './address.js';
 import { explainCall } from './errors.js';
 import {
@@ -16,7 +17,6 @@ import {
   type Settings,
   type Stage,
 } from './protocol.js';
-import { plainRows } from './values.js';
 
 /** The first call makes the session, which takes a server that has just started many seconds. */
 const OPEN_MS = 60_000;

@@ -8,8 +8,9 @@ import {
   JsonDuckDBValueConverter,
 } from '@duckdb/node-api';
 import type { Cell, ColumnType } from '../../../base/tables/table.js';
-import { formatTime } from '../../../base/time.js';
-import { fixedZone, type TimeZone } from '../../../data/readers/times/zone.js';
+import type { TimeZone } from '../../../base/zone.js';
+import { shortestFloat } from '../../../data/readers/tables/numbers.js';
+import { spellInstant } from '../../../data/readers/times/instants.js';
 
 const NUMERIC = /^(?:U?(?:TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|BIGNUM)$/;
 /** The microseconds that a `Date` can hold. */
@@ -24,25 +25,6 @@ function exactNumber(digits: string): Cell {
   return fits ? Number(digits) : digits;
 }
 
-/** 0.1 rather than 0.10000000149011612. */
-function shortestFloat(value: number): number {
-  for (let digits = 6; ; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return rounded;
-  }
-}
-
-function zonedTime(micros: bigint, zone: TimeZone): string {
-  const extra = ((micros % 1000n) + 1000n) % 1000n;
-  const time = Number((micros - extra) / 1000n);
-  const offset = zone.offsetAt(time) || 0;
-  const clock =
-    extra === 0n
-      ? formatTime(time + offset)
-      : new Date(time + offset).toISOString().replace('Z', `${String(extra).padStart(3, '0')}Z`);
-  return offset === 0 ? clock : clock.replace('Z', fixedZone(offset).name.slice('UTC'.length));
-}
-
 /** Instants are written with the offset that `zone` had at the time. */
 export function cellConverter(zone: TimeZone): DuckDBValueConverter<Cell> {
   return (value, type, convertPart) => {
@@ -52,7 +34,7 @@ export function cellConverter(zone: TimeZone): DuckDBValueConverter<Cell> {
     }
     if (typeof value === 'bigint' || value instanceof DuckDBDecimalValue) return exactNumber(String(value));
     if (value instanceof DuckDBTimestampTZValue && value.micros > -DATE_LIMIT && value.micros < DATE_LIMIT) {
-      return zonedTime(value.micros, zone);
+      return spellInstant(value.micros, zone);
     }
     if (type.typeId === DuckDBTypeId.INTERVAL) return String(value);
     if (DuckDBTypeId[type.typeId].startsWith('TIMESTAMP')) return String(value).replace(/ (?=\d)/, 'T');

@@ -3,7 +3,7 @@
 import { refuseOption } from '../../../base/checks.js';
 import { parseDuration } from '../../../base/duration.js';
 import { DAY, HOUR, MINUTE, type TimeRange } from '../../../base/time.js';
-import type { TimeZone } from '../../../data/readers/times/zone.js';
+import type { TimeZone } from '../../../base/zone.js';
 import type { Database } from './database.js';
 
 /** 29 December 1969, so that weeks start on a Monday. */

@@ -12,7 +12,7 @@ import {
 import { withScratchFolder } from '../../../base/files/scratch.js';
 import { encodeParquet, type TableInput } from '../../../base/tables/parquet.js';
 import { collectRows, type Row, type TableSchema, type TableStream } from '../../../base/tables/table.js';
-import type { TimeZone } from '../../../data/readers/times/zone.js';
+import type { TimeZone } from '../../../base/zone.js';
 import { cellConverter, columnType } from './cells.js';
 import { explainQueryError } from './errors.js';
 import { literal, literalList } from './quote.js';

@@ -5,8 +5,8 @@ import { encodeTable, type FileChunks, type FileFormat } from '../../../base/tab
 import { camelCase } from '../../../base/tables/table.js';
 import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatShare } from '../../../base/wording.js';
+import { parseTimeZone } from '../../../base/zone.js';
 import { BAR_COLUMNS } from '../../../data/bars/bar.js';
-import { parseTimeZone } from '../../../data/readers/times/zone.js';
 import { describeSymbol } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
 import { formatPrice } from '../../reports/numbers.js';

@@ -68,6 +68,7 @@ async function openTable(text: Text): Promise<{ table: Table; tidy: boolean }> {
     label: text.label,
     header: header?.slice(0, width),
     titles: [],
+    footers: [],
     width,
     sample,
     async *batches() {

@@ -1,7 +1,7 @@
 // CSV and its kin.
 import Papa from 'papaparse';
 import type { OnBytes } from '../../containers/chunks.js';
-import { commonest, type Grid, type Row } from '../table.js';
+import { commonest, type Grid, type Row, shareOf } from '../table.js';
 import { readLines, splitLines, type Text } from './text.js';
 
 /** In order of preference: a file of semicolons is often full of commas too. */
@@ -15,6 +15,13 @@ const SEPARATORS = {
 const MOST_LINES_IN_A_CELL = 50;
 
 type Separator = keyof typeof SEPARATORS;
+
+interface Dialect {
+  separator: Separator;
+  width: number;
+  /** Each whole line stands in quotes, as a spreadsheet saves a file that it read as one column. */
+  wrapped?: boolean;
+}
 
 /** Gives a record's cells, or `undefined` if it ends inside quotes. */
 type Splitter = (record: string) => string[] | undefined;
@@ -52,10 +59,7 @@ function splitterFor(separator: Separator): Splitter {
 }
 
 /** The separator that cuts most lines into the same number of cells, and that number. */
-function detectSeparator(head: string): { separator: Separator; width: number } {
-  const lines = splitLines(head)
-    .filter((line) => line.trim() !== '')
-    .slice(0, 200);
+function detectSeparator(lines: string[]): Dialect {
   const tried = (Object.keys(SEPARATORS) as Separator[]).map((separator) => {
     const split = splitterFor(separator);
     const { value, count } = commonest(
@@ -69,7 +73,25 @@ function detectSeparator(head: string): { separator: Separator; width: number } 
   return wide ?? likely[0] ?? { separator: ',', width: 1 };
 }
 
-async function* readRows(text: Text, separator: Separator, width: number, onBytes?: OnBytes) {
+const WRAPPED_LINE = /^"((?:[^"]|"")*)"$/;
+const unwrapLine = (line: string) => WRAPPED_LINE.exec(line)?.[1].replaceAll('""', '"') ?? line;
+
+function detectDialect(head: string): Dialect {
+  const lines = splitLines(head)
+    .filter((line) => line.trim() !== '')
+    .slice(0, 200);
+  if (shareOf(lines, (line) => WRAPPED_LINE.test(line)) >= 0.5) {
+    const inner = detectSeparator(lines.map(unwrapLine));
+    // One column of quoted text has commas and spaces too, but not as many in its heading as in every row.
+    const split = splitterFor(inner.separator);
+    const widths = lines.slice(0, 20).map((line) => split(unwrapLine(line))?.length ?? 0);
+    if (inner.separator !== ' ' && widths[0] > 1 && shareOf(widths, (width) => width === inner.width) >= 0.8)
+      return { ...inner, wrapped: true };
+  }
+  return detectSeparator(lines);
+}
+
+async function* readRows(text: Text, { separator, width, wrapped }: Dialect, onBytes?: OnBytes) {
   const split = splitterFor(separator);
   const unclosed = (row: Row) => ({ ...row, problem: 'a quotation mark is not closed' });
   /** A record whose quoted cell may go on in the next line. */
@@ -77,7 +99,7 @@ async function* readRows(text: Text, separator: Separator, width: number, onByte
   for await (const { lines, first, unended } of readLines(text, onBytes)) {
     const rows: Row[] = [];
     for (let index = 0; index < lines.length; index++) {
-      let record = lines[index];
+      let record = wrapped ? unwrapLine(lines[index]) : lines[index];
       let line = first + index;
       let cells = split(record);
       if (open) {
@@ -100,10 +122,12 @@ async function* readRows(text: Text, separator: Separator, width: number, onByte
 }
 
 export function delimitedGrid(text: Text): Grid {
-  const { separator, width } = detectSeparator(text.head);
+  const dialect = detectDialect(text.head);
+  const { separator, wrapped } = dialect;
   return {
-    format: SEPARATORS[separator],
+    format: `${SEPARATORS[separator]}${wrapped ? ' in quoted lines' : ''}`,
+    separator: wrapped || separator === ' ' ? undefined : separator,
     unit: 'line',
-    batches: (onBytes) => readRows(text, separator, width, onBytes),
+    batches: (onBytes) => readRows(text, dialect, onBytes),
   };
 }

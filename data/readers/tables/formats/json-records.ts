@@ -31,6 +31,14 @@ function hasIndexKeys(value: JsonObject): boolean {
 
 const isIndexed = (value: unknown): value is JsonObject => isObject(value) && hasIndexKeys(value);
 
+/** An object that only groups some of a record's fields, as `bid` does. ccxt's `info` repeats the others. */
+export function isFieldGroup(key: string, value: unknown, depth = 0): value is JsonObject {
+  if (!isObject(value) || hasIndexKeys(value) || depth > 1 || /^(?:info|fee)$/.test(key)) return false;
+  return Object.entries(value).every(
+    ([inner, field]) => !isContainer(field) || isFieldGroup(inner, field, depth + 1),
+  );
+}
+
 /** The content of a message beside its envelope's fields. */
 function unwrap(message: JsonObject): JsonObject {
   let merged = message;
@@ -104,8 +112,9 @@ export function* recordsIn(label: string, value: unknown, group?: string, depth 
   const lists = nested.filter(
     ([key, list]) => !isColumn(list) && (LISTS.test(key) || (numbers.length < 3 && !DETAILS.test(key))),
   );
-  if (lists.length === 0) yield { record, group };
-  for (const [key, list] of lists) {
+  const isRecord = numbers.length > 0 && lists.every(([key, list]) => isFieldGroup(key, list));
+  if (lists.length === 0 || isRecord) yield { record, group };
+  for (const [key, list] of isRecord ? [] : lists) {
     if (isObject(list) && !Object.values(list).some(isContainer)) continue; // Facts about the answer.
     yield* recordsIn(label, list, named ?? (LISTS.test(key) ? group : nearest(group, key)), depth + 1);
   }

@@ -3,15 +3,16 @@ import type { OnBytes } from '../../containers/chunks.js';
 import { LIMITS } from '../../containers/limits.js';
 import { type Cell, type Grid, type Row, shareOf } from '../table.js';
 import { type Piece, PieceCutter } from './json-pieces.js';
-import { type JsonObject, recordsIn } from './json-records.js';
+import { isFieldGroup, type JsonObject, recordsIn } from './json-records.js';
 import { readLines, splitLines, type Text } from './text.js';
 
 /** Gives the record to read in place of this one, or `undefined` to pass it over. */
 export type RecordFilter = (record: JsonObject) => JsonObject | undefined;
 
 /** Recorders often put the time of arrival before each message. */
-const ARRIVAL_TIME = /^\d[\dTZ:.+ -]{8,40}\s(?=[[{])/;
-const NOT_A_RECORD = /^\s*(?:$|```|#|\/\/)/;
+const ARRIVAL_TIME = /^\d[\dTZ:.,+ -]{8,40}\s(?=[[{])/;
+/** Blank lines and comments, and what a recorder notes of its settings, connections and requests. */
+const NOT_A_RECORD = /^\s*(?:$|```|#|\/\/|(?:wss?|https?):\/\/|configuration: )/;
 const BATCH_ROWS = 5000;
 
 /** `undefined` if it is not JSON. Python's bare NaN, and a comma after the last item, are let through. */
@@ -33,7 +34,10 @@ function isJsonLines(head: string): boolean {
     const text = line.replace(ARRIVAL_TIME, '');
     return /^\s*[[{]/.test(text) && parse(text) !== undefined;
   };
-  return lines.length > 1 && shareOf(lines.slice(0, 20), isRecord) >= 0.5 && lines[0].trim() !== '[';
+  const isLog = lines.length === 1 && ARRIVAL_TIME.test(lines[0]);
+  return (
+    (lines.length > 1 || isLog) && shareOf(lines.slice(0, 20), isRecord) >= 0.5 && lines[0].trim() !== '['
+  );
 }
 
 export function isJson({ head }: Text): boolean {
@@ -69,9 +73,24 @@ export function jsonGrid(text: Text, filter: RecordFilter = (record) => record):
     const known = columns.get(key);
     if (known !== undefined || columns.size > LIMITS.columns) return known;
     // Single letters differ by case in exchanges' messages; words do not.
-    const same = key.length > 1 ? header.findIndex((name) => name.toLowerCase() === key.toLowerCase()) : -1;
+    const same = !/(?:^|\.).$/.test(key)
+      ? header.findIndex((name) => name.toLowerCase() === key.toLowerCase())
+      : -1;
     columns.set(key, same < 0 ? header.push(key) - 1 : same);
     return columns.get(key);
+  }
+
+  /** The fields of an object within a record get columns too, such as `bid.o`. */
+  function fill(cells: Cell[], record: JsonObject, prefix: string): void {
+    for (const key in record) {
+      const value = record[key];
+      if (isFieldGroup(key, value)) {
+        fill(cells, value, `${prefix}${key}.`);
+        continue;
+      }
+      const column = value === undefined ? undefined : columnOf(prefix + key);
+      if (column !== undefined) cells[column] = toCell(value);
+    }
   }
 
   function cellsOf(found: JsonObject | unknown[]): Cell[] | undefined {
@@ -83,10 +102,7 @@ export function jsonGrid(text: Text, filter: RecordFilter = (record) => record):
     if (!record) return undefined;
     seen.objects++;
     const cells: Cell[] = [];
-    for (const key in record) {
-      const column = record[key] === undefined ? undefined : columnOf(key);
-      if (column !== undefined) cells[column] = toCell(record[key]);
-    }
+    fill(cells, record, '');
     return cells;
   }
 

@@ -1,8 +1,13 @@
 // Parquet from any writer, through DuckDB, which knows every codec and type.
+import { mkdtemp, rm, symlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, sep } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
 import { BarcastError, errorMessage } from '../../../../base/errors.js';
+import type { TimeZone } from '../../../../base/zone.js';
 import type { OnBytes } from '../../containers/chunks.js';
 import type { Source } from '../../containers/source.js';
+import { localZone, spellInstant } from '../../times/instants.js';
 import type { Cell, Grid, Row } from '../table.js';
 
 const SETTINGS = {
@@ -12,11 +17,12 @@ const SETTINGS = {
   temp_directory: '',
   threads: '1',
 };
+const INSTANT = 'TIMESTAMP WITH TIME ZONE';
 const FROM_FILE = 'FROM read_parquet($1, hive_partitioning = false)';
 
 /** SQL that gives a column as text, a number or a flag. A timestamp without a zone stays a clock reading. */
 function asCell(column: string, type: string): string {
-  if (type === 'TIMESTAMP WITH TIME ZONE') return `epoch_us(${column})`;
+  if (type === INSTANT) return `epoch_us(${column})`;
   // Through text, so that 0.1 stays 0.1.
   if (/^(FLOAT|DECIMAL\([\d,]+\))$/.test(type)) return `${column}::VARCHAR::DOUBLE`;
   return /^(DOUBLE|BOOLEAN|U?(TINY|SMALL|BIG)INT|U?INTEGER)$/.test(type) ? column : `${column}::VARCHAR`;
@@ -38,42 +44,82 @@ function unreadable(label: string, cause: unknown): BarcastError {
   });
 }
 
+/** The zones of its columns, where pandas wrote the file and they are not UTC. */
+function zonesIn(pandas: unknown): Map<string, TimeZone | undefined> {
+  try {
+    const columns: { field_name: string; metadata?: { timezone?: string } }[] = JSON.parse(
+      String(pandas),
+    ).columns;
+    return new Map(
+      columns.map(({ field_name, metadata }) => [field_name, localZone(metadata?.timezone ?? 'UTC')]),
+    );
+  } catch {
+    return new Map();
+  }
+}
+
+/** DuckDB takes every path for a glob, and in a glob a backslash for a separator, so such a file gets a plain name. */
+async function plainlyNamed(path: string): Promise<{ path: string; folder?: string }> {
+  if (sep === '\\' || !path.includes('\\') || !/[*?[]/.test(path))
+    return { path: path.replace(/[*?[]/g, '[$&]') };
+  const folder = await mkdtemp(join(tmpdir(), 'barcast-'));
+  await symlink(path, join(folder, 'file'));
+  return { path: join(folder, 'file'), folder };
+}
+
 /** `source` must be a whole file, not packed. */
 export function parquetGrid({ label, path, end: bytes }: Source): Grid {
-  // DuckDB takes every path for a glob.
-  const file = [path.replace(/[*?[]/g, '[$&]')];
-  let header: string[] = [];
+  let columns: string[][] = [];
 
-  async function* readRows(connection: DuckDBConnection, onBytes?: OnBytes): AsyncGenerator<Row[]> {
+  async function* readRows(
+    connection: DuckDBConnection,
+    file: string,
+    onBytes?: OnBytes,
+  ): AsyncGenerator<Row[]> {
     const refuse = (error: unknown) => Promise.reject(unreadable(label, error));
-    const query = async (sql: string) => (await connection.runAndReadAll(sql, file).catch(refuse)).getRows();
-    const columns = await query(`DESCRIBE ${FROM_FILE}`);
+    const query = async (sql: string) =>
+      (await connection.runAndReadAll(sql, [file]).catch(refuse)).getRows();
+    columns = (await query(`DESCRIBE ${FROM_FILE}`)).map((column) => column.map(String));
     const total = Number((await query(`SELECT count(*) ${FROM_FILE}`))[0][0]);
-    header = columns.map(([name]) => String(name));
-    const selected = columns.map(([, type], index) => asCell(`#${index + 1}`, String(type)));
-    const result = await connection.stream(`SELECT ${selected} ${FROM_FILE}`, file).catch(refuse);
+    const zones = zonesIn(
+      await query(`SELECT try(decode(value)) FROM parquet_kv_metadata($1) WHERE key = 'pandas'`),
+    );
+    const converters = columns.map(([name, type]) => {
+      const zone = type === INSTANT ? zones.get(name) : undefined;
+      // Spelled out, so that the date in that zone shows.
+      return zone
+        ? (value: DuckDBValue) => (typeof value === 'bigint' ? spellInstant(value, zone) : null)
+        : toCell;
+    });
+    const selected = columns.map(([, type], index) => asCell(`#${index + 1}`, type));
+    const result = await connection.stream(`SELECT ${selected} ${FROM_FILE}`, [file]).catch(refuse);
     let line = 0;
     while (line < total) {
       const chunk = await result.fetchChunk().catch(refuse);
       // A stream that meets damage just ends.
       if (!chunk?.rowCount) throw unreadable(label, `row ${line + 1} cannot be read`);
       onBytes?.((bytes * chunk.rowCount) / total);
-      yield chunk.getRows().map((values) => ({ line: ++line, cells: values.map(toCell) }));
+      yield chunk
+        .getRows()
+        .map((values) => ({ line: ++line, cells: values.map((value, at) => converters[at](value)) }));
     }
   }
 
   return {
     format: 'Parquet',
     unit: 'row',
-    header: () => header,
+    header: () => columns.map(([name]) => name),
+    isInstant: (column) => columns[column][1] === INSTANT,
     async *batches(onBytes) {
+      const plain = await plainlyNamed(path);
       const instance = await DuckDBInstance.create(':memory:', SETTINGS);
       const connection = await instance.connect();
       try {
-        yield* readRows(connection, onBytes);
+        yield* readRows(connection, plain.path, onBytes);
       } finally {
         connection.closeSync();
         instance.closeSync();
+        if (plain.folder) await rm(plain.folder, { recursive: true });
       }
     },
   };

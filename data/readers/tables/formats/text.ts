@@ -1,4 +1,5 @@
 // Bytes to text, and text to lines.
+import { isAscii } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { formatCount } from '../../../../base/wording.js';
 import { type OnBytes, readChunks } from '../../containers/chunks.js';
@@ -7,6 +8,7 @@ import type { Source } from '../../containers/source.js';
 
 export interface Text {
   label: string;
+  /** Of a text that starts in ASCII, this is settled when the first other byte is read. */
   encoding: string;
   /** The first several thousand characters. */
   head: string;
@@ -21,8 +23,7 @@ const MARKS = {
   efbbbf: 'UTF-8',
 };
 
-/** Digits and separators are the same in every legacy code page, so one stands in for them all. */
-function detectEncoding(head: Buffer): string {
+async function detectEncoding(head: Buffer): Promise<string> {
   const start = head.toString('hex', 0, 4);
   const marked = Object.entries(MARKS).find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];
@@ -33,25 +34,39 @@ function detectEncoding(head: Buffer): string {
   // holds back one that the head ends within.
   const nonAscii = new StringDecoder().write(head).match(/[^\p{ASCII}]/gu) ?? [];
   const strays = nonAscii.filter((character) => character === '\ufffd').length;
-  return strays <= nonAscii.length / 2 ? 'UTF-8' : 'Windows-1252';
+  return strays <= nonAscii.length / 2 ? 'UTF-8' : (await import('./code-pages.js')).detectCodePage(head);
 }
 
-export async function openText(source: Source, head: Buffer): Promise<Text> {
-  const encoding = detectEncoding(head);
-  const iconv = encoding === 'UTF-8' ? undefined : (await import('iconv-lite')).default;
-  const startDecoder = () => iconv?.getDecoder(encoding) ?? new StringDecoder();
-  // Joined files have a byte-order mark at the start of each.
-  const unmarked = (text: string) => text.replaceAll('\ufeff', '');
-  return {
+async function decoderOf(encoding: string) {
+  return encoding === 'UTF-8'
+    ? new StringDecoder()
+    : (await import('iconv-lite')).default.getDecoder(encoding);
+}
+
+/** Joined files have a byte-order mark at the start of each. */
+const unmarked = (text: string) => text.replaceAll('\ufeff', '');
+
+export async function openText(source: Source, head: Buffer, given?: string): Promise<Text> {
+  const encoding = given ?? (await detectEncoding(head));
+  let isSettled = given !== undefined || encoding !== 'UTF-8' || !isAscii(head);
+  const text: Text = {
     label: source.label,
     encoding,
-    head: unmarked(startDecoder().write(head)),
+    head: unmarked((await decoderOf(encoding)).write(head)),
     async *chunks(onBytes) {
-      const decoder = startDecoder();
-      for await (const chunk of readChunks(source, onBytes)) yield unmarked(decoder.write(chunk));
+      let decoder = await decoderOf(text.encoding);
+      for await (const chunk of readChunks(source, onBytes)) {
+        if (!isSettled && !isAscii(chunk)) {
+          text.encoding = await detectEncoding(Buffer.concat([head.subarray(0, 4), chunk]));
+          decoder = await decoderOf(text.encoding);
+          isSettled = true;
+        }
+        yield unmarked(decoder.write(chunk));
+      }
       yield decoder.end() ?? '';
     },
   };
+  return text;
 }
 
 export function splitLines(text: string): string[] {

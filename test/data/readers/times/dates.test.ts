@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { instantsAt, parseTimeZone } from '../../../../base/zone.js';
 import { epochTime } from '../../../../data/readers/times/epoch.js';
 import {
   customaryOrders,
   parseDateFormat,
   readSpelledTime,
 } from '../../../../data/readers/times/spelling.js';
-import { instantsAt, parseTimeZone } from '../../../../data/readers/times/zone.js';
 
 const instant = (text, order) => {
   const spelled = readSpelledTime(text, order);
@@ -30,6 +30,23 @@ test.each([
   'March 5th, 2024 at 2:07 PM',
   'Tue Mar 05 2024 15:07:00 GMT+0100 (Central European Standard Time)',
   'Tue Mar  5 14:07:00 UTC 2024',
+  '20240305  09:07:00 US/Eastern',
+  '20240305 22:07:00 Hongkong',
+  '20240305-15:07:00 MET',
+  '2024-03-05T08:07:00[America/Chicago]',
+  '2024-03-05T15:07:00+01:00[Europe/Paris]',
+  '2024-03-05 09:07 Eastern Standard Time',
+  '2024-03-05 09:07 (ET)',
+  '2024-03-06 01:07:00 AEDT',
+  '2024-03-05 22:07:00 +0800 CST',
+  '2024年03月05日 星期二 14时07分00秒',
+  '2024/3/5 下午 02:07:00',
+  '113/03/05 14:07',
+  '令和6年3月5日(火) 午後2時7分',
+  'R6.3.5 14:07',
+  '2024년 3월 5일 화요일 오후 2시 7분',
+  '5 марта 2024 г., 17:07 МСК',
+  'вт, 5 мар. 2024 г. в 14:07',
 ])('%s', (text) => {
   expect(instant(text, customaryOrders(text)[0])).toBe(Date.UTC(2024, 2, 5, 14, 7));
 });
@@ -39,7 +56,8 @@ test.each([
   '2024-13-01 00:00',
   '2024-03-05 14:60',
   '2024-03-05 13:00 PM',
-  '2024-03-05 14:07 CST',
+  '2024-03-05 14:07 Mars/Olympus',
+  '2024-03-10 02:30 US/Eastern',
   '2024-03-05 14:07+25:00',
   '05 Foo 2024',
   '14:07',
@@ -56,6 +74,10 @@ test('whatever Intl spells is read back', () => {
     ['de-DE', 'dmy'],
     ['ja-JP', 'ymd'],
     ['nl-NL', 'dmy'],
+    ['zh-CN', 'ymd'],
+    ['zh-TW', 'ymd'],
+    ['ko-KR', 'ymd'],
+    ['ru-RU', 'dmy'],
   );
   const property = fc.property(seconds, spellings, (second, [locale, order]) => {
     expect(instant(new Date(second * 1000).toLocaleString(locale, { timeZone: 'UTC' }), order)).toBe(

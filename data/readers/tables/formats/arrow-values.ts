@@ -1,6 +1,15 @@
-// Turns the Arrow values in which Spark answers into plain ones.
-import { type Data, DataType, IntervalUnit, makeVector, type RecordBatch } from 'apache-arrow';
-import { formatTime } from '../../../base/time.js';
+// Turns Arrow's values, as Feather files and Spark's answers hold them, into plain ones.
+import {
+  type Data,
+  DataType,
+  IntervalUnit,
+  makeVector,
+  type RecordBatch,
+  type Timestamp,
+  TimeUnit,
+} from 'apache-arrow';
+import { formatTime } from '../../../../base/time.js';
+import { shortestFloat } from '../numbers.js';
 
 export type PlainValue = null | boolean | number | string | PlainValue[] | { [key: string]: PlainValue };
 
@@ -14,13 +23,16 @@ function exactNumber(unscaled: bigint, scale = 0): number | string {
   return fits && (scale === 0 || digits.replace(/^0+|0+$/g, '').length <= 15) ? Number(text) : text;
 }
 
-/** The shortest decimal that is the same 32-bit float, so 0.1 rather than 0.10000000149011612. */
-function shortFloat(value: number): number {
-  for (let digits = 1; digits <= 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
+const NANOSECONDS_IN = {
+  [TimeUnit.SECOND]: 1_000_000_000n,
+  [TimeUnit.MILLISECOND]: 1_000_000n,
+  [TimeUnit.MICROSECOND]: 1000n,
+  [TimeUnit.NANOSECOND]: 1n,
+};
+
+/** Of a timestamp or a duration. */
+export function microsecondsOf({ type, values }: Data, index: number): bigint {
+  return (values[index] * NANOSECONDS_IN[(type as Timestamp).unit]) / 1000n;
 }
 
 /** ISO. A time without a zone gets no Z. */
@@ -34,8 +46,9 @@ function formatMicros(micros: bigint, zoned: boolean): string {
 /** The plain value of row `index`, which is not null. */
 function readerOf(data: Data): (index: number) => PlainValue {
   const { type, values, valueOffsets, children } = data;
-  if (DataType.isTimestamp(type)) return (index) => formatMicros(values[index], Boolean(type.timezone));
-  if (DataType.isDuration(type)) return (index) => `PT${exactNumber(values[index], 6)}S`;
+  if (DataType.isTimestamp(type))
+    return (index) => formatMicros(microsecondsOf(data, index), Boolean(type.timezone));
+  if (DataType.isDuration(type)) return (index) => `PT${exactNumber(microsecondsOf(data, index), 6)}S`;
   if (DataType.isInterval(type)) {
     if (type.unit === IntervalUnit.YEAR_MONTH) return (index) => `P${values[index]}M`;
     return (index) => {
@@ -58,10 +71,16 @@ function readerOf(data: Data): (index: number) => PlainValue {
     return (index) => Object.fromEntries(entries.slice(valueOffsets[index], valueOffsets[index + 1]));
   }
 
+  if (DataType.isTime(type)) {
+    const clock = (index: number) => (BigInt(values[index]) * NANOSECONDS_IN[type.unit as TimeUnit]) / 1000n;
+    return (index) => formatMicros(clock(index), false).split('T')[1];
+  }
+  if (values instanceof Float64Array) return (index) => values[index];
+
   const vector = makeVector(data);
   if (DataType.isDecimal(type)) return (index) => exactNumber(BigInt(String(vector.get(index))), type.scale);
   if (DataType.isDate(type)) return (index) => formatTime(vector.get(index)).split('T')[0];
-  if (values instanceof Float32Array) return (index) => shortFloat(values[index]);
+  if (values instanceof Float32Array) return (index) => shortestFloat(values[index]);
   return (index) => {
     const value = vector.get(index);
     if (typeof value === 'bigint') return exactNumber(value);
@@ -70,7 +89,7 @@ function readerOf(data: Data): (index: number) => PlainValue {
   };
 }
 
-function plainValues(data: Data): PlainValue[] {
+export function plainValues(data: Data): PlainValue[] {
   if (DataType.isNull(data.type)) return new Array(data.length).fill(null);
   const read = readerOf(data);
   return Array.from({ length: data.length }, (_, index) => (data.getValid(index) ? read(index) : null));

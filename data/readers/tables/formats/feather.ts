@@ -1,0 +1,91 @@
+// Feather, which is Arrow's file format, and Arrow streams: plain, or packed with LZ4 or zstd.
+import { open } from 'node:fs/promises';
+import { lz4Decompress } from '@platformatic/wasm-utils';
+import {
+  CompressionType,
+  compressionRegistry,
+  type Data,
+  DataType,
+  RecordBatchReader,
+  type Schema,
+  type Timestamp,
+} from 'apache-arrow';
+import { decompress as unpackZstd } from 'fzstd';
+import { BarcastError, errorCode, errorMessage } from '../../../../base/errors.js';
+import type { OnBytes } from '../../containers/chunks.js';
+import { damagedArchive, readAt, type Source } from '../../containers/source.js';
+import { localZone, spellInstant } from '../../times/instants.js';
+import type { Cell, Grid, Row } from '../table.js';
+import { microsecondsOf, plainValues } from './arrow-values.js';
+
+const MARK = 'ARROW1';
+const BATCH_ROWS = 5000;
+
+// Arrow views the bytes as wider numbers, so each must start a buffer of its own.
+const aligned = (bytes: Uint8Array) => (bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes));
+compressionRegistry.set(CompressionType.LZ4_FRAME, {
+  decode: (bytes) => aligned(lz4Decompress(bytes as Buffer)),
+});
+compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => aligned(unpackZstd(bytes)) });
+
+const isInstant = (type: DataType): type is Timestamp => DataType.isTimestamp(type) && Boolean(type.timezone);
+
+/** An instant in UTC is epoch microseconds. One in another zone is spelled out, so that its date shows. */
+function cellsOf(data: Data): Cell[] {
+  if (!isInstant(data.type))
+    return plainValues(data).map((value) =>
+      typeof value === 'object' ? value && JSON.stringify(value) : value,
+    );
+  const zone = localZone(data.type.timezone);
+  return Array.from({ length: data.length }, (_, row) => {
+    if (!data.getValid(row)) return null;
+    const microseconds = microsecondsOf(data, row);
+    return zone ? spellInstant(microseconds, zone) : Number(microseconds);
+  });
+}
+
+/** `source` must be a whole file, not packed. */
+export function featherGrid({ label, path, end: bytes }: Source): Grid {
+  let fields: Schema['fields'] = [];
+
+  async function* batches(onBytes?: OnBytes): AsyncGenerator<Row[]> {
+    const marks = [
+      await readAt(path, 0, MARK.length),
+      await readAt(path, Math.max(8, bytes - MARK.length), MARK.length),
+    ];
+    if (String(marks[0]) === MARK && String(marks[1]) !== MARK)
+      throw damagedArchive(label, 'is a cut-off Feather file: it ends before its table of contents');
+    const handle = await open(path);
+    let line = 0;
+    try {
+      const reader = await (await RecordBatchReader.from(handle)).open();
+      fields = reader.schema.fields;
+      const count = reader.isFile() ? reader.numRecordBatches : Infinity;
+      for await (const batch of reader) {
+        for (let start = 0; start < batch.numRows; start += BATCH_ROWS) {
+          const { data, numRows } = batch.slice(start, start + BATCH_ROWS);
+          const columns = data.children.map(cellsOf);
+          onBytes?.((bytes * numRows) / batch.numRows / count);
+          yield Array.from({ length: numRows }, (_, row) => ({
+            line: ++line,
+            cells: columns.map((column) => column[row]),
+          }));
+        }
+      }
+    } catch (error) {
+      if (error instanceof BarcastError || errorCode(error) || (error as Error).name === 'AbortError')
+        throw error;
+      throw damagedArchive(label, `is a damaged Feather file (${errorMessage(error)})`, error);
+    } finally {
+      await handle.close();
+    }
+  }
+
+  return {
+    format: 'Feather',
+    unit: 'row',
+    header: () => fields.map(({ name }) => name),
+    isInstant: (column) => isInstant(fields[column].type),
+    batches,
+  };
+}
