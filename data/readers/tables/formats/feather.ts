@@ -36,7 +36,7 @@ function cellsOf(data: Data): Cell[] {
     return plainValues(data).map((value) =>
       typeof value === 'object' ? value && JSON.stringify(value) : value,
     );
-  const zone = localZone(data.type.timezone);
+  const zone = localZone(data.type.timezone ?? 'UTC');
   return Array.from({ length: data.length }, (_, row) => {
     if (!data.getValid(row)) return null;
     const microseconds = microsecondsOf(data, row);
