@@ -36,10 +36,16 @@ async function printNoRuns(home: Home, name: string | undefined): Promise<void> 
   if (!suggestion) printNext(trainable ? ['train', trainable] : ['status']);
 }
 
-async function showRuns(symbol: string | undefined, flags: ReportFlags): Promise<void> {
+async function showRuns(symbol: string | undefined, flags: ReportFlags & { config?: string }): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
   const { listRunSummaries } = await import('../../pipelines/runs/summary.js');
   const home = await openHome(flags.home);
+  if (flags.config !== undefined) {
+    const { findRunOf, loadRun } = await import('../../pipelines/runs/registry.js');
+    const { configOf } = await import('../../pipelines/training/config.js');
+    const run = symbol === undefined ? flags.config : await findRunOf(home, symbol, flags.config);
+    return printJson(configOf(await loadRun(home, run)));
+  }
   const runs = await listRunSummaries(home, { symbol, onDamaged: (error) => printWarning(error.message) });
   if (flags.json) return printJson({ runs });
   if (runs.length === 0) return printNoRuns(home, symbol);
@@ -55,7 +61,11 @@ export function addRuns(program: Command): void {
       "List the trained runs, newest first, with each horizon's champion. A damaged run is left out, with a warning.",
     )
     .argument('[symbol]', "list only this symbol's runs")
+    .option('--config <run>', 'print this run\'s settings instead, as a file for "train --config"')
     .addOption(jsonOption())
-    .addHelpText('after', examples('barcast runs', 'barcast runs BTCUSDT --json'))
+    .addHelpText(
+      'after',
+      examples('barcast runs', 'barcast runs BTCUSDT --json', 'barcast runs --config 4f2a > settings.json'),
+    )
     .action(showRuns);
 }

@@ -52,6 +52,21 @@ function hyperparameterHelp(): string {
   return `\nHyper-parameters (the recipe and the walk-forward folds choose any left unset):\n${lines.join('\n')}`;
 }
 
+/** Gives each setting of the `--config` file to its option, unless a flag has set that. */
+async function applyConfig(command: Command): Promise<void> {
+  const { config: file, hyperparameter = {} } = command.opts<TrainingFlags & { config?: string }>();
+  if (file === undefined) return;
+  const { readConfig } = await import('../../pipelines/training/config.js');
+  const { hyperparameters = {}, ...config } = await readConfig(file);
+  for (const [name, value] of Object.entries(config)) {
+    if (command.getOptionValueSource(name) !== 'cli') command.setOptionValueWithSource(name, value, 'config');
+  }
+  for (const [model, values] of Object.entries(hyperparameters)) {
+    hyperparameter[model] = { ...values, ...hyperparameter[model] };
+  }
+  command.setOptionValue('hyperparameter', hyperparameter);
+}
+
 /** The options that `train` and `backtest` share. The library checks their values. */
 export function addTrainingOptions(command: Command): Command {
   const { horizons, models, target, seed, lookback, outage } = DEFAULT_SETTINGS.forecast;
@@ -81,6 +96,8 @@ export function addTrainingOptions(command: Command): Command {
       ).argParser(decimal),
     )
     .option('--no-shrink', 'do not scale forecasts towards the last price')
+    .option('--config <file>', 'take settings from a JSON file; flags beside it win')
+    .hook('preAction', applyConfig)
     .addOption(threadsOption())
     .addHelpText('after', hyperparameterHelp());
 }

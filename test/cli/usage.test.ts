@@ -18,7 +18,7 @@ test.each([
   ['status --home=', '--home cannot be "". Give the path of a folder.'],
   ['export A --format cvs', '--format cannot be "cvs". Did you mean "csv"? Choose csv, json or parquet.'],
   ["train A --threads it's", `--threads cannot be "it's". Give a number.`],
-  ['train', 'Missing <symbol>. Usage: barcast train [options] <symbol>.'],
+  ['backtest', 'Missing <symbol>. Usage: barcast backtest [options] <symbol>.'],
   ['simulate', 'Missing --out <dir>.'],
   ['sql select * from bars', 'Too many arguments: "*", "from" and "bars".'],
   ['report A --json --format html', '--json cannot be used with --format.'],

@@ -42,6 +42,8 @@ export function usageProblem(args) {
   const program = createProgram();
   for (const command of familyOf(program)) {
     command.configureOutput({ writeOut() {}, writeErr() {} });
+    // Hooks do work too, such as reading a --config file.
+    command._lifeCycleHooks = {};
     if (command.commands.length === 0) command.action(() => {});
   }
   try {

@@ -17,9 +17,11 @@ function optionLines({ long, short, required, optional, variadic, argChoices = [
 
 function commandLines(command) {
   const name = ['barcast', ...wordsOf(command)].join(' ');
-  const operands = command.registeredArguments.map((argument) => {
+  const operands = command.registeredArguments.flatMap((argument) => {
     const word = `${argument.name()}${argument.variadic ? '...' : ''}`;
-    return argument.required ? `<${word}>` : `[${word}]`;
+    // A list also takes what a single operand took.
+    const single = argument.variadic ? [`<${argument.name()}>`] : [];
+    return [argument.required ? `<${word}>` : `[${word}]`, ...single];
   });
   return [name, ...[...operands, ...command.options.flatMap(optionLines)].map((item) => `${name} ${item}`)];
 }

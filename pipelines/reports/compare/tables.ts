@@ -9,7 +9,7 @@ import type { TextColumn } from '../page/blocks.js';
 import { BRIEF_SCORES, HORIZON_COLUMN, MODEL_COLUMN } from '../scores.js';
 import type { Comparison } from './compare.js';
 
-/** Ids are long, so tables call runs A, B, C and so on. */
+/** Ids are long, so tables call runs A, B, C and so on or, where the symbols differ, by symbol. */
 export type Lettered<Row> = Row & { letter: string };
 
 function letterOf(index: number): string {
@@ -17,7 +17,14 @@ function letterOf(index: number): string {
 }
 
 export function letteredRuns({ runs }: Comparison): Lettered<ListedRun>[] {
-  return runs.map((run, index) => ({ ...run, letter: letterOf(index) }));
+  return runs.map((run, index) => {
+    const alike = runs.filter(({ symbol }) => symbol === run.symbol);
+    if (alike.length === runs.length) return { ...run, letter: letterOf(index) };
+    return {
+      ...run,
+      letter: alike.length === 1 ? run.symbol : `${run.symbol} ${letterOf(alike.indexOf(run))}`,
+    };
+  });
 }
 
 const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
