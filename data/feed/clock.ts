@@ -1,6 +1,7 @@
 // A feed's own time. It follows the trades, so history plays at any speed, and runs on at the pace of the
 // wall clock between them, so a quiet market's minutes close. No single trade can make it jump ahead.
 import { DAY, HOUR, MINUTE } from '../../base/time.js';
+import { futureFrom } from '../bars/future.js';
 import type { FeedTrade, IdentifiedTrade } from './source.js';
 
 /** A trade further ahead of the clock than this is held until others confirm it. */
@@ -14,9 +15,9 @@ const MOST_DISORDER = 10_000;
 /** Epoch milliseconds have had 13 digits since 2001; anything less is another unit. */
 const EARLIEST_TRADE = 1e12;
 
-/** Whether a live trade or bar could have this time. The day allows for a wrongly set machine. */
+/** Whether a live trade or bar could have this time. */
 export function isPlausibleTime(time: number): boolean {
-  return time >= EARLIEST_TRADE && time < Date.now() + DAY;
+  return time >= EARLIEST_TRADE && time < futureFrom();
 }
 
 export interface ClockOutput<Item> {

@@ -21,6 +21,7 @@ import {
 import { appendBars, changeBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import type { Context } from '../context.js';
+import { alertOfFutureBars } from './alerts/future-bars.js';
 import { createBarJoiner } from './bar-joiner.js';
 
 /** Writes wait this long, so that the symbols that close together are all forecast first. */
@@ -136,17 +137,19 @@ export class HeldBars {
 
   async #load(version: string, size: number): Promise<void> {
     const { home, events } = this.#context;
-    const stored = await readStoredBars(home, this.#symbol, { to: this.knownUntil, last: size }).catch(
-      (error) => {
-        if (error instanceof BarcastError && error.kind === 'not-found') return toStoredBars([]);
-        throw error;
-      },
-    );
+    const stored = await readStoredBars(home, this.#symbol, {
+      to: this.knownUntil,
+      last: size,
+    }).catch((error) => {
+      if (error instanceof BarcastError && error.kind === 'not-found') return toStoredBars([]);
+      throw error;
+    });
     const changed = this.#version !== undefined && version !== this.#version;
     this.recent = this.#unsaved.reduce((held, { bars }) => this.#join(held, bars), stored);
     this.#version = version;
     this.#size = size;
     if (changed) events.emit('history', { symbol: this.#symbol });
+    await alertOfFutureBars(this.#context, this.#symbol, MINUTE);
   }
 
   #countUnsaved(change: number): void {

@@ -1,10 +1,12 @@
 import { BarcastError } from '../../base/errors.js';
 import { formatMinute, MINUTE, startOfMinute } from '../../base/time.js';
 import type { Bar } from '../../data/bars/bar.js';
+import { futureFrom } from '../../data/bars/future.js';
 import type { Trade } from '../../data/bars/trades/trade.js';
 import { OpenMinutes } from '../../data/feed/open-minutes.js';
 import type {
   FeedState,
+  FeedTrade,
   HoldOptions,
   SetAsideReason,
   SourceName,
@@ -24,8 +26,8 @@ import type { LiveSymbol } from './live-symbol.js';
 const FORMING_EVERY_MS = 250;
 /** Closed minutes that a late trade can still amend. A client that pushes may take long to try again. */
 const MINUTES_KEPT = { exchange: 5, replay: 15, kafka: 5, push: 60 };
-/** A feed that keeps losing trades raises one alert in this much of its time. */
-const GAP_ALERT_EVERY_MS = 30 * MINUTE;
+/** A feed that keeps having the same trouble raises one alert in this much time. */
+const ALERT_EVERY_MS = 30 * MINUTE;
 
 /** Whether a bar seems built from all the trades of a stored one, and more. Late trades alone are not. */
 function includes(built: Bar, stored: Bar): boolean {
@@ -53,6 +55,7 @@ export class Intake implements SymbolIntake {
   #stored = toStoredBars([]);
   #tradesUnshown = 0;
   #gapAlertedAt = -Infinity;
+  #futureAlertedAt = -Infinity;
 
   constructor(context: Context, live: LiveSymbol, source: SourceName) {
     this.#context = context;
@@ -80,7 +83,10 @@ export class Intake implements SymbolIntake {
     // Only a client corrects a whole bar. Other sources bring again what is already held.
     const isNews = ({ bar: { time } }: StoredBar) =>
       this.#source === 'push' || this.live.heldAt(time)?.coverage !== 'whole' || this.minutes.isLacking(time);
-    this.#close(rows.filter(isNews), now);
+    this.#close(
+      rows.filter((row) => !this.#alertIfFuture(row.bar.time) && isNews(row)),
+      now,
+    );
   }
 
   /** Reads the stored versions of these minutes and of the open ones, which closing must then respect. */
@@ -98,7 +104,7 @@ export class Intake implements SymbolIntake {
   missing(from: number, to: number): void {
     this.minutes.markLacking(from, to);
     // A feed that starts within a minute has lost nothing.
-    if (from === startOfMinute(to) || to - this.#gapAlertedAt < GAP_ALERT_EVERY_MS) return;
+    if (from === startOfMinute(to) || to - this.#gapAlertedAt < ALERT_EVERY_MS) return;
     this.#gapAlertedAt = to;
     const { symbol } = this.live;
     const message = `${symbol} trades from ${formatMinute(from)} to ${formatMinute(to)} UTC could not be recovered. Those minutes are marked incomplete unless the exchange's own bars replace them.`;
@@ -116,7 +122,8 @@ export class Intake implements SymbolIntake {
     this.#close(rows, now);
   }
 
-  setAside(reason: SetAsideReason): void {
+  setAside(reason: SetAsideReason, item?: FeedTrade): void {
+    if (item) this.#alertIfFuture(item.trade.time);
     this.#context.metrics.setAside.inc({ symbol: this.live.symbol, reason });
   }
 
@@ -136,6 +143,17 @@ export class Intake implements SymbolIntake {
     this.report('ended');
     this.live.feed = undefined;
     await this.durable();
+  }
+
+  /** Returns whether the time is in the future. */
+  #alertIfFuture(time: number): boolean {
+    if (time < futureFrom()) return false;
+    if (Date.now() - this.#futureAlertedAt < ALERT_EVERY_MS) return true;
+    this.#futureAlertedAt = Date.now();
+    const { symbol } = this.live;
+    const message = `The ${symbol} feed has times in the future, which are set aside. Check the time zone of its source, and this machine's clock.`;
+    raiseAlert(this.#context, { symbol, kind: 'feed', measure: 'future', time: Date.now(), message });
+    return true;
   }
 
   #close(closed: StoredBar[], now: number): void {

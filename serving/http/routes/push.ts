@@ -1,13 +1,13 @@
-import { formatTime } from '../../../base/time.js';
+import { formatTime, MINUTE } from '../../../base/time.js';
+import { checkNotFuture } from '../../../data/bars/future.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
-import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
 import { PushAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import type { PushSource } from '../../sources/push/push.js';
 import { type Route, route } from '../route.js';
 import { readGivenBars } from '../schemas/read-bars.js';
-import { BarsBody, readPushedTrades, refuseField, TradesBody } from '../schemas/requests.js';
+import { BarsBody, readPushedTrades, TradesBody } from '../schemas/requests.js';
 
 export function pushRoutes(symbols: LiveSymbols, push: PushSource): Route[] {
   function acknowledge(name: string, accepted: number, kept: number) {
@@ -26,10 +26,7 @@ export function pushRoutes(symbols: LiveSymbols, push: PushSource): Route[] {
       async handle({ params, body }) {
         const given = readGivenBars(body.bars);
         const last = given[given.length - 1];
-        // One bar from the future would stay the newest, and make history of all that followed.
-        if (last.bar.time > Date.now() && !isPlausibleTime(last.bar.time)) {
-          refuseField(`bars[${last.index}].time`, 'a time that is not in the future');
-        }
+        checkNotFuture(last.bar.time, MINUTE, `bars[${last.index}].time`);
         const rows = given.map(
           ({ bar, index }): StoredBar => ({
             bar,

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { BarcastError } from '../../../base/errors.js';
 import { HOUR, MINUTE, readIsoTime } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
+import { checkNotFuture } from '../../../data/bars/future.js';
 import { normalizeSymbol, parseSymbol } from '../../../data/bars/symbol.js';
 import { type Payload, readNumber, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
@@ -172,8 +173,9 @@ export function readPushedTrades(symbol: string, messages: Payload[]): Identifie
   return messages.map(unwrap).map((message, index) => {
     const trade = readTrade(message);
     if ('key' in trade) return refuseField(`trades[${index}].${trade.key}`, trade.expected);
+    checkNotFuture(trade.time, MINUTE, `trades[${index}].T`);
     if (!isPlausibleTime(trade.time)) {
-      refuseField(`trades[${index}].T`, 'the trade time in epoch milliseconds, and not in the future');
+      refuseField(`trades[${index}].T`, 'the trade time in epoch milliseconds');
     }
     if (message.s !== undefined && message.s !== symbol && normalizeSymbol(String(message.s)) !== symbol) {
       refuseField(`trades[${index}].s`, `${symbol}, as in the path, or left out`);

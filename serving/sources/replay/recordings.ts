@@ -2,6 +2,7 @@
 import { BarcastError } from '../../../base/errors.js';
 import { withScratchFolder } from '../../../base/files/scratch.js';
 import { toBars } from '../../../data/bars/bar.js';
+import { checkNotFuture } from '../../../data/bars/future.js';
 import type { Market } from '../../../data/bars/market.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
 import { readStreamMessage } from '../../../data/exchanges/binance/messages.js';
@@ -100,6 +101,8 @@ async function barRecordings(file: InputFile, symbol: string | undefined): Promi
   const readings = await withScratchFolder((scratchFolder) =>
     readFile(file, { symbol, signal: new AbortController().signal, scratchFolder, onBytes() {} }),
   );
+  for (const { bars, interval, label } of readings)
+    checkNotFuture(bars.time[bars.length - 1], interval, `A bar of ${label}`);
   return readings
     .filter(({ bars }) => bars.length > 0)
     .map(({ symbol, market, bars, edges, incomplete }) => ({

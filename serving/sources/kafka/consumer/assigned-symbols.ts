@@ -38,9 +38,14 @@ export class AssignedSymbols {
       const record = records[index];
       if (message.kind === 'other') return;
       const reader = this.#symbols.get(message.symbol ?? '');
-      if (message.kind === 'poison') this.#reject(record, message.reason, message.symbol);
-      else if (!reader) this.#reject(record, `${message.symbol} gets its trades from another feed.`);
-      else if (message.kind === 'note') reader.note(message.note, record, wall);
+      if (message.kind === 'poison' || !reader) {
+        // Junk must not be able to add labels without end.
+        this.#context.metrics.setAside.inc({ symbol: reader ? message.symbol : '', reason: 'malformed' });
+        this.#reject(
+          record,
+          'reason' in message ? message.reason : `${message.symbol} gets its trades from another feed.`,
+        );
+      } else if (message.kind === 'note') reader.note(message.note, record, wall);
       else {
         reader.spread ||= !isKeyOf(message.symbol, record.key);
         reader.trade({ trade: message.trade, record }, wall);
@@ -107,7 +112,7 @@ export class AssignedSymbols {
     const published = [...bars.values()].sort((a, b) => a.bar.time - b.bar.time);
     intake.bars(published, Infinity);
     const rejectWild = (record: LogRecord) =>
-      this.#reject(record, 'Its time is far from that of the trades around it.', symbol, 'wild');
+      this.#reject(record, 'Its time is far from that of the trades around it.');
     const reader = new TopicSymbol(intake, rejectWild, checkpoint);
     this.#symbols.set(symbol, reader);
     intake.onClose = (rows, forecasts) => {
@@ -129,14 +134,14 @@ export class AssignedSymbols {
     );
   }
 
-  #reject(record: LogRecord, reason: string, symbol = '', kind: 'malformed' | 'wild' = 'malformed'): void {
-    const { metrics, log } = this.#context;
+  #reject(record: LogRecord, reason: string): void {
     const topic = this.#outputs.reject(record, reason);
-    // Junk must not be able to add labels without end.
-    metrics.setAside.inc({ symbol: this.#symbols.has(symbol) ? symbol : '', reason: kind });
     if (performance.now() - this.#warnedAt < WARN_EVERY_MS) return;
     this.#warnedAt = performance.now();
     const { partition, offset } = record;
-    log.warn({ partition, offset }, `A message was set aside in ${topic}, as any more will be. ${reason}`);
+    this.#context.log.warn(
+      { partition, offset },
+      `A message was set aside in ${topic}, as any more will be. ${reason}`,
+    );
   }
 }

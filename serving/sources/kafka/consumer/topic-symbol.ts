@@ -52,7 +52,8 @@ export class TopicSymbol {
         missing: (from, to) => intake.missing(from, to),
         advance: (watermark) => this.#advance(watermark),
         setAside: (reason, item) => {
-          if (reason !== 'wild' || !item) return intake.setAside(reason);
+          intake.setAside(reason, item);
+          if (reason !== 'wild' || !item) return;
           const { partition, offset } = item.record;
           const offsets = this.#cursors.get(partition)?.firstOffsets;
           const minute = startOfMinute(item.trade.time);
