@@ -29,12 +29,27 @@ function dropEmptyVariables(): void {
   }
 }
 
-function noteInvocation(command: Command): void {
+function inputsOf(command: Command): string[] {
+  const files = command.registeredArguments.flatMap((argument, index) =>
+    /symbol|run|query/.test(argument.name()) ? [] : command.processedArgs[index],
+  );
+  const flagged = command.options
+    .filter(({ flags, long }) => /<.*(file|path)/.test(flags) && long !== '--out')
+    .map((option) => command.getOptionValue(option.attributeName()))
+    // Of NAME=PATH, only the path.
+    .flatMap((value) => (Array.isArray(value) ? value.map((item) => [item].flat().at(-1)) : value));
+  return [...files, ...flagged].filter((input) => typeof input === 'string');
+}
+
+async function noteInvocation(command: Command): Promise<void> {
   const { json, format, out = '-', home } = command.optsWithGlobals();
   invocation.json = json || format === 'json';
   invocation.toFile = out !== '-';
   invocation.flags = new Map(command.options.map((option) => [option.attributeName(), option.long]));
   if (command.getOptionValueSourceWithGlobals('home') === 'cli') invocation.home = home;
+  invocation.inputs = inputsOf(command);
+  const { locateHome, pinHome } = await import('../data/store/home.js');
+  pinHome(locateHome(home));
 }
 
 export async function run(): Promise<void> {

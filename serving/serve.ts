@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorMessage } from '../base/errors.js';
-import type { Home } from '../data/store/home.js';
+import { type Home, pinHome } from '../data/store/home.js';
 import type { Context } from './context.js';
 import { createAccess } from './http/access.js';
 import { createApp } from './http/app.js';
@@ -43,6 +43,8 @@ async function keepRefreshing({ closing, log }: Context, symbols: LiveSymbols): 
 }
 
 async function start(context: Context, settings: ServeSettings, onClose: OnClose): Promise<string> {
+  const unpin = pinHome(context.home);
+  onClose(async () => unpin());
   const alertLog = await openAlertLog(context);
   onClose(alertLog.close);
   if (settings.webhook) {

@@ -1,13 +1,15 @@
 import { createHash } from 'node:crypto';
-import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../errors.js';
+import { checkClaim, claimOver } from './claims.js';
 import { isAbandoned, isOwnerTag, newOwnerTag } from './owner.js';
 
 /** How Windows refuses to rename or delete while a reader or a virus scanner has the file open. */
 const BUSY_ON_WINDOWS = ['EPERM', 'EACCES', 'EBUSY'];
-const ATTEMPTS_WHILE_BUSY = 12;
+/** A scanner may hold a large file for many seconds. */
+const PATIENCE_WHILE_BUSY_MS = 60_000;
 
 /** How some network disks say that they cannot flush a folder. */
 const CANNOT_SYNC_FOLDERS = ['EISDIR', 'EPERM', 'EACCES', 'EINVAL', 'ENOTSUP'];
@@ -36,21 +38,38 @@ export const naming = (path: string) => (error: unknown) => {
   throw error instanceof Error && 'syscall' in error ? Object.assign(error, { path }) : error;
 };
 
-async function retryWhileBusy(action: () => Promise<void>): Promise<void> {
-  for (let attempt = 1; ; attempt++) {
+export async function retryWhileBusy<Result>(action: () => Promise<Result>): Promise<Result> {
+  for (let waited = 0, wait = 10; ; waited += wait, wait = Math.min(500, wait * 2)) {
     try {
       return await action();
     } catch (error) {
       const busy = process.platform === 'win32' && BUSY_ON_WINDOWS.includes(errorCode(error) ?? '');
-      if (!busy || attempt === ATTEMPTS_WHILE_BUSY) throw error;
-      await sleep(attempt * 25);
+      if (!busy || waited >= PATIENCE_WHILE_BUSY_MS) throw error;
+      await sleep(wait);
     }
   }
 }
 
+/** As `removePath`, whoever holds a lock on it. */
+export function removeUnguarded(path: string): Promise<void> {
+  return retryWhileBusy(() => rm(path, { recursive: true, force: true, maxRetries: 2 }));
+}
+
 /** Deletes a file or a whole folder, if it exists. */
-export function removePath(path: string): Promise<void> {
-  return retryWhileBusy(() => rm(path, { recursive: true, force: true }));
+export async function removePath(path: string): Promise<void> {
+  const claim = claimOver(path);
+  const moved = claim && draftPath(join(claim, basename(path)));
+  // The move fails if the claim is lost, and also if the path is missing or the disk is full.
+  const isMoved =
+    moved &&
+    (await retryWhileBusy(() => rename(path, moved)).then(
+      () => true,
+      () => false,
+    ));
+  if (isMoved) return removeUnguarded(moved);
+  if (claim && !(await unlessMissing(lstat(path)))) return;
+  checkClaim(path);
+  await removeUnguarded(path);
 }
 
 /** Makes the names in a folder survive a power cut. */
@@ -64,13 +83,18 @@ export async function syncFolder(folder: string): Promise<void> {
   }
 }
 
-/** Creates a folder and any missing parents, so that they survive a power cut. */
+/**
+ * Creates a folder and any missing parents, so that they survive a power cut. Node's recursive `mkdir` calls a
+ * read-only disk "missing", and never returns under /proc.
+ */
 export async function makeFolderDurably(folder: string): Promise<void> {
-  const topmost = await mkdir(resolve(folder), { recursive: true });
-  if (topmost === undefined) return;
-  for (let made = resolve(folder); made.length >= topmost.length; made = dirname(made)) {
-    await syncFolder(dirname(made));
-  }
+  const path = resolve(folder);
+  if ((await unlessMissing(stat(path)))?.isDirectory()) return;
+  if (dirname(path) !== path) await makeFolderDurably(dirname(path));
+  await mkdir(path).catch(async (error) => {
+    if (errorCode(error) !== 'EEXIST' || !(await stat(path)).isDirectory()) throw error;
+  });
+  await syncFolder(dirname(path));
 }
 
 async function writeAndSync(path: string, data: FileContent): Promise<void> {
@@ -91,6 +115,7 @@ export async function writeFileDurably(path: string, data: FileContent): Promise
 
 /** Moves a file or folder within one disk; on disk when it returns. */
 export async function renameDurably(from: string, to: string): Promise<void> {
+  checkClaim(from);
   await retryWhileBusy(() => rename(from, to));
   await syncFolder(dirname(to));
   if (dirname(from) !== dirname(to)) await syncFolder(dirname(from));
@@ -125,12 +150,14 @@ export async function clearDeadDrafts(folder: string): Promise<void> {
 /** Readers see the old content or the new, never a mix; on disk when it returns. */
 export async function writeFileAtomically(path: string, data: FileContent): Promise<void> {
   await clearDeadDrafts(dirname(path));
-  const draft = draftPath(path);
+  const draft = draftPath(join(claimOver(path) ?? dirname(path), basename(path)));
   try {
     await writeAndSync(draft, data);
-    await renameDurably(draft, path);
+    await retryWhileBusy(() => rename(draft, path));
+    await syncFolder(dirname(path));
   } catch (error) {
-    await removePath(draft).catch(() => {});
+    await removeUnguarded(draft).catch(() => {});
+    checkClaim(path);
     naming(path)(error);
   }
 }

@@ -1,13 +1,14 @@
-// A lock is a folder of claims. A process adds a file named for itself and then looks: if every other claim
+// A lock is a folder of claims. A process adds a folder named for itself and then looks: if every other claim
 // is dead, the lock is its own; if not, it withdraws and tries again. Two can never both see no rival, and
 // a dead claim is removed by its unique name, so a takeover cannot remove a live one.
-import { mkdir, readdir, rmdir, utimes, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rmdir, stat, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorCode } from '../errors.js';
 import type { TaskOptions } from '../progress.js';
-import { removePath, unlessMissing } from './atomic.js';
-import { describeOwner, isAbandoned, isOwnerTag, newOwnerTag } from './owner.js';
+import { makeFolderDurably, removeUnguarded, retryWhileBusy, sha256, unlessMissing } from './atomic.js';
+import { noteClaim } from './claims.js';
+import { describeOwner, isAbandoned, isOfThisMachine, isOwnerTag, newOwnerTag } from './owner.js';
 
 const HEARTBEAT_MS = 2000;
 /** A claim whose process cannot be examined (another machine or container) is dead after this silence. */
@@ -23,10 +24,20 @@ export interface LockOptions extends TaskOptions {
 }
 
 async function claimsIn(lockPath: string): Promise<string[]> {
-  return ((await unlessMissing(readdir(lockPath))) ?? []).filter(isOwnerTag);
+  return ((await unlessMissing(retryWhileBusy(() => readdir(lockPath)))) ?? []).filter(isOwnerTag);
 }
 
-const isDead = (lockPath: string, claim: string) => isAbandoned(join(lockPath, claim), claim, SILENCE_MS);
+/** Eight digits that tell the folder which holds a lock from any copy of it. They end a claim's name. */
+async function placeOf(lockPath: string): Promise<string> {
+  const folder = await unlessMissing(stat(dirname(lockPath), { bigint: true }));
+  return sha256(`${folder?.dev} ${folder?.ino}`).slice(0, 8);
+}
+
+async function isDead(lockPath: string, claim: string): Promise<boolean> {
+  const place = /-[\da-f]{12}([\da-f]{8})$/.exec(claim)?.[1];
+  if (place && isOfThisMachine(claim) && place !== (await placeOf(lockPath))) return true;
+  return isAbandoned(join(lockPath, claim), claim, SILENCE_MS);
+}
 
 /** Whether a live process holds the lock or is trying for it. Writes nothing. */
 export async function isLocked(lockPath: string): Promise<boolean> {
@@ -34,28 +45,42 @@ export async function isLocked(lockPath: string): Promise<boolean> {
   return false;
 }
 
-/** Adds the claim `own`, and returns the first live one besides it. Dead ones are cleared away. */
-async function stakeClaim(lockPath: string, own: string): Promise<string | undefined> {
+/** Adds a claim, and returns its name. */
+async function stakeClaim(lockPath: string): Promise<string> {
+  await makeFolderDurably(dirname(lockPath));
+  const own = newOwnerTag() + (await placeOf(lockPath));
+  await mkdir(lockPath).catch(async (error) => {
+    if (errorCode(error) !== 'EEXIST' || (await unlessMissing(stat(lockPath)))?.isFile()) throw error;
+  });
+  await mkdir(join(lockPath, own));
+  return own;
+}
+
+/** The last holder may be deleting the folder meanwhile: it is then missing, or on Windows busy. */
+async function stakePatiently(lockPath: string): Promise<string> {
   for (let attempt = 1; ; attempt++) {
     try {
-      await mkdir(lockPath, { recursive: true });
-      await writeFile(join(lockPath, own), '');
-      break;
+      return await retryWhileBusy(() => stakeClaim(lockPath));
     } catch (error) {
-      // The last holder may remove the folder at any point before our claim is in it.
-      if (errorCode(error) !== 'ENOENT' || attempt === MOST_STAKES) throw error;
+      if (errorCode(error) === 'ENOENT' && attempt < MOST_STAKES) continue;
+      await rmdir(lockPath).catch(() => {});
+      throw error;
     }
   }
+}
+
+/** The first live claim besides `own`. Dead ones are cleared away. */
+async function findRival(lockPath: string, own: string): Promise<string | undefined> {
   for (const claim of await claimsIn(lockPath)) {
     if (claim === own) continue;
     if (!(await isDead(lockPath, claim))) return claim;
-    await removePath(join(lockPath, claim));
+    await removeUnguarded(join(lockPath, claim));
   }
   return undefined;
 }
 
 async function withdraw(lockPath: string, claim: string): Promise<void> {
-  await removePath(join(lockPath, claim));
+  await removeUnguarded(join(lockPath, claim));
   // Fails, rightly, when someone else has a claim in it.
   await rmdir(lockPath).catch(() => {});
 }
@@ -68,16 +93,18 @@ export async function takeLock(
   const started = performance.now();
   for (let attempt = 1; ; attempt++) {
     signal?.throwIfAborted();
-    const own = newOwnerTag();
-    const rival = await stakeClaim(lockPath, own).catch(async (error) => {
+    const own = await stakePatiently(lockPath);
+    const rival = await findRival(lockPath, own).catch(async (error) => {
       await withdraw(lockPath, own).catch(() => {});
       throw error;
     });
     if (!rival) {
       const touch = () => utimes(join(lockPath, own), new Date(), new Date()).catch(() => {});
       const heartbeat = setInterval(touch, HEARTBEAT_MS);
+      const forget = noteClaim(join(lockPath, own));
       return () => {
         clearInterval(heartbeat);
+        forget();
         return withdraw(lockPath, own);
       };
     }

@@ -43,10 +43,12 @@ export const newOwnerTag = () => [process.pid, START, SPACE, randomBytes(6).toSt
 
 export const isOwnerTag = (text: string) => OWNER_TAG.test(text);
 
+export const isOfThisMachine = (tag: string) => tag.split('-')[2] === SPACE;
+
 /** Such as "process 812". */
 export function describeOwner(tag: string): string {
-  const [pid, , space] = tag.split('-');
-  return space === SPACE ? `process ${pid}` : `process ${pid} of another machine or container`;
+  const [pid] = tag.split('-');
+  return isOfThisMachine(tag) ? `process ${pid}` : `process ${pid} of another machine or container`;
 }
 
 /**

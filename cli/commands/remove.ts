@@ -1,20 +1,29 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
+import { formatMinute } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import type { RemoveOptions, RemoveResult } from '../../pipelines/maintenance/remove.js';
+import type { RemoveBarsResult } from '../../pipelines/maintenance/remove-bars.js';
 import { untilInterrupted } from '../interrupt.js';
-import { examples, jsonOption, type ReportFlags } from '../options/common.js';
+import { examples, jsonOption, type RangeFlags, type ReportFlags } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
 import { commandLine, print, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 
-interface RemoveFlags extends ReportFlags {
+interface RemoveFlags extends ReportFlags, RangeFlags {
+  interval?: string;
   run?: string;
   yes?: boolean;
   dryRun?: boolean;
 }
 
-function describe({ symbol, bars, runs, paths, bytes }: RemoveResult, { run }: RemoveFlags): string {
+function describe(result: RemoveResult | RemoveBarsResult, { run }: RemoveFlags): string {
+  const { symbol, bars, runs, paths, bytes } = result;
+  if ('interval' in result) {
+    const { interval, first, last } = result;
+    const times = first && last ? `, from ${formatMinute(first)} to ${formatMinute(last)} UTC` : '';
+    return `${counted(result.bars, `${interval} bar`)} of ${symbol}${times}`;
+  }
   if (run !== undefined) return `run ${runs[0]} (${formatBytes(bytes)})`;
   const has = (folder: string) => paths.some((path) => path.startsWith(`${folder}/`));
   const parts = [
@@ -51,6 +60,11 @@ async function chooseRemoval(name: string, flags: RemoveFlags) {
       `To remove it: ${commandLine(['remove', owner, '--run', name])}`,
     );
   }
+  const { from, to, interval } = flags;
+  if ((from ?? to ?? interval) !== undefined) {
+    const { removeBars } = await import('../../pipelines/maintenance/remove-bars.js');
+    return (options: RemoveOptions) => removeBars(home, name, { ...options, from, to, interval });
+  }
   if (flags.run === undefined) return (options: RemoveOptions) => removeSymbol(home, name, options);
   const run = await findRunOf(home, name, flags.run);
   return (options: RemoveOptions) => removeRun(home, run, options);
@@ -58,15 +72,17 @@ async function chooseRemoval(name: string, flags: RemoveFlags) {
 
 async function remove(name: string, flags: RemoveFlags): Promise<void> {
   const removal = await chooseRemoval(name, flags);
-  let result = await removal({ dryRun: true });
+  let result: RemoveResult = await removal({ dryRun: true });
   const what = describe(result, flags);
   for (const warning of result.warnings) printWarning(warning);
-  if (!flags.dryRun) {
+  const isEmpty = 'interval' in result && result.bars === 0;
+  if (isEmpty && !flags.json) return print('There are no bars in that range, so nothing was removed.');
+  if (!flags.dryRun && !isEmpty) {
     if (!flags.yes && !(process.stdin.isTTY && process.stderr.isTTY)) {
       refuseUsage(
         'yes',
         `This would delete ${what} for good.`,
-        'Add --yes to go ahead, or --dry-run to list the files.',
+        'Add --yes to go ahead, or --dry-run to see what would go.',
       );
     }
     if (!flags.yes && !(await confirm(`Delete ${what} for good?`))) {
@@ -74,7 +90,7 @@ async function remove(name: string, flags: RemoveFlags): Promise<void> {
       return printNote('Nothing was removed.');
     }
     result = await untilInterrupted((signal) =>
-      withProgress((onProgress) => removal({ onProgress, signal })),
+      withProgress<RemoveResult>((onProgress) => removal({ onProgress, signal })),
     );
   }
   if (flags.json) return printJson(result);
@@ -85,12 +101,21 @@ async function remove(name: string, flags: RemoveFlags): Promise<void> {
 export function addRemove(program: Command): void {
   program
     .command('remove')
-    .summary('delete a symbol, or one of its runs')
+    .summary('delete a symbol, some of its bars, or a run')
     .description(
-      "Delete a symbol's bars, runs, promotions, live record and downloads, even if they are damaged. It asks first in a terminal, and needs --yes elsewhere.",
+      "Delete a symbol's bars, runs, promotions, live record and downloads, even if they are damaged. With --from, --to or --interval, delete only those bars. It asks first in a terminal, and needs --yes elsewhere.",
     )
-    .argument('<symbol>', 'the symbol to delete, or whose run to delete')
-    .option('--run <run>', 'delete only this run: its id, or the last four characters')
+    .argument('<symbol>', 'the symbol to delete, or whose bars or run to delete')
+    .option('--from <time>', 'delete only the bars from this UTC date or time on')
+    .option('--to <time>', 'delete only the bars before this UTC date or time')
+    .option('--interval <length>', 'delete only bars of this interval (default with a range: the finest)')
+    .addOption(
+      new Option('--run <run>', 'delete only this run: its id, or the last four characters').conflicts([
+        'from',
+        'to',
+        'interval',
+      ]),
+    )
     .option('--yes', 'do not ask')
     .option('--dry-run', 'list what would be deleted, and delete nothing')
     .addOption(jsonOption())
@@ -99,6 +124,7 @@ export function addRemove(program: Command): void {
       examples(
         'barcast remove ETHUSDT --dry-run',
         'barcast remove ETHUSDT --yes',
+        'barcast remove BTCUSDT --from 2025-04-01T09:30 --to 2025-04-01T09:33',
         'barcast remove BTCUSDT --run 4f2a',
       ),
     )

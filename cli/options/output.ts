@@ -81,6 +81,7 @@ export async function deliver(
 ): Promise<void> {
   const content = untilAborted(chunks, signal);
   if (!isFile(out)) return printChunks(passBytes(content));
+  await (await import('../output/overwrite.js')).refuseOverwrite(out);
   await (await import('../../data/store/export.js')).writeExport(out, content);
   printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);
 }

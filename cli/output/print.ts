@@ -12,6 +12,8 @@ export const invocation: {
   toFile?: boolean;
   /** Only if it was typed as a flag. */
   home?: string;
+  /** The arguments that may name files to read. */
+  inputs?: string[];
   /** By the name of the library's option. */
   flags?: Map<string, string | undefined>;
 } = {};

@@ -1,8 +1,9 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BarcastError, errorCode, explainError } from '../../base/errors.js';
-import { makeFolderDurably, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import { unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
 import { withLock } from '../../base/files/lock.js';
 
 /** The folder that holds bars, runs and the live record. */
@@ -29,6 +30,16 @@ function formatIn(text: string): unknown {
   }
 }
 
+/** The paths that `pinHome` watches, and whether a home has been seen at each. */
+const pinned = new Map<string, boolean>();
+
+/** Until the result is called, a home that goes missing is an error, and is not made again. */
+export function pinHome({ path }: Home): () => void {
+  if (pinned.has(path)) return () => {};
+  pinned.set(path, existsSync(join(path, MARKER)));
+  return () => pinned.delete(path);
+}
+
 /** The home's format, or 0 if it has not been created. Throws if this version cannot use it. */
 export async function checkFormat(home: Home): Promise<number> {
   const marker = join(home.path, MARKER);
@@ -39,6 +50,12 @@ export async function checkFormat(home: Home): Promise<number> {
       field: 'home',
     });
   });
+  if (pinned.has(home.path) && text !== undefined) pinned.set(home.path, true);
+  if (text === undefined && pinned.get(home.path)) {
+    throw new BarcastError('unavailable', `The home ${home.path} was moved or deleted while in use.`, {
+      cure: 'Put it back, or start again with --home at its new place.',
+    });
+  }
   if (text === undefined) return 0;
   const format = formatIn(text);
   if (format === 1 || format === FORMAT) return format;
@@ -68,7 +85,7 @@ export async function openHome(path?: string): Promise<Home> {
   return home;
 }
 
-export const formatLock = (home: Home) => join(home.path, '.lock');
+export const formatLock = (home: Home) => join(home.path, '.barcast.lock');
 
 /** The caller holds `formatLock`. */
 export const writeFormat = (home: Home, format: number) =>
@@ -80,9 +97,9 @@ export const writeFormat = (home: Home, format: number) =>
  */
 export async function prepareHome(home: Home, format = 1): Promise<void> {
   if ((await checkFormat(home)) >= format) return;
-  await makeFolderDurably(home.path);
   // Without the lock, one process could create the home over another's higher format.
   await withLock(formatLock(home), async () => {
     if ((await checkFormat(home)) < format) await writeFormat(home, format);
   });
+  if (pinned.has(home.path)) pinned.set(home.path, true);
 }

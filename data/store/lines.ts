@@ -3,6 +3,7 @@
 import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import { checkClaim } from '../../base/files/claims.js';
 import { damagedFile } from './damage.js';
 
 const CHECKSUM_DIGITS = 16;
@@ -83,6 +84,10 @@ async function append(path: string, text: string): Promise<number> {
 }
 
 /** On disk when it returns the file's new size in bytes. The caller holds a lock, and has made the folder. */
-export function appendLines(path: string, values: readonly object[]): Promise<number> {
-  return append(path, values.map(formatLine).join('')).catch(naming(path));
+export async function appendLines(path: string, values: readonly object[]): Promise<number> {
+  checkClaim(path);
+  // A line that was added as the lock was lost may not count, so it must not be acknowledged.
+  return append(path, values.map(formatLine).join(''))
+    .catch(naming(path))
+    .finally(() => checkClaim(path));
 }

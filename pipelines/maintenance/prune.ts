@@ -1,7 +1,7 @@
 import { checkWhole } from '../../base/checks.js';
 import { parseDuration } from '../../base/duration.js';
-import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
+import { isDamage } from '../../data/store/damage.js';
 import type { Part } from '../../data/store/findings.js';
 import { checkFormat, type Home } from '../../data/store/home.js';
 import { type ChooseRuns, deleteRuns, planDeletion } from '../runs/removal.js';
@@ -82,7 +82,7 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
       const isDone = options.dryRun || planned.length === 0;
       result.runs.push(...(isDone ? planned : (await deleteRuns(home, symbol, choose, options)).runs));
     } catch (error) {
-      if (!(error instanceof BarcastError && error.kind === 'damaged')) throw error;
+      if (!isDamage(error)) throw error;
       result.warnings.push(`The runs of ${symbol} were left alone. ${error.message}`);
     }
   }

@@ -1,13 +1,15 @@
 import { lstat, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { refuseUsage } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { clearDeadDrafts, removePath, unlessMissing } from '../../base/files/atomic.js';
 import { isLocked, withLock } from '../../base/files/lock.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { MINUTE } from '../../base/time.js';
 import { symbolFolder } from '../../data/store/bars/manifest.js';
-import { describeSymbol } from '../../data/store/bars/read.js';
-import { removeBars } from '../../data/store/bars/remove.js';
+import { describeSeries } from '../../data/store/bars/read.js';
+import { removeAllSeries } from '../../data/store/bars/remove.js';
+import { ifDamaged } from '../../data/store/damage.js';
 import { namesIn } from '../../data/store/findings.js';
 import { checkFormat, type Home, liveFolder } from '../../data/store/home.js';
 import {
@@ -83,16 +85,16 @@ export async function removeSymbol(
   name: string,
   options: RemoveOptions = {},
 ): Promise<RemoveResult> {
+  const field = ['from', 'to', 'interval'].find((key) => Reflect.get(options, key) !== undefined);
+  if (field)
+    refuseUsage(field, 'removeSymbol deletes the whole symbol.', 'For some of its bars, call removeBars.');
   await checkFormat(home);
   const symbol = await requireHeldSymbol(home, name);
   await refuseIfInUse(home, symbol);
-  const held = await describeSymbol(home, symbol).catch((error) => {
-    if (!(error instanceof BarcastError)) throw error;
-    return { bars: error.kind === 'not-found' ? 0 : null, market: undefined, to: 0 };
-  });
+  const series = await describeSeries(home, symbol).catch(ifDamaged(() => undefined));
   const runs = await runIds(home, symbol);
   const positions = (await influxFolders(home)).map((folder) => join(folder, symbol));
-  const loose = await existing([...(await downloadPaths(home, symbol, held.market)), ...positions]);
+  const loose = await existing([...(await downloadPaths(home, symbol, series?.[0]?.market)), ...positions]);
   const paths = await existing([
     symbolFolder(home, symbol),
     ...runs.map((run) => runFolder(home, run)),
@@ -100,10 +102,10 @@ export async function removeSymbol(
     liveFolder(home, symbol),
     ...loose,
   ]);
-  const isFed = Math.abs(Date.now() - held.to) < FED_WITHIN_MS;
+  const isFed = series?.some(({ to }) => Math.abs(Date.now() - to) < FED_WITHIN_MS);
   const result = {
     symbol,
-    bars: held.bars,
+    bars: series?.reduce((sum, { bars }) => sum + bars, 0) ?? null,
     runs,
     paths: paths.map((path) => pathInHome(home, path)),
     bytes: await bytesIn(paths),
@@ -120,7 +122,7 @@ export async function removeSymbol(
   for (const path of loose) await removePath(path);
   for (const lock of await existing([fetchLock(home, symbol)])) await withLock(lock, async () => {}, options);
   for (const folder of [runsFolder(home), promotedFolder(home)]) await clearDeadDrafts(folder);
-  await removeBars(home, symbol, options);
+  await removeAllSeries(home, symbol, options);
   return result;
 }
 

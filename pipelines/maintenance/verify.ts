@@ -53,7 +53,7 @@ async function requireHome(home: Home): Promise<void> {
   if (isMarked || (await heldSymbols(home)).length > 0) return;
   // An empty folder is a home that nothing has written to. One of other things is a wrong path.
   const names = await unlessMissing(readdir(home.path));
-  if (names?.every((name) => isDraft(name) || name === '.lock')) return;
+  if (names?.every((name) => isDraft(name) || name.endsWith('.lock'))) return;
   throw new BarcastError('not-found', `There is no home at ${home.path}.`, {
     cure: 'Give its folder with --home.',
     field: 'home',

@@ -1,6 +1,6 @@
 // What every command with --out has in common, and Ctrl-C during long work.
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runIds } from '../../pipelines/runs/run-folder.js';
@@ -39,6 +39,26 @@ test('a file holds what stdout would, in a new folder with a space in its name',
   ]);
   expect(JSON.parse(stdout).forecasts).toHaveLength(1200 * 2);
   expect(readFileSync(out, 'utf8')).toBe(stdout);
+});
+
+test.concurrent.each([
+  [['sql', 'FROM t', '--table', 't=in/a.csv', '--out', 'link.csv'], "command's inputs"],
+  [['sql', 'FROM t', '--table', 't=in', '--out', 'in/a.csv'], "command's inputs"],
+  [['sql', 'FROM t', '--table', 't=in/*.csv', '--out', 'in/a.csv'], "command's inputs"],
+  [['export', 'SIM', '--out', join(home.path, 'barcast.json')], 'inside the home'],
+  [['export', 'SIM', '--out', join(home.path, 'bars/SIM/new.parquet')], 'inside the home'],
+])('%j is refused, and overwrites nothing', async (args, reason) => {
+  const cwd = scratchFolder();
+  mkdirSync(join(cwd, 'in'));
+  writeFileSync(join(cwd, 'in/a.csv'), 'a,b\n1,2\n');
+  linkSync(join(cwd, 'in/a.csv'), join(cwd, 'link.csv'));
+  const { code, stderr } = await barcast(args, { env, cwd });
+  expect([code, stderr.replace(/\s+/g, ' ')]).toEqual([2, expect.stringContaining(reason)]);
+  expect(readFileSync(join(cwd, 'in/a.csv'), 'utf8')).toBe('a,b\n1,2\n');
+});
+
+test.runIf(process.platform === 'linux')('a folder that cannot be made is an error, not a hang', async () => {
+  expect(await barcast(['export', 'SIM', '--out', '/proc/x/y.csv'], { env })).toMatchObject({ code: 1 });
 });
 
 test('a query that fails part-way leaves the old file and no draft', async () => {

@@ -11,7 +11,7 @@ import { run, serve } from './support/processes.js';
 /** Nothing may be waiting for a flush when a file is put in force by a rename, or when the process ends. */
 function expectFlushedInOrder(steps: string[]) {
   const unflushed = new Set<string>();
-  for (const step of steps.filter((text) => !text.includes('.lock'))) {
+  for (const step of steps.filter((text) => !text.includes('.lock') || text.includes('.tmp'))) {
     const [action, path, , to] = step.split(' ');
     if (action === 'write') unflushed.add(path);
     if (action === 'flush') unflushed.delete(path);
@@ -20,7 +20,8 @@ function expectFlushedInOrder(steps: string[]) {
       unflushed.add(path === '.' ? '..' : dirname(path));
     // The folder that holds the home is not watched.
     unflushed.delete('..');
-    if (action === 'rename') {
+    // A file is deleted by a move into the claim of the lock.
+    if (action === 'rename' && !to.includes('.lock')) {
       expect([...unflushed], step).toEqual([]);
       unflushed.add(dirname(to));
     }

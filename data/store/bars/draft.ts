@@ -1,5 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { BarcastError } from '../../../base/errors.js';
 import { isDraft, removePath, unlessMissing } from '../../../base/files/atomic.js';
 import { formatTime, MINUTE, monthOf, type TimeRange } from '../../../base/time.js';
 import {
@@ -173,6 +174,15 @@ export class Draft {
       }
       const file = await writeMonth(folder, `${month}.${this.#manifest.generation}.parquet`, stored);
       this.#manifest.months[month] = { ...file, summary: summarize(stored, interval) };
+    }
+    if ((await readManifest(folder))?.generation !== this.#snapshot.manifest.generation) {
+      throw new BarcastError(
+        'conflict',
+        `Another process changed ${folder} while this one was writing to it.`,
+        {
+          cure: 'Try again.',
+        },
+      );
     }
     await writeManifest(folder, this.#manifest);
   }

@@ -3,13 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import {
-  makeFolderDurably,
-  sha256,
-  unlessMissing,
-  writeFileAtomically,
-  writeFileDurably,
-} from '../../../base/files/atomic.js';
+import { makeFolderDurably, sha256, unlessMissing, writeFileAtomically } from '../../../base/files/atomic.js';
 import { decodeParquet, encodeParquet, type Table } from '../../../base/tables/parquet.js';
 import {
   ADJUSTMENT_COLUMNS,
@@ -106,7 +100,7 @@ export async function readMonth(folder: string, stored: StoredFile): Promise<Sto
 export async function writeEdge(folder: string, file: string, rows: TradeRows): Promise<StoredFile> {
   const bytes = await promisify(gzip)(new Uint8Array(rows.slice().buffer), { level: 1 });
   await makeFolderDurably(dirname(join(folder, file)));
-  await writeFileDurably(join(folder, file), bytes);
+  await writeFileAtomically(join(folder, file), bytes);
   return { file, sha256: sha256(bytes) };
 }
 

@@ -25,7 +25,7 @@ async function emptySeries(folder: string, interval: Interval): Promise<void> {
 }
 
 /** Deletes every series of a symbol, sound or damaged. */
-export async function removeBars(home: Home, symbol: string, options: TaskOptions): Promise<void> {
+export async function removeAllSeries(home: Home, symbol: string, options: TaskOptions): Promise<void> {
   const folder = symbolFolder(home, symbol);
   if (!(await unlessMissing(stat(folder)))) return;
   const empty = async () => {

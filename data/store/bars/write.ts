@@ -79,12 +79,10 @@ async function asWriter<Result>(
 ): Promise<Result> {
   const folder = seriesFolder(home, symbol, interval);
   await prepareHome(home, interval === MINUTE ? 1 : FORMAT);
-  await makeFolderDurably(folder);
   const write = async () => {
     let manifest = await readManifest(folder);
     if (!manifest) {
       manifest = emptyManifest(interval);
-      // The symbol may have been removed while this writer waited.
       await makeFolderDurably(folder);
       await writeManifest(folder, manifest);
     }

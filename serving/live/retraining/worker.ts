@@ -1,5 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { errorMessage } from '../../../base/errors.js';
+import { pinHome } from '../../../data/store/home.js';
 import { type ChallengeResult, challenge } from './challenge.js';
 
 export interface Outcome {
@@ -7,6 +8,7 @@ export interface Outcome {
   failure?: string;
 }
 
+pinHome(workerData.home);
 const outcome: Outcome = await challenge(workerData.home, workerData.symbol, workerData.to).then(
   (verdict) => ({ verdict }),
   (error) => ({ failure: errorMessage(error) }),

@@ -1,16 +1,19 @@
 // Each command that writes, with the states that it may leave a home in if it is stopped.
 import { expect } from 'vitest';
+import { formatTime } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
 import { appendBars } from '../../../data/store/bars/write.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
 import { pruneRuns } from '../../../pipelines/maintenance/prune.js';
 import { removeSymbol } from '../../../pipelines/maintenance/remove.js';
+import { removeBars } from '../../../pipelines/maintenance/remove-bars.js';
 import { promotedRun } from '../../../pipelines/runs/promotion.js';
 import { listRuns, loadRun, promote } from '../../../pipelines/runs/registry.js';
 import { train } from '../../../pipelines/training/train.js';
 import { serve } from '../../../serving/serve.js';
 import {
   expectCloseBars,
+  makeBar,
   makeTrades,
   minute,
   naiveBars,
@@ -148,6 +151,27 @@ async function removing(): Promise<Scenario> {
   };
 }
 
+/** A range that takes the end of one month, an edge minute and some of the journal. */
+async function removingBars(): Promise<Scenario> {
+  const { home, next: ingestRest } = await ingesting(false);
+  await ingestRest(home);
+  await appendBars(home, 'SIM', [makeBar(-300), makeBar(-100)]);
+  const [from, to] = [minute(-150), minute(5)];
+  const before = await barsOf(home, 'SIM');
+  const after = before.filter(({ time }) => time < from || time >= to);
+  const check = async (copy, done) =>
+    expect(done ? [after] : [before, after]).toContainEqual(await barsOf(copy, 'SIM'));
+  return {
+    home,
+    args: ['remove', 'SIM', '--from', formatTime(from), '--to', formatTime(to), '--yes'],
+    check,
+    async next(copy) {
+      await removeBars(copy, 'SIM', { from, to });
+      await check(copy, true);
+    },
+  };
+}
+
 export const COMMANDS: Record<string, () => Promise<Scenario>> = {
   ingest: () => ingesting(false),
   'first ingest': () => ingesting(true),
@@ -155,5 +179,6 @@ export const COMMANDS: Record<string, () => Promise<Scenario>> = {
   promote: () => promoting((runs) => ['promote', runs[0]], 0),
   rollback: () => promoting(() => ['rollback', 'SIM'], 2),
   remove: removing,
+  'remove bars': removingBars,
   prune: pruning,
 };

@@ -14,6 +14,7 @@ export const KILLS = {
   promote: 18,
   rollback: 18,
   remove: 20,
+  'remove bars': 10,
   prune: 10,
   'pushed bars': 10,
   'pushed trades': 8,

@@ -8,9 +8,12 @@ import { spawnBarcast } from '../../support/cli.js';
 export interface Fault {
   /**
    * `kill`: the process is killed as it takes the step. `killSoon`: it is killed from outside, at whatever it
-   * is doing a moment later. `full`: from that step on, its disk is full. Without a kind it is only watched.
+   * is doing a moment later. `full`: from that step on, its disk is full. `pause`: it is stopped until
+   * it gets SIGCONT. Without a kind it is only watched.
    */
-  kind?: 'kill' | 'killSoon' | 'full';
+  kind?: 'kill' | 'killSoon' | 'full' | 'pause';
+  /** Hides /proc from the process. */
+  withoutProc?: boolean;
   /** Which of its changes to the home, from 1. */
   step?: number;
   /** Steps are counted from the first whose description holds this. */

@@ -5,7 +5,15 @@ import { syncBuiltinESMExports } from 'node:module';
 import { relative } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 
-const { home, kind, step: target, from = '', share, fullWhile } = JSON.parse(process.env.TEST_FAULT);
+const {
+  home,
+  kind,
+  step: target,
+  from = '',
+  share,
+  fullWhile,
+  withoutProc,
+} = JSON.parse(process.env.TEST_FAULT);
 const { promises } = fs;
 const pathOfHandle = new WeakMap();
 const NEEDS_SPACE = ['mkdir', 'create', 'write'];
@@ -22,6 +30,7 @@ function step(action, path, writePart) {
   if ((counted > 0 || description.includes(from)) && ++counted === target) {
     tell(`struck ${description}`);
     if (kind === 'full') fs.closeSync(fs.openSync(fullWhile, 'w'));
+    if (kind === 'pause') process.kill(process.pid, 'SIGSTOP');
     if (kind === 'kill') {
       writePart?.();
       process.kill(process.pid, 'SIGKILL');
@@ -75,6 +84,11 @@ async function watchFileSystem() {
   before(promises, 'rename', (path, to) => step('rename', `${path} -> ${relative(home, to)}`));
   for (const method of ['rm', 'rmdir']) {
     before(promises, method, (path) => fs.existsSync(path) && step('delete', path));
+  }
+  // As on macOS and Windows, where a silent process cannot be told from a later one with its id.
+  for (const method of withoutProc ? ['readFileSync', 'readlinkSync'] : []) {
+    const original = fs[method];
+    fs[method] = (path, ...rest) => original(String(path).startsWith('/proc/') ? '/no/proc' : path, ...rest);
   }
   syncBuiltinESMExports();
 }
