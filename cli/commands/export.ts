@@ -4,6 +4,7 @@ import { BarcastError } from '../../base/errors.js';
 import { encodeTable, FILE_FORMATS, type FileFormat } from '../../base/tables/encode.js';
 import { parseTimeRange } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
+import { formatInterval, parseInterval } from '../../data/bars/interval.js';
 import type { Home } from '../../data/store/home.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
@@ -12,7 +13,7 @@ import { addInfluxExport, exportToInflux, type InfluxFlags } from '../options/in
 import { chosenFormat, deliver, isFile } from '../options/output.js';
 import { printWarning } from '../output/print.js';
 
-const CLEANING = ['interval', 'timezone', 'column', 'splitByVolume', 'sort', 'round'] as const;
+const CLEANING = ['timezone', 'column', 'splitByVolume', 'sort', 'round'] as const;
 const NO_BARS = 'There are no bars in that range. "barcast status" shows what is held.';
 
 interface ExportFlags extends ResultFlags<FileFormat>, InfluxFlags {
@@ -34,7 +35,7 @@ type Exporter = (
 const writePlain: Exporter = async (home, symbol, flags) => {
   const { readBars } = await import('../../data/store/bars/read.js');
   const { encodeBars } = await import('../../data/store/export.js');
-  const bars = await readBars(home, symbol, parseTimeRange(flags));
+  const bars = await readBars(home, symbol, { ...parseTimeRange(flags), interval: flags.interval });
   if (bars.length === 0) printWarning(NO_BARS);
   await deliver(encodeBars(bars, flags.format), { ...flags, what: counted(bars.length, 'bar') });
 };
@@ -66,6 +67,17 @@ const writeCleaned: Exporter = async (home, symbol, flags) => {
   });
 };
 
+/** Minutes are joined in SQL, which takes any length and keeps a last bar that is still forming. */
+async function joinsInSql(home: Home, symbol: string, interval: string): Promise<boolean> {
+  const { describeSymbol } = await import('../../data/store/bars/read.js');
+  const { intervals } = await describeSymbol(home, symbol);
+  try {
+    return intervals[0] === '1m' && !intervals.slice(1).includes(formatInterval(parseInterval(interval)));
+  } catch {
+    return true;
+  }
+}
+
 export function addExport(program: Command): void {
   const command = program
     .command('export')
@@ -73,7 +85,10 @@ export function addExport(program: Command): void {
     .description("Write a symbol's bars, oldest first. Times are UTC, and every number reads back exactly.")
     .argument('<symbol>', 'whose bars to write, such as BTCUSDT');
   addResultOptions(command, FILE_FORMATS)
-    .option('--interval <length>', 'join the minutes into longer bars, such as 5m, 4h or 1d')
+    .option(
+      '--interval <length>',
+      'such as 5m, 4h or 1d; built from finer bars unless stored (default: the finest stored)',
+    )
     .option(
       '--column <name=expression>',
       'add a column in SQL; may be repeated',
@@ -85,7 +100,10 @@ export function addExport(program: Command): void {
     )
     .option('--round <n>', 'decimal places to keep', wholeNumber(0, 15))
     .addOption(
-      new Option('--features', 'the training matrix with its labels, not bars').conflicts([...CLEANING]),
+      new Option('--features', 'the training matrix with its labels, not bars').conflicts([
+        ...CLEANING,
+        'interval',
+      ]),
     )
     .addOption(
       new Option('--run <run>', "with --features: this run's settings and range")
@@ -105,9 +123,11 @@ export function addExport(program: Command): void {
       if (flags.influx !== undefined) return exportToInflux(symbol, flags);
       const format = chosenFormat(flags, FILE_FORMATS);
       const { openHome } = await import('../../data/store/home.js');
-      const cleans = CLEANING.some((name) => flags[name] !== undefined);
-      const exporter = flags.features ? writeFeatures : cleans ? writeCleaned : writePlain;
       const home = await openHome(flags.home);
+      const cleans =
+        CLEANING.some((name) => flags[name] !== undefined) ||
+        (flags.interval !== undefined && (await joinsInSql(home, symbol, flags.interval)));
+      const exporter = flags.features ? writeFeatures : cleans ? writeCleaned : writePlain;
       await untilInterrupted((signal) => exporter(home, symbol, { ...flags, format, signal }));
     });
   addInfluxExport(command);

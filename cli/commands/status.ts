@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { BarcastError } from '../../base/errors.js';
-import { DAY, formatMinute, formatTime, HOUR, MINUTE } from '../../base/time.js';
+import { DAY, formatDay, formatMinute, formatTime, HOUR, MINUTE } from '../../base/time.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
-import { BAR_COLUMNS } from '../../data/bars/bar.js';
-import { parseInterval } from '../../data/bars/interval.js';
+import { ADJUSTMENT_COLUMNS, BAR_COLUMNS } from '../../data/bars/bar.js';
+import { formatInterval, isDated, parseInterval } from '../../data/bars/interval.js';
 import { MARKET_NAMES } from '../../data/bars/market.js';
 import { isSimulated } from '../../data/bars/simulated.js';
-import type { SymbolSummary } from '../../data/store/bars/read.js';
+import type { ListedSeries } from '../../data/store/bars/read.js';
 import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
@@ -16,7 +16,18 @@ import { type Column, formatTable } from '../output/table.js';
 
 const MOST_GAPS_SHOWN = 20;
 
-type SymbolStatus = SymbolSummary & { promotedRun?: string };
+interface SymbolStatus extends ListedSeries {
+  allGaps?: Gap[];
+  /** The symbol's, by interval. */
+  promotedRuns: Record<string, string>;
+}
+
+const promotedRunOf = ({ promotedRuns, interval }: SymbolStatus): string | undefined =>
+  promotedRuns[interval];
+
+function formatBarTime(time: number, { interval }: SymbolStatus): string {
+  return isDated(parseInterval(interval)) ? formatDay(time) : formatMinute(time);
+}
 
 const lengthOf = ({ from, to }: Gap) => to - from;
 
@@ -38,31 +49,36 @@ const SYMBOL_COLUMNS: Column<SymbolStatus>[] = [
     heading: 'Market',
     cell: ({ symbol, market }) => (isSimulated(symbol) ? 'simulated' : market ? MARKET_NAMES[market] : '-'),
   },
+  { heading: 'Interval', cell: ({ interval }) => interval },
   { heading: 'Bars', cell: ({ bars }) => formatCount(bars), numeric: true },
-  { heading: 'First (UTC)', cell: ({ from }) => formatMinute(from) },
-  { heading: 'Last', cell: ({ to }) => formatMinute(to - MINUTE) },
+  { heading: 'First (UTC)', cell: (status) => formatBarTime(status.from, status) },
+  { heading: 'Last', cell: (status) => formatBarTime(status.to - parseInterval(status.interval), status) },
   { heading: 'Gaps', cell: ({ gaps }) => formatCount(gaps), numeric: true },
   {
     heading: 'Longest',
     cell: ({ longestGap }) => (longestGap ? formatLength(longestGap) : '-'),
     numeric: true,
   },
-  { heading: 'Promoted run', cell: ({ promotedRun }) => promotedRun ?? '-' },
+  { heading: 'Promoted run', cell: (status) => promotedRunOf(status) ?? '-' },
 ];
 
-const GAP_COLUMNS: Column<Gap>[] = [
-  { heading: 'No bars from', cell: ({ from }) => formatMinute(from) },
-  { heading: 'Until', cell: ({ to }) => formatMinute(to) },
+const gapColumns = (status: SymbolStatus): Column<Gap>[] => [
+  { heading: 'No bars from', cell: ({ from }) => formatBarTime(from, status) },
+  { heading: 'Until', cell: ({ to }) => formatBarTime(to, status) },
   { heading: 'Length', cell: formatLength, numeric: true },
 ];
 
 const withIsoTimes = ({ from, to }: Gap) => ({ from: formatTime(from), to: formatTime(to) });
 
 function toJson(status: SymbolStatus) {
-  const { symbol, market, bars, columns, sources, incomplete, gaps, longestGap, promotedRun } = status;
+  const { symbol, market, bars, columns, sources, incomplete, gaps, longestGap, promotedRuns } = status;
   return {
     symbol,
+    interval: status.interval,
     market: market ?? null,
+    exchange: status.exchange ?? null,
+    hours: status.hours,
+    timezone: status.zone ?? null,
     simulated: isSimulated(symbol),
     bars,
     ...withIsoTimes(status),
@@ -71,7 +87,9 @@ function toJson(status: SymbolStatus) {
     incomplete,
     gaps,
     longestGap: longestGap ? withIsoTimes(longestGap) : null,
-    promotedRun: promotedRun ?? null,
+    promotedRun: promotedRunOf(status) ?? null,
+    promotedRuns,
+    allGaps: status.allGaps?.map(withIsoTimes),
   };
 }
 
@@ -81,18 +99,40 @@ function printSymbols(home: Home, symbols: SymbolStatus[]): void {
     printNote(`Next: ${commandLine(['fetch', 'BTCUSDT'])}\n  or: ${commandLine(['ingest', 'FILE'])}`);
     return;
   }
-  print(formatTable(SYMBOL_COLUMNS, symbols));
-  for (const { symbol, incomplete } of symbols) {
-    if (incomplete > 0) print(`${symbol} has ${counted(incomplete, 'bar')} marked incomplete.`);
+  const areMinutes = symbols.every(({ interval }) => interval === '1m');
+  print(
+    formatTable(
+      SYMBOL_COLUMNS.filter(({ heading }) => !areMinutes || heading !== 'Interval'),
+      symbols,
+    ),
+  );
+  for (const { symbol, interval, intervals, incomplete, promotedRuns } of symbols) {
+    const noun = intervals.length > 1 ? `${interval} bar` : 'bar';
+    if (incomplete > 0) print(`${symbol} has ${counted(incomplete, noun)} marked incomplete.`);
+    for (const [built, run] of interval === intervals[0] ? Object.entries(promotedRuns) : []) {
+      if (!intervals.includes(built))
+        print(`${symbol}'s promoted run for ${built} bars, built from finer ones, is ${run}.`);
+    }
   }
 }
 
-function printDetails({ columns, sources }: SymbolStatus, gaps: Gap[]): void {
-  print(`\nSources: ${listed(sources)}\nColumns: ${columns.map((field) => BAR_COLUMNS[field]).join(', ')}`);
+function printDetails(status: SymbolStatus): void {
+  const { interval, exchange, hours, zone, sources, allGaps: gaps = [] } = status;
+  const columns = status.columns.map((field) => ({ ...BAR_COLUMNS, ...ADJUSTMENT_COLUMNS })[field]);
+  const facts = {
+    Interval: interval,
+    Exchange: exchange,
+    Hours: hours,
+    'Read in': zone,
+    Sources: listed(sources),
+    Columns: columns.join(', '),
+  };
+  print('');
+  for (const [name, value] of Object.entries(facts)) if (value) print(`${name}: ${value}`);
   if (gaps.length === 0) return;
   const longest = new Set(gaps.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_GAPS_SHOWN));
   const shown = gaps.filter((gap) => longest.has(gap));
-  print(`\n${formatTable(GAP_COLUMNS, shown)}`);
+  print(`\n${formatTable(gapColumns(status), shown)}`);
   if (longest.size < gaps.length)
     printNote(`These are the ${longest.size} longest gaps; --json lists them all.`);
 }
@@ -106,37 +146,46 @@ function onDamaged(error: unknown): undefined {
 
 async function showStatus(symbol: string | undefined, flags: ReportFlags): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
-  const { describeSymbol, listSymbols, readBars } = await import('../../data/store/bars/read.js');
-  const { findGaps } = await import('../../data/store/bars/summary.js');
-  const { promotedRun } = await import('../../pipelines/runs/promotion.js');
+  const store = await import('../../data/store/bars/read.js');
+  const { promotedRuns } = await import('../../pipelines/runs/promotion.js');
   const home = await openHome(flags.home);
-  const summaries =
-    symbol === undefined ? await listSymbols(home, { onDamaged }) : [await describeSymbol(home, symbol)];
-  const gaps =
-    symbol === undefined
-      ? undefined
-      : findGaps((await readBars(home, symbol)).time, parseInterval(summaries[0].interval));
-  const symbols = await Promise.all(
-    summaries.map(async (summary) => ({
-      ...summary,
-      promotedRun: await promotedRun(home, summary.symbol).catch(onDamaged),
-    })),
-  );
-
-  if (flags.json) {
-    const described = symbols.map((status) => ({ ...toJson(status), allGaps: gaps?.map(withIsoTimes) }));
-    return printJson({ home: home.path, symbols: described });
+  const inDetail = async (name: string) => {
+    // Refuses an unknown symbol.
+    await store.describeSymbol(home, name);
+    return Promise.all(
+      (await store.describeSeries(home, name)).map((one) => store.withoutClosures(home, one, true)),
+    );
+  };
+  const all = await (symbol === undefined
+    ? store.listSymbols(home, { onDamaged, everyInterval: true })
+    : inDetail(symbol));
+  const symbols: SymbolStatus[] = [];
+  for (const series of all) {
+    const before = symbols.at(-1);
+    const promoted = async () => {
+      const runs = (await promotedRuns(home, series.symbol).catch(onDamaged)) ?? [];
+      return Object.fromEntries([...runs].map(([interval, run]) => [formatInterval(interval), run]));
+    };
+    symbols.push({
+      ...series,
+      promotedRuns: before?.symbol === series.symbol ? before.promotedRuns : await promoted(),
+    });
   }
+
+  if (flags.json) return printJson({ home: home.path, symbols: symbols.map(toJson) });
   if (symbols.length > 0 || !process.exitCode) printSymbols(home, symbols);
-  if (gaps) printDetails(symbols[0], gaps);
-  if (!process.exitCode && symbols.every((status) => !status.promotedRun)) suggestTraining(symbols);
+  if (symbol !== undefined) symbols.forEach(printDetails);
+  const isUntrained = symbols.every((status) => Object.keys(status.promotedRuns).length === 0);
+  if (!process.exitCode && isUntrained) suggestTraining(symbols);
 }
 
 export function addStatus(program: Command): void {
   program
     .command('status')
     .summary('show the symbols held, their gaps and promoted runs')
-    .description('Show the symbols held, with their ranges, gaps and promoted runs.')
+    .description(
+      'Show the symbols held, with the range, gaps and promoted run of each interval. Time in which a market is closed is no gap.',
+    )
     .argument('[symbol]', 'show this symbol in detail, with its gaps listed')
     .addOption(jsonOption())
     .addHelpText('after', examples('barcast status', 'barcast status BTCUSDT --json'))

@@ -3,12 +3,12 @@ import { dirname } from 'node:path';
 import { makeFolderDurably, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
 import { encodeTable, type FileChunks, type FileFormat } from '../../base/tables/encode.js';
 import { camelCase, tableOfColumns } from '../../base/tables/table.js';
-import type { BarSeries } from '../bars/bar.js';
-import { BAR_SCHEMA, barTable } from './bars/files.js';
+import { adjustmentsOf, type BarSeries } from '../bars/bar.js';
+import { barSchema, barTable } from './bars/files.js';
 
 /** JSON has the bars as `POST /v1/predict` takes them. */
 export function encodeBars(bars: BarSeries, format: FileFormat): FileChunks {
-  const { columns, batches } = tableOfColumns(BAR_SCHEMA, barTable(bars));
+  const { columns, batches } = tableOfColumns(barSchema(adjustmentsOf(bars)), barTable(bars));
   const named =
     format === 'json' ? columns.map(({ name, type }) => ({ name: camelCase(name), type })) : columns;
   return encodeTable({ columns: named, batches }, format, { omitNulls: true });

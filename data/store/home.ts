@@ -96,7 +96,8 @@ export const writeFormat = (home: Home, format: number) =>
  * kill can leave a raised home with nothing new in it, but never the reverse.
  */
 export async function prepareHome(home: Home, format = 1): Promise<void> {
-  if ((await checkFormat(home)) >= format) return;
+  // Taking the lock also clears one that a killed process left.
+  if ((await checkFormat(home)) >= format && !existsSync(formatLock(home))) return;
   // Without the lock, one process could create the home over another's higher format.
   await withLock(formatLock(home), async () => {
     if ((await checkFormat(home)) < format) await writeFormat(home, format);

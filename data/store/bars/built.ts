@@ -1,15 +1,15 @@
 // Reads a series of any interval: its stored bars, and bars built from finer ones where none are stored.
 import { DAY } from '../../../base/time.js';
-import { indexAtOrAfter } from '../../bars/bar.js';
-import type { MarketHours } from '../../bars/hours/hours.js';
+import { ALWAYS_OPEN, type MarketHours } from '../../bars/hours/hours.js';
+import { HOURS_EVIDENCE, inferHours } from '../../bars/hours/infer.js';
 import { Schedule } from '../../bars/hours/schedule.js';
 import { type Interval, isDated, startOfBar, WEEK } from '../../bars/interval.js';
 import { longerBars } from '../../bars/longer-bars.js';
 import { type BarRange, readRange, type SeriesSummary, withSnapshot } from './snapshot.js';
-import { concatStored, type StoredBars, sliceStored, toStoredBars } from './stored.js';
+import { concatStored, type StoredBars, sliceStored, storedBetween, toStoredBars } from './stored.js';
 
 export interface BuildOptions {
-  /** Decides the trading dates of built bars, and when the last one is complete. */
+  /** Decides the trading dates of built bars, and when the last one is complete. Inferred by default. */
   hours?: MarketHours;
 }
 
@@ -27,6 +27,16 @@ function storedReader({ folder, interval, summary }: SeriesSummary): BarReader {
   const read = async (range: BarRange) =>
     (await withSnapshot(folder, (snapshot) => readRange(snapshot, range))) ?? toStoredBars([]);
   return { interval, end: summary.to, read };
+}
+
+/** The hours that a series' newest bars show. */
+export async function hoursOf(series: SeriesSummary): Promise<MarketHours> {
+  const { summary, manifest, interval } = series;
+  // A market that closes leaves a gap every week, and the exchanges that tell their market never close.
+  const weeks = Math.min(summary.to - summary.from, HOURS_EVIDENCE) / WEEK;
+  if (summary.gaps * 2 < weeks || manifest.market) return ALWAYS_OPEN;
+  const { bars } = await storedReader(series).read({ from: summary.to - interval - HOURS_EVIDENCE });
+  return inferHours(bars, interval, manifest.zone);
 }
 
 /** A longer bar has the source of its last part, and is incomplete if any part is. */
@@ -50,8 +60,7 @@ export function longerStoredBars(
   return built;
 }
 
-function longerReader(finer: BarReader, interval: Interval, { hours }: BuildOptions): BarReader {
-  if (finer.interval === interval) return finer;
+function longerReader(finer: BarReader, interval: Interval, hours: MarketHours): BarReader {
   // A trading date may begin or end on another UTC day.
   const margin = isDated(interval) ? DAY : 0;
   const read = async ({ from = -Infinity, to = Infinity, last = Infinity }: BarRange) => {
@@ -60,8 +69,8 @@ function longerReader(finer: BarReader, interval: Interval, { hours }: BuildOpti
     const parts = await finer.read({ from: from - margin, to: end, last: most });
     const until = finer.end > end ? end : undefined;
     const built = longerStoredBars(parts, finer.interval, interval, { hours, until });
-    const stop = indexAtOrAfter(built.bars.time, to);
-    return sliceStored(built, Math.max(indexAtOrAfter(built.bars.time, from), stop - last), stop);
+    const within = storedBetween(built, { from, to });
+    return sliceStored(within, Math.max(0, within.bars.length - last));
   };
   return { interval, end: finer.end, read };
 }
@@ -79,11 +88,11 @@ function joinedReader(earlier: BarReader, later: BarReader, seam: number): BarRe
  * `series` are those whose intervals divide `interval`. The one of that interval is read, or else the one that
  * spans the most time. A finer series that carries on from its end, as live minutes do, extends it.
  */
-export function readBuilt(
+export async function readBuilt(
   series: readonly SeriesSummary[],
   interval: Interval,
   range: BarRange,
-  options: BuildOptions,
+  { hours }: BuildOptions,
 ): Promise<StoredBars> {
   const span = ({ summary }: SeriesSummary) => summary.to - summary.from;
   const main =
@@ -97,8 +106,9 @@ export function readBuilt(
   // Built bars lie on the UTC grid, so they cannot follow bars that are off it.
   if (sequel.summary.to > end && startOfBar(end, main.interval) === end) {
     const firstWholeBar = startOfBar(sequel.summary.from - 1, main.interval) + main.interval;
-    const built = longerReader(storedReader(sequel), main.interval, options);
+    const built = longerReader(storedReader(sequel), main.interval, hours ?? (await hoursOf(sequel)));
     reader = joinedReader(reader, built, Math.max(end, firstWholeBar));
   }
-  return longerReader(reader, interval, options).read(range);
+  if (main.interval !== interval) reader = longerReader(reader, interval, hours ?? (await hoursOf(main)));
+  return reader.read(range);
 }

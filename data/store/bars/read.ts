@@ -6,16 +6,19 @@ import { didYouMean } from '../../../base/suggest.js';
 import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
 import type { BarSeries } from '../../bars/bar.js';
-import { formatInterval, type Interval } from '../../bars/interval.js';
+import { findOutages } from '../../bars/hours/gaps.js';
+import { ALWAYS_OPEN, formatHours, isAlwaysOpen } from '../../bars/hours/hours.js';
+import { Schedule } from '../../bars/hours/schedule.js';
+import { formatInterval, type Interval, parseInterval } from '../../bars/interval.js';
 import { parseSymbol } from '../../bars/symbol.js';
 import type { Home } from '../home.js';
-import { type BuildOptions, readBuilt } from './built.js';
+import { type BuildOptions, hoursOf, readBuilt } from './built.js';
 import { JOURNAL } from './journal.js';
 import { MANIFEST, type Venue } from './manifest.js';
 import { chosenInterval, folderIntervals, type SeriesOptions, seriesFolder, symbolNames } from './series.js';
 import { readRange, type SeriesSummary, summarizeSeries, withSnapshot } from './snapshot.js';
 import type { StoredBars } from './stored.js';
-import { type BarSummary, joinSummaries, summarize } from './summary.js';
+import { type BarSummary, type Gap, joinSummaries, longestOf, summarize } from './summary.js';
 
 const MOST_SYMBOLS_NAMED = 20;
 
@@ -139,28 +142,53 @@ export async function describeSymbol(
   return { ...(stored ?? all[0]), interval: formatInterval(interval), ...parts.reduce(joinSummaries) };
 }
 
+/** A stored series, whose gaps are only those in which its market should have traded. */
+export interface ListedSeries extends SymbolSummary {
+  /** As its newest bars show them, such as "always open" or "Mon-Fri 09:30-16:00 (America/New_York)". */
+  hours: string;
+}
+
+/** Takes nights, weekends, holidays and breaks out of a series' gaps. `listGaps` adds `allGaps`. */
+export async function withoutClosures(
+  home: Home,
+  summary: SymbolSummary,
+  listGaps = false,
+): Promise<ListedSeries & { allGaps?: Gap[] }> {
+  const { symbol, to } = summary;
+  const interval = parseInterval(summary.interval);
+  const series = summary.gaps > 0 && (await summarizeSeries(seriesFolder(home, symbol, interval)));
+  const hours = series ? await hoursOf(series) : ALWAYS_OPEN;
+  if (isAlwaysOpen(hours) && !listGaps) return { ...summary, hours: formatHours(hours) };
+  const { time } = await readBars(home, symbol, { interval, to });
+  const gaps = findOutages(time, new Schedule(interval, hours)).map(({ from, to }) => ({ from, to }));
+  const described = { ...summary, hours: formatHours(hours), gaps: gaps.length, longestGap: longestOf(gaps) };
+  return listGaps ? { ...described, allGaps: gaps } : described;
+}
+
 export interface ListOptions {
+  /** List every stored interval of each symbol, and not only the finest. */
+  everyInterval?: boolean;
   /** With this, a damaged symbol is reported and left out, not thrown. */
   onDamaged?: (error: BarcastError) => void;
 }
 
-/** Every series that is stored, by symbol and then from the finest interval. */
-export async function listSeries(home: Home, { onDamaged }: ListOptions = {}): Promise<SymbolSummary[]> {
-  const summaries = [];
+/** What is held of every symbol, in order. */
+export async function listSymbols(
+  home: Home,
+  { everyInterval, onDamaged }: ListOptions = {},
+): Promise<ListedSeries[]> {
+  const listed = [];
   for (const symbol of await symbolNames(home)) {
     try {
-      summaries.push(...(await describeSeries(home, symbol)));
+      const all = await describeSeries(home, symbol);
+      for (const series of everyInterval ? all : all.slice(0, 1))
+        listed.push(await withoutClosures(home, series));
     } catch (error) {
       if (!onDamaged || !(error instanceof BarcastError)) throw error;
       onDamaged(error);
     }
   }
-  return summaries;
-}
-
-/** The finest series of every symbol. */
-export async function listSymbols(home: Home, options: ListOptions = {}): Promise<SymbolSummary[]> {
-  return (await listSeries(home, options)).filter(({ interval, intervals }) => interval === intervals[0]);
+  return listed;
 }
 
 /**

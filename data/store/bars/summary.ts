@@ -1,6 +1,8 @@
-import { BAR_FIELDS, type BarField } from '../../bars/bar.js';
+import { ADJUSTMENT_FIELDS, BAR_FIELDS, type Bar } from '../../bars/bar.js';
 import type { Interval } from '../../bars/interval.js';
 import { BAR_SOURCES, type BarSource, type StoredBars } from './stored.js';
+
+const FIELDS = [...BAR_FIELDS, ...ADJUSTMENT_FIELDS];
 
 /** Time without a bar: `from` the end of one, `to` the start of the next. */
 export interface Gap {
@@ -15,7 +17,7 @@ export interface BarSummary {
   /** The end of the last bar: its time plus the interval. */
   to: number;
   /** The fields that at least one bar has. */
-  columns: BarField[];
+  columns: (keyof Bar)[];
   sources: BarSource[];
   /** How many bars are marked incomplete. */
   incomplete: number;
@@ -23,7 +25,7 @@ export interface BarSummary {
   longestGap?: Gap;
 }
 
-export function findGaps(times: Float64Array, interval: Interval): Gap[] {
+function findGaps(times: Float64Array, interval: Interval): Gap[] {
   const gaps = [];
   for (let index = 1; index < times.length; index++) {
     if (times[index] - times[index - 1] > interval)
@@ -32,7 +34,7 @@ export function findGaps(times: Float64Array, interval: Interval): Gap[] {
   return gaps;
 }
 
-function longest(gaps: readonly (Gap | undefined)[]): Gap | undefined {
+export function longestOf(gaps: readonly (Gap | undefined)[]): Gap | undefined {
   const length = (gap?: Gap) => (gap ? gap.to - gap.from : 0);
   return gaps.reduce((best, gap) => (length(gap) > length(best) ? gap : best), undefined);
 }
@@ -44,11 +46,11 @@ export function summarize({ bars, source, coverage }: StoredBars, interval: Inte
     bars: bars.length,
     from: bars.time[0],
     to: bars.time[bars.length - 1] + interval,
-    columns: BAR_FIELDS.filter((field) => bars[field].some((value) => !Number.isNaN(value))),
+    columns: FIELDS.filter((field) => bars[field]?.some((value) => !Number.isNaN(value))),
     sources: BAR_SOURCES.filter((kind) => source.includes(kind)),
     incomplete: coverage.filter((value) => value === 'incomplete').length,
     gaps: gaps.length,
-    longestGap: longest(gaps),
+    longestGap: longestOf(gaps),
   };
 }
 
@@ -59,10 +61,10 @@ export function joinSummaries(earlier: BarSummary, later: BarSummary): BarSummar
     bars: earlier.bars + later.bars,
     from: earlier.from,
     to: later.to,
-    columns: BAR_FIELDS.filter((field) => earlier.columns.includes(field) || later.columns.includes(field)),
+    columns: FIELDS.filter((field) => earlier.columns.includes(field) || later.columns.includes(field)),
     sources: BAR_SOURCES.filter((kind) => earlier.sources.includes(kind) || later.sources.includes(kind)),
     incomplete: earlier.incomplete + later.incomplete,
     gaps: earlier.gaps + later.gaps + (between ? 1 : 0),
-    longestGap: longest([earlier.longestGap, between, later.longestGap]),
+    longestGap: longestOf([earlier.longestGap, between, later.longestGap]),
   };
 }

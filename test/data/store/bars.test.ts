@@ -92,7 +92,7 @@ test('the summary takes in appended bars, and the version follows every change',
   expect(new Set(versions).size).toBe(4);
   expect(await listSymbols(home)).toEqual([
     {
-      ...{ interval: '1m', intervals: ['1m'] },
+      ...{ interval: '1m', intervals: ['1m'], hours: 'always open' },
       ...{ symbol: 'ABC', market: 'spot', bars: 12, from: minute(-20), to: minute(10), incomplete: 2 },
       ...{ gaps: 2, longestGap: { from: minute(-19), to: minute(-5) }, sources: ['bars', 'live'] },
       columns: ['time', 'open', 'high', 'low', 'close', 'volume', 'trades'],

@@ -6,7 +6,6 @@ import { toBars } from '../../../data/bars/bar.js';
 import {
   barsVersion,
   describeSymbol,
-  listSeries,
   listSymbols,
   readBars,
   readStoredBars,
@@ -14,6 +13,7 @@ import {
 import { appendBars, writeBars } from '../../../data/store/bars/write.js';
 import { removeSymbol } from '../../../pipelines/maintenance/remove.js';
 import { verifyHome } from '../../../pipelines/maintenance/verify.js';
+import { barcast } from '../../support/cli.js';
 import { makeBar, makeBars, minute, START, scratchHome } from '../support.js';
 
 const every = (step, count, first = START, changes = {}) =>
@@ -35,7 +35,11 @@ test('each interval is a series of its own, and the finest is the default', asyn
   expect(await listSymbols(home)).toMatchObject([
     { interval: '1m', intervals: ['1m', '1d'], market: 'spot' },
   ]);
-  expect((await listSeries(home))[1]).toMatchObject({ bars: 7305, gaps: 0, to: Date.UTC(2015, 0, 1) });
+  expect((await listSymbols(home, { everyInterval: true }))[1]).toMatchObject({
+    bars: 7305,
+    gaps: 0,
+    to: Date.UTC(2015, 0, 1),
+  });
   await expect(appendBars(home, 'ABC', [makeBar(9)], { market: 'usd-m' })).rejects.toThrow('holds spot bars');
 
   await removeSymbol(home, 'ABC');
@@ -60,7 +64,7 @@ test('one more bar joins the stored series, and bars of no interval are refused'
   const home = scratchHome();
   await writeBars(home, 'ABC', every(HOUR, 3));
   await writeBars(home, 'ABC', [makeBar(180)]);
-  expect(await listSeries(home)).toMatchObject([{ interval: '1h', bars: 4 }]);
+  expect(await listSymbols(home, { everyInterval: true })).toMatchObject([{ interval: '1h', bars: 4 }]);
   const months = [0, 1, 2, 3].map((month) => makeBar(0, { time: Date.UTC(2023, month) }));
   await expect(writeBars(home, 'ABC', months)).rejects.toMatchObject({ field: 'interval' });
   await expect(writeBars(home, 'ABC', makeBars(0, 9), { interval: '1h' })).rejects.toThrow('overlaps');
@@ -137,4 +141,42 @@ test('adjusted closes, splits and the exchange survive commits and a repair of t
   await expect(writeBars(home, 'ABC', makeBars(0, 2), { exchange: 'coinbase' })).rejects.toThrow(
     'from kraken',
   );
+});
+
+describe('a market that closes', () => {
+  // Three weeks of 5-minute bars from 14:30 to 21:00 UTC, less a holiday and a hole of 20 minutes.
+  const monday = Date.UTC(2024, 0, 8);
+  const dates = [0, 1, 2, 3, 4, 8, 9, 10, 11, 14, 15, 16, 17, 18].map((day) => monday + day * DAY);
+  const hole = { from: dates[2] + 16 * HOUR, to: dates[2] + 16 * HOUR + 20 * MINUTE };
+  const bars = dates
+    .flatMap((date) => every(5 * MINUTE, 78, date + 14.5 * HOUR))
+    .filter(({ time }) => time < hole.from || time >= hole.to);
+
+  test('has a daily bar as soon as it has closed', async () => {
+    const home = scratchHome();
+    await writeBars(home, 'ABC', bars);
+    expect([...(await readBars(home, 'ABC', { interval: '1d' })).time]).toEqual(dates);
+  });
+
+  test('has a row of status for each interval, with no night, weekend or holiday as a gap', async () => {
+    const home = scratchHome();
+    await writeBars(home, 'ABC', bars);
+    await writeBars(
+      home,
+      'ABC',
+      dates.map((time) => makeBar(0, { time, adjClose: 50 })),
+    );
+    const run = async (...args) => (await barcast([...args, '--home', home.path])).stdout;
+    const [table, json, csv] = await Promise.all([
+      run('status'),
+      run('status', 'ABC', '--json'),
+      run('export', 'ABC', '--interval', '1d'),
+    ]);
+    expect(table).toMatch(/5m +1,088 .* 1 +20 min.*\n.*1d +14 +2024-01-08 +2024-01-26 +0 /);
+    expect(JSON.parse(json).symbols).toMatchObject([
+      { interval: '5m', gaps: 1, allGaps: [{ from: '2024-01-10T16:00:00Z', to: '2024-01-10T16:20:00Z' }] },
+      { interval: '1d', hours: 'Mon-Fri', allGaps: [] },
+    ]);
+    expect(csv).toMatch(/,adj_close\n2024-01-08T00:00:00Z,100,102,98,101,10,,,,,,50\n/);
+  });
 });

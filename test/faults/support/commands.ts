@@ -159,8 +159,9 @@ async function removingBars(): Promise<Scenario> {
   const [from, to] = [minute(-150), minute(5)];
   const before = await barsOf(home, 'SIM');
   const after = before.filter(({ time }) => time < from || time >= to);
-  const check = async (copy, done) =>
+  async function check(copy, done) {
     expect(done ? [after] : [before, after]).toContainEqual(await barsOf(copy, 'SIM'));
+  }
   return {
     home,
     args: ['remove', 'SIM', '--from', formatTime(from), '--to', formatTime(to), '--yes'],

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toBars } from '../../../data/bars/bar.js';
 import { ingest } from '../../../data/ingest/ingest.js';
-import { listSeries, readBars } from '../../../data/store/bars/read.js';
+import { listSymbols, readBars } from '../../../data/store/bars/read.js';
 import { appendBars, writeBars } from '../../../data/store/bars/write.js';
 import { removeSymbol } from '../../../pipelines/maintenance/remove.js';
 import { removeBars } from '../../../pipelines/maintenance/remove-bars.js';
@@ -38,7 +38,7 @@ test('a range goes from the files and the journal of one series, and nothing els
   expect(await removeBars(home, 'ABC', range)).toMatchObject(removed);
   expect(await read(home)).toEqual(makeBars(4, 2));
   expect(await removeBars(home, 'ABC', { interval: '1d' })).toMatchObject({ bars: 1 });
-  expect(await listSeries(home)).toMatchObject([{ interval: '1m', bars: 2 }]);
+  expect(await listSymbols(home, { everyInterval: true })).toMatchObject([{ interval: '1m', bars: 2 }]);
 });
 
 test('the trades of a removed minute do not come back with the next file', async () => {
