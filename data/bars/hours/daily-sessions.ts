@@ -74,12 +74,7 @@ function withExtendedHours(session: Span, activity: Float64Array, step: number):
 }
 
 /** The sessions of a trading day on the clock of `zone`; none if the bars show no daily close. */
-export function dailySessions(
-  bars: BarSeries,
-  interval: Interval,
-  zone: TimeZone,
-  closesAtWeekends: boolean,
-): Span[] {
+export function dailySessions(bars: BarSeries, interval: Interval, zone: TimeZone): Span[] {
   const { days, activity } = overlayDays(bars, interval, zone);
   const peak = Math.max(...days);
   const isBusy = (from: number, to: number, share: number) => meanOver(days, from, to) >= share * peak;
@@ -92,14 +87,6 @@ export function dailySessions(
   const night = closures.reduce((longest, one) =>
     one.to - one.from > longest.to - longest.from ? one : longest,
   );
-  if (!closesAtWeekends) {
-    const dates = new Set(
-      bars.time.map((time) => Math.floor((time + zone.offsetAt(time) - night.to * MINUTE) / DAY)),
-    );
-    const open = MINUTES_A_DAY - closures.reduce((sum, { from, to }) => sum + to - from, 0);
-    const filled = (bars.length * interval) / MINUTE / (dates.size * open);
-    if (night.to - night.from < SHORTEST_NIGHT || dates.size < 3 || filled < 0.7) return [];
-  }
   const first = closures.indexOf(night);
   const inOrder = [
     ...closures.slice(first),

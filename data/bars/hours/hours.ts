@@ -79,8 +79,10 @@ const DAY_NAMES = ['', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 
 function formatDays(days: number[]): string {
   if (days.length === 7) return 'every day';
-  const isRun = days.length > 2 && days[days.length - 1] - days[0] === days.length - 1;
-  const names = days.map((day) => DAY_NAMES[day]);
+  const first = days.find((day) => !days.includes(day - 1 || 7)) ?? days[0];
+  const inOrder = days.toSorted((a, b) => ((a - first + 7) % 7) - ((b - first + 7) % 7));
+  const isRun = days.length > 2 && (inOrder[days.length - 1] - first + 7) % 7 === days.length - 1;
+  const names = inOrder.map((day) => DAY_NAMES[day]);
   return isRun ? `${names[0]}-${names.at(-1)}` : names.join(', ');
 }
 

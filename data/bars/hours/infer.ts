@@ -18,6 +18,9 @@ import { isoWeekday, Schedule } from './schedule.js';
 /** Markets change their hours, so only the newest bars count. A year holds both changes of the clocks. */
 export const HOURS_EVIDENCE = 370 * DAY;
 
+/** Fewer intraday bars than this fit some hours by chance. */
+const LEAST_BARS = 30;
+
 /** The weekdays on which a market trades, from its ascending trading dates. */
 function tradingDays(dates: number[]): number[] {
   const [traded, passed] = [new Array<number>(8).fill(0), new Array<number>(8).fill(0)];
@@ -49,6 +52,7 @@ function roundTheClock(weekends: Silence[], zone: TimeZone): Session[] {
   const shift = dateShift(opening, opening + MINUTES_A_DAY);
   const open = opening - shift;
   const count = Math.round(length / MINUTES_A_DAY);
+  if (count < 4) return [];
   const days = Array.from({ length: count }, (_, day) => ((shift / MINUTES_A_DAY + day) % 7) + 1);
   const lastDay = length - (count - 1) * MINUTES_A_DAY;
   if (lastDay >= MINUTES_A_DAY) return [{ days: days.sort(), open, close: open + MINUTES_A_DAY }];
@@ -62,6 +66,33 @@ function roundTheClock(weekends: Silence[], zone: TimeZone): Session[] {
 function isSureWeekend([{ from, to }, ...more]: Silence[], interval: Interval): boolean {
   const closesOnFriday = isoWeekday(from - 2 * HOUR) === 5 && (from - 2 * HOUR) % DAY >= 13 * HOUR;
   return more.length > 0 || (closesOnFriday && Math.abs(to - from - 2 * DAY) <= 2 * HOUR + interval);
+}
+
+/** The evidence that it takes to believe in hours, as the natural log of how unlikely chance makes them. */
+const LEAST_SURPRISE = 20;
+
+/**
+ * Whether the closed time is emptier than chance would leave it in a market that trades as often as this one.
+ * One silence may be an outage however long it is, so each counts for only so much.
+ */
+function isBorneOut(schedule: Schedule, times: Float64Array, weekends: number): boolean {
+  const { interval } = schedule;
+  let slots = 1;
+  const closures: number[] = [];
+  for (let index = 1; index < times.length; index++) {
+    const apart = times[index] - times[index - 1];
+    if (apart > WEEK) continue;
+    const missing = apart > interval ? schedule.barsBetween(times[index - 1], times[index]) : 0;
+    slots += missing + 1;
+    if (apart > (missing + 1) * interval) closures.push((apart - (missing + 1) * interval) / interval);
+  }
+  const traded = times.length / Math.max(slots, times.length);
+  // Were the hours chance, they would have been fitted to the bars, so the true rate would be lower.
+  const perBar = traded * (interval >= 2 * HOUR ? 2 : 0.5);
+  const surprise = closures.reduce((sum, bars) => sum + Math.min(bars * perBar, 0.55 * LEAST_SURPRISE), 0);
+  const isRoundTheClock = schedule.barsADay * interval >= DAY;
+  if (isRoundTheClock && weekends === 1) return traded > 0.7;
+  return surprise >= LEAST_SURPRISE && (weekends > 1 || traded > 0.3);
 }
 
 /**
@@ -78,18 +109,19 @@ export function inferHours(all: BarSeries, interval: Interval = MINUTE, timezone
   const silences = longSilences(bars.time, interval);
   const weekends = closedWeekends(bars.time, silences);
   const nights = silences.filter(({ from, to }) => to - from >= 4 * HOUR && to - from < DAY);
-  if (weekends.length === 0 && nights.length < 2) return ALWAYS_OPEN;
+  if (bars.length < LEAST_BARS || (weekends.length === 0 && nights.length < 2)) return ALWAYS_OPEN;
 
   const zone = steadiestZone([...nights, ...weekends], parseTimeZone(timezone));
-  const spans = dailySessions(bars, interval, zone, weekends.length > 0);
+  const spans = dailySessions(bars, interval, zone);
+  const onDays = (days: number[]) => spans.map((span) => ({ days, ...span }));
+  let sessions: Session[] = [];
   if (spans.length > 0) {
-    const withDays = (days: number[]) => ({
-      timezone: zone.name,
-      sessions: spans.map((span) => ({ days, ...span })),
-    });
-    const schedule = new Schedule(interval, withDays(EVERY_DAY));
-    return withDays(tradingDays([...new Set(bars.time.map((time) => schedule.dateOf(time)))]));
-  }
-  if (weekends.length === 0 || !isSureWeekend(weekends, interval)) return ALWAYS_OPEN;
-  return { timezone: zone.name, sessions: roundTheClock(weekends, zone) };
+    const schedule = new Schedule(interval, { timezone: zone.name, sessions: onDays(EVERY_DAY) });
+    sessions = onDays(tradingDays([...new Set(bars.time.map((time) => schedule.dateOf(time)))]));
+  } else if (weekends.length > 0 && isSureWeekend(weekends, interval))
+    sessions = roundTheClock(weekends, zone);
+  const hours = { timezone: zone.name, sessions };
+  return sessions.length > 0 && isBorneOut(new Schedule(interval, hours), bars.time, weekends.length)
+    ? hours
+    : ALWAYS_OPEN;
 }

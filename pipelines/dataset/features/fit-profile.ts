@@ -96,15 +96,19 @@ export function fitProfile(grid: Grid): VarianceProfile | undefined {
   );
 
   const unit = bars.time.reduce((sum, time) => sum + byTime[slotOf(schedule, time)] ** 2, 0) / bars.length;
+  // From the whole first bar, because an index opens at its last close and only then catches up.
   const closureVariance = (closure: Closure, guess: number) => {
-    let [sum, count] = [GUESS_WEIGHT * Math.sqrt(guess * unit), GUESS_WEIGHT];
+    const most = MOST_SIZE * Math.sqrt(schedule.barsADay);
+    let [sum, own, count] = [0, 0, 0];
     for (let position = 1; position < bars.length; position++) {
       if (closureAt(position) !== closure || after[position - 1] === 0 || local[position] === 0) continue;
-      const most = MOST_SIZE * Math.sqrt(schedule.barsADay);
-      sum += Math.min(most, Math.abs(openingReturn(grid, position)) / local[position]);
+      sum += Math.min(most, Math.abs(barReturn(grid, position)) / local[position]);
+      own += byTime[slotOf(schedule, bars.time[position])] ** 2;
       count++;
     }
-    return (sum / count) ** 2 / unit;
+    const measured = count > 0 ? Math.max(0, (sum / count) ** 2 - own / count) / unit : 0;
+    const size = (count * Math.sqrt(measured) + GUESS_WEIGHT * Math.sqrt(guess)) / (count + GUESS_WEIGHT);
+    return size ** 2;
   };
   const { barsADay } = schedule;
   const night = closureVariance('night', USUAL_CLOSURES.night * barsADay);

@@ -1,7 +1,7 @@
 import { DAY, HOUR } from '../../../base/time.js';
 import { boundaryFeature, waveFeatures } from './calendar.js';
 import { isPlainMinutes } from './grid.js';
-import { type Feature, LOG_RANGE, overSpans, TRADES, windowSpans } from './window.js';
+import { type Feature, LOG_RANGE, overSpans, TRADES, VOLUME, windowSpans } from './window.js';
 
 /**
  * The daily and hourly rhythms of trading. It takes a few days of data to tell them from chance. Other bars
@@ -22,6 +22,10 @@ export function volatilityFeatures(lookback: number): Feature[] {
       Math.log(window.mean(LOG_RANGE, span) + window.noiseFloor),
     ),
     ...overSpans('trades', spans.slice(0, -1), (window, span) => window.activity(TRADES, span), ['trades']),
+    // Other bars than plain minutes seldom count their trades.
+    ...overSpans('volume', [1, 5], (window, span) => window.activity(VOLUME, span), ['volume']).map(
+      (feature): Feature => ({ ...feature, suits: (schedule) => !isPlainMinutes(schedule) }),
+    ),
     // Falls stir the market more than rises, and a trend more than chop of the same size.
     ...overSpans('return', spans.slice(1), (window, span) => window.move(span)),
     ...overSpans('trend', spans.slice(1), (window, span) => Math.abs(window.move(span))),
