@@ -6,14 +6,14 @@ import type { ReadContext, Reading, RejectedRow } from '../containers/reading.js
 import type { Source } from '../containers/source.js';
 import { openTables } from '../tables/open.js';
 import { firstFilled, rowText, type Table, UnsuitableTable } from '../tables/table.js';
-import { readBarTable } from './bars.js';
+import { readBarTable } from './bars/read.js';
 import { messageFilters } from './messages.js';
 import { describeTable, type LayoutSettings, recognise, type TableLayout } from './recognition/layout.js';
 import { marketOf } from './recognition/origin.js';
 import { meaningOf, PRICE_ROLES, type Role } from './recognition/roles.js';
 import { BadRows } from './rows.js';
 import { splitByTicker } from './symbols.js';
-import { readTradeTable } from './trades.js';
+import { readTradeTable } from './trades/read.js';
 
 export interface ReadSettings extends LayoutSettings {
   skipBadRows?: boolean;

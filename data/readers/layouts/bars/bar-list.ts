@@ -1,8 +1,8 @@
 // Collects rows of bars in any order, and makes one bar of each minute's.
 
-import { formatTime, startOfMinute } from '../../../base/time.js';
-import { allocateSeries, BAR_FIELDS, type BarSeries } from '../../bars/bar.js';
-import type { BadRows } from './rows.js';
+import { formatTime, startOfMinute } from '../../../../base/time.js';
+import { allocateSeries, BAR_FIELDS, type BarSeries } from '../../../bars/bar.js';
+import type { BadRows } from '../rows.js';
 
 // A row is the `BAR_FIELDS`, its time being the exact opening, then the last opening merged into it and its line.
 const [

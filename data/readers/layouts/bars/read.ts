@@ -1,15 +1,15 @@
-import { formatMinute, MINUTE, startOfMinute } from '../../../base/time.js';
-import { type BarSeries, barProblem } from '../../bars/bar.js';
-import { LineProblem } from '../containers/lines.js';
-import type { ReadContext, TableBars } from '../containers/reading.js';
-import { type Cell, commonest, isMissing, shareOf } from '../tables/table.js';
+import { formatMinute, MINUTE, startOfMinute } from '../../../../base/time.js';
+import { type BarSeries, barProblem } from '../../../bars/bar.js';
+import { LineProblem } from '../../containers/lines.js';
+import type { ReadContext, TableBars } from '../../containers/reading.js';
+import { type Cell, commonest, isMissing, shareOf } from '../../tables/table.js';
 import { BarList } from './bar-list.js';
-import { absent, amountReader, type CellReader, flagReader } from './cells.js';
-import { coarseStep, coarseStretch, stepsBetween, wrongInterval } from './interval.js';
-import type { TableLayout } from './recognition/layout.js';
-import { PRICE_ROLES } from './recognition/roles.js';
-import { areSwapped } from './recognition/volumes.js';
-import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from './rows.js';
+import { absent, amountReader, type CellReader, flagReader } from '../cells.js';
+import { coarseStep, coarseStretch, stepsBetween, wrongInterval } from '../spacing.js';
+import type { TableLayout } from '../recognition/layout.js';
+import { PRICE_ROLES } from '../recognition/roles.js';
+import { areSwapped } from '../recognition/volumes.js';
+import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from '../rows.js';
 
 const SECOND = 1000;
 

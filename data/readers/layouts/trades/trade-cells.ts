@@ -1,9 +1,9 @@
 // The cells of a row as the numbers of a trade.
 import { crc32 } from 'node:zlib';
-import { LineProblem } from '../containers/lines.js';
-import { type Cell, filledCells, isMissing, shareOf, textOf } from '../tables/table.js';
-import { absent, amountReader, type CellReader, flagReader, saleReader } from './cells.js';
-import type { TableLayout } from './recognition/layout.js';
+import { LineProblem } from '../../containers/lines.js';
+import { type Cell, filledCells, isMissing, shareOf, textOf } from '../../tables/table.js';
+import { absent, amountReader, type CellReader, flagReader, saleReader } from '../cells.js';
+import type { TableLayout } from '../recognition/layout.js';
 
 export interface TradeCells {
   /** Whether the trades have ids, and whether those are numbers that order them. */

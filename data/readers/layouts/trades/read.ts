@@ -1,12 +1,12 @@
-import { MINUTE, startOfMinute } from '../../../base/time.js';
-import { finishBars } from '../../bars/trades/finish.js';
-import { Resampler } from '../../bars/trades/resampler.js';
-import { ID, MAKER, PRICE, type RunSink, TIME, TRADE_WIDTH } from '../../bars/trades/trade.js';
-import type { ReadContext, TableBars } from '../containers/reading.js';
-import { type Cell, UnsuitableTable } from '../tables/table.js';
-import { coarseStep, describeStep } from './interval.js';
-import type { TableLayout } from './recognition/layout.js';
-import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from './rows.js';
+import { MINUTE, startOfMinute } from '../../../../base/time.js';
+import { finishBars } from '../../../bars/trades/finish.js';
+import { Resampler } from '../../../bars/trades/resampler.js';
+import { ID, MAKER, PRICE, type RunSink, TIME, TRADE_WIDTH } from '../../../bars/trades/trade.js';
+import type { ReadContext, TableBars } from '../../containers/reading.js';
+import { type Cell, UnsuitableTable } from '../../tables/table.js';
+import { coarseStep, describeStep } from '../spacing.js';
+import type { TableLayout } from '../recognition/layout.js';
+import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from '../rows.js';
 import { HASH_RANGE, type TradeCells, tradeCells } from './trade-cells.js';
 
 const RANKS_IN_A_MILLISECOND = 2 ** 13;
