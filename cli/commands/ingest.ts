@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
-import { formatMinute, MINUTE } from '../../base/time.js';
-import { counted, formatCount, printableLine } from '../../base/wording.js';
+import { formatDay, formatMinute } from '../../base/time.js';
+import { counted, formatCount, listed, printableLine } from '../../base/wording.js';
+import { isDated, parseInterval } from '../../data/bars/interval.js';
 import { MARKETS } from '../../data/bars/market.js';
 import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
 import type { Home } from '../../data/store/home.js';
 import { untilInterrupted } from '../interrupt.js';
-import { examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
+import { decimal, examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
 import { addInfluxIngest, type InfluxFlags } from '../options/influx.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 import { suggestTraining } from '../output/next-step.js';
@@ -19,21 +20,42 @@ function describeFile(file: IngestedFile): string {
   const changes = Object.entries({ new: file.added, updated: file.updated, 'already held': file.unchanged })
     .filter(([, count]) => count > 0)
     .map(([change, count]) => `${count === file.bars ? 'all' : formatCount(count)} ${change}`);
-  const range = `${formatMinute(file.from)} to ${formatMinute(Date.parse(file.to) - MINUTE)}`;
-  const bars = counted(file.bars, `${file.symbol} bar`);
+  const interval = parseInterval(file.interval);
+  const format = isDated(interval) ? formatDay : formatMinute;
+  const range = `${format(Date.parse(file.from))} to ${format(Date.parse(file.to) - interval)}`;
+  const bars = counted(
+    file.bars,
+    file.interval === '1m' ? `${file.symbol} bar` : `${file.symbol} ${file.interval} bar`,
+  );
   return `${printableLine(file.path)}: ${file.layout}, ${counted(file.rows, 'row')} → ${bars}, ${range}, ${changes.join(', ')}.`;
 }
 
-function printFile(file: IngestedFile | FailedFile, { json, dryRun }: IngestFlags): void {
-  if ('error' in file) {
-    printError(file.error);
-    return;
-  }
-  if (!json) print(describeFile(file));
-  const columns = Object.entries(file.columns).map(([role, column]) => `${role}=${JSON.stringify(column)}`);
-  if (dryRun && !json) print(`  Columns: ${columns.join(',')}`);
-  for (const warning of file.warnings) printWarning(`${file.path}: ${warning}`);
-  if (file.rejected) printWarning(`${file.path}: The skipped rows and the reasons are in ${file.rejected}.`);
+/** The roles are shown where the values alone told them, and in a dry run. */
+function describeColumns({ columns, unused, layout }: IngestedFile, dryRun?: boolean): string[] {
+  const shown = (column: string | number) => printableLine(JSON.stringify(column));
+  const roles = Object.entries(columns).map(([role, column]) => `${role}=${shown(column)}`);
+  const wereGuessed = layout.includes('no header') && !layout.startsWith('Binance');
+  return [
+    ...(dryRun || wereGuessed ? [`  Columns: ${roles.join(',')}`] : []),
+    ...(unused.length > 0
+      ? [`  Unused ${unused.length > 1 ? 'columns' : 'column'}: ${listed(unused.map(shown))}.`]
+      : []),
+  ];
+}
+
+function filePrinter({ json, dryRun }: IngestFlags): (file: IngestedFile | FailedFile) => void {
+  let columnsBefore = '';
+  return (file) => {
+    if ('error' in file) return printError(file.error);
+    if (!json) print(describeFile(file));
+    // Files of one layout often come by the hundred.
+    const columns = describeColumns(file, dryRun).join('\n');
+    if (!json && columns && columns !== columnsBefore) print(columns);
+    columnsBefore = columns;
+    for (const warning of file.warnings) printWarning(`${file.path}: ${warning}`);
+    if (file.rejected)
+      printWarning(`${file.path}: The skipped rows and the reasons are in ${file.rejected}.`);
+  };
 }
 
 function printTotals({ files, failures }: IngestResult, { dryRun }: IngestFlags): void {
@@ -64,13 +86,41 @@ async function chooseIngest({ influx, spark }: IngestFlags) {
 export function addIngest(program: Command): void {
   const command = program
     .command('ingest')
-    .summary('read trades or bars into 1-minute bars')
+    .summary('read trades, quotes or bars from files')
     .description(
-      'Read trades or bars from any exchange (CSV, TSV, JSON, JSON Lines, Parquet or xlsx; plain, gzipped or zipped) and store them as 1-minute bars. The layout is recognised from the header and the values. Nothing counts twice, so files may overlap.',
+      'Read trades, quotes or bars from any source (CSV, TSV, JSON, JSON Lines, Parquet, Feather or xlsx; plain or packed). Trades and quotes become 1-minute bars, and bars keep their interval. The layout is recognised from the header and the values. Nothing counts twice, so files may overlap.',
     )
     .argument('[path...]', 'files, folders, globs, or - for stdin')
     .option('--symbol <symbol>', "symbol to store under (default: from each file's content or name)")
     .addOption(new Option('--market <market>', 'the market, where the files cannot tell it').choices(MARKETS))
+    .option(
+      '--interval <interval>',
+      'length of the bars, such as 5m, 1h or 1d; finer data is built into it (default: from the times)',
+    )
+    .addOption(
+      new Option('--price <price>', 'of quotes, the price that makes the bars (default: bid)').choices([
+        'bid',
+        'ask',
+        'mid',
+      ]),
+    )
+    .addOption(
+      new Option('--stamped <end>', 'which end of a bar its time marks (default: start)').choices([
+        'start',
+        'end',
+      ]),
+    )
+    .option('--price-scale <number>', 'what the prices have been multiplied by, such as 10000', decimal)
+    .option(
+      '--contract-size <number>',
+      'dollars a contract, where volumes count inverse contracts (coins, with --market usd-m)',
+      decimal,
+    )
+    .option(
+      '--split <date=ratio>',
+      'a split that the files do not state, such as 2014-06-09=7; may be repeated',
+      (split: string, others: string[] = []) => [...others, split],
+    )
     .option(
       '--columns <list>',
       'every column in order (time,price,-,quantity), or some by name or number (time=Date,price=3)',
@@ -94,6 +144,7 @@ export function addIngest(program: Command): void {
       'after',
       examples(
         'barcast ingest BTCUSDT-trades-2025-04-01.zip',
+        'barcast ingest aapl-daily.csv --symbol AAPL --split 2014-06-09=7',
         'barcast ingest downloads "more/ETHUSDT-1m-*.csv"',
         'barcast ingest EURUSD_M1.csv --timezone Europe/Athens --dry-run',
         'barcast ingest --spark sc://spark:15002 hdfs://namenode:8020/trades',
@@ -113,7 +164,7 @@ export function addIngest(program: Command): void {
             ...flags,
             signal,
             onProgress,
-            onFile: (file) => printFile(file, flags),
+            onFile: filePrinter(flags),
           }),
         ),
       );

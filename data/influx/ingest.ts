@@ -67,6 +67,7 @@ export async function ingestFromInflux(
       bars: concatSeries(parts),
       repairs: {},
       columns: BAR_COLUMNS,
+      unused: [],
       notes: [],
       warnings: [],
       symbol,

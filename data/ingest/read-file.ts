@@ -1,21 +1,24 @@
 import { dirname } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import { formatMinute } from '../../base/time.js';
+import { formatMinute, MINUTE } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import { barAt, barProblem } from '../bars/bar.js';
+import { inferHours } from '../bars/hours/infer.js';
+import { formatInterval, type Interval } from '../bars/interval.js';
+import { longerBars } from '../bars/longer-bars.js';
 import type { ReadContext, Reading } from '../readers/containers/reading.js';
 import type { InputFile, Source } from '../readers/containers/source.js';
 import { sourcesIn, unwrap } from '../readers/containers/unpack.js';
 import { readNames, symbolNamed } from '../readers/layouts/file-name.js';
-import type { ReadSettings } from '../readers/layouts/read.js';
+import { vendorSymbol } from '../readers/layouts/vendors.js';
 import { scanBinanceTrades } from '../readers/scanner/read.js';
 import type { ScanPool } from '../readers/scanner/threads/pool.js';
 import { UnsuitableTable } from '../readers/tables/table.js';
+import { lostTradeWarnings } from './lost-trades.js';
+import type { FileSettings } from './settings.js';
+import { withSplits } from './splits.js';
 import { readingWarnings, simulationWarnings } from './warnings.js';
-
-/** What the user has said of the files. `symbol` overrides their own. */
-export type FileSettings = Omit<ReadSettings, 'fileName' | 'namedStep' | 'wanted'>;
 
 export interface FileContext extends ReadContext, FileSettings {
   /** Without one, every file goes to the general reader. */
@@ -36,7 +39,7 @@ export interface SymbolReading extends NamedReading {
 
 const SAME_NAME = 'An earlier entry has the same name. Both were read, and no minute counts twice.';
 
-export function checkSums({ label, bars }: Reading): void {
+function checkSums({ label, bars }: Reading): void {
   // Sound rows can still sum to more than a number holds.
   const { volume, quoteVolume, avgPrice, trades } = bars;
   const index = bars.time.findIndex(
@@ -56,11 +59,13 @@ function chooseSymbol(label: string, readings: NamedReading[], given: string): N
   const symbols = [...new Set(readings.flatMap(({ symbol }) => symbol ?? []))];
   if (symbols.length < 2) return readings;
   if (symbols.includes(given)) return readings.filter(({ symbol }) => symbol === given);
+  const { symbol: column } = readings[0].columns;
+  const where = column === undefined ? '' : ` (in column ${JSON.stringify(column)})`;
   const some = listed(
     symbols.length > 5 ? [...symbols.slice(0, 4), counted(symbols.length - 4, 'other')] : symbols,
   );
-  throw new BarcastError('usage', `${label} holds ${some}, which would all be stored as ${given}.`, {
-    cure: `${didYouMean(given, symbols)} Leave out --symbol to store each under its own, or give one of them to store only that.`.trim(),
+  throw new BarcastError('usage', `${label} holds ${some}${where}, which would all be stored as ${given}.`, {
+    cure: `${didYouMean(given, symbols)} Leave out --symbol to store each under its own, or store only one of them, as with --symbol ${symbols[0]}.`.trim(),
     field: 'symbol',
   });
 }
@@ -72,9 +77,9 @@ export function noSymbol({ label }: { label: string }): never {
   });
 }
 
-/** The nearest folder that is named for a symbol, no more than three up. */
+/** The nearest folder that is named for a symbol, no more than three up, or the symbol's place in a vendor's folders. */
 export function folderSymbol({ label }: { label: string }): string | undefined {
-  return dirname(label).split(/[\\/]/).slice(-3).map(symbolNamed).findLast(Boolean);
+  return vendorSymbol(label) ?? dirname(label).split(/[\\/]/).slice(-3).map(symbolNamed).findLast(Boolean);
 }
 
 /** Binance's trades go to the fast scanner; anything else, and anything that it balks at, to the general reader. */
@@ -90,11 +95,13 @@ async function readSource(
     symbol: outside ?? context.symbol,
     wanted: context.symbol,
     fileName: source.names[0],
+    path: file.label,
     namedStep: named.step,
   };
-  const { pool } = context;
+  const { pool, columns, priceScale, contractSize } = context;
+  const isPlain = !columns && !priceScale && !contractSize;
   const scanned =
-    pool && !context.columns && !source.parts && (await scanBinanceTrades(source, settings, context, pool));
+    pool && isPlain && !source.parts && (await scanBinanceTrades(source, settings, context, pool));
   const results = scanned
     ? [scanned]
     : await (await import('../readers/layouts/read.js')).readTables(source, settings, context);
@@ -102,12 +109,45 @@ async function readSource(
   return results.map((result) => {
     if (result instanceof UnsuitableTable) return result;
     const symbol = result.symbol ?? symbolNamed(result.sheet ?? '') ?? outside;
-    return { ...result, symbol, warnings: readingWarnings(result, named, context.zone) };
+    return {
+      ...result,
+      symbol,
+      warnings: [...readingWarnings(result, named, context.zone), ...lostTradeWarnings(result)],
+    };
   });
 }
 
-function toStore(reading: NamedReading, given: string | undefined): SymbolReading {
-  checkSums(reading);
+/** Builds bars of the interval asked for from finer ones. */
+function lengthen(reading: NamedReading, interval: Interval): NamedReading {
+  const { label, bars: finer, interval: own = MINUTE } = reading;
+  if (interval <= own) return reading;
+  const bars = longerBars(finer, own, interval, { hours: inferHours(finer, own, reading.zone) });
+  const name = formatInterval(interval);
+  if (bars.length === 0) {
+    throw new BarcastError('too-little-data', `${label} ends before its first ${name} bar does.`, {
+      cure: `Store it as it is, with --interval ${formatInterval(own)}.`,
+    });
+  }
+  // The file may start within its first bar.
+  const incomplete = new Set(bars.time[0] < finer.time[0] ? [bars.time[0]] : []);
+  return {
+    ...reading,
+    layout: `${reading.layout} built into ${name} bars`,
+    bars,
+    interval,
+    incomplete,
+    edges: undefined,
+  };
+}
+
+/** A reading as it is stored: under its symbol, with the splits and the interval that the user gave. */
+export function toStore(
+  read: NamedReading,
+  { symbol: given, splits = [], interval = MINUTE }: FileSettings,
+): SymbolReading {
+  checkSums(read);
+  const bars = splits.length > 0 ? withSplits(read.bars, splits, read.interval) : read.bars;
+  const reading = lengthen({ ...read, bars }, interval);
   const symbol = given ?? reading.symbol ?? noSymbol(reading);
   return {
     ...reading,
@@ -117,7 +157,7 @@ function toStore(reading: NamedReading, given: string | undefined): SymbolReadin
 }
 
 /**
- * Every table in a file; if one is damaged, none. Tables of no use, such as notes or hourly bars, are passed
+ * Every table in a file; if one is damaged, none. Tables of no use, such as notes or monthly bars, are passed
  * over with a warning as long as there is another.
  */
 export async function readFile(file: InputFile, context: FileContext): Promise<SymbolReading[]> {
@@ -147,5 +187,5 @@ export async function readFile(file: InputFile, context: FileContext): Promise<S
       `Passed over ${counted(unsuitable.length, 'other table')}. ${unsuitable[0].problem}`,
     );
   }
-  return chosen.map((reading) => toStore(reading, context.symbol));
+  return chosen.map((reading) => toStore(reading, context));
 }

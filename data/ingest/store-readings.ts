@@ -24,6 +24,8 @@ export interface IngestedFile {
   layout: string;
   /** The column that each role was read from, by its name or its number from 1. */
   columns: Record<string, string | number>;
+  /** The columns that have values but no role. */
+  unused: (string | number)[];
   source: BarSource;
   market?: Market;
   rows: number;
@@ -65,6 +67,7 @@ function report(reading: SymbolReading, outcome: WriteOutcome, warnings: string[
     interval: formatInterval(interval),
     layout,
     columns,
+    unused: reading.unused,
     source,
     market,
     rows,

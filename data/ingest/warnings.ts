@@ -1,11 +1,11 @@
 import { formatMinute, MINUTE } from '../../base/time.js';
 import { counted, formatCount, formatShare } from '../../base/wording.js';
+import type { TimeZone } from '../../base/zone.js';
 import { type BarSeries, seriesBetween } from '../bars/bar.js';
 import { MARKET_NAMES, type Market } from '../bars/market.js';
 import { isSimulated } from '../bars/simulated.js';
 import type { Reading, Repairs } from '../readers/containers/reading.js';
 import type { NameFacts } from '../readers/layouts/file-name.js';
-import type { TimeZone } from '../readers/times/zone.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
 
 /** A file is far shorter than its name says when its bars span less than this share of the period. */
@@ -22,6 +22,12 @@ const REPAIR_NOTES: Record<keyof Repairs, (count: number) => string> = {
   unfinishedBars: (count) => `Dropped ${counted(count, 'bar')} marked as still forming.`,
   swappedVolumes: (count) =>
     `Swapped back the volume and its value in ${counted(count, 'bar')}, as only that fits the prices.`,
+  updatedBars: (count) => `Kept the last version of each bar, and dropped ${counted(count, 'earlier one')}.`,
+  roundedBars: (count) => `Mended a rounding error in the high or low of ${counted(count, 'bar')}.`,
+  widenedBars: (count) => `Widened the range of ${counted(count, 'bar')} to take in the open or the close.`,
+  absentValues: (count) =>
+    `Took ${counted(count, 'placeholder')} (a price of 0, an amount of -1) as absent. A missing open is the previous close.`,
+  earlyRows: (count) => `Dropped ${counted(count, 'row')} from before 1970, which barcast cannot store.`,
   otherRecords: (count) => `Passed over ${counted(count, 'record')} with no trade or bar.`,
   skippedRows: (count) => `Skipped ${counted(count, 'bad row')}.`,
 };
@@ -38,7 +44,7 @@ function leapWarnings({ time, high, low }: BarSeries): string[] {
   ];
 }
 
-function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] {
+function periodWarnings(bars: BarSeries, interval: number, period: NameFacts['period']): string[] {
   if (!period) return [];
   const inside = seriesBetween(bars, period);
   const warnings = [];
@@ -47,7 +53,7 @@ function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] 
       `It has ${counted(bars.length - inside.length, 'bar')} outside ${period.text}, the period in its name.`,
     );
   }
-  const share = (inside.time[inside.length - 1] + MINUTE - inside.time[0]) / (period.to - period.from);
+  const share = (inside.time[inside.length - 1] + interval - inside.time[0]) / (period.to - period.from);
   if (share < SHORT_SHARE) {
     warnings.push(
       `Its bars span only ${formatShare(share)} of ${period.text}, the period in its name; it may be cut short.`,
@@ -58,7 +64,7 @@ function periodWarnings(bars: BarSeries, period: NameFacts['period']): string[] 
 
 /** What a user should know about a table that was read, as sentences. */
 export function readingWarnings(
-  { bars, repairs, incomplete, notes, localTimes }: Reading,
+  { bars, interval = MINUTE, repairs, incomplete, notes, localTimes }: Reading,
   { period }: NameFacts,
   zone?: TimeZone,
 ): string[] {
@@ -79,7 +85,12 @@ export function readingWarnings(
   if (zone && zone.name !== 'UTC' && !localTimes) {
     warnings.push('Its times are epochs or say their own zone, so --timezone does not apply.');
   }
-  return [...notes, ...warnings, ...leapWarnings(bars), ...periodWarnings(bars, period)];
+  return [
+    ...notes,
+    ...warnings,
+    ...(interval === MINUTE ? leapWarnings(bars) : []),
+    ...periodWarnings(bars, interval, period),
+  ];
 }
 
 export function simulationWarnings(symbol: string, named: string | undefined): string[] {

@@ -1,6 +1,7 @@
 import { basename } from 'node:path/posix';
 import { BarcastError } from '../../base/errors.js';
-import { type FileSettings, folderSymbol, noSymbol } from '../ingest/read-file.js';
+import { folderSymbol, noSymbol } from '../ingest/read-file.js';
+import type { FileSettings } from '../ingest/settings.js';
 import { readNames } from '../readers/layouts/file-name.js';
 import { detectLayout, type Layout } from '../readers/scanner/layout.js';
 
@@ -37,6 +38,7 @@ export function inspectFile(path: string, head: string[], settings: FileSettings
   checkIsText(path, text.slice(0, 100));
   const named = readNames([basename(path)]).symbol ?? folderSymbol({ label: path });
   const layout = detectLayout(text, { symbol: named ?? settings.symbol, market: settings.market });
-  if (!layout || layout.kind === 'klines' || settings.columns) return undefined;
+  if (!layout || layout.kind === 'klines' || settings.columns || settings.priceScale || settings.contractSize)
+    return undefined;
   return { path, head, layout, symbol: settings.symbol ?? named ?? noSymbol({ label: path }) };
 }

@@ -204,8 +204,3 @@ test('epochs that Excel rounded give way to the dates, with a warning', async ()
   const { file } = await ingestOne('troubled/gemini_BTCUSD_1min-saved-by-excel.csv');
   expect(file).toMatchObject({ bars: 3000, warnings: [expect.stringContaining('rounded')] });
 });
-
-test('hourly bars under a title row are refused as hourly', async () => {
-  const { failures } = await ingest(scratchHome(), marketData('troubled/Coinbase_BTCUSD_1h.csv'));
-  expect(failures[0].error.message).toContain('are hourly');
-});

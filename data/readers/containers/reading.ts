@@ -25,6 +25,16 @@ export interface Repairs {
   unfinishedBars?: number;
   /** Bars whose volume and its value stood in each other's column. */
   swappedVolumes?: number;
+  /** Earlier versions of a bar that was written again as it formed, dropped. */
+  updatedBars?: number;
+  /** Bars whose high or low missed their open or close by a rounding error. */
+  roundedBars?: number;
+  /** Bars whose range was widened to take in their open or close. */
+  widenedBars?: number;
+  /** Values such as an open of 0 or a volume of -1, which stand for none. */
+  absentValues?: number;
+  /** Rows from before 1970, dropped. */
+  earlyRows?: number;
   /** JSON records that are neither trades nor bars, passed over. */
   otherRecords?: number;
   /** Bad rows that were left out at the user's wish. */
@@ -56,6 +66,8 @@ export interface Reading extends TableBars, BarBatch {
   layout: string;
   /** The column that each role was read from, by its name or its number from 1. */
   columns: Record<string, string | number>;
+  /** The columns that have values but no role. */
+  unused: (string | number)[];
   /** Its times do not say their zone. */
   localTimes?: boolean;
   /** What the user should know of how it was read, as sentences. */

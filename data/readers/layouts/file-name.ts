@@ -22,18 +22,18 @@ const NOT_SYMBOLS =
   words(`DATA DAT FILE FILES TEST TESTS TEMP TMP NEW OLD MY ALL RAW OUT IN TO OF BY THE PER VS AND FINAL COPY
   INPUT OUTPUT EXPORT SAMPLE DEMO BOOK SHEET TABLE PART DUMP CLEAN TRAIN FULL MIXED MULTI BAD PRICE PRICES RATE RATES
   VOLUME VALUE TOTAL QUOTE QUOTES OHLC OHLCV BAR BARS TICK TICKS TRADE TRADES KLINE KLINES CANDLE CANDLES MIN MINUTE
-  DAILY HIST HISTORY HISTORICAL MARKET SPOT FUTURES PERP SWAP FX FOREX CRYPTO COIN STOCK INDEX ASCII CSV JSON UTC STDIN
+  DAILY HOURLY WEEKLY MONTHLY INTRADAY ADJUSTED EOD HIST HISTORY HISTORICAL MARKET SPOT FUTURES PERP SWAP FX FOREX CRYPTO COIN STOCK INDEX ASCII CSV JSON UTC STDIN
   BINANCE COINBASE GDAX KRAKEN BITSTAMP BITFINEX BITMEX BITFLYER COINCHECK BYBIT OKX OKEX GEMINI KUCOIN HUOBI GATE MEXC
   POLONIEX BITTREX DERIBIT TARDIS YAHOO`);
 
-const EXTENSIONS = /(\.(csv|tsv|txt|json|jsonl|ndjson|log|parquet|xlsx|gz|zip))+$/i;
+const EXTENSIONS = /(\.(csv|tsv|txt|json|jsonl|ndjson|log|parquet|feather|arrow|xlsx|gz|zst|zip))+$/i;
 /** As in Binance's archive: SYMBOL-trades-2025-04-01, SYMBOL-aggTrades-2025-04, SYMBOL-1m-2025-04. */
 const ARCHIVE_NAME =
   /^([^-\s]+|\S+\.SIM)-(?:trades|aggTrades|\d+(?:s|m|h|d|w|mo))-(\d{4}-\d\d(?:-\d\d)?)(.*)$/i;
 /** What may follow a pair: the mark of simulated data, or a future's kind, settlement currency or delivery date. */
 const PAIR_ENDING = /^(?:\.SIM|[-_](?:PERP|SWAP|USD[TC])|[-_][23]\d(?:03|06|09|12)(?:2\d|3[01]))(?![A-Z\d])/i;
 const STEP =
-  /(?:^|[-_ .,])(?:(\d+)[-_ ]?(m|mins?|minutes?|h|hours?|hr|d|days?)|([MHD])(\d+)|(minute|hour|daily|day)(?:ly)?)(?![a-z\d])/i;
+  /(?:^|[-_ .,])(?:(\d+)[-_ ]?(m|mins?|minutes?|h|hours?|hr|d|days?|w|wk|weeks?)|([MHDW])(\d+)|(minute|hour|daily|day|week)(?:ly)?)(?![a-z\d])/i;
 
 function isBase(base: string, quote: string, alone: boolean): boolean {
   const capitals = base.toUpperCase();
@@ -72,17 +72,29 @@ function pairIn(stem: string): string | undefined {
   return likeliest.size === 1 ? [...likeliest][0] : undefined;
 }
 
-/** A ticker in capitals, with nothing after it but an interval, dates or words such as "trades". */
+/** Tickers that no ordinary word looks like: ^DJI, RELIANCE.NS, 600000.SH, SH#600000, GC=F, and Stooq's aapl.us. */
+const MARKED_TICKER =
+  /^(\^[A-Za-z\d]{2,8}|[A-Z\d]{2,12}\.(?!SIM)[A-Z]{1,2}|(S[HZ]#?)?(00|30|60|68)\d{4}|[A-Z]{2,3}=[FX]|[a-z]{1,5}\.us)$/;
+
+/** A ticker in capitals, with nothing beside it but an interval, dates or words such as "trades". */
 function tickerIn(stem: string): string | undefined {
-  const [first, ...rest] = stem.split(/[-_ ]/);
-  const saysNothing = (word: string) => /^[MHD]?\d/.test(word) || NOT_SYMBOLS.has(word.toUpperCase());
-  const isTicker = /^[A-Z]{2,5}$/.test(first) ? !NOT_SYMBOLS.has(first) : WELL_KNOWN.has(first.toUpperCase());
-  return isTicker && rest.every(saysNothing) ? normalizeSymbol(first) : undefined;
+  const words = stem.replace(/ \(\d+\)$/, '').split(/[-_ ]/);
+  const saysNothing = (word: string) => /^([MHDW]?\d|$)/.test(word) || NOT_SYMBOLS.has(word.toUpperCase());
+  const isTicker = (word: string, at: number) =>
+    MARKED_TICKER.test(word) ||
+    (/^[A-Z]{2,5}$/.test(word) ? !NOT_SYMBOLS.has(word) : at === 0 && WELL_KNOWN.has(word.toUpperCase()));
+  const at = words.findIndex(isTicker);
+  const isAlone = at >= 0 && words.toSpliced(at, 1).every(saysNothing);
+  // In "prices_USD", the currency is only the unit.
+  if (!isAlone || (at > 0 && QUOTES.includes(words[at]))) return undefined;
+  return normalizeSymbol(words[at].replace(/[#^]/, '').replace('=', '_'));
 }
 
 function stepIn(stem: string): number | undefined {
   const [, count, unit, letter, number, word] = STEP.exec(stem) ?? [];
-  const length = { m: MINUTE, h: HOUR, d: DAY }[(unit ?? letter ?? word ?? '').charAt(0).toLowerCase()];
+  const length = { m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY }[
+    (unit ?? letter ?? word ?? '').charAt(0).toLowerCase()
+  ];
   // "Daily" and "1 day" also name files that hold a day of minutes, which the bars then show.
   return length && length * Number(count ?? number ?? 1);
 }

@@ -2,10 +2,10 @@
 import type { RecordFilter } from '../tables/formats/json.js';
 import type { JsonObject } from '../tables/formats/json-records.js';
 
-/** In the order in which they are read. */
-const KINDS = ['trades', 'klines', 'other klines'] as const;
+/** "trades", or for klines their interval as Binance writes it. */
+type Kind = string;
 
-type Kind = (typeof KINDS)[number];
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 /** Coinbase's events that have a price and a size, but are not trades. */
 const ORDER_EVENTS = new Set<unknown>([
@@ -35,7 +35,7 @@ const has = (record: JsonObject, keys: string) => [...keys].every((key) => key i
 
 /** Binance's messages are known by their keys. `undefined` for one that is neither a trade nor a kline. */
 function kindOf(record: JsonObject): Kind | undefined {
-  if (has(record, 'eiohlc')) return record.i === '1m' ? 'klines' : 'other klines';
+  if (has(record, 'eiohlc')) return String(record.i);
   if (has(record, 'pqT') || record.e === 'trade' || record.e === 'aggTrade') return 'trades';
   const isBook = 'lastUpdateId' in record || has(record, 'uBA');
   const isOther =
@@ -48,15 +48,19 @@ function withEveryKey(record: JsonObject): JsonObject {
   return typeof record.time === 'string' && 'close' in record ? { ...BAR_KEYS, ...record } : record;
 }
 
-/** Yields a filter for each kind of message that a source turns out to have. Other JSON passes the first. */
-export function* messageFilters(): Generator<{ kind: Kind; filter: RecordFilter }> {
-  const seen = new Set<Kind | undefined>(['trades']);
-  for (const kind of KINDS) {
-    const filter: RecordFilter = (record) => {
+/** The seconds of a kline's interval, such as "15m". */
+const secondsOf = (kind: Kind) => Number.parseInt(kind, 10) * (UNIT_SECONDS[kind.slice(-1)] ?? Infinity);
+
+/** Yields a filter for the trades in a source, which other JSON passes too, and then for its finest klines. */
+export function* messageFilters(): Generator<RecordFilter> {
+  let finest: Kind | undefined;
+  const filterFor =
+    (kind: Kind): RecordFilter =>
+    (record) => {
       const own = kindOf(record);
-      seen.add(own);
+      if (own && own !== 'trades' && (!finest || secondsOf(own) < secondsOf(finest))) finest = own;
       return own === kind ? withEveryKey(record) : undefined;
     };
-    if (seen.has(kind)) yield { kind, filter };
-  }
+  yield filterFor('trades');
+  if (finest) yield filterFor(finest);
 }

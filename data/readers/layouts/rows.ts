@@ -1,66 +1,40 @@
-// One pass over a table's rows: whose each is, and what becomes of those that cannot be read.
+// One pass over a table's rows, which hands each to its symbol.
 import { BarcastError } from '../../../base/errors.js';
+import { DAY, EARLIEST_TIME } from '../../../base/time.js';
 import { formatCount, quoted } from '../../../base/wording.js';
+import type { Interval } from '../../bars/interval.js';
 import { LIMITS, overLimit } from '../containers/limits.js';
 import { LineProblem } from '../containers/lines.js';
-import type { ReadContext, TableBars } from '../containers/reading.js';
-import { type Cell, type Row, rowText, type Table, textOf } from '../tables/table.js';
+import type { ReadContext, Repairs, TableBars } from '../containers/reading.js';
+import { type Cell, isMissing, type Row, type Table, textOf } from '../tables/table.js';
+import { readSpelledTime } from '../times/spelling.js';
+import type { BadRows } from './bad-rows.js';
 import type { TableLayout } from './recognition/layout.js';
 import { symbolReader } from './symbols.js';
+
+export interface SymbolBars extends TableBars {
+  interval: Interval;
+  notes: string[];
+}
+
+export type PassedOver = Required<Pick<Repairs, 'otherRecords' | 'earlyRows'>>;
 
 /** What a pass found. */
 export interface TableContent {
   /** By symbol; `''` in a table that has none. */
-  symbols: Map<string, TableBars>;
-  otherRecords: number;
+  symbols: Map<string, SymbolBars>;
+  passedOver: PassedOver;
   /** Such as "signed amounts". */
   details: string[];
   notes: string[];
 }
 
-/** Refuses a table at its first bad row, or if told to skip them, keeps the reason for each. */
-export class BadRows {
-  readonly reasons = new Map<number, string>();
-
-  constructor(
-    readonly table: Table,
-    private readonly skip: boolean,
-  ) {}
-
-  reject(row: Pick<Row, 'line'> & Partial<Row>, fault: string): void {
-    const { label, unit } = this.table;
-    const reason = row.unended ? `${fault}, so the file may be cut off in mid-line` : fault;
-    if (this.skip && this.reasons.size < LIMITS.skippedRows) {
-      this.reasons.set(row.line, reason);
-      return;
-    }
-    const shown = row.cells ? ` The ${unit} is ${quoted(rowText({ ...row, cells: row.cells }), 160)}.` : '';
-    throw new BarcastError('bad-data', `${label}, ${unit} ${row.line}: ${reason}.${shown}`, {
-      cure: this.skip
-        ? `That makes over ${formatCount(LIMITS.skippedRows)} bad rows, so check the layout with --dry-run.`
-        : `Nothing in the file was stored. Mend that ${unit}, download the file again, or leave it out with --skip-bad-rows.`,
-    });
-  }
-}
-
-/** What `read` gives for each row of the sample that is not bad. */
-export function sampled<Value>({ table }: TableLayout, read: (cells: Cell[]) => Value): Value[] {
-  return table.sample.flatMap(({ cells }) => {
-    try {
-      return [read(cells)];
-    } catch (error) {
-      if (error instanceof LineProblem) return [];
-      throw error;
-    }
-  });
-}
-
 /** Takes the rows of one symbol. */
 export interface RowSink {
   /** Throws a `LineProblem` for a bad row. */
-  add(cells: Cell[], time: number, line: number): void;
+  add(row: Row, time: number): void;
   /** A bad row was skipped at this time, or just after it. */
-  skipped?(time: number): void;
+  skipped(time: number): void;
 }
 
 function mixedExchanges({ label, unit }: Table, line: number, exchanges: Cell[]): BarcastError {
@@ -74,46 +48,81 @@ function mixedExchanges({ label, unit }: Table, line: number, exchanges: Cell[])
   );
 }
 
-/** Hands each row to its symbol's sink, and returns the sinks and how many records were not market data. */
+/** Tells the rows that are not market data, such as a stream's other messages or a quote among trades. */
+function otherRecordTest({ table, kind, columns, asks, hasQuotes }: TableLayout): (cells: Cell[]) => boolean {
+  const telling = [
+    columns.open,
+    columns.close,
+    columns.price,
+    kind === 'trades' ? columns.volume : undefined,
+  ].filter((column) => column !== undefined);
+  if (hasQuotes && kind === 'trades') {
+    const prices = [columns.price, asks.price].filter((column) => column !== undefined);
+    return (cells) => prices.every((column) => isMissing(cells[column]) || Number(cells[column]) === 0);
+  }
+  const hasKeys = table.format.includes('JSON') && table.header !== undefined;
+  return (cells) => hasKeys && telling.every((column) => cells[column] === undefined);
+}
+
+/** Whether a row that could not be timed is from before 1970, as the start of a long daily history is. */
+function isEarly({ clock }: TableLayout, cells: Cell[]): boolean {
+  const time = readSpelledTime(textOf(cells[clock.place.column]), clock.times.order ?? 'ymd');
+  return (
+    time !== undefined &&
+    time.wall % DAY === 0 &&
+    time.wall <= EARLIEST_TIME &&
+    time.wall > Date.UTC(1700, 0) &&
+    (clock.datesOnly || time.wall < 0)
+  );
+}
+
+/** Returns the sinks, by symbol. Once the wanted symbol has shown, the rows of the others are not read. */
 export async function walkRows<Sink extends RowSink>(
   layout: TableLayout,
   badRows: BadRows,
   { onBytes, signal }: ReadContext,
   startSink: (symbol: string) => Sink,
-): Promise<{ sinks: Map<string, Sink>; otherRecords: number }> {
-  const { table, columns, kind } = layout;
-  const [symbolOf, timeOf] = [symbolReader(layout), layout.times.start()];
-  const telling = (kind === 'bars' ? [columns.open, columns.close] : [columns.price, columns.volume]).filter(
-    (column) => column !== undefined,
-  );
-  const hasKeys = table.format.includes('JSON') && table.header !== undefined;
+): Promise<{ sinks: Map<string, Sink>; passedOver: PassedOver }> {
+  const { table, columns, clock, settings } = layout;
+  const [symbolOf, timeOf, isOther] = [symbolReader(layout), clock.times.start(), otherRecordTest(layout)];
   const sinks = new Map<string, Sink>();
-  const exchanges = new Map<Sink, Cell>();
-  let otherRecords = 0;
+  const exchanges = new Map<string, Cell>();
+  const passedOver = { otherRecords: 0, earlyRows: 0 };
+  let picked = false;
+  let symbol: string | undefined;
   let sink: Sink | undefined;
   let time = Number.NaN;
 
+  function startSymbol(name: string, { cells }: Row): Sink {
+    if (name === settings.wanted) {
+      picked = true;
+      sinks.clear();
+      badRows.keepOnly(name);
+    }
+    if (sinks.size === LIMITS.symbols)
+      throw overLimit(table.label, `it has over ${formatCount(LIMITS.symbols)} symbols`);
+    const started = startSink(name);
+    sinks.set(name, started);
+    exchanges.set(name, cells[columns.exchange ?? -1]);
+    return started;
+  }
+
   function take(row: Row): void {
     const { cells, line, problem } = row;
+    symbol = undefined;
     if (problem) throw new LineProblem(problem);
-    if (hasKeys && telling.every((column) => cells[column] === undefined)) {
-      otherRecords++;
+    if (isOther(cells)) {
+      passedOver.otherRecords++;
       return;
     }
-    const symbol = symbolOf(row);
+    symbol = symbolOf(row);
+    if (picked && symbol !== settings.wanted) return;
     time = timeOf(cells);
-    sink = sinks.get(symbol);
-    if (!sink) {
-      if (sinks.size === LIMITS.symbols)
-        throw overLimit(table.label, `it has over ${formatCount(LIMITS.symbols)} symbols`);
-      sink = startSink(symbol);
-      sinks.set(symbol, sink);
-      exchanges.set(sink, cells[columns.exchange ?? -1]);
+    sink = sinks.get(symbol) ?? startSymbol(symbol, row);
+    if (columns.exchange !== undefined && textOf(cells[columns.exchange]) !== textOf(exchanges.get(symbol))) {
+      throw mixedExchanges(table, line, [exchanges.get(symbol), cells[columns.exchange]]);
     }
-    if (columns.exchange !== undefined && textOf(cells[columns.exchange]) !== textOf(exchanges.get(sink))) {
-      throw mixedExchanges(table, line, [exchanges.get(sink), cells[columns.exchange]]);
-    }
-    sink.add(cells, time, line);
+    sink.add(row, time);
   }
 
   for await (const rows of table.batches(onBytes)) {
@@ -123,10 +132,14 @@ export async function walkRows<Sink extends RowSink>(
         take(row);
       } catch (error) {
         if (!(error instanceof LineProblem)) throw error;
-        badRows.reject(row, error.message);
-        sink?.skipped?.(time);
+        if (!row.problem && isEarly(layout, row.cells)) {
+          passedOver.earlyRows++;
+          continue;
+        }
+        badRows.reject(row, error.message, symbol);
+        sink?.skipped(time);
       }
     }
   }
-  return { sinks, otherRecords };
+  return { sinks, passedOver };
 }

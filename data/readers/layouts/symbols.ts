@@ -2,15 +2,15 @@
 import { quoted } from '../../../base/wording.js';
 import { normalizeSymbol } from '../../bars/symbol.js';
 import { LineProblem } from '../containers/lines.js';
-import { type Cell, type Row, type Table, textOf } from '../tables/table.js';
+import { type Cell, type Row, textOf } from '../tables/table.js';
 import { symbolNamed } from './file-name.js';
 import type { TableLayout } from './recognition/layout.js';
 
 /** Yahoo's ^GSPC is GSPC, and its EURUSD=X is EURUSD_X. */
-const symbolIn = (text: string) => normalizeSymbol(text.replace(/^[\^.]/, '').replace(/[= ]+/g, '_'));
+export const symbolIn = (text: string) => normalizeSymbol(text.replace(/^[\^.]/, '').replace(/[= ]+/g, '_'));
 
-/** The key of a list in JSON may as well be a date, an interval or a word such as "page1". */
-function isName(key: string): boolean {
+/** A heading, or the key of a list in JSON, may as well be a date, an interval or a word such as "page1". */
+export function isName(key: string): boolean {
   const inCapitals = key === key.toUpperCase() && key !== key.toLowerCase();
   return (inCapitals && !/^\d{4}-|^[MHD]\d+$|^\d+[MHD]$/.test(key)) || symbolNamed(key) !== undefined;
 }
@@ -38,13 +38,8 @@ export function symbolReader({ table, columns }: TableLayout): (row: Row) => str
   };
 }
 
-/** Yahoo's downloads have a row of tickers beside the header, and a set of columns for each. */
-export function splitByTicker(table: Table): { table: Table; ticker?: string }[] {
-  const { header } = table;
-  const tickers = table.titles.find(([first]) => /^(ticker|symbol)s?$/i.test(first ?? ''));
-  if (!header || !tickers || tickers.filter(Boolean).length < 5) return [{ table }];
-  return [...new Set(tickers.slice(1).filter(Boolean))].map((ticker) => ({
-    table: { ...table, header: header.map((name, column) => (tickers[column] === ticker ? name : '')) },
-    ticker: symbolIn(ticker),
-  }));
+/** The symbol that a reply states before its rows, as `"2. Symbol": "IBM"`. */
+export function statedSymbol(head = ''): string | undefined {
+  const [, name] = /^[^[]*?"(?:\d\. )?symbol": ?"([^"]{1,40})"/i.exec(head) ?? [];
+  return name && symbolIn(name);
 }

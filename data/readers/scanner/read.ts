@@ -23,7 +23,11 @@ export function binanceReading(label: string, layout: Layout, scanned: TableBars
   const { market, contractSize } = layout;
   const source = layout.kind === 'aggTrades' ? 'aggTrades' : 'trades';
   const columns = { ...COLUMNS[source], ...(contractSize > 0 && source === 'trades' && { volume: 4 }) };
-  return { ...scanned, label, layout: describe(layout), source, market, columns, notes: [] };
+  const used: number[] = Object.values(columns);
+  const unused = Array.from({ length: layout.columns }, (_, at) => at + 1).filter(
+    (column) => !used.includes(column),
+  );
+  return { ...scanned, label, layout: describe(layout), source, market, columns, unused, notes: [] };
 }
 
 /**

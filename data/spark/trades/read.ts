@@ -1,9 +1,10 @@
 import { basename } from 'node:path/posix';
 import { BarcastError } from '../../../base/errors.js';
 import { quoted } from '../../../base/wording.js';
-import { checkSums, type FileContext, type SymbolReading } from '../../ingest/read-file.js';
+import { lostTradeWarnings } from '../../ingest/lost-trades.js';
+import { type FileContext, type SymbolReading, toStore } from '../../ingest/read-file.js';
 import { type FailedFile, failure } from '../../ingest/store-readings.js';
-import { readingWarnings, simulationWarnings } from '../../ingest/warnings.js';
+import { readingWarnings } from '../../ingest/warnings.js';
 import { LIMITS } from '../../readers/containers/limits.js';
 import type { TableBars } from '../../readers/containers/reading.js';
 import { readNames } from '../../readers/layouts/file-name.js';
@@ -50,20 +51,18 @@ function toReading(
   const lacking = new Set(skipped.map(({ minute }) => minute));
   const incomplete = new Set(table.bars.time.filter((time) => lacking.has(time) && !table.edges?.has(time)));
   const reading = binanceReading(file.path, file.layout, { ...table, repairs, incomplete });
-  checkSums(reading);
   const named = readNames([basename(file.path)]);
   async function* rejected() {
     for (const { minute, ...row } of skipped) yield row;
   }
-  return {
+  const warnings = [...readingWarnings(reading, named, context.zone), ...lostTradeWarnings(reading)];
+  const read = {
     ...reading,
-    symbol: file.symbol,
-    warnings: [
-      ...readingWarnings(reading, named, context.zone),
-      ...simulationWarnings(file.symbol, named.symbol),
-    ],
+    symbol: named.symbol,
+    warnings,
     rejected: skipped.length > 0 ? rejected : undefined,
   };
+  return toStore(read, { ...context, symbol: file.symbol });
 }
 
 async function resample(files: TradesFile[], context: ClusterContext): Promise<Outcomes> {

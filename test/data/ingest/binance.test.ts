@@ -226,7 +226,7 @@ test.each(
 
     [kline(START) + kline(minute(1), { prices: '20,20.5,19,21' }), 'line 2: high 20.5 is below close 21'],
     [kline(START) + kline(START, { volume: 6 }), 'line 2: it differs from line 1'],
-    [kline(START, { span: 3_600_000 }), 'each span 1 hour, not 1 minute'],
+    [kline(START, { span: 420_000 }), 'each span 7 minutes, which is not an interval'],
   ].map(([content, reason]) => ({ content, reason })),
 )('refused, with nothing written: $reason', async ({ content, reason }) => {
   const { home, error } = await ingestText(content);

@@ -1,25 +1,15 @@
 // Collects rows of bars in any order, and makes one bar of each minute's.
 
 import { formatTime, startOfMinute } from '../../../../base/time.js';
-import { allocateSeries, BAR_FIELDS, type BarSeries } from '../../../bars/bar.js';
-import type { BadRows } from '../rows.js';
+import { ADJUSTMENT_FIELDS, allocateSeries, BAR_FIELDS, type BarSeries } from '../../../bars/bar.js';
 
-// A row is the `BAR_FIELDS`, its time being the exact opening, then the last opening merged into it and its line.
-const [
-  TIME,
-  OPEN,
-  HIGH,
-  LOW,
-  CLOSE,
-  VOLUME,
-  QUOTE_VOLUME,
-  TRADES,
-  TAKER_VOLUME,
-  AVG_PRICE,
-  MAKER_SHARE,
-  LAST,
-  LINE,
-] = Array(13).keys();
+const FIELDS = [...BAR_FIELDS, ...ADJUSTMENT_FIELDS];
+
+// A row is the `FIELDS`, its time being the exact opening, then the last opening merged into it and its line.
+export const [TIME, OPEN, HIGH, LOW, CLOSE, VOLUME] = Array(6).keys();
+const [QUOTE_VOLUME, TRADES, TAKER_VOLUME, AVG_PRICE, MAKER_SHARE, ADJ_CLOSE] = [6, 7, 8, 9, 10, 11];
+const LAST = FIELDS.length;
+const LINE = LAST + 1;
 const WIDTH = LINE + 1;
 /** Bars finer than a minute are merged whenever this many have gathered, which keeps memory flat. */
 const MERGE_EVERY = 500_000;
@@ -37,7 +27,7 @@ function join(target: Float64Array, to: number, rows: Float64Array, from: number
   } else if (wasQuiet || !quiet) {
     target[to + HIGH] = Math.max(target[to + HIGH], rows[from + HIGH]);
     target[to + LOW] = Math.min(target[to + LOW], rows[from + LOW]);
-    target[to + CLOSE] = rows[from + CLOSE];
+    for (const last of [CLOSE, ADJ_CLOSE]) target[to + last] = rows[from + last];
     const [before, added] = [target[to + TRADES], rows[from + TRADES]];
     for (const mean of [AVG_PRICE, MAKER_SHARE]) {
       target[to + mean] = (target[to + mean] * before + rows[from + mean] * added) / (before + added);
@@ -52,18 +42,34 @@ function areCopies(rows: Float64Array, a: number, b: number): boolean {
   return true;
 }
 
+/** Whether the row at `later` is what the bar at `earlier` became as it formed. */
+function grewInto(rows: Float64Array, earlier: number, later: number, direction: number): boolean {
+  const rise = (field: number) => rows[later + field] - rows[earlier + field];
+  if (rise(OPEN) !== 0 || rise(HIGH) < 0 || rise(LOW) > 0 || rise(TRADES) <= 0) return false;
+  if (!Number.isNaN(rise(VOLUME))) return rise(VOLUME) > 0;
+  return (
+    rise(HIGH) > 0 || rise(LOW) < 0 || (rise(LINE) === direction && rows[later + HIGH] > rows[later + LOW])
+  );
+}
+
 export class BarList {
   /** Rows dropped as copies of another. */
   repeats = 0;
+  /** Rows dropped for a later version of the same bar. */
+  updates = 0;
   #rows = new Float64Array(64 * WIDTH);
   #length = 0;
   #sharingMinutes = 0;
-  /** Minutes with two different bars for one time. Nothing says which is right, so they get none. */
-  readonly #disputed = new Set<number>();
+  /** Minutes that get no bar, since nothing says what is right for them. */
+  readonly #dropped = new Set<number>();
 
-  constructor(private readonly badRows: BadRows) {}
+  constructor(
+    private readonly reject: (line: number, fault: string) => void,
+    private readonly unit: string,
+    private readonly newestFirst: boolean,
+  ) {}
 
-  /** `values` are the `BAR_FIELDS`, with NaN for those absent. */
+  /** `values` are the `BAR_FIELDS` and the `ADJUSTMENT_FIELDS`, with NaN for those absent. */
   add(values: number[], line: number): void {
     if (this.#length === this.#rows.length) {
       const grown = new Float64Array(2 * this.#length);
@@ -83,11 +89,15 @@ export class BarList {
   finish(): BarSeries {
     this.#merge();
     const rows = this.#rows;
-    const kept = this.#offsets().filter((at) => !this.#disputed.has(startOfMinute(rows[at + TIME])));
-    const series = allocateSeries(kept.length);
-    BAR_FIELDS.forEach((name, field) => {
+    const kept = this.#offsets().filter((at) => !this.#dropped.has(startOfMinute(rows[at + TIME])));
+    const adjustments = ADJUSTMENT_FIELDS.filter((name) => {
+      const field = FIELDS.indexOf(name);
+      return kept.some((at) => rows[at + field] > 0);
+    });
+    const series = allocateSeries(kept.length, adjustments);
+    FIELDS.forEach((name, field) => {
       const column = series[name];
-      for (let index = 0; index < kept.length; index++) column[index] = rows[kept[index] + field];
+      for (let index = 0; column && index < kept.length; index++) column[index] = rows[kept[index] + field];
     });
     series.time.set(series.time.map(startOfMinute));
     return series;
@@ -99,38 +109,54 @@ export class BarList {
     return offsets;
   }
 
+  /** The rows oldest first, with one for each time. */
+  #distinct(): number[] {
+    const rows = this.#rows;
+    const direction = this.newestFirst ? -1 : 1;
+    const kept: number[] = [];
+    // The row that came just before, where the one that is held may be several lines back.
+    let before = 0;
+    const grew = (from: number, to: number) =>
+      rows[from + TIME] === rows[to + TIME] && grewInto(rows, from, to, direction);
+    for (const at of this.#offsets().sort((a, b) => rows[a + TIME] - rows[b + TIME])) {
+      const held = kept[kept.length - 1];
+      if (held === undefined || rows[at + TIME] > rows[held + LAST]) kept.push(at);
+      else if (areCopies(rows, held, at) || areCopies(rows, before, at)) this.repeats++;
+      else if (grew(held, at) || grew(before, at))
+        [kept[kept.length - 1], this.updates] = [at, this.updates + 1];
+      else if (grew(at, held) || grew(at, before)) this.updates++;
+      else this.#dispute(rows[at + TIME], rows[at + LINE], rows[held + LINE]);
+      before = at;
+    }
+    return kept;
+  }
+
   /** Leaves one row for each minute, oldest first. */
   #merge(): void {
     const rows = this.#rows;
-    const order = this.#offsets().sort((a, b) => rows[a + TIME] - rows[b + TIME]);
+    const order = this.#distinct();
     // Rows that are in order move only backwards, so they need no second buffer.
-    const merged = order.every((at, index) => at === index * WIDTH) ? rows : new Float64Array(rows.length);
-    // The row before and this one, as they came.
-    const pair = new Float64Array(2 * WIDTH).fill(Number.NaN);
+    const inOrder = order.every((at, index) => index === 0 || at > order[index - 1]);
+    const merged = inOrder ? rows : new Float64Array(rows.length);
     let to = -WIDTH;
     for (const at of order) {
-      const time = rows[at + TIME];
-      pair.copyWithin(0, WIDTH);
-      for (let field = 0; field < WIDTH; field++) pair[WIDTH + field] = rows[at + field];
-      if (to < 0 || startOfMinute(time) !== startOfMinute(merged[to + TIME])) {
-        to += WIDTH;
-        for (let field = 0; field < WIDTH; field++) merged[to + field] = rows[at + field];
-      } else if (time > merged[to + LAST]) {
+      if (to >= 0 && startOfMinute(rows[at + TIME]) === startOfMinute(merged[to + TIME])) {
         join(merged, to, rows, at);
-      } else if (areCopies(pair, 0, WIDTH)) {
-        this.repeats++;
-      } else {
-        this.#dispute(time, rows[at + LINE], pair[LINE]);
+        continue;
       }
+      to += WIDTH;
+      for (let field = 0; field < WIDTH; field++) merged[to + field] = rows[at + field];
     }
     [this.#rows, this.#length, this.#sharingMinutes] = [merged, to + WIDTH, 0];
   }
 
   #dispute(time: number, ...lines: [number, number]): void {
-    this.#disputed.add(startOfMinute(time));
+    this.#dropped.add(startOfMinute(time));
     lines.forEach((line, index) => {
-      const other = `${this.badRows.table.unit} ${lines[1 - index]}`;
-      this.badRows.reject({ line }, `it differs from ${other}, which is also the bar of ${formatTime(time)}`);
+      this.reject(
+        line,
+        `it differs from ${this.unit} ${lines[1 - index]}, which is also the bar of ${formatTime(time)}`,
+      );
     });
   }
 }

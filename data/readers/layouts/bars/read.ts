@@ -1,195 +1,175 @@
-import { formatMinute, MINUTE, startOfMinute } from '../../../../base/time.js';
-import { type BarSeries, barProblem } from '../../../bars/bar.js';
+import { MINUTE, startOfMinute } from '../../../../base/time.js';
+import type { BarSeries } from '../../../bars/bar.js';
+import { type Interval, isDated } from '../../../bars/interval.js';
 import { LineProblem } from '../../containers/lines.js';
-import type { ReadContext, TableBars } from '../../containers/reading.js';
-import { type Cell, commonest, isMissing, shareOf } from '../../tables/table.js';
-import { BarList } from './bar-list.js';
-import { absent, amountReader, type CellReader, flagReader } from '../cells.js';
-import { coarseStep, coarseStretch, stepsBetween, wrongInterval } from '../spacing.js';
+import type { ReadContext } from '../../containers/reading.js';
+import type { Cell, Row } from '../../tables/table.js';
+import type { BadRows } from '../bad-rows.js';
+import { absent, type CellReader, flagReader } from '../cells.js';
 import type { TableLayout } from '../recognition/layout.js';
-import { PRICE_ROLES } from '../recognition/roles.js';
-import { areSwapped } from '../recognition/volumes.js';
-import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from '../rows.js';
+import { sampled } from '../recognition/sample.js';
+import { type RowSink, type SymbolBars, type TableContent, walkRows } from '../rows.js';
+import { describeStep, SECOND } from '../spacing.js';
+import { barReader } from './bar-cells.js';
+import { BarList, CLOSE, HIGH, LOW, OPEN } from './bar-list.js';
+import { fillOpens, takeDifferences, widenRanges } from './mend.js';
+import { intervalOf, placeBars } from './timing.js';
 
-const SECOND = 1000;
-
-/** Reads a row as the `BAR_FIELDS`; `undefined` if it has no prices. Throws a `LineProblem`. */
-function barReader(layout: TableLayout, onSwap: () => void) {
-  const { columns, contractSize } = layout;
-  const [openOf, highOf, lowOf, closeOf] = PRICE_ROLES.map((role) =>
-    amountReader(layout, role, columns[role], { optional: false }),
-  );
-  const [volumeOf, quoteOf, tradesOf, takerOf, meanOf, makersOf] = (
-    ['volume', 'quote_volume', 'trades', 'taker_buy_volume', 'avg_price', 'maker_share'] as const
-  ).map((role) => amountReader(layout, role, columns[role], { optional: true }));
-  const priceColumns = PRICE_ROLES.map((role) => columns[role] ?? 0);
-  const isBlank = (cells: Cell[], column: number) => {
-    const price = layout.numbers.read(cells, column);
-    return price === 0 || (Number.isNaN(price) && isMissing(cells[column]));
-  };
-
-  return (cells: Cell[], time: number): number[] | undefined => {
-    if (priceColumns.every((column) => isBlank(cells, column))) return undefined;
-    const [open, high, low, close] = [openOf(cells), highOf(cells), lowOf(cells), closeOf(cells)];
-    let volume = volumeOf(cells);
-    let value = quoteOf(cells) * (contractSize || 1);
-    if (areSwapped(close, volume, value)) {
-      [volume, value] = [value, volume];
-      onSwap();
-    }
-    const trades = tradesOf(cells);
-    const makerShare = makersOf(cells);
-    if (
-      !(low > 0 && low <= Math.min(open, close) && high >= Math.max(open, close)) ||
-      makerShare > 1 ||
-      trades % 1 > 0
-    ) {
-      const counts = { trades: trades || undefined, makerShare: makerShare || undefined };
-      throw new LineProblem(barProblem({ time: startOfMinute(time), open, high, low, close, ...counts }));
-    }
-    return [time, open, high, low, close, volume, value, trades, takerOf(cells), meanOf(cells), makerShare];
-  };
-}
-
-/** Whether the only times are those at which the bars close. */
-const isStampedAtClose = ({ columns }: TableLayout) => columns.time === columns.close_time;
-
-/** The length of a bar, where close times state it. */
-function statedStep(layout: TableLayout): number | undefined {
-  const [opens, closes] = [layout.times.start(), layout.closeTimes?.start()];
-  if (!closes || isStampedAtClose(layout)) return undefined;
-  const spans = sampled(layout, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND);
-  const span = commonest(spans).value;
-  // A close time cut to whole seconds is one short.
-  if (span % MINUTE === MINUTE - SECOND) return span + SECOND;
-  return span > 0 ? span : undefined;
-}
-
-/** The length of a bar, where most steps between the sample's times are not whole minutes. */
-function offGridStep(layout: TableLayout): number | undefined {
-  const opens = layout.times.start();
-  const steps = [...stepsBetween(Float64Array.from(new Set(sampled(layout, opens))).sort())];
-  const { value: usual, count } = commonest(steps);
-  const offGrid = (step: number) =>
-    Math.abs(step - Math.round(step / MINUTE) * MINUTE) > 2 * SECOND || step < MINUTE / 2;
-  if (shareOf(steps, offGrid) <= 0.5) return undefined;
-  return count >= 5 && count > steps.length / 2 ? usual : SECOND;
-}
-
-/** 0 for a bar that is still forming. A flag that is false for minute after minute means something else. */
-function closedReader(layout: TableLayout): CellReader {
-  const { closed } = layout.columns;
-  if (closed === undefined) return absent;
-  const read = flagReader('closed', closed);
-  const isMeant =
-    sampled(layout, read).includes(1) || new Set(sampled(layout, layout.times.start())).size <= 2;
+/** 0 for a bar that is still forming. A flag that is false for bar after bar means something else. */
+function closedReader({ table, columns, clock }: TableLayout): CellReader {
+  if (columns.closed === undefined) return absent;
+  const read = flagReader('closed', columns.closed);
+  const isMeant = sampled(table, read).includes(1) || new Set(sampled(table, clock.times.start())).size <= 2;
   return isMeant ? read : absent;
 }
 
 class BarRows implements RowSink {
-  readonly repairs = { emptyBars: 0, unfinishedBars: 0, swappedVolumes: 0, offMinuteBars: 0, stepsBack: 0 };
+  readonly #repairs = {
+    emptyBars: 0,
+    unfinishedBars: 0,
+    swappedVolumes: 0,
+    offMinuteBars: 0,
+    stepsBack: 0,
+    roundedBars: 0,
+    absentValues: 0,
+  };
   readonly #incomplete = new Set<number>();
+  /** By minute, the rows whose range leaves out their open or close. */
+  readonly #doubtful = new Map<number, Row>();
   readonly #list: BarList;
   readonly #read: ReturnType<typeof barReader>;
   readonly #closeTimeOf: CellReader;
-  #rows = 0;
+  rows = 0;
   #previous = Number.NaN;
   #earliest = Infinity;
   #latest = -Infinity;
 
   constructor(
     private readonly layout: TableLayout,
-    private readonly step: number,
+    private readonly symbol: string,
     private readonly isClosed: CellReader,
-    badRows: BadRows,
+    private readonly badRows: BadRows,
   ) {
-    this.#list = new BarList(badRows);
-    this.#read = barReader(layout, () => this.repairs.swappedVolumes++);
-    this.#closeTimeOf = (!isStampedAtClose(layout) && layout.closeTimes?.start()) || absent;
+    const reject = (line: number, fault: string) => this.#reject({ line }, fault);
+    this.#list = new BarList(reject, layout.table.unit, layout.clock.times.newestFirst);
+    this.#read = barReader(layout, symbol, this.#repairs);
+    this.#closeTimeOf = layout.clock.closeTimes?.start() ?? absent;
   }
 
-  add(cells: Cell[], stamp: number, line: number): void {
-    const { layout, step, repairs } = this;
-    const time = isStampedAtClose(layout) ? Math.ceil(stamp / step) * step - step : stamp;
-    const values = this.#read(cells, time);
-    const finished = this.isClosed(cells) !== 0;
-    const closeTime = this.#closeTimeOf(cells);
-    if (closeTime - time > MINUTE + SECOND) {
-      throw new LineProblem(`the bar spans ${Math.round((closeTime - time) / SECOND)} seconds, not 1 minute`);
+  add(row: Row, stamp: number): void {
+    const { clock, pace } = this.layout;
+    const { fine, stated } = pace;
+    const repairs = this.#repairs;
+    // The end of a bar may be written a moment early or late.
+    const time =
+      pace.stampedAtEnd && !clock.datesOnly ? Math.ceil(stamp / fine - 1 / 30) * fine - fine : stamp;
+    const values = this.#read(row.cells, time);
+    const finished = this.isClosed(row.cells) !== 0;
+    const closeTime = this.#closeTimeOf(row.cells);
+    const longest = Math.max(stated ?? 0, MINUTE);
+    if (closeTime - time > longest + SECOND && !isDated(longest * 4)) {
+      const span = Math.round((closeTime - time) / SECOND);
+      throw new LineProblem(`the bar spans ${span} seconds, not ${describeStep(longest)}`);
     }
-    this.#rows++;
+    this.rows++;
     if (!values || !finished) {
       repairs[values ? 'unfinishedBars' : 'emptyBars']++;
       return;
     }
-    if (layout.times.newestFirst ? time > this.#previous : time < this.#previous) repairs.stepsBack++;
+    if (clock.times.newestFirst ? time > this.#previous : time < this.#previous) repairs.stepsBack++;
     this.#previous = time;
     this.#earliest = Math.min(this.#earliest, time);
     this.#latest = Math.max(this.#latest, time);
     const minute = startOfMinute(time);
-    if (step === MINUTE && time !== minute) {
+    if (fine === MINUTE && time !== minute && !pace.polled) {
       repairs.offMinuteBars++;
       // One that runs into the next minute is only near the truth, and gives way to any whole version.
       if (!(closeTime < minute + MINUTE)) this.#incomplete.add(minute);
     }
-    this.#list.add(values, line);
+    const isOutside = (price: number) => price > values[HIGH] || price < values[LOW];
+    if (isOutside(values[OPEN]) || isOutside(values[CLOSE])) this.#doubtful.set(minute, row);
+    this.#list.add(values, row.line);
   }
 
   skipped(time: number): void {
-    if (this.step < MINUTE) this.#incomplete.add(startOfMinute(time));
+    if (this.layout.pace.fine < MINUTE) this.#incomplete.add(startOfMinute(time));
   }
 
-  finish(): TableBars {
-    const bars = this.#list.finish();
-    if (this.step < MINUTE) {
-      // The file may start or end within a minute.
-      if (this.#earliest % MINUTE !== 0) this.#incomplete.add(startOfMinute(this.#earliest));
-      if ((this.#latest + this.step) % MINUTE !== 0) this.#incomplete.add(startOfMinute(this.#latest));
-    }
-    const incomplete = new Set(bars.time.filter((minute) => this.#incomplete.has(minute)));
+  /** One bar for each minute that has a stamp. */
+  stamped(): BarSeries {
+    return this.#list.finish();
+  }
+
+  finish(stamped: BarSeries, interval: Interval): SymbolBars {
+    const { layout } = this;
+    const { fine } = layout.pace;
+    const absentValues = this.#repairs.absentValues + fillOpens(stamped);
+    const { bars: sound, widened } = widenRanges(stamped, isDated(interval), (time, fault) =>
+      this.#reject(this.#doubtful.get(time) ?? { line: 0 }, fault),
+    );
+    if (layout.runningTotal) takeDifferences(sound);
+    const { bars, updates, notes } = placeBars(layout, sound, interval);
+    // A file of finer bars may start or end within a minute.
+    if (fine < MINUTE && this.#earliest % MINUTE !== 0) this.#incomplete.add(startOfMinute(this.#earliest));
+    if (fine < MINUTE && (this.#latest + fine) % MINUTE !== 0)
+      this.#incomplete.add(startOfMinute(this.#latest));
     return {
       bars,
-      incomplete,
-      rows: this.#rows,
-      repairs: { ...this.repairs, repeatedRows: this.#list.repeats },
+      interval,
+      incomplete: new Set(bars.time.filter((time) => interval === MINUTE && this.#incomplete.has(time))),
+      rows: this.rows,
+      repairs: {
+        ...this.#repairs,
+        ...(isDated(interval) && { offMinuteBars: 0 }),
+        absentValues,
+        widenedBars: widened,
+        repeatedRows: this.#list.repeats,
+        updatedBars: this.#list.updates + updates,
+      },
+      notes,
     };
   }
-}
 
-/** `named` is the interval in the file's name, which counts only where the bars are too few to tell. */
-function checkSpacing(label: string, { time, high, low }: BarSeries, named?: number): void {
-  const step = coarseStep(time, named === MINUTE ? 1e6 : undefined);
-  if (step) throw wrongInterval(label, step);
-  if (named && named > MINUTE && stepsBetween(time).every((other) => other % named === 0))
-    throw wrongInterval(label, named);
-  const stretch = coarseStretch(time, (index) => high[index] > low[index]);
-  if (stretch) throw wrongInterval(label, stretch.step, ` from ${formatMinute(stretch.from)} on`);
+  /** For a row that was taken as sound when it came. */
+  #reject(row: Pick<Row, 'line'> & { cells?: Cell[] }, fault: string): void {
+    const before = this.badRows.count;
+    this.badRows.reject(row, fault, this.symbol);
+    this.rows -= this.badRows.count - before;
+  }
 }
 
 export async function readBarTable(
   layout: TableLayout,
   badRows: BadRows,
   context: ReadContext,
-  namedStep?: number,
 ): Promise<TableContent> {
-  const { label } = layout.table;
-  const stated = statedStep(layout);
-  const shown = stated ?? offGridStep(layout);
-  // An outage can cut a lone kline short.
-  if (shown && MINUTE % shown !== 0 && (shown > MINUTE || layout.table.sample.length > 5))
-    throw wrongInterval(label, shown);
-  const step = shown && MINUTE % shown === 0 ? shown : MINUTE;
   const isClosed = closedReader(layout);
-  const { sinks, otherRecords } = await walkRows(
+  const { sinks, passedOver } = await walkRows(
     layout,
     badRows,
     context,
-    () => new BarRows(layout, step, isClosed, badRows),
+    (symbol) => new BarRows(layout, symbol, isClosed, badRows),
   );
-  const symbols = new Map([...sinks].map(([symbol, rows]) => [symbol, rows.finish()]));
-  // One symbol's bars a minute apart outweigh a quiet symbol's few, as a name does.
-  const spacings = stated ? [] : [...symbols.values()].map(({ bars }) => bars);
-  const hasMinutes = spacings.length > 1 && spacings.some(({ time }) => stepsBetween(time).includes(MINUTE));
-  for (const bars of spacings) checkSpacing(label, bars, hasMinutes ? MINUTE : namedStep);
-  return { symbols, otherRecords, details: step < MINUTE ? ['merged into minutes'] : [], notes: [] };
+  const all = [...sinks].map(([symbol, rows]) => ({ symbol, rows, stamped: rows.stamped() }));
+  const checkRows = () => badRows.check(new Map(all.map(({ symbol, rows }) => [symbol, rows.rows])));
+  // What is left of a table that is mostly bad says nothing of its interval.
+  if (all.every(({ rows }) => rows.rows < badRows.count)) checkRows();
+
+  // The busiest symbol's interval outweighs a quiet symbol's few bars, as a name does.
+  const [busiest] = all.toSorted((a, b) => b.stamped.length - a.stamped.length);
+  const { namedStep } = layout.settings;
+  const hint = all.length > 1 ? intervalOf(layout, busiest.stamped.time, namedStep) : namedStep;
+  const symbols = new Map(
+    all.map(({ symbol, rows, stamped }) => [
+      symbol,
+      rows.finish(stamped, intervalOf(layout, stamped.time, hint)),
+    ]),
+  );
+  checkRows();
+  return {
+    symbols,
+    passedOver,
+    details: layout.pace.fine < MINUTE ? ['merged into minutes'] : [],
+    notes: [],
+  };
 }

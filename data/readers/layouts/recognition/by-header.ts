@@ -3,7 +3,8 @@ import { didYouMean } from '../../../../base/suggest.js';
 import { listed, quoted } from '../../../../base/wording.js';
 import { type Cell, describeColumn, filledCells, shareOf, type Table, textOf } from '../../tables/table.js';
 import { isFlag, isSide } from '../cells.js';
-import { type Columns, type GivenColumns, headerMeanings, PRICE_ROLES, ROLES, type Role } from './roles.js';
+import { type Columns, type GivenColumns, isPriceRole, PRICE_ROLES, ROLES, type Role } from '../roles.js';
+import { headerMeanings } from './letters.js';
 
 /** Which columns play which part, before the times and volumes have been settled by their values. */
 export interface Claims {
@@ -14,14 +15,22 @@ export interface Claims {
   amounts: { column: number; currency?: string }[];
 }
 
+const NOT_SYMBOL =
+  /^(spot|futures?|swap|perp\w*|crypto|ok|true|false|buy|sell|bid|ask|any|both|limit|market|null|none|unknown|trade|[abs])$/i;
+
+/** It has a letter, and is not the word for a side, a kind of order or a kind of market. */
+export const mayBeSymbol = (cell: Cell) => /\p{L}/u.test(textOf(cell)) && !NOT_SYMBOL.test(textOf(cell));
+
 /** Names such as "type" and "market" mean other things too, so the values must bear them out. */
 const CHECKS: Partial<Record<Role, (cell: Cell) => boolean>> = {
   side: isSide,
   buyer_is_maker: isFlag,
   closed: isFlag,
-  symbol: (cell) =>
-    /\p{L}/u.test(textOf(cell)) && !/^(spot|futures?|swap|perp\w*|crypto|ok)$/i.test(textOf(cell)),
+  symbol: mayBeSymbol,
 };
+/** Headings under which a symbol may be a number, as the stocks of Asia are. */
+const SYMBOL_CODES =
+  /^(symbol|ticker|(stock|securities)?.?code|asset.?id|permno|.*(代码|代號|コード|코드|티커))$/i;
 
 export function claimsByHeader(
   table: Table,
@@ -32,25 +41,40 @@ export function claimsByHeader(
     if (!meaning) return [];
     const filled = filledCells(table, column, 200);
     const check = CHECKS[meaning.role];
-    // Stocks in Asia have numbers for symbols.
+    // An API's reply has a "code" of its own, such as 0 or 200.
+    const isStatus =
+      /^code$/i.test(header[column]) && filled.every((cell) => /^(0+|\d{1,3}|200000)$/.test(textOf(cell)));
     const certain =
-      meaning.role === 'symbol' && /^(symbol|ticker)$/i.test(header[column]) && filled.length > 0;
+      SYMBOL_CODES.test(header[column]) &&
+      !isStatus &&
+      !(filled.some(isSide) && filled.every(isSide) && new Set(filled).size > 1) &&
+      filled.length > 0;
     if (check && !certain && shareOf(filled, check) < 0.5) return [];
     return [{ ...meaning, column, empty: filled.length === 0 }];
   });
   named.sort((a, b) => Number(a.empty) - Number(b.empty) || a.rank - b.rank);
 
   const columns: Columns = {};
+  const doubts: { role: Role; first: number; second: number }[] = [];
   for (const role of ROLES) {
     const [first, second] = named.filter((claim) => claim.role === role);
     if (first) columns[role] = first.column;
-    const isPrice = role === 'price' || PRICE_ROLES.some((price) => price === role);
-    if (!isPrice || settled.includes(role) || !second || second.empty || second.rank !== first.rank) continue;
+    if (!isPriceRole(role) || settled.includes(role) || !second || second.empty || second.rank !== first.rank)
+      continue;
     if (table.sample.every(({ cells }) => cells[first.column] === cells[second.column])) continue;
+    doubts.push({ role, first: first.column + 1, second: second.column + 1 });
+  }
+  if (doubts.length > 0) {
+    const [{ role, first, second }] = doubts;
+    const choice = (place: 'first' | 'second') =>
+      doubts.map((doubt) => `${doubt.role}=${doubt[place]}`).join();
     throw new BarcastError(
       'bad-data',
-      `In ${table.label}, both column ${first.column + 1} and column ${second.column + 1} could be the ${role}.`,
-      { cure: `Choose one with --columns ${role}=${first.column + 1}.`, field: 'columns' },
+      `In ${table.label}, both column ${first} and column ${second} could be the ${role}.`,
+      {
+        cure: `Choose with --columns ${choice('first')} or --columns ${choice('second')}.`,
+        field: 'columns',
+      },
     );
   }
   const times = named.filter(({ role }) => role === 'time').map(({ column }) => column);
@@ -94,7 +118,8 @@ export function withGivenColumns(table: Table, inferred: Claims, { places }: Giv
   const columns: Columns = Object.fromEntries(
     Object.entries(inferred.columns).filter(([, column]) => isFree(column)),
   );
-  if (gives('price').length > 0) for (const role of PRICE_ROLES) columns[role] = undefined;
+  if (gives('price', 'bid', 'ask').length > 0)
+    for (const role of [...PRICE_ROLES, 'price'] as const) columns[role] = undefined;
   for (const { role, column } of given) {
     if (role !== 'date') columns[role] = column;
     const check = role === 'maker_side' ? isSide : role !== 'date' && role !== 'symbol' && CHECKS[role];

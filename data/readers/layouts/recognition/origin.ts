@@ -1,6 +1,4 @@
-// What a table shows of where it came from: its market, and the zone of its clock.
-import { BarcastError } from '../../../../base/errors.js';
-import { quoted } from '../../../../base/wording.js';
+// What a table shows of where it came from: Binance's archive, and its market.
 import type { Market } from '../../../bars/market.js';
 import {
   type Layout as BinanceLayout,
@@ -10,10 +8,8 @@ import {
 } from '../../scanner/layout.js';
 import type { Numbers } from '../../tables/numbers.js';
 import { firstFilled, type Table, textOf } from '../../tables/table.js';
-import type { TimeColumns } from '../../tables/times.js';
-import { parseTimeZone, readOffset, type TimeZone } from '../../times/zone.js';
 import { isFlag } from '../cells.js';
-import type { Columns } from './roles.js';
+import type { Columns } from '../roles.js';
 
 const BINANCE_NAMES = {
   trades: 'id,price,qty,quote_qty,time,is_buyer_maker',
@@ -72,41 +68,4 @@ export function marketOf(
     return 'spot';
   // Binance's futures send the same trade messages as its spot market, less the best-match flag.
   return ['e', 'p', 'q', 'm'].every((key) => names.includes(key)) ? 'usd-m' : undefined;
-}
-
-const HISTDATA = /^(DAT_(ASCII|MT|NT|XLSX|MS)|HISTDATA)_/i;
-const ZONE_IN_NAME =
-  /(?:UTC|GMT) ?[+-][\d:]+|\b[A-Z][a-z]+\/[A-Z][A-Za-z_]+|(?<![A-Za-z])(?:[ECMP][SD]?T|[CE]ES?T|[BIJK]ST|MSK|HKT|SGT)(?![A-Za-z])/;
-
-/** The zone of times that do not say their own, where the user has not: from the header. */
-export function zoneOf(
-  table: Table,
-  time: TimeColumns,
-  fileName: string,
-): { zone?: TimeZone; note?: string } {
-  const name = table.header?.[time.clock ?? time.column] ?? '';
-  const [stated] = ZONE_IN_NAME.exec(name) ?? [];
-  if (stated && !/^Date\//.test(stated)) {
-    if (stated.includes('/') || !Number.isNaN(readOffset(stated))) return { zone: parseTimeZone(stated) };
-    throw new BarcastError(
-      'bad-data',
-      `The times in ${table.label} are headed ${quoted(name)}, so they are not UTC.`,
-      {
-        cure: 'Name their zone, such as --timezone America/New_York, or an offset, such as --timezone=-05:00.',
-        field: 'timezone',
-      },
-    );
-  }
-  if (HISTDATA.test(fileName)) {
-    // Only a warning: the same content must give the same bars under any name, and from stdin.
-    return { note: 'Took the times as UTC, but HistData keeps US Eastern time: give --timezone=-05:00.' };
-  }
-  // Trading terminals split the date from the clock, and write their broker's or their user's time.
-  const seemsLocal =
-    time.clock !== undefined ||
-    /local/i.test(name) ||
-    /^\d{4}\.\d\d\.|^\d{8} /.test(textOf(firstFilled(table, time.column)));
-  const note =
-    "Took the times as UTC. If they are local, as MetaTrader's are to the broker, give --timezone.";
-  return seemsLocal && !/utc|gmt/i.test(name) ? { note } : {};
 }

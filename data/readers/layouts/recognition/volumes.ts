@@ -1,14 +1,17 @@
 // Which column is the volume and which its value. Headers get this wrong often, and the price tells.
 import { contractSizeIn } from '../../scanner/layout.js';
-import type { Numbers } from '../../tables/numbers.js';
 import { describeColumn, shareOf, type Table } from '../../tables/table.js';
+import type { Columns } from '../roles.js';
 import type { Claims } from './by-header.js';
-import type { Columns } from './roles.js';
+import { columnArgument } from './refusals.js';
+import { isRollingTotal, isRunningTotal, positive, type Sample, tracks } from './sample.js';
 
 export interface Volumes {
   columns: Pick<Columns, 'volume' | 'quote_volume'>;
-  /** Dollars a contract, where `quote_volume` counts contracts; otherwise 0. */
-  contractSize: number;
+  /** Dollars a contract, where `quote_volume` counts contracts. */
+  contractSize?: number;
+  /** Each row has the total so far. */
+  runningTotal?: boolean;
   notes: string[];
 }
 
@@ -28,7 +31,7 @@ export function areSwapped(price: number, volume: number, value: number): boolea
 }
 
 /** By the names alone, in which "Volume USD" is the value if the symbol ends in USD. */
-function byCurrency({ columns, amounts }: Claims, symbol = ''): Volumes['columns'] {
+function byCurrency({ columns, amounts }: Claims, symbol = ''): Columns {
   const isQuote = (currency: string) =>
     !symbol.startsWith(currency) && (symbol.endsWith(currency) || MONEY.test(currency));
   const quote = amounts.find(({ currency }) => currency && isQuote(currency))?.column;
@@ -39,51 +42,121 @@ function byCurrency({ columns, amounts }: Claims, symbol = ''): Volumes['columns
   };
 }
 
-export function settleVolumes(table: Table, numbers: Numbers, claims: Claims, symbol?: string): Volumes {
-  const named = byCurrency(claims, symbol);
-  const { close, price = close ?? 0, tick_volume } = claims.columns;
-  const rows = table.sample.filter((_, row) => row % Math.ceil(table.sample.length / 500) === 0);
-  const samplesOf = (...columns: number[]) =>
-    rows
-      .map(({ cells }) => columns.map((column) => Math.abs(numbers.read(cells, column))))
+/** The two columns whose ratio is the price. `free` are those with no known name. */
+function byRatio(
+  table: Table,
+  sample: Sample,
+  claims: Claims,
+  named: Columns,
+  free: number[],
+): Volumes | undefined {
+  const { close, price = close ?? 0 } = claims.columns;
+  const prices = sample.values(price);
+  const stride = Math.ceil(prices.length / 500);
+  const triples = (pair: number[]) => {
+    const [first, second] = pair.map(sample.values);
+    return prices
+      .flatMap((value, row) =>
+        row % stride === 0 ? [[value, Math.abs(first[row]), Math.abs(second[row])]] : [],
+      )
       .filter((values) => values.every((value) => value > 0));
+  };
+  const pairsOf = (columns: number[]) =>
+    columns.flatMap((volume) => columns.filter((value) => value !== volume).map((value) => [volume, value]));
+  const fitShare = (pair: number[]) => shareOf(triples(pair), ([a, b, c]) => priceError(a, b, c) < TOLERANCE);
 
-  if (tick_volume !== undefined && (named.volume === undefined || samplesOf(named.volume).length === 0)) {
-    const notes = [
-      'It has no traded volume, so its tick volume (a count of price changes) is stored as the volume.',
-    ];
-    return { columns: { volume: tick_volume }, contractSize: 0, notes };
-  }
-
-  const candidates = claims.amounts.slice(0, MOST_CANDIDATES).map(({ column }) => column);
-  const pairs = candidates.flatMap((volume) =>
-    candidates.filter((value) => value !== volume).map((value) => [volume, value]),
-  );
+  const amounts = claims.amounts.slice(0, MOST_CANDIDATES).map(({ column }) => column);
   const nameMatches = ([volume, value]: number[]) =>
     2 * Number(volume === named.volume) + Number(value === named.quote_volume);
-  pairs.sort((a, b) => nameMatches(b) - nameMatches(a));
-  const fitting = pairs.find(
-    ([volume, value]) =>
-      shareOf(samplesOf(price, volume, value), ([a, b, c]) => priceError(a, b, c) < TOLERANCE) >= 0.5,
+  const pairs = pairsOf(amounts).sort((a, b) => nameMatches(b) - nameMatches(a));
+  const varying = free
+    .filter(
+      (column) =>
+        new Set(positive(sample.values(column))).size > 2 && !tracks(sample.values(column), prices, 0.5),
+    )
+    .slice(0, 2 * MOST_CANDIDATES);
+  // A column with no known name must fit more closely, and may not displace one that has.
+  const unnamed = pairsOf([...amounts, ...varying]).filter(
+    (pair) => amounts.length === 0 || pair.includes(named.volume ?? named.quote_volume ?? -1),
   );
+  const fitting =
+    pairs.find((pair) => fitShare(pair) >= 0.5) ?? unnamed.find((pair) => fitShare(pair) >= 0.8);
   if (fitting) {
     const [volume, value] = fitting;
     const note = `Took the volume from ${describeColumn(table, volume)}, and its value from ${describeColumn(table, value)}, as only that fits the prices.`;
     const notes = table.header && named.volume !== undefined && volume !== named.volume ? [note] : [];
-    return { columns: { volume, quote_volume: value }, contractSize: 0, notes };
+    return { columns: { volume, quote_volume: value }, notes };
   }
-
   for (const [contracts, coins] of pairs) {
-    const contractSize = contractSizeIn(samplesOf(price, contracts, coins));
+    const contractSize = contractSizeIn(triples([contracts, coins]));
     if (contractSize) return { columns: { volume: coins, quote_volume: contracts }, contractSize, notes: [] };
   }
   const { volume, quote_volume: value } = named;
-  const misfits =
-    volume !== undefined &&
-    value !== undefined &&
-    pairs.length > 0 &&
-    samplesOf(price, volume, value).length > 0;
-  if (!misfits) return { columns: named, contractSize: 0, notes: [] };
-  const note = `Left out ${describeColumn(table, value)}, which is not ${describeColumn(table, volume)} times the price. If that volume is in the wrong unit, choose another with --columns volume=NAME.`;
-  return { columns: { volume }, contractSize: 0, notes: [note] };
+  if (
+    volume === undefined ||
+    value === undefined ||
+    pairs.length === 0 ||
+    triples([volume, value]).length === 0
+  )
+    return undefined;
+  const note = `Left out ${describeColumn(table, value)}, which is not ${describeColumn(table, volume)} times the price. One of them may count lots or thousands.`;
+  return { columns: { volume }, notes: [note] };
+}
+
+/** Why a column that is named or placed as a volume cannot be one. */
+function doubtAbout(
+  table: Table,
+  sample: Sample,
+  { close, price = close ?? 0, high }: Columns,
+  column: number,
+  isIntraday: boolean,
+) {
+  const values = sample.values(column);
+  if (values.length >= 5 && new Set(values).size > 2 && tracks(values, sample.values(price)))
+    return 'follows the price';
+  if (!isIntraday || isRunningTotal(values)) return undefined;
+  const besideMarketCap = table.header?.some((name) => /market.?cap/i.test(name));
+  const isDayTotal =
+    /24.?h/i.test(table.header?.[column] ?? '') ||
+    besideMarketCap ||
+    (high === undefined && isRollingTotal(values));
+  return isDayTotal ? 'is a total over the last day' : undefined;
+}
+
+export interface VolumeContext {
+  symbol?: string;
+  /** The columns that have no role. */
+  free: number[];
+  isIntraday: boolean;
+  /** The user has named the volume's column. */
+  isGiven: boolean;
+}
+
+export function settleVolumes(table: Table, sample: Sample, claims: Claims, context: VolumeContext): Volumes {
+  const named = byCurrency(claims, context.symbol);
+  const { tick_volume } = claims.columns;
+  if (
+    tick_volume !== undefined &&
+    (named.volume === undefined || positive(sample.values(named.volume)).length === 0)
+  ) {
+    const notes = [
+      'It has no traded volume, so its tick volume (a count of price changes) is stored as the volume.',
+    ];
+    return { columns: { volume: tick_volume }, notes };
+  }
+  const found = (context.isGiven ? undefined : byRatio(table, sample, claims, named, context.free)) ?? {
+    columns: named,
+    notes: [],
+  };
+  const column = found.columns.volume ?? found.columns.quote_volume;
+  if (column === undefined || context.isGiven) return found;
+
+  const role = found.columns.volume === undefined ? 'quote_volume' : 'volume';
+  const override = `To store it as it is, give --columns ${role}=${columnArgument(table, column)}.`;
+  const doubt = doubtAbout(table, sample, claims.columns, column, context.isIntraday);
+  if (doubt)
+    return { columns: {}, notes: [`Left out ${describeColumn(table, column)}, which ${doubt}. ${override}`] };
+  if (!isRunningTotal(sample.values(column))) return found;
+  const note = `Took the differences of ${describeColumn(table, column)}, which is a running total. ${override}`;
+  return { ...found, runningTotal: true, notes: [...found.notes, note] };
 }

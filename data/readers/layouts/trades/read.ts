@@ -1,12 +1,14 @@
 import { MINUTE, startOfMinute } from '../../../../base/time.js';
+import type { BarSeries } from '../../../bars/bar.js';
 import { finishBars } from '../../../bars/trades/finish.js';
 import { Resampler } from '../../../bars/trades/resampler.js';
-import { ID, MAKER, PRICE, type RunSink, TIME, TRADE_WIDTH } from '../../../bars/trades/trade.js';
-import type { ReadContext, TableBars } from '../../containers/reading.js';
-import { type Cell, UnsuitableTable } from '../../tables/table.js';
-import { coarseStep, describeStep } from '../spacing.js';
+import { ID, MAKER, PRICE, QUANTITY, type RunSink, TIME, TRADE_WIDTH } from '../../../bars/trades/trade.js';
+import type { ReadContext } from '../../containers/reading.js';
+import type { Row } from '../../tables/table.js';
+import { BadRows } from '../bad-rows.js';
 import type { TableLayout } from '../recognition/layout.js';
-import { type BadRows, type RowSink, sampled, type TableContent, walkRows } from '../rows.js';
+import { sampled } from '../recognition/sample.js';
+import { type RowSink, type SymbolBars, type TableContent, walkRows } from '../rows.js';
 import { HASH_RANGE, type TradeCells, tradeCells } from './trade-cells.js';
 
 const RANKS_IN_A_MILLISECOND = 2 ** 13;
@@ -31,39 +33,64 @@ function numberTrades(run: Float64Array, minute: number): void {
 /** Gathers one symbol's rows into runs within a minute, and hands each on oldest first. */
 class TradeRuns implements RowSink {
   readonly incomplete = new Set<number>();
+  rows = 0;
   voided = 0;
   /** Against the direction of the file. */
   stepsBack = 0;
   #trades: number[][] = [];
   #minute = Number.NaN;
+  /** The row before, as it was read, where quantities are running totals. */
+  #before?: number[];
+  readonly #newestFirst: boolean;
 
   constructor(
+    private readonly layout: TableLayout,
     private readonly cells: TradeCells,
-    private readonly newestFirst: boolean,
     private readonly sink: RunSink,
-  ) {}
+  ) {
+    this.#newestFirst = layout.clock.times.newestFirst;
+  }
 
-  add(cells: Cell[], time: number): void {
+  add({ cells }: Row, time: number): void {
     const trade = this.cells.read(cells, time);
-    if (!trade) {
-      this.voided++;
-      return;
+    this.rows++;
+    if (!trade) this.voided++;
+    else if (!this.layout.runningTotal) this.#push(trade);
+    else {
+      if (this.#newestFirst && this.#before) this.#pushRise(this.#before, trade);
+      if (!this.#newestFirst) this.#pushRise(trade, this.#before);
+      this.#before = trade;
     }
-    const minute = startOfMinute(time);
-    if (minute !== this.#minute) {
-      this.flush();
-      if (this.newestFirst ? minute > this.#minute : minute < this.#minute) this.stepsBack++;
-      this.#minute = minute;
-    }
-    this.#trades.push(trade);
   }
 
   skipped(time: number): void {
     this.incomplete.add(startOfMinute(time));
   }
 
-  flush(): void {
-    const trades = this.newestFirst ? this.#trades.reverse() : this.#trades;
+  finish(): void {
+    if (this.#newestFirst && this.#before) this.#pushRise(this.#before);
+    this.#flush();
+  }
+
+  /** A total that falls has started again. How much of the oldest total its own trade made is not known. */
+  #pushRise(trade: number[], older?: number[]): void {
+    const rise = older ? trade[QUANTITY] - older[QUANTITY] : 0;
+    if (older && rise === 0 && trade[PRICE] === older[PRICE]) return;
+    this.#push(trade.with(QUANTITY, rise < 0 ? trade[QUANTITY] : rise));
+  }
+
+  #push(trade: number[]): void {
+    const minute = startOfMinute(trade[TIME]);
+    if (minute !== this.#minute) {
+      this.#flush();
+      if (this.#newestFirst ? minute > this.#minute : minute < this.#minute) this.stepsBack++;
+      this.#minute = minute;
+    }
+    this.#trades.push(trade);
+  }
+
+  #flush(): void {
+    const trades = this.#newestFirst ? this.#trades.reverse() : this.#trades;
     if (trades.length === 0) return;
     const run = new Float64Array(trades.length * TRADE_WIDTH);
     let at = 0;
@@ -74,23 +101,10 @@ class TradeRuns implements RowSink {
   }
 }
 
-function sampleTrades(layout: TableLayout, { read }: TradeCells): number[][] {
-  const timeOf = layout.times.start();
-  const trades = sampled(layout, (cells) => read(cells, timeOf(cells))).filter(
-    (trade) => trade !== undefined,
-  );
-  return layout.times.newestFirst ? trades.reverse() : trades;
-}
-
-/** A price for each hour or day has the columns of trades, but is not trades. */
-function checkNotSampled({ table }: TableLayout, sample: number[][]): void {
-  const times = Float64Array.from(new Set(sample.map((trade) => trade[TIME]))).sort();
-  const step = times.length >= 10 && times.every((time) => time % MINUTE === 0) && coarseStep(times);
-  if (!step) return;
-  throw new UnsuitableTable(
-    `${table.label} has one price every ${describeStep(step)}, not trades.`,
-    'barcast needs 1-minute bars, finer ones, or trades.',
-  );
+function sampleTrades({ table, clock }: TableLayout, { read }: TradeCells): number[][] {
+  const timeOf = clock.times.start();
+  const trades = sampled(table, (cells) => read(cells, timeOf(cells))).filter((trade) => trade !== undefined);
+  return clock.times.newestFirst ? trades.reverse() : trades;
 }
 
 /** Takers who buy push the price up. Where "buy" mostly comes with a fall, the side is the maker's. */
@@ -106,50 +120,66 @@ function sideNotes({ columns }: TableLayout, sample: number[][]): string[] {
   ];
 }
 
+/** Quotes are no trades, so their bars have only prices. */
+function clearTradeFields({ trades, avgPrice }: BarSeries): void {
+  trades.fill(Number.NaN);
+  avgPrice.fill(Number.NaN);
+}
+
 export async function readTradeTable(
   layout: TableLayout,
   badRows: BadRows,
   context: ReadContext,
 ): Promise<TableContent> {
-  const cells = tradeCells(layout);
-  const sample = sampleTrades(layout, cells);
-  checkNotSampled(layout, sample);
-  const walk = async (sinkFor: (symbol: string) => RunSink, onBytes = context.onBytes) => {
-    const startRuns = (symbol: string) => new TradeRuns(cells, layout.times.newestFirst, sinkFor(symbol));
-    const walked = await walkRows(layout, badRows, { ...context, onBytes }, startRuns);
-    for (const runs of walked.sinks.values()) runs.flush();
+  const cells = tradeCells(layout, '');
+  const walk = async (
+    sinkFor: (symbol: string) => RunSink,
+    faults: BadRows,
+    onBytes: ReadContext['onBytes'],
+  ) => {
+    const startRuns = (symbol: string) =>
+      new TradeRuns(layout, tradeCells(layout, symbol, cells), sinkFor(symbol));
+    const walked = await walkRows(layout, faults, { ...context, onBytes }, startRuns);
+    for (const runs of walked.sinks.values()) runs.finish();
     return walked;
   };
 
   const resamplers = new Map<string, Resampler>();
-  const { sinks, otherRecords } = await walk((symbol) => {
+  const startResampler = (symbol: string) => {
     const resampler = new Resampler();
     resamplers.set(symbol, resampler);
     return resampler.add;
-  });
+  };
+  const { sinks, passedOver } = await walk(startResampler, badRows, context.onBytes);
+  badRows.check(new Map([...sinks].map(([symbol, { rows }]) => [symbol, rows])));
 
-  const symbols = new Map<string, TableBars>();
-  const notes = sideNotes(layout, sample);
-  for (const [symbol, { voided, stepsBack, incomplete }] of sinks) {
+  const symbols = new Map<string, SymbolBars>();
+  for (const [symbol, { rows, voided, stepsBack, incomplete }] of sinks) {
     const stretch = (resamplers.get(symbol) ?? new Resampler()).finish();
     const { bars, edges, repeats, reusedIds } = await finishBars(stretch, async (sink) => {
       await walk(
         (other) => (other === symbol ? sink : () => {}),
+        new BadRows(layout.table),
         () => {},
       );
     });
     // Made-up ids mean nothing beside another file's, so those trades are matched by their values.
-    for (const rows of cells.ids === 'text' ? edges.values() : []) {
-      for (let at = 0; at < rows.length; at += TRADE_WIDTH) rows[at + ID] = Number.NaN;
+    for (const trades of cells.ids === 'text' ? edges.values() : []) {
+      for (let at = 0; at < trades.length; at += TRADE_WIDTH) trades[at + ID] = Number.NaN;
     }
-    const repairs = { repeatedRows: repeats, voidedTrades: voided, reusedIds, stepsBack };
+    if (layout.quoted) {
+      clearTradeFields(bars);
+      edges.clear();
+    }
+    const repairs = { repeatedRows: repeats, voidedTrades: layout.quoted ? 0 : voided, reusedIds, stepsBack };
     const lacking = new Set(bars.time.filter((minute) => incomplete.has(minute) && !edges.has(minute)));
-    symbols.set(symbol, { bars, edges, incomplete: lacking, rows: stretch.rows + voided, repairs });
+    symbols.set(symbol, { bars, interval: MINUTE, edges, incomplete: lacking, rows, repairs, notes: [] });
   }
-  if (!cells.ids && [...sinks.values()].some(({ stepsBack }) => stepsBack > 0)) {
+  const notes = sideNotes(layout, sampleTrades(layout, cells));
+  if (!cells.ids && !layout.quoted && [...sinks.values()].some(({ stepsBack }) => stepsBack > 0)) {
     notes.push(
       'Its trades have no ids, so if rows were repeated where it goes back in time, they count twice.',
     );
   }
-  return { symbols, otherRecords, details: cells.signed ? ['signed amounts'] : [], notes };
+  return { symbols, passedOver, details: cells.signed ? ['signed amounts'] : [], notes };
 }

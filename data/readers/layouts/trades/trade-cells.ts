@@ -2,16 +2,19 @@
 import { crc32 } from 'node:zlib';
 import { LineProblem } from '../../containers/lines.js';
 import { type Cell, filledCells, isMissing, shareOf, textOf } from '../../tables/table.js';
-import { absent, amountReader, type CellReader, flagReader, saleReader } from '../cells.js';
+import { absent, amountReader, type CellReader, flagReader, priceReader, saleReader } from '../cells.js';
+import { contractAmounts } from '../contracts.js';
 import type { TableLayout } from '../recognition/layout.js';
 
 export interface TradeCells {
   /** Whether the trades have ids, and whether those are numbers that order them. */
   ids: 'numbers' | 'text' | undefined;
+  /** The same, leaving the ids of aggregates aside. */
+  ownIds: TradeCells['ids'];
   /** A negative quantity is a sale. */
   signed: boolean;
   /**
-   * The trade as a row of `TradeRows`, in which an id of text is a hash; `undefined` if it was voided. Throws
+   * The trade as a row of `TradeRows`, in which an id of text is a hash; `undefined` if it has no price. Throws
    * a `LineProblem`.
    */
   read(cells: Cell[], time: number): number[] | undefined;
@@ -59,16 +62,32 @@ function isSigned({ table, numbers, columns, binance }: TableLayout): boolean {
   return negatives >= (likeBitfinex ? 1 : Math.max(2, table.sample.length / 20));
 }
 
-export function tradeCells(layout: TableLayout): TradeCells {
-  const { columns, contractSize } = layout;
-  const idColumn = columns.id ?? (columns.first_id === undefined ? columns.aggregate_id : undefined);
-  const ids = idKind(layout, idColumn);
-  const aggregated = columns.first_id !== undefined && columns.last_id !== undefined;
-  const signed = isSigned(layout);
+/** Some feeds write only the side that changed, so the middle takes the other from an earlier row. */
+function tickPriceReader(layout: TableLayout): CellReader {
+  const { columns, asks, priceScale } = layout;
+  if (asks.price === undefined) return priceReader(layout, 'price');
+  const [bidOf, askOf] = [columns, asks].map(({ price }) =>
+    amountReader(layout, 'price', price, { optional: true }),
+  );
+  let [bid, ask] = [Number.NaN, Number.NaN];
+  return (cells) => {
+    [bid, ask] = [bidOf(cells) || bid, askOf(cells) || ask];
+    return (bid + ask) / (2 * priceScale);
+  };
+}
 
-  const priceOf = amountReader(layout, 'price', columns.price, { optional: false });
+/** For one pass over one symbol's rows. `like` is another of the same table, which saves judging it again. */
+export function tradeCells(layout: TableLayout, symbol: string, like?: TradeCells): TradeCells {
+  const { columns } = layout;
+  const idColumn = columns.id ?? (columns.first_id === undefined ? columns.aggregate_id : undefined);
+  const ids = like ? like.ownIds : idKind(layout, idColumn);
+  const aggregated = columns.first_id !== undefined && columns.last_id !== undefined;
+  const signed = like?.signed ?? isSigned(layout);
+
+  const priceOf = tickPriceReader(layout);
   const amountOf = amountReader(layout, 'quantity', columns.volume ?? columns.quote_volume, { signed });
   const inValue = columns.volume === undefined;
+  const fromContracts = contractAmounts(layout, symbol);
   const makerOf = makerReader(layout);
   const hashOf: CellReader = (cells) => crc32(textOf(cells[idColumn ?? 0])) % HASH_RANGE;
   // In a recording, the first rows may all be aggregates, which have no id of this kind.
@@ -79,13 +98,15 @@ export function tradeCells(layout: TableLayout): TradeCells {
 
   function read(cells: Cell[], time: number): number[] | undefined {
     const price = priceOf(cells);
+    if (Number.isNaN(price)) return undefined;
     const amount = amountOf(cells);
     const first = firstOf(cells);
     if (price === 0) {
       if (amount === 0 || first === -1) return undefined;
       throw new LineProblem(`the price is 0 for a quantity of ${amount}`);
     }
-    const quantity = inValue ? (Math.abs(amount) * (contractSize || 1)) / price : Math.abs(amount);
+    const size = Math.abs(amount);
+    const quantity = fromContracts ? fromContracts(price, size, size)[0] : inValue ? size / price : size;
     const maker = makerOf ? makerOf(cells) : signed ? Number(amount < 0) : Number.NaN;
     if (Number.isNaN(first)) return [time, price, quantity, idOf(cells), maker, Number.NaN, 1];
 
@@ -94,5 +115,5 @@ export function tradeCells(layout: TableLayout): TradeCells {
     const ownId = [aggregateOf(cells), idOf(cells), first].find((id) => !Number.isNaN(id)) ?? first;
     return [time, price, quantity, first, maker, ownId, last - first + 1];
   }
-  return { ids: aggregated ? 'numbers' : ids, signed, read };
+  return { ids: aggregated ? 'numbers' : ids, ownIds: ids, signed, read };
 }

@@ -219,8 +219,7 @@ test('lists under the names of symbols are split', async () => {
   expect(all.map(({ symbol }) => symbol)).toEqual(['F', 'BTCUSDT', 'ETHUSD']);
 });
 
-test('kline messages of another interval are refused by name', async () => {
-  await expect(read('x.jsonl', jsonLines(bars.map((b) => klineMessage(b, true, '5m'))))).rejects.toThrow(
-    'each span 5 minutes',
-  );
+test('kline messages of a longer interval alone keep it', async () => {
+  const messages = bars.filter((_, at) => at % 5 === 0).map((b) => klineMessage(b, true, '5m'));
+  expect((await read('x.jsonl', jsonLines(messages))).all).toMatchObject([{ interval: 300_000 }]);
 });

@@ -16,18 +16,6 @@ test.each(
       ]),
       'order book',
     ],
-    ['quotes', csv('time,bid,ask', trades, (t) => [t.time, t.price, t.price + 0.01]), 'quotes'],
-    ['quotes with no header', csv('', trades, (t) => [t.time, t.price, t.price + 0.01]), '--columns'],
-    [
-      'closes alone',
-      csv('time,close,volume', bars, (b) => [b.time, b.close, b.volume]),
-      'no open, high or low',
-    ],
-    [
-      'a price a day',
-      csv('time,price', trades, (t, at) => [bars[0].time + at * 86_400_000, t.price]),
-      'one price every 1 day',
-    ],
     [
       'two exchanges',
       csv('exchange,time,price', trades, (t, at) => [at < 9 ? 'a' : 'b', t.time, t.price]),

@@ -1,0 +1,109 @@
+// Settles a symbol's interval, and moves each bar from the minute of its stamp to its own time.
+import { DAY, formatMinute, HOUR, MINUTE } from '../../../../base/time.js';
+import { counted } from '../../../../base/wording.js';
+import { type BarSeries, pickBars } from '../../../bars/bar.js';
+import { formatInterval, type Interval, isDated, isInterval, WEEK } from '../../../bars/interval.js';
+import { commonest, UnsuitableTable } from '../../tables/table.js';
+import type { TableLayout } from '../recognition/layout.js';
+import { describeStep, otherStretch, spacingOf, stepsBetween } from '../spacing.js';
+import { mondays, tradingDates } from './dates.js';
+
+const QUARTER_HOUR = 15 * MINUTE;
+
+function noSuchInterval(label: string, step: number): UnsuitableTable {
+  return new UnsuitableTable(
+    `The bars in ${label} each span ${describeStep(step)}, which is not an interval that barcast stores.`,
+    'Download bars of a week, a day, or a number of minutes that divides a day.',
+  );
+}
+
+/** The length of the bars that are stamped at `times`. `hint` counts only where they are too few to tell. */
+export function intervalOf(layout: TableLayout, times: Float64Array, hint?: number): Interval {
+  const { table, clock, pace, settings } = layout;
+  const spacing = Math.max(spacingOf(times, hint), clock.datesOnly ? DAY : MINUTE);
+  // The times of a day's open and close span only its session.
+  const isSession = isDated(spacing) && times.length > 5 && (pace.stated ?? 0) > HOUR;
+  const shown = pace.stated && !isSession ? Math.max(pace.stated, MINUTE) : (pace.polled ?? spacing);
+  const given = settings.interval;
+  if (given === undefined || (given > shown && stepsBetween(times).some((step) => step < given / 2))) {
+    if (isInterval(shown)) return shown;
+    throw noSuchInterval(table.label, shown);
+  }
+  if (given >= shown || !(pace.stated || (clock.datesOnly && !isDated(given)))) return given;
+  throw new UnsuitableTable(
+    `The bars in ${table.label} each span ${describeStep(shown)}, and cannot be split into ${formatInterval(given)} bars.`,
+    isInterval(shown) ? `Store them as they are, with --interval ${formatInterval(shown)}.` : undefined,
+  );
+}
+
+function checkOneInterval({ table }: TableLayout, { time, high, low }: BarSeries, interval: Interval): void {
+  const stretch = otherStretch(time, interval, (index) => high[index] > low[index]);
+  if (!stretch) return;
+  throw new UnsuitableTable(
+    `The bars in ${table.label} each span ${describeStep(stretch.step)} from ${formatMinute(stretch.from)} on, and ${describeStep(interval)} elsewhere.`,
+    'Put each interval in a file of its own.',
+  );
+}
+
+/** Markets open on the quarter hour, so days that start one bar later are stamped at their bars' ends. */
+function stampNotes({ clock, settings }: TableLayout, times: Float64Array, interval: Interval): string[] {
+  if (settings.stamped || interval > QUARTER_HOUR) return [];
+  const firsts = [...times.filter((time, at) => !(time - times[at - 1] < 2 * HOUR))];
+  const walls = firsts.map((time) => (time + (clock.offsetAt?.(time) ?? 0)) % DAY);
+  const { value: usual, count } = commonest(walls);
+  const isLate =
+    interval === QUARTER_HOUR ? usual % HOUR === 3 * QUARTER_HOUR : usual % QUARTER_HOUR === interval;
+  // One day shows it only at an hour when markets open.
+  const isOpening = (clock.times.local || clock.offsetAt) && usual > 8 * HOUR && usual < 10.5 * HOUR;
+  if (!isLate || count < firsts.length / 2 || (count < 3 && !isOpening)) return [];
+  const opening = new Date(usual).toISOString().slice(11, 16);
+  return [
+    `Its days start at ${opening}, so each time may be the end of its bar. They were taken as starts; if they are ends, give --stamped end.`,
+  ];
+}
+
+/** A session's first or last bar may be short, and a clock change cuts one bar. Others should not overlap. */
+function overlapNotes(times: Float64Array, interval: Interval): string[] {
+  const steps = stepsBetween(times);
+  const isInside = (at: number) => steps[at - 1] <= interval && steps[at + 1] <= interval;
+  const early = [...steps.keys()].filter(
+    (at) => steps[at] < interval && steps[at] % HOUR > 0 && isInside(at),
+  );
+  if (early.length === 0) return [];
+  const first = formatMinute(times[early[0] + 1]);
+  return [
+    `It has ${counted(early.length, 'bar')} less than ${describeStep(interval)} after the one before, first at ${first}.`,
+  ];
+}
+
+function startTimes(layout: TableLayout, times: Float64Array, interval: Interval) {
+  const { clock, pace } = layout;
+  if (isDated(interval)) {
+    const days = tradingDates(times, clock, pace.stampedAtEnd);
+    const weeks = interval === WEEK ? mondays(days.dates, pace.stampedAtEnd) : { dates: days.dates };
+    return { starts: weeks.dates, notes: [days.note ?? [], weeks.note ?? []].flat() };
+  }
+  // A price that was polled is the last one known in its interval.
+  if (pace.polled) return { starts: times.map((time) => time - (time % interval)), notes: [] };
+  if (!pace.stampedAtEnd) return { starts: times, notes: stampNotes(layout, times, interval) };
+  // Each time is its bar's last minute. A short bar starts where the one before it ends.
+  const starts = times.map((time, at) => Math.max(time - interval, times[at - 1] ?? -Infinity) + MINUTE);
+  return { starts, notes: [] };
+}
+
+/** Gives the bars their own times. Of two with the same, the later is kept, and `updates` counts the others. */
+export function placeBars(layout: TableLayout, stamped: BarSeries, interval: Interval) {
+  if (!layout.settings.interval && !layout.pace.stated) checkOneInterval(layout, stamped, interval);
+  const { starts, notes } = startTimes(layout, stamped.time, interval);
+  const spacing = layout.settings.interval && starts.length > 10 ? spacingOf(stamped.time) : interval;
+  if (spacing > interval)
+    notes.push(
+      `Its bars are ${describeStep(spacing)} apart, but were read as ${formatInterval(interval)} bars, as --interval says.`,
+    );
+  if (starts === stamped.time && interval === MINUTE) return { bars: stamped, updates: 0, notes };
+
+  const kept = [...starts.keys()].filter((at) => starts[at] !== starts[at + 1]);
+  const bars = pickBars({ ...stamped, time: starts }, kept);
+  if (!isDated(interval)) notes.push(...overlapNotes(bars.time, interval));
+  return { bars, updates: starts.length - kept.length, notes };
+}
