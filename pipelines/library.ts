@@ -14,6 +14,7 @@ import {
   compareRuns as compareStoredRuns,
   detailComparison,
 } from './reports/compare/compare.js';
+import type { IntervalOption } from './runs/registry.js';
 import type { RunResult } from './runs/run.js';
 import { detailRun, type RunDetail, type SameMinuteResult } from './runs/summary.js';
 import { type TrainOptions, train as trainStoredRun } from './training/train.js';
@@ -37,8 +38,12 @@ export async function train(home: Home, symbol: string, options?: TrainOptions):
 }
 
 /** Puts runs side by side. Name each by its id, the start or end of it, or a symbol for its promoted run. */
-export async function compareRuns(home: Home, runs: readonly string[]): Promise<ComparisonDetail> {
-  return detailComparison(await compareStoredRuns(home, runs));
+export async function compareRuns(
+  home: Home,
+  runs: readonly string[],
+  options?: IntervalOption,
+): Promise<ComparisonDetail> {
+  return detailComparison(await compareStoredRuns(home, runs, options));
 }
 
 /**

@@ -1,36 +1,46 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
+import { hasDates, periodEnds } from '../../pipelines/runs/units.js';
 import type { Backtest } from '../../pipelines/training/backtest.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption } from '../options/common.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { colors, print, printJson } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { formatPeriod, SCORE_COLUMNS, wrapped } from '../output/scores.js';
+import { scoreColumns, wrapped } from '../output/scores.js';
 import { formatTable } from '../output/table.js';
 
-function formatBacktest({ symbol, window, step, folds, results, champions, notes }: Backtest): string {
+function formatBacktest(backtest: Backtest): string {
+  const { symbol, interval, window, step, folds, results, champions, notes } = backtest;
   const foldRows = folds.flatMap(({ test, results }, index) =>
     results
       .filter(({ champion }) => champion)
       .map((result, row) => ({
         ...result,
         champion: false,
-        fold: row === 0 ? `${index + 1}: ${formatPeriod(test)}` : '',
+        fold: row === 0 ? `${index + 1}: ${periodEnds(test, backtest).join(' to ')}` : '',
       })),
   );
-  const brief = SCORE_COLUMNS.filter(({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading));
+  const brief = scoreColumns(interval).filter(
+    ({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading),
+  );
   return [
     `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
     '',
     "Each fold's champions",
     formatTable<(typeof foldRows)[number]>(
-      [{ heading: 'Fold (UTC)', cell: ({ fold }) => fold }, ...brief],
+      [
+        {
+          heading: hasDates(backtest) ? 'Fold' : `Fold (${backtest.hours.timezone})`,
+          cell: ({ fold }) => fold,
+        },
+        ...brief,
+      ],
       foldRows,
     ),
     '',
     'Each model over all folds',
-    formatTable(SCORE_COLUMNS, results),
+    formatTable(scoreColumns(interval), results),
     '',
     ...notes.map(wrapped),
     ...champions.map(({ verdict }) => colors.bold(wrapped(verdict))),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Comparison } from '../../pipelines/reports/compare/compare.js';
 import { CHAMPION_NOTE } from '../../pipelines/reports/scores.js';
-import { examples } from '../options/common.js';
+import { examples, type IntervalFlags, intervalOption } from '../options/common.js';
 import {
   addOutputOptions,
   DOCUMENT_FORMATS,
@@ -32,6 +32,7 @@ export function addCompare(program: Command): void {
     .summary('put runs side by side')
     .description("Put runs' scores side by side, with a warning where they are not like for like.")
     .argument('<runs...>', 'ids, their last four characters, or symbols for their promoted runs')
+    .addOption(intervalOption())
     .addHelpText(
       'after',
       examples(
@@ -40,10 +41,10 @@ export function addCompare(program: Command): void {
         'barcast compare 4f2a 9c01 --format markdown',
       ),
     )
-    .action(async (runs: string[], flags: OutputFlags<DocumentFormat>) => {
+    .action(async (runs: string[], flags: OutputFlags<DocumentFormat> & IntervalFlags) => {
       const { openHome } = await import('../../data/store/home.js');
       const { compareRuns, detailComparison } = await import('../../pipelines/reports/compare/compare.js');
-      const comparison = await compareRuns(await openHome(flags.home), runs);
+      const comparison = await compareRuns(await openHome(flags.home), runs, flags);
       await writeDocument(flags, {
         table: () => formatComparison(comparison),
         json: () => JSON.stringify(detailComparison(comparison), null, 2),

@@ -4,14 +4,21 @@ import { encodeTable, FILE_FORMATS, type FileFormat } from '../../base/tables/en
 import { type TableSchema, tableOfRows } from '../../base/tables/table.js';
 import { FORECAST_COLUMNS } from '../../pipelines/forecasting/forecast-table.js';
 import { untilInterrupted } from '../interrupt.js';
-import { examples, fromOption, type RangeFlags, toOption } from '../options/common.js';
+import {
+  examples,
+  fromOption,
+  type IntervalFlags,
+  intervalOption,
+  type RangeFlags,
+  toOption,
+} from '../options/common.js';
 import { addOutputOptions, chosenFormat, deliver, type OutputFlags } from '../options/output.js';
 import { chooseSymbols, reportFailures } from '../options/symbols.js';
 import { printWarning } from '../output/print.js';
 
 const ADDED_COLUMNS = { interval: 'string', lastPrice: 'double', targetTime: 'timestamp' } as const;
 
-interface PredictFlags extends OutputFlags<FileFormat>, RangeFlags {
+interface PredictFlags extends OutputFlags<FileFormat>, RangeFlags, IntervalFlags {
   run?: string;
   interval?: string;
   all?: boolean;
@@ -66,6 +73,7 @@ export function addPredict(program: Command): void {
     .argument('[symbol...]', 'a symbol with a trained run, such as BTCUSDT; several add a symbol column')
     .option('--all', 'forecast every symbol that has a promoted run')
     .option('--run <run>', 'the run to use (default: the promoted one)')
+    .addOption(intervalOption())
     .addOption(fromOption())
     .addOption(toOption());
   addOutputOptions(command, FILE_FORMATS)

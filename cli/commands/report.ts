@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
-import { examples } from '../options/common.js';
+import { examples, type IntervalFlags, intervalOption } from '../options/common.js';
 import {
   addOutputOptions,
   DOCUMENT_FORMATS,
@@ -27,6 +27,7 @@ export function addReport(program: Command): void {
     .summary("show a run's scores, or open or export its report")
     .description("Show a run's scores. Its full report is one HTML page that opens offline.")
     .argument('<run>', 'its id, the last four characters, or a symbol for its promoted run')
+    .addOption(intervalOption())
     .option('--open', 'open the report in your browser')
     .addHelpText(
       'after',
@@ -36,13 +37,13 @@ export function addReport(program: Command): void {
         'barcast report 4f2a --format markdown',
       ),
     )
-    .action(async (name: string, flags: OutputFlags<DocumentFormat> & { open?: boolean }) => {
+    .action(async (name: string, flags: OutputFlags<DocumentFormat> & IntervalFlags & { open?: boolean }) => {
       const { openHome } = await import('../../data/store/home.js');
       const { loadRun } = await import('../../pipelines/runs/registry.js');
       const { openRunFolder, runFolder } = await import('../../pipelines/runs/run-folder.js');
       const { detailRun } = await import('../../pipelines/runs/summary.js');
       const home = await openHome(flags.home);
-      const run = await loadRun(home, name);
+      const run = await loadRun(home, name, flags);
       const id = run.run;
       const report = join(runFolder(home, id), 'report.html');
       await writeDocument(flags, {
@@ -55,6 +56,6 @@ export function addReport(program: Command): void {
       if (flags.open) return openInBrowser(report);
       if (flags.out !== undefined || flags.json || (flags.format ?? 'table') !== 'table') return;
       printNote(`\nReport: ${report}`);
-      printNext(['report', name, '--open']);
+      printNext(['report', flags.interval ? id : name, '--open']);
     });
 }

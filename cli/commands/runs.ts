@@ -2,23 +2,25 @@ import type { Command } from 'commander';
 import type { Home } from '../../data/store/home.js';
 import { formatScore } from '../../pipelines/reports/numbers.js';
 import type { RunSummary } from '../../pipelines/runs/summary.js';
-import { examples, jsonOption, type ReportFlags } from '../options/common.js';
+import { formatPeriod } from '../../pipelines/runs/units.js';
+import type { IntervalFlags, ReportFlags } from '../options/common.js';
+import { examples, intervalOption, jsonOption } from '../options/common.js';
 import { colors, print, printJson, printNext, printNote, printWarning } from '../output/print.js';
-import { formatPeriod } from '../output/scores.js';
 import { type Column, formatTable } from '../output/table.js';
 
 const COLUMNS: Column<RunSummary>[] = [
   { heading: 'Run', cell: ({ run, promoted }) => (promoted ? `${run} *` : run) },
+  { heading: 'Bars', cell: ({ interval }) => interval },
   { heading: 'Target', cell: ({ recipe, target }) => (recipe === 'forecast' ? target : recipe) },
-  { heading: 'Tested on (UTC)', cell: ({ test }) => formatPeriod(test) },
+  { heading: 'Tested on', cell: (run) => formatPeriod(run.test, run) },
   {
     heading: 'Champions, RMSE ÷ baseline',
-    cell: ({ champions }) =>
+    cell: ({ champions, interval }) =>
       champions
         .map(({ horizon, model, rmseVsBaseline }) =>
           model === 'last-price'
-            ? `${horizon}m ${model}`
-            : `${horizon}m ${model} ${formatScore(rmseVsBaseline, 3)}`,
+            ? `${horizon * Number.parseInt(interval, 10)}${interval.at(-1)} ${model}`
+            : `${horizon * Number.parseInt(interval, 10)}${interval.at(-1)} ${model} ${formatScore(rmseVsBaseline, 3)}`,
         )
         .join(', '),
   },
@@ -36,7 +38,10 @@ async function printNoRuns(home: Home, name: string | undefined): Promise<void> 
   if (!suggestion) printNext(trainable ? ['train', trainable] : ['status']);
 }
 
-async function showRuns(symbol: string | undefined, flags: ReportFlags & { config?: string }): Promise<void> {
+async function showRuns(
+  symbol: string | undefined,
+  flags: ReportFlags & IntervalFlags & { config?: string },
+): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
   const { listRunSummaries } = await import('../../pipelines/runs/summary.js');
   const home = await openHome(flags.home);
@@ -46,7 +51,11 @@ async function showRuns(symbol: string | undefined, flags: ReportFlags & { confi
     const run = symbol === undefined ? flags.config : await findRunOf(home, symbol, flags.config);
     return printJson(configOf(await loadRun(home, run)));
   }
-  const runs = await listRunSummaries(home, { symbol, onDamaged: (error) => printWarning(error.message) });
+  const runs = await listRunSummaries(home, {
+    symbol,
+    interval: flags.interval,
+    onDamaged: (error) => printWarning(error.message),
+  });
   if (flags.json) return printJson({ runs });
   if (runs.length === 0) return printNoRuns(home, symbol);
   print(formatTable(COLUMNS, runs, (line, { promoted }) => (promoted ? colors.bold(line) : line)));
@@ -62,6 +71,7 @@ export function addRuns(program: Command): void {
     )
     .argument('[symbol]', "list only this symbol's runs")
     .option('--config <run>', 'print this run\'s settings instead, as a file for "train --config"')
+    .addOption(intervalOption('list only the runs of these bars'))
     .addOption(jsonOption())
     .addHelpText(
       'after',

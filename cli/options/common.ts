@@ -8,6 +8,10 @@ export interface ReportFlags extends HomeFlags {
   json?: boolean;
 }
 
+export interface IntervalFlags {
+  interval?: string;
+}
+
 export interface RangeFlags {
   from?: string;
   to?: string;
@@ -27,6 +31,10 @@ export const jsonOption = () => new Option('--json', 'print one JSON value');
 export const fromOption = () => new Option('--from <time>', 'start, inclusive (ISO, UTC)');
 
 export const toOption = () => new Option('--to <time>', 'end, exclusive (ISO, UTC)');
+
+export const intervalOption = (
+  help = "which of a symbol's promoted runs, such as 1d (default: the finest)",
+) => new Option('--interval <length>', help);
 
 export const threadsOption = () =>
   new Option('--threads <n>', 'threads to use (default: one a core)')

@@ -2,13 +2,14 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { HYPERPARAMETERS, LEARNER_NAMES } from '../../models/hyperparameters.js';
 import {
   DEFAULT_SETTINGS,
+  type GivenSettings,
   RECIPE_NAMES,
   TARGETS,
-  type TrainSettings,
 } from '../../pipelines/runs/settings.js';
 import {
   decimal,
   fromOption,
+  intervalOption,
   listOf,
   type RangeFlags,
   type ReportFlags,
@@ -23,7 +24,7 @@ type Hyperparameters = Record<string, Record<string, number>>;
 export interface TrainingFlags
   extends ReportFlags,
     RangeFlags,
-    Partial<Omit<TrainSettings, 'hyperparameters' | 'tune'>> {
+    Omit<GivenSettings, 'hyperparameters' | 'tune'> {
   tune?: number | true;
   hyperparameter?: Hyperparameters;
   threads?: number;
@@ -38,10 +39,8 @@ function addHyperparameters(text: string, earlier: Hyperparameters = {}): Hyperp
   }, earlier);
 }
 
-function minutes(text: string): number {
-  if (/^\s*\d+\s*$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give whole minutes with no unit, such as 60 for an hour.');
-}
+/** A count of bars, or a length such as "4h", which the library turns into one. */
+const length = (text: string) => (/^\s*\d+\s*$/.test(text) ? Number(text) : text);
 
 function hyperparameterHelp(): string {
   const lines = Object.entries(HYPERPARAMETERS).flatMap(([model, rules]) =>
@@ -71,18 +70,25 @@ async function applyConfig(command: Command): Promise<void> {
 export function addTrainingOptions(command: Command): Command {
   const { horizons, models, target, seed, lookback, outage } = DEFAULT_SETTINGS.forecast;
   return command
-    .option('--horizons <minutes>', `how far ahead to forecast (default: ${horizons})`, listOf(minutes))
+    .addOption(intervalOption('the bars to learn from, such as 1h or 1d (default: the finest stored)'))
+    .option(
+      '--horizons <bars>',
+      `how far ahead, in bars or as 4h,1d (default: ${horizons} for 1m bars)`,
+      listOf(length),
+    )
+    .option('--hours <hours>', 'when the market trades: auto, always or 09:30-16:00 (default: auto)')
+    .option('--timezone <zone>', "the market's time zone (default: the one that the bars were read in)")
     .option('--models <names>', `any of ${LEARNER_NAMES.join(', ')} (default: ${models})`, listOf(String))
     .addOption(new Option('--target <price>', `the price to forecast (default: ${target})`).choices(TARGETS))
     .addOption(new Option('--recipe <name>', 'what the models see (default: forecast)').choices(RECIPE_NAMES))
     .addOption(fromOption())
     .addOption(toOption())
     .option('--seed <n>', `the same seed gives the same models (default: ${seed})`, decimal)
-    .option('--lookback <minutes>', `history that a forecast reads (default: ${lookback})`, minutes)
+    .option('--lookback <bars>', `bars that the features read (default: up to ${lookback})`, length)
     .option(
-      '--outage <minutes>',
-      `a longer gap is an outage, not a quiet market (default: ${outage})`,
-      minutes,
+      '--outage <bars>',
+      `more missing bars are an outage, not a quiet market (default: ${outage} minutes' worth)`,
+      length,
     )
     .option(
       '--hyperparameter <model.name=value>',

@@ -1,5 +1,6 @@
 import { counted } from '../../base/wording.js';
-import { BRIEF_SCORES, HORIZON_COLUMN } from '../../pipelines/reports/scores.js';
+import { formatHorizon } from '../../pipelines/reports/numbers.js';
+import { BRIEF_SCORES } from '../../pipelines/reports/scores.js';
 import type { ListedRun } from '../../pipelines/runs/registry.js';
 import type { RunResult } from '../../pipelines/runs/run.js';
 import { colors } from './print.js';
@@ -11,7 +12,7 @@ type Row = RunResult & { run: ListedRun };
 const COLUMNS: Column<Row>[] = [
   { heading: 'Symbol', cell: ({ run }) => run.symbol },
   { heading: 'Run', cell: ({ run }) => `${run.run.slice(-4)}${run.promoted ? ' *' : ''}` },
-  HORIZON_COLUMN,
+  { heading: 'Horizon', cell: ({ horizon, run }) => formatHorizon(horizon, run.interval), numeric: true },
   { heading: 'Champion', cell: ({ model }) => model },
   ...BRIEF_SCORES.slice(1),
 ];

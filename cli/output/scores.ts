@@ -1,9 +1,10 @@
-import { formatMinute } from '../../base/time.js';
 import { counted } from '../../base/wording.js';
-import { formatHorizon, formatScore } from '../../pipelines/reports/numbers.js';
+import { formatHours, isAlwaysOpen } from '../../data/bars/hours/hours.js';
+import { formatHorizon, formatPercent, formatScore } from '../../pipelines/reports/numbers.js';
 import { shuffledColumns } from '../../pipelines/reports/run/same-minute.js';
-import { CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN, SCORES } from '../../pipelines/reports/scores.js';
-import type { HorizonSummary, Period, Result, Run, RunResult } from '../../pipelines/runs/run.js';
+import { CHAMPION_NOTE, horizonColumn, MODEL_COLUMN, SCORES } from '../../pipelines/reports/scores.js';
+import type { Result, Run, RunResult } from '../../pipelines/runs/run.js';
+import { formatPeriod, zoneSuffix } from '../../pipelines/runs/units.js';
 import { colors, resultWidth } from './print.js';
 import { type Column, formatTable } from './table.js';
 
@@ -12,8 +13,8 @@ export function numericColumn<Row>(heading: string, cell: (row: Row) => string):
 }
 
 /** The report's columns, some with shorter headings so that a row fits a terminal. */
-export const SCORE_COLUMNS: Column<Result>[] = [
-  HORIZON_COLUMN,
+export const scoreColumns = (interval: string): Column<Result>[] => [
+  horizonColumn(interval),
   MODEL_COLUMN,
   SCORES.rmse,
   SCORES.mae,
@@ -25,19 +26,31 @@ export const SCORE_COLUMNS: Column<Result>[] = [
   { ...SCORES.coverage95, heading: 'In 95%' },
 ];
 
-export function formatPeriod({ from, to }: Pick<Period, 'from' | 'to'>): string {
-  return `${formatMinute(from)} to ${formatMinute(to)}`;
-}
-
-function volatilityLine(horizons: HorizonSummary[]): string[] {
+function volatilityLine({ interval, horizons }: Run): string[] {
   const scores = horizons.flatMap(({ horizon, volatility }) =>
     volatility
       ? [
-          `${formatHorizon(horizon)} ${formatScore(volatility.r2, 2)} (HAR ${formatScore(volatility.harR2, 2)})`,
+          `${formatHorizon(horizon, interval)} ${formatScore(volatility.r2, 2)} (HAR ${formatScore(volatility.harR2, 2)})`,
         ]
       : [],
   );
   return scores.length > 0 ? [`Volatility R²: ${scores.join(', ')}`] : [];
+}
+
+/** A part of the day with fewer forecasts than this says little of its coverage. */
+const LEAST_TIME_OF_DAY_ROWS = 50;
+
+/** The parts of the day in which the shortest horizon's 95% range held least and most often. */
+function timeOfDayLine(run: Run): string[] {
+  const [{ horizon, coverageByTime = [] }] = run.horizons;
+  const parts = coverageByTime
+    .filter(({ count }) => count >= LEAST_TIME_OF_DAY_ROWS)
+    .sort((a, b) => a.coverage95 - b.coverage95)
+    .map(({ from, to, coverage95 }) => `${formatPercent(coverage95)} at ${from}-${to}`);
+  if (parts.length < 2) return [];
+  return [
+    `In 95% by time of day, ${formatHorizon(horizon, run.interval)} ahead: from ${parts[0]} to ${parts.at(-1)}${zoneSuffix(run)}`,
+  ];
 }
 
 /** Breaks prose at spaces to fit the terminal; piped text is left whole. */
@@ -50,18 +63,19 @@ export function wrapped(text: string): string {
 /** A run's scores, ending with its verdicts. */
 export function formatRunScores(run: Run): string {
   const { symbol, settings, data, train, test } = run;
-  const columns = shuffledColumns(run) ?? SCORE_COLUMNS;
+  const columns = shuffledColumns(run) ?? scoreColumns(run.interval);
   return [
-    `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, 'bar')}`,
-    `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train)} UTC)`,
-    `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test)} UTC)`,
+    `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, run.interval === '1m' ? 'bar' : `${run.interval} bar`)}`,
+    ...(isAlwaysOpen(run.hours) ? [] : [wrapped(`Market hours: ${formatHours(run.hours)}`)]),
+    `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train, run)})`,
+    `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test, run)})`,
     '',
     formatTable<RunResult>(columns, run.results, (line, { champion }) =>
       champion ? colors.bold(line) : line,
     ),
     colors.dim(CHAMPION_NOTE),
     '',
-    ...volatilityLine(run.horizons).map(wrapped),
+    ...[...volatilityLine(run), ...timeOfDayLine(run)].map(wrapped),
     ...run.notes.map(wrapped),
     ...run.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
   ].join('\n');

@@ -6,6 +6,7 @@ import { outcome, type Target } from './features/targets.js';
 
 /** The settings that decide which bars give rows. Horizons ascend. */
 interface SplitRules extends Pick<WindowRules, 'lookback' | 'outage'> {
+  interval: string;
   horizons: number[];
   target: Target;
   test: number;
@@ -22,13 +23,13 @@ export function longestHorizon({ horizons }: SplitRules): number {
   return horizons[horizons.length - 1];
 }
 
-/** Overlapping labels repeat each other, so longer horizons need more rows. */
+/** Overlapping labels repeat each other, so longer horizons need more rows. Longer bars are scarcer than minutes. */
 export function leastTrainingRows(settings: SplitRules): number {
-  return Math.max(300, 20 * longestHorizon(settings));
+  return Math.max(settings.interval === '1m' ? 300 : 100, 20 * longestHorizon(settings));
 }
 
 export function leastTestRows(settings: SplitRules): number {
-  return Math.max(60, 4 * longestHorizon(settings));
+  return Math.max(settings.interval === '1m' ? 60 : 25, 4 * longestHorizon(settings));
 }
 
 /** Bars that give no row: each unbroken stretch loses a lookback at its start and a horizon at its end. */
@@ -37,21 +38,22 @@ export function barsLostPerStretch(settings: SplitRules): number {
 }
 
 export function countStretches({ before }: Grid): number {
-  return before.filter((minutes) => minutes === 0).length;
+  return before.filter((bars) => bars === 0).length;
 }
 
 function tooLittleData(bars: BarSeries, grid: Grid, rows: number, needed: number, settings: SplitRules) {
   const lost = barsLostPerStretch(settings);
   const stretches = countStretches(grid);
+  const unit = settings.interval === '1m' ? 'minute' : 'bar';
   const broken = stretches > 1;
   const problem =
     `Training needs ${counted(needed, 'usable row')}, which takes ${formatCount(needed + lost)} bars without a break. ` +
     `The ${counted(bars.length, 'bar')} here give ${formatCount(rows)}` +
     (broken
-      ? `: outages of over ${counted(settings.outage, 'minute')} cut them into ${formatCount(stretches)} stretches, and each loses up to ${lost} minutes to the lookback and the horizon.`
+      ? `: outages of over ${counted(settings.outage, unit)} cut them into ${formatCount(stretches)} stretches, and each loses up to ${lost} ${unit}s to the lookback and the horizon.`
       : '.');
   const cure = broken
-    ? 'Ingest more data, raise --outage to treat longer gaps as quiet minutes, or shorten --lookback.'
+    ? `Ingest more data, raise --outage to treat longer gaps as quiet ${unit}s, or shorten --lookback.`
     : 'Ingest more data, widen --from and --to, or shorten --lookback or --horizons.';
   return new BarcastError('too-little-data', problem, { cure });
 }

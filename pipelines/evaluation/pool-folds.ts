@@ -1,4 +1,5 @@
 import { concatColumns } from '../../data/bars/bar.js';
+import type { Schedule } from '../../data/bars/hours/schedule.js';
 import {
   championOf,
   type ForecastTable,
@@ -6,6 +7,7 @@ import {
   type ModelColumns,
 } from '../forecasting/forecast-table.js';
 import type { Result } from '../runs/run.js';
+import { kindOf } from '../runs/units.js';
 import { scoreForecasts } from './score-forecasts.js';
 import { pooledVerdictOn } from './verdict.js';
 
@@ -40,20 +42,23 @@ function joinHorizon(parts: HorizonColumns[]): HorizonColumns {
 }
 
 /** Scores consecutive test periods as one. */
-export function poolFolds(tables: ForecastTable[]): PooledFolds {
-  const scores = scoreForecasts({
-    time: concatColumns(tables.map(({ time }) => time)),
-    horizons: tables[0].horizons.map((_, index) =>
-      joinHorizon(tables.map(({ horizons }) => horizons[index])),
-    ),
-  });
+export function poolFolds(tables: ForecastTable[], schedule: Schedule): PooledFolds {
+  const scores = scoreForecasts(
+    {
+      time: concatColumns(tables.map(({ time }) => time)),
+      horizons: tables[0].horizons.map((_, index) =>
+        joinHorizon(tables.map(({ horizons }) => horizons[index])),
+      ),
+    },
+    schedule,
+  );
   return {
     results: scores.filter(({ champion }) => !champion),
     champions: scores
       .filter(({ champion }) => champion)
       .map((result) => {
         const { model: _model, champion: _champion, ...score } = result;
-        return { ...score, verdict: pooledVerdictOn(result) };
+        return { ...score, verdict: pooledVerdictOn(result, kindOf(schedule)) };
       }),
   };
 }

@@ -1,3 +1,4 @@
+import { sharedSchedule } from '../../data/bars/hours/schedule.js';
 import {
   correlation,
   meanAbsoluteError,
@@ -10,7 +11,7 @@ import { coverage, intervalScore } from '../../models/metrics/intervals.js';
 import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/significance.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from '../forecasting/forecast-table.js';
 import type { RangeCoverage, Result } from '../runs/run.js';
-import { breakEvenFeeBps } from './break-even.js';
+import { barNumbers, breakEvenFeeBps } from './break-even.js';
 
 /** A model "beats the baseline" below this corrected p-value. */
 const SIGNIFICANCE = 0.05;
@@ -31,7 +32,7 @@ function volatilityThirds(volatility: Float64Array): Uint32Array[] {
   return [0, 1, 2].map((third) => order.subarray(border(third), border(third + 1)));
 }
 
-function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Array): RangeCoverage {
+export function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Array): RangeCoverage {
   const pick = (values: Float64Array) => (rows ? new Float64Array(rows).map((row) => values[row]) : values);
   return {
     coverage80: coverage(pick(actual), pick(bands.low80), pick(bands.high80)),
@@ -41,13 +42,13 @@ function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uint32Arra
 
 /**
  * The usual two-sided p-value for a model that did better, and 1 for one that did worse. One-sided values find
- * skill in too many random walks, because a few wild minutes carry most of the squared error.
+ * skill in too many random walks, because a few wild bars carry most of the squared error.
  */
 function pValueOfGain(loss: Float64Array, baselineLoss: Float64Array, lags: number): number {
   return Math.min(1, 2 * dieboldMariano(loss, baselineLoss, lags));
 }
 
-function scoreHorizon(time: Float64Array, { horizon, actual, volatility, models }: HorizonColumns): Result[] {
+function scoreHorizon(bars: Float64Array, { horizon, actual, volatility, models }: HorizonColumns): Result[] {
   const lastPrice = models[0].price;
   const returns = logReturns(actual, lastPrice);
   const thirds = volatilityThirds(volatility);
@@ -80,14 +81,15 @@ function scoreHorizon(time: Float64Array, { horizon, actual, volatility, models 
       intervalScore: intervalScore(actual, columns.low95, columns.high95, 0.95),
       // Nobody can trade on a minute that has already closed.
       breakEvenFeeBps:
-        horizon === 0 ? null : finiteOrNull(breakEvenFeeBps(time, returns, predictedReturns, horizon)),
+        horizon === 0 ? null : finiteOrNull(breakEvenFeeBps(bars, returns, predictedReturns, horizon)),
     };
   });
 }
 
 /** Scores every model at every horizon, as one family of tests. Every outcome must be known. */
-export function scoreForecasts({ time, horizons }: ForecastTable): Result[] {
-  const results = horizons.flatMap((horizon) => scoreHorizon(time, horizon));
+export function scoreForecasts({ time, horizons }: ForecastTable, schedule = sharedSchedule({})): Result[] {
+  const bars = barNumbers(time, schedule);
+  const results = horizons.flatMap((horizon) => scoreHorizon(bars, horizon));
   const tested = results.filter(({ pValue }) => pValue !== null);
   const corrected = holm(tested.map(({ uncorrectedPValue }) => uncorrectedPValue ?? 1));
   for (const [index, result] of tested.entries()) {

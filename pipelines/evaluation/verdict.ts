@@ -1,10 +1,11 @@
-import { counted, formatShare } from '../../base/wording.js';
+import { formatShare } from '../../base/wording.js';
 import type { Result } from '../runs/run.js';
 import { BASELINE } from '../runs/run.js';
+import { formatBars, PLAIN_MINUTES, type SeriesKind } from '../runs/units.js';
 
 /** "at 5 minutes" */
-export function horizonPhrase(horizon: number): string {
-  return horizon === 0 ? 'within the same minute' : `at ${counted(horizon, 'minute')}`;
+export function horizonPhrase(horizon: number, kind: SeriesKind): string {
+  return horizon === 0 ? 'within the same minute' : `at ${formatBars(horizon, kind)}`;
 }
 
 function margin({ rmseVsBaseline, pValue }: Result): string {
@@ -18,9 +19,9 @@ function rangePhrase({ coverage95 }: Result): string {
 }
 
 /** One plain sentence on the results of one horizon. */
-export function verdictOn(results: readonly Result[]): string {
+export function verdictOn(results: readonly Result[], kind = PLAIN_MINUTES): string {
   const champion = results.find((result) => result.champion) ?? results[0];
-  const when = horizonPhrase(champion.horizon);
+  const when = horizonPhrase(champion.horizon, kind);
   const range = rangePhrase(champion);
   if (champion.beatsBaseline) {
     return `The ${champion.model} model beats the last price ${when} (${margin(champion)}); ${range}.`;
@@ -33,8 +34,8 @@ export function verdictOn(results: readonly Result[]): string {
 }
 
 /** One plain sentence on a backtest's champions, taken together. */
-export function pooledVerdictOn(champions: Result): string {
-  const when = horizonPhrase(champions.horizon);
+export function pooledVerdictOn(champions: Result, kind: SeriesKind): string {
+  const when = horizonPhrase(champions.horizon, kind);
   const outcome = champions.beatsBaseline
     ? `beat the last price ${when} (${margin(champions)})`
     : `do not beat the last price ${when}`;

@@ -1,4 +1,4 @@
-import { formatCount, formatShare } from '../../base/wording.js';
+import { counted, formatCount, formatShare } from '../../base/wording.js';
 
 // How scores are written for people, the same in the terminal, Markdown and HTML.
 
@@ -27,9 +27,11 @@ export function formatPValue(pValue: number | null): string {
   return pValue < 0.001 ? '<0.001' : pValue.toFixed(3);
 }
 
-/** "5 min" */
-export function formatHorizon(horizon: number): string {
-  return `${horizon} min`;
+/** "5 min", "4 h", "5 days" or "2 weeks", for a horizon in bars of the interval. */
+export function formatHorizon(horizon: number, interval = '1m'): string {
+  const [amount, unit] = [horizon * Number.parseInt(interval, 10), interval.slice(-1)];
+  if (unit === 'd' || unit === 'w') return counted(amount, unit === 'd' ? 'day' : 'week');
+  return `${amount} ${unit === 'h' ? 'h' : 'min'}`;
 }
 
 /** A ratio of errors in words: "0.26% lower", "the same", "1.4% higher", "52 times". */

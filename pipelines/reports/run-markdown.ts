@@ -2,12 +2,16 @@ import { escapeMarkdown, markdownTable } from '../../base/tables/text.js';
 import type { Run, RunResult } from '../runs/run.js';
 import { runOpening } from './run/opening.js';
 import { shuffledColumns } from './run/same-minute.js';
-import { BRIEF_SCORES, CHAMPION_NOTE, HORIZON_COLUMN, MODEL_COLUMN } from './scores.js';
+import { BRIEF_SCORES, CHAMPION_NOTE, horizonColumn, MODEL_COLUMN } from './scores.js';
 
 /** A run's verdicts and main scores, to paste where a page cannot go. */
 export function renderRunMarkdown(run: Run): string {
   const { kicker, headline, standfirst } = runOpening(run);
-  const columns = shuffledColumns(run) ?? [HORIZON_COLUMN, MODEL_COLUMN, ...BRIEF_SCORES];
+  const columns = shuffledColumns(run) ?? [
+    horizonColumn<RunResult>(run.interval),
+    MODEL_COLUMN,
+    ...BRIEF_SCORES,
+  ];
   return [
     `# ${escapeMarkdown(headline)}`,
     escapeMarkdown(`${kicker} · Run ${run.run}`),

@@ -82,8 +82,7 @@ export const BRIEF_SCORES: TextColumn<Result>[] = [
   SCORES.coverage95,
 ];
 
-export const HORIZON_COLUMN: TextColumn<Result> = {
-  heading: 'Horizon',
-  cell: ({ horizon }) => formatHorizon(horizon),
-  numeric: true,
-};
+/** The horizon of each result, which counts bars of `interval`. */
+export function horizonColumn<Row extends Pick<Result, 'horizon'>>(interval: string): TextColumn<Row> {
+  return { heading: 'Horizon', cell: ({ horizon }) => formatHorizon(horizon, interval), numeric: true };
+}

@@ -146,7 +146,15 @@ export async function openRunFolder(home: Home, run: string): Promise<RunFolder>
   const { format, checksums, ...manifest } = parseManifest(run, text);
   return {
     // Format 1 knows only minutes of a market that never closes.
-    manifest: format === 1 ? { ...manifest, interval: '1m', hours: ALWAYS_OPEN } : manifest,
+    manifest:
+      format === 1
+        ? {
+            ...manifest,
+            interval: '1m',
+            hours: ALWAYS_OPEN,
+            settings: { ...manifest.settings, interval: '1m', hours: 'always' },
+          }
+        : manifest,
     async read(file) {
       const bytes = await readPresent(file);
       if (sha256(bytes) !== checksums[file]) throw damaged(run, file, 'does not match its checksum');

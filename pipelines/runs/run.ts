@@ -104,8 +104,16 @@ export interface VolatilityScores {
   r2: number | null;
   /** The heterogeneous autoregressive model, the usual yardstick. */
   harR2: number | null;
-  /** "As volatile as the minutes just gone." */
+  /** "As volatile as the bars just gone." */
   persistenceR2: number | null;
+}
+
+/** The champion's coverage of the bars that start within a part of the day, on the market's clock. */
+export interface TimeOfDayCoverage extends RangeCoverage {
+  /** Such as "09:30". */
+  from: string;
+  to: string;
+  count: number;
 }
 
 export interface HorizonSummary {
@@ -115,6 +123,8 @@ export interface HorizonSummary {
   verdict: string;
   /** Absent where the recipe has no volatility model. */
   volatility?: VolatilityScores;
+  /** Absent for daily and weekly bars, and in runs of version 1.0. */
+  coverageByTime?: TimeOfDayCoverage[];
 }
 
 /** What the walk-forward folds chose for one model at one horizon. */

@@ -1,23 +1,33 @@
 import { checkChoice, checkWhole, refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
+import { MINUTE } from '../../base/time.js';
+import { sharedSchedule } from '../../data/bars/hours/schedule.js';
+import { formatInterval, parseInterval } from '../../data/bars/interval.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { HyperparameterValues, RecipeName } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
+import { barsIn, type SeriesSize, suitedLengths, usualOutage } from './lengths.js';
 
 /** Everything that decides a run's models, given the bars. */
 export interface TrainSettings {
   recipe: RecipeName;
   target: Target;
-  /** Minutes ahead. */
+  /** The length of the bars, such as "1d". */
+  interval: string;
+  /** When the market trades: "auto", "always", or such as "09:30-16:00". */
+  hours: string;
+  /** The zone of the market's clock; by default, the one that the bars were read in. */
+  timezone?: string;
+  /** Bars ahead. */
   horizons: number[];
   models: LearnerName[];
   /** The share of the rows, newest, that is held back and scored once. */
   test: number;
   seed: number;
-  /** Minutes of history that a forecast reads. */
+  /** Bars of history that the features read. */
   lookback: number;
-  /** More empty minutes in a row than this are an outage, which no window or label spans. */
+  /** More missing bars in a row than this are an outage, which no label spans. */
   outage: number;
   /** Values fixed by the user; walk-forward folds choose the rest. */
   hyperparameters: Partial<Record<LearnerName, HyperparameterValues>>;
@@ -29,11 +39,20 @@ export interface TrainSettings {
   refit: boolean;
 }
 
+/** Settings as users give them. A length is a count of bars, or text such as "4h". */
+export interface GivenSettings extends Partial<Omit<TrainSettings, 'horizons' | 'lookback' | 'outage'>> {
+  horizons?: (number | string)[];
+  lookback?: number | string;
+  outage?: number | string;
+}
+
 export const RECIPE_NAMES = Object.keys(RECIPES) as RecipeName[];
 export const TARGETS: Target[] = ['close', 'avg'];
 
 const FORECAST_DEFAULTS: Omit<TrainSettings, 'recipe' | 'seed'> = {
   target: 'close',
+  interval: '1m',
+  hours: 'auto',
   horizons: [1, 5, 15],
   models: ['linear', 'forest', 'boosted'],
   test: 0.2,
@@ -52,15 +71,30 @@ export const DEFAULT_SETTINGS = Object.fromEntries(
   ]),
 ) as Record<RecipeName, TrainSettings>;
 
+const LONGEST_HORIZON = 1440;
+
+function checkHorizon(horizon: number): void {
+  if (Number.isInteger(horizon) && horizon > LONGEST_HORIZON) {
+    refuseOption(
+      'horizons',
+      horizon,
+      'The limit is 1,440 bars. To look further, train on longer bars, such as with --interval 1h.',
+    );
+  }
+  checkWhole('horizons', horizon, 1, LONGEST_HORIZON);
+}
+
 function checkRecipeSettings(settings: TrainSettings): void {
   const { fixed } = RECIPES[settings.recipe];
   if (!fixed) {
     checkChoice('target', settings.target, TARGETS);
-    for (const horizon of settings.horizons) checkWhole('horizons', horizon, 1, 1440);
-    checkWhole('lookback', settings.lookback, 30, 1440);
+    for (const horizon of settings.horizons) checkHorizon(horizon);
+    checkWhole('lookback', settings.lookback, settings.interval === '1m' ? 30 : 10, 1440);
     checkWhole('tune', settings.tune, 0, 200);
     return;
   }
+  if (settings.interval !== '1m')
+    refuseOption('interval', settings.interval, `The ${settings.recipe} recipe needs 1m bars.`);
   for (const [field, required] of Object.entries(fixed)) {
     const value = settings[field as keyof TrainSettings];
     if (String(value) !== String(required))
@@ -80,18 +114,30 @@ function checkHyperparameters({ models, hyperparameters }: TrainSettings): void 
   }
 }
 
-/** Fills in the defaults, and refuses a value that makes no sense. Other keys are ignored. */
-export function resolveSettings(options: Partial<TrainSettings>): TrainSettings {
+/** Fills in the defaults that suit the series, and refuses a value that makes no sense. Other keys are ignored. */
+export function resolveSettings(
+  options: GivenSettings,
+  series: SeriesSize = { schedule: sharedSchedule({}), bars: Infinity },
+): TrainSettings {
   const recipe = options.recipe ?? 'forecast';
   checkChoice('recipe', recipe, RECIPE_NAMES);
-  const defaults = DEFAULT_SETTINGS[recipe];
+  const defaults = { ...DEFAULT_SETTINGS[recipe], timezone: undefined };
   const given = Object.entries(options).filter(([key, value]) => key in defaults && value !== undefined);
-  const settings: TrainSettings = { ...defaults, ...Object.fromEntries(given) };
-
+  const chosen: TrainSettings = { ...DEFAULT_SETTINGS[recipe], ...Object.fromEntries(given) };
   for (const field of ['horizons', 'models'] as const) {
-    const list = settings[field];
+    const list = chosen[field];
     if (!Array.isArray(list) || list.length === 0) refuseOption(field, list, 'Give a list of at least one.');
   }
+
+  const { schedule } = series;
+  const suited = RECIPES[recipe].fixed ? defaults : suitedLengths(series, chosen.test);
+  const settings = {
+    ...chosen,
+    interval: formatInterval(schedule.interval),
+    horizons: (options.horizons ?? suited.horizons).map((length) => barsIn(length, schedule, 'horizons')),
+    lookback: barsIn(options.lookback ?? suited.lookback, schedule, 'lookback'),
+    outage: barsIn(options.outage ?? suited.outage, schedule, 'outage'),
+  };
   for (const model of settings.models) checkChoice('models', model, LEARNER_NAMES);
   if (!(settings.test >= 0.01 && settings.test <= 0.9)) {
     refuseOption('test', settings.test, 'Give a share from 0.01 to 0.9, such as 0.2.');
@@ -107,11 +153,19 @@ export function resolveSettings(options: Partial<TrainSettings>): TrainSettings 
   };
 }
 
-/** The `barcast train` flags for the settings that differ from the recipe's defaults. */
+/** The `barcast train` flags that give these settings. Defaults are left out, but for those that follow the data. */
 export function settingsAsFlags(settings: TrainSettings): string[] {
-  const defaults = { ...DEFAULT_SETTINGS[settings.recipe], recipe: 'forecast' };
+  const interval = parseInterval(settings.interval);
+  const defaults = {
+    ...DEFAULT_SETTINGS[settings.recipe],
+    ...(interval > MINUTE && { horizons: undefined, lookback: undefined, outage: usualOutage(interval) }),
+    recipe: 'forecast',
+  };
   const valued = [
     'recipe',
+    'interval',
+    'hours',
+    'timezone',
     'target',
     'horizons',
     'models',
@@ -124,7 +178,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
   return [
     ...valued
       .filter((key) => `${settings[key]}` !== `${defaults[key]}`)
-      .map((key) => `--${key} ${settings[key]}`),
+      .map((key) => `--${key} ${String(settings[key]).replaceAll(' ', key === 'timezone' ? '_' : '')}`),
     ...Object.entries(settings.hyperparameters).flatMap(([model, values]) =>
       Object.entries(values).map(([name, value]) => `--hyperparameter ${model}.${name}=${value}`),
     ),

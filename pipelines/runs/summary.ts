@@ -8,6 +8,7 @@ const BRIEF_FIELDS = [
   'run',
   'symbol',
   'interval',
+  'hours',
   'createdAt',
   'promoted',
   'train',
@@ -15,16 +16,7 @@ const BRIEF_FIELDS = [
   'lookback',
   'columns',
 ] as const;
-const DETAIL_FIELDS = [
-  'hours',
-  'data',
-  'command',
-  'settings',
-  'features',
-  'models',
-  'horizons',
-  'notes',
-] as const;
+const DETAIL_FIELDS = ['data', 'command', 'settings', 'features', 'models', 'horizons', 'notes'] as const;
 const CHAMPION_FIELDS = ['horizon', 'model', 'rmse', 'r2', 'rmseVsBaseline', 'beatsBaseline'] as const;
 
 type Brief = Pick<ListedRun, (typeof BRIEF_FIELDS)[number]> & Pick<TrainSettings, 'recipe' | 'target'>;

@@ -1,32 +1,36 @@
 import { formatDuration, parseDuration } from '../../base/duration.js';
 import { BarcastError } from '../../base/errors.js';
-import { formatTime, MINUTE, startOfMinute, type TimeRangeInput } from '../../base/time.js';
+import { formatTime, type TimeRangeInput } from '../../base/time.js';
 import { counted, formatCount } from '../../base/wording.js';
-import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
+import { indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { requireLearner } from '../../models/fit.js';
-import { buildGrid } from '../dataset/features/grid.js';
-import { barsLostPerStretch, labelledPositions, leastTestRows, leastTrainingRows } from '../dataset/split.js';
+import { barsNeeded, buildGrid } from '../dataset/features/grid.js';
+import {
+  barsLostPerStretch,
+  labelledPositions,
+  leastTestRows,
+  leastTrainingRows,
+  longestHorizon,
+} from '../dataset/split.js';
 import { periodOf } from '../evaluation/describe-data.js';
 import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
-import { requireBars, sourceNotes } from '../require-bars.js';
 import type { Period, Result } from '../runs/run.js';
-import { resolveSettings, type TrainSettings } from '../runs/settings.js';
+import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
+import { kindOf, type SeriesKind } from '../runs/units.js';
 import { buildExamples } from './examples.js';
 import { type FitOptions, selectAndFit } from './fit-run.js';
 import { planInputs } from './plan-inputs.js';
+import { readSeries, type TrainingSeries } from './series.js';
 
 const DEFAULT_FOLDS = 5;
 const MOST_FOLDS = 1000;
 
-export interface BacktestOptions
-  extends Partial<Omit<TrainSettings, 'test' | 'refit'>>,
-    TimeRangeInput,
-    FitOptions {
+export interface BacktestOptions extends Omit<GivenSettings, 'test' | 'refit'>, TimeRangeInput, FitOptions {
   /** How much history each fold trains on, such as "14d"; half of the data by default. */
   window?: string;
   /** How long each fold's models are used before retraining, such as "1d"; by default, enough for 5 folds. */
@@ -39,7 +43,7 @@ export interface BacktestFold {
   results: Result[];
 }
 
-export interface Backtest extends PooledFolds, Pick<TrainSettings, 'recipe' | 'target'> {
+export interface Backtest extends PooledFolds, SeriesKind, Pick<TrainSettings, 'recipe' | 'target'> {
   symbol: string;
   /** As the options take them, such as "14d". */
   window: string;
@@ -49,15 +53,18 @@ export interface Backtest extends PooledFolds, Pick<TrainSettings, 'recipe' | 't
 }
 
 /** The start of each fold's test period. Lengths are in milliseconds. */
-function schedule(bars: BarSeries, options: BacktestOptions) {
+function foldStarts({ bars, schedule: { interval } }: TrainingSeries, options: BacktestOptions) {
   const first = bars.time[0];
-  const span = bars.time[bars.length - 1] + MINUTE - first;
-  const minutesOf = (field: 'window' | 'step', otherwise: number) => {
+  const span = bars.time[bars.length - 1] + interval - first;
+  const lengthOf = (field: 'window' | 'step', otherwise: number) => {
     const given = options[field];
-    return Math.max(MINUTE, startOfMinute(given === undefined ? otherwise : parseDuration(given, field)));
+    return (
+      Math.max(1, Math.floor((given === undefined ? otherwise : parseDuration(given, field)) / interval)) *
+      interval
+    );
   };
-  const window = minutesOf('window', span / 2);
-  const step = minutesOf('step', (span - window) / DEFAULT_FOLDS + MINUTE - 1);
+  const window = lengthOf('window', span / 2);
+  const step = lengthOf('step', (span - window) / DEFAULT_FOLDS + interval - 1);
   const count = Math.ceil((span - window) / step);
   if (count < 1) {
     throw new BarcastError(
@@ -92,20 +99,27 @@ export async function backtest(
   options: BacktestOptions = {},
 ): Promise<Backtest> {
   const symbol = parseSymbol(symbolText);
-  const settings = resolveSettings(options);
+  const series = await readSeries(home, symbol, options);
+  const { bars, schedule, notes } = series;
+  const { window, step, starts } = foldStarts(series, options);
+  const settings = resolveSettings(options, { schedule, bars: indexAtOrAfter(bars.time, starts[0]) });
   for (const learner of settings.models) await requireLearner(learner);
-  const { bars, coverage } = await requireBars(home, symbol, options);
-  const { window, step, starts } = schedule(bars, options);
-  const { plan, notes } = planInputs(bars, settings, window);
-  const grid = buildGrid(bars, plan);
-  const labelled = labelledPositions(grid, settings);
 
   const folds: BacktestFold[] = [];
   const tables: ForecastTable[] = [];
   for (const [index, start] of starts.entries()) {
+    const past = seriesBetween(bars, { from: start - window, to: start });
+    const { plan, notes: own } = planInputs({ bars: past, schedule, settings });
+    notes.push(...own.filter((note) => !notes.includes(note)));
+    const grid = buildGrid(
+      barsNeeded(bars, plan, { from: start, to: start + step }, longestHorizon(settings)),
+      plan,
+    );
     const { time } = grid.bars;
-    const positions = labelled.filter((position) => time[position] >= start && time[position] < start + step);
-    const examples = buildExamples(seriesBetween(bars, { from: start - window, to: start }), plan, settings);
+    const positions = labelledPositions(grid, settings).filter(
+      (position) => time[position] >= start && time[position] < start + step,
+    );
+    const examples = buildExamples(past, plan, settings);
     if (examples.frame.rows < leastTrainingRows(settings) || positions.length < leastTestRows(settings)) {
       const rows = `${counted(examples.frame.rows, 'row')} to train on and ${formatCount(positions.length)} to test on`;
       notes.push(`The fold from ${formatTime(start)} is left out: it has only ${rows}.`);
@@ -122,20 +136,21 @@ export async function backtest(
     const table = prepareModels(fitted)(grid, positions);
     tables.push(table);
     folds.push({
-      train: periodOf(examples.frame.time),
-      test: periodOf(table.time),
-      results: scoreForecasts(table),
+      train: periodOf(examples.frame.time, schedule.interval),
+      test: periodOf(table.time, schedule.interval),
+      results: scoreForecasts(table, schedule),
     });
   }
   if (folds.length === 0) throw noFolds(settings);
   return {
     symbol,
+    ...kindOf(schedule),
     recipe: settings.recipe,
     target: settings.target,
     window: formatDuration(window),
     step: formatDuration(step),
     folds,
-    ...poolFolds(tables),
-    notes: [...sourceNotes(symbol, coverage), ...notes],
+    ...poolFolds(tables, schedule),
+    notes,
   };
 }

@@ -20,18 +20,23 @@ function hyperparametersOf(rules: Record<string, HyperparameterRule>) {
 
 type Setting = Exclude<keyof TrainOptions, 'onProgress' | 'signal'>;
 
+const length = z.union([z.int(), z.string()]);
+
 /** Only the shapes are checked here. Training checks the values, as it does for flags. */
 const SETTINGS = {
   from: z.string().describe('Start of the bars, inclusive (ISO, UTC)'),
   to: z.string().describe('End of the bars, exclusive (ISO, UTC)'),
   recipe: z.enum(RECIPE_NAMES).describe('What the models see'),
   target: z.enum(TARGETS).describe('The price to forecast'),
-  horizons: z.array(z.int()).describe('How many bars ahead to forecast'),
+  interval: z.string().describe('The bars to learn from, such as 1h or 1d'),
+  hours: z.string().describe('When the market trades: auto, always or such as 09:30-16:00'),
+  timezone: z.string().describe("The market's time zone"),
+  horizons: z.array(length).describe('How far ahead to forecast, in bars or as a length such as 4h'),
   models: z.array(z.enum(LEARNER_NAMES)).describe('The learners to fit'),
   test: z.number().describe('The newest share of the bars, which is held back and scored'),
   seed: z.int().describe('The same seed gives the same models'),
-  lookback: z.int().describe('Bars of history that the built-in features read'),
-  outage: z.int().describe('More missing bars in a row than this are an outage'),
+  lookback: length.describe('Bars of history that the built-in features read'),
+  outage: length.describe('More missing bars in a row than this are an outage'),
   hyperparameters: z
     .strictObject(
       Object.fromEntries(LEARNER_NAMES.map((name) => [name, hyperparametersOf(HYPERPARAMETERS[name])])),

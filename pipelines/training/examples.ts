@@ -6,7 +6,7 @@ import { barReturn, buildGrid, type Grid } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
-import { labelledPositions, testPositions } from '../dataset/split.js';
+import { labelledPositions, leastTestRows, testPositions } from '../dataset/split.js';
 import {
   FEATURE_VERSION,
   type FittedInputs,
@@ -15,7 +15,8 @@ import {
   type InputPlan,
 } from '../forecasting/fitted.js';
 import type { TrainSettings } from '../runs/settings.js';
-import { planInputs } from './plan-inputs.js';
+import { planInputs, requireAverages, windowRules } from './plan-inputs.js';
+import type { TrainingSeries } from './series.js';
 
 /** The rows that some bars give to learn from. */
 export interface Examples {
@@ -39,7 +40,7 @@ export interface Answers {
   baselineLabels: Float64Array;
 }
 
-/** A tenth of the usual minute's move; the constant serves a price that never moved at all. */
+/** A tenth of the usual bar's move; the constant serves a price that never moved at all. */
 function measureNoiseFloor(grid: Grid): number {
   const returns = grid.bars.time.map((_, position) => barReturn(grid, position));
   return Math.max(1e-9, rootMeanSquare(returns) / 10);
@@ -66,12 +67,23 @@ export function buildExamples(
 }
 
 /** The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those. */
-export function splitBars(bars: BarSeries, settings: TrainSettings) {
-  const { plan, notes } = planInputs(bars, settings);
-  const grid = buildGrid(bars, plan);
-  const positions = testPositions(bars, grid, settings);
-  const earlier = seriesBetween(bars, { to: grid.bars.time[positions[0]] });
-  return { notes, grid, positions, training: buildExamples(earlier, plan, settings) };
+export function splitBars(series: TrainingSeries) {
+  const { bars, settings } = series;
+  if (settings.target === 'avg') requireAverages(bars);
+  // The split comes first and ignores optional columns, so that no test bar has a say in the features.
+  const plain = buildGrid(bars, windowRules(series));
+  const start = plain.bars.time[testPositions(bars, plain, settings)[0]];
+  const earlier = seriesBetween(bars, { to: start });
+  const split = ({ plan, notes }: ReturnType<typeof planInputs>) => {
+    const grid = buildGrid(bars, plan);
+    const positions = labelledPositions(grid, settings).filter(
+      (position) => grid.bars.time[position] >= start,
+    );
+    return { notes, grid, positions, training: buildExamples(earlier, plan, settings) };
+  };
+  const usual = split(planInputs({ ...series, bars: earlier }));
+  // Where a column ends before the test period, no model that reads it could be scored or used.
+  return usual.positions.length >= leastTestRows(settings) ? usual : split(planInputs(series));
 }
 
 export function answersOf({ inputs, grid, positions, frame }: Examples, horizon: number): Answers {

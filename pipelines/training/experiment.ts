@@ -1,12 +1,13 @@
-import type { BarSeries } from '../../data/bars/bar.js';
 import { requireLearner } from '../../models/fit.js';
 import { resolveHyperparameters } from '../../models/hyperparameters.js';
 import { featureImportance } from '../../models/model.js';
+import { outcomeTime } from '../dataset/features/targets.js';
 import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { describeData, periodOf } from '../evaluation/describe-data.js';
-import { dataNotes, scoreNotes } from '../evaluation/notes.js';
+import { dataNotes, newestNotes, scoreNotes, splitNotes } from '../evaluation/notes.js';
 import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
+import { coverageByTime } from '../evaluation/times-of-day.js';
 import { verdictOn } from '../evaluation/verdict.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
@@ -19,13 +20,14 @@ import type {
   RunMetrics,
   RunResult,
 } from '../runs/run.js';
-import type { TrainSettings } from '../runs/settings.js';
+import { kindOf } from '../runs/units.js';
 import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
 import { constantBandScore, type Rows, scoreVolatility } from './score-ranges.js';
 import { scoreShuffled } from './score-shuffled.js';
 import { createFitter } from './selection/fitter.js';
 import type { HorizonSelection } from './selection/select.js';
+import type { TrainingSeries } from './series.js';
 
 /** Models and their scores, before anything is stored. */
 export interface Experiment {
@@ -56,7 +58,8 @@ function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelS
 }
 
 async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: ForecastTable) {
-  const scores = scoreForecasts(forecasts);
+  const { schedule } = test.grid;
+  const scores = scoreForecasts(forecasts, schedule);
   const results: RunResult[] = [];
   const horizons: HorizonSummary[] = [];
   for (const [index, columns] of forecasts.horizons.entries()) {
@@ -69,7 +72,12 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
     horizons.push({
       horizon,
       champion,
-      verdict: verdictOn(own),
+      verdict: verdictOn(own, kindOf(schedule)),
+      coverageByTime: coverageByTime(
+        new Float64Array(test.positions).map((position) => outcomeTime(test.grid, position, horizon)),
+        columns,
+        schedule,
+      ),
       ...(volatility.model && { volatility: await scoreVolatility(training, test, columns, volatility) }),
     });
   }
@@ -77,15 +85,12 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
 }
 
 /** Fits on the earlier bars and scores on the later ones, which the fitting is never handed. */
-export async function runExperiment(
-  bars: BarSeries,
-  settings: TrainSettings,
-  options: FitOptions = {},
-): Promise<Experiment> {
+export async function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
+  const { bars, schedule, settings } = series;
   for (const learner of settings.models) await requireLearner(learner);
   const { onProgress, threads, signal } = options;
   onProgress?.({ stage: 'Computing features', done: 0 });
-  const { notes, grid, positions, training } = splitBars(bars, settings);
+  const { notes, grid, positions, training } = splitBars(series);
   const { selections, fitted } = await selectAndFit(training, settings, {
     ...options,
     onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),
@@ -107,6 +112,7 @@ export async function runExperiment(
     for (const result of results) result.shuffled = shuffled.get(result.model);
   }
 
+  const kind = kindOf(schedule);
   const data = describeData(bars, grid, settings);
   return {
     fitted: settings.refit ? await refit(everything(), selections, settings, options) : fitted,
@@ -115,10 +121,16 @@ export async function runExperiment(
       results,
       horizons,
       models: summariseModels(selections, fitted),
-      notes: [...notes, ...dataNotes(data, settings), ...scoreNotes(forecasts, results, settings)],
+      notes: [
+        ...notes,
+        ...dataNotes(data, settings, kind),
+        ...splitNotes(bars, schedule),
+        ...newestNotes(bars, fitted.inputs),
+        ...scoreNotes(forecasts, results, settings, kind),
+      ],
     },
     data,
-    train: periodOf(training.frame.time),
-    test: periodOf(forecasts.time),
+    train: periodOf(training.frame.time, schedule.interval),
+    test: periodOf(forecasts.time, schedule.interval),
   };
 }

@@ -2,6 +2,7 @@ import type { TaskOptions } from '../../base/progress.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { longestHorizon } from '../dataset/split.js';
 import type { Fitted, FittedHorizon, FittedModel } from '../forecasting/fitted.js';
+import { formatHorizon } from '../reports/numbers.js';
 import { BASELINE } from '../runs/run.js';
 import type { TrainSettings } from '../runs/settings.js';
 import { answersOf, type Examples, volatilityLabels } from './examples.js';
@@ -43,7 +44,10 @@ function trackedFitters(
       onFit() {
         spent += FIT_COST[subject];
         const done = spent / (costPerHorizon * settings.horizons.length);
-        options.onProgress?.({ stage: `Fitting ${subject}, ${horizon} min`, done });
+        options.onProgress?.({
+          stage: `Fitting ${subject}, ${formatHorizon(horizon, settings.interval)}`,
+          done,
+        });
       },
     });
 }

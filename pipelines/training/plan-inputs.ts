@@ -2,33 +2,32 @@ import { BarcastError } from '../../base/errors.js';
 import { DAY } from '../../base/time.js';
 import { listed } from '../../base/wording.js';
 import { BAR_COLUMNS, BAR_FIELDS, type BarField, type BarSeries } from '../../data/bars/bar.js';
-import { sharedSchedule } from '../../data/bars/hours/schedule.js';
-import { buildGrid, isPlainMinutes } from '../dataset/features/grid.js';
+import { buildGrid, isPlainMinutes, type WindowRules } from '../dataset/features/grid.js';
 import { averagePrice } from '../dataset/features/targets.js';
 import { RHYTHMS } from '../dataset/features/volatility-features.js';
 import type { Feature } from '../dataset/features/window.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import type { InputPlan } from '../forecasting/fitted.js';
-import type { TrainSettings } from '../runs/settings.js';
+import type { TrainingSeries } from './series.js';
 
-/** A column that only some bars have is used if that keeps this share of the windows, the newest too. */
+/** A column that only some bars have is used if that keeps this share of the windows. */
 const WINDOWS_TO_KEEP = 0.9;
-const DAYS_FOR_RHYTHM = 4;
+/** The training share of four days. */
+const DAYS_FOR_RHYTHM = 3.2;
 
 type ColumnState = 'usable' | 'absent' | 'zero' | 'patchy';
 
-function columnState(bars: BarSeries, column: BarField, settings: TrainSettings): ColumnState {
+function columnState(bars: BarSeries, column: BarField, rules: Omit<WindowRules, 'columns'>): ColumnState {
   const values = bars[column];
   if (values.every(Number.isNaN)) return 'absent';
   if (!values.some((value) => value > 0)) return 'zero';
   if (!values.some(Number.isNaN)) return 'usable';
-  const [without, using] = [[], [column]].map((columns) => {
-    const { ready, bars: filled } = buildGrid(bars, { ...settings, columns });
-    return { windows: ready.length, newest: filled.time[ready[ready.length - 1]] };
-  });
-  return using.windows >= WINDOWS_TO_KEEP * without.windows && using.newest === without.newest
-    ? 'usable'
-    : 'patchy';
+  // A source that has stopped giving the column will not give it to forecasts either.
+  if (values.subarray(-rules.lookback).every(Number.isNaN)) return 'patchy';
+  const [without, using] = [[], [column]].map(
+    (columns) => buildGrid(bars, { ...rules, columns }).ready.length,
+  );
+  return using >= WINDOWS_TO_KEEP * without ? 'usable' : 'patchy';
 }
 
 function columnsOf(features: Feature[]): BarField[] {
@@ -37,7 +36,7 @@ function columnsOf(features: Feature[]): BarField[] {
 
 const columnNames = (columns: BarField[]) => listed(columns.map((column) => BAR_COLUMNS[column]));
 
-function requireAverages(bars: BarSeries): void {
+export function requireAverages(bars: BarSeries): void {
   if (bars.time.some((_, index) => bars.volume[index] > 0 && averagePrice(bars, index) > 0)) return;
   throw new BarcastError(
     'bad-data',
@@ -49,23 +48,22 @@ function requireAverages(bars: BarSeries): void {
   );
 }
 
-/**
- * Chooses the features that the bars can support. It looks at which columns exist and how long the data
- * is, never at how prices move, so it may see the test period. `history` is the milliseconds that one
- * training covers.
- */
-export function planInputs(
-  bars: BarSeries,
-  settings: TrainSettings,
-  history = bars.time[bars.length - 1] - bars.time[0],
-): { plan: InputPlan; notes: string[] } {
-  const { recipe, target, lookback, outage } = settings;
+/** The rules of the grid, before any columns are chosen. Plain minutes leave out what is the default. */
+export function windowRules({ schedule, settings: { lookback, outage } }: TrainingSeries): WindowRules {
+  const { interval, hours } = schedule;
+  return { lookback, outage, ...(!isPlainMinutes(schedule) && { interval, hours }), columns: [] };
+}
+
+/** Chooses the features that the training bars can support, by their columns and their number. */
+export function planInputs(series: TrainingSeries): { plan: InputPlan; notes: string[] } {
+  const { bars, schedule, settings } = series;
+  const { recipe, target, lookback } = settings;
+  const rules = windowRules(series);
   const catalogues = [RECIPES[recipe].priceFeatures(lookback), RECIPES[recipe].volatilityFeatures(lookback)];
   const states = new Map(
-    columnsOf(catalogues.flat()).map((column) => [column, columnState(bars, column, settings)]),
+    columnsOf(catalogues.flat()).map((column) => [column, columnState(bars, column, rules)]),
   );
-  const schedule = sharedSchedule(settings as Partial<InputPlan>);
-  const hasRhythm = history >= DAYS_FOR_RHYTHM * DAY;
+  const hasRhythm = bars.time[bars.length - 1] - bars.time[0] >= DAYS_FOR_RHYTHM * DAY;
   const isUsable = (feature: Feature) =>
     (feature.needs ?? []).every((column) => states.get(column) === 'usable') &&
     (feature.suits?.(schedule) ?? true) &&
@@ -83,9 +81,7 @@ export function planInputs(
     plan: {
       recipe,
       target,
-      lookback,
-      outage,
-      ...(!isPlainMinutes(schedule) && { interval: schedule.interval, hours: schedule.hours }),
+      ...rules,
       columns: columnsOf([...price, ...volatility]),
       features: price.map(({ name }) => name),
       volatilityFeatures: volatility.map(({ name }) => name),

@@ -1,27 +1,26 @@
 import { VERSION } from '../../base/package.js';
 import type { TimeRangeInput } from '../../base/time.js';
-import { ALWAYS_OPEN } from '../../data/bars/hours/hours.js';
-import { parseInterval } from '../../data/bars/interval.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { encodeForecasts } from '../forecasting/test-forecasts.js';
-import { requireBars, sourceNotes } from '../require-bars.js';
 import { changePromotion } from '../runs/promotion.js';
 import type { ListedRun } from '../runs/registry.js';
 import type { RunManifest } from '../runs/run.js';
 import { newRunId, writeRunFolder } from '../runs/run-folder.js';
-import { resolveSettings, settingsAsFlags, type TrainSettings } from '../runs/settings.js';
+import { type GivenSettings, settingsAsFlags } from '../runs/settings.js';
+import { kindOf } from '../runs/units.js';
 import { type Experiment, runExperiment } from './experiment.js';
 import type { FitOptions } from './fit-run.js';
+import { readSeries, type TrainingSeries } from './series.js';
 
-export interface TrainOptions extends Partial<TrainSettings>, TimeRangeInput, FitOptions {
-  /** Whether to serve the new run. By default only a symbol's first forecasting run is promoted. */
+export interface TrainOptions extends GivenSettings, TimeRangeInput, FitOptions {
+  /** Whether to serve the new run. By default only a symbol's first forecasting run of each interval is promoted. */
   promote?: boolean;
 }
 
 function describeRun(
   symbol: string,
-  settings: TrainSettings,
+  { settings, schedule }: TrainingSeries,
   { fitted, data, train, test }: Experiment,
 ): RunManifest {
   const createdAt = Date.now();
@@ -29,8 +28,7 @@ function describeRun(
   return {
     run: newRunId(symbol, createdAt),
     symbol,
-    interval: '1m',
-    hours: ALWAYS_OPEN,
+    ...kindOf(schedule),
     createdAt: new Date(createdAt).toISOString(),
     barcastVersion: VERSION,
     command: [
@@ -51,14 +49,14 @@ function describeRun(
 /** Trains and scores models on a symbol's stored bars, and saves them as a new run. */
 export async function train(home: Home, symbolText: string, options: TrainOptions = {}): Promise<ListedRun> {
   const symbol = parseSymbol(symbolText);
-  const settings = resolveSettings(options);
-  const { bars, coverage } = await requireBars(home, symbol, options);
-  const experiment = await runExperiment(bars, settings, options);
+  const series = await readSeries(home, symbol, options);
+  const { bars, schedule, settings } = series;
+  const experiment = await runExperiment(series, options);
 
   options.onProgress?.({ stage: 'Writing the report', done: 0.95 });
   const { fitted, forecasts, metrics } = experiment;
-  metrics.notes.unshift(...sourceNotes(symbol, coverage));
-  const manifest = describeRun(symbol, settings, experiment);
+  metrics.notes.unshift(...series.notes);
+  const manifest = describeRun(symbol, series, experiment);
   const run = { ...manifest, ...metrics };
   const { renderRunReport } = await import('../reports/run-report.js');
   const files = {
@@ -72,7 +70,7 @@ export async function train(home: Home, symbolText: string, options: TrainOption
 
   const { promote } = options;
   if (!(promote ?? settings.recipe === 'forecast')) return { ...run, promoted: false };
-  const promotion = await changePromotion(home, symbol, parseInterval(run.interval), (history) =>
+  const promotion = await changePromotion(home, symbol, schedule.interval, (history) =>
     promote || history.length === 0 ? [...history, manifest.run] : history,
   );
   return { ...run, promoted: promotion.run === run.run };

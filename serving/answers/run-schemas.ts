@@ -44,6 +44,15 @@ const RunAnswer = z.object({
   run: z.string(),
   symbol: z.string(),
   interval: z.string(),
+  hours: z
+    .object({
+      timezone: z.string(),
+      sessions: z.array(
+        z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
+      ),
+      strict: z.boolean().optional(),
+    })
+    .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.'),
   createdAt: time,
   promoted: z.boolean(),
   recipe: z.string(),
@@ -60,15 +69,6 @@ export const RunsAnswer = z.object({
 });
 
 export const RunDetailAnswer = RunAnswer.extend({
-  hours: z
-    .object({
-      timezone: z.string(),
-      sessions: z.array(
-        z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
-      ),
-      strict: z.boolean().optional(),
-    })
-    .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.'),
   command: z.string().describe('Trains the same models again from the same bars.'),
   data: z.object({
     from: time,
@@ -82,6 +82,9 @@ export const RunDetailAnswer = RunAnswer.extend({
   settings: z.object({
     recipe: z.string(),
     target: z.string(),
+    interval: z.string(),
+    hours: z.string(),
+    timezone: z.string().optional(),
     horizons: z.array(z.int()),
     models: z.array(z.string()),
     test: z.number(),
@@ -109,6 +112,10 @@ export const RunDetailAnswer = RunAnswer.extend({
       horizon: z.int(),
       champion: z.string(),
       verdict: z.string(),
+      coverageByTime: z
+        .array(z.object({ from: z.string(), to: z.string(), count: z.int(), ...coverage }))
+        .optional()
+        .describe("The champion's coverage by the time of day on the market's clock."),
       volatility: z.object({ r2: score, harR2: score, persistenceR2: score }).optional(),
     }),
   ),

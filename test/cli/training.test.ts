@@ -67,7 +67,14 @@ test('predict prints the same rows as CSV and as JSON', async () => {
   const { run, forecasts } = await barcastJson(args, options);
   expect(run).toBe(first.run);
   expect(forecasts).toHaveLength(20 * 12);
-  expect(lines).toEqual(forecasts.map((row) => Object.values(row).join(',')));
+  expect(lines).toEqual(
+    forecasts.map((row) =>
+      header
+        .split(',')
+        .map((name) => row[name])
+        .join(','),
+    ),
+  );
 });
 
 test('runs, promote and rollback', async () => {

@@ -1,6 +1,10 @@
 import { createRandom } from '../../base/random.js';
+import { toSeries } from '../../data/bars/bar.js';
+import { sharedSchedule } from '../../data/bars/hours/schedule.js';
+import { parseInterval } from '../../data/bars/interval.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
+import { chooseHours, prepareSeries } from '../../pipelines/training/series.js';
 import { scratchFolder } from './scratch.js';
 
 /** A Monday. */
@@ -57,4 +61,14 @@ export async function homeWith(bars) {
   const home = await openHome(scratchFolder());
   await writeBars(home, 'SIM', bars);
   return home;
+}
+
+/** The bars as training takes them. `options` are those of `train`. */
+export function seriesOf(bars, options = {}) {
+  const [series, interval] = [toSeries(bars), parseInterval(options.interval ?? '1m')];
+  return prepareSeries(
+    series,
+    sharedSchedule({ interval, hours: chooseHours(series, interval, options) }),
+    options,
+  );
 }

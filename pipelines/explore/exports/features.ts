@@ -1,4 +1,5 @@
 // The rows that training learns from and is scored on, for use in other tools.
+
 import { BarcastError } from '../../../base/errors.js';
 import { type TableStream, tableOfColumns } from '../../../base/tables/table.js';
 import type { TimeRangeInput } from '../../../base/time.js';
@@ -7,14 +8,14 @@ import type { Matrix } from '../../../models/matrix.js';
 import { buildFrame } from '../../dataset/features/frame.js';
 import { describeData } from '../../evaluation/describe-data.js';
 import { featureSetOf } from '../../forecasting/fitted.js';
-import { incompleteNotes, requireBars } from '../../require-bars.js';
 import { findRunOf, loadRun } from '../../runs/registry.js';
-import { resolveSettings } from '../../runs/settings.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
+import { readSeries } from '../../training/series.js';
 
 export interface FeatureOptions extends TimeRangeInput {
   /** Take the settings and the range from this run, in place of the defaults of `train`. */
   run?: string;
+  interval?: string;
 }
 
 function columnsOf({ rows, columns, values }: Matrix, names: string[]): [string, Float64Array][] {
@@ -52,9 +53,15 @@ export async function featureTable(
 ): Promise<{ table: TableStream; rows: number; notes: string[] }> {
   const run = options.run === undefined ? undefined : await findRunOf(home, symbol, options.run);
   const manifest = run === undefined ? undefined : await loadRun(home, run);
-  const settings = manifest?.settings ?? resolveSettings({});
-  const { bars, coverage } = await requireBars(home, symbol, manifest?.data ?? options);
-  const { notes, grid, positions, training } = splitBars(bars, settings);
+  const { from, to } = manifest?.data ?? options;
+  const series = await readSeries(
+    home,
+    symbol,
+    { interval: options.interval, ...manifest?.settings, from, to },
+    manifest?.hours,
+  );
+  const { bars, settings } = series;
+  const { notes, grid, positions, training } = splitBars(series);
   if (manifest && describeData(bars, grid, settings).hash !== manifest.data.hash) {
     throw new BarcastError('conflict', `The bars have changed since run ${manifest.run} was trained.`, {
       cure: 'Train again, or leave out --run.',
@@ -73,5 +80,5 @@ export async function featureTable(
   const { time, ...values } = Object.fromEntries(joined);
   const doubles = Object.fromEntries(Object.keys(values).map((name) => [name, 'double' as const]));
   const table = tableOfColumns({ time: 'timestamp', set: 'string', ...doubles }, { time, set, ...values });
-  return { table, rows: set.length, notes: [...notes, ...incompleteNotes(coverage)] };
+  return { table, rows: set.length, notes: [...notes, ...series.notes] };
 }

@@ -43,13 +43,14 @@ export function formatDay(time: number): string {
   return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
 }
 
-/** Round UTC times, as "06:00", "25 Apr" or "Apr 2025". */
+/** Round UTC times, as "06:00", "25 Apr", "Apr 2025" or "2025". */
 export function timeTicks(extent: Extent, count: number): Tick[] {
   const dates = scaleUtc().domain(extent).ticks(count);
   const monthly = extent[1] - extent[0] > 60 * DAY && dates.every((date) => date.getUTCDate() === 1);
+  const yearly = monthly && dates.length > 1 && dates.every((date) => date.getUTCMonth() === 0);
   return dates.map(Number).map((value) => {
     const words = formatDay(value).split(' ');
-    const day = (monthly ? words.slice(1) : words.slice(0, 2)).join(' ');
+    const day = (monthly ? words.slice(yearly ? 2 : 1) : words.slice(0, 2)).join(' ');
     return { value, label: value % DAY === 0 ? day : formatMinute(value).slice(-5) };
   });
 }

@@ -1,5 +1,6 @@
 // Charts that fit any width without a script. Marks lie in an inner SVG that stretches; text lies outside
 // it, placed by percentages, and so keeps its size on a phone.
+
 import { type Content, html, type Markup } from '../page/html.js';
 import type { Tone } from '../page/theme.js';
 import {
@@ -13,6 +14,7 @@ import {
   timeTicks,
 } from './axes.js';
 import { extremeRows, outlineRows, sliceStretches, type Values } from './thin.js';
+import type { Timeline } from './timeline.js';
 
 /** Units across and down the inner SVG. Whole numbers of them are finer than a pixel. */
 const GRID = 2000;
@@ -42,8 +44,11 @@ export interface Chart {
   marks: Mark[];
   /** In pixels. */
   height?: number;
-  /** Epoch milliseconds unless `numeric`, or places 0, 1, 2… with `labels`. Lines and bands break at a step over `gap`. */
-  x?: { numeric?: boolean; labels?: readonly string[]; extent?: Extent; gap?: number };
+  /**
+   * Epoch milliseconds unless `numeric`, places on a `timeline`, or places 0, 1, 2… with `labels`. Lines and bands
+   * break at a step over `gap`.
+   */
+  x?: { numeric?: boolean; timeline?: Timeline; labels?: readonly string[]; extent?: Extent; gap?: number };
   /** `reference` is a value to keep in view and rule a line at. `gutter` is in characters, to align charts. */
   y?: { unit?: string; reference?: number; gutter?: number };
   /** A stretch of the x axis to set off. */
@@ -112,7 +117,7 @@ function legend(marks: Mark[]): Content {
 }
 
 /** Two sets of labels, of which the style sheet shows the one that fits. */
-function bottomAxis(extent: Extent, { numeric, labels }: NonNullable<Chart['x']>): Content {
+function bottomAxis(extent: Extent, { numeric, labels, timeline }: NonNullable<Chart['x']>): Content {
   const label = ({ value, label }: Tick) => {
     const share = shareOf(extent, value);
     const x = percent(share);
@@ -121,7 +126,9 @@ function bottomAxis(extent: Extent, { numeric, labels }: NonNullable<Chart['x']>
   };
   const ticksWithin = (characters: number) => {
     for (let count = 8; ; count--) {
-      const ticks = labels ? labelTicks(labels, count) : (numeric ? numberTicks : timeTicks)(extent, count);
+      const ticks = labels
+        ? labelTicks(labels, count)
+        : (numeric ? numberTicks : (timeline?.ticks ?? timeTicks))(extent, count);
       if (ticks.map((tick) => tick.label).join('  ').length <= characters) return ticks;
     }
   };

@@ -1,4 +1,5 @@
 import { counted, listed } from '../../../base/wording.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
@@ -27,7 +28,8 @@ const RUN_KEY: Column<Lettered<ListedRun>>[] = [
   ...RUN_DETAILS,
 ];
 
-function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
+function horizonFigure(results: Lettered<Result>[]): Markup {
+  const [{ horizon, interval }] = results;
   const name: Column<Lettered<Result>> = {
     heading: 'Run and model',
     cell: (result) => html`<span class="lettered"><b>${result.letter}</b> ${modelName(result)}</span>`,
@@ -39,7 +41,7 @@ function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
     .filter(({ model, champion }) => champion || model !== BASELINE)
     .sort((a, b) => (a.rmseVsBaseline ?? Infinity) - (b.rmseVsBaseline ?? Infinity));
   return figure(
-    horizon === 0 ? 'The same minute, scored forward in time' : `${formatHorizon(horizon)} ahead`,
+    horizon === 0 ? 'The same minute, scored forward in time' : `${formatHorizon(horizon, interval)} ahead`,
     `The champion’s 95% range held ${listed(held)}.`,
     table('Leaderboard', [name, ...standingColumns(ranked).slice(1)], ranked),
     disclosure('Every score', table('Every score', [name, ...Object.values(RESULT_SCORES)], results)),
@@ -47,16 +49,12 @@ function horizonFigure(horizon: number, results: Lettered<Result>[]): Markup {
 }
 
 function sheetSection({ title, results }: ScoreSheet): Markup {
-  const horizons = [...new Set(results.map(({ horizon }) => horizon))];
+  const lengthOf = ({ horizon, interval }: Lettered<Result>) => horizon * parseInterval(interval);
+  const lengths = [...new Set(results.map(lengthOf))];
   return section(
     title,
     `Each model’s error beside that of the last price, best first: left of the line is better. ${CHAMPION_NOTE}`,
-    horizons.map((horizon) =>
-      horizonFigure(
-        horizon,
-        results.filter((result) => result.horizon === horizon),
-      ),
-    ),
+    lengths.map((length) => horizonFigure(results.filter((result) => lengthOf(result) === length))),
   );
 }
 

@@ -1,16 +1,18 @@
 // What a comparison says, for the terminal, Markdown and the page to lay out in their own ways.
 
-import { formatMinute } from '../../../base/time.js';
 import { counted, listed } from '../../../base/wording.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
 import { settingsAsFlags } from '../../runs/settings.js';
+import { barName, formatPeriod } from '../../runs/units.js';
+import { formatHorizon } from '../numbers.js';
 import type { TextColumn } from '../page/blocks.js';
-import { BRIEF_SCORES, HORIZON_COLUMN, MODEL_COLUMN } from '../scores.js';
+import { BRIEF_SCORES, MODEL_COLUMN } from '../scores.js';
 import type { Comparison } from './compare.js';
 
 /** Ids are long, so tables call runs A, B, C and so on or, where the symbols differ, by symbol. */
-export type Lettered<Row> = Row & { letter: string };
+export type Lettered<Row> = Row & { letter: string; interval: string };
 
 function letterOf(index: number): string {
   return (index < 26 ? '' : letterOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
@@ -36,8 +38,8 @@ export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
     cell: ({ run, promoted }) => `${run}${promoted ? ' (promoted)' : ''}`,
   },
   {
-    heading: 'Tested on (UTC)',
-    cell: ({ test }) => `${formatMinute(test.from)} to ${formatMinute(test.to)}`,
+    heading: 'Tested on',
+    cell: (run) => formatPeriod(run.test, run),
     width: 'prose',
   },
 
@@ -49,7 +51,7 @@ export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
 ];
 
 export const RESULT_COLUMNS: TextColumn<Lettered<Result>>[] = [
-  HORIZON_COLUMN,
+  { heading: 'Horizon', cell: ({ horizon, interval }) => formatHorizon(horizon, interval), numeric: true },
   LETTER_COLUMN,
   MODEL_COLUMN,
   ...BRIEF_SCORES,
@@ -61,18 +63,20 @@ export interface ScoreSheet {
   results: Lettered<Result>[];
 }
 
-/** The scores on each run's own test period, then those on the common minutes if there are any. */
+/** The scores on each run's own test period, then those on the common bars if there are any. */
 export function scoreSheets(comparison: Comparison): ScoreSheet[] {
   const sheet = (title: string, resultsOf: (run: ListedRun) => Result[]) => ({
     title,
     results: letteredRuns(comparison)
-      .flatMap((run) => resultsOf(run).map((result) => ({ ...result, letter: run.letter })))
-      .sort((a, b) => a.horizon - b.horizon),
+      .flatMap((run) =>
+        resultsOf(run).map((result) => ({ ...result, letter: run.letter, interval: run.interval })),
+      )
+      .sort((a, b) => a.horizon * parseInterval(a.interval) - b.horizon * parseInterval(b.interval)),
   });
   const own = sheet('On each run’s test period', ({ results }) => results);
   const { common } = comparison;
   if (!common) return [own];
-  const title = `On their ${counted(common.rows, 'common minute')}`;
+  const title = `On their ${counted(common.rows, `common ${barName(comparison.runs[0])}`)}`;
   return [own, sheet(title, ({ run }) => common.results.filter((result) => result.run === run))];
 }
 

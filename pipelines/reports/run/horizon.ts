@@ -1,11 +1,18 @@
-import { MINUTE } from '../../../base/time.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import {
   championOf,
   type ForecastTable,
   type HorizonColumns,
   type ModelColumns,
 } from '../../forecasting/forecast-table.js';
-import type { HorizonSummary, ModelSummary, Run, RunManifest, RunResult } from '../../runs/run.js';
+import type { HorizonSummary, ModelSummary, Run, RunResult } from '../../runs/run.js';
+import { scheduleOf } from '../../runs/units.js';
+import { createTimeline, type Timeline } from '../charts/timeline.js';
+
+export interface TimeAxis {
+  timeline: Timeline;
+  gap: number;
+}
 
 /** All that a run holds on one horizon. */
 export interface HorizonView {
@@ -14,28 +21,29 @@ export interface HorizonView {
   /** The baseline first. */
   results: RunResult[];
   learners: ModelSummary[];
-  /** The minute that each forecast is for. */
+  /** The place on the timeline of the bar that each forecast is for. */
   time: Float64Array;
-  /** A longer step in `time` is an outage. */
-  gap: number;
+  /** A longer step in `time` than `gap` is an outage. */
+  axis: TimeAxis;
   columns: HorizonColumns;
   champion: ModelColumns;
   lastPrice: Float64Array;
 }
 
-/** The longest step between bars, in milliseconds, that is not an outage. */
-export function longestStep({ settings }: RunManifest): number {
-  return (settings.outage + 1) * MINUTE;
+export function timeAxisOf(run: Run, times: Float64Array): TimeAxis {
+  const schedule = scheduleOf(run);
+  return { timeline: createTimeline(times, schedule), gap: (run.settings.outage + 1) * schedule.interval };
 }
 
-export function horizonViews(run: Run, forecasts: ForecastTable): HorizonView[] {
+export function horizonViews(run: Run, forecasts: ForecastTable, axis: TimeAxis): HorizonView[] {
+  const interval = parseInterval(run.interval);
   return forecasts.horizons.map((columns, index) => ({
     run,
     summary: run.horizons[index],
     results: run.results.filter(({ horizon }) => horizon === columns.horizon),
     learners: run.models.filter(({ horizon }) => horizon === columns.horizon),
-    time: forecasts.time.map((time) => time + columns.horizon * MINUTE),
-    gap: longestStep(run),
+    time: forecasts.time.map((time) => axis.timeline.place(time) + columns.horizon * interval),
+    axis,
     columns,
     champion: championOf(columns),
     lastPrice: columns.models[0].price,

@@ -1,6 +1,7 @@
 import { horizonPhrase } from '../../evaluation/verdict.js';
 import type { Result, RunResult } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
+import { barName } from '../../runs/units.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { gaugeColumn } from '../charts/gauge.js';
 import { formatRatio, formatScore } from '../numbers.js';
@@ -43,18 +44,18 @@ export function scoreTable(label: string, scores: Score<RunResult>[], results: R
   return table(label, [{ heading: 'Score', cell: name }, ...models], scores, { stacked: true });
 }
 
-export function leaderboard({ results, columns }: HorizonView): Markup {
+export function leaderboard({ run, results, columns }: HorizonView): Markup {
   const ranked = results.toSorted((a, b) => a.rmse - b.rmse);
   return figure(
-    `Leaderboard ${horizonPhrase(columns.horizon)}`,
+    `Leaderboard ${horizonPhrase(columns.horizon, run)}`,
     `Each model’s error beside that of the last price, best first: left of the line is better. ${CHAMPION_NOTE}`,
     table('Leaderboard', standingColumns(ranked), ranked),
   );
 }
 
-export function everyScore({ results, columns }: HorizonView): Markup {
+export function everyScore({ run, results, columns }: HorizonView): Markup {
   return figure(
-    `Every score ${horizonPhrase(columns.horizon)}`,
+    `Every score ${horizonPhrase(columns.horizon, run)}`,
     'All on the test period. A dash marks a score that is undefined, such as the direction of a forecast of no change.',
     scoreTable('Every score', Object.values(SCORES), results),
   );
@@ -74,7 +75,7 @@ export function errorSaved(actual: Float64Array, price: Float64Array, lastPrice:
   return saved.map((total) => total / baselineTotal);
 }
 
-export function errorOverTime({ time, gap, columns, lastPrice, results }: HorizonView): Markup {
+export function errorOverTime({ run, time, axis, columns, lastPrice, results }: HorizonView): Markup {
   const title = 'Error over time, against the last price';
   if (results[0].rmse === 0)
     return figure(title, 'The last price was never wrong, so there was no error to save.');
@@ -91,12 +92,12 @@ export function errorOverTime({ time, gap, columns, lastPrice, results }: Horizo
   );
   return figure(
     title,
-    'A line climbs while its model does better than the last price, and falls while it does worse. Skill is a steady climb; one jump is one lucky minute.',
+    `A line climbs while its model does better than the last price, and falls while it does worse. Skill is a steady climb; one jump is one lucky ${barName(run)}.`,
     chart({
       title: 'Squared error saved, against the baseline’s total',
       marks,
       height: 200,
-      x: { gap },
+      x: axis,
       y: { unit, reference: 0 },
     }),
   );

@@ -2,6 +2,7 @@ import { counted, formatCount, listed } from '../../../base/wording.js';
 import { isSimulated } from '../../../data/bars/simulated.js';
 import type { Period, Run, RunManifest } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
+import { barName, formatBars } from '../../runs/units.js';
 import { formatDay } from '../charts/axes.js';
 import { formatHorizon, formatPercent, formatPrice, formatRatio } from '../numbers.js';
 import { html, type Markup } from '../page/html.js';
@@ -25,7 +26,8 @@ function targetName({ settings }: RunManifest): string {
   return settings.target === 'avg' ? 'Average price' : 'Closing price';
 }
 
-function forecastHeadline({ results, horizons }: Run): string {
+function forecastHeadline(run: Run): string {
+  const { results, horizons } = run;
   const wins = results.filter(({ champion, beatsBaseline }) => champion && beatsBaseline);
   if (wins.length === 0) {
     return results.some(({ beatsBaseline }) => beatsBaseline)
@@ -37,9 +39,14 @@ function forecastHeadline({ results, horizons }: Run): string {
   const who = wins.every(({ model }) => model === wins[0].model)
     ? `The ${wins[0].model} model beats`
     : 'The chosen models beat';
-  const minutes = wins.map(({ horizon }) => horizon);
-  const when = minutes.length === 1 ? counted(minutes[0], 'minute') : `${listed(minutes)} minutes`;
-  const elsewhere = results.filter(({ horizon }) => !minutes.includes(horizon));
+  const won = wins.map(({ horizon }) => horizon);
+  // "1, 5 and 15 minutes": only the last keeps its unit.
+  const when = listed(
+    won
+      .map((horizon) => formatBars(horizon, run))
+      .map((text, index, all) => (index < all.length - 1 ? text.split(' ')[0] : text)),
+  );
+  const elsewhere = results.filter(({ horizon }) => !won.includes(horizon));
   const only = elsewhere.length > 0 && !elsewhere.some(({ beatsBaseline }) => beatsBaseline);
   return `${who} the last price at ${when}${only ? ' only' : ''}`;
 }
@@ -47,9 +54,9 @@ function forecastHeadline({ results, horizons }: Run): string {
 /** What a run's report opens with, in any format. */
 export function runOpening(run: Run): Opening {
   const { symbol, settings, train, test } = run;
-  const kicker = `${symbolLabel(symbol)} · ${targetName(run)} · Tested ${formatDays(test)}`;
+  const kicker = `${symbolLabel(symbol)} · ${targetName(run)} · ${run.interval} bars · Tested ${formatDays(test)}`;
   const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
-  const trial = `The ${learners} learned from ${counted(train.rows, 'minute')} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
+  const trial = `The ${learners} learned from ${counted(train.rows, barName(run))} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
   const standfirst = `${trial} The baseline to beat is the simplest forecast there is: the price stays where it is.`;
   return { kicker, headline: forecastHeadline(run), standfirst, ...shuffledOpening(run, trial) };
 }
@@ -62,7 +69,7 @@ function feeRemark(basisPoints: number): string {
 }
 
 /** A line for each horizon: its verdict, and the two numbers behind it. */
-export function verdicts({ results, horizons }: Run): Markup {
+export function verdicts({ interval, results, horizons }: Run): Markup {
   const lines = results
     .filter(({ champion }) => champion)
     .map(({ horizon, model, rmseVsBaseline, beatsBaseline, coverage95, breakEvenFeeBps }, index) => {
@@ -73,7 +80,7 @@ export function verdicts({ results, horizons }: Run): Markup {
       const verdict = horizons[index].verdict.replace(/\bp ([=<]) /, 'p\u00a0$1\u00a0');
       const fee =
         beatsBaseline && breakEvenFeeBps !== null && html`<small>${feeRemark(breakEvenFeeBps)}</small>`;
-      return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon)}</b><p>${verdict}${fee}</p>
+      return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval)}</b><p>${verdict}${fee}</p>
         <p class="stat${beatsBaseline && ' green'}"><b>${error}</b><small>${meaning}</small></p>
         <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p></div>`;
     });

@@ -1,8 +1,8 @@
-import { MINUTE } from '../../../base/time.js';
-import { counted } from '../../../base/wording.js';
 import { indexAtOrAfter } from '../../../data/bars/bar.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import type { ModelColumns } from '../../forecasting/forecast-table.js';
 import { BASELINE } from '../../runs/run.js';
+import { barName, formatBars } from '../../runs/units.js';
 import { type Extent, formatDay } from '../charts/axes.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { extremeRows, sliceStretches } from '../charts/thin.js';
@@ -12,20 +12,20 @@ import type { Markup } from '../page/html.js';
 import { MODEL_TONES } from '../page/theme.js';
 import type { HorizonView } from './horizon.js';
 
-const LEAST_CLOSE_UP_MINUTES = 90;
+const LEAST_CLOSE_UP_BARS = 90;
 /** Above this, a chart of the whole period shows forecast and outcome as one line. */
 const HUGGING_R2 = 0.9;
 
 /** The champion's forecasts and ranges over `span` milliseconds around a row. */
 function closeUp(name: string, view: HorizonView, centre: number, span: number, shade?: Extent): Markup {
-  const { time, gap, columns, champion } = view;
+  const { time, axis, columns, champion } = view;
   const start = Math.max(time[0], Math.min(time[centre] - span / 2, time[time.length - 1] - span));
   const [from, to] = [start, start + span + 1].map((edge) => indexAtOrAfter(time, edge));
   const part = (values: Float64Array) => values.subarray(from, to);
   const series = { x: part(time), tone: MODEL_TONES[champion.model] };
   return chart({
-    title: `${name}, ${formatDay(time[centre])}`,
-    x: { gap },
+    title: `${name}, ${formatDay(axis.timeline.clockAt(time[centre]))}`,
+    x: axis,
     shade,
     marks: [
       { ...series, kind: 'band', name: '95%', low: part(champion.low95), high: part(champion.high95) },
@@ -38,8 +38,8 @@ function closeUp(name: string, view: HorizonView, centre: number, span: number, 
 
 /** Two stretches picked by rule, so that neither flatters: the one of median error, and the worst. */
 export function closeUps(view: HorizonView): Markup {
-  const { time, columns, champion } = view;
-  const span = Math.max(LEAST_CLOSE_UP_MINUTES, 6 * columns.horizon) * MINUTE;
+  const { run, time, columns, champion } = view;
+  const span = Math.max(LEAST_CLOSE_UP_BARS, 6 * columns.horizon) * parseInterval(run.interval);
   const misses = columns.actual.map((actual, row) => Math.abs(actual / champion.price[row] - 1));
   const [, worst] = extremeRows(misses, { from: 0, to: misses.length });
   const stretches = sliceStretches(time, span)
@@ -50,10 +50,10 @@ export function closeUps(view: HorizonView): Markup {
     }))
     .sort((a, b) => a.error - b.error);
   const typical = stretches[Math.floor((stretches.length - 1) / 2)].middle;
-  const lag = counted(Math.max(1, columns.horizon), 'minute');
+  const lag = formatBars(Math.max(1, columns.horizon), run);
   return figure(
     'Forecast and outcome, close up',
-    `The champion’s forecasts with their 80% and 95% ranges, each drawn at the minute it was for. A forecast that looks like the actual price shifted right by ${lag} is repeating the last price. The actual price should leave the pale range about one minute in twenty.`,
+    `The champion’s forecasts with their 80% and 95% ranges, each drawn at the ${barName(run)} it was for. A forecast that looks like the actual price shifted right by ${lag} is repeating the last price. The actual price should leave the pale range about one time in twenty.`,
     pair(
       closeUp('A typical stretch', view, typical, span),
       closeUp('The largest miss (shaded)', view, worst, span, [
@@ -78,7 +78,7 @@ export function priceLine(x: Float64Array, { model, price }: ModelColumns): Extr
 }
 
 export function wholePeriod(view: HorizonView): Markup {
-  const { time, gap, columns, lastPrice, results } = view;
+  const { time, axis, columns, lastPrice, results } = view;
   const learner = leadingLearner(view);
   const forecast = priceLine(time, learner);
   const actual: Mark = { kind: 'line', name: 'actual', tone: 'ink', x: time, y: columns.actual };
@@ -92,7 +92,7 @@ export function wholePeriod(view: HorizonView): Markup {
   return figure(
     'The whole test period: a close fit is not skill',
     `${warning} The second chart takes the last price away, which leaves the moves there were to forecast and the part of them that the ${learner.model} model ventured.`,
-    chart({ title: 'Price', marks: [actual, forecast], height: 200, x: { gap }, y: { gutter } }),
+    chart({ title: 'Price', marks: [actual, forecast], height: 200, x: axis, y: { gutter } }),
     chart({
       title: 'Move from the last price',
       marks: [
@@ -100,7 +100,7 @@ export function wholePeriod(view: HorizonView): Markup {
         { ...forecast, fine: false, y: move(learner.price) },
       ],
       height: 170,
-      x: { gap },
+      x: axis,
       y: { unit: '%', gutter },
     }),
   );

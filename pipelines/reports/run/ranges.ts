@@ -1,6 +1,6 @@
-import { counted } from '../../../base/wording.js';
 import { mean, rootMeanSquare } from '../../../models/metrics/accuracy.js';
 import type { RangeCoverage, RunResult } from '../../runs/run.js';
+import { formatBars } from '../../runs/units.js';
 import { chart } from '../charts/chart.js';
 import { gaugeColumn } from '../charts/gauge.js';
 import { sliceStretches } from '../charts/thin.js';
@@ -105,7 +105,7 @@ export function residuals({ columns, champion, lastPrice }: HorizonView): Markup
   );
 }
 
-function volatilityChart({ time, gap, columns, lastPrice }: HorizonView): Markup {
+function volatilityChart({ run, time, axis, columns, lastPrice }: HorizonView): Markup {
   const moves = columns.actual.map((actual, row) => Math.log(actual / lastPrice[row]));
   const width = (time[time.length - 1] - time[0]) / VOLATILITY_STRETCHES;
   const slices = sliceStretches(time, width).flat();
@@ -113,9 +113,9 @@ function volatilityChart({ time, gap, columns, lastPrice }: HorizonView): Markup
   const sizes = (values: Float64Array) =>
     slices.map(({ from, to }) => 100 * rootMeanSquare(values.subarray(from, to)));
   return chart({
-    title: `Typical size of a move over ${counted(columns.horizon, 'minute')}`,
+    title: `Typical size of a move over ${formatBars(columns.horizon, run)}`,
     height: 180,
-    x: { gap: gap + 2 * width },
+    x: { ...axis, gap: axis.gap + 2 * width },
     y: { unit: '%', reference: 0 },
     marks: [
       { kind: 'line', name: 'actual', tone: 'ink', fine: true, x, y: sizes(moves) },
@@ -144,7 +144,7 @@ export function moveSizes(view: HorizonView): Content {
   ];
   return figure(
     'Forecasting the size of the move',
-    'Calm and wild spells persist, so size is easier to forecast than direction, and it sets the width of the ranges. The chart averages over stretches of time; R² is stricter, and scores each forecast on the log of realised volatility (1 is perfect). HAR is the usual yardstick; persistence expects the last minutes to repeat.',
+    'Calm and wild spells persist, so size is easier to forecast than direction, and it sets the width of the ranges. The chart averages over stretches of time; R² is stricter, and scores each forecast on the log of realised volatility (1 is perfect). HAR is the usual yardstick; persistence expects the last bars to repeat.',
     volatilityChart(view),
     table('Volatility scores', columns, rows),
   );

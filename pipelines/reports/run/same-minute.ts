@@ -84,14 +84,14 @@ export function shuffledBesideForward({ settings, results }: Run): Markup {
 }
 
 /** For models that predict the price itself, and so can stray from it. */
-export function wholePeriodByModel({ time, gap, columns }: HorizonView): Markup {
+export function wholePeriodByModel({ time, axis, columns }: HorizonView): Markup {
   const actual: Mark = { kind: 'line', name: 'actual', tone: 'ink', x: time, y: columns.actual };
   const charts = columns.models.map((model) =>
     chart({
       title: `Price, by ${model.model}`,
       marks: [priceLine(time, model), actual],
       height: 180,
-      x: { gap },
+      x: axis,
     }),
   );
   return figure(

@@ -4,17 +4,16 @@ import { scoreForecasts } from '../../../pipelines/evaluation/score-forecasts.js
 import { verdictOn } from '../../../pipelines/evaluation/verdict.js';
 
 const floats = (...values) => Float64Array.from(values);
-const minutes = (...values) => floats(...values).map((minute) => minute * 60_000);
 
 test('the break-even fee is the gain over the turnover', () => {
   const returns = floats(0.001, 0.002, -0.003, 0.001).map(Math.log1p);
   const signs = floats(1, 1, -1, -1);
   // Gains of 10 + 20 + 30 - 10 bp. Buy one, sell two, buy one back: four units traded.
-  expect(breakEvenFeeBps(minutes(0, 1, 2, 3), returns, signs, 1)).toBeCloseTo(50 / 4, 9);
+  expect(breakEvenFeeBps(floats(0, 1, 2, 3), returns, signs, 1)).toBeCloseTo(50 / 4, 9);
   // Held for two minutes, each position is followed by its opposite; across gaps, none is carried.
-  expect(breakEvenFeeBps(minutes(0, 1, 2, 3), returns, signs, 2)).toBeCloseTo(50 / 8, 9);
-  expect(breakEvenFeeBps(minutes(0, 5, 10, 15), returns, signs, 1)).toBeCloseTo(50 / 8, 9);
-  expect(breakEvenFeeBps(minutes(0, 1, 2, 3), returns, floats(0, 0, 0, 0), 1)).toBeNaN();
+  expect(breakEvenFeeBps(floats(0, 1, 2, 3), returns, signs, 2)).toBeCloseTo(50 / 8, 9);
+  expect(breakEvenFeeBps(floats(0, 5, 10, 15), returns, signs, 1)).toBeCloseTo(50 / 8, 9);
+  expect(breakEvenFeeBps(floats(0, 1, 2, 3), returns, floats(0, 0, 0, 0), 1)).toBeNaN();
 });
 
 test('a worked example of a scored table', () => {
@@ -35,7 +34,7 @@ test('a worked example of a scored table', () => {
     volatility: floats(1, 2, 5, 6, 3, 4),
     models,
   };
-  const [baseline, linear, forest] = scoreForecasts({ time: minutes(0, 1, 2, 3, 4, 5), horizons: [horizon] });
+  const [baseline, linear, forest] = scoreForecasts({ time: floats(0, 1, 2, 3, 4, 5), horizons: [horizon] });
 
   expect(baseline).toMatchObject({
     rmse: Math.SQRT2,

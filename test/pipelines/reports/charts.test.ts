@@ -5,7 +5,7 @@ import { numberTicks, paddedExtent, timeTicks } from '../../../pipelines/reports
 import { chart } from '../../../pipelines/reports/charts/chart.js';
 import { outlineRows, sliceStretches } from '../../../pipelines/reports/charts/thin.js';
 import { errorSaved } from '../../../pipelines/reports/run/leaderboard.js';
-import { minutesCovered } from '../../../pipelines/reports/run/provenance.js';
+import { timeCovered } from '../../../pipelines/reports/run/provenance.js';
 import { histogram } from '../../../pipelines/reports/run/ranges.js';
 
 const labels = (ticks) => ticks.map(({ label }) => label);
@@ -80,9 +80,10 @@ describe('what the charts plot', () => {
     const minutes = Array.from({ length: 481 }, (_, minute) => minute).filter(
       (minute) => minute < 3 || minute > 6,
     );
-    const { y } = minutesCovered(
+    const { y } = timeCovered(
       Float64Array.from(minutes, (minute) => minute * MINUTE),
       [0, 481 * MINUTE],
+      MINUTE,
     );
     expect([...y.slice(0, 4), y.at(-1)].map(Math.round)).toEqual([100, 0, 67, 100, 100]);
   });

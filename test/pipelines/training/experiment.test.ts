@@ -1,11 +1,9 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { toSeries } from '../../../data/bars/bar.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
-import { resolveSettings } from '../../../pipelines/runs/settings.js';
 import { runExperiment } from '../../../pipelines/training/experiment.js';
-import { walkBars, without } from '../../support/walk.js';
+import { seriesOf, walkBars, without } from '../../support/walk.js';
 
-const experiment = (bars, options = {}) => runExperiment(toSeries(bars), resolveSettings(options), options);
+const experiment = (bars, options = {}) => runExperiment(seriesOf(bars, options), options);
 const quick = (bars, options = {}) => experiment(bars, { horizons: [1], models: ['linear'], ...options });
 const resultOf = ({ metrics }, model) => metrics.results.find((result) => result.model === model);
 const scalePrices = (bar, factor) => ({
@@ -148,9 +146,15 @@ describe('what the data allows', () => {
     expect(silent.metrics.notes[0]).toMatch(
       /volume, quote_volume and taker_buy_volume .* every value is zero/,
     );
-    const patchy = await quick([...bars.slice(0, -1), ...without(bars.slice(-1), 'trades')]);
+    const patchy = await quick([...bars.slice(0, 700), ...without(bars.slice(700), 'trades')]);
     expect(patchy.fitted.inputs.columns).not.toContain('trades');
     expect(patchy.metrics.notes[0]).toMatch(/only some of the bars/);
+  });
+
+  test('a column that the last test bar lacks changes no model, and is pointed out', async () => {
+    const lacking = await quick([...bars.slice(0, -1), ...without(bars.slice(-1), 'trades')]);
+    expect(lacking.fitted).toEqual((await quick(bars)).fitted);
+    expect(lacking.metrics.notes.join()).toMatch(/newest bars lack trades/);
   });
 
   test('windows across an outage are dropped and counted', async () => {
