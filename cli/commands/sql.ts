@@ -1,9 +1,10 @@
 import { text } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import { refuseUsage } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { encodeTable } from '../../base/tables/encode.js';
 import type { TableStream } from '../../base/tables/table.js';
-import type { SpellingOptions } from '../../pipelines/explore/files/sources.js';
+import type { SpellingOptions } from '../../data/readers/tables/files.js';
 import type { SqlOptions } from '../../pipelines/explore/sql.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, listOf } from '../options/common.js';
@@ -18,7 +19,7 @@ import { chosenFormat, colouredUnlessFile, deliver } from '../options/output.js'
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 import { printWarning } from '../output/print.js';
 
-const FORMATS = ['table', 'csv', 'json'] as const;
+const FORMATS = ['table', 'csv', 'json', 'parquet'] as const;
 
 interface SqlFlags extends ResultFlags<(typeof FORMATS)[number]>, SpellingOptions, SparkFlags {
   symbol?: string[];
@@ -30,7 +31,7 @@ type Write = (result: TableStream) => Promise<void>;
 async function runLocally(query: string, flags: SqlFlags, options: SqlOptions, write: Write): Promise<void> {
   const { openHome } = await import('../../data/store/home.js');
   const { listSymbols } = await import('../../data/store/bars/read.js');
-  const { streamSql } = await import('../../pipelines/explore/sql.js');
+  const { sqlAsParquet, streamSql } = await import('../../pipelines/explore/sql.js');
   const home = await openHome(flags.home);
   // Two views may meet the same run.
   const warned = new Set<string>();
@@ -38,7 +39,12 @@ async function runLocally(query: string, flags: SqlFlags, options: SqlOptions, w
     if (!warned.has(problem)) printWarning(`${problem} It is left out.`);
     warned.add(problem);
   };
-  await streamSql(home, query, { ...options, symbols: flags.symbol, onDamaged }, write);
+  const local = { ...options, symbols: flags.symbol, onDamaged, onWarning: printWarning };
+  if (chosenFormat(flags, FORMATS) === 'parquet')
+    await sqlAsParquet(home, query, local, (file) =>
+      deliver(file, { out: flags.out, signal: options.signal }),
+    );
+  else await streamSql(home, query, local, write);
   if (!flags.table && !flags.symbol && /\bbars\b/i.test(query) && (await listSymbols(home)).length === 0) {
     printWarning(`There are no bars in ${home.path}. Add some with "barcast ingest" or "barcast fetch".`);
   }
@@ -55,11 +61,13 @@ async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Pr
   };
   const options = { ...flags, tables: Object.fromEntries(flags.table ?? []), signal };
   if (spark === undefined) return runLocally(query, flags, options, write);
-  if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal) {
+  if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal || flags.encoding) {
     throw new BarcastError('usage', 'With --spark, only --table and --timezone shape what a query reads.', {
       cure: 'Choose symbols and times in its WHERE clause.',
     });
   }
+  if (format === 'parquet')
+    refuseUsage('format', 'With --spark, the result cannot be Parquet.', 'Write CSV or JSON.');
   const { streamSparkSql } = await import('../../pipelines/explore/spark-sql.js');
   return streamSparkSql(query, { ...options, spark }, write);
 }
@@ -76,7 +84,7 @@ export function addSql(program: Command): void {
     ])
     .option(
       '--table <name=path>',
-      'a CSV, JSON or Parquet file, folder or glob; may be repeated',
+      'a file, folder or glob to query; may be repeated',
       assignments('NAME=PATH'),
     );
   addSpellingOptions(addResultOptions(command, FORMATS));

@@ -32,6 +32,7 @@ export function addResultOptions(command: Command, formats: readonly string[]): 
 export function addSpellingOptions(command: Command): Command {
   return command
     .option('--date-format <format>', "the order of a file's dates, where they do not show it: DD/MM/YYYY")
+    .option('--encoding <name>', "a file's code page, where it is detected wrongly: Windows-1250")
     .addOption(
       new Option('--decimal <mark>', "a file's decimal mark, where it is in doubt").choices([
         'point',

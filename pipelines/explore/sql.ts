@@ -1,14 +1,13 @@
-import { StatementType } from '@duckdb/node-api';
 import { refuseOption } from '../../base/checks.js';
-import { BarcastError } from '../../base/errors.js';
+import type { BarcastError } from '../../base/errors.js';
 import { collectRows, type Row, type TableStream } from '../../base/tables/table.js';
 import { HOUR, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { parseTimeZone, readOffset, type TimeZone } from '../../base/zone.js';
+import type { SpellingOptions } from '../../data/readers/tables/files.js';
 import type { Home } from '../../data/store/home.js';
 import { type Database, withDatabase } from './database/database.js';
 import { literal } from './database/quote.js';
 import { createFileTables } from './files/file-tables.js';
-import type { SpellingOptions } from './files/sources.js';
 import { createBarsView, parseSymbols } from './views/bars.js';
 import { createForecastsView } from './views/forecasts.js';
 import { createRunsView } from './views/runs.js';
@@ -18,24 +17,17 @@ export interface SqlOptions extends TimeRangeInput, SpellingOptions {
   symbols?: string[];
   /** An IANA name or an offset, for date functions and for the times in the result. UTC by default. */
   timezone?: string;
-  /** CSV, JSON or Parquet files, folders or globs, by the name that the query gives them. */
+  /** Files, folders or globs by the name that the query gives them. */
   tables?: Record<string, string>;
   /** With this, a damaged run is reported and left out of the views rather than thrown. */
   onDamaged?: (error: BarcastError) => void;
+  /** Told of each guess at a code page, and of the titles and totals that are left out of `tables`. */
+  onWarning?: (sentence: string) => void;
   signal?: AbortSignal;
 }
 
 const VIEWS = { bars: createBarsView, forecasts: createForecastsView, runs: createRunsView };
 const LISTS_TABLES = /\b(?:show|describe\s*;?\s*$|information_schema|duckdb_\w+|pragma)\b/i;
-
-/** Statements that leave nothing behind once the database closes. PIVOT is a CREATE and then a SELECT. */
-const HARMLESS = [
-  StatementType.SELECT,
-  StatementType.EXPLAIN,
-  StatementType.CREATE,
-  StatementType.SET,
-  StatementType.PRAGMA,
-];
 
 /** DuckDB knows only offsets of whole hours. These places have kept the others since 1986 or earlier. */
 const PLACES: Record<string, string> = {
@@ -58,31 +50,12 @@ function databaseZone({ name }: TimeZone): string {
   );
 }
 
-/** Runs each statement, and gives the last one's rows. */
-async function execute(database: Database, query: string): Promise<TableStream> {
-  const statements = await database.connection.extractStatements(query);
-  for (let index = 0; ; index++) {
-    const statement = await statements.prepare(index);
-    if (!HARMLESS.includes(statement.statementType)) {
-      throw new BarcastError(
-        'usage',
-        `A query only reads, so it cannot ${StatementType[statement.statementType]}.`,
-        {
-          cure: 'Write a SELECT, and save its result with --out.',
-        },
-      );
-    }
-    if (index === statements.count - 1) return database.stream(statement);
-    await statement.run();
-  }
-}
-
-/** Lends `read` the result of a query, which it may take a batch at a time. */
-export function streamSql<Result>(
+/** Lends `task` a database that holds what the query needs. */
+function withViews<Result>(
   home: Home,
   query: string,
   options: SqlOptions,
-  read: (result: TableStream) => Promise<Result>,
+  task: (database: Database) => Promise<Result>,
 ): Promise<Result> {
   if (/^[\s;]*$/.test(query.replace(/--.*|\/\*.*?\*\//g, '')))
     refuseOption('query', query, 'Write a SELECT.');
@@ -98,8 +71,28 @@ export function streamSql<Result>(
       if (wanted && !taken.includes(name)) await create(database, scope);
     }
     await database.confine(await createFileTables(database, home, tables, options));
-    return read(await execute(database, query));
+    return task(database);
   });
+}
+
+/** Lends `read` the result of a query, which it may take a batch at a time. */
+export function streamSql<Result>(
+  home: Home,
+  query: string,
+  options: SqlOptions,
+  read: (result: TableStream) => Promise<Result>,
+): Promise<Result> {
+  return withViews(home, query, options, async (database) => read(await database.stream(query)));
+}
+
+/** Lends `read` the result of a query as a Parquet file. */
+export function sqlAsParquet(
+  home: Home,
+  query: string,
+  options: SqlOptions,
+  read: (file: AsyncIterable<Uint8Array>) => Promise<void>,
+): Promise<void> {
+  return withViews(home, query, options, async (database) => read(await database.parquetOf(query)));
 }
 
 /** The rows of a DuckDB query over the views `bars`, `forecasts` and `runs`, and any `tables`. */

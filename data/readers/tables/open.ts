@@ -62,7 +62,8 @@ async function gridsIn(source: Source, { filter, encoding }: TableOptions): Prom
   const grid = isJson(text)
     ? jsonGrid(text, filter)
     : (await import('./formats/delimited.js')).delimitedGrid(text);
-  return [text.encoding === 'UTF-8' ? grid : { ...grid, format: `${text.encoding} ${grid.format}` }];
+  const format = text.encoding === 'UTF-8' ? grid.format : `${text.encoding} ${grid.format}`;
+  return [{ ...grid, format, codePage: text.codePage }];
 }
 
 /** The tables in a source, of which only a workbook has several. Its format is known by its content. */

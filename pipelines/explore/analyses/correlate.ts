@@ -4,10 +4,10 @@ import { describeSymbol } from '../../../data/store/bars/read.js';
 import { noBarsInRange } from '../../require-bars.js';
 import { parseInterval } from '../database/clock.js';
 import { literal } from '../database/quote.js';
-import { readSeries } from '../files/series.js';
 import { withinRange } from '../views/bars.js';
 import type { Analysis, Context } from './analysis.js';
 import type { CorrelateOptions } from './options.js';
+import { readSeries } from './outside.js';
 import { createPeriods, DEFAULT_INTERVAL } from './periods.js';
 
 const MEASURES = ['return', 'volume', 'volatility'];

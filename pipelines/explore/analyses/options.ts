@@ -1,5 +1,5 @@
 // The options of each analysis. They stand apart so that the package's public types never reach DuckDB's.
-import type { SpellingOptions } from '../files/sources.js';
+import type { SpellingOptions } from '../../../data/readers/tables/files.js';
 
 interface TopOptions {
   /** Rows of a ranking to keep for each symbol; 10 by default. */

@@ -6,10 +6,10 @@ import { listSymbols } from '../../../data/store/bars/read.js';
 import { convert, type Rate } from '../currencies/convert.js';
 import { type Pair, parseCurrency, quoteOf, splitPair } from '../currencies/pairs.js';
 import { literal } from '../database/quote.js';
-import { readRates } from '../files/series.js';
 import { createBarsView } from '../views/bars.js';
 import { type Analysis, type Context, TURNOVER } from './analysis.js';
 import type { TurnoverOptions } from './options.js';
+import { readRates } from './outside.js';
 
 function soleCurrency(quotes: string[]): string {
   if (quotes.length === 1) return quotes[0];

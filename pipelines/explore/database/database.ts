@@ -3,26 +3,13 @@
 import { createReadStream } from 'node:fs';
 import { copyFile, link, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import {
-  type DuckDBConnection,
-  DuckDBInstance,
-  type DuckDBPreparedStatement,
-  ResultReturnType,
-} from '@duckdb/node-api';
 import { withScratchFolder } from '../../../base/files/scratch.js';
 import { encodeParquet, type TableInput } from '../../../base/tables/parquet.js';
 import { collectRows, type Row, type TableSchema, type TableStream } from '../../../base/tables/table.js';
 import type { TimeZone } from '../../../base/zone.js';
-import { cellConverter, columnType } from './cells.js';
+import { EngineProcess } from './engine-process.js';
 import { explainQueryError } from './errors.js';
 import { literal, literalList } from './quote.js';
-
-const SETTINGS = {
-  autoinstall_known_extensions: 'false',
-  autoload_known_extensions: 'false',
-  allow_community_extensions: 'false',
-  allow_persistent_secrets: 'false',
-};
 
 export interface DatabaseOptions {
   /** The zone in which instants are written. */
@@ -39,7 +26,7 @@ export class Database {
   private files = 0;
 
   constructor(
-    readonly connection: DuckDBConnection,
+    private readonly engine: EngineProcess,
     readonly folder: string,
     readonly options: DatabaseOptions,
   ) {}
@@ -70,7 +57,7 @@ export class Database {
 
   async run(statements: string): Promise<void> {
     this.options.signal?.throwIfAborted();
-    await this.connection.run(statements);
+    await this.engine.call('run', statements);
   }
 
   /** From here on, only `paths` and the temporary folder can be opened, and no setting can change. */
@@ -82,33 +69,25 @@ export class Database {
       SET lock_configuration = true`);
   }
 
-  async stream(query: string | DuckDBPreparedStatement): Promise<TableStream> {
-    const { zone, signal } = this.options;
-    signal?.throwIfAborted();
-    const statement = typeof query === 'string' ? await this.connection.prepare(query) : query;
-    const result = await statement.stream();
-    const convert = cellConverter(zone);
+  /** Of several statements, the last gives the rows. Any that could write is refused. */
+  async stream(query: string): Promise<TableStream> {
+    const { engine, options } = this;
+    options.signal?.throwIfAborted();
+    const columns = await engine.call('stream', query);
     async function* batches() {
-      for await (const chunk of result) {
-        signal?.throwIfAborted();
-        yield chunk.convertColumns(convert);
+      for (let next = engine.call('next'), batch = await next; batch; batch = await next) {
+        // DuckDB works on the next batch while this one is used. Its failure is met above, if it is waited for.
+        next = engine.call('next');
+        next.catch(() => {});
+        yield batch;
       }
-      signal?.throwIfAborted();
-      if (result.returnType !== ResultReturnType.INVALID) return;
-      // A stream that fails part-way just ends. Only a run without streaming gives the reason.
-      await statement.run();
-      throw new Error('IO Error: the query failed before its last row');
     }
-    const columns = result
-      .deduplicatedColumnNames()
-      .map((name, index) => ({ name, type: columnType(result.columnType(index)) }));
     return { columns, batches: batches() };
   }
 
-  /** DuckDB writes the file itself, so that dates, decimals and lists keep their types. */
   async parquetOf(query: string): Promise<AsyncIterable<Uint8Array>> {
     const path = this.newPath('parquet');
-    await this.run(`COPY (${query}) TO ${literal(path)}`);
+    await this.engine.call('writeParquet', query, path);
     return createReadStream(path);
   }
 
@@ -122,12 +101,12 @@ export function withDatabase<Result>(
   task: (database: Database) => Promise<Result>,
 ): Promise<Result> {
   return withScratchFolder(async (folder) => {
-    const instance = await DuckDBInstance.create(':memory:', SETTINGS);
-    const connection = await instance.connect();
-    const interrupt = () => connection.interrupt();
+    const engine = EngineProcess.take();
+    const interrupt = () => engine.kill();
     options.signal?.addEventListener('abort', interrupt);
     try {
-      const database = new Database(connection, folder(), options);
+      await engine.call('open', options.zone.name);
+      const database = new Database(engine, folder(), options);
       await database.run(`SET TimeZone = 'UTC'; SET temp_directory = ${literal(join(folder(), 'spill'))}`);
       return await task(database);
     } catch (error) {
@@ -135,8 +114,7 @@ export function withDatabase<Result>(
       throw explainQueryError(error) ?? error;
     } finally {
       options.signal?.removeEventListener('abort', interrupt);
-      connection.closeSync();
-      instance.closeSync();
+      await engine.release();
     }
   });
 }

@@ -17,6 +17,11 @@ export function reasonOf(error: unknown): string {
 export function explainQueryError(cause: unknown): BarcastError | undefined {
   const [, kind] = KIND.exec(errorMessage(cause)) ?? [];
   if (!kind || cause instanceof BarcastError) return undefined;
+  if (kind === 'Read only') {
+    return new BarcastError('usage', `A query only reads, so it cannot ${reasonOf(cause)}.`, {
+      cure: 'Write a SELECT, and save its result with --out.',
+    });
+  }
   if (kind === 'Permission') {
     return new BarcastError('usage', 'A query cannot open files or load extensions itself.', {
       cure: 'Read a file with --table NAME=PATH, and save a result with --out.',

@@ -65,7 +65,8 @@ async function withColumns(
     taken.push(name.toLowerCase());
     // The line break ends any comment in the expression.
     query = `SELECT *, (${expression}\n) AS ${identifier(name)} FROM (${query})`;
-    await database.connection.prepare(query).catch((cause) => {
+    await database.rows(`DESCRIBE ${query}`).catch((cause) => {
+      if (cause instanceof BarcastError) throw cause;
       const [reason] = reasonOf(cause).split('\n');
       throw new BarcastError('usage', `Column ${name} cannot be computed: ${reason}`, {
         cure: `Write one SQL expression over ${OWN_COLUMNS.join(', ')}.`,

@@ -1,13 +1,16 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { encodeParquet } from '../../../base/tables/parquet.js';
 import { collectRows } from '../../../base/tables/table.js';
 import { BAR_COLUMNS, toBars } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import { appendBars, writeBars } from '../../../data/store/bars/write.js';
-import { sql, streamSql } from '../../../pipelines/explore/sql.js';
+import { sql, sqlAsParquet, streamSql } from '../../../pipelines/explore/sql.js';
 import { forecastRows } from '../../../pipelines/forecasting/forecast-table.js';
 import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts.js';
 import { createRecorder, toRecorded } from '../../../pipelines/monitoring/forecast-record.js';
@@ -135,6 +138,23 @@ test('a query cannot write, or open what it was not given', async () => {
   expect(await sql(home, settings)).toEqual([{ value: 'false' }]);
 });
 
+test('a query that aborts DuckDB is an error, and the next one runs', async () => {
+  const fatal = `FROM query('FROM enable_' || 'logging(storage = ''file'', storage_path = ''${empty.path}/log'')')`;
+  await expect(sql(empty, `${fatal}; SELECT 1`)).rejects.toMatchObject({ kind: 'usage' });
+  expect(await sql(empty, 'SELECT 1 AS n')).toEqual([{ n: 1 }]);
+});
+
+test('a result keeps its types as Parquet', async () => {
+  const query = `CREATE MACRO one() AS 1; SELECT DATE '2024-02-29' AS day, 1.50 AS exact, [one()] AS list, NULL AS none FROM range(5000)`;
+  const path = fileOf('', 'result.parquet');
+  await sqlAsParquet(empty, query, {}, (file) => writeFile(path, file));
+  const read =
+    'SELECT count(*) AS n, typeof(day) AS day, typeof(exact) AS exact, list, none FROM t GROUP BY ALL';
+  expect(await sql(empty, read, { tables: { t: path } })).toEqual([
+    { n: 5000, day: 'DATE', exact: 'DECIMAL(3,2)', list: [1], none: null },
+  ]);
+});
+
 test('a failure after the first rows is an error, not a short result', async () => {
   const query = `SELECT CASE WHEN i = 400000 THEN error('late') END FROM range(500000) t(i)`;
   await expect(sql(empty, query)).rejects.toThrow('late');
@@ -194,6 +214,46 @@ describe('tables', () => {
     ['JSON lines', rows.map((row) => JSON.stringify(row)).join('\n')],
   ])('reads %s', async (_, content) => {
     expect(await read(fileOf(content))).toEqual(rows);
+  });
+
+  test('leaves out units and totals, reads a code page, and says so', async () => {
+    const text = 'day,name,n\n,,kg\n2024-03-01,молоко,1.5K\n2024-03-02,хлеб,--\nИтого,,1500\n';
+    const warnings = [];
+    expect(
+      await read(fileOf(iconv.encode(text, 'Windows-1251')), {
+        onWarning: (warning) => warnings.push(warning),
+      }),
+    ).toEqual([
+      { day: '2024-03-01', name: 'молоко', n: 1500 },
+      { day: '2024-03-02', name: 'хлеб', n: null },
+    ]);
+    expect(warnings.join()).toMatch(/read as Windows-1251.*",,kg".*"Итого,,1500"/);
+    expect(
+      await read(fileOf(iconv.encode('name\nŁódź\n', 'Windows-1250')), { encoding: 'Windows-1250' }),
+    ).toEqual([{ name: 'Łódź' }]);
+  });
+
+  test.each([
+    ['nothing', ''],
+    ['a total', 'Total,,60000\n'],
+    ['a footer', 'Source: a survey,,\n'],
+    ['the header again', 'name,note,n\n'],
+  ])('a large file that ends in %s has only its data', async (_, end) => {
+    const path = fileOf(`name,note,n\n${'a name,a longer note,1\n'.repeat(60_000)}${end}`);
+    expect(await sql(empty, 'SELECT count(*) AS rows, sum(n) AS n FROM t', { tables: { t: path } })).toEqual([
+      { rows: 60_000, n: 60_000 },
+    ]);
+  });
+
+  test('reads Feather with its times, and refuses too many columns', async () => {
+    const path = fileURLToPath(new URL('../../data/readers/tables/feather/lz4.feather', import.meta.url));
+    expect((await read(path))[1]).toMatchObject({
+      utc: '2024-03-05T15:01:00Z',
+      tokyo: '2024-03-06T15:00:00Z',
+      day: '1985-01-02',
+      id: '9007199254740994',
+    });
+    await expect(read(fileOf(`${'a,'.repeat(1000)}a\n`))).rejects.toThrow('more than 1,000 columns');
   });
 
   test('joins the files of a glob by column name', async () => {

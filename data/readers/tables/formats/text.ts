@@ -1,6 +1,7 @@
 // Bytes to text, and text to lines.
 import { isAscii } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
+import { refuseOption } from '../../../../base/checks.js';
 import { formatCount } from '../../../../base/wording.js';
 import { type OnBytes, readChunks } from '../../containers/chunks.js';
 import { LIMITS, overLimit } from '../../containers/limits.js';
@@ -10,6 +11,8 @@ export interface Text {
   label: string;
   /** Of a text that starts in ASCII, this is settled when the first other byte is read. */
   encoding: string;
+  /** The encoding, if it is a legacy code page that was detected rather than given. */
+  codePage(): string | undefined;
   /** The first several thousand characters. */
   head: string;
   chunks(onBytes?: OnBytes): AsyncIterable<string>;
@@ -38,9 +41,12 @@ async function detectEncoding(head: Buffer): Promise<string> {
 }
 
 async function decoderOf(encoding: string) {
-  return encoding === 'UTF-8'
-    ? new StringDecoder()
-    : (await import('iconv-lite')).default.getDecoder(encoding);
+  if (encoding === 'UTF-8') return new StringDecoder();
+  const { default: iconv } = await import('iconv-lite');
+  const known = iconv.encodingExists(encoding);
+  return known
+    ? iconv.getDecoder(encoding)
+    : refuseOption('encoding', encoding, 'Give a name such as Windows-1250, GBK or Shift_JIS.');
 }
 
 /** Joined files have a byte-order mark at the start of each. */
@@ -52,6 +58,7 @@ export async function openText(source: Source, head: Buffer, given?: string): Pr
   const text: Text = {
     label: source.label,
     encoding,
+    codePage: () => (given || text.encoding.startsWith('UTF') ? undefined : text.encoding),
     head: unmarked((await decoderOf(encoding)).write(head)),
     async *chunks(onBytes) {
       let decoder = await decoderOf(text.encoding);
