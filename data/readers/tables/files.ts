@@ -49,15 +49,8 @@ export function badRow({ label, unit }: Table, line: number, reason: string): Ba
   });
 }
 
-/** A sentence if a text's code page was a guess. */
-export function codePageNotes(label: string, codePage: string | undefined): string[] {
-  return codePage
-    ? [`${label} is not Unicode, and was read as ${codePage}. If its text is garbled, give --encoding.`]
-    : [];
-}
-
 /** After a pass over a table's rows, sentences for what was guessed or left out. */
-export function howRead({ label, unit, titles, footers, codePage }: Table): string[] {
+export function howRead({ label, unit, titles, footers, doubts }: Table): string[] {
   const leftOut = (what: string, count: number, first: string) =>
     count > 0
       ? [
@@ -65,7 +58,7 @@ export function howRead({ label, unit, titles, footers, codePage }: Table): stri
         ]
       : [];
   return [
-    ...codePageNotes(label, codePage?.()),
+    ...(doubts?.() ?? []),
     ...leftOut('titles or units', titles.length, titles[0]?.join()),
     ...leftOut('totals or notes', footers.length, footers[0] && rowText(footers[0])),
   ];

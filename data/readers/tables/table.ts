@@ -31,16 +31,15 @@ export interface Grid {
   header?: () => string[] | undefined;
   /** Whether the format says that a column holds instants. Those in UTC are epoch microseconds. */
   isInstant?: (column: number) => boolean;
-  /** The legacy code page that a text is taken to be in. It may be found only as the rows are read. */
-  codePage?: () => string | undefined;
+  /** Sentences on what is uncertain about a text's encoding. Some are found only as the rows are read. */
+  doubts?: () => string[];
   /** Of delimited text, if a line can be cut at it without more ado. */
   separator?: string;
   /** Reads from the start each time. */
   batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
 }
 
-export interface Table
-  extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'codePage' | 'separator'> {
+export interface Table extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'doubts' | 'separator'> {
   /** How messages refer to it. */
   label: string;
   header?: string[];

@@ -5,7 +5,6 @@ import { quoted } from '../../../base/wording.js';
 import { readHead } from '../../../data/readers/containers/lines.js';
 import type { Source } from '../../../data/readers/containers/source.js';
 import {
-  codePageNotes,
   howRead,
   parseSpelling,
   type SpellingOptions,
@@ -69,7 +68,7 @@ async function makeReadable(
   const text = await openText(source, head, spelling.encoding);
   if (/^\s*[[{]/.test(text.head) && isJson(text)) {
     const path = await asUtf8(text);
-    return { reader: 'read_json', options: TEXT, path, notes: codePageNotes(source.label, text.codePage()) };
+    return { reader: 'read_json', options: TEXT, path, notes: text.doubts() };
   }
 
   const [table, ...sheets] = await openTables(source, spelling);
@@ -77,7 +76,7 @@ async function makeReadable(
   const { typed, startsPlain, lines } = await plainCsv(table, spelling);
   if (tryAsItStands && startsPlain && table.separator && source.end - source.start > LARGE_BYTES) {
     const [options, path] = [csvOptions(table.separator, table.header), await asUtf8(text)];
-    return { reader: 'read_csv', options, path, typed, notes: codePageNotes(source.label, text.codePage()) };
+    return { reader: 'read_csv', options, path, typed, notes: text.doubts() };
   }
   const path = await copy(lines());
   const notes = howRead(table);

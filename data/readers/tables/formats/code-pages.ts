@@ -24,6 +24,16 @@ const TRADITIONAL = `${MARKS}日期時間開盤最高低收價成交量額漲跌
 const JAPANESE = `${MARKS}日付時刻間始値高安終出来売買代金銘柄名称前比株価格数量調整後年月円万億合計東京大阪本市場取引約定平均備考単位種類商品会社世界のにはをたがでてとしコードスンルトイ`;
 const KOREAN = `${MARKS}일자날짜시간가고저종거래량대금전비등락률목명코드현재체결수액합계년월원만억주식장삼성서울부산한국이다의는에을를하지기사리도름상품단위세안녕요`;
 
+const hangul = twoBytes(KOREAN, [[0xb0a1, 0xc8fe]], 1000);
+/** In Unicode's parts: a single consonant, one of the common vowels, and none or one of the common endings. */
+const COMMON_SYLLABLE =
+  /^[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112][\u1161\u1162\u1165-\u1167\u1169\u116a\u116e\u116f\u1173\u1175][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?$/;
+
+/** Korean's bytes are all common Chinese ones too, but Chinese read as Korean gives odd syllables. */
+const korean: Likelihood = (character, ...context) =>
+  hangul(character, ...context) *
+  (KOREAN.includes(character) || COMMON_SYLLABLE.test(character.normalize('NFD')) ? 1 : 0.05);
+
 /** Common letters, and capitals only at the start of a word, tell the Cyrillic code pages from each other. */
 const cyrillic: Likelihood = (character, _, besideLatin, before) => {
   if (/[\u00a0«»№–—]/.test(character)) return 0.005;
@@ -68,7 +78,7 @@ const CODE_PAGES: Record<string, Likelihood> = {
     ],
     3800,
   ),
-  'EUC-KR': twoBytes(KOREAN, [[0xb0a1, 0xc8fe]], 2350),
+  'EUC-KR': korean,
   'Windows-1251': cyrillic,
   'KOI8-R': cyrillic,
   CP866: cyrillic,

@@ -11,8 +11,8 @@ export interface Text {
   label: string;
   /** Of a text that starts in ASCII, this is settled when the first other byte is read. */
   encoding: string;
-  /** The encoding, if it is a legacy code page that was detected rather than given. */
-  codePage(): string | undefined;
+  /** Sentences on a code page that was a guess, or on bytes that were no text, in what has been read. */
+  doubts(): string[];
   /** The first several thousand characters. */
   head: string;
   chunks(onBytes?: OnBytes): AsyncIterable<string>;
@@ -37,7 +37,7 @@ async function detectEncoding(head: Buffer): Promise<string> {
   // holds back one that the head ends within.
   const nonAscii = new StringDecoder().write(head).match(/[^\p{ASCII}]/gu) ?? [];
   const strays = nonAscii.filter((character) => character === '\ufffd').length;
-  return strays <= nonAscii.length / 2 ? 'UTF-8' : (await import('./code-pages.js')).detectCodePage(head);
+  return strays <= nonAscii.length / 3 ? 'UTF-8' : (await import('./code-pages.js')).detectCodePage(head);
 }
 
 async function decoderOf(encoding: string) {
@@ -55,10 +55,23 @@ const unmarked = (text: string) => text.replaceAll('\ufeff', '');
 export async function openText(source: Source, head: Buffer, given?: string): Promise<Text> {
   const encoding = given ?? (await detectEncoding(head));
   let isSettled = given !== undefined || encoding !== 'UTF-8' || !isAscii(head);
+  let hasStrays = false;
+  const { label } = source;
   const text: Text = {
-    label: source.label,
+    label,
     encoding,
-    codePage: () => (given || text.encoding.startsWith('UTF') ? undefined : text.encoding),
+    doubts: () => [
+      ...(given || text.encoding.startsWith('UTF')
+        ? []
+        : [
+            `${label} is not Unicode, and was read as ${text.encoding}. If its text is garbled, give --encoding.`,
+          ]),
+      ...(hasStrays
+        ? [
+            `${label} has bytes that are not ${text.encoding}, which were read as \ufffd. If it is in another code page, give --encoding.`,
+          ]
+        : []),
+    ],
     head: unmarked((await decoderOf(encoding)).write(head)),
     async *chunks(onBytes) {
       let decoder = await decoderOf(text.encoding);
@@ -68,7 +81,9 @@ export async function openText(source: Source, head: Buffer, given?: string): Pr
           decoder = await decoderOf(text.encoding);
           isSettled = true;
         }
-        yield unmarked(decoder.write(chunk));
+        const decoded = unmarked(decoder.write(chunk));
+        hasStrays ||= decoded.includes('\ufffd');
+        yield decoded;
       }
       yield decoder.end() ?? '';
     },
