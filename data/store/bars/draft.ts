@@ -1,7 +1,6 @@
-import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
-import { isDraft, removePath, unlessMissing } from '../../../base/files/atomic.js';
+import { removePath } from '../../../base/files/atomic.js';
 import { formatTime, MINUTE, monthOf, type TimeRange } from '../../../base/time.js';
 import {
   BAR_FIELDS,
@@ -20,10 +19,16 @@ import type { TradeRows } from '../../bars/trades/trade.js';
 import { ifDamaged } from '../damage.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
 import { readEdge, writeEdge, writeMonth } from './files.js';
-import { JOURNAL } from './journal.js';
-import { joinVenues, type Manifest, readManifest, type Venue, writeManifest } from './manifest.js';
+import {
+  JOURNAL,
+  joinVenues,
+  type Manifest,
+  readManifest,
+  unlistedFiles,
+  type Venue,
+  writeManifest,
+} from './manifest.js';
 import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
-import { periodOf } from './series.js';
 import { loadMonth, monthsOf, type Snapshot } from './snapshot.js';
 import {
   type BarSource,
@@ -51,9 +56,6 @@ export interface BarBatch extends Venue {
 }
 
 const LABELS = ['market', 'exchange', 'listing', 'zone'] as const;
-const EDGES = 'edges';
-/** What commits write, and so may delete. A user's own files in the folder are left alone. */
-const OWN_FILE = /^\d{4}-[\dTZ-]+\.\d+\.(parquet|gz)$/;
 
 /** Version 1.0 knows no other interval or exchange, and would drop the columns that it does not know. */
 export function formatFor({ bars, interval = MINUTE, exchange = 'binance' }: BarBatch): number {
@@ -61,7 +63,7 @@ export function formatFor({ bars, interval = MINUTE, exchange = 'binance' }: Bar
 }
 
 /** The symbol that a draft is of, and what all of its series say of its venue. */
-export interface DraftOwner extends Venue {
+interface DraftOwner extends Venue {
   home: Home;
   symbol: string;
 }
@@ -151,14 +153,11 @@ export class Draft {
     const isRelabelled = LABELS.some((label) => this.#manifest[label] !== before[label]);
     try {
       if (this.#changedMonths.size > 0 || isRelabelled) await this.#write();
-    } catch (error) {
-      // Gives a full disk its space back.
+    } finally {
+      // After a failure, this gives a full disk its space back. What cannot be deleted goes with the next commit.
       await deleteUnlisted(folder).catch(() => {});
-      throw error;
     }
-    // The write has succeeded; whatever cannot be deleted now is deleted by the next one. The journal
-    // goes last: while a full one is there, the next append commits, and so finishes this.
-    await deleteUnlisted(folder).catch(() => {});
+    // The journal goes last: while a full one is there, the next append commits, and so finishes this.
     await removePath(join(folder, JOURNAL)).catch(() => {});
   }
 
@@ -176,24 +175,14 @@ export class Draft {
       this.#manifest.months[month] = { ...file, summary: summarize(stored, interval) };
     }
     if ((await readManifest(folder))?.generation !== this.#snapshot.manifest.generation) {
-      throw new BarcastError(
-        'conflict',
-        `Another process changed ${folder} while this one was writing to it.`,
-        {
-          cure: 'Try again.',
-        },
-      );
+      throw new BarcastError('conflict', `Another process changed ${folder} meanwhile.`, {
+        cure: 'Try again.',
+      });
     }
     await writeManifest(folder, this.#manifest);
   }
 
-  #monthsIn({ from = -Infinity, to = Infinity }: TimeRange): string[] {
-    return [...new Set([...monthsOf(this.#snapshot), ...this.#months.keys()])]
-      .filter(
-        (month) => Date.parse(month) < to && periodOf(Date.parse(month), this.#snapshot.interval).to > from,
-      )
-      .sort();
-  }
+  #monthsIn = (range: TimeRange) => monthsOf(this.#snapshot, range, this.#months.keys());
 
   async #month(month: string): Promise<StoredBars> {
     const stored = this.#months.get(month) ?? (await loadMonth(this.#snapshot, month));
@@ -225,7 +214,7 @@ export class Draft {
     const writes = [...this.#newEdges]
       .filter(([minute]) => monthOf(minute) === month && isEdge(minute))
       .map(async ([minute, trades]) => {
-        const file = `${EDGES}/${formatTime(minute).replaceAll(':', '')}.${generation}.gz`;
+        const file = `edges/${formatTime(minute).replaceAll(':', '')}.${generation}.gz`;
         edges[minute] = await writeEdge(this.#snapshot.folder, file, trades);
       });
     // Even if one fails, none may outlive the lock.
@@ -253,13 +242,6 @@ function labelBars(batch: BarBatch, edges: ReadonlyMap<number, TradeRows>): Stor
 /** Deletes superseded files, and whatever a failed or interrupted commit left. */
 async function deleteUnlisted(folder: string): Promise<void> {
   const manifest = await readManifest(folder);
-  if (!manifest) return;
-  const { months, edges } = manifest;
-  const listed = new Set([...Object.values(months), ...Object.values(edges)].map(({ file }) => file));
-  for (const prefix of ['', `${EDGES}/`]) {
-    for (const name of (await unlessMissing(readdir(join(folder, prefix)))) ?? []) {
-      const own = OWN_FILE.test(name) || isDraft(name);
-      if (own && !listed.has(prefix + name)) await removePath(join(folder, prefix, name));
-    }
-  }
+  for (const { file } of manifest ? await unlistedFiles(folder, manifest) : [])
+    await removePath(join(folder, file));
 }

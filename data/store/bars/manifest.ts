@@ -1,5 +1,5 @@
 // A series' manifest names the files that hold its bars. Replacing it is what commits a write.
-import { readdir, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { sha256, unlessMissing, writeFileAtomically } from '../../../base/files/atomic.js';
@@ -8,10 +8,15 @@ import type { Interval } from '../../bars/interval.js';
 import { MARKET_NAMES, type Market } from '../../bars/market.js';
 import { parseSymbol } from '../../bars/symbol.js';
 import { damagedFile } from '../damage.js';
+import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
 import type { BarSummary } from './summary.js';
 
 export const MANIFEST = 'manifest.json';
+/** Bars appended since the last commit, an append a line. */
+export const JOURNAL = 'journal.jsonl';
+/** What commits write, and so may delete. A user's own files in the folder are left alone. */
+const OWN_FILE = /^(?:edges\/)?(\d{4}-\d\d(?:-\d\dT\d{6}Z)?)\.(\d+)\.(?:parquet|gz)$/;
 
 export interface StoredFile {
   /** Relative to the series' folder. */
@@ -45,38 +50,38 @@ export function emptyManifest(interval: Interval, generation = 0): Manifest {
   return { generation, ...(interval !== MINUTE && { interval }), months: {}, edges: {} };
 }
 
-export function barsFolder(home: Home): string {
-  return join(home.path, 'bars');
-}
+export const barsFolder = (home: Home) => join(home.path, 'bars');
 
-export function symbolFolder(home: Home, symbol: string): string {
-  return join(barsFolder(home), parseSymbol(symbol));
-}
-
-/** Throws unless bars of `market` may join those that the manifest lists. */
-export function checkMarket(symbol: string, { market: held }: Venue, market: Market | undefined): void {
-  if (!held || !market || held === market) return;
-  throw new BarcastError(
-    'conflict',
-    `${symbol} holds ${MARKET_NAMES[held]} bars, and these are ${MARKET_NAMES[market]} bars.`,
-    {
-      cure: `Keep them under a symbol of their own, such as ${symbol}.${market.toUpperCase()} (with --symbol).`,
-    },
-  );
-}
+export const symbolFolder = (home: Home, symbol: string) => join(barsFolder(home), parseSymbol(symbol));
 
 /** The venue of a symbol once bars of `told` have joined it. Throws if they are of another. */
 export function joinVenues(symbol: string, held: Venue, told: Venue): Venue {
-  checkMarket(symbol, held, told.market);
-  if (held.exchange && told.exchange && held.exchange !== told.exchange) {
-    throw new BarcastError(
-      'conflict',
-      `${symbol} holds bars from ${held.exchange}, and these are from ${told.exchange}.`,
-      { cure: `Keep them under a symbol of their own, such as ${symbol}.${told.exchange.toUpperCase()}.` },
-    );
+  const { market = told.market, exchange = told.exchange, listing = told.listing } = held;
+  const refuse = (problem: string, other: string) => {
+    const cure = `Keep them under a symbol of their own, such as ${symbol}.${other.toUpperCase()} (with --symbol).`;
+    throw new BarcastError('conflict', `${symbol} holds ${problem}.`, { cure });
+  };
+  if (market && told.market && market !== told.market) {
+    refuse(`${MARKET_NAMES[market]} bars, and these are ${MARKET_NAMES[told.market]} bars`, told.market);
   }
-  const [market, exchange] = [held.market ?? told.market, held.exchange ?? told.exchange];
-  return { market, exchange, listing: held.listing ?? told.listing };
+  if (told.exchange && exchange !== told.exchange) {
+    refuse(`bars from ${exchange}, and these are from ${told.exchange}`, told.exchange);
+  }
+  return { market, exchange, listing };
+}
+
+/** The bar and edge files in a folder that `manifest` does not list, oldest commit first. */
+export async function unlistedFiles(folder: string, manifest?: Manifest) {
+  const listed = Object.values<StoredFile>({ ...manifest?.months, ...manifest?.edges }).map(
+    ({ file }) => file,
+  );
+  const edges = (await namesIn(join(folder, 'edges'))).map((name) => `edges/${name}`);
+  return [...(await namesIn(folder)), ...edges]
+    .flatMap((file) => {
+      const [, period, generation] = OWN_FILE.exec(file) ?? [];
+      return period && !listed.includes(file) ? [{ file, period, generation: Number(generation) }] : [];
+    })
+    .sort((a, b) => a.generation - b.generation);
 }
 
 function parseManifest(folder: string, text: string): Manifest {
@@ -95,7 +100,7 @@ export async function readManifest(folder: string): Promise<Manifest | undefined
   let text = await read();
   if (text === undefined) {
     // A manifest is written before any other file, so bars without one have lost it.
-    const names = (await unlessMissing(readdir(folder))) ?? [];
+    const names = await namesIn(folder);
     if (!names.some((name) => /\.(parquet|jsonl)$/.test(name))) return undefined;
     text = await read();
     if (text === undefined) throw damagedFile(join(folder, MANIFEST), 'it is missing');

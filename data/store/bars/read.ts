@@ -13,8 +13,7 @@ import { formatInterval, type Interval, parseInterval } from '../../bars/interva
 import { parseSymbol } from '../../bars/symbol.js';
 import type { Home } from '../home.js';
 import { type BuildOptions, hoursOf, readBuilt } from './built.js';
-import { JOURNAL } from './journal.js';
-import { MANIFEST, type Venue } from './manifest.js';
+import { JOURNAL, MANIFEST, type Venue } from './manifest.js';
 import { chosenInterval, folderIntervals, type SeriesOptions, seriesFolder, symbolNames } from './series.js';
 import { readRange, type SeriesSummary, summarizeSeries, withSnapshot } from './snapshot.js';
 import type { StoredBars } from './stored.js';
@@ -36,6 +35,8 @@ export interface SymbolSummary extends BarSummary, Omit<Venue, 'listing'> {
   intervals: string[];
   /** The time zone that the bars were read in, if one was given or stated. */
   zone?: string;
+  /** Such as "Mon-Fri 09:30-16:00 (America/New_York)". Where it is given, closed time counts as no gap. */
+  hours?: string;
 }
 
 async function unknownSymbol(home: Home, symbol: string): Promise<BarcastError> {
@@ -142,18 +143,12 @@ export async function describeSymbol(
   return { ...(stored ?? all[0]), interval: formatInterval(interval), ...parts.reduce(joinSummaries) };
 }
 
-/** A stored series, whose gaps are only those in which its market should have traded. */
-export interface ListedSeries extends SymbolSummary {
-  /** As its newest bars show them, such as "always open" or "Mon-Fri 09:30-16:00 (America/New_York)". */
-  hours: string;
-}
-
 /** Takes nights, weekends, holidays and breaks out of a series' gaps. `listGaps` adds `allGaps`. */
 export async function withoutClosures(
   home: Home,
   summary: SymbolSummary,
   listGaps = false,
-): Promise<ListedSeries & { allGaps?: Gap[] }> {
+): Promise<SymbolSummary & { allGaps?: Gap[] }> {
   const { symbol, to } = summary;
   const interval = parseInterval(summary.interval);
   const series = summary.gaps > 0 && (await summarizeSeries(seriesFolder(home, symbol, interval)));
@@ -176,7 +171,7 @@ export interface ListOptions {
 export async function listSymbols(
   home: Home,
   { everyInterval, onDamaged }: ListOptions = {},
-): Promise<ListedSeries[]> {
+): Promise<SymbolSummary[]> {
   const listed = [];
   for (const symbol of await symbolNames(home)) {
     try {
@@ -203,3 +198,5 @@ export async function barsVersion(home: Home, symbol: string, options: SeriesOpt
   const files = await Promise.all(paths.map((path) => unlessMissing(stat(path))));
   return files.map((file) => (file ? `${file.ino}-${file.size}-${file.mtimeMs}` : 'none')).join('/');
 }
+
+export type ListedSeries = SymbolSummary;

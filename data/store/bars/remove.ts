@@ -6,8 +6,7 @@ import type { TaskOptions } from '../../../base/progress.js';
 import type { Interval } from '../../bars/interval.js';
 import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
-import { JOURNAL } from './journal.js';
-import { emptyManifest, MANIFEST, readManifest, symbolFolder, writeManifest } from './manifest.js';
+import { emptyManifest, JOURNAL, MANIFEST, readManifest, symbolFolder, writeManifest } from './manifest.js';
 import { folderIntervals, seriesFolder, symbolLock } from './series.js';
 
 /** Commits an empty manifest first, so a reader, or a crash at any point, finds all of the bars or none. */

@@ -3,8 +3,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { unlessMissing } from '../../../base/files/atomic.js';
-import { HOUR, MINUTE, monthOf } from '../../../base/time.js';
-import { formatInterval, type Interval, isDated, isInterval, parseInterval } from '../../bars/interval.js';
+import { MINUTE } from '../../../base/time.js';
+import { formatInterval, type Interval, isInterval, parseInterval } from '../../bars/interval.js';
 import { normalizeSymbol } from '../../bars/symbol.js';
 import type { Home } from '../home.js';
 import { barsFolder, symbolFolder } from './manifest.js';
@@ -49,15 +49,4 @@ function intervalNamed(name: string): Interval[] {
 export async function folderIntervals(home: Home, symbol: string): Promise<Interval[]> {
   const names = (await unlessMissing(readdir(symbolFolder(home, symbol)))) ?? [];
   return [MINUTE, ...names.flatMap(intervalNamed).sort((a, b) => a - b)];
-}
-
-/**
- * The period whose file holds the bar at `time`: a month, a year for bars of an hour or more, or a decade for
- * daily and weekly bars. `key` is its first month, such as "2025-04".
- */
-export function periodOf(time: number, interval: Interval): { key: string; to: number } {
-  const months = isDated(interval) ? 120 : interval >= HOUR ? 12 : 1;
-  const date = new Date(time);
-  const first = Math.floor(((date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth()) / months) * months;
-  return { key: monthOf(Date.UTC(1970, first)), to: Date.UTC(1970, first + months) };
 }

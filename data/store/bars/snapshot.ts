@@ -1,15 +1,15 @@
+import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { MINUTE, type TimeRange } from '../../../base/time.js';
-import { indexAtOrAfter } from '../../bars/bar.js';
 import { futureFrom } from '../../bars/future.js';
 import type { Interval } from '../../bars/interval.js';
+import { readLines } from '../lines.js';
 import { readMonth } from './files.js';
-import { readJournal } from './journal.js';
-import { type Manifest, readManifest } from './manifest.js';
+import { JOURNAL, type Manifest, readManifest } from './manifest.js';
 import { mergeBars, resolveConflict } from './merge.js';
-import { periodOf } from './series.js';
 import {
   concatStored,
+  filePeriod,
   type StoredBar,
   type StoredBars,
   sliceStored,
@@ -18,6 +18,12 @@ import {
   toStoredBars,
 } from './stored.js';
 import { type BarSummary, joinSummaries, summarize } from './summary.js';
+
+export interface JournalRecord {
+  /** That of the manifest at the time. Under a later manifest, the record is already in the Parquet files. */
+  generation: number;
+  bars: StoredBar[];
+}
 
 /** A series at one moment: those in the manifest's files, and those appended since. */
 export interface Snapshot {
@@ -31,7 +37,7 @@ export interface Snapshot {
 /** `undefined` for a series that has never been written. */
 export async function takeSnapshot(folder: string): Promise<Snapshot | undefined> {
   // The journal first: if a commit comes between the two reads, the new manifest has what the journal had.
-  const records = await readJournal(folder);
+  const records = await readLines<JournalRecord>(join(folder, JOURNAL));
   const manifest = await readManifest(folder);
   if (!manifest) return undefined;
   const minutes = new Map<number, StoredBar>();
@@ -47,9 +53,15 @@ export async function takeSnapshot(folder: string): Promise<Snapshot | undefined
   return { folder, interval, manifest, appended: splitByPeriod(toStoredBars(oldestFirst), interval) };
 }
 
-/** The periods that have bars, oldest first. */
-export function monthsOf({ manifest, appended }: Snapshot): string[] {
-  return [...new Set([...Object.keys(manifest.months), ...appended.keys()])].sort();
+/** The periods that have bars, or are among `more`, and overlap a range. Oldest first. */
+export function monthsOf(
+  { interval, manifest, appended }: Snapshot,
+  { from = -Infinity, to = Infinity }: TimeRange = {},
+  more: Iterable<string> = [],
+): string[] {
+  return [...new Set([...Object.keys(manifest.months), ...appended.keys(), ...more])]
+    .filter((month) => Date.parse(month) < to && filePeriod(Date.parse(month), interval).to > from)
+    .sort();
 }
 
 export async function loadMonth(
@@ -73,13 +85,9 @@ export async function readRange(snapshot: Snapshot, range: BarRange): Promise<St
   const to = range.to === undefined || range.to === Infinity ? futureFrom(snapshot.interval) : range.to;
   const parts: StoredBars[] = [];
   let wanted = last;
-  for (const month of monthsOf(snapshot).reverse()) {
-    const start = Date.parse(month);
-    if (wanted <= 0 || periodOf(start, snapshot.interval).to <= from) break;
-    if (start >= to) continue;
-    const stored = await loadMonth(snapshot, month);
-    const end = indexAtOrAfter(stored.bars.time, to);
-    const part = sliceStored(stored, Math.max(indexAtOrAfter(stored.bars.time, from), end - wanted), end);
+  for (const month of monthsOf(snapshot, { from, to }).reverse()) {
+    if (wanted <= 0) break;
+    const part = sliceStored(storedBetween(await loadMonth(snapshot, month), { from, to }), -wanted);
     parts.unshift(part);
     wanted -= part.bars.length;
   }

@@ -1,4 +1,4 @@
-import type { TimeRange } from '../../../base/time.js';
+import { HOUR, monthOf, type TimeRange } from '../../../base/time.js';
 import {
   type Bar,
   type BarSeries,
@@ -8,8 +8,7 @@ import {
   sliceSeries,
   toSeries,
 } from '../../bars/bar.js';
-import type { Interval } from '../../bars/interval.js';
-import { periodOf } from './series.js';
+import { type Interval, isDated } from '../../bars/interval.js';
 
 /** What a bar was made from, most trusted first. `klines` are the exchange's own bars; `bars`, anyone's. */
 export const BAR_SOURCES = ['trades', 'aggTrades', 'klines', 'bars', 'live'] as const;
@@ -72,11 +71,22 @@ export function concatStored(parts: readonly StoredBars[]): StoredBars {
   };
 }
 
+/**
+ * The period whose file holds the bar at `time`: a month, a year for bars of an hour or more, or a decade for
+ * daily and weekly bars. `key` is its first month, such as "2025-04".
+ */
+export function filePeriod(time: number, interval: Interval): { key: string; to: number } {
+  const months = isDated(interval) ? 120 : interval >= HOUR ? 12 : 1;
+  const date = new Date(time);
+  const first = Math.floor(((date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth()) / months) * months;
+  return { key: monthOf(Date.UTC(1970, first)), to: Date.UTC(1970, first + months) };
+}
+
 export function splitByPeriod(stored: StoredBars, interval: Interval): Map<string, StoredBars> {
   const periods = new Map<string, StoredBars>();
   const { time } = stored.bars;
   for (let start = 0; start < time.length; ) {
-    const { key, to } = periodOf(time[start], interval);
+    const { key, to } = filePeriod(time[start], interval);
     const end = indexAtOrAfter(time, to);
     periods.set(key, sliceStored(stored, start, end));
     start = end;

@@ -17,22 +17,24 @@ import {
   type Finding,
   leftover,
   linesOf,
-  namesIn,
   type Part,
 } from '../findings.js';
 import type { Home } from '../home.js';
-import { parseLine } from '../lines.js';
+import { appendLines, parseLine } from '../lines.js';
 import { readEdge, readMonth } from './files.js';
-import { appendToJournal, JOURNAL, type JournalRecord } from './journal.js';
 import {
   emptyManifest,
+  JOURNAL,
   MANIFEST,
   type Manifest,
   readManifest,
   type StoredFile,
+  unlistedFiles,
   writeManifest,
 } from './manifest.js';
-import { folderIntervals, periodOf, seriesFolder, symbolLock } from './series.js';
+import { folderIntervals, seriesFolder, symbolLock } from './series.js';
+import type { JournalRecord } from './snapshot.js';
+import { filePeriod } from './stored.js';
 import { summarize } from './summary.js';
 import { openDraft } from './write.js';
 
@@ -41,20 +43,6 @@ interface Series {
   symbol: string;
   interval: Interval;
   folder: string;
-}
-
-const MONTH_FILE = /^(\d{4}-\d\d)\.(\d+)\.parquet$/;
-const EDGE_FILE = /^edges\/(\d{4}-\d\d-\d\dT\d{6}Z)\.(\d+)\.gz$/;
-
-/** The month and edge files in a folder, whether or not its manifest lists them, oldest commit first. */
-async function filesIn(folder: string) {
-  const edges = (await namesIn(join(folder, 'edges'))).map((name) => `edges/${name}`);
-  return [...(await namesIn(folder)), ...edges]
-    .flatMap((file) => {
-      const [, period, generation] = MONTH_FILE.exec(file) ?? EDGE_FILE.exec(file) ?? [];
-      return period ? [{ file, period, generation: Number(generation) }] : [];
-    })
-    .sort((a, b) => a.generation - b.generation);
 }
 
 /** Whether the remains of a manifest give a file another checksum, and not just one with a digit or two flipped. */
@@ -70,7 +58,7 @@ async function adopt(
   stored: StoredFile,
   period: string,
 ): Promise<boolean> {
-  if (EDGE_FILE.test(stored.file)) {
+  if (stored.file.endsWith('.gz')) {
     const trades = await readEdge(folder, stored).catch(() => undefined);
     if (trades) manifest.edges[readIsoTime(period.replace(/(\d\d)(\d\d)(\d\d)Z/, '$1:$2:$3Z'))] = stored;
     return trades !== undefined;
@@ -78,7 +66,7 @@ async function adopt(
   const month = await readMonth(folder, stored).catch(() => undefined);
   const bars = month ? toBars(month.bars) : [];
   const isSound = bars.every(
-    (bar) => !barProblem(bar, interval) && periodOf(bar.time, interval).key === period,
+    (bar) => !barProblem(bar, interval) && filePeriod(bar.time, interval).key === period,
   );
   if (!month || bars.length === 0 || !isSound) return false;
   manifest.months[period] = { ...stored, summary: summarize(month, interval) };
@@ -90,16 +78,16 @@ async function rebuildManifest(series: Series, aside: Aside): Promise<void> {
   const { folder, interval } = series;
   const remains = (await unlessMissing(readFile(join(folder, MANIFEST), 'utf8'))) ?? '';
   const market = MARKETS.find((name) => remains.includes(`"market":"${name}"`));
-  const [exchange, zone] = ['exchange', 'zone'].map(
-    (name) => new RegExp(`"${name}":"([\\w/:+-]+)"`).exec(remains)?.[1],
+  const [exchange, listing, zone] = ['exchange', 'listing', 'zone'].map(
+    (name) => new RegExp(`"${name}":"([\\w/:.+-]+)"`).exec(remains)?.[1],
   );
-  const files = await filesIn(folder);
+  const files = await unlistedFiles(folder);
   const records = (await linesOf(join(folder, JOURNAL))).flatMap(
     (line) => parseLine<JournalRecord>(line) ?? [],
   );
   const generation = Math.max(0, ...[...files, ...records].map((each) => each.generation));
 
-  const manifest: Manifest = { ...emptyManifest(interval, generation), market, exchange, zone };
+  const manifest: Manifest = { ...emptyManifest(interval, generation), market, exchange, listing, zone };
   for (const { file, period } of files) {
     const stored = { file, sha256: sha256(await readFile(join(folder, file))) };
     const isSound = !contradicts(remains, stored) && (await adopt(series, manifest, stored, period));
@@ -107,7 +95,7 @@ async function rebuildManifest(series: Series, aside: Aside): Promise<void> {
   }
   // The newest files may be those of a commit that never finished folding the journal in.
   const bars = records.filter((record) => record.generation < generation).flatMap((record) => record.bars);
-  if (bars.length > 0) await appendToJournal(folder, { generation, bars });
+  if (bars.length > 0) await appendLines(join(folder, JOURNAL), [{ generation, bars }]);
   await aside.copy(join(folder, MANIFEST));
   await writeManifest(folder, manifest);
 }
@@ -117,11 +105,8 @@ async function unlist(folder: string, file: string, aside: Aside): Promise<void>
   await aside.move(join(folder, file));
   const manifest = await readManifest(folder);
   if (!manifest) return;
-  for (const [month, stored] of Object.entries(manifest.months)) {
-    if (stored.file === file) delete manifest.months[month];
-  }
-  for (const [minute, stored] of Object.entries(manifest.edges)) {
-    if (stored.file === file) delete manifest.edges[Number(minute)];
+  for (const list of [manifest.months, manifest.edges] as Record<string, StoredFile>[]) {
+    for (const key of Object.keys(list)) if (list[key].file === file) delete list[key];
   }
   await writeManifest(folder, manifest);
 }
@@ -148,10 +133,7 @@ function howToRefill(
 
 async function inspectListed(series: Series, manifest: Manifest, signal?: AbortSignal): Promise<Finding[]> {
   const { folder, interval } = series;
-  const listed = [...Object.values(manifest.months), ...Object.values(manifest.edges)].map(
-    ({ file }) => file,
-  );
-  const unlisted = (await filesIn(folder)).filter(({ file }) => !listed.includes(file));
+  const unlisted = await unlistedFiles(folder, manifest);
   const findings = [];
   for (const [month, stored] of Object.entries(manifest.months)) {
     signal?.throwIfAborted();
@@ -192,8 +174,8 @@ async function inspectFuture({ home, symbol, interval, folder }: Series): Promis
   if (times.length === 0) return [];
   const first = formatTime(times[0]);
   const mend = async (aside: Aside) => {
-    for (const { file, period } of await filesIn(folder)) {
-      if (period.slice(0, 7) >= periodOf(times[0], interval).key) await aside.copy(join(folder, file));
+    for (const { file, period } of await unlistedFiles(folder)) {
+      if (period.slice(0, 7) >= filePeriod(times[0], interval).key) await aside.copy(join(folder, file));
     }
     await aside.copy(join(folder, JOURNAL));
     const draft = await openDraft(home, symbol, interval);

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { checkChoice } from '../../../base/checks.js';
 import { BarcastError, explainError } from '../../../base/errors.js';
 import { makeFolderDurably } from '../../../base/files/atomic.js';
@@ -10,11 +11,12 @@ import { formatInterval, type Interval } from '../../bars/interval.js';
 import { MARKETS } from '../../bars/market.js';
 import { parseSymbol } from '../../bars/symbol.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
-import { Draft, type DraftOwner, formatFor } from './draft.js';
+import { appendLines } from '../lines.js';
+import { Draft, formatFor } from './draft.js';
 import { inferInterval } from './infer-interval.js';
-import { appendToJournal } from './journal.js';
 import {
   emptyManifest,
+  JOURNAL,
   joinVenues,
   type Manifest,
   readManifest,
@@ -65,7 +67,7 @@ export async function readVenue(home: Home, symbol: string): Promise<Venue> {
 export async function openDraft(home: Home, symbol: string, interval: Interval): Promise<Draft> {
   const folder = seriesFolder(home, symbol, interval);
   const blank = { folder, interval, manifest: emptyManifest(interval), appended: new Map() };
-  const owner: DraftOwner = { home, symbol: parseSymbol(symbol), ...(await readVenue(home, symbol)) };
+  const owner = { home, symbol: parseSymbol(symbol), ...(await readVenue(home, symbol)) };
   return new Draft((await takeSnapshot(folder)) ?? blank, owner);
 }
 
@@ -166,7 +168,9 @@ export async function appendBars(
     const format = formatFor({ bars: series, source, exchange });
     if (format > 1) await prepareHome(home, format);
     if (venue) await writeManifest(folder, { ...manifest, ...venue });
-    const size = await appendToJournal(folder, { generation: manifest.generation, bars: stored });
+    const size = await appendLines(join(folder, JOURNAL), [
+      { generation: manifest.generation, bars: stored },
+    ]);
     if (size >= JOURNAL_BYTES) {
       // Every commit folds the journal in. If there is no room for one, the bars are safe where they are.
       await openDraft(home, symbol, interval)
