@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
+import { refuseUsage } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { withScratchFolder } from '../../base/files/scratch.js';
 import { type FindOptions, findFiles } from '../readers/containers/find-files.js';
@@ -8,9 +9,16 @@ import type { InputFile } from '../readers/containers/source.js';
 import { readNames } from '../readers/layouts/file-name.js';
 import { ScanPool } from '../readers/scanner/threads/pool.js';
 import type { Home } from '../store/home.js';
-import { type FileContext, folderSymbol, readFile, type SymbolReading } from './read-file.js';
+import { type RecordedSplit, recordSplits } from './adjustments.js';
+import { type FileContext, folderSymbol, readFile } from './read-file.js';
 import { type IngestOptions, readOptions } from './settings.js';
-import { type FailedFile, failure, type IngestedFile, readingStore } from './store-readings.js';
+import {
+  type FailedFile,
+  failure,
+  type IngestedFile,
+  readingStore,
+  type SymbolReading,
+} from './store-readings.js';
 
 export type { IngestOptions };
 
@@ -18,6 +26,8 @@ export interface IngestResult {
   files: IngestedFile[];
   /** A file that fails does not stop the others, and nothing of it is stored. */
   failures: FailedFile[];
+  /** Where each `split` that was given went. */
+  splits?: RecordedSplit[];
 }
 
 /** Less input than this is read sooner than a thread starts. */
@@ -125,7 +135,8 @@ async function ingestFiles(
 
 /**
  * Reads market data into the home as 1-minute bars. Each path is a file, a folder, a glob, or `-` for stdin.
- * Check `failures` in the result: a bad file is listed there, not thrown.
+ * Check `failures` in the result: a bad file is listed there, not thrown. With no path, it only puts
+ * the `split` on the stored bars of `symbol`.
  */
 export async function ingest(
   home: Home,
@@ -148,5 +159,13 @@ export async function ingest(
     if (settings.symbol) checkOneSymbol(files, settings.symbol);
     await ingestFiles(home, files, options, { ...settings, scratchFolder }, record);
   });
+  const { symbol, splits = [] } = settings;
+  const hasPaths = [paths].flat().length > 0;
+  if (splits.length === 0 || (hasPaths && options.dryRun)) return result;
+  if (!hasPaths && !symbol) refuseUsage('symbol', 'Nothing says whose split it is.', 'Give --symbol.');
+  result.splits = [];
+  for (const name of new Set(hasPaths ? result.files.map((file) => file.symbol) : [symbol ?? ''])) {
+    result.splits.push(...(await recordSplits(home, name, splits, options)));
+  }
   return result;
 }

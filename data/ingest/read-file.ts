@@ -18,6 +18,7 @@ import { UnsuitableTable } from '../readers/tables/table.js';
 import { lostTradeWarnings } from './lost-trades.js';
 import type { FileSettings } from './settings.js';
 import { withSplits } from './splits.js';
+import type { SymbolReading } from './store-readings.js';
 import { readingWarnings, simulationWarnings } from './warnings.js';
 
 export interface FileContext extends ReadContext, FileSettings {
@@ -30,11 +31,6 @@ export interface FileContext extends ReadContext, FileSettings {
 /** With the symbol that its content, sheet, name or folder tells, if any does. */
 interface NamedReading extends Reading {
   warnings: string[];
-}
-
-/** One symbol's bars from one table, ready to be stored. */
-export interface SymbolReading extends NamedReading {
-  symbol: string;
 }
 
 const SAME_NAME = 'An earlier entry has the same name. Both were read, and no minute counts twice.';

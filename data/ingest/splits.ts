@@ -28,7 +28,7 @@ export function parseSplits(texts: string | readonly string[]): Split[] {
 }
 
 /** The first bar after a split; `undefined` if the bars do not reach its date. */
-function barAfter(
+export function barAfter(
   { time, open, close }: BarSeries,
   interval: Interval,
   { date, ratio }: Split,

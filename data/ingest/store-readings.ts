@@ -1,18 +1,25 @@
+import { basename, join } from 'node:path';
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { formatTime, MINUTE } from '../../base/time.js';
 import { formatInterval } from '../bars/interval.js';
 import type { Market } from '../bars/market.js';
-import type { Repairs } from '../readers/containers/reading.js';
+import type { Reading, Repairs } from '../readers/containers/reading.js';
 import type { Draft } from '../store/bars/draft.js';
 import type { WriteOutcome } from '../store/bars/merge.js';
 import type { BarSource } from '../store/bars/stored.js';
 import { changeBars, openDraft } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
-import type { SymbolReading } from './read-file.js';
+import { restateStored, splitWarnings } from './adjustments.js';
 import { keepRejected } from './rejected.js';
 import { checkSameMarket, seamWarnings } from './stored-prices.js';
 import { disagreementWarnings, marketWarnings } from './warnings.js';
+
+/** One symbol's bars from one table, ready to be stored. */
+export interface SymbolReading extends Reading {
+  symbol: string;
+  warnings: string[];
+}
 
 /** One symbol's bars from a file, a zip's entry or a sheet: now stored, unless the run is dry. */
 export interface IngestedFile {
@@ -103,9 +110,14 @@ export function readingStore(
   const drafts = new Map<string, Draft>();
 
   async function add(draft: Draft, reading: SymbolReading): Promise<IngestedFile> {
-    const { time } = reading.bars;
-    const stored = await draft.readAround({ from: time[0], to: time[time.length - 1] + 1 });
-    if (!replace) checkSameMarket(reading.symbol, stored, reading.bars);
+    const { label, symbol, bars, interval = MINUTE } = reading;
+    const range = { from: bars.time[0], to: bars.time[bars.length - 1] + 1 };
+    const stored = await draft.readAround(range);
+    // What "fetch" has downloaded under the symbol's own name is its market, whatever is stored.
+    const isFetched =
+      label.startsWith(join(home.path, 'downloads')) && basename(label).startsWith(`${symbol}-`);
+    if (!replace && !isFetched) checkSameMarket(symbol, stored, bars);
+    const adjusted = bars.adjClose && stored.adjClose && (await draft.read({})).bars;
     const rows = dryRun ? undefined : reading.rejected?.();
     const rejected = rows && (await keepRejected(home, reading, rows));
     const marketBefore = draft.market;
@@ -113,8 +125,10 @@ export function readingStore(
     const warnings = [
       ...marketWarnings(reading.market, marketBefore),
       ...disagreementWarnings(outcome, replace),
-      ...seamWarnings(stored, reading.bars),
+      ...(adjusted ? await restateStored(draft, adjusted, bars) : []),
     ];
+    const merged = await draft.readAround(range);
+    warnings.push(...seamWarnings(merged, range), ...splitWarnings(merged, interval));
     return { ...report(reading, outcome, warnings), rejected };
   }
 

@@ -1,8 +1,8 @@
 // Compares a file's prices with those already stored, before any of its bars are.
 import { BarcastError } from '../../base/errors.js';
-import { DAY, formatMinute } from '../../base/time.js';
+import { DAY, formatMinute, type TimeRange } from '../../base/time.js';
 import { counted, formatShare } from '../../base/wording.js';
-import { type BarSeries, concatSeries, indexAtOrAfter, pickBars } from '../bars/bar.js';
+import { type BarSeries, indexAtOrAfter, pickBars, sliceSeries } from '../bars/bar.js';
 import { adjustedReturn } from '../bars/splits.js';
 
 /** Two sources of one market differ by less than this, as a log ratio. */
@@ -58,21 +58,16 @@ export function checkSameMarket(symbol: string, storedBars: BarSeries, fileBars:
   );
 }
 
-/** Where the file's first and last bars meet stored ones at another level. */
-export function seamWarnings(stored: BarSeries, file: BarSeries): string[] {
-  const last = file.length - 1;
-  const [before, after] = [
-    indexAtOrAfter(stored.time, file.time[0]) - 1,
-    indexAtOrAfter(stored.time, file.time[last] + 1),
-  ];
-  const seams = [
-    ...(before >= 0 ? [concatSeries([pickBars(stored, [before]), pickBars(file, [0])])] : []),
-    ...(after < stored.length ? [concatSeries([pickBars(file, [last]), pickBars(stored, [after])])] : []),
-  ];
-  return seams.flatMap((seam) => {
+/** Where the first and last of the bars in a file's `range` meet other bars at another level. */
+export function seamWarnings(bars: BarSeries, range: Required<TimeRange>): string[] {
+  const seams = [range.from, range.to]
+    .map((time) => indexAtOrAfter(bars.time, time))
+    .filter((at) => at > 0 && at < bars.length);
+  return seams.flatMap((at) => {
+    const seam = sliceSeries(bars, at - 1, at + 1);
     const { time, close } = seam;
     const usual = SEAM_JUMP.least + SEAM_JUMP.perRootDay * Math.sqrt((time[1] - time[0]) / DAY);
-    if (Math.abs(adjustedReturn(seam, 1)) < usual) return [];
+    if (Math.abs(adjustedReturn(seam, 1)) < usual || seam.split?.[1]) return [];
     return `Where it meets the stored bars, the price jumps from ${close[0]} at ${formatMinute(time[0])} to ${close[1]} at ${formatMinute(time[1])}. If it is of another market, delete its bars with "barcast remove --from --to".`;
   });
 }

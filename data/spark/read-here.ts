@@ -1,7 +1,8 @@
 // Hands the local reader what the cluster does not judge.
 import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type FileContext, readFile, type SymbolReading } from '../ingest/read-file.js';
+import { type FileContext, readFile } from '../ingest/read-file.js';
+import type { SymbolReading } from '../ingest/store-readings.js';
 
 /** Reads lines, which come some at a time, as if they were the local file `label`. */
 export async function readHere(

@@ -3,8 +3,10 @@ import { BarcastError } from '../../../base/errors.js';
 import { removePath } from '../../../base/files/atomic.js';
 import { formatTime, MINUTE, monthOf, type TimeRange } from '../../../base/time.js';
 import {
+  type AdjustmentField,
   BAR_FIELDS,
   type BarSeries,
+  columnOf,
   concatSeries,
   indexAtOrAfter,
   seriesBetween,
@@ -34,6 +36,7 @@ import {
   type BarSource,
   type Coverage,
   concatStored,
+  filePeriod,
   type StoredBars,
   splitByPeriod,
   storedBetween,
@@ -144,6 +147,21 @@ export class Draft {
       const rest = concatStored([storedBetween(held, { to: from }), storedBetween(held, { from: to })]);
       if (rest.bars.length < held.bars.length) this.#changedMonths.add(month);
       this.#months.set(month, rest);
+    }
+  }
+
+  /** Sets an adjustment on the stored bars at the given times, and changes nothing else of them. */
+  async amend(field: AdjustmentField, values: ReadonlyMap<number, number>): Promise<void> {
+    for (const month of new Set(
+      [...values.keys()].map((time) => filePeriod(time, this.#snapshot.interval).key),
+    )) {
+      const held = await this.#month(month);
+      const before = columnOf(held.bars, field);
+      const column = before.map((value, index) => values.get(held.bars.time[index]) ?? value);
+      if (column.every((value, index) => Object.is(value, before[index]))) continue;
+      this.#months.set(month, { ...held, bars: { ...held.bars, [field]: column } });
+      this.#changedMonths.add(month);
+      this.#format = FORMAT;
     }
   }
 

@@ -130,7 +130,9 @@ export function mergeBars(
     outcome[identical(kept, before) ? 'unchanged' : 'updated']++;
     if (disputed) outcome.disagreements.push({ time: kept.bar.time, replaced: kept !== before });
     fields.forEach((field, column) => {
-      to[column][merged.source.length] = kept.bar[field] ?? Number.NaN;
+      // A split is a fact about the date, whichever version of the bar is kept.
+      const split = field === 'split' ? (newcomer.bar.split ?? before.bar.split) : undefined;
+      to[column][merged.source.length] = split ?? kept.bar[field] ?? Number.NaN;
     });
     merged.source.push(kept.source);
     merged.coverage.push(kept.coverage);
