@@ -8,6 +8,7 @@ import { createApp } from './http/app.js';
 import { listen } from './http/listen.js';
 import { eventRoutes } from './http/routes/events.js';
 import { createForecasterFinder, forecastRoutes } from './http/routes/forecasts.js';
+import { historyRoutes } from './http/routes/history.js';
 import { inferenceRoutes } from './http/routes/inference.js';
 import { probeRoutes } from './http/routes/probes.js';
 import { pushRoutes } from './http/routes/push.js';
@@ -53,7 +54,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   }
 
   const symbols = new LiveSymbols(context);
-  onClose(() => Promise.all(symbols.all().map(({ held }) => held.durable())));
+  onClose(() => Promise.all(symbols.all().map((live) => live.durable())));
   await symbols.refresh();
   const push = new PushSource(context);
 
@@ -61,9 +62,10 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const app = createApp(context, createAccess(settings.token), [
     ...forecastRoutes(symbols, findForecaster),
     ...symbolRoutes(context, symbols),
-    ...pushRoutes(symbols, push),
+    ...historyRoutes(context, symbols),
+    ...pushRoutes(context, symbols, push),
     ...runRoutes(context),
-    ...eventRoutes(context, alertLog),
+    ...eventRoutes(context, symbols, alertLog),
     ...probeRoutes(context, symbols),
     ...inferenceRoutes(context, findForecaster),
   ]);

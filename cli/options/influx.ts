@@ -33,7 +33,7 @@ export function addInfluxSinkOptions(command: Command): Command {
 export function addInfluxExport(command: Command): Command {
   const forFiles = command.options
     .map((option) => option.attributeName())
-    .filter((name) => !['from', 'to', 'json'].includes(name));
+    .filter((name) => !['from', 'to', 'json', 'interval'].includes(name));
   const server = serverOption('write the bars and recorded forecasts to this InfluxDB').conflicts(forFiles);
   return addInfluxOptions(command, server);
 }
@@ -50,8 +50,7 @@ export async function exportToInflux(symbol: string, flags: InfluxFlags & Report
   if (result.bars === 0)
     printWarning(`There are no bars in that range. See what is held with: ${commandLine(['status'])}`);
   if (flags.json) return printJson(result);
-  const forecasts =
-    result.forecasts > 0 ? ` and the forecasts from ${counted(result.forecasts, 'minute')}` : '';
+  const forecasts = result.forecasts > 0 ? ` and the forecasts from ${counted(result.forecasts, 'bar')}` : '';
   print(`Wrote ${counted(result.bars, `${result.symbol} bar`)}${forecasts} to InfluxDB.`);
 }
 

@@ -1,4 +1,5 @@
 // The contract between a source of trades or bars (an exchange, Kafka, pushes, a replay) and what takes them.
+import type { Interval } from '../bars/interval.js';
 import type { Trade } from '../bars/trades/trade.js';
 import type { Venue } from '../store/bars/manifest.js';
 import type { StoredBar } from '../store/bars/stored.js';
@@ -64,6 +65,8 @@ export interface SymbolIntake extends TradeReceiver {
 
 /** A market or exchange is recorded with the bars, and a symbol whose stored bars are of another is refused. */
 export interface HoldOptions extends Venue {
+  /** Of the bars that the source hands over. Trades always make minutes, which is the default. */
+  interval?: Interval;
   /** Play history from this time, as if later bars were not yet known. */
   rewindTo?: number;
   /** Hand over bars without becoming the symbol's feed, which another source may be. Needs no release. */

@@ -1,7 +1,14 @@
 // The `bars` measurement, in both directions.
 import { BarcastError } from '../../base/errors.js';
 import { EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../../base/time.js';
-import { BAR_COLUMNS, BAR_FIELDS, type Bar, barProblem } from '../bars/bar.js';
+import {
+  ADJUSTMENT_COLUMNS,
+  ADJUSTMENT_FIELDS,
+  BAR_COLUMNS,
+  BAR_FIELDS,
+  type Bar,
+  barProblem,
+} from '../bars/bar.js';
 import type { StoredBar } from '../store/bars/stored.js';
 import type { InfluxClient, Row } from './client.js';
 import { type Point, stringLiteral } from './syntax.js';
@@ -9,7 +16,15 @@ import { type Point, stringLiteral } from './syntax.js';
 const VALUE_FIELDS = BAR_FIELDS.filter((field) => field !== 'time');
 const PAGE_BARS = 10_000;
 
-export function barPoint(symbol: string, { bar, coverage }: Omit<StoredBar, 'source'>): Point {
+/** Other intervals have measurements of their own, such as `bars_1h`, so that no query mixes them with minutes. */
+export const measurementOf = (name: string, interval: string) =>
+  interval === '1m' ? name : `${name}_${interval}`;
+
+export function barPoint(
+  symbol: string,
+  { bar, coverage }: Omit<StoredBar, 'source'>,
+  interval = '1m',
+): Point {
   const fields: Point['fields'] = {};
   const absent = [];
   for (const field of VALUE_FIELDS) {
@@ -17,10 +32,12 @@ export function barPoint(symbol: string, { bar, coverage }: Omit<StoredBar, 'sou
     if (value === undefined) absent.push(BAR_COLUMNS[field]);
     else fields[BAR_COLUMNS[field]] = field === 'trades' ? BigInt(value) : value;
   }
+  for (const field of ADJUSTMENT_FIELDS)
+    if (bar[field] !== undefined) fields[ADJUSTMENT_COLUMNS[field]] = bar[field];
   fields.incomplete = coverage === 'incomplete';
   // A point that is written again keeps the fields that the newer version lacks. This disowns them.
   fields.absent = absent.join();
-  return { measurement: 'bars', tags: { symbol }, fields, time: bar.time };
+  return { measurement: measurementOf('bars', interval), tags: { symbol }, fields, time: bar.time };
 }
 
 function readRow(symbol: string, row: Row): { bar: Bar; incomplete: boolean } {

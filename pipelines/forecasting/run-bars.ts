@@ -7,7 +7,7 @@ import { readStoredBars } from '../../data/store/bars/read.js';
 import { concatStored, type StoredBars } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid, type WindowRules } from '../dataset/features/grid.js';
-import { outcome, type Target } from '../dataset/features/targets.js';
+import { outcome, outcomeTime, type Target } from '../dataset/features/targets.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
 
@@ -52,14 +52,20 @@ export async function readRunBars(
   return concatStored([await readStoredBars(home, symbol, history), rest]);
 }
 
-/** The price that came `horizon` bars after the bar at `time`; null until it is known, or if an outage hid it. */
-export type OutcomeFinder = (time: number, horizon: number, target: Target) => number | null;
+/** The price that came; null until it is known, or if an outage hid it. */
+export interface Outcome {
+  actual: number | null;
+  /** The time of the bar that had it; NaN while there is none. */
+  actualTime: number;
+}
 
-export function findOutcomes(run: BarRules, bars: BarSeries): OutcomeFinder {
+/** Returns a function that finds the outcome `horizon` bars after the bar at `time`. */
+export function findOutcomes(run: BarRules, bars: BarSeries) {
   const grid = buildGrid(bars, windowRulesOf(run));
   const { time: times } = grid.bars;
-  return (time, horizon, target) => {
+  return (time: number, horizon: number, target: Target): Outcome => {
     const position = indexAtOrAfter(times, time);
-    return (times[position] === time && outcome(grid, position, horizon, target)) || null;
+    const actual = (times[position] === time && outcome(grid, position, horizon, target)) || null;
+    return { actual, actualTime: actual === null ? Number.NaN : outcomeTime(grid, position, horizon) };
   };
 }

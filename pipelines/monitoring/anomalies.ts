@@ -1,20 +1,22 @@
-// Minutes whose volume, trade count or move is far beyond what that time of the week has seen.
+// Bars whose volume, trade count or move is far beyond what that time of the week has seen.
 
 import { DAY, formatMinute, HOUR, MINUTE } from '../../base/time.js';
 import { formatCount } from '../../base/wording.js';
 import type { BarSeries } from '../../data/bars/bar.js';
-import { weekdayOf } from '../dataset/features/calendar.js';
+import { isoWeekday, Schedule } from '../../data/bars/hours/schedule.js';
+import { formatInterval, isDated } from '../../data/bars/interval.js';
+import { adjustedReturn } from '../../data/bars/splits.js';
 import type { Finding } from './finding.js';
 
 /** How far back the usual values are taken from. */
-export const USUAL_SPAN_MS = 8 * 7 * DAY;
-/** A comparison needs this many minutes. With fewer, a wider one is used. */
-const LEAST_MINUTES = 100;
-const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
+export const usualSpan = ({ interval }: Schedule) => Math.max(8 * 7 * DAY, 1500 * interval);
+/** A comparison needs this many bars. With fewer, a wider one is used. */
+const LEAST_BARS = 100;
+const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
 interface Measure {
   /** NaN where the bar does not tell. */
-  of(bars: BarSeries, index: number): number;
+  of(bars: BarSeries, index: number, schedule: Schedule): number;
   /** Anomalous beyond this multiple of the usual 99th percentile. Volume has the heaviest tail. */
   multiple: number;
   describe(value: number): string;
@@ -34,9 +36,11 @@ const MEASURES: Record<string, Measure> = {
     describe: (value) => `${plain(value)} trades`,
   },
   move: {
-    of({ time, open, close }, index) {
-      const before = time[index] - time[index - 1] === MINUTE ? close[index - 1] : open[index];
-      return Math.abs(close[index] / before - 1);
+    of(bars, index, { interval }) {
+      const follows = bars.time[index] - bars.time[index - 1] === interval;
+      return Math.abs(
+        follows ? Math.expm1(adjustedReturn(bars, index)) : bars.close[index] / bars.open[index] - 1,
+      );
     },
     multiple: 3,
     describe: (value) => `a move of ${plain(value * 100)}%`,
@@ -45,52 +49,61 @@ const MEASURES: Record<string, Measure> = {
 
 const hourOf = (time: number) => Math.floor((time % DAY) / HOUR);
 
-/** Groups of comparable minutes, the closest first. */
+/** Groups of comparable bars, the closest first. Times are on the market's clock. */
 const GROUPINGS = [
   {
-    keyOf: (time: number) => weekdayOf(time) * 24 + hourOf(time),
-    name: (time: number) => `for this hour on a ${WEEKDAYS[weekdayOf(time) - 1]}`,
+    keyOf: (clock: number) => isoWeekday(clock) * 24 + hourOf(clock),
+    name: (clock: number, dated: boolean) =>
+      `for ${dated ? '' : 'this hour on '}a ${WEEKDAYS[isoWeekday(clock) - 1]}`,
   },
-  { keyOf: hourOf, name: () => 'for this hour of the day' },
+  { keyOf: hourOf, name: (_: number, dated: boolean) => (dated ? 'so far' : 'for this hour of the day') },
   { keyOf: () => 0, name: () => 'so far' },
 ];
 
-/** The 99th percentile of a measure in each group that has enough minutes. */
-function usualHighs(history: BarSeries, measure: Measure, keyOf: (time: number) => number) {
+/** The 99th percentile of a measure in each group that has enough bars. */
+function usualHighs(
+  history: BarSeries,
+  measure: Measure,
+  keyOf: (clock: number) => number,
+  schedule: Schedule,
+) {
   const groups = new Map<number, number[]>();
   history.time.forEach((time, index) => {
-    const value = measure.of(history, index);
+    const value = measure.of(history, index, schedule);
     if (Number.isNaN(value)) return;
-    const key = keyOf(time);
+    const key = keyOf(schedule.clock(time));
     if (!groups.has(key)) groups.set(key, []);
     groups.get(key)?.push(value);
   });
   const highs = new Map<number, number>();
   for (const [key, values] of groups) {
-    if (values.length < LEAST_MINUTES) continue;
+    if (values.length < LEAST_BARS) continue;
     highs.set(key, Float64Array.from(values).sort()[Math.floor(0.99 * (values.length - 1))]);
   }
   return highs;
 }
 
 /** Learns what is usual from `history`, and returns a test of one later bar. */
-export function learnAnomalies(symbol: string, history: BarSeries) {
+export function learnAnomalies(symbol: string, history: BarSeries, schedule = new Schedule(MINUTE)) {
+  const [interval, dated] = [formatInterval(schedule.interval), isDated(schedule.interval)];
   const learned = Object.entries(MEASURES).map(([name, measure]) => ({
     name,
     measure,
     groupings: GROUPINGS.map((grouping) => ({
       ...grouping,
-      highs: usualHighs(history, measure, grouping.keyOf),
+      highs: usualHighs(history, measure, grouping.keyOf, schedule),
     })),
   }));
   return (bars: BarSeries, index: number): Finding[] =>
     learned.flatMap(({ name, measure, groupings }): Finding[] => {
       const time = bars.time[index];
-      const value = measure.of(bars, index);
-      const grouping = groupings.find(({ highs, keyOf }) => highs.has(keyOf(time)));
-      const expected = grouping?.highs.get(grouping.keyOf(time));
+      const clock = schedule.clock(time);
+      const value = measure.of(bars, index, schedule);
+      const grouping = groupings.find(({ highs, keyOf }) => highs.has(keyOf(clock)));
+      const expected = grouping?.highs.get(grouping.keyOf(clock));
       if (!expected || !(value > measure.multiple * expected)) return [];
-      const message = `${symbol} had ${measure.describe(value)} at ${formatMinute(time)} UTC, ${(value / expected).toFixed(1)} times the 99th percentile ${grouping?.name(time)}.`;
-      return [{ symbol, kind: 'anomaly', measure: name, time, message, value, expected }];
+      const when = dated ? `on ${formatMinute(time).slice(0, 10)}` : `at ${formatMinute(time)} UTC`;
+      const message = `${symbol} had ${measure.describe(value)} ${when}, ${(value / expected).toFixed(1)} times the 99th percentile ${grouping?.name(clock, dated)}.`;
+      return [{ symbol, interval, kind: 'anomaly', measure: name, time, message, value, expected }];
     });
 }

@@ -1,5 +1,6 @@
-// The forecasts that a service has made, a file for each symbol and UTC day. A day is appended to as JSON
-// lines, and sealed into Parquet when another day is written.
+// The forecasts that a service has made, a file for each symbol, interval and period. A period is a UTC day, or
+// for longer bars a month or a year. It is appended to as JSON lines, and sealed into Parquet when another is written.
+
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
@@ -12,7 +13,16 @@ import {
   writeFileAtomically,
 } from '../../base/files/atomic.js';
 import { withLock } from '../../base/files/lock.js';
-import { DAY, formatTime, type TimeRange } from '../../base/time.js';
+import {
+  DAY,
+  EARLIEST_TIME,
+  formatTime,
+  HOUR,
+  LATEST_TIME,
+  MINUTE,
+  type TimeRange,
+} from '../../base/time.js';
+import { formatInterval, type Interval } from '../../data/bars/interval.js';
 import { type Home, liveFolder, prepareHome } from '../../data/store/home.js';
 import { appendLines } from '../../data/store/lines.js';
 import { type ForecastTable, forecastAt } from '../forecasting/forecast-table.js';
@@ -28,99 +38,114 @@ import {
 
 export { ORIGINS, type Origin, RECORD_SCHEMA, type RecordedForecast } from './day-files.js';
 
-const DAY_FILE = /^(\d{4}-\d\d-\d\d)\.(?:jsonl|parquet)$/;
+const PERIOD_FILE = /^(\d{4}(?:-\d\d){0,2})\.(?:jsonl|parquet)$/;
 
-const folderOf = (home: Home, symbol: string) => liveFolder(home, symbol, 'forecasts');
-const dayOf = ({ time }: RecordedForecast) => time.slice(0, 'YYYY-MM-DD'.length);
+/** Its lock guards the folders of the other intervals too, which are inside that of minutes. */
+const recordFolder = (home: Home, symbol: string, interval: Interval = MINUTE) =>
+  liveFolder(home, symbol, 'forecasts', interval === MINUTE ? '' : formatInterval(interval));
+
+/** That of minutes, which may not exist, and that of each other interval. */
+export async function recordFolders(home: Home, symbol: string): Promise<string[]> {
+  const folder = recordFolder(home, symbol);
+  const names = (await unlessMissing(readdir(folder))) ?? [];
+  return [folder, ...names.filter((name) => /^\d+[mhdw]$/.test(name)).map((name) => join(folder, name))];
+}
+
+/** The start of an ISO time: "2025-04-01", "2025-04" or "2025". */
+const periodOf = (time: string, interval: Interval) =>
+  time.slice(0, interval < HOUR ? 10 : interval < DAY ? 7 : 4);
 const keyOf = ({ time, run }: RecordedForecast) => `${time} ${run}`;
 
-/** Oldest first. A run's first forecast from a minute is the one that stands. */
-async function readDay(folder: string, day: string): Promise<RecordedForecast[]> {
-  // The lines first: if the day is sealed between the two reads, the Parquet file has what they had.
-  const appended = await readAppended(join(folder, `${day}.jsonl`));
+/** Oldest first. A run's first forecast from a bar is the one that stands. */
+async function readPeriod(folder: string, period: string): Promise<RecordedForecast[]> {
+  // The lines first: if the period is sealed between the two reads, the Parquet file has what they had.
+  const appended = await readAppended(join(folder, `${period}.jsonl`));
   const entries = new Map<string, RecordedForecast>();
-  for (const entry of [...(await readSealed(join(folder, `${day}.parquet`))), ...appended]) {
+  for (const entry of [...(await readSealed(join(folder, `${period}.parquet`))), ...appended]) {
     if (!entries.has(keyOf(entry))) entries.set(keyOf(entry), entry);
   }
   return [...entries.values()].sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
 }
 
-/** The days that touch a range, oldest first, and whether each has lines that are not yet sealed. */
-async function daysIn(folder: string, { from = -Infinity, to = Infinity }: TimeRange) {
+/** The periods that touch a range, oldest first, and whether each has lines that are not yet sealed. */
+async function periodsIn(folder: string, { from = -Infinity, to = Infinity }: TimeRange) {
   const files = new Set((await unlessMissing(readdir(folder))) ?? []);
-  return [...new Set([...files].flatMap((file) => DAY_FILE.exec(file)?.[1] ?? []))]
-    .filter((day) => Date.parse(day) + DAY > from && Date.parse(day) < to)
+  const first = formatTime(Math.min(Math.max(from, EARLIEST_TIME), LATEST_TIME));
+  return [...new Set([...files].flatMap((file) => PERIOD_FILE.exec(file)?.[1] ?? []))]
+    .filter((period) => period >= first.slice(0, period.length) && Date.parse(period) < to)
     .sort()
-    .map((day) => ({ day, open: files.has(`${day}.jsonl`) }));
+    .map((period) => ({ period, open: files.has(`${period}.jsonl`) }));
 }
 
-/** A symbol's recorded forecasts in a range, oldest first, with one day in memory at a time. */
+/** A symbol's recorded forecasts in a range, oldest first, with one period in memory at a time. */
 export async function* readRecord(
   home: Home,
   symbol: string,
   range: TimeRange,
+  interval: Interval = MINUTE,
 ): AsyncGenerator<RecordedForecast> {
   const { from = -Infinity, to = Infinity } = range;
-  const folder = folderOf(home, symbol);
-  for (const { day } of await daysIn(folder, range)) {
-    yield* (await readDay(folder, day)).filter(
+  const folder = recordFolder(home, symbol, interval);
+  for (const { period } of await periodsIn(folder, range)) {
+    yield* (await readPeriod(folder, period)).filter(
       ({ time }) => Date.parse(time) >= from && Date.parse(time) < to,
     );
   }
 }
 
-/** Each whole day that touches the range, oldest first, as Parquet in `RECORD_SCHEMA`. */
+/** Each whole period of every interval that touches the range, as Parquet in `RECORD_SCHEMA`. */
 export async function* recordedDays(
   home: Home,
   symbol: string,
   range: TimeRange,
 ): AsyncGenerator<Uint8Array> {
-  const folder = folderOf(home, symbol);
-  for (const { day, open } of await daysIn(folder, range)) {
-    const bytes = await (open
-      ? readDay(folder, day).then(encodeDay)
-      : readSealedBytes(join(folder, `${day}.parquet`)));
-    if (bytes) yield bytes;
+  for (const folder of await recordFolders(home, symbol)) {
+    for (const { period, open } of await periodsIn(folder, range)) {
+      const bytes = await (open
+        ? readPeriod(folder, period).then(encodeDay)
+        : readSealedBytes(join(folder, `${period}.parquet`)));
+      if (bytes) yield bytes;
+    }
   }
 }
 
-/** Damage stops the readers of a day, who are told the cure. It must not stop new forecasts from being kept. */
-function readDayIfSound(folder: string, day: string): Promise<RecordedForecast[] | undefined> {
-  return readDay(folder, day).catch((error) => {
+/** Damage stops the readers of a period, who are told the cure. It must not stop new forecasts from being kept. */
+function readPeriodIfSound(folder: string, period: string): Promise<RecordedForecast[] | undefined> {
+  return readPeriod(folder, period).catch((error) => {
     if (error instanceof BarcastError && error.kind === 'damaged') return undefined;
     throw error;
   });
 }
 
-async function sealDay(folder: string, day: string): Promise<void> {
-  const entries = await readDayIfSound(folder, day);
+async function sealPeriod(folder: string, period: string): Promise<void> {
+  const entries = await readPeriodIfSound(folder, period);
   if (!entries) return;
-  await writeFileAtomically(join(folder, `${day}.parquet`), await encodeDay(entries));
-  await removePath(join(folder, `${day}.jsonl`));
+  await writeFileAtomically(join(folder, `${period}.parquet`), await encodeDay(entries));
+  await removePath(join(folder, `${period}.jsonl`));
 }
 
-/** Every symbol's day ends at once, and sealing one holds all of it in memory. */
+/** Every symbol's period ends at once, and sealing one holds all of it in memory. */
 const oneAtATime = pLimit(1);
 
-async function sealOtherDays(folder: string, openDay: string): Promise<void> {
+async function sealOtherPeriods(folder: string, openPeriod: string): Promise<void> {
   await clearDeadDrafts(folder);
-  for (const { day, open } of await daysIn(folder, {})) {
-    if (open && day !== openDay) await oneAtATime(sealDay, folder, day);
+  for (const { period, open } of await periodsIn(folder, {})) {
+    if (open && period !== openPeriod) await oneAtATime(sealPeriod, folder, period);
   }
 }
 
 /** Returns a function that records forecasts, oldest first. They are on disk, once each, when it resolves. */
-export function createRecorder(home: Home, symbol: string) {
-  const folder = folderOf(home, symbol);
-  /** What the day being written holds, while its lines have the size that this recorder left them at. */
-  let known: { day: string; bytes: number | undefined; keys: Set<string> } | undefined;
+export function createRecorder(home: Home, symbol: string, interval: Interval = MINUTE) {
+  const folder = recordFolder(home, symbol, interval);
+  /** What the period being written holds, while its lines have the size that this recorder left them at. */
+  let known: { period: string; bytes: number | undefined; keys: Set<string> } | undefined;
 
-  async function recordDay(day: string, entries: RecordedForecast[]): Promise<void> {
-    const path = join(folder, `${day}.jsonl`);
+  async function recordPeriod(period: string, entries: RecordedForecast[]): Promise<void> {
+    const path = join(folder, `${period}.jsonl`);
     const bytes = (await unlessMissing(stat(path)))?.size;
-    if (known?.day !== day || bytes === undefined || known.bytes !== bytes) {
-      await sealOtherDays(folder, day);
-      known = { day, bytes, keys: new Set((await readDayIfSound(folder, day))?.map(keyOf)) };
+    if (known?.period !== period || bytes === undefined || known.bytes !== bytes) {
+      await sealOtherPeriods(folder, period);
+      known = { period, bytes, keys: new Set((await readPeriodIfSound(folder, period))?.map(keyOf)) };
     }
     const { keys } = known;
     const fresh = entries.filter((entry) => !keys.has(keyOf(entry)));
@@ -132,11 +157,11 @@ export function createRecorder(home: Home, symbol: string) {
     if (entries.length === 0) return;
     await prepareHome(home);
     await makeFolderDurably(folder);
-    await withLock(join(folder, '.lock'), async () => {
-      for (const day of new Set(entries.map(dayOf))) {
-        await recordDay(
-          day,
-          entries.filter((entry) => dayOf(entry) === day),
+    await withLock(join(recordFolder(home, symbol), '.lock'), async () => {
+      for (const period of new Set(entries.map(({ time }) => periodOf(time, interval)))) {
+        await recordPeriod(
+          period,
+          entries.filter((entry) => periodOf(entry.time, interval) === period),
         );
       }
     });
@@ -149,11 +174,11 @@ export function toRecorded(
   { time, horizons }: ForecastTable,
   originAt: (time: number) => Origin,
 ): RecordedForecast[] {
-  return Array.from(time, (minute, row) => ({
+  return Array.from(time, (bar, row) => ({
     symbol,
     run,
-    time: formatTime(minute),
-    origin: originAt(minute),
+    time: formatTime(bar),
+    origin: originAt(bar),
     target: settings.target,
     forecasts: horizons.flatMap((horizon) => horizon.models.map((model) => forecastAt(horizon, model, row))),
   }));

@@ -1,22 +1,18 @@
 // Forecasts with the outcomes that have since come.
-
-import { MINUTE } from '../../base/time.js';
-import { type BarSeries, indexAtOrAfter } from '../../data/bars/bar.js';
-import { Schedule } from '../../data/bars/hours/schedule.js';
-import { readBars } from '../../data/store/bars/read.js';
+import type { BarSeries } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
-import { buildGrid, type Grid } from '../dataset/features/grid.js';
-import { outcome } from '../dataset/features/targets.js';
-import { type ModelForecast, withTargets } from '../forecasting/forecast-table.js';
+import { type HorizonForecast, withTargets } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
+import { type BarRules, findOutcomes, type Outcome, readRunBars } from '../forecasting/run-bars.js';
 import { DEFAULT_SETTINGS } from '../runs/settings.js';
+import { type SeriesKind, scheduleOf } from '../runs/units.js';
 import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
 
-/** No horizon or lookback is longer than this many minutes. */
-const LONGEST_REACH = 1440;
+/** A symbol's bars of one interval. */
+export type Series = SeriesKind & { symbol: string };
 
 export interface PastForecast extends RecordedForecast {
-  forecasts: (ModelForecast & { actual: number | null })[];
+  forecasts: (HorizonForecast & Outcome)[];
 }
 
 export interface PastQuery {
@@ -24,63 +20,59 @@ export interface PastQuery {
   to: number;
   /** Bars from this time on are treated as not yet known. */
   knownUntil: number;
-  /** Fills the minutes that have no recorded forecast, other than those that it was fitted on. */
+  /** Fills the bars that have no recorded forecast, other than those that it was fitted on. */
   forecaster?: RunForecaster;
   /** Which recorded forecasts count; all by default. */
   where?: (entry: RecordedForecast) => boolean;
 }
 
-/** Adds to each forecast the price that came, where the grid has it. */
-export function withOutcomes(entry: RecordedForecast, grid: Grid): PastForecast {
-  const time = Date.parse(entry.time);
-  const position = indexAtOrAfter(grid.bars.time, time);
-  const actualAfter = (horizon: number) =>
-    (grid.bars.time[position] === time && outcome(grid, position, horizon, entry.target)) || null;
-  return {
-    ...entry,
-    forecasts: withTargets(
-      entry.forecasts.map((one) => ({ ...one, actual: actualAfter(one.horizon) })),
-      time,
-      new Schedule(MINUTE),
-    ),
-  };
+/** How outcomes are found for a series without a run, or whose recorded runs may be gone. */
+export function defaultRules(series: Series): BarRules {
+  const { outage } = DEFAULT_SETTINGS.forecast;
+  const settings = { outage: Math.floor((outage * 60_000) / scheduleOf(series).interval), horizons: [1] };
+  return { ...series, lookback: 1, columns: [], settings };
 }
 
-function backfill(
-  forecaster: RunForecaster,
-  bars: BarSeries,
-  { from, to }: PastQuery,
-  recorded: Map<number, unknown>,
-): RecordedForecast[] {
-  const unseenFrom = Math.max(from, Date.parse(forecaster.run.fittedUntil));
-  const lacking = bars.time.filter((time) => time >= unseenFrom && time < to && !recorded.has(time));
-  if (lacking.length === 0) return [];
-  const table = forecaster.over(bars, { from: lacking[0], to: lacking[lacking.length - 1] + MINUTE });
-  return toRecorded(forecaster.run, table, () => 'backfilled');
+/** Adds to each forecast the bar that it is about, and the price that came if `bars` have it. */
+export function withOutcomes(entries: RecordedForecast[], rules: BarRules, bars: BarSeries): PastForecast[] {
+  const outcomeOf = findOutcomes(rules, bars);
+  const schedule = scheduleOf(rules);
+  return entries.map((entry) => {
+    const time = Date.parse(entry.time);
+    const forecasts = entry.forecasts.map((one) => ({
+      ...one,
+      ...outcomeOf(time, one.horizon, entry.target),
+    }));
+    return { ...entry, forecasts: withTargets(forecasts, time, schedule) };
+  });
 }
 
 /** One forecast for each bar in the range that has or can be given one, oldest first. */
 export async function readPastForecasts(
   home: Home,
-  symbol: string,
+  rules: BarRules,
   query: PastQuery,
 ): Promise<PastForecast[]> {
   const { from, to, knownUntil, forecaster, where = () => true } = query;
-  const { outage, lookback } = forecaster?.run.settings ?? DEFAULT_SETTINGS.forecast;
-  const bars = await readBars(home, symbol, {
-    from: from - (lookback + outage + 1) * MINUTE,
-    to: Math.min(knownUntil, to + (LONGEST_REACH + outage + 1) * MINUTE),
-  });
-
-  const byMinute = new Map<number, RecordedForecast>();
-  for await (const entry of readRecord(home, symbol, { from, to })) {
+  const byTime = new Map<number, RecordedForecast>();
+  // An earlier run may have looked further ahead than the one that the rules are from.
+  const horizons = new Set(rules.settings.horizons);
+  for await (const entry of readRecord(home, rules.symbol, { from, to }, scheduleOf(rules).interval)) {
     const time = Date.parse(entry.time);
-    if (where(entry) && byMinute.get(time)?.origin !== 'live') byMinute.set(time, entry);
+    if (where(entry) && byTime.get(time)?.origin !== 'live') byTime.set(time, entry);
+    for (const { horizon } of entry.forecasts) horizons.add(horizon);
   }
-  for (const entry of forecaster ? backfill(forecaster, bars, query, byMinute) : []) {
-    if (!byMinute.has(Date.parse(entry.time))) byMinute.set(Date.parse(entry.time), entry);
-  }
+  const settings = { ...rules.settings, horizons: [...horizons] };
+  const { bars } = await readRunBars(home, { ...rules, settings }, { from, to }, knownUntil);
 
-  const grid = buildGrid(bars, { outage, lookback, columns: forecaster?.run.columns ?? [] });
-  return [...byMinute].sort(([a], [b]) => a - b).map(([, entry]) => withOutcomes(entry, grid));
+  const unseenFrom = forecaster ? Math.max(from, Date.parse(forecaster.run.fittedUntil)) : Infinity;
+  const lacking = bars.time.filter((time) => time >= unseenFrom && time < to && !byTime.has(time));
+  if (forecaster && lacking.length > 0) {
+    const table = forecaster.over(bars, { from: lacking[0], to: lacking[lacking.length - 1] + 1 });
+    for (const entry of toRecorded(forecaster.run, table, () => 'backfilled')) {
+      if (!byTime.has(Date.parse(entry.time))) byTime.set(Date.parse(entry.time), entry);
+    }
+  }
+  const entries = [...byTime].sort(([a], [b]) => a - b).map(([, entry]) => entry);
+  return withOutcomes(entries, rules, bars);
 }

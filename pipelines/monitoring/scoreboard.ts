@@ -7,6 +7,9 @@ import type { Result } from '../runs/run.js';
 import type { Origin } from './forecast-record.js';
 import { type PastForecast, readPastForecasts } from './past-forecasts.js';
 
+/** By default a scoreboard covers the time of this many bars: a day of minutes. */
+export const SCOREBOARD_BARS = 1440;
+
 /** Scores one run's forecasts at one horizon, as far as their outcomes are known. */
 function scoreHorizon(past: PastForecast[], horizon: number): Result[] {
   const known = past
@@ -53,9 +56,9 @@ export async function readScoreboard(
   forecaster: RunForecaster,
   { origin, ...range }: ScoreboardQuery,
 ) {
-  const { symbol, run, settings, fittedUntil } = forecaster.run;
+  const { symbol, run, interval, settings, fittedUntil } = forecaster.run;
   const from = Math.min(range.to, Math.max(range.from, Date.parse(fittedUntil)));
-  const past = await readPastForecasts(home, symbol, {
+  const past = await readPastForecasts(home, forecaster.run, {
     ...range,
     from,
     forecaster,
@@ -79,5 +82,5 @@ export async function readScoreboard(
       test: toScores(test),
     };
   });
-  return { symbol, run, from: formatTime(from), to: formatTime(range.to), results };
+  return { symbol, run, interval, from: formatTime(from), to: formatTime(range.to), results };
 }

@@ -6,6 +6,17 @@ import { ALERT_KINDS } from '../../pipelines/monitoring/finding.js';
 import { ORIGINS } from '../../pipelines/monitoring/forecast-record.js';
 
 const time = z.iso.datetime();
+const interval = z.string().describe('The length of the bars, such as 1m, 1h or 1d.');
+
+export const Hours = z
+  .object({
+    timezone: z.string(),
+    sessions: z.array(
+      z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
+    ),
+    strict: z.boolean().optional(),
+  })
+  .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.');
 
 export const BarAnswer = z.object({
   time,
@@ -19,9 +30,11 @@ export const BarAnswer = z.object({
   takerBuyVolume: z.number().optional(),
   avgPrice: z.number().optional().describe('Plain mean of the trade prices.'),
   makerShare: z.number().optional().describe('Share of the trades whose buyer was the maker.'),
+  adjClose: z.number().optional().describe('The close, adjusted for later splits and dividends.'),
+  split: z.number().optional().describe('The ratio of a split, on the first bar after it.'),
   avgQuantity: z.number().optional().describe('Mean quantity of a trade.'),
   avgQuoteQuantity: z.number().optional(),
-  incomplete: z.boolean().describe('Some trades of the minute may be lacking.'),
+  incomplete: z.boolean().describe('Some trades of the bar may be lacking.'),
 });
 export type BarAnswer = z.infer<typeof BarAnswer>;
 
@@ -30,9 +43,9 @@ const targetTime = time.describe('The time of the bar that is forecast, if no ho
 
 const HorizonForecast = z.object({
   horizon: z.int().describe("How many of the run's bars ahead."),
-  interval: z.string().optional(),
-  lastPrice: lastPrice.optional(),
-  targetTime: targetTime.optional(),
+  interval,
+  lastPrice,
+  targetTime,
   model: z.string(),
   champion: z.boolean(),
   price: z.number(),
@@ -46,13 +59,15 @@ const HorizonForecast = z.object({
 export const ForecastAnswer = z.object({
   symbol: z.string(),
   run: z.string(),
-  interval: z.string().optional(),
+  interval,
   time: time.describe('The last bar used.'),
-  lastPrice: lastPrice.optional(),
+  lastPrice,
   forecasts: z.array(HorizonForecast),
 });
 
-const stale = z.boolean().describe('The newest bar ended more than five minutes ago.');
+const stale = z
+  .boolean()
+  .describe('The next bar is over four minutes late, or a day for daily bars. A closed market is not stale.');
 
 export const LatestForecastAnswer = ForecastAnswer.extend({ stale });
 
@@ -65,11 +80,12 @@ export type Origin = z.infer<typeof Origin>;
 
 const next = time.optional().describe('Pass as "from" to get the rest of the range.');
 
-export const BarsAnswer = z.object({ symbol: z.string(), bars: z.array(BarAnswer), next });
+export const BarsAnswer = z.object({ symbol: z.string(), interval, bars: z.array(BarAnswer), next });
 export type BarsAnswer = z.infer<typeof BarsAnswer>;
 
 export const ForecastsAnswer = z.object({
   symbol: z.string(),
+  interval,
   forecasts: z.array(
     HorizonForecast.extend({
       time,
@@ -95,6 +111,7 @@ const Scores = z.object({
 export const ScoreboardAnswer = z.object({
   symbol: z.string(),
   run: z.string(),
+  interval,
   from: time,
   to: time,
   results: z.array(
@@ -105,7 +122,7 @@ export const ScoreboardAnswer = z.object({
       live: Scores.nullable().describe(
         'Forecasts made as their bars closed; in a replay, the replayed ones.',
       ),
-      backfilled: Scores.nullable().describe('The other minutes, forecast after the fact.'),
+      backfilled: Scores.nullable().describe('The other bars, forecast after the fact.'),
       test: Scores.describe("The run's test period."),
     }),
   ),
@@ -121,7 +138,11 @@ export type FeedStatus = z.infer<typeof FeedStatus>;
 
 export const SymbolAnswer = z.object({
   symbol: z.string(),
+  interval: interval.describe('That of the bars and the run which the other fields describe.'),
+  intervals: z.array(z.string()).describe('Those that are stored or served. Their multiples can be built.'),
   market: z.enum(MARKETS).optional(),
+  hours: Hours,
+  marketOpen: z.boolean().describe('By its hours, which know of no holiday.'),
   simulated: z.boolean(),
   bars: z.int(),
   from: time.nullable(),
@@ -140,9 +161,11 @@ export type SymbolsAnswer = z.infer<typeof SymbolsAnswer>;
 
 export const Alert = z.object({
   symbol: z.string(),
+  interval: interval.optional(),
+  horizon: z.int().optional().describe('That at which a run has drifted.'),
   kind: z.enum(ALERT_KINDS),
   measure: z.string().describe('What departed, such as volume, move, coverage95 or gap.'),
-  time: time.describe('The minute that it is about.'),
+  time: time.describe('The bar or minute that it is about.'),
   raisedAt: time,
   message: z.string(),
   value: z.number().optional(),
@@ -160,6 +183,7 @@ export type AlertsAnswer = z.infer<typeof AlertsAnswer>;
 
 export const PushAnswer = z.object({
   symbol: z.string(),
+  interval,
   accepted: z.int().describe('How many bars or trades were read, repeats included.'),
   kept: z.int().describe('How many bars lost to a stored version, which was kept. "replace" overrules it.'),
   time: time.nullable().describe('The newest closed bar.'),
@@ -176,15 +200,16 @@ export const Problem = z.object({
 export type Problem = z.infer<typeof Problem>;
 
 const OfSymbol = z.object({ symbol: z.string() });
+const OfSeries = OfSymbol.extend({ interval });
 
 /** The data of each server-sent event, by the event's name. */
 export const STREAM_EVENTS = {
-  forming: OfSymbol.extend({ bar: BarAnswer }).describe('The open minute, four times a second at most.'),
-  bar: OfSymbol.extend({ bar: BarAnswer }).describe('A minute has closed, or late trades have amended it.'),
+  forming: OfSeries.extend({ bar: BarAnswer }).describe('The open bar, four times a second at most.'),
+  bar: OfSeries.extend({ bar: BarAnswer }).describe('A bar has closed, or late trades have amended it.'),
   forecast: ForecastAnswer.extend({ origin: Origin }).describe('A new bar has been forecast from.'),
-  history: OfSymbol.describe('Many bars changed at once, without an event each: read them again.'),
+  history: OfSeries.describe('Many bars changed at once, without an event each: read them again.'),
   feed: OfSymbol.extend(FeedStatus.shape).describe("The feed's state has changed."),
-  promotion: OfSymbol.extend({ run: z.string(), previous: z.string().nullable() }).describe(
+  promotion: OfSeries.extend({ run: z.string(), previous: z.string().nullable() }).describe(
     'Another run is being served.',
   ),
   alert: Alert,

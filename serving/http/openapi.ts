@@ -81,7 +81,7 @@ function describeApi(routes: Route[]) {
   };
   return {
     openapi: '3.1.0',
-    info: { title: 'barcast', version: VERSION, description: 'Price forecasts from 1-minute bars.' },
+    info: { title: 'barcast', version: VERSION, description: 'Price forecasts from bars of any interval.' },
     security: [{ token: [] }, {}],
     paths,
     webhooks: { alert: { post: postAlert } },

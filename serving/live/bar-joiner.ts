@@ -6,8 +6,8 @@ import { type StoredBar, type StoredBars, toStoredBars } from '../../data/store/
 const SPARE_BARS = 256;
 
 /**
- * Returns a function that merges `rows` (oldest first, one a minute) into `held`, which it never changes. New
- * minutes are written just past the end of the last result, in the same columns. Those who keep each result
+ * Returns a function that merges `rows` (oldest first) into `held`, which it never changes. New
+ * bars are written just past the end of the last result, in the same columns. Those who keep each result
  * for a while, as the alerts do, then keep one set of columns rather than one for every bar.
  */
 export function createBarJoiner(): (held: StoredBars, rows: readonly StoredBar[]) => StoredBars {
@@ -19,7 +19,11 @@ export function createBarJoiner(): (held: StoredBars, rows: readonly StoredBar[]
 
   return (held, rows) => {
     const { length, time } = held.bars;
-    if (length === 0 || rows[0].bar.time <= time[length - 1]) return mergeBars(held, toStoredBars(rows));
+    if (rows.length === 0) return held;
+    const adjusted =
+      held.bars.adjClose || held.bars.split || rows.some(({ bar }) => bar.adjClose ?? bar.split);
+    if (length === 0 || rows[0].bar.time <= time[length - 1] || adjusted)
+      return mergeBars(held, toStoredBars(rows));
     if (!endsAtEnd(held) || end + rows.length > columns.length) {
       columns = allocateSeries(length + rows.length + SPARE_BARS);
       for (const field of BAR_FIELDS) columns[field].set(held.bars[field]);

@@ -1,5 +1,6 @@
 import { startOfNextMonth } from '../../base/time.js';
-import { describeSymbol, readStoredBars } from '../../data/store/bars/read.js';
+import type { Schedule } from '../../data/bars/hours/schedule.js';
+import { describeSeries, readStoredBars } from '../../data/store/bars/read.js';
 import { concatStored, type StoredBars, sliceStored } from '../../data/store/bars/stored.js';
 import type { Home } from '../../data/store/home.js';
 
@@ -13,17 +14,21 @@ export interface BarPage {
 export async function readBarPage(
   home: Home,
   symbol: string,
+  { interval, hours }: Schedule,
   { from, to, limit }: { from?: number; to: number; limit: number },
 ): Promise<BarPage> {
-  if (from === undefined) return { stored: await readStoredBars(home, symbol, { to, last: limit }) };
-  const held = await describeSymbol(home, symbol);
-  const end = Math.min(to, held.to);
+  const read = (range: object) => readStoredBars(home, symbol, { interval, hours, ...range });
+  if (from === undefined) return { stored: await read({ to, last: limit }) };
+  const held = await describeSeries(home, symbol);
+  // A built bar may start before the first of its parts.
+  const first = Math.min(...held.map((series) => series.from)) - interval;
+  const end = Math.min(to, Math.max(...held.map((series) => series.to)) + interval);
   let stored = concatStored([]);
-  // A month at a time, so that a wide range costs no more than a narrow one.
-  for (let start = Math.max(from, held.from); start < end && stored.bars.length <= limit; ) {
-    const monthEnd = Math.min(end, startOfNextMonth(start));
-    stored = concatStored([stored, await readStoredBars(home, symbol, { from: start, to: monthEnd })]);
-    start = monthEnd;
+  // A page's worth of time at once, so that a wide range costs no more than a narrow one.
+  for (let start = Math.max(from, first); start < end && stored.bars.length <= limit; ) {
+    const stop = Math.min(end, startOfNextMonth(start + limit * interval));
+    stored = concatStored([stored, await read({ from: start, to: stop })]);
+    start = stop;
   }
   return { stored: sliceStored(stored, 0, limit), next: stored.bars.time.at(limit) };
 }

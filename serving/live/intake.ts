@@ -16,11 +16,10 @@ import { joinVenues } from '../../data/store/bars/manifest.js';
 import { resolveConflict } from '../../data/store/bars/merge.js';
 import { type StoredBar, toStoredBars } from '../../data/store/bars/stored.js';
 import { readVenue } from '../../data/store/bars/write.js';
-import type { RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
-import { presentBar } from '../answers/present-bar.js';
 import type { Context } from '../context.js';
 import { raiseAlert } from './alerts/raise.js';
 import { findStored } from './held-bars.js';
+import type { LiveSeries } from './live-series.js';
 import type { LiveSymbol } from './live-symbol.js';
 
 const FORMING_EVERY_MS = 250;
@@ -43,12 +42,14 @@ function includes(built: Bar, stored: Bar): boolean {
 /** Turns one source's trades for one symbol into closed bars. */
 export class Intake implements SymbolIntake {
   warm = false;
-  onClose: ((rows: StoredBar[], forecasts: RecordedForecast[]) => void) | undefined;
+  onClose: ((rows: StoredBar[], forecastCount: number) => void) | undefined;
   /** Bars before this time are dropped as they close. */
   ignoreBefore = 0;
   /** How many bars have lost to a version that `compareWithStored` read. */
   keptCount = 0;
   readonly live: LiveSymbol;
+  /** The series that closed bars join. */
+  readonly series: LiveSeries;
   readonly minutes: OpenMinutes;
   readonly #context: Context;
   readonly #source: SourceName;
@@ -57,20 +58,23 @@ export class Intake implements SymbolIntake {
   #gapAlertedAt = -Infinity;
   #futureAlertedAt = -Infinity;
 
-  constructor(context: Context, live: LiveSymbol, source: SourceName) {
+  constructor(context: Context, live: LiveSymbol, series: LiveSeries, source: SourceName) {
     this.#context = context;
     this.live = live;
+    this.series = series;
     this.#source = source;
     this.minutes = new OpenMinutes(MINUTES_KEPT[source]);
   }
 
   get heldUntil(): number | undefined {
-    const { newest, recent } = this.live.held;
-    return newest !== undefined && recent.coverage.at(-1) === 'whole' ? newest + MINUTE : newest;
+    const { newest, recent } = this.series.held;
+    // A symbol that has only longer bars goes on from where those end.
+    if (newest === undefined) return this.live.served[0]?.end;
+    return recent.coverage.at(-1) === 'whole' ? this.series.end : newest;
   }
 
   get saturated(): boolean {
-    return this.live.held.saturated;
+    return this.series.held.saturated;
   }
 
   trade(trade: Trade): void {
@@ -82,7 +86,9 @@ export class Intake implements SymbolIntake {
   bars(rows: StoredBar[], now: number): void {
     // Only a client corrects a whole bar. Other sources bring again what is already held.
     const isNews = ({ bar: { time } }: StoredBar) =>
-      this.#source === 'push' || this.live.heldAt(time)?.coverage !== 'whole' || this.minutes.isLacking(time);
+      this.#source === 'push' ||
+      this.series.heldAt(time)?.coverage !== 'whole' ||
+      this.minutes.isLacking(time);
     this.#close(
       rows.filter((row) => !this.#alertIfFuture(row.bar.time) && isNews(row)),
       now,
@@ -92,13 +98,13 @@ export class Intake implements SymbolIntake {
   /** Reads the stored versions of these minutes and of the open ones, which closing must then respect. */
   async compareWithStored(minutes: Iterable<number>): Promise<void> {
     const times = [...minutes, this.minutes.earliestOpen].filter((time) => time >= this.ignoreBefore);
-    this.#stored = await this.live.held.storedFrom(times);
+    this.#stored = await this.series.held.storedFrom(times);
   }
 
   /** Stores these bars in place of any stored versions. Those of new minutes are left for closing. */
   async replaceStored(rows: StoredBar[]): Promise<void> {
     await this.compareWithStored(rows.map(({ bar }) => bar.time));
-    await this.live.held.replace(rows.filter(({ bar }) => findStored(this.#stored, bar.time)));
+    await this.series.held.replace(rows.filter(({ bar }) => findStored(this.#stored, bar.time)));
   }
 
   missing(from: number, to: number): void {
@@ -114,7 +120,7 @@ export class Intake implements SymbolIntake {
   advance(watermark: number, now: number): void {
     const rows = this.minutes.closeUntil(watermark);
     for (const row of rows) {
-      const held = this.live.heldAt(row.bar.time);
+      const held = this.series.heldAt(row.bar.time);
       const stored = findStored(this.#stored, row.bar.time) ?? (held?.coverage === 'whole' && held);
       if (stored && !includes(row.bar, stored.bar)) row.coverage = 'incomplete';
       else if (stored && stored.coverage === 'whole') row.coverage = 'whole';
@@ -136,7 +142,7 @@ export class Intake implements SymbolIntake {
   }
 
   durable(): Promise<void> {
-    return this.live.held.durable();
+    return this.live.durable();
   }
 
   async release(): Promise<void> {
@@ -147,7 +153,7 @@ export class Intake implements SymbolIntake {
 
   /** Returns whether the time is in the future. */
   #alertIfFuture(time: number): boolean {
-    if (time < futureFrom()) return false;
+    if (time < futureFrom(this.series.held.schedule.interval)) return false;
     if (Date.now() - this.#futureAlertedAt < ALERT_EVERY_MS) return true;
     this.#futureAlertedAt = Date.now();
     const { symbol } = this.live;
@@ -164,17 +170,14 @@ export class Intake implements SymbolIntake {
       return !lost && row.bar.time >= this.ignoreBefore;
     });
     if (rows.length === 0) return;
-    const forecasts = this.live.close(rows, now);
-    this.onClose?.(rows, forecasts);
+    const forecastCount = this.live.close(this.series, rows, now);
+    this.onClose?.(rows, forecastCount);
   }
 
   #showForming(): void {
-    const { events, metrics } = this.#context;
-    const { symbol } = this.live;
-    metrics.trades.inc({ symbol }, this.#tradesUnshown);
+    this.#context.metrics.trades.inc({ symbol: this.live.symbol }, this.#tradesUnshown);
     this.#tradesUnshown = 0;
-    const forming = events.listenerCount('forming') > 0 ? this.minutes.forming() : undefined;
-    if (forming) events.emit('forming', { symbol, bar: presentBar(forming) });
+    this.live.showForming(this.series, this.minutes.forming());
   }
 }
 
@@ -183,12 +186,11 @@ export async function openIntake(
   context: Context,
   live: LiveSymbol,
   source: SourceName,
-  { market, exchange, rewindTo, barsOnly }: HoldOptions = {},
+  { market, exchange, rewindTo, barsOnly, interval = MINUTE }: HoldOptions = {},
 ): Promise<Intake> {
-  const { symbol, held } = live;
+  const { symbol } = live;
   if (market || exchange) joinVenues(symbol, await readVenue(context.home, symbol), { market, exchange });
-  await live.refresh();
-  const intake = new Intake(context, live, source);
+  const intake = new Intake(context, live, await live.feedInto(interval), source);
   if (barsOnly) return intake;
   if (live.feed) {
     throw new BarcastError(
@@ -201,8 +203,11 @@ export async function openIntake(
     );
   }
   intake.report('connecting');
-  held.venue = { market, exchange };
-  if (rewindTo !== undefined) await held.rewind(rewindTo);
-  intake.warm = await live.latest().then(Boolean, () => false);
+  live.store.venue = { market, exchange };
+  if (rewindTo !== undefined) await live.rewind(rewindTo);
+  intake.warm = await live
+    .open(live.forecastInterval)
+    .latest()
+    .then(Boolean, () => false);
   return intake;
 }

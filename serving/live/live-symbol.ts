@@ -1,75 +1,117 @@
-import { BarcastError } from '../../base/errors.js';
+import { errorMessage } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
+import { type Interval, isDated, startOfBar } from '../../data/bars/interval.js';
+import { canBuild } from '../../data/bars/longer-bars.js';
+import { longerStoredBars } from '../../data/store/bars/built.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
-import type { StoredBar, StoredBars } from '../../data/store/bars/stored.js';
-import type { Forecast, RunForecaster } from '../../pipelines/forecasting/forecaster.js';
-import { DRIFT_WINDOW } from '../../pipelines/monitoring/drift.js';
-import { type RecordedForecast, toRecorded } from '../../pipelines/monitoring/forecast-record.js';
-import { DEFAULT_SETTINGS } from '../../pipelines/runs/settings.js';
+import {
+  concatStored,
+  type StoredBar,
+  sliceStored,
+  storedBarAt,
+  toStoredBars,
+} from '../../data/store/bars/stored.js';
+import { promotedRuns } from '../../pipelines/runs/promotion.js';
 import { presentBar } from '../answers/present-bar.js';
-import type { FeedStatus, Origin } from '../answers/schemas.js';
+import type { FeedStatus, StreamEvents } from '../answers/schemas.js';
 import type { Context } from '../context.js';
-import { watchSymbol } from './alerts/watch.js';
-import { findStored, HeldBars } from './held-bars.js';
+import { LiveSeries } from './live-series.js';
 import { sharedRecheck } from './recheck.js';
-import { ServedRun } from './served-run.js';
+import { SymbolStore } from './symbol-store.js';
 
-const STALE_AFTER_MS = 5 * MINUTE;
-/** Of more bars than this at once, only the newest gets events of its own. */
-const MOST_ANNOUNCED = 120;
+const ascending = (intervals: Iterable<Interval>) => [...new Set(intervals)].sort((a, b) => a - b);
 
-/** One symbol in a running service: its newest bars, its run, and the forecast as each bar closes. */
+/** One symbol in a running service: its feed, and a series for each interval that is fed, served or asked for. */
 export class LiveSymbol {
   readonly symbol: string;
-  readonly run: ServedRun;
-  readonly held: HeldBars;
+  readonly store: SymbolStore;
   feed: FeedStatus | undefined;
-  /** Takes in what other processes have promoted or stored. */
+  looked = false;
+  /** Told of every forecast made as bars close, however many at once. */
+  onForecast: ((forecast: StreamEvents['forecast']) => void) | undefined;
+  /** Resolves once the longer bars that have closed so far have been forecast from. */
+  rebuilt: Promise<void> = Promise.resolve();
+  /** Takes in what other processes have promoted. */
+  readonly refreshRuns = sharedRecheck(async () => {
+    // If the promotions cannot be read, a series says so.
+    const promoted = await promotedRuns(this.#context.home, this.symbol).catch(() => undefined);
+    if (promoted) this.#promoted = [...promoted.keys()];
+    for (const interval of promoted?.keys() ?? [this.forecastInterval]) this.open(interval);
+    for (const { run } of this.#series.values()) await run.refresh();
+    this.looked = true;
+  });
+  /** Takes in the bars too, of the series that are fed or served. */
   readonly refresh = sharedRecheck(async () => {
-    await this.run.refresh();
-    const { lookback } = this.run.forecaster?.run ?? DEFAULT_SETTINGS.forecast;
-    await this.held.refresh(lookback + DRIFT_WINDOW);
+    await this.#look();
+    for (const interval of ascending([...this.#fed, ...this.#promoted])) await this.open(interval).refresh();
+  });
+  readonly #look = sharedRecheck(async () => {
+    await Promise.all([this.refreshRuns(), this.store.inTurn(() => this.store.check())]);
   });
   readonly #context: Context;
-  readonly #watch: ReturnType<typeof watchSymbol>;
-  #latest: { forecaster: RunForecaster; bars: StoredBars; forecast: Forecast } | undefined;
+  readonly #series = new Map<Interval, LiveSeries>();
+  readonly #fed = new Set<Interval>();
+  /** The longer series that are waiting to be rebuilt. */
+  readonly #due = new Map<LiveSeries, { from: number; since: number; now: number }>();
+  #promoted: Interval[] = [];
 
   constructor(context: Context, symbol: string) {
     this.#context = context;
     this.symbol = symbol;
-    this.run = new ServedRun(context, symbol);
-    this.held = new HeldBars(context, symbol);
-    this.#watch = watchSymbol(context, symbol);
+    this.store = new SymbolStore(context.home, symbol);
   }
 
-  /** The origin of a forecast that is made as its bar closes. */
-  get promptOrigin(): Origin {
-    return this.feed?.source === 'replay' ? 'replayed' : 'live';
+  /** Those that are stored, fed or served, finest first. Their multiples can be built. */
+  get intervals(): Interval[] {
+    return ascending([...this.store.intervals, ...this.#fed, ...this.#promoted]);
   }
 
-  /** A replay keeps its own time, so its bars are fresh for as long as it plays. */
-  get stale(): boolean {
-    const { newest = -Infinity } = this.held;
-    if (this.feed?.source === 'replay') return this.feed.state !== 'live';
-    return Date.now() - (newest + MINUTE) > STALE_AFTER_MS;
+  /** The default for bars: the finest that the symbol has. */
+  get barInterval(): Interval {
+    return this.intervals[0] ?? MINUTE;
   }
 
-  /** The forecast from the newest bar. Throws, saying what is needed, if there can be none. */
-  async latest(): Promise<Forecast> {
+  /** The default for forecasts: the finest that has a promoted run. */
+  get forecastInterval(): Interval {
+    return this.#promoted[0] ?? this.barInterval;
+  }
+
+  /** The series that have a run. */
+  get served(): LiveSeries[] {
+    return [...this.#series.values()].filter(({ run }) => run.forecaster);
+  }
+
+  /** A series that need not have bars. */
+  open(interval: Interval): LiveSeries {
+    const series = this.#series.get(interval) ?? new LiveSeries(this.#context, this, interval);
+    this.#series.set(interval, series);
+    return series;
+  }
+
+  /** The series that a request asks for, or the default one. Throws if the symbol cannot have that interval. */
+  async choose(wanted: 'bars' | 'forecasts', interval?: Interval): Promise<LiveSeries> {
+    await this.#look();
+    if (interval && this.intervals.length > 0 && !this.intervals.some((finer) => canBuild(finer, interval))) {
+      await describeSymbol(this.#context.home, this.symbol, { interval });
+    }
+    return this.open(interval ?? (wanted === 'bars' ? this.barInterval : this.forecastInterval));
+  }
+
+  /** The series that a source is about to hand bars to. */
+  async feedInto(interval: Interval): Promise<LiveSeries> {
+    const series = this.open(interval);
     await this.refresh();
-    if (this.held.newest === undefined && !this.feed && !this.run.forecaster) {
-      await describeSymbol(this.#context.home, this.symbol);
-    }
-    const forecaster = this.run.forecaster ?? (await this.run.require());
-    const bars = this.held.recent;
-    if (this.#latest?.forecaster !== forecaster || this.#latest.bars !== bars) {
-      this.#latest = {
-        forecaster,
-        bars,
-        forecast: this.#unlessWarmingUp(() => forecaster.latest(bars.bars)),
-      };
-    }
-    return this.#latest.forecast;
+    await series.refresh();
+    this.#fed.add(interval);
+    return series;
+  }
+
+  /** From now on, acts as if the store ended at `time`. */
+  async rewind(time: number): Promise<void> {
+    await this.durable();
+    this.store.knownUntil = time;
+    this.store.changes++;
+    for (const series of this.#series.values()) await series.reload();
   }
 
   report(feed: FeedStatus): void {
@@ -88,74 +130,79 @@ export class LiveSymbol {
     events.emit('feed', { symbol, ...feed });
   }
 
-  /**
-   * Takes closed bars, oldest first and one a minute, and forecasts from those that are newer than any
-   * held. `now` is the latest time their source has seen: a forecast is live only if the minute after its
-   * bar had not yet ended.
-   */
-  close(rows: StoredBar[], now: number): RecordedForecast[] {
-    if (rows.length === 0) return [];
-    const { held, symbol } = this;
-    const { metrics } = this.#context;
-    const stopTimer = metrics.forecastSeconds.startTimer();
-    const { newest = -Infinity } = held;
-    const fresh = rows.filter(({ bar }) => bar.time > newest);
-    const { forecaster } = this.run;
-    const originAt = (time: number) =>
-      now < time + 2 * MINUTE || this.feed?.source === 'replay' ? this.promptOrigin : 'backfilled';
+  /** Hands closed bars to a series, and has each longer series follow. Returns how many forecasts were made. */
+  close(series: LiveSeries, rows: StoredBar[], now: number): number {
+    const { newest: before = -Infinity, schedule } = series.held;
+    const forecasts = series.close(rows, now);
+    if (this.onForecast) for (const forecast of forecasts) this.onForecast(series.present(forecast));
+    const { newest = before } = series.held;
+    if (this.store.knownUntil < Infinity) this.store.knownUntil = schedule.endOf(newest);
 
-    let forecasts: RecordedForecast[] = [];
-    held.add(rows, ({ bars }) => {
-      if (forecaster && fresh.length > 0) {
-        forecasts = toRecorded(forecaster.run, forecaster.over(bars, { from: fresh[0].bar.time }), originAt);
-      }
-      return forecasts;
-    });
-    if (held.knownUntil < Infinity) held.knownUntil = (held.newest ?? newest) + MINUTE;
-    this.#announce(rows, forecasts);
-    if (fresh.length === 0) return forecasts;
-
-    if (forecasts.length > 0) stopTimer();
-    for (const { coverage } of fresh) metrics.bars.inc({ symbol, coverage });
-    for (const { origin } of forecasts) metrics.forecasts.inc({ symbol, origin });
-    metrics.newestBar.set({ symbol }, fresh[fresh.length - 1].bar.time / 1000);
-    this.#watch(held.recent.bars, fresh.length, forecaster);
-    return forecasts;
-  }
-
-  /** The forecast from a recent bar, if there can be one. It is neither recorded nor announced. */
-  backfill(time: number): RecordedForecast[] {
-    const { forecaster } = this.run;
-    if (!forecaster) return [];
-    const table = forecaster.over(this.held.recent.bars, { from: time, to: time + MINUTE });
-    return toRecorded(forecaster.run, table, () => 'backfilled');
-  }
-
-  /** The version of a recent minute that prevailed, which may be an earlier and better one. */
-  heldAt(time: number): StoredBar | undefined {
-    return findStored(this.held.recent, time);
-  }
-
-  #announce(rows: StoredBar[], forecasts: RecordedForecast[]): void {
-    const { events } = this.#context;
-    const { symbol } = this;
-    const announced = rows.length > MOST_ANNOUNCED ? 1 : rows.length;
-    if (announced < rows.length) events.emit('history', { symbol });
-    for (const { bar } of rows.slice(-announced)) {
-      const kept = this.heldAt(bar.time);
-      if (kept) events.emit('bar', { symbol, bar: presentBar(kept) });
+    for (const longer of this.#longerThan(series)) {
+      const { newest: since = -Infinity, schedule: longSchedule } = longer.held;
+      const barOf = (time: number) =>
+        startOfBar(isDated(longSchedule.interval) ? schedule.dateOf(time) : time, longSchedule.interval);
+      const from = barOf(
+        Math.min(rows[0].bar.time, before > since && barOf(before) > since ? before : Infinity),
+      );
+      // Nothing is built until a longer bar has ended, or one that has is amended.
+      if (from === barOf(newest) && schedule.endOf(newest) < longSchedule.endOf(from)) continue;
+      const due = this.#due.get(longer);
+      this.#due.set(longer, { from: Math.min(from, due?.from ?? from), since: due?.since ?? since, now });
+      if (!due) this.rebuilt = this.rebuilt.then(() => this.#rebuild(longer, series));
     }
-    for (const { target: _, ...forecast } of forecasts.slice(-announced)) events.emit('forecast', forecast);
+    return forecasts.length;
   }
 
-  /** The bars at fault are the service's own, not a field of the request. */
-  #unlessWarmingUp(forecast: () => Forecast): Forecast {
+  /** Announces the open bar of a series, and of each longer one whose earlier parts are held. */
+  showForming(series: LiveSeries, open?: StoredBar): void {
+    const { events } = this.#context;
+    if (events.listenerCount('forming') === 0) return;
+    const show = ({ symbol, interval }: LiveSeries, row: StoredBar) =>
+      events.emit('forming', { symbol, interval, bar: presentBar(row) });
+    if (open) show(series, open);
+    const { recent, newest = -Infinity, schedule } = series.held;
+    for (const longer of this.#longerThan(series)) {
+      const { interval, hours } = longer.held.schedule;
+      const closed = sliceStored(recent, -interval / schedule.interval - 1);
+      const parts = concatStored([closed, toStoredBars(open && open.bar.time > newest ? [open] : [])]);
+      const built = longerStoredBars(parts, schedule.interval, interval, { hours, until: Infinity });
+      const last = built.bars.length - 1;
+      // The first of the built bars may lack its start.
+      if (last > 0 && built.bars.time[last] > (longer.held.newest ?? -Infinity))
+        show(longer, storedBarAt(built, last));
+    }
+  }
+
+  /** Resolves once every closed bar, and each forecast from it, is on disk. */
+  async durable(): Promise<void> {
+    await this.rebuilt;
+    for (const { held } of this.#series.values()) await held.durable();
+  }
+
+  #longerThan(series: LiveSeries): LiveSeries[] {
+    const { interval: finer } = series.held.schedule;
+    return [...this.#series].flatMap(([interval, longer]) =>
+      interval > finer && canBuild(finer, interval) && longer.held.loaded ? longer : [],
+    );
+  }
+
+  /** Longer bars are read from the store, as `predict` reads them, so that the two cannot differ. */
+  async #rebuild(longer: LiveSeries, finer: LiveSeries): Promise<void> {
+    const due = this.#due.get(longer);
+    this.#due.delete(longer);
+    if (!due) return;
     try {
-      return forecast();
+      await finer.held.durable();
+      for (const forecast of await longer.rebuild(due.from, due.since, due.now))
+        this.onForecast?.(longer.present(forecast));
     } catch (error) {
-      if (!(error instanceof BarcastError)) throw error;
-      const cure = this.feed ? 'It will come once enough bars have closed.' : error.cure;
-      throw new BarcastError('conflict', `${this.symbol} has no forecast yet. ${error.problem}`, { cure });
+      // They are read again with the next request, and their forecasts are backfilled.
+      this.store.changes++;
+      this.#context.log.error(
+        { symbol: this.symbol },
+        `${longer.interval} bars cannot be built yet. ${errorMessage(error)}`,
+      );
     }
   }
 }

@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
-import { errorMessage } from '../../base/errors.js';
+import { errorMessage, explainError } from '../../base/errors.js';
 import { unlessMissing } from '../../base/files/atomic.js';
+import type { Interval } from '../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder, symbolFolder } from '../../data/store/bars/manifest.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
@@ -48,21 +49,30 @@ export class LiveSymbols {
     return this.open(name);
   }
 
+  /** Starts to build a symbol's bars of an interval as they close, if the symbol exists and can have them. */
+  async watch(name: string, interval: Interval): Promise<void> {
+    try {
+      await (await (await this.find(name)).choose('bars', interval)).refresh();
+    } catch (error) {
+      if (!explainError(error)) throw error;
+    }
+  }
+
   /** Takes in every symbol's promotions, and the stored bars of those that are being fed. */
   async refresh(): Promise<void> {
     const { home, log } = this.#context;
     for (const symbol of new Set((await runIds(home)).map(symbolOfRun))) if (symbol) this.open(symbol);
     for (const live of this.all()) {
-      await (live.feed ? live.refresh() : live.run.refresh()).catch((error) =>
+      await (live.feed ? live.refresh() : live.refreshRuns()).catch((error) =>
         log.error({ symbol: live.symbol }, errorMessage(error)),
       );
     }
   }
 
   /** False once a symbol has been removed from the home. */
-  async #isPresent({ symbol, feed, run }: LiveSymbol): Promise<boolean> {
+  async #isPresent({ symbol, feed, served }: LiveSymbol): Promise<boolean> {
     const { home } = this.#context;
-    if (feed || run.forecaster || (await unlessMissing(stat(symbolFolder(home, symbol))))) return true;
+    if (feed || served.length > 0 || (await unlessMissing(stat(symbolFolder(home, symbol))))) return true;
     return (await runIds(home, symbol)).length > 0;
   }
 }

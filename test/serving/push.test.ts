@@ -96,6 +96,7 @@ test('a fresh bar is not stale, and one from the future is refused', async () =>
   expect((await push(now + 2 * DAY)).body).toMatchObject({ status: 400, field: 'bars[0].time' });
   expect((await push(now - MINUTE)).body).toEqual({
     symbol: 'NEW',
+    interval: '1m',
     accepted: 1,
     kept: 0,
     time: iso(now - MINUTE),

@@ -102,11 +102,11 @@ function influxLines(points) {
   );
 }
 
-function kafkaLines(row, recorded, trade) {
+function kafkaLines(row, event, trade) {
   const letters = vi.spyOn(Outbox.prototype, 'add').mock.calls;
   const outputs = new Outputs({ topic: 'trades' }, 'GROUP');
   outputs.bar(SYMBOL, row, { nextId: 1, time: row.bar.time, relayed: true });
-  outputs.forecast(recorded);
+  outputs.forecast(event);
   outputs.reject({ value: Buffer.from('{}'), partition: 0, offset: 0 }, 'A reason.');
 
   const notes = [];
@@ -139,7 +139,10 @@ test('routes, events, metrics, Kafka messages and InfluxDB points may be added t
   const trade = { ...market.unseenTrades[0], count: 1 };
   const { stale: _, ...forecast } = await service.get(`${at}/forecast`);
   const recorded = { ...forecast, origin: 'live', target: 'close' };
-  const past = { ...recorded, forecasts: forecast.forecasts.map((one) => ({ ...one, actual: 1 })) };
+  const past = {
+    ...recorded,
+    forecasts: forecast.forecasts.map((one) => ({ ...one, actual: 1, actualTime: 1 })),
+  };
   const times = { time: iso(bar.time), raisedAt: iso(bar.time) };
   const points = [
     barPoint(SYMBOL, row),
@@ -147,6 +150,8 @@ test('routes, events, metrics, Kafka messages and InfluxDB points may be added t
     ...scoreboardPoints(await service.get(`${at}/scoreboard`), bar.time),
     alertPoint({
       symbol: SYMBOL,
+      interval: '1m',
+      horizon: 1,
       kind: 'anomaly',
       measure: 'volume',
       message: '',
@@ -161,6 +166,6 @@ test('routes, events, metrics, Kafka messages and InfluxDB points may be added t
     ...httpLines(await service.get('/openapi.json')),
     ...metricLines(vi.mocked(createMetrics).mock.results[0].value.registry),
     ...influxLines(points),
-    ...kafkaLines(row, recorded, trade),
+    ...kafkaLines(row, { ...forecast, origin: 'live' }, trade),
   ]);
 });

@@ -20,6 +20,12 @@ export const eventually = (check, timeout = 30_000) => vi.waitFor(check, { timeo
 
 export const iso = (time) => new Date(time).toISOString().replace('.000Z', 'Z');
 
+export function copyHome(home) {
+  const path = scratchFolder();
+  cpSync(home.path, path, { recursive: true });
+  return openHome(path);
+}
+
 /** Two simulated days, of which the first is stored and trained on. `copy` gives a home of one's own. */
 export async function trainedMarket() {
   const trades = [...simulateTrades({ days: 2, trades: 60_000, seed: 7 })];
@@ -31,11 +37,7 @@ export async function trainedMarket() {
   const home = await openHome(scratchFolder());
   await writeBars(home, SYMBOL, stored, { source: 'trades' });
   const trained = await train(home, SYMBOL, QUICK_TRAINING);
-  const copy = () => {
-    const path = scratchFolder();
-    cpSync(home.path, path, { recursive: true });
-    return openHome(path);
-  };
+  const copy = () => copyHome(home);
   const unseenTrades = trades.filter(({ time }) => time >= secondDay);
   return { trades, unseenTrades, stored, unseen, run: trained, copy };
 }

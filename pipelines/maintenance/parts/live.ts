@@ -9,6 +9,7 @@ import {
 } from '../../../data/store/findings.js';
 import { type Home, liveFolder } from '../../../data/store/home.js';
 import { readSealedBytes } from '../../monitoring/day-files.js';
+import { recordFolders } from '../../monitoring/forecast-record.js';
 
 async function inspectFolder(folder: string, advice?: string): Promise<Finding[]> {
   const findings = await draftsIn(folder);
@@ -18,7 +19,7 @@ async function inspectFolder(folder: string, advice?: string): Promise<Finding[]
     if (!/^[\d-]+\.parquet$/.test(name)) continue;
     const found = await checkFile(path, () => readSealedBytes(path), {
       mend: (aside) => aside.move(path),
-      effect: "sets that day's forecasts aside and keeps the rest",
+      effect: "sets that file's forecasts aside and keeps the rest",
       advice,
     });
     findings.push(...found);
@@ -31,7 +32,11 @@ export function forecastsPart(home: Home, symbol: string): Part {
   return {
     name: `the recorded forecasts of ${symbol}`,
     lock: join(folder, '.lock'),
-    inspect: () => inspectFolder(folder, 'The service shows backfilled forecasts in place of lost ones.'),
+    async inspect() {
+      const advice = 'The service shows backfilled forecasts in place of lost ones.';
+      const folders = await recordFolders(home, symbol);
+      return (await Promise.all(folders.map((each) => inspectFolder(each, advice)))).flat();
+    },
   };
 }
 

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Response } from 'express';
+import { formatInterval, type Interval } from '../../../data/bars/interval.js';
 import { AlertsAnswer, STREAM_EVENTS, type StreamEvents } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
 import { type AlertLog, MOST_RECENT_ALERTS } from '../../live/alerts/alert-log.js';
+import type { LiveSymbols } from '../../live/live-symbols.js';
 import { HttpRefusal } from '../problem.js';
 import { type Route, route } from '../route.js';
 import { SymbolQuery, wholeNumber } from '../schemas/requests.js';
@@ -18,9 +20,24 @@ const MOST_BYTES_IN_GRACE = 16 << 20;
 /** Keeps proxies from closing a quiet stream. */
 const HEARTBEAT_MS = 15_000;
 
-function streamRoute({ events, metrics, closing }: Context): Route {
-  /** Each with the one symbol that it wants, if any. */
-  const clients = new Map<Response, string | undefined>();
+interface Wanted {
+  symbol?: string;
+  interval?: Interval;
+}
+
+interface Subject {
+  symbol: string;
+  /** Absent from what concerns the whole symbol, such as its feed. */
+  interval?: string;
+}
+
+function isWanted({ symbol, interval }: Wanted, subject: Subject): boolean {
+  const fits = !interval || !subject.interval || subject.interval === formatInterval(interval);
+  return fits && subject.symbol === (symbol ?? subject.symbol);
+}
+
+function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols): Route {
+  const clients = new Map<Response, Wanted>();
   const behind = new WeakSet<Response>();
 
   function dropIfOver(client: Response, bytes: number): void {
@@ -44,11 +61,20 @@ function streamRoute({ events, metrics, closing }: Context): Route {
     });
   }
 
+  /** A reader that names no interval gets one series of bars and one of forecasts, but every alert and promotion. */
+  function isOfDefaultInterval(name: keyof StreamEvents, { symbol, interval }: Subject): boolean {
+    if (!interval || name === 'alert' || name === 'promotion') return true;
+    const { barInterval, forecastInterval } = symbols.open(symbol);
+    const isOfForecasts =
+      name !== 'bar' && name !== 'forming' && interval === formatInterval(forecastInterval);
+    return isOfForecasts || (name !== 'forecast' && interval === formatInterval(barInterval));
+  }
+
   for (const name of EVENT_NAMES) {
     events.on(name, (data: StreamEvents[typeof name]) => {
       let text: string | undefined;
-      for (const [client, symbol = data.symbol] of clients) {
-        if (symbol !== data.symbol) continue;
+      for (const [client, wanted] of clients) {
+        if (!isWanted(wanted, data) || (!wanted.interval && !isOfDefaultInterval(name, data))) continue;
         text ??= `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
         send(client, text);
       }
@@ -70,7 +96,8 @@ function streamRoute({ events, metrics, closing }: Context): Route {
     summary: `Server-sent events: ${EVENT_NAMES.join(', ')}`,
     query: SymbolQuery,
     answer: 'text/event-stream',
-    handle({ query }, response) {
+    async handle({ query }, response) {
+      if (query.symbol && query.interval) await symbols.watch(query.symbol, query.interval);
       if (clients.size >= MOST_CLIENTS || closing.aborted) {
         response.setHeader('retry-after', '5');
         throw new HttpRefusal(503, `No more streams can be opened now; the limit is ${MOST_CLIENTS}.`, {
@@ -84,7 +111,7 @@ function streamRoute({ events, metrics, closing }: Context): Route {
       });
       if (response.req.method === 'HEAD') return void response.end();
       response.write('retry: 2000\n\n');
-      clients.set(response, query.symbol);
+      clients.set(response, query);
       metrics.streamClients.inc();
       response.on('close', () => {
         clients.delete(response);
@@ -94,9 +121,9 @@ function streamRoute({ events, metrics, closing }: Context): Route {
   });
 }
 
-export function eventRoutes(context: Context, alertLog: AlertLog): Route[] {
+export function eventRoutes(context: Context, symbols: LiveSymbols, alertLog: AlertLog): Route[] {
   return [
-    streamRoute(context),
+    streamRoute(context, symbols),
     route({
       name: 'listAlerts',
       method: 'get',
@@ -107,7 +134,7 @@ export function eventRoutes(context: Context, alertLog: AlertLog): Route[] {
       }),
       answer: AlertsAnswer,
       handle({ query }): AlertsAnswer {
-        const alerts = alertLog.recent().filter(({ symbol }) => symbol === (query.symbol ?? symbol));
+        const alerts = alertLog.recent().filter((alert) => isWanted(query, alert));
         return { alerts: alerts.slice(0, query.limit ?? DEFAULT_ALERTS) };
       },
     }),

@@ -1,31 +1,52 @@
+import { BarcastError } from '../../../base/errors.js';
+import { listed } from '../../../base/wording.js';
+import { formatInterval, type Interval } from '../../../data/bars/interval.js';
 import type { Home } from '../../../data/store/home.js';
-import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
+import type { Forecast, RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { ForecastAnswer, LatestForecastAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { sendJson } from '../problem.js';
 import { type Route, route } from '../route.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
-import { PredictBody } from '../schemas/requests.js';
+import { ForecastQuery, IntervalQuery, isAskedFor, PredictBody } from '../schemas/requests.js';
 
 /** Runs other than the promoted ones that stay loaded. */
 const MOST_NAMED_RUNS = 8;
 
 /** A symbol's promoted run, or the one that is named. */
-export type FindForecaster = (symbol: string, run?: string | null) => Promise<RunForecaster>;
+export type FindForecaster = (
+  symbol: string,
+  run?: string | null,
+  interval?: Interval,
+) => Promise<RunForecaster>;
 
 export function createForecasterFinder(home: Home, symbols: LiveSymbols): FindForecaster {
   const named = new Map<string, RunForecaster>();
-  return async (name, run) => {
+  return async (name, run, wanted) => {
     const live = await symbols.find(name);
-    if (!run) return live.run.require();
+    if (!run) return (await live.choose('forecasts', wanted)).run.require();
+    const interval = wanted === undefined ? undefined : formatInterval(wanted);
     const cached = named.get(run);
-    if (cached?.run.symbol === live.symbol) return cached;
-    const forecaster = await loadForecaster(home, live.symbol, run);
+    if (cached?.run.symbol === live.symbol && cached.run.interval === (interval ?? cached.run.interval))
+      return cached;
+    const forecaster = await loadForecaster(home, live.symbol, { run, interval });
     named.set(forecaster.run.run, forecaster);
     for (const id of [...named.keys()].slice(0, -MOST_NAMED_RUNS)) named.delete(id);
     return forecaster;
   };
+}
+
+/** Only the rows that are asked for. Throws, naming what the run has, if there are none. */
+function narrow(forecast: Forecast, query: { horizon?: number; model?: string }): Forecast {
+  const forecasts = forecast.forecasts.filter(isAskedFor(query));
+  if (forecasts.length > 0) return { ...forecast, forecasts };
+  const field = forecast.forecasts.some(isAskedFor({ horizon: query.horizon })) ? 'model' : 'horizon';
+  const held = [...new Set(forecast.forecasts.map((one) => String(one[field])))];
+  throw new BarcastError('not-found', `Run ${forecast.run} has no ${field} ${query[field]}.`, {
+    cure: `Choose ${listed(held, 'or')}.`,
+    field,
+  });
 }
 
 export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecaster): Route[] {
@@ -37,13 +58,17 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       method: 'get',
       path: '/v1/symbols/:symbol/forecast',
       summary: 'The forecast from the newest bar held',
+      query: ForecastQuery,
       answer: LatestForecastAnswer,
       refusals: [404],
-      async handle({ params }, response) {
+      async handle({ params, query }, response) {
         const live = await symbols.find(params.symbol);
-        const forecast = await live.latest();
+        const series = await live.choose('forecasts', query.interval);
+        const forecast = await series.latest();
+        if (query.horizon !== undefined || query.model)
+          return { ...narrow(forecast, query), stale: series.stale };
         if (!serialised.has(forecast)) serialised.set(forecast, JSON.stringify(forecast).slice(0, -1));
-        sendJson(response, `${serialised.get(forecast)},"stale":${live.stale}}`);
+        return sendJson(response, `${serialised.get(forecast)},"stale":${series.stale}}`);
       },
     }),
     route({
@@ -51,10 +76,15 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       method: 'post',
       path: '/v1/predict',
       summary: 'The forecast from the bars given; nothing is stored',
+      query: IntervalQuery,
       body: PredictBody,
       answer: ForecastAnswer,
       refusals: [404, 422],
-      handle: async ({ body }) => forecastFromGiven(await findForecaster(body.symbol, body.run), body.bars),
+      handle: async ({ query, body }) =>
+        forecastFromGiven(
+          await findForecaster(body.symbol, body.run, body.interval ?? query.interval),
+          body.bars,
+        ),
     }),
   ];
 }

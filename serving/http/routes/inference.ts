@@ -3,13 +3,14 @@
 import { z } from 'zod';
 import { VERSION } from '../../../base/package.js';
 import { listed } from '../../../base/wording.js';
-import { BAR_FIELDS } from '../../../data/bars/bar.js';
+import { ADJUSTMENT_FIELDS, BAR_FIELDS } from '../../../data/bars/bar.js';
+import type { Interval } from '../../../data/bars/interval.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../../../pipelines/forecasting/forecast-table.js';
 import { runIds } from '../../../pipelines/runs/run-folder.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
-import { BarsBody, refuseField, validate } from '../schemas/requests.js';
+import { BarsBody, IntervalQuery, refuseField, validate } from '../schemas/requests.js';
 import type { FindForecaster } from './forecasts.js';
 
 const DATATYPES = { timestamp: 'INT64', int: 'INT32', string: 'BYTES', boolean: 'BOOL', double: 'FP64' };
@@ -19,6 +20,9 @@ const OUTPUTS = Object.entries(OUTPUT_COLUMNS).map(([name, type]) => ({
   datatype: DATATYPES[type],
 }));
 
+/** Given only when asked for by name, so that the default outputs stay as they were. */
+const ALL_OUTPUTS = [...OUTPUTS, { name: 'targetTime' as const, datatype: DATATYPES.string }];
+
 const name = z.string({ error: 'a string' });
 const shape = z.array(z.int({ error: 'a whole number' }), { error: 'an array of sizes' });
 const Tensor = z.object({ name, datatype: name, shape }, { error: 'a tensor' });
@@ -26,9 +30,9 @@ const FilledTensor = Tensor.extend({ data: z.array(z.unknown(), { error: 'an arr
 
 const oneOf = <const Names extends readonly string[]>(names: Names) =>
   z.enum(names, { error: `one of ${listed(names, 'or')}` });
-const InputTensor = FilledTensor.extend({ name: oneOf(BAR_FIELDS) });
+const InputTensor = FilledTensor.extend({ name: oneOf([...BAR_FIELDS, ...ADJUSTMENT_FIELDS]) });
 const WantedOutput = z.object(
-  { name: oneOf(OUTPUTS.map((output) => output.name)) },
+  { name: oneOf(ALL_OUTPUTS.map((output) => output.name)) },
   { error: 'an object with a name' },
 );
 
@@ -47,7 +51,7 @@ const InferAnswer = z.object({
   model_name: name,
   model_version: name,
   id: name.optional(),
-  parameters: z.object({ time: name }),
+  parameters: z.object({ time: name, interval: name, lastPrice: z.number() }),
   outputs: z.array(FilledTensor),
 });
 
@@ -77,7 +81,8 @@ function modelRoutes(
   subject: string,
   path: string,
 ): Route[] {
-  const find = ({ symbol, run }: Record<string, string>) => findForecaster(symbol, run);
+  const find = ({ symbol, run }: Record<string, string>, { interval }: { interval?: Interval }) =>
+    findForecaster(symbol, run, interval);
   return [
     route({
       name: `get${subject}Metadata`,
@@ -85,9 +90,10 @@ function modelRoutes(
       path,
       summary: 'Open Inference Protocol: model metadata',
       answer: ModelAnswer,
+      query: IntervalQuery,
       refusals: [404],
-      async handle({ params }) {
-        const { symbol, columns } = (await find(params)).run;
+      async handle({ params, query }) {
+        const { symbol, columns } = (await find(params, query)).run;
         const fields = new Set(['time', 'open', 'high', 'low', 'close', ...columns]);
         return {
           name: symbol,
@@ -108,8 +114,9 @@ function modelRoutes(
       path: `${path}/ready`,
       summary: 'Open Inference Protocol: model readiness',
       answer: z.object({ name, ready: z.boolean() }),
+      query: IntervalQuery,
       refusals: [404],
-      handle: async ({ params }) => ({ name: (await find(params)).run.symbol, ready: true }),
+      handle: async ({ params, query }) => ({ name: (await find(params, query)).run.symbol, ready: true }),
     }),
     route({
       name: `infer${subject}`,
@@ -118,13 +125,14 @@ function modelRoutes(
       summary: 'Open Inference Protocol: the forecast from the bars given',
       body: InferBody,
       answer: InferAnswer,
+      query: IntervalQuery,
       refusals: [404, 422],
-      async handle({ params, body }) {
+      async handle({ params, query, body }) {
         const wanted = body.outputs?.length
-          ? body.outputs.flatMap((asked) => OUTPUTS.filter((output) => output.name === asked.name))
+          ? body.outputs.flatMap((asked) => ALL_OUTPUTS.filter((output) => output.name === asked.name))
           : OUTPUTS;
-        const { symbol, run, time, forecasts } = forecastFromGiven(
-          await find(params),
+        const { symbol, run, time, interval, lastPrice, forecasts } = forecastFromGiven(
+          await find(params, query),
           tensorsToBars(body.inputs),
         );
         const outputs = wanted.map((output) => ({
@@ -136,7 +144,7 @@ function modelRoutes(
           model_name: symbol,
           model_version: run,
           id: body.id ?? undefined,
-          parameters: { time },
+          parameters: { time, interval, lastPrice },
           outputs,
         };
       },

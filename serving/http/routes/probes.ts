@@ -29,7 +29,7 @@ function probe(
 }
 
 export function probeRoutes({ metrics }: Context, symbols: LiveSymbols): Route[] {
-  const hasRun = () => symbols.all().some(({ run }) => run.forecaster);
+  const hasRun = () => symbols.all().some(({ served }) => served.length > 0);
 
   async function requireRun(): Promise<void> {
     if (!hasRun()) await symbols.refresh();

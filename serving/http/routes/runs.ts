@@ -1,13 +1,18 @@
+import { formatInterval, type Interval } from '../../../data/bars/interval.js';
 import { openRun } from '../../../pipelines/runs/registry.js';
 import { listRunSummaries, loadRunDetail } from '../../../pipelines/runs/summary.js';
 import { RunDetailAnswer, RunsAnswer } from '../../answers/run-schemas.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
-import { SymbolQuery } from '../schemas/requests.js';
+import { IntervalQuery, SymbolQuery } from '../schemas/requests.js';
 
 /** A report is one self-contained file. The sandbox keeps it from acting as a page of the service. */
 const REPORT_POLICY =
   "sandbox allow-scripts; default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+const asText = ({ interval }: { interval?: Interval }) => ({
+  interval: interval === undefined ? undefined : formatInterval(interval),
+});
 
 function withReport<Run extends { run: string }>(run: Run): Run & { report: string } {
   return { ...run, report: `/v1/runs/${encodeURIComponent(run.run)}/report` };
@@ -25,6 +30,7 @@ export function runRoutes({ home, log }: Context): Route[] {
       async handle({ query }) {
         const runs = await listRunSummaries(home, {
           ...query,
+          ...asText(query),
           onDamaged: ({ message }) => log.warn(message),
         });
         return { runs: runs.map(withReport) };
@@ -36,8 +42,9 @@ export function runRoutes({ home, log }: Context): Route[] {
       path: '/v1/runs/:run',
       summary: 'A run with all its test scores',
       answer: RunDetailAnswer,
+      query: IntervalQuery,
       refusals: [404],
-      handle: async ({ params }) => withReport(await loadRunDetail(home, params.run)),
+      handle: async ({ params, query }) => withReport(await loadRunDetail(home, params.run, asText(query))),
     }),
     route({
       name: 'getReport',
@@ -45,9 +52,10 @@ export function runRoutes({ home, log }: Context): Route[] {
       path: '/v1/runs/:run/report',
       summary: "A run's report",
       answer: 'text/html',
+      query: IntervalQuery,
       refusals: [404],
-      async handle({ params }, response) {
-        const report = await (await openRun(home, params.run)).read('report.html');
+      async handle({ params, query }, response) {
+        const report = await (await openRun(home, params.run, asText(query))).read('report.html');
         response.setHeader('content-security-policy', REPORT_POLICY);
         return report;
       },

@@ -2,6 +2,7 @@
 import { BarcastError } from '../../../base/errors.js';
 import { formatTime, MINUTE } from '../../../base/time.js';
 import { BAR_FIELDS, type Bar, barProblem, toSeries } from '../../../data/bars/bar.js';
+import { formatInterval, type Interval, isDated, startOfBar, WEEK } from '../../../data/bars/interval.js';
 import { LARGEST_VALUE, readNumber } from '../../../data/exchanges/binance/messages.js';
 import type { Forecast, RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { type BarInput, NUMBER, readTime, refuseField, TIME } from './requests.js';
@@ -53,6 +54,8 @@ function readBar(input: BarInput, index: number): Bar {
     takerBuyVolume: optional(input.takerBuyVolume),
     avgPrice: optional(input.avgPrice),
     makerShare: optional(input.makerShare),
+    adjClose: optional(input.adjClose),
+    split: optional(input.split),
   };
   const problem = barProblem(bar) ?? sizeProblem(bar);
   if (!problem) return bar;
@@ -64,7 +67,7 @@ function readBar(input: BarInput, index: number): Bar {
   });
 }
 
-/** Oldest first, each minute once. A minute may be given twice only if both copies agree. */
+/** Oldest first, each bar once. A bar may be given twice only if both copies agree. */
 export function readGivenBars(inputs: readonly BarInput[]): GivenBar[] {
   const given = inputs.map((input, index) => ({ bar: readBar(input, index), index }));
   return given
@@ -76,14 +79,33 @@ export function readGivenBars(inputs: readonly BarInput[]): GivenBar[] {
       throw new BarcastError(
         'bad-data',
         `bars[${before.index}] and bars[${index}] give different values for ${formatTime(bar.time)}.`,
-        { cure: 'Send each minute once.', field: `bars[${index}].time` },
+        { cure: 'Send each bar once.', field: `bars[${index}].time` },
       );
     });
+}
+
+/** Refuses bars that cannot be of this interval. The close of a session may cut a bar short, but not most bars. */
+export function checkInterval(given: readonly GivenBar[], interval: Interval): void {
+  if (interval === MINUTE) return;
+  const name = formatInterval(interval);
+  const misplaced = isDated(interval) && given.find(({ bar }) => bar.time !== startOfBar(bar.time, interval));
+  if (misplaced)
+    refuseField(
+      `bars[${misplaced.index}].time`,
+      `${interval === WEEK ? 'a Monday' : 'a date'} at 00:00 UTC, for ${name} bars`,
+    );
+  const short = given.filter(({ bar }, at) => at > 0 && bar.time - given[at - 1].bar.time < interval);
+  if (short.length * 2 < Math.max(3, given.length)) return;
+  throw new BarcastError('bad-data', `These bars are less than ${name} apart.`, {
+    cure: `Send ${name} bars, or say their length with "interval".`,
+    field: `bars[${short[0].index}].time`,
+  });
 }
 
 /** The forecast from the newest of the bars. A field in an error counts bars as the request did. */
 export function forecastFromGiven(forecaster: RunForecaster, inputs: readonly BarInput[]): Forecast {
   const given = readGivenBars(inputs);
+  checkInterval(given, forecaster.schedule.interval);
   try {
     return forecaster.latest(toSeries(given.map(({ bar }) => bar)));
   } catch (error) {

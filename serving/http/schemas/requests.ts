@@ -5,11 +5,13 @@ import { BarcastError } from '../../../base/errors.js';
 import { HOUR, MINUTE, readIsoTime } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
 import { checkNotFuture } from '../../../data/bars/future.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../../data/bars/symbol.js';
 import { type Payload, readNumber, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
+import type { ModelForecast } from '../../../pipelines/forecasting/forecast-table.js';
 import { BASELINE } from '../../../pipelines/runs/run.js';
 
 export const MOST_BARS = 10_080;
@@ -40,7 +42,7 @@ const BarInput = z.object(
   {
     time: z
       .union([z.number(), z.string().meta(TIME_META)], { error: TIME })
-      .describe(`The start of the minute: ${TIME}.`),
+      .describe(`The start of the bar, or the date of a daily one: ${TIME}.`),
     open: price,
     high: price,
     low: price,
@@ -51,22 +53,37 @@ const BarInput = z.object(
     takerBuyVolume: optionalNumber,
     avgPrice: optionalNumber,
     makerShare: optionalNumber,
-    incomplete: flag.describe('For a pushed bar: some trades of the minute may be lacking.'),
+    adjClose: optionalNumber,
+    split: optionalNumber,
+    incomplete: flag.describe('For a pushed bar: some of its trades may be lacking.'),
   },
   { error: 'an object with time, open, high, low and close' },
 );
 export type BarInput = z.infer<typeof BarInput>;
 
-const bars = listOf(BarInput, 'bars', MOST_BARS).describe('1-minute bars, in any order.');
+const bars = listOf(BarInput, 'bars', MOST_BARS).describe('Closed bars of one interval, in any order.');
 const jsonObject = { error: 'a JSON object' };
 
+const intervalOf = (given: z.ZodString) =>
+  given.meta({ minLength: 1, examples: ['1m'] }).transform((value) => parseInterval(value));
+const bodyInterval = intervalOf(text).nullish().describe('The same as in the query.');
+
 export const PredictBody = z.object(
-  { symbol: text.meta(SYMBOL_META), bars, run: text.nullish().describe('The promoted run by default.') },
+  {
+    symbol: text.meta(SYMBOL_META),
+    bars,
+    interval: bodyInterval,
+    run: text.nullish().describe('The promoted run by default.'),
+  },
   jsonObject,
 );
 
 export const BarsBody = z.object(
-  { bars, replace: flag.describe('Store these bars even where a stored version would be kept.') },
+  {
+    bars,
+    interval: bodyInterval,
+    replace: flag.describe('Store these bars even where a stored version would be kept.'),
+  },
   jsonObject,
 );
 
@@ -128,7 +145,15 @@ export function wholeNumber(least: number, most: number) {
   return z.preprocess(readNumber, z.int({ error }).min(least, { error }).max(most, { error }));
 }
 
-export const RangeQuery = z.object({
+export const IntervalQuery = z.object({
+  interval: intervalOf(once)
+    .optional()
+    .describe(
+      'Such as 1m, 1h or 1d. By default the finest that the symbol has; for forecasts, that has a run.',
+    ),
+});
+
+export const RangeQuery = IntervalQuery.extend({
   from: queryTime.optional().describe(`Inclusive: ${TIME}.`),
   to: queryTime.optional().describe('Exclusive.'),
 });
@@ -141,7 +166,7 @@ export const PageQuery = RangeQuery.extend({
 
 const MODEL_FILTERS = ['champion', BASELINE, ...LEARNER_NAMES] as const;
 
-export const ForecastsQuery = PageQuery.extend({
+export const ForecastQuery = IntervalQuery.extend({
   horizon: wholeNumber(0, 1440).optional().describe('Only this horizon.'),
   model: z
     .enum(MODEL_FILTERS, { error: listed(MODEL_FILTERS, 'or') })
@@ -149,7 +174,16 @@ export const ForecastsQuery = PageQuery.extend({
     .describe("Only this model, or each horizon's champion."),
 });
 
+export const ForecastsQuery = PageQuery.extend(ForecastQuery.shape);
+
+export function isAskedFor({ horizon, model }: { horizon?: number; model?: string }) {
+  return (one: ModelForecast) =>
+    one.horizon === (horizon ?? one.horizon) &&
+    (model === 'champion' ? one.champion : one.model === (model ?? one.model));
+}
+
 export const SymbolQuery = z.object({
+  interval: intervalOf(once).optional().describe('Only this interval, such as 1m, 1h or 1d.'),
   symbol: once.meta(SYMBOL_META).transform(parseSymbol).optional().describe('Only this symbol.'),
 });
 

@@ -1,9 +1,10 @@
 import { DAY, MINUTE } from '../../../base/time.js';
-import { readBars } from '../../../data/store/bars/read.js';
+import type { Interval } from '../../../data/bars/interval.js';
 import type { Home } from '../../../data/store/home.js';
 import { mean } from '../../../models/metrics/accuracy.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
+import { readRunBars } from '../../../pipelines/forecasting/run-bars.js';
 import { scoreChampions } from '../../../pipelines/monitoring/score-bars.js';
 import { changePromotion, promotedRun } from '../../../pipelines/runs/promotion.js';
 import { train } from '../../../pipelines/training/train.js';
@@ -22,12 +23,9 @@ export interface ChallengeResult {
 
 /** The challenger's RMSE over the incumbent's, averaged over horizons, on bars that neither was fitted on. */
 async function compare(home: Home, incumbent: RunForecaster, challenger: RunForecaster) {
-  const { symbol, lookback, settings, data } = challenger.run;
+  const to = Date.parse(challenger.run.data.to);
   const from = Math.max(...[incumbent, challenger].map(({ run }) => Date.parse(run.fittedUntil)));
-  const bars = await readBars(home, symbol, {
-    from: from - (lookback + settings.outage + 1) * MINUTE,
-    to: Date.parse(data.to),
-  });
+  const { bars } = await readRunBars(home, challenger.run, { from, to }, to);
   const [before, after] = [incumbent, challenger].map((forecaster) => scoreChampions(forecaster, bars, from));
   // Runs that need different columns may be able to forecast from different bars.
   const alike = before.length === after.length && after.every(({ count }, at) => count === before[at].count);
@@ -44,12 +42,17 @@ export async function challenge(
   home: Home,
   symbol: string,
   to: number,
+  interval?: Interval,
 ): Promise<ChallengeResult | undefined> {
   // The other cores stay free for requests.
   const threads = 1;
-  const current = await promotedRun(home, symbol);
+  const current = await promotedRun(home, symbol, interval);
   if (!current) {
-    const { run, promoted } = await train(home, symbol, { from: to - LEAST_SPAN_MS, to, threads });
+    const { run, promoted } = await train(home, symbol, {
+      from: Math.max(0, to - (LEAST_SPAN_MS * (interval ?? MINUTE)) / MINUTE),
+      to,
+      threads,
+    });
     return { run, promoted, reason: `It is the first run of ${symbol}.` };
   }
 

@@ -9,7 +9,8 @@ export interface Outcome {
 }
 
 pinHome(workerData.home);
-const outcome: Outcome = await challenge(workerData.home, workerData.symbol, workerData.to).then(
+const { home, symbol, to, interval } = workerData;
+const outcome: Outcome = await challenge(home, symbol, to, interval).then(
   (verdict) => ({ verdict }),
   (error) => ({ failure: errorMessage(error) }),
 );

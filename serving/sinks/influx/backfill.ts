@@ -1,15 +1,22 @@
 import type { BarcastError } from '../../../base/errors.js';
 import type { TaskOptions } from '../../../base/progress.js';
 import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
+import { ALWAYS_OPEN } from '../../../data/bars/hours/hours.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
 import { type InfluxOptions, resolveInflux } from '../../../data/influx/settings.js';
 import { describeSymbol } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
+import { defaultRules } from '../../../pipelines/monitoring/past-forecasts.js';
+import { promotedRun } from '../../../pipelines/runs/promotion.js';
+import { loadRun } from '../../../pipelines/runs/registry.js';
 import { type Position, readRecordPage } from './record-pages.js';
 
 export interface BackfillOptions extends InfluxOptions, TimeRangeInput, TaskOptions {
   /** Told of each failure that will be retried, as a sentence. */
   onRetry?: (message: string) => void;
+  /** The finest that the symbol has by default. */
+  interval?: string;
 }
 
 export interface BackfillResult {
@@ -34,7 +41,9 @@ export async function backfillInflux(
   const { signal, onRetry, onProgress } = options;
   const settings = resolveInflux(options);
   const range = parseTimeRange(options);
-  const { symbol, ...held } = await describeSymbol(home, name);
+  const { symbol, interval, ...held } = await describeSymbol(home, name, { interval: options.interval });
+  const run = await promotedRun(home, symbol, parseInterval(interval));
+  const rules = run ? await loadRun(home, run) : defaultRules({ symbol, interval, hours: ALWAYS_OPEN });
   const from = Math.max(held.from, range.from ?? -Infinity);
   const to = Math.min(held.to, range.to ?? Infinity);
 
@@ -48,7 +57,7 @@ export async function backfillInflux(
   try {
     for (let position: Position = { from }; ; ) {
       onProgress?.({ stage: `Writing ${symbol} to InfluxDB`, done: (position.from - from) / (to - from) });
-      const page = await readRecordPage(home, symbol, position, { to, limit: PAGE_BARS });
+      const page = await readRecordPage(home, rules, position, { to, limit: PAGE_BARS });
       if (!page) break;
       result.points += await client.write(page.points);
       result.bars += page.bars;

@@ -1,7 +1,7 @@
 // What a service writes besides bars. docs/influxdb.md lists the same for users.
 
-import { MINUTE } from '../../../base/time.js';
 import type { Trade } from '../../../data/bars/trades/trade.js';
+import { measurementOf } from '../../../data/influx/bars.js';
 import type { Point } from '../../../data/influx/syntax.js';
 import type { PastForecast } from '../../../pipelines/monitoring/past-forecasts.js';
 import type { Alert, ScoreboardAnswer } from '../../answers/schemas.js';
@@ -9,27 +9,45 @@ import type { Alert, ScoreboardAnswer } from '../../answers/schemas.js';
 const NANOSECONDS_IN_MS = 1_000_000;
 
 /**
- * The forecasts made from `from` on, and the outcomes that came from then on. Each is timed at the minute
+ * The forecasts made from `from` on, and the outcomes that came from then on. Each is timed at the bar
  * that it is about, so that it lines up with that bar. An outcome is a point of its own because InfluxDB 3
  * may keep either version of a point that is written twice.
  */
 export function* forecastPoints(past: readonly PastForecast[], from: number): Generator<Point> {
   for (const { symbol, run, origin, time: madeText, forecasts } of past) {
     const made = Date.parse(madeText);
-    for (const { horizon, model, actual, ...values } of forecasts) {
+    for (const {
+      horizon,
+      model,
+      interval,
+      targetTime,
+      lastPrice: _,
+      actual,
+      actualTime,
+      ...values
+    } of forecasts) {
       const tags = { horizon, model, symbol };
-      const time = made + horizon * MINUTE;
-      if (made >= from) yield { measurement: 'forecasts', tags, time, fields: { ...values, run, origin } };
-      if (actual === null || time < from) continue;
+      const fields = { ...values, run, origin };
+      if (made >= from)
+        yield {
+          measurement: measurementOf('forecasts', interval),
+          tags,
+          time: Date.parse(targetTime),
+          fields,
+        };
+      if (actual === null || actualTime < from) continue;
       const { price: predicted, champion } = values;
-      const fields = { actual, predicted, error: predicted - actual, champion, run, origin };
-      yield { measurement: 'outcomes', tags, time, fields };
+      const outcome = { actual, predicted, error: predicted - actual, champion, run, origin };
+      yield { measurement: measurementOf('outcomes', interval), tags, time: actualTime, fields: outcome };
     }
   }
 }
 
 /** A model has a point once one of its live forecasts has an outcome. */
-export function scoreboardPoints({ symbol, run, results }: ScoreboardAnswer, time: number): Point[] {
+export function scoreboardPoints(
+  { symbol, run, interval, results }: ScoreboardAnswer,
+  time: number,
+): Point[] {
   return results.flatMap(({ horizon, model, champion, live, test }) => {
     if (!live) return [];
     const { count, rmseVsBaseline, ...scores } = live;
@@ -41,12 +59,19 @@ export function scoreboardPoints({ symbol, run, results }: ScoreboardAnswer, tim
       champion,
       run,
     };
-    return { measurement: 'scoreboard', tags: { horizon, model, symbol }, fields, time };
+    return {
+      measurement: measurementOf('scoreboard', interval),
+      tags: { horizon, model, symbol },
+      fields,
+      time,
+    };
   });
 }
 
 export function alertPoint({
   symbol,
+  interval,
+  horizon,
   kind,
   measure,
   time,
@@ -58,9 +83,10 @@ export function alertPoint({
   return {
     measurement: 'alerts',
     tags: { kind, measure, symbol },
-    fields: { message, value, expected, raised_at: raisedAt },
+    fields: { message, value, expected, raised_at: raisedAt, interval, horizon },
     time: Date.parse(time),
-    nanoseconds: Date.parse(raisedAt) % NANOSECONDS_IN_MS,
+    // Drift may be found at several horizons in one millisecond.
+    nanoseconds: (Date.parse(raisedAt) + 613 * (horizon ?? 0)) % NANOSECONDS_IN_MS,
   };
 }
 

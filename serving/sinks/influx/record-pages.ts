@@ -1,18 +1,20 @@
 // The home's bars and recorded forecasts as points. The live sink and the backfill both send these.
 
-import { DAY, MINUTE } from '../../../base/time.js';
+import { LONGEST_HOLIDAY } from '../../../data/bars/hours/gaps.js';
 import { barPoint } from '../../../data/influx/bars.js';
 import type { Point } from '../../../data/influx/syntax.js';
 import { type StoredBars, storedBarAt } from '../../../data/store/bars/stored.js';
 import type { Home } from '../../../data/store/home.js';
+import type { BarRules } from '../../../pipelines/forecasting/run-bars.js';
 import { type PastForecast, readPastForecasts } from '../../../pipelines/monitoring/past-forecasts.js';
+import { scheduleOf } from '../../../pipelines/runs/units.js';
 import { readBarPage } from '../../live/bar-pages.js';
 import { forecastPoints } from './points.js';
 
-const LONGEST_HORIZON_MS = DAY;
+const LONGEST_HORIZON = 1440;
 
 export interface Position {
-  /** The first minute that is still to be sent. */
+  /** The first bar that is still to be sent. */
   from: number;
   /** The oldest forecast whose outcome is still to be sent, where that is known. It spares reading. */
   awaitedFrom?: number;
@@ -29,18 +31,29 @@ export interface RecordPage {
   more: boolean;
 }
 
-const endOf = ({ bars }: StoredBars) => bars.time[bars.length - 1] + MINUTE;
+const endOf = ({ bars }: StoredBars, rules: BarRules) =>
+  bars.time[bars.length - 1] + scheduleOf(rules).interval;
+
+/** How long before a bar the oldest forecast about it may have been made. */
+function longestWait(rules: BarRules): number {
+  const { interval, alwaysOpen } = scheduleOf(rules);
+  return LONGEST_HORIZON * interval + (alwaysOpen ? 0 : LONGEST_HOLIDAY);
+}
 
 /** `stored` are the bars from `from` on, one at least; `past` reaches back to the oldest awaited forecast. */
-export function toPage(symbol: string, from: number, stored: StoredBars, past: PastForecast[]): RecordPage {
-  const until = endOf(stored);
-  const awaited = past.find((entry) =>
-    entry.forecasts.some(({ horizon }) => Date.parse(entry.time) + horizon * MINUTE >= until),
+export function toPage(rules: BarRules, from: number, stored: StoredBars, past: PastForecast[]): RecordPage {
+  const { symbol, interval } = rules;
+  const until = endOf(stored, rules);
+  // A forecast with `horizon` later ones, and still no outcome, lost it to an outage.
+  const awaited = past.find(
+    ({ time, forecasts }, index) =>
+      Date.parse(time) >= until - longestWait(rules) &&
+      forecasts.some(({ horizon, actual }) => actual === null && index + horizon >= past.length),
   );
 
   function* points(): Generator<Point> {
     for (let index = 0; index < stored.bars.length; index++)
-      yield barPoint(symbol, storedBarAt(stored, index));
+      yield barPoint(symbol, storedBarAt(stored, index), interval);
     yield* forecastPoints(past, from);
   }
 
@@ -53,16 +66,16 @@ export function toPage(symbol: string, from: number, stored: StoredBars, past: P
   };
 }
 
-/** Up to `limit` bars before `to`, with the forecasts made from them and the outcomes that they settle. */
+/** Up to `limit` bars before `to`, with the forecasts made from them and the outcomes that they bring. */
 export async function readRecordPage(
   home: Home,
-  symbol: string,
-  { from, awaitedFrom = from - LONGEST_HORIZON_MS }: Position,
+  rules: BarRules,
+  { from, awaitedFrom = from - longestWait(rules) }: Position,
   { to, limit }: { to: number; limit: number },
 ): Promise<RecordPage | undefined> {
-  const { stored, next } = await readBarPage(home, symbol, { from, to, limit });
+  const { stored, next } = await readBarPage(home, rules.symbol, scheduleOf(rules), { from, to, limit });
   if (stored.bars.length === 0) return undefined;
-  const until = endOf(stored);
-  const past = await readPastForecasts(home, symbol, { from: awaitedFrom, to: until, knownUntil: until });
-  return { ...toPage(symbol, from, stored, past), more: next !== undefined };
+  const until = endOf(stored, rules);
+  const past = await readPastForecasts(home, rules, { from: awaitedFrom, to: until, knownUntil: until });
+  return { ...toPage(rules, from, stored, past), more: next !== undefined };
 }

@@ -2,17 +2,18 @@
 
 import { errorMessage } from '../../../base/errors.js';
 import { backOffMs, pause } from '../../../base/http/back-off.js';
-import { DAY, MINUTE } from '../../../base/time.js';
+import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
 import type { InfluxSettings } from '../../../data/influx/settings.js';
 import type { Point } from '../../../data/influx/syntax.js';
 import type { RecordedForecast } from '../../../pipelines/monitoring/forecast-record.js';
-import { readScoreboard } from '../../../pipelines/monitoring/scoreboard.js';
+import { readScoreboard, SCOREBOARD_BARS } from '../../../pipelines/monitoring/scoreboard.js';
 import type { Alert, StreamEvents } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
 import type { AlertLog } from '../../live/alerts/alert-log.js';
-import type { LiveSymbol } from '../../live/live-symbol.js';
+import type { LiveSeries } from '../../live/live-series.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { Backlog } from './backlog.js';
 import { createInfluxMetrics } from './metrics.js';
@@ -41,8 +42,8 @@ class InfluxSink {
   readonly #client: ReturnType<typeof createInfluxClient>;
   readonly #metrics: ReturnType<typeof createInfluxMetrics>;
   readonly #sentAlerts = new WeakSet<Alert>();
-  readonly #tails = new Map<string, Tail>();
-  readonly #scoredAt = new Map<string, number>();
+  readonly #tails = new Map<LiveSeries, Tail>();
+  readonly #scoredAt = new Map<LiveSeries, number>();
   readonly #complaints = new Map<string, number>();
   readonly #trades: Point[] = [];
   #tradesSeen = 0;
@@ -72,12 +73,16 @@ class InfluxSink {
 
   listen(withTrades: boolean): void {
     const { events } = this.#context;
-    events.on('bar', ({ symbol, bar }) => this.backlog.mark(symbol, Date.parse(bar.time)));
-    events.on('history', ({ symbol }) => {
-      this.backlog.mark(symbol);
-      this.#tails.delete(symbol);
-    });
-    events.on('forecast', (forecast) => this.#remember(forecast));
+    events.on('bar', (event) =>
+      this.#withSeries(event, (series) => this.backlog.mark(series, Date.parse(event.bar.time))),
+    );
+    events.on('history', (event) =>
+      this.#withSeries(event, (series) => {
+        this.backlog.mark(series);
+        this.#tails.delete(series);
+      }),
+    );
+    events.on('forecast', (event) => this.#withSeries(event, (series) => this.#remember(series, event)));
     if (!withTrades) return;
     events.on('trade', (symbol, trade) => {
       if (this.#trades.length < MOST_WAITING_TRADES) {
@@ -94,17 +99,18 @@ class InfluxSink {
 
   /** Sends until nothing waits. False if it had to stop short. */
   async round(): Promise<boolean> {
-    const faulty = new Set<string>();
+    const faulty = new Set<LiveSeries>();
     try {
       await this.#sendQueued();
-      // A symbol with more to send joins the end of the set, and so of this loop.
-      for (const symbol of this.backlog.waiting) {
-        if (faulty.has(symbol)) continue;
+      // A series with more to send joins the end of the set, and so of this loop.
+      for (const series of this.backlog.waiting) {
+        if (faulty.has(series)) continue;
+        const { symbol } = series;
         await this.backlog
-          .takeTurn(symbol, (position) => this.#sendPage(symbol, position))
+          .takeTurn(series, (position) => this.#sendPage(series, position))
           .catch((error) => {
             if (error instanceof WriteFailure) throw error;
-            faulty.add(symbol);
+            faulty.add(series);
             this.#complain(symbol, `${symbol} cannot be sent to InfluxDB. ${errorMessage(error)}`);
           });
         await this.#sendQueued();
@@ -126,27 +132,28 @@ class InfluxSink {
     await this.#client.close();
     await this.backlog.saved();
     const { log } = this.#context;
-    const { size } = this.backlog.waiting;
+    const { size } = new Set(Array.from(this.backlog.waiting, ({ symbol }) => symbol));
     if (size > 0) log.warn(`InfluxDB lacks bars of ${counted(size, 'symbol')}. The next start sends them.`);
     if (this.#trades.length > 0)
       log.warn(`${counted(this.#trades.length, 'raw trade')} never reached InfluxDB.`);
   }
 
-  #remember(forecast: StreamEvents['forecast']): void {
-    const { symbol } = forecast;
-    const { run, promptOrigin } = this.#symbols.open(symbol);
-    // A replay may go over minutes that are already recorded, and there the record decides.
-    if (!run.forecaster || promptOrigin !== 'live') {
-      this.#tails.delete(symbol);
+  /** Passes over a series that is built only because someone is looking at it. */
+  #withSeries(event: { symbol: string; interval: string }, act: (series: LiveSeries) => void): void {
+    const [live, interval] = [this.#symbols.open(event.symbol), parseInterval(event.interval)];
+    if (live.intervals.includes(interval)) act(live.open(interval));
+  }
+
+  #remember(series: LiveSeries, forecast: StreamEvents['forecast']): void {
+    const { forecaster } = series.run;
+    // A replay may go over bars that are already recorded, and there the record decides.
+    if (!forecaster || series.promptOrigin !== 'live') {
+      this.#tails.delete(series);
       return;
     }
-    const tail = this.#tails.get(symbol) ?? new Tail();
-    this.#tails.set(symbol, tail);
-    tail.add({
-      ...(forecast as Omit<RecordedForecast, 'target'>),
-      origin: forecast.origin,
-      target: run.forecaster.run.settings.target,
-    });
+    const tail = this.#tails.get(series) ?? new Tail();
+    this.#tails.set(series, tail);
+    tail.add({ ...(forecast as Omit<RecordedForecast, 'target'>), target: forecaster.run.settings.target });
   }
 
   #complain(subject: string, message: string): void {
@@ -181,29 +188,29 @@ class InfluxSink {
     this.#trades.splice(0, trades.length);
   }
 
-  async #sendPage(symbol: string, position: Position) {
-    const live = this.#symbols.all().find((known) => known.symbol === symbol);
-    const remembered = live && this.#tails.get(symbol)?.page(symbol, position, live.held.recent);
+  async #sendPage(series: LiveSeries, position: Position) {
+    await series.refresh();
+    const { rules, held, end: to = 0 } = series;
+    const remembered = this.#tails.get(series)?.page(rules, position, held.recent);
+    await held.durable();
     // In a replay, the stored bars that it has not yet reached have no forecasts.
-    const to = live?.held.knownUntil ?? Infinity;
-    await live?.held.durable();
     const page =
-      remembered ?? (await readRecordPage(this.#context.home, symbol, position, { to, limit: PAGE_BARS }));
+      remembered ?? (await readRecordPage(this.#context.home, rules, position, { to, limit: PAGE_BARS }));
     if (!page) return undefined;
     await this.#write(page.points);
-    if (live && !page.more) await this.#sendScoreboard(live, page.next.from);
+    if (!page.more) await this.#sendScoreboard(series, page.next.from);
     return page;
   }
 
-  async #sendScoreboard({ symbol, run, promptOrigin: origin }: LiveSymbol, to: number): Promise<void> {
-    if (!run.forecaster || Math.abs(to - (this.#scoredAt.get(symbol) ?? 0)) < SCOREBOARD_EVERY_MS) return;
-    this.#scoredAt.set(symbol, to);
-    const query = { from: to - DAY, to, knownUntil: to, origin };
-    const points = scoreboardPoints(
-      await readScoreboard(this.#context.home, run.forecaster, query),
-      to - MINUTE,
+  async #sendScoreboard(series: LiveSeries, to: number): Promise<void> {
+    const { forecaster } = series.run;
+    if (!forecaster || Math.abs(to - (this.#scoredAt.get(series) ?? 0)) < SCOREBOARD_EVERY_MS) return;
+    this.#scoredAt.set(series, to);
+    const { interval } = forecaster.schedule;
+    const query = { from: to - SCOREBOARD_BARS * interval, to, knownUntil: to, origin: series.promptOrigin };
+    await this.#write(
+      scoreboardPoints(await readScoreboard(this.#context.home, forecaster, query), to - interval),
     );
-    await this.#write(points);
   }
 }
 
@@ -217,7 +224,17 @@ export async function startInfluxSink(
   const givingUp = new AbortController();
   const stopping = new AbortController();
   const sink = new InfluxSink(context, settings, symbols, alertLog, givingUp.signal);
-  await sink.backlog.load();
+  for (const live of await symbols.withStored()) {
+    try {
+      await live.refresh();
+      for (const series of live.intervals.map((interval) => live.open(interval))) {
+        await series.refresh();
+        if (series.end) await sink.backlog.load(series, series.end);
+      }
+    } catch (error) {
+      context.log.error({ symbol: live.symbol }, errorMessage(error));
+    }
+  }
   sink.listen(settings.trades);
 
   async function keepSending(): Promise<void> {

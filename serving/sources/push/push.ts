@@ -7,7 +7,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
 import { makeFolderDurably, unlessMissing } from '../../../base/files/atomic.js';
 import { SILENCE_MS, takeLock } from '../../../base/files/lock.js';
-import { MINUTE } from '../../../base/time.js';
+import type { Interval } from '../../../data/bars/interval.js';
 import { normalizeSymbol } from '../../../data/bars/symbol.js';
 import type { HoldSymbol, IdentifiedTrade, Source } from '../../../data/feed/source.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
@@ -68,14 +68,15 @@ export class PushSource implements Source<Intake> {
   }
 
   /** `rows` are oldest first. */
-  pushBars(symbol: string, rows: StoredBar[], replace?: boolean): Promise<number> {
+  pushBars(symbol: string, interval: Interval, rows: StoredBar[], replace?: boolean): Promise<number> {
     return this.#inTurn(symbol, async () => {
-      const intake = await this.#hold(symbol, { barsOnly: true });
+      const intake = await this.#hold(symbol, { barsOnly: true, interval });
       // A client that keeps trying against a full disk must not pile its batches up in memory.
       await intake.durable();
       if (replace) await intake.replaceStored(rows);
       await intake.compareWithStored(rows.map(({ bar }) => bar.time));
-      intake.bars(rows, rows[rows.length - 1].bar.time + MINUTE);
+      intake.bars(rows, rows[rows.length - 1].bar.time + interval);
+      intake.live.showForming(intake.series);
       await intake.durable();
       return intake.keptCount;
     });
@@ -87,7 +88,11 @@ export class PushSource implements Source<Intake> {
       await makeFolderDurably(liveFolder(this.#context.home, symbol));
       const held = this.#held.get(symbol) ?? (await this.#open(symbol));
       held.pushedTo = true;
-      return held.trades.push(trades, replace);
+      return held.trades.push(trades, replace).catch(async (error) => {
+        // The lock has been lost, so the next push must take it again and read what its holder wrote.
+        if (explainError(error)?.kind === 'conflict') await this.#release(symbol).catch(() => {});
+        throw error;
+      });
     });
   }
 

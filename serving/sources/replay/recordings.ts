@@ -1,8 +1,11 @@
 // Binance's trade files and recorded streams are replayed trade by trade; whatever else `ingest` reads, bar by bar.
+
 import { BarcastError } from '../../../base/errors.js';
 import { withScratchFolder } from '../../../base/files/scratch.js';
+import { MINUTE } from '../../../base/time.js';
 import { toBars } from '../../../data/bars/bar.js';
 import { checkNotFuture } from '../../../data/bars/future.js';
+import type { Interval } from '../../../data/bars/interval.js';
 import type { Market } from '../../../data/bars/market.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
 import { readStreamMessage } from '../../../data/exchanges/binance/messages.js';
@@ -24,6 +27,8 @@ export type Line = IdentifiedTrade | 'malformed' | undefined;
 export interface Recording {
   symbol: string;
   market?: Market;
+  /** Of its bars; a minute for trades. */
+  interval?: Interval;
   /** The time of its first trade or bar. */
   start: number;
   /** The day or month that its name claims to hold. */
@@ -105,8 +110,9 @@ async function barRecordings(file: InputFile, symbol: string | undefined): Promi
     checkNotFuture(bars.time[bars.length - 1], interval, `A bar of ${label}`);
   return readings
     .filter(({ bars }) => bars.length > 0)
-    .map(({ symbol, market, bars, edges, incomplete }) => ({
+    .map(({ symbol, market, interval, bars, edges, incomplete }) => ({
       symbol,
+      interval,
       market,
       start: bars.time[0],
       content: {
@@ -138,6 +144,18 @@ export async function findRecordings(
       const found = trades.length > 0 ? trades : await barRecordings(file, given);
       recordings.push(...found.map((recording) => ({ ...recording, file })));
     }
+  }
+  for (const { symbol, interval = MINUTE, file } of recordings) {
+    const other = recordings.find((one) => one.symbol === symbol && (one.interval ?? MINUTE) !== interval);
+    if (!other) continue;
+    throw new BarcastError(
+      'usage',
+      `${file.label} and ${other.file.label} hold ${symbol} at different intervals.`,
+      {
+        cure: 'Replay only the finer one: longer bars are built from it.',
+        field: 'replay',
+      },
+    );
   }
   return recordings.sort((a, b) => a.start - b.start);
 }

@@ -3,6 +3,7 @@ import { setImmediate as letOthersRun, setTimeout as sleep } from 'node:timers/p
 import { errorMessage, explainError } from '../../../base/errors.js';
 import { MINUTE, startOfMinute } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
+import type { Interval } from '../../../data/bars/interval.js';
 import type { Source, SymbolIntake } from '../../../data/feed/source.js';
 import { TradeFeed } from '../../../data/feed/trade-feed.js';
 import type { Home } from '../../../data/store/home.js';
@@ -10,25 +11,26 @@ import { withoutHomePath } from '../../answers/home-path.js';
 import { findRecordings, type Recording } from './recordings.js';
 
 export interface ReplayOptions {
-  /** Times as fast as it happened; Infinity for as fast as can be. */
-  speed: number;
+  /** Times as fast as it happened; Infinity for as fast as can be. By default, a bar a second. */
+  speed?: number;
   /** Overrides the symbol in the files. */
   symbol?: string;
 }
 
-/** A longer stretch without data is skipped rather than sat out. */
+/** A longer stretch without data, such as a night, takes the time of one bar. */
 const LONGEST_LULL_MS = 10 * MINUTE;
 /** The longest that requests are kept waiting, in wall time. */
 const BUSY_MS = 10;
 
 /** Returns a function that resolves when a time of the recording is due. */
-function createPace(intake: SymbolIntake, speed: number, signal: AbortSignal) {
+function createPace(intake: SymbolIntake, interval: Interval, speed: number, signal: AbortSignal) {
   let reached = -Infinity;
   // Both are `performance.now()` readings.
   let [dueAt, restedAt] = [0, 0];
   return async (time: number) => {
     if (time > reached) {
-      dueAt = time - reached > LONGEST_LULL_MS ? performance.now() : dueAt + (time - reached) / speed;
+      const step = time - reached > Math.max(LONGEST_LULL_MS, interval) ? interval : time - reached;
+      dueAt = reached === -Infinity ? performance.now() : dueAt + step / speed;
       reached = time;
     }
     if (intake.saturated) await intake.durable();
@@ -46,7 +48,7 @@ async function play(intake: SymbolIntake, recordings: Recording[], pace: (time: 
   for (const [index, { content, period }] of recordings.entries()) {
     if ('rows' in content) {
       for (const row of content.rows) {
-        await pace(row.bar.time + MINUTE);
+        await pace(row.bar.time);
         intake.bars([row], row.bar.time);
       }
       continue;
@@ -76,9 +78,9 @@ async function play(intake: SymbolIntake, recordings: Recording[], pace: (time: 
 export async function replaySource(
   home: Home,
   paths: readonly string[],
-  { speed, symbol }: ReplayOptions,
+  options: ReplayOptions,
 ): Promise<Source> {
-  const all = await findRecordings(home, paths, symbol);
+  const all = await findRecordings(home, paths, options.symbol);
   /** Clients see why a replay stopped, but not where the server keeps its files. */
   const withoutFolders = (message: string) =>
     all.reduce(
@@ -94,14 +96,22 @@ export async function replaySource(
       const held: { intake: SymbolIntake; recordings: Recording[] }[] = [];
       for (const name of new Set(all.map((recording) => recording.symbol))) {
         const recordings = all.filter((recording) => recording.symbol === name);
-        const [{ market, start }] = recordings;
-        held.push({ recordings, intake: await hold(name, { market, rewindTo: startOfMinute(start) }) });
+        const [{ market, interval, start }] = recordings;
+        held.push({
+          recordings,
+          intake: await hold(name, { market, interval, rewindTo: startOfMinute(start) }),
+        });
       }
 
       const playing = held.map(async ({ intake, recordings }) => {
-        intake.report('live', `Replaying at ${speed === Infinity ? 'full' : `${speed}×`} speed.`);
+        const [{ interval = MINUTE }] = recordings;
+        const { speed = interval / 1000 } = options;
+        intake.report(
+          'live',
+          `Replaying at ${speed === Infinity ? 'full' : `${speed.toLocaleString('en-US')}×`} speed.`,
+        );
         try {
-          const skipped = await play(intake, recordings, createPace(intake, speed, signal));
+          const skipped = await play(intake, recordings, createPace(intake, interval, speed, signal));
           const note = skipped > 0 ? ` It skipped ${counted(skipped, 'bad line')}.` : '';
           intake.report('ended', `The replay has reached its end.${note}`);
         } catch (error) {

@@ -21,6 +21,9 @@ export function knownValues({ stored, unseen, unseenTrades, run }) {
   return {
     symbol: fc.constantFrom(SYMBOL, SYMBOL.toLowerCase()),
     run: fc.constantFrom(run.run, SYMBOL),
+    interval: fc.constant('1m'),
+    horizon: fc.constantFrom(...QUICK_TRAINING.horizons),
+    model: fc.constantFrom('champion', 'last-price', 'linear'),
     from: timeAmong(stored.slice(-100, -50)),
     to: timeAmong(stored.slice(-50)),
     bars,
@@ -66,6 +69,7 @@ export function extremeValues(market) {
     '8000000000000000',
   );
   return {
+    interval: fc.constantFrom('1m', '5m', '1h', '1d', '1w'),
     from: time,
     to: time,
     bars,

@@ -71,6 +71,11 @@ export class AssignedSymbols {
     for (const intake of this.#intakes.values()) intake.report(state, detail);
   }
 
+  /** Resolves once the forecasts from longer bars are among the outputs too. */
+  async forecastsMade(): Promise<void> {
+    for (const { live } of this.#intakes.values()) await live.rebuilt;
+  }
+
   async durable(): Promise<void> {
     for (const intake of this.#intakes.values()) await intake.durable();
   }
@@ -78,6 +83,7 @@ export class AssignedSymbols {
   async release(): Promise<void> {
     const intakes = [...this.#intakes.values()];
     this.#intakes.clear();
+    for (const { live } of intakes) live.onForecast = undefined;
     this.#symbols.clear();
     await Promise.all(intakes.map((intake) => intake.release()));
   }
@@ -107,7 +113,7 @@ export class AssignedSymbols {
   }
 
   #follow(intake: Intake, { bars, checkpoint }: HandoverState): void {
-    const { live } = intake;
+    const { live, series } = intake;
     const { symbol } = live;
     const published = [...bars.values()].sort((a, b) => a.bar.time - b.bar.time);
     intake.bars(published, Infinity);
@@ -115,19 +121,19 @@ export class AssignedSymbols {
       this.#reject(record, 'Its time is far from that of the trades around it.');
     const reader = new TopicSymbol(intake, rejectWild, checkpoint);
     this.#symbols.set(symbol, reader);
-    intake.onClose = (rows, forecasts) => {
-      for (const forecast of forecasts) this.#outputs.forecast(forecast);
+    live.onForecast = (forecast) => this.#outputs.forecast(forecast);
+    intake.onClose = (rows, forecastCount) => {
       for (const row of rows) {
         const { time } = row.bar;
         const checkpoint = row.source === 'live' ? reader.checkpointAt(time) : undefined;
         // An earlier owner of this home may have stored the bar, and died before it published the forecast.
-        if (checkpoint && forecasts.length === 0) {
-          for (const forecast of live.backfill(time)) this.#outputs.forecast(forecast);
+        if (checkpoint && forecastCount === 0) {
+          for (const forecast of series.backfill(time)) this.#outputs.forecast(series.present(forecast));
         }
-        this.#outputs.bar(symbol, live.heldAt(time) ?? row, checkpoint);
+        this.#outputs.bar(symbol, series.heldAt(time) ?? row, checkpoint);
       }
     };
-    if (live.run.forecaster) return;
+    if (live.served.length > 0) return;
     this.#context.log.warn(
       { symbol },
       `This home has no promoted run of ${symbol}, so it gets bars but no forecasts. Train one, or copy it here.`,

@@ -113,6 +113,7 @@ export class Assignment {
     }
     this.#urgent = symbols.review(this.#drainedAt);
     symbols.report(behind > BEHIND ? 'catching-up' : 'live', shared && symbols.spread ? SPLIT : undefined);
+    await symbols.forecastsMade();
     await outputs.flush();
   }
 

@@ -5,8 +5,8 @@ import { HOUR } from '../../../../base/time.js';
 import { isPayload, parseJson } from '../../../../data/exchanges/binance/messages.js';
 import { resolveConflict } from '../../../../data/store/bars/merge.js';
 import type { StoredBar } from '../../../../data/store/bars/stored.js';
-import type { RecordedForecast } from '../../../../pipelines/monitoring/forecast-record.js';
 import { presentBar } from '../../../answers/present-bar.js';
+import type { StreamEvents } from '../../../answers/schemas.js';
 import type { Consumer } from '../client/library.js';
 import { Outbox } from '../client/outbox.js';
 import { type LogRecord, offsetsAt, readPartition } from '../client/reader.js';
@@ -75,12 +75,12 @@ export class Outputs {
     this.#bars.add({
       topic: this.#topics.bars,
       key: Buffer.from(symbol),
-      value: Buffer.from(JSON.stringify({ symbol, ...presentBar(row) })),
+      value: Buffer.from(JSON.stringify({ symbol, interval: '1m', ...presentBar(row) })),
       headers: checkpoint && { [CHECKPOINT_HEADER]: JSON.stringify(checkpoint) },
     });
   }
 
-  forecast({ target: _, ...forecast }: RecordedForecast): void {
+  forecast(forecast: StreamEvents['forecast']): void {
     const value = Buffer.from(JSON.stringify(forecast));
     this.#first.add({ topic: this.#topics.forecasts, key: Buffer.from(forecast.symbol), value });
   }
