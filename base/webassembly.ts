@@ -13,6 +13,9 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { exports: unknown };
 };
 
+/** False in barcast/forecast, whose build replaces this file: edge functions may not compile WebAssembly. */
+export const HAS_KERNELS: boolean = true;
+
 const PAGE_BYTES = 65_536;
 /** All that 32-bit addresses reach, less a page so that the end of an array is an address too. */
 export const MOST_BYTES = 65_535 * PAGE_BYTES;

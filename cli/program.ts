@@ -15,6 +15,7 @@ import { addRemove } from './commands/remove.js';
 import { addReport } from './commands/report.js';
 import { addRollback } from './commands/rollback.js';
 import { addRuns } from './commands/runs.js';
+import { addScore } from './commands/score.js';
 import { addServe } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSql } from './commands/sql.js';
@@ -29,7 +30,7 @@ import { throwUsageErrors } from './usage.js';
 const COMMAND_GROUPS = {
   'Start here:': [addDemo, addUp],
   'Market data:': [addIngest, addFetch, addSimulate, addStatus, addExport],
-  'Models:': [addTrain, addBacktest, addRuns, addCompare, addReport, addPromote, addRollback],
+  'Models:': [addTrain, addBacktest, addScore, addRuns, addCompare, addReport, addPromote, addRollback],
   'Forecasts:': [addPredict, addServe, addRelay],
   'Exploring:': [addSql, addAnalyze],
   'Upkeep:': [addVerify, addRemove, addPrune],

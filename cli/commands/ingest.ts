@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { refuseUsage } from '../../base/checks.js';
 import { formatDay, formatMinute } from '../../base/time.js';
 import { counted, formatCount, listed, printableLine } from '../../base/wording.js';
 import { isDated, parseInterval } from '../../data/bars/interval.js';
@@ -13,8 +14,12 @@ import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 import { suggestTraining } from '../output/next-step.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
+import { describeIngestedSeries, firstColumnOf } from '../output/series.js';
 
-type IngestFlags = IngestOptions & InfluxFlags & SparkFlags & ReportFlags;
+type IngestFlags = IngestOptions &
+  InfluxFlags &
+  SparkFlags &
+  ReportFlags & { series?: string; delay?: string };
 
 function describeFile(file: IngestedFile): string {
   const changes = Object.entries({ new: file.added, updated: file.updated, 'already held': file.unchanged })
@@ -83,6 +88,19 @@ async function chooseIngest({ influx, spark }: IngestFlags) {
   return (await import('../../data/ingest/ingest.js')).ingest;
 }
 
+async function storeSeries(paths: string[], name: string, flags: IngestFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { ingestSeries } = await import('../../data/ingest/outside-series.js');
+  const home = await openHome(flags.home);
+  const result = await untilInterrupted((signal) => ingestSeries(home, paths, name, { ...flags, signal }));
+  for (const warning of result.warnings) printWarning(warning);
+  if (flags.json) return printJson(result);
+  print(describeIngestedSeries(result));
+  if (flags.dryRun) print('This was a dry run: nothing was stored.');
+  else
+    printNote(`An expression reads it as ${firstColumnOf(result)}: see --feature in "barcast train --help".`);
+}
+
 export function addIngest(program: Command): void {
   const command = program
     .command('ingest')
@@ -133,6 +151,23 @@ export function addIngest(program: Command): void {
     .addOption(
       new Option('--decimal <mark>', 'decimal mark of ambiguous numbers').choices(['point', 'comma']),
     )
+    .addOption(
+      new Option(
+        '--series <name>',
+        'store a table of a time and numbers as this outside series, not as bars',
+      ).conflicts([
+        'market',
+        'interval',
+        'price',
+        'stamped',
+        'priceScale',
+        'contractSize',
+        'split',
+        'spark',
+        'influx',
+      ]),
+    )
+    .option('--delay <length>', 'with --series: how long after its time each row became known, such as 1h')
     .option('--skip-bad-rows', 'leave out rows that cannot be read, and keep them in a file with the reasons')
     .option('--dry-run', 'say how each file would be read, and store nothing')
     .option('--replace', 'prefer these files where stored bars disagree')
@@ -145,6 +180,7 @@ export function addIngest(program: Command): void {
       examples(
         'barcast ingest BTCUSDT-trades-2025-04-01.zip',
         'barcast ingest aapl-daily.csv --symbol AAPL --split 2014-06-09=7',
+        'barcast ingest funding.csv --series funding --delay 1m',
         'barcast ingest downloads "more/ETHUSDT-1m-*.csv"',
         'barcast ingest EURUSD_M1.csv --timezone Europe/Athens --dry-run',
         'barcast ingest --spark sc://spark:15002 hdfs://namenode:8020/trades',
@@ -152,6 +188,13 @@ export function addIngest(program: Command): void {
       ),
     )
     .action(async (paths: string[], flags: IngestFlags) => {
+      if (flags.series !== undefined) return storeSeries(paths, flags.series, flags);
+      if (flags.delay !== undefined)
+        refuseUsage(
+          'delay',
+          '--delay is for an outside series.',
+          'Add --series NAME, or delay a symbol with "train --delay".',
+        );
       const [ingest, { openHome }] = await Promise.all([
         chooseIngest(flags),
         import('../../data/store/home.js'),

@@ -4,6 +4,7 @@ import { formatMinute } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import type { RemoveOptions, RemoveResult } from '../../pipelines/maintenance/remove.js';
 import type { RemoveBarsResult } from '../../pipelines/maintenance/remove-bars.js';
+import type { RemoveSeriesResult } from '../../pipelines/maintenance/remove-series.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples, jsonOption, type RangeFlags, type ReportFlags } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
@@ -13,11 +14,17 @@ import { withProgress } from '../output/progress-bar.js';
 interface RemoveFlags extends ReportFlags, RangeFlags {
   interval?: string;
   run?: string;
+  series?: string;
   yes?: boolean;
   dryRun?: boolean;
 }
 
-function describe(result: RemoveResult | RemoveBarsResult, { run }: RemoveFlags): string {
+type Removed = RemoveResult | RemoveBarsResult | RemoveSeriesResult;
+
+function describe(result: Removed, { run }: RemoveFlags): string {
+  if ('series' in result) {
+    return `${result.rows === null ? 'the damaged rows' : counted(result.rows, 'row')} of the series ${result.series}`;
+  }
   const { symbol, bars, runs, paths, bytes } = result;
   if ('interval' in result) {
     const { interval, first, last } = result;
@@ -46,12 +53,20 @@ async function confirm(question: string): Promise<boolean> {
 }
 
 /** The library call that the arguments ask for. A run is resolved once, so that what is confirmed is what goes. */
-async function chooseRemoval(name: string, flags: RemoveFlags) {
+async function chooseRemoval(name: string | undefined, flags: RemoveFlags) {
   const { openHome } = await import('../../data/store/home.js');
   const { removeRun, removeSymbol } = await import('../../pipelines/maintenance/remove.js');
   const { findRunOf } = await import('../../pipelines/runs/registry.js');
   const { symbolOfRun } = await import('../../pipelines/runs/run-folder.js');
   const home = await openHome(flags.home);
+  const { series, from, to, interval } = flags;
+  if (series !== undefined && name === undefined) {
+    const { removeSeries } = await import('../../pipelines/maintenance/remove-series.js');
+    return (options: RemoveOptions) => removeSeries(home, series, { ...options, from, to });
+  }
+  if (series !== undefined || name === undefined) {
+    refuseUsage('symbol', 'Name one thing to remove.', 'Give a symbol, or --series NAME.');
+  }
   const owner = symbolOfRun(name);
   if (owner) {
     refuseUsage(
@@ -60,7 +75,6 @@ async function chooseRemoval(name: string, flags: RemoveFlags) {
       `To remove it: ${commandLine(['remove', owner, '--run', name])}`,
     );
   }
-  const { from, to, interval } = flags;
   if ((from ?? to ?? interval) !== undefined) {
     const { removeBars } = await import('../../pipelines/maintenance/remove-bars.js');
     return (options: RemoveOptions) => removeBars(home, name, { ...options, from, to, interval });
@@ -70,13 +84,14 @@ async function chooseRemoval(name: string, flags: RemoveFlags) {
   return (options: RemoveOptions) => removeRun(home, run, options);
 }
 
-async function remove(name: string, flags: RemoveFlags): Promise<void> {
+async function remove(name: string | undefined, flags: RemoveFlags): Promise<void> {
   const removal = await chooseRemoval(name, flags);
-  let result: RemoveResult = await removal({ dryRun: true });
+  let result: Removed = await removal({ dryRun: true });
   const what = describe(result, flags);
   for (const warning of result.warnings) printWarning(warning);
-  const isEmpty = 'interval' in result && result.bars === 0;
-  if (isEmpty && !flags.json) return print('There are no bars in that range, so nothing was removed.');
+  const isEmpty = 'series' in result ? result.rows === 0 : 'interval' in result && result.bars === 0;
+  if (isEmpty && !flags.json)
+    return print(`There are no ${flags.series ? 'rows' : 'bars'} in that range, so nothing was removed.`);
   if (!flags.dryRun && !isEmpty) {
     if (!flags.yes && !(process.stdin.isTTY && process.stderr.isTTY)) {
       refuseUsage(
@@ -90,7 +105,7 @@ async function remove(name: string, flags: RemoveFlags): Promise<void> {
       return printNote('Nothing was removed.');
     }
     result = await untilInterrupted((signal) =>
-      withProgress<RemoveResult>((onProgress) => removal({ onProgress, signal })),
+      withProgress<Removed>((onProgress) => removal({ onProgress, signal })),
     );
   }
   if (flags.json) return printJson(result);
@@ -101,11 +116,17 @@ async function remove(name: string, flags: RemoveFlags): Promise<void> {
 export function addRemove(program: Command): void {
   program
     .command('remove')
-    .summary('delete a symbol, some of its bars, or a run')
+    .summary('delete a symbol, some of its bars, a run or a series')
     .description(
       "Delete a symbol's bars, runs, promotions, live record and downloads, even if they are damaged. With --from, --to or --interval, delete only those bars. It asks first in a terminal, and needs --yes elsewhere.",
     )
-    .argument('<symbol>', 'the symbol to delete, or whose bars or run to delete')
+    .argument('[symbol]', 'the symbol to delete, or whose bars or run to delete')
+    .addOption(
+      new Option('--series <name>', 'delete this outside series, or its rows in a range').conflicts([
+        'run',
+        'interval',
+      ]),
+    )
     .option('--from <time>', 'delete only the bars from this UTC date or time on')
     .option('--to <time>', 'delete only the bars before this UTC date or time')
     .option('--interval <length>', 'delete only bars of this interval (default with a range: the finest)')
@@ -126,6 +147,7 @@ export function addRemove(program: Command): void {
         'barcast remove ETHUSDT --yes',
         'barcast remove BTCUSDT --from 2025-04-01T09:30 --to 2025-04-01T09:33',
         'barcast remove BTCUSDT --run 4f2a',
+        'barcast remove --series funding',
       ),
     )
     .action(remove);

@@ -12,6 +12,7 @@ import type { Home } from '../../data/store/home.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { suggestTraining } from '../output/next-step.js';
 import { commandLine, print, printError, printJson, printNote } from '../output/print.js';
+import { formatSeriesTable } from '../output/series.js';
 import { type Column, formatTable } from '../output/table.js';
 
 const MOST_GAPS_SHOWN = 20;
@@ -172,8 +173,13 @@ async function showStatus(symbol: string | undefined, flags: ReportFlags): Promi
     });
   }
 
-  if (flags.json) return printJson({ home: home.path, symbols: symbols.map(toJson) });
+  const outside = await import('../../data/store/outside/read.js');
+  const stored = symbol === undefined ? await outside.readEveryOutsideSeries(home, onDamaged) : [];
+  const series = stored.map(outside.summarizeOutsideSeries);
+
+  if (flags.json) return printJson({ home: home.path, symbols: symbols.map(toJson), series });
   if (symbols.length > 0 || !process.exitCode) printSymbols(home, symbols);
+  if (series.length > 0) print(`\n${formatSeriesTable(series)}`);
   if (symbol !== undefined) symbols.forEach(printDetails);
   const isUntrained = symbols.every((status) => Object.keys(status.promotedRuns).length === 0);
   if (!process.exitCode && isUntrained) suggestTraining(symbols);

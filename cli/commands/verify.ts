@@ -10,7 +10,7 @@ function printProblems(label: string, problems: HomeProblem[]): void {
   for (const { problem, cure } of problems) print(`${label} ${problem}\n${cure}\n`);
 }
 
-function printResult({ symbols, runs, damage, leftovers, repaired, setAside }: VerifyResult): void {
+function printResult({ symbols, runs, series, damage, leftovers, repaired, setAside }: VerifyResult): void {
   printProblems(colors.green('repaired:'), repaired);
   printProblems(colors.red('damage:'), damage);
   for (const { problem } of leftovers) print(`${colors.dim('harmless:')} ${problem}`);
@@ -18,7 +18,10 @@ function printResult({ symbols, runs, damage, leftovers, repaired, setAside }: V
     print(`The damaged files are in ${setAside} in the home. Delete it when you no longer need them.`);
   const verdict = damage.length > 0 ? counted(damage.length, 'damaged file') : 'no damage';
   const now = repaired.length > 0 ? ' now' : '';
-  print(`Checked ${counted(symbols.length, 'symbol')} and ${counted(runs.length, 'run')}: ${verdict}${now}.`);
+  const others = series.length > 0 ? `, ${counted(series.length, 'series', 'series')}` : '';
+  print(
+    `Checked ${counted(symbols.length, 'symbol')}${others} and ${counted(runs.length, 'run')}: ${verdict}${now}.`,
+  );
 }
 
 async function verify(symbol: string | undefined, flags: ReportFlags & { repair?: boolean }): Promise<void> {
@@ -43,7 +46,7 @@ export function addVerify(program: Command): void {
     .command('verify')
     .summary('check the home for damage, and repair it')
     .description(
-      'Check every stored bar, run, promotion and recorded forecast against its checksum. It exits 1 if anything is damaged. Without --repair it only reads. It is safe beside other commands and a running service.',
+      'Check every stored bar, series, run, promotion and recorded forecast against its checksum. It exits 1 if anything is damaged. Without --repair it only reads. It is safe beside other commands and a running service.',
     )
     .argument('[symbol]', 'check only this symbol')
     .option('--repair', 'move damaged files to damaged/ in the home, so that the rest can be used')

@@ -16,6 +16,7 @@ import {
   threadsOption,
   toOption,
 } from './common.js';
+import { addOwnOptions, type OwnFlags, ownOptions } from './own.js';
 
 const DEFAULT_TUNE = 10;
 
@@ -24,6 +25,7 @@ type Hyperparameters = Record<string, Record<string, number>>;
 export interface TrainingFlags
   extends ReportFlags,
     RangeFlags,
+    OwnFlags,
     Omit<GivenSettings, 'hyperparameters' | 'tune'> {
   tune?: number | true;
   hyperparameter?: Hyperparameters;
@@ -69,7 +71,7 @@ async function applyConfig(command: Command): Promise<void> {
 /** The options that `train` and `backtest` share. The library checks their values. */
 export function addTrainingOptions(command: Command): Command {
   const { horizons, models, target, seed, lookback, outage } = DEFAULT_SETTINGS.forecast;
-  return command
+  command
     .addOption(intervalOption('the bars to learn from, such as 1h or 1d (default: the finest stored)'))
     .option(
       '--horizons <bars>',
@@ -101,7 +103,8 @@ export function addTrainingOptions(command: Command): Command {
         `also try n random settings for each model (${DEFAULT_TUNE} if not given)`,
       ).argParser(decimal),
     )
-    .option('--no-shrink', 'do not scale forecasts towards the last price')
+    .option('--no-shrink', 'do not scale forecasts towards the last price');
+  return addOwnOptions(command)
     .option('--config <file>', 'take settings from a JSON file; flags beside it win')
     .hook('preAction', applyConfig)
     .addOption(threadsOption())
@@ -110,5 +113,10 @@ export function addTrainingOptions(command: Command): Command {
 
 /** The flags as the library's options. */
 export function trainingOptions<Flags extends TrainingFlags>({ hyperparameter, tune, ...flags }: Flags) {
-  return { ...flags, hyperparameters: hyperparameter, tune: tune === true ? DEFAULT_TUNE : tune };
+  return {
+    ...flags,
+    ...ownOptions(flags),
+    hyperparameters: hyperparameter,
+    tune: tune === true ? DEFAULT_TUNE : tune,
+  };
 }

@@ -60,6 +60,32 @@ export function wrapped(text: string): string {
   return text.replace(new RegExp(`(?=.{${width + 1}})(.{1,${width}}) `, 'g'), '$1\n');
 }
 
+const MOST_FEATURES_SHOWN = 10;
+
+function ownFeatureLines({ interval, expressions = {}, ownFeatures: tests = [] }: Run): string[] {
+  if (tests.length === 0) return [];
+  const total = (name: string) => tests.reduce((sum, { importance }) => sum + (importance[name] ?? 0), 0);
+  const names = Object.keys(expressions).sort((a, b) => total(b) - total(a));
+  const columns = tests.map(({ horizon, subject, importance }) =>
+    numericColumn<string>(
+      `${formatHorizon(horizon, interval)}${subject === 'price' ? '' : ' vol.'}`,
+      (name) => (Object.hasOwn(importance, name) ? `${formatScore(100 * importance[name], 3)}%` : '–'),
+    ),
+  );
+  return [
+    '',
+    formatTable(
+      [{ heading: 'Your feature', cell: (name) => name }, ...columns],
+      names.slice(0, MOST_FEATURES_SHOWN),
+    ),
+    colors.dim(
+      `How much the test error rises when the feature is shuffled.${names.length > MOST_FEATURES_SHOWN ? ' The report has the rest.' : ''}`,
+    ),
+    '',
+    ...tests.map(({ verdict }) => colors.bold(wrapped(verdict))),
+  ];
+}
+
 /** A run's scores, ending with its verdicts. */
 export function formatRunScores(run: Run): string {
   const { symbol, settings, data, train, test } = run;
@@ -78,5 +104,6 @@ export function formatRunScores(run: Run): string {
     ...[...volatilityLine(run), ...timeOfDayLine(run)].map(wrapped),
     ...run.notes.map(wrapped),
     ...run.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
+    ...ownFeatureLines(run),
   ].join('\n');
 }

@@ -17,6 +17,8 @@ export interface SeriesRows {
 export interface SeriesTiming {
   /** Each time is a date at 00:00 UTC, and stands for that whole day. */
   dated: boolean;
+  /** Where those days end, if not in UTC. */
+  zone?: string;
   /** From a row's time, or the end of its date, until it was published. */
   delayMs: number;
   /** The rows came with this symbol's bars, so a dated row is known when that symbol's bar of its date ends. */

@@ -1,4 +1,4 @@
-import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
+import { HAS_KERNELS, loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
 import type { Matrix } from '../matrix.js';
 import { LEAF, type TreeModel } from './model.js';
 
@@ -111,7 +111,7 @@ export function treePredictor(model: TreeModel): (features: Matrix) => Float64Ar
   return (features) => {
     const { rows, columns, values } = features;
     const predictions = new Float64Array(rows);
-    if (rows >= LEAST_KERNEL_ROWS) sumInKernel(flat, features, predictions);
+    if (HAS_KERNELS && rows >= LEAST_KERNEL_ROWS) sumInKernel(flat, features, predictions);
     else for (let row = 0; row < rows; row++) predictions[row] = sumRow(flat, values, row * columns);
     for (let row = 0; row < rows; row++) predictions[row] += base;
     return predictions;

@@ -71,7 +71,7 @@ export function splitNotes(bars: BarSeries, schedule: Schedule): string[] {
 }
 
 /** Forecasts made within one horizon of each other share most of their outcome, so they count as one. */
-function sizeNotes(rows: number, horizons: number[], kind: SeriesKind): string[] {
+export function sizeNotes(rows: number, horizons: number[], kind: SeriesKind): string[] {
   const scarce = horizons
     .map((horizon) => ({ horizon, outcomes: Math.round(rows / Math.max(1, horizon)) }))
     .filter(({ outcomes }) => outcomes < FEW_OUTCOMES);
@@ -86,7 +86,7 @@ function sizeNotes(rows: number, horizons: number[], kind: SeriesKind): string[]
   return [`The test period holds only ${listed(counts)}. ${advice}`];
 }
 
-function skillNote(table: ForecastTable, results: Result[]): string[] {
+export function skillNote(table: ForecastTable, results: Result[]): string[] {
   const correlation = Math.max(
     ...results.map((result) => (result.beatsBaseline && result.returnCorrelation) || 0),
   );

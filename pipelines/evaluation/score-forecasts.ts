@@ -14,7 +14,7 @@ import type { RangeCoverage, Result } from '../runs/run.js';
 import { barNumbers, breakEvenFeeBps } from './break-even.js';
 
 /** A model "beats the baseline" below this corrected p-value. */
-const SIGNIFICANCE = 0.05;
+export const SIGNIFICANCE = 0.05;
 
 /** JSON has no NaN, so an undefined score is null everywhere. */
 export function finiteOrNull(value: number): number | null {
@@ -44,7 +44,7 @@ export function coverageOf(actual: Float64Array, bands: ModelColumns, rows?: Uin
  * The usual two-sided p-value for a model that did better, and 1 for one that did worse. One-sided values find
  * skill in too many random walks, because a few wild bars carry most of the squared error.
  */
-function pValueOfGain(loss: Float64Array, baselineLoss: Float64Array, lags: number): number {
+export function pValueOfGain(loss: Float64Array, baselineLoss: Float64Array, lags: number): number {
   return Math.min(1, 2 * dieboldMariano(loss, baselineLoss, lags));
 }
 
@@ -89,7 +89,11 @@ function scoreHorizon(bars: Float64Array, { horizon, actual, volatility, models 
 /** Scores every model at every horizon, as one family of tests. Every outcome must be known. */
 export function scoreForecasts({ time, horizons }: ForecastTable, schedule = sharedSchedule({})): Result[] {
   const bars = barNumbers(time, schedule);
-  const results = horizons.flatMap((horizon) => scoreHorizon(bars, horizon));
+  return correctTogether(horizons.flatMap((horizon) => scoreHorizon(bars, horizon)));
+}
+
+/** Corrects the p-values, in place, for all of these having been tried. */
+export function correctTogether(results: Result[]): Result[] {
   const tested = results.filter(({ pValue }) => pValue !== null);
   const corrected = holm(tested.map(({ uncorrectedPValue }) => uncorrectedPValue ?? 1));
   for (const [index, result] of tested.entries()) {

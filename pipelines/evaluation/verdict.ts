@@ -8,10 +8,13 @@ export function horizonPhrase(horizon: number, kind: SeriesKind): string {
   return horizon === 0 ? 'within the same minute' : `at ${formatBars(horizon, kind)}`;
 }
 
-function margin({ rmseVsBaseline, pValue }: Result): string {
+export function formatChance(pValue: number | null): string {
+  return pValue !== null && pValue >= 0.001 ? `p = ${pValue.toFixed(3)}` : 'p < 0.001';
+}
+
+export function margin({ rmseVsBaseline, pValue }: Pick<Result, 'rmseVsBaseline' | 'pValue'>): string {
   const gain = 1 - (rmseVsBaseline ?? 1);
-  const chance = pValue !== null && pValue >= 0.001 ? `p = ${pValue.toFixed(3)}` : 'p < 0.001';
-  return `${formatShare(gain, gain < 0.01 ? 2 : 1)} lower RMSE, ${chance}`;
+  return `${formatShare(gain, gain < 0.01 ? 2 : 1)} lower RMSE, ${formatChance(pValue)}`;
 }
 
 function rangePhrase({ coverage95 }: Result): string {

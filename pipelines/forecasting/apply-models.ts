@@ -1,6 +1,6 @@
 import type { Matrix } from '../../models/matrix.js';
 import { createPredictor, type Model } from '../../models/model.js';
-import { buildFrame, type Frame } from '../dataset/features/frame.js';
+import type { Frame } from '../dataset/features/frame.js';
 import type { Grid } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, outcomes } from '../dataset/features/targets.js';
@@ -9,7 +9,7 @@ import {
   type Fitted,
   type FittedHorizon,
   type FittedInputs,
-  featureSetOf,
+  frameBuilder,
   horizonGrowth,
   volatilityFrom,
 } from './fitted.js';
@@ -61,10 +61,10 @@ function prepareHorizon({ recipe, target, profile }: FittedInputs, fitted: Fitte
 
 /** The one path from bars to forecasts: test scores, backtests, `predict` and the service all take it. */
 export function prepareModels({ inputs, horizons }: Fitted): ApplyModels {
-  const features = featureSetOf(inputs);
+  const frameAt = frameBuilder(inputs);
   const forecastHorizons = horizons.map((horizon) => prepareHorizon(inputs, horizon));
   return (grid, positions) => {
-    const frame = buildFrame(grid, positions, features);
+    const frame = frameAt(grid, positions);
     return {
       time: frame.time,
       horizons: forecastHorizons.map((forecast) => forecast(grid, positions, frame)),

@@ -1,9 +1,14 @@
+import type { BarSeries } from '../../data/bars/bar.js';
 import type { Model } from '../../models/model.js';
-import type { FeatureSet } from '../dataset/features/frame.js';
-import type { WindowRules } from '../dataset/features/grid.js';
+import { buildFrame, type FeatureSet, type Frame } from '../dataset/features/frame.js';
+import { buildGrid, type Grid, type WindowRules } from '../dataset/features/grid.js';
 import type { VarianceProfile } from '../dataset/features/profile.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
+import type { OutsideData } from '../dataset/outside/inputs.js';
+import { computeOwn } from '../dataset/own/compute.js';
+import { type OwnRange, withinRange } from '../dataset/own/measure.js';
+import type { OwnPlan } from '../dataset/own/plan.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import type { ModelName } from '../runs/run.js';
@@ -15,6 +20,8 @@ export interface InputPlan extends WindowRules {
   /** Names, in column order. */
   features: string[];
   volatilityFeatures: string[];
+  /** The user's own features. They may raise `lookback`, while the built-in ones keep theirs. */
+  own?: OwnPlan & { builtInLookback: number };
 }
 
 /**
@@ -29,6 +36,8 @@ export interface FittedInputs extends InputPlan {
   noiseFloor: number;
   /** Absent for the minutes of a market that never closes, and for weeks. */
   profile?: VarianceProfile;
+  /** By the name of each own feature. */
+  ownRanges?: Record<string, OwnRange>;
 }
 
 export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
@@ -74,7 +83,8 @@ export interface Fitted {
 
 /** The recipe's features of those names. Any that this version lacks are left out. */
 export function featureSetOf(inputs: FittedInputs): FeatureSet {
-  const { recipe, lookback, noiseFloor, profile } = inputs;
+  const { recipe, noiseFloor, profile, own } = inputs;
+  const lookback = own?.builtInLookback ?? inputs.lookback;
   const pick = (catalogue: Feature[], names: string[]) =>
     names.flatMap((name) => catalogue.filter((feature) => feature.name === name));
   return {
@@ -84,6 +94,30 @@ export function featureSetOf(inputs: FittedInputs): FeatureSet {
     price: pick(RECIPES[recipe].priceFeatures(lookback), inputs.features),
     volatility: pick(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
   };
+}
+
+/** Gives the function that computes the models' inputs: the recipe's features, and then the user's own. */
+export function frameBuilder(inputs: FittedInputs): (grid: Grid, positions: Int32Array) => Frame {
+  const features = featureSetOf(inputs);
+  const ownOf = (grid: Grid, names: string[]) =>
+    names.flatMap((name): Feature[] => {
+      const [values, range] = [grid.own?.columns.get(name), inputs.ownRanges?.[name]];
+      return values && range ? [{ name, value: ({ position }) => withinRange(values[position], range) }] : [];
+    });
+  return (grid, positions) =>
+    buildFrame(grid, positions, {
+      ...features,
+      price: [...features.price, ...ownOf(grid, inputs.features)],
+      volatility: [...features.volatility, ...ownOf(grid, inputs.volatilityFeatures)],
+    });
+}
+
+/** The grid with the plan's own features on it. A bar is ready only if their inputs are known. */
+export function inputGrid(bars: BarSeries, plan: InputPlan, outside: readonly OutsideData[] = []): Grid {
+  const grid = buildGrid(bars, plan);
+  if (!plan.own) return grid;
+  const own = computeOwn(plan.own, grid, outside);
+  return { ...grid, own, ready: grid.ready.filter(own.hasInputs) };
 }
 
 /** How a bar's standard deviation grows over the horizon. Horizon 0 spans the bar itself. */

@@ -123,3 +123,8 @@ export function* forecastRows(table: ForecastTable, schedule = new Schedule(MINU
 export function championOf({ models }: HorizonColumns): ModelColumns {
   return models.find(({ champion }) => champion) ?? models[0];
 }
+
+/** Rows that are computed as they are read, any number of times. `JSON.stringify` reads them too. */
+export function lazyRows(rows: () => Generator<ForecastRow>): Iterable<ForecastRow> {
+  return Object.defineProperty({ [Symbol.iterator]: rows }, 'toJSON', { value: () => [...rows()] });
+}

@@ -13,10 +13,11 @@ import {
   missingColumn,
   type WindowRules,
 } from '../dataset/features/grid.js';
+import type { OutsideData } from '../dataset/outside/inputs.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
 import { prepareModels } from './apply-models.js';
-import type { Fitted } from './fitted.js';
+import { type Fitted, inputGrid } from './fitted.js';
 import { type ForecastTable, forecastAt, type HorizonForecast, withTargets } from './forecast-table.js';
 
 /** Every model's forecasts from one bar. */
@@ -31,15 +32,23 @@ export interface Forecast {
   forecasts: HorizonForecast[];
 }
 
+/** What a forecaster needs to know of its run, besides the models. */
+export type RunBrief = Pick<Run, 'symbol' | 'run' | 'interval' | 'hours'>;
+
 /** A run, ready to forecast. The same bars give the same forecast, whatever came before the lookback. */
-export interface RunForecaster {
-  readonly run: Run;
+export interface RunForecaster<About extends RunBrief = Run> {
+  readonly run: About;
+  readonly fitted: Fitted;
   /** When the run's bars start and end. */
   readonly schedule: Schedule;
   /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
   latest(bars: BarSeries): Forecast;
   /** Forecasts from every bar in `range` that has a whole lookback, with the outcomes that `bars` hold. */
   over(bars: BarSeries, range?: TimeRange): ForecastTable;
+  /** The same forecaster, reading these values of the other symbols and series that its run needs. */
+  withInputs(outside: readonly OutsideData[]): RunForecaster<About>;
+  /** The times of the bars that can be forecast from. */
+  readyTimes(bars: BarSeries): Float64Array;
 }
 
 /** Why the newest bar has no whole lookback behind it. */
@@ -73,14 +82,18 @@ function shortfall(bars: BarSeries, rules: WindowRules): BarcastError {
   return tooFew(0, '');
 }
 
-export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
+export function createForecaster<About extends RunBrief>(
+  run: About,
+  fitted: Fitted,
+  outside: readonly OutsideData[] = [],
+  applyModels = prepareModels(fitted),
+): RunForecaster<About> {
   const { inputs } = fitted;
   const schedule = scheduleOf(run);
-  const applyModels = prepareModels(fitted);
   const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));
 
   const over = (bars: BarSeries, { from = -Infinity, to = Infinity }: TimeRange = {}) => {
-    const grid = buildGrid(barsNeeded(bars, inputs, { from, to }, longestHorizon), inputs);
+    const grid = inputGrid(barsNeeded(bars, inputs, { from, to }, longestHorizon), inputs, outside);
     const { time } = grid.bars;
     return applyModels(
       grid,
@@ -89,8 +102,13 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
   };
 
   const latest = (bars: BarSeries): Forecast => {
-    const table = over(bars, { from: bars.time.findLast((time) => isWithinHours(schedule, time)) });
-    if (table.time.length === 0) throw shortfall(bars, inputs);
+    const from = bars.time.findLast((time) => isWithinHours(schedule, time));
+    const table = over(bars, { from });
+    if (table.time.length === 0) {
+      const { own, before } = inputGrid(barsNeeded(bars, inputs, { from }), inputs, outside);
+      const hasLookback = before[before.length - 1] >= inputs.lookback - 1;
+      throw (hasLookback && own?.shortfall(before.length - 1)) || shortfall(bars, inputs);
+    }
     const [time] = table.time;
     const made = table.horizons.flatMap((horizon) =>
       horizon.models.map((model) => forecastAt(horizon, model, 0)),
@@ -107,5 +125,10 @@ export function createForecaster(run: Run, fitted: Fitted): RunForecaster {
     };
   };
 
-  return { run, schedule, latest, over };
+  const readyTimes = (bars: BarSeries) => {
+    const grid = inputGrid(bars, inputs, outside);
+    return new Float64Array(grid.ready).map((position) => grid.bars.time[position]);
+  };
+  const withInputs = (data: readonly OutsideData[]) => createForecaster(run, fitted, data, applyModels);
+  return { run, fitted, schedule, latest, over, withInputs, readyTimes };
 }

@@ -1,16 +1,17 @@
-import { parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
-import { counted } from '../../base/wording.js';
+import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
+import { counted, listed } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { isWithinHours } from '../../data/bars/hours/within.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
-import { barsNeeded, buildGrid } from '../dataset/features/grid.js';
+import { barsNeeded } from '../dataset/features/grid.js';
 import { incompleteNotes, noBarsInRange } from '../require-bars.js';
 import type { RunManifest } from '../runs/run.js';
-import { type ForecastRow, forecastRows } from './forecast-table.js';
+import { type ForecastRow, forecastRows, lazyRows } from './forecast-table.js';
 import type { RunForecaster } from './forecaster.js';
 import { loadForecaster, type RunChoice } from './load-forecaster.js';
 import { readRunBars, windowRulesOf } from './run-bars.js';
+import { withStoredInputs } from './stored-inputs.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
 const BATCH_BARS = 10_000;
@@ -26,17 +27,10 @@ export interface Prediction {
   forecasts: Iterable<ForecastRow>;
 }
 
-/** The times of the bars in the range that can be forecast from. */
-function readyTimes(bars: BarSeries, run: RunManifest, { from = -Infinity, to = Infinity }: TimeRange) {
-  const { ready, bars: filled } = buildGrid(bars, windowRulesOf(run));
-  const times = new Float64Array(ready).map((position) => filled.time[position]);
-  return times.subarray(indexAtOrAfter(times, from), indexAtOrAfter(times, to));
-}
-
 function warningsOn(
   times: Float64Array,
   asked: number,
-  { run, train, fittedUntil, lookback, interval }: RunManifest,
+  { run, train, fittedUntil, lookback, interval, inputs }: RunManifest,
 ): string[] {
   const seen = indexAtOrAfter(times, Date.parse(fittedUntil)) - indexAtOrAfter(times, Date.parse(train.from));
   const warnings = [];
@@ -47,7 +41,14 @@ function warningsOn(
   }
   if (times.length < asked) {
     warnings.push(
-      `No forecast for ${counted(asked - times.length, 'bar')} without ${lookback} unbroken ${interval === '1m' ? 'minutes' : 'bars'} of history.`,
+      `No forecast for ${counted(asked - times.length, 'bar')} without ${lookback} unbroken ${interval === '1m' ? 'minutes' : 'bars'} of history${
+        inputs
+          ? `, or without a recent value of ${listed(
+              inputs.map(({ name }) => name),
+              'or',
+            )}`
+          : ''
+      }.`,
     );
   }
   return warnings;
@@ -68,8 +69,8 @@ function* rowsInBatches(
 export async function predict(home: Home, symbol: string, options: PredictOptions = {}): Promise<Prediction> {
   const given = parseTimeRange(options);
   await describeSymbol(home, symbol);
-  const forecaster = await loadForecaster(home, symbol, options);
-  const { run, schedule } = forecaster;
+  const loaded = await loadForecaster(home, symbol, options);
+  const { run, schedule } = loaded;
   const held = await describeSymbol(home, symbol, run);
 
   const isNewest = given.from === undefined && given.to === undefined;
@@ -79,7 +80,10 @@ export async function predict(home: Home, symbol: string, options: PredictOption
   const range = isNewest ? { from: bars.time.findLast(isUsed) ?? wanted.from, to: wanted.to } : given;
   const asked = seriesBetween(bars, range).time.filter(isUsed).length;
   if (asked === 0) throw noBarsInRange(held);
-  const times = readyTimes(bars, run, range);
+  const forecaster = await withStoredInputs(home, loaded, bars);
+  const times = forecaster
+    .readyTimes(bars)
+    .filter((time) => time >= (range.from ?? -Infinity) && time < (range.to ?? Infinity));
   // With nothing to forecast from, `latest` throws the reason.
   if (times.length === 0) forecaster.latest(seriesBetween(bars, { to: range.to }));
   const read = coverage.slice(
@@ -91,6 +95,6 @@ export async function predict(home: Home, symbol: string, options: PredictOption
     run: run.run,
     interval: run.interval,
     warnings: [...warningsOn(times, asked, run), ...incompleteNotes(read)],
-    forecasts: { [Symbol.iterator]: () => rowsInBatches(forecaster, bars, times) },
+    forecasts: lazyRows(() => rowsInBatches(forecaster, bars, times)),
   };
 }

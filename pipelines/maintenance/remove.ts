@@ -24,6 +24,7 @@ import { deleteRuns, planDeletion } from '../runs/removal.js';
 import { runFolder, runIds, runsFolder, symbolOfRun } from '../runs/run-folder.js';
 import { downloadPaths, fetchLock } from './parts/downloads.js';
 import { influxFolders } from './parts/live.js';
+import { warningsOnReaders } from './remove-series.js';
 import { bytesIn } from './sizes.js';
 import { pathInHome, requireHeldSymbol } from './survey.js';
 
@@ -109,10 +110,13 @@ export async function removeSymbol(
     runs,
     paths: paths.map((path) => pathInHome(home, path)),
     bytes: await bytesIn(paths),
-    warnings: isFed
-      ? [`${symbol} has a bar from the last few minutes. A service that follows it will store new ones.`]
-      : [],
+    warnings: await warningsOnReaders(home, { kind: 'symbol', name: symbol }),
   };
+  if (isFed) {
+    result.warnings.push(
+      `${symbol} has a bar from the last few minutes. A service that follows it will store new ones.`,
+    );
+  }
   if (options.dryRun) return result;
 
   // The history first, and unread: it may be damaged.

@@ -28,6 +28,8 @@ import {
   liveFolder,
   writeFormat,
 } from '../../data/store/home.js';
+import { outsideSeriesNames } from '../../data/store/outside/read.js';
+import { outsideSeriesPart } from '../../data/store/outside/write.js';
 import { promotedFolder } from '../runs/promotion.js';
 import { runIds, runsFolder, symbolOfRun } from '../runs/run-folder.js';
 import { downloadsPart, fetchedNames, ledgerFolder } from './parts/downloads.js';
@@ -62,8 +64,12 @@ export async function requireHeldSymbol(home: Home, text: string): Promise<strin
   const symbol = parseSymbol(text);
   const held = await heldSymbols(home);
   if (held.includes(symbol)) return symbol;
+  const isSeries = (await outsideSeriesNames(home)).includes(symbol.toLowerCase());
+  const hint = isSeries
+    ? `${symbol.toLowerCase()} is an outside series, not a symbol.`
+    : didYouMean(symbol, held);
   throw new BarcastError('not-found', `There is nothing of ${symbol} in ${home.path}.`, {
-    cure: `${didYouMean(symbol, held)} List the symbols with "barcast status".`.trimStart(),
+    cure: `${hint} List the symbols with "barcast status".`.trimStart(),
     field: 'symbol',
   });
 }
@@ -96,13 +102,14 @@ function sharedPart(home: Home): Part {
 const SYMBOL_PARTS = [barsPart, promotionsPart, forecastsPart, pushedTradesPart, downloadsPart];
 
 /** In the order of mending: the format first, and a run before the promotion that names it. */
-export function partsOf(home: Home, symbols: string[], runs: string[] = []): Part[] {
+export function partsOf(home: Home, symbols: string[], runs: string[] = [], series: string[] = []): Part[] {
   return [
     formatPart(home),
     ...symbols.flatMap((symbol) => [
       ...runs.filter((run) => symbolOfRun(run) === symbol).map((run) => runPart(home, symbol, run)),
       ...SYMBOL_PARTS.map((part) => part(home, symbol)),
     ]),
+    ...series.map((name) => outsideSeriesPart(home, name)),
     alertsPart(home),
     sharedPart(home),
   ];

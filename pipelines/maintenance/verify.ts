@@ -6,6 +6,7 @@ import type { TaskOptions } from '../../base/progress.js';
 import { ifDamaged } from '../../data/store/damage.js';
 import type { Finding } from '../../data/store/findings.js';
 import { checkFormat, type Home } from '../../data/store/home.js';
+import { outsideSeriesNames } from '../../data/store/outside/read.js';
 import { runIds } from '../runs/run-folder.js';
 import { openAside } from './aside.js';
 import { eachPart, examine, heldSymbols, mend, partsOf, pathInHome, requireHeldSymbol } from './survey.js';
@@ -29,6 +30,7 @@ export interface VerifyResult {
   /** What was checked. */
   symbols: string[];
   runs: string[];
+  series: string[];
   /** The home is healthy when this is empty. */
   damage: HomeProblem[];
   /** Harmless remains of interrupted commands. */
@@ -66,9 +68,10 @@ export async function verifyHome(home: Home, options: VerifyOptions = {}): Promi
   const symbols =
     options.symbol === undefined ? await heldSymbols(home) : [await requireHeldSymbol(home, options.symbol)];
   const runs = await runIds(home, options.symbol);
+  const series = options.symbol === undefined ? await outsideSeriesNames(home) : [];
   const aside = openAside(home);
   const repaired: Finding[] = [];
-  const findings = await eachPart(partsOf(home, symbols, runs), options, async (part) => {
+  const findings = await eachPart(partsOf(home, symbols, runs, series), options, async (part) => {
     const found = await examine(part, options);
     if (!options.repair || !found.some(({ kind }) => kind === 'damage')) return found;
     repaired.push(...(await mend(part, 'damage', aside, options)));
@@ -85,6 +88,7 @@ export async function verifyHome(home: Home, options: VerifyOptions = {}): Promi
   return {
     symbols,
     runs,
+    series,
     damage: findings.filter(({ kind }) => kind === 'damage').map(describe(cureFor)),
     leftovers: findings.filter(({ kind }) => kind === 'leftover').map(describe(cureFor)),
     repaired: repaired.map(describe(whatWasDone)),

@@ -16,7 +16,9 @@ export function renderRunMarkdown(run: Run): string {
     `# ${escapeMarkdown(headline)}`,
     escapeMarkdown(`${kicker} · Run ${run.run}`),
     escapeMarkdown(standfirst),
-    run.horizons.map(({ verdict }) => `- ${escapeMarkdown(verdict)}`).join('\n'),
+    [...run.horizons, ...(run.ownFeatures ?? [])]
+      .map(({ verdict }) => `- ${escapeMarkdown(verdict)}`)
+      .join('\n'),
     markdownTable<RunResult>(columns, run.results),
     CHAMPION_NOTE,
     ...run.notes.map(escapeMarkdown),

@@ -11,6 +11,7 @@ import { type HorizonView, horizonViews, timeAxisOf } from './run/horizon.js';
 import { errorOverTime, everyScore, leaderboard } from './run/leaderboard.js';
 import { foldChoices, importance } from './run/learners.js';
 import { runOpening, verdicts } from './run/opening.js';
+import { ownFeaturesSection } from './run/own-features.js';
 import { closeUps, wholePeriod } from './run/prices.js';
 import { dataSection, reproduceSection } from './run/provenance.js';
 import { calibration, moveSizes, residuals } from './run/ranges.js';
@@ -55,6 +56,7 @@ export function renderRunReport(run: Run, forecasts: ForecastTable, given: BarSe
       verdicts(run),
       hasShuffledScores(run) && shuffledBesideForward(run),
       notes('Before you rely on this', run.notes),
+      ownFeaturesSection(run),
       evidenceSection(horizonViews(run, forecasts, axis)),
       dataSection(run, bars, axis),
       reproduceSection(run),

@@ -1,6 +1,7 @@
 import type { BarField } from '../../data/bars/bar.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
+import type { OutsideInput } from '../dataset/outside/inputs.js';
 import type { TrainSettings } from './settings.js';
 
 // What a run stores besides its models and forecasts. Times are ISO text; `from` is inclusive and `to`
@@ -54,6 +55,10 @@ export interface RunManifest {
   columns: BarField[];
   /** Inputs of the price models, in column order. */
   features: string[];
+  /** The text of each of the user's own features, by name. */
+  expressions?: Record<string, string>;
+  /** The other symbols and outside series that they read. */
+  inputs?: OutsideInput[];
 }
 
 export interface RangeCoverage {
@@ -140,11 +145,32 @@ export interface ModelSummary {
   importance: number[];
 }
 
+/** Whether the user's own features helped one model at one horizon, on the test period. */
+export interface OwnFeatureTest {
+  horizon: number;
+  /** For prices, the champion or else the learner that led on the folds. */
+  subject: 'price' | 'volatility';
+  model: LearnerName;
+  /** On prices, or on the log of volatility. */
+  rmse: number;
+  /** Of the same learner with the same settings, fitted without the own features. */
+  rmseWithout: number;
+  rmseVsWithout: number | null;
+  /** Two-sided Diebold-Mariano, Holm-corrected; 1 if worse than without them, or than the last price. */
+  pValue: number;
+  helped: boolean;
+  /** By feature: how much the RMSE rises, as a share, when its values are shuffled among the test rows. */
+  importance: Record<string, number>;
+  verdict: string;
+}
+
 export interface RunMetrics {
   /** By horizon, then model, the baseline first. */
   results: RunResult[];
   horizons: HorizonSummary[];
   models: ModelSummary[];
+  /** Only for a run with own features. */
+  ownFeatures?: OwnFeatureTest[];
   /** What a reader should know before trusting the scores, as sentences. */
   notes: string[];
 }

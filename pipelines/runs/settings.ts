@@ -1,16 +1,17 @@
-import { checkChoice, checkWhole, refuseOption } from '../../base/checks.js';
+import { checkChoice, checkWhole, refuseOption, refuseUsage } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { sharedSchedule } from '../../data/bars/hours/schedule.js';
 import { formatInterval, parseInterval } from '../../data/bars/interval.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../dataset/features/targets.js';
+import { type OwnSettings, ownSettingsAsFlags, resolveOwnSettings } from '../dataset/own/settings.js';
 import type { HyperparameterValues, RecipeName } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { barsIn, type SeriesSize, suitedLengths, usualOutage } from './lengths.js';
 
 /** Everything that decides a run's models, given the bars. */
-export interface TrainSettings {
+export interface TrainSettings extends OwnSettings {
   recipe: RecipeName;
   target: Target;
   /** The length of the bars, such as "1d". */
@@ -146,8 +147,12 @@ export function resolveSettings(
   checkWhole('outage', settings.outage, 0, 10_080);
   checkRecipeSettings(settings);
   checkHyperparameters(settings);
+  const own = resolveOwnSettings(options);
+  const [ownField] = RECIPES[recipe].fixed ? Object.keys(own) : [];
+  if (ownField) refuseUsage(ownField, `The ${recipe} recipe fixes its features.`, 'Use the forecast recipe.');
   return {
     ...settings,
+    ...own,
     horizons: [...new Set(settings.horizons)].sort((a, b) => a - b),
     models: LEARNER_NAMES.filter((name) => settings.models.includes(name)),
   };
@@ -182,6 +187,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
     ...Object.entries(settings.hyperparameters).flatMap(([model, values]) =>
       Object.entries(values).map(([name, value]) => `--hyperparameter ${model}.${name}=${value}`),
     ),
+    ...ownSettingsAsFlags(settings),
     ...(settings.shrink ? [] : ['--no-shrink']),
     ...(settings.refit ? ['--refit'] : []),
   ];

@@ -15,8 +15,19 @@ const BRIEF_FIELDS = [
   'test',
   'lookback',
   'columns',
+  'inputs',
 ] as const;
-const DETAIL_FIELDS = ['data', 'command', 'settings', 'features', 'models', 'horizons', 'notes'] as const;
+const DETAIL_FIELDS = [
+  'data',
+  'command',
+  'settings',
+  'features',
+  'expressions',
+  'ownFeatures',
+  'models',
+  'horizons',
+  'notes',
+] as const;
 const CHAMPION_FIELDS = ['horizon', 'model', 'rmse', 'r2', 'rmseVsBaseline', 'beatsBaseline'] as const;
 
 type Brief = Pick<ListedRun, (typeof BRIEF_FIELDS)[number]> & Pick<TrainSettings, 'recipe' | 'target'>;
@@ -37,7 +48,9 @@ export interface RunDetail extends Brief, Pick<ListedRun, (typeof DETAIL_FIELDS)
 }
 
 function pick<From, Field extends keyof From>(from: From, fields: readonly Field[]): Pick<From, Field> {
-  return Object.fromEntries(fields.map((field) => [field, from[field]])) as Pick<From, Field>;
+  return Object.fromEntries(
+    fields.flatMap((field) => (from[field] === undefined ? [] : [[field, from[field]]])),
+  ) as Pick<From, Field>;
 }
 
 const briefOf = (run: ListedRun): Brief => ({

@@ -6,7 +6,7 @@ import { indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { requireLearner } from '../../models/fit.js';
-import { barsNeeded, buildGrid } from '../dataset/features/grid.js';
+import { barsNeeded } from '../dataset/features/grid.js';
 import {
   barsLostPerStretch,
   labelledPositions,
@@ -18,6 +18,7 @@ import { periodOf } from '../evaluation/describe-data.js';
 import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
 import { prepareModels } from '../forecasting/apply-models.js';
+import { inputGrid } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { Period, Result } from '../runs/run.js';
 import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
@@ -109,17 +110,18 @@ export async function backtest(
   const tables: ForecastTable[] = [];
   for (const [index, start] of starts.entries()) {
     const past = seriesBetween(bars, { from: start - window, to: start });
-    const { plan, notes: own } = planInputs({ bars: past, schedule, settings });
+    const { plan, notes: own } = planInputs({ ...series, bars: past, settings });
     notes.push(...own.filter((note) => !notes.includes(note)));
-    const grid = buildGrid(
+    const grid = inputGrid(
       barsNeeded(bars, plan, { from: start, to: start + step }, longestHorizon(settings)),
       plan,
+      series.outside,
     );
     const { time } = grid.bars;
     const positions = labelledPositions(grid, settings).filter(
       (position) => time[position] >= start && time[position] < start + step,
     );
-    const examples = buildExamples(past, plan, settings);
+    const examples = buildExamples(past, plan, settings, series.outside);
     if (examples.frame.rows < leastTrainingRows(settings) || positions.length < leastTestRows(settings)) {
       const rows = `${counted(examples.frame.rows, 'row')} to train on and ${formatCount(positions.length)} to test on`;
       notes.push(`The fold from ${formatTime(start)} is left out: it has only ${rows}.`);

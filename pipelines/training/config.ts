@@ -20,6 +20,7 @@ function hyperparametersOf(rules: Record<string, HyperparameterRule>) {
 
 type Setting = Exclude<keyof TrainOptions, 'onProgress' | 'signal'>;
 
+const texts = z.record(z.string(), z.string());
 const length = z.union([z.int(), z.string()]);
 
 /** Only the shapes are checked here. Training checks the values, as it does for flags. */
@@ -46,6 +47,12 @@ const SETTINGS = {
   tune: z.int().describe('Random settings to try for each model, on top of the usual few'),
   shrink: z.boolean().describe('Scale forecasts towards the last price'),
   refit: z.boolean().describe('After scoring, fit the models again on all the bars'),
+  features: texts.describe('Your own features for the price models: an expression for each name'),
+  volatilityFeatures: texts.describe('Your own features for the volatility model'),
+  with: z.array(z.string()).describe('Other symbols or series to take ready-made features from'),
+  builtIn: z.boolean().describe('With false, the price models read only your own features'),
+  delay: texts.describe('How much later each input is known, by its name or "*", such as 5m'),
+  maxAge: texts.describe('How old the newest value of each input may be, by its name or "*"'),
   promote: z.boolean().describe('Serve the new run'),
   threads: z.int().describe('Threads to use'),
 } satisfies Record<Setting, z.ZodType>;

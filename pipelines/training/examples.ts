@@ -1,20 +1,24 @@
 import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { fitProfile } from '../dataset/features/fit-profile.js';
-import { buildFrame, type Frame } from '../dataset/features/frame.js';
-import { barReturn, buildGrid, type Grid } from '../dataset/features/grid.js';
+import type { Frame } from '../dataset/features/frame.js';
+import { barReturn, type Grid } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
+import type { OutsideData } from '../dataset/outside/inputs.js';
+import { measureOwn, ownNotes } from '../dataset/own/measure.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { labelledPositions, leastTestRows, testPositions } from '../dataset/split.js';
 import {
   FEATURE_VERSION,
   type FittedInputs,
-  featureSetOf,
+  frameBuilder,
   horizonGrowth,
   type InputPlan,
+  inputGrid,
 } from '../forecasting/fitted.js';
 import type { TrainSettings } from '../runs/settings.js';
+import { inputNotes, onOwnGrid } from './own-inputs.js';
 import { planInputs, requireAverages, windowRules } from './plan-inputs.js';
 import type { TrainingSeries } from './series.js';
 
@@ -51,8 +55,10 @@ export function buildExamples(
   bars: BarSeries,
   plan: InputPlan | FittedInputs,
   settings: TrainSettings,
+  outside?: readonly OutsideData[],
 ): Examples {
-  const grid = buildGrid(bars, plan);
+  const grid = inputGrid(bars, plan, outside);
+  const positions = labelledPositions(grid, settings);
   const inputs =
     'noiseFloor' in plan
       ? plan
@@ -61,25 +67,38 @@ export function buildExamples(
           ...plan,
           noiseFloor: measureNoiseFloor(grid),
           profile: fitProfile(grid),
+          ownRanges: grid.own && measureOwn(grid.own, positions),
         };
-  const positions = labelledPositions(grid, settings);
-  return { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
+  return { inputs, grid, positions, frame: frameBuilder(inputs)(grid, positions) };
 }
 
 /** The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those. */
 export function splitBars(series: TrainingSeries) {
-  const { bars, settings } = series;
+  const { bars, settings, outside } = series;
   if (settings.target === 'avg') requireAverages(bars);
   // The split comes first and ignores optional columns, so that no test bar has a say in the features.
-  const plain = buildGrid(bars, windowRules(series));
-  const start = plain.bars.time[testPositions(bars, plain, settings)[0]];
+  const bare = {
+    recipe: settings.recipe,
+    target: settings.target,
+    ...windowRules(series),
+    features: [],
+    volatilityFeatures: [],
+  };
+  const start = onOwnGrid(
+    series,
+    bare,
+    (plain, lookback) => plain.bars.time[testPositions(bars, plain, { ...settings, lookback })[0]],
+  );
   const earlier = seriesBetween(bars, { to: start });
   const split = ({ plan, notes }: ReturnType<typeof planInputs>) => {
-    const grid = buildGrid(bars, plan);
+    const grid = inputGrid(bars, plan, outside);
     const positions = labelledPositions(grid, settings).filter(
       (position) => grid.bars.time[position] >= start,
     );
-    return { notes, grid, positions, training: buildExamples(earlier, plan, settings) };
+    const training = buildExamples(earlier, plan, settings, outside);
+    const { own, bars: learned } = training.grid;
+    const warnings = own && plan.own ? ownNotes(plan.own, own, learned.close, training.positions) : [];
+    return { notes: [...notes, ...warnings, ...inputNotes(grid, plan)], grid, positions, training };
   };
   const usual = split(planInputs({ ...series, bars: earlier }));
   // Where a column ends before the test period, no model that reads it could be scored or used.

@@ -21,6 +21,7 @@ import type {
   RunResult,
 } from '../runs/run.js';
 import { kindOf } from '../runs/units.js';
+import { suspectGainNotes, testOwnFeatures } from './did-it-help.js';
 import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
 import { constantBandScore, type Rows, scoreVolatility } from './score-ranges.js';
@@ -105,9 +106,11 @@ export async function runExperiment(series: TrainingSeries, options: FitOptions 
     forecasts,
   );
 
-  const everything = () => buildExamples(bars, fitted.inputs, settings);
+  const everything = () => buildExamples(bars, fitted.inputs, settings, series.outside);
+  const fitter = createFitter({ seed: settings.seed, threads, signal });
+  const ownFeatures =
+    grid.own && (await testOwnFeatures(training, { grid, positions }, selections, fitted, fitter));
   if (RECIPES[settings.recipe].shuffledNote) {
-    const fitter = createFitter({ seed: settings.seed, threads, signal });
     const shuffled = await scoreShuffled(everything(), selections[0], settings, fitter);
     for (const result of results) result.shuffled = shuffled.get(result.model);
   }
@@ -121,11 +124,13 @@ export async function runExperiment(series: TrainingSeries, options: FitOptions 
       results,
       horizons,
       models: summariseModels(selections, fitted),
+      ...(ownFeatures && { ownFeatures }),
       notes: [
         ...notes,
         ...dataNotes(data, settings, kind),
         ...splitNotes(bars, schedule),
         ...newestNotes(bars, fitted.inputs),
+        ...suspectGainNotes(ownFeatures ?? []),
         ...scoreNotes(forecasts, results, settings, kind),
       ],
     },

@@ -8,6 +8,7 @@ import { RHYTHMS } from '../dataset/features/volatility-features.js';
 import type { Feature } from '../dataset/features/window.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import type { InputPlan } from '../forecasting/fitted.js';
+import { addOwnFeatures } from './own-inputs.js';
 import type { TrainingSeries } from './series.js';
 
 /** A column that only some bars have is used if that keeps this share of the windows. */
@@ -70,14 +71,14 @@ export function planInputs(series: TrainingSeries): { plan: InputPlan; notes: st
     (hasRhythm || !RHYTHMS.includes(feature));
 
   const [usable, volatility] = catalogues.map((catalogue) => catalogue.filter(isUsable));
-  const price = RECIPES[recipe].pickFeatures?.(usable) ?? usable;
+  const price = settings.builtIn === false ? [] : (RECIPES[recipe].pickFeatures?.(usable) ?? usable);
   if (target === 'avg') requireAverages(bars);
 
   const noteOn = (state: ColumnState, reason: string) => {
     const columns = [...states.keys()].filter((column) => states.get(column) === state);
     return columns.length > 0 ? [`Features from ${columnNames(columns)} are left out: ${reason}.`] : [];
   };
-  return {
+  const builtIn = {
     plan: {
       recipe,
       target,
@@ -91,4 +92,5 @@ export function planInputs(series: TrainingSeries): { plan: InputPlan; notes: st
       ...noteOn('patchy', 'only some of the bars have values'),
     ],
   };
+  return addOwnFeatures(builtIn, series);
 }

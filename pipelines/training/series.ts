@@ -1,15 +1,22 @@
 // What a training starts from: the bars, when their market trades, and the settings that suit them.
 import { refuseOption } from '../../base/checks.js';
-import type { TimeRangeInput } from '../../base/time.js';
+import { BarcastError } from '../../base/errors.js';
+import { didYouMean } from '../../base/suggest.js';
+import { DAY, type TimeRangeInput } from '../../base/time.js';
+import { quoted } from '../../base/wording.js';
 import { parseTimeZone } from '../../base/zone.js';
 import type { BarSeries } from '../../data/bars/bar.js';
 import { type MarketHours, parseHours } from '../../data/bars/hours/hours.js';
 import { HOURS_EVIDENCE, inferHours } from '../../data/bars/hours/infer.js';
 import { type Schedule, sharedSchedule } from '../../data/bars/hours/schedule.js';
 import { withinHours } from '../../data/bars/hours/within.js';
-import { type Interval, parseInterval } from '../../data/bars/interval.js';
-import { describeSeries, describeSymbol, readBars } from '../../data/store/bars/read.js';
+import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
+import { describeSeries, describeSymbol, listIntervals, readBars } from '../../data/store/bars/read.js';
+import { symbolNames } from '../../data/store/bars/series.js';
 import type { Home } from '../../data/store/home.js';
+import { outsideSeriesNames, readOutsideSeries } from '../../data/store/outside/read.js';
+import { findInput, type OutsideData } from '../dataset/outside/inputs.js';
+import { inputNamesOf } from '../dataset/own/settings.js';
 import { requireBars, sourceNotes } from '../require-bars.js';
 import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
 
@@ -18,6 +25,11 @@ export interface TrainingSeries {
   bars: BarSeries;
   schedule: Schedule;
   settings: TrainSettings;
+  symbol?: string;
+  /** The zone that the bars were read in, if one was given. */
+  zone?: string;
+  /** The other symbols and series that the own features read. */
+  outside?: OutsideData[];
 }
 
 /** The hours that the options give, or else those that the bars show. `zone` is the one that they were read in. */
@@ -75,5 +87,46 @@ export async function readSeries(
       `No bar lies within them in ${hours.timezone}. Name the market's zone with --timezone.`,
     );
   }
-  return { ...series, notes: sourceNotes(symbol, coverage) };
+  const outside = await readOutside(home, series);
+  return {
+    ...series,
+    symbol: finest.symbol,
+    zone: source.zone,
+    outside,
+    notes: sourceNotes(symbol, coverage),
+  };
+}
+
+/** An input's bars are read from this long before the run's own, to allow for delays and closed markets. */
+const INPUT_MARGIN = 30 * DAY;
+
+async function readOutside(home: Home, { bars, schedule, settings }: TrainingSeries): Promise<OutsideData[]> {
+  const names = inputNamesOf(settings);
+  if (names.length === 0) return [];
+  const held = [
+    ...(await symbolNames(home)).map((name) => ({ kind: 'symbol' as const, name })),
+    ...(await outsideSeriesNames(home)).map((name) => ({ kind: 'series' as const, name })),
+  ];
+  const wanted = names.map((written) => {
+    const found = findInput(held, written);
+    if (found) return found;
+    const hint = didYouMean(
+      written,
+      held.map(({ name }) => name),
+    );
+    throw new BarcastError('not-found', `There is no symbol or series ${quoted(written)} in ${home.path}.`, {
+      cure: hint || 'Add it with "barcast fetch", or "barcast ingest" with --symbol or --series.',
+    });
+  });
+  const range = { from: bars.time[0] - INPUT_MARGIN, to: bars.time[bars.length - 1] + schedule.interval };
+  const read = async ({ kind, name }: (typeof held)[number]): Promise<OutsideData> => {
+    if (kind === 'series') return { kind, ...(await readOutsideSeries(home, name)) };
+    const stored = await listIntervals(home, name);
+    const interval = formatInterval(
+      stored.some((each) => schedule.interval % each === 0) ? schedule.interval : stored[0],
+    );
+    const other = await readSeries(home, name, { ...range, interval });
+    return { kind, name, interval, bars: other.bars, hours: other.schedule.hours, zone: other.zone };
+  };
+  return Promise.all([...new Set(wanted)].map(read));
 }

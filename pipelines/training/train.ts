@@ -3,6 +3,7 @@ import type { TimeRangeInput } from '../../base/time.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { encodeForecasts } from '../forecasting/test-forecasts.js';
+import { earlierTriesNotes } from '../runs/earlier-tries.js';
 import { changePromotion } from '../runs/promotion.js';
 import type { ListedRun } from '../runs/registry.js';
 import type { RunManifest } from '../runs/run.js';
@@ -18,13 +19,13 @@ export interface TrainOptions extends GivenSettings, TimeRangeInput, FitOptions 
   promote?: boolean;
 }
 
-function describeRun(
+export function describeRun(
   symbol: string,
   { settings, schedule }: TrainingSeries,
   { fitted, data, train, test }: Experiment,
 ): RunManifest {
   const createdAt = Date.now();
-  const { lookback, columns, features } = fitted.inputs;
+  const { lookback, columns, features, own } = fitted.inputs;
   return {
     run: newRunId(symbol, createdAt),
     symbol,
@@ -43,6 +44,8 @@ function describeRun(
     lookback,
     columns,
     features,
+    ...(own && { expressions: own.expressions }),
+    ...(own?.inputs[0] && { inputs: own.inputs }),
   };
 }
 
@@ -57,6 +60,7 @@ export async function train(home: Home, symbolText: string, options: TrainOption
   const { fitted, forecasts, metrics } = experiment;
   metrics.notes.unshift(...series.notes);
   const manifest = describeRun(symbol, series, experiment);
+  metrics.notes.push(...(await earlierTriesNotes(home, manifest)));
   const run = { ...manifest, ...metrics };
   const { renderRunReport } = await import('../reports/run-report.js');
   const files = {

@@ -40,6 +40,21 @@ const SameMinuteResult = z.object({
   forward: TestScores,
 });
 
+const Texts = z.record(z.string(), z.string());
+
+const Input = z.looseObject({
+  name: z.string(),
+  kind: z.enum(['symbol', 'series']),
+  delayMs: z.number(),
+  columns: z.array(
+    z.object({
+      column: z.string(),
+      history: z.int().describe("How many of the run's bars must have a value, the last one included."),
+      maxAgeMs: z.number(),
+    }),
+  ),
+});
+
 const RunAnswer = z.object({
   run: z.string(),
   symbol: z.string(),
@@ -59,6 +74,7 @@ const RunAnswer = z.object({
   target: z.string(),
   lookback: z.int().describe('Bars that a forecast needs.'),
   columns: z.array(z.string()).describe('Optional bar fields that each of them must have.'),
+  inputs: z.array(Input).optional().describe('The other symbols and outside series that a forecast needs.'),
   train: Period,
   test: Period,
   report: z.string().describe("The route of the run's HTML report."),
@@ -95,8 +111,31 @@ export const RunDetailAnswer = RunAnswer.extend({
     tune: z.int(),
     shrink: z.boolean(),
     refit: z.boolean(),
+    features: Texts.optional(),
+    volatilityFeatures: Texts.optional(),
+    with: z.array(z.string()).optional(),
+    builtIn: z.boolean().optional(),
+    delay: Texts.optional(),
+    maxAge: Texts.optional(),
   }),
   features: z.array(z.string()).describe("In the order of each model's importance."),
+  expressions: Texts.optional().describe("The text of each of the user's own features, by name."),
+  ownFeatures: z
+    .array(
+      z.object({
+        ...contestant,
+        subject: z.enum(['price', 'volatility']),
+        rmse: z.number(),
+        rmseWithout: z.number(),
+        rmseVsWithout: score,
+        pValue: z.number(),
+        helped: z.boolean(),
+        importance: z.record(z.string(), z.number()),
+        verdict: z.string(),
+      }),
+    )
+    .optional()
+    .describe('Whether they helped, on the test period.'),
   models: z.array(
     z.object({
       ...contestant,

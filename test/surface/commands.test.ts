@@ -19,9 +19,8 @@ function commandLines(command) {
   const name = ['barcast', ...wordsOf(command)].join(' ');
   const operands = command.registeredArguments.flatMap((argument) => {
     const word = `${argument.name()}${argument.variadic ? '...' : ''}`;
-    // A list also takes what a single operand took.
-    const single = argument.variadic ? [`<${argument.name()}>`] : [];
-    return [argument.required ? `<${word}>` : `[${word}]`, ...single];
+    // An optional operand, or a list, also takes what a single required one took.
+    return [argument.required ? `<${word}>` : `[${word}]`, `<${argument.name()}>`];
   });
   return [name, ...[...operands, ...command.options.flatMap(optionLines)].map((item) => `${name} ${item}`)];
 }

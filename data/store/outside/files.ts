@@ -37,8 +37,8 @@ function schemaOf(columns: readonly string[]): Record<string, 'timestamp' | 'dou
 }
 
 export async function writeRowsFile(path: string, series: OutsideSeries): Promise<void> {
-  const { time, missedAt, columns, dated, delayMs, symbol } = series;
-  const note: Note = { dated, delayMs, symbol, columns: [...columns.keys()] };
+  const { time, missedAt, columns, dated, zone, delayMs, symbol } = series;
+  const note: Note = { dated, zone, delayMs, symbol, columns: [...columns.keys()] };
   const values = Object.fromEntries([...columns.values()].map((column, at) => [valueColumn(at), column]));
   const table = { time, missed_at: missedAt, ...values };
   const options = { checksum: true, note: JSON.stringify(note) };

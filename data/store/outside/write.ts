@@ -4,7 +4,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { makeFolderDurably, removePath, syncFolder } from '../../../base/files/atomic.js';
 import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
-import { DAY, EARLIEST_TIME, formatTime, LATEST_TIME } from '../../../base/time.js';
+import { DAY, EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../../../base/time.js';
 import {
   MOST_SERIES_COLUMNS,
   mergeSeriesRows,
@@ -30,6 +30,8 @@ const MOST_JOURNAL_ROWS = 100;
 export interface SeriesWriteOptions extends TaskOptions, Partial<SeriesTiming> {
   /** Let these values prevail where stored ones disagree. */
   replace?: boolean;
+  /** Say what would be stored, and store nothing. */
+  dryRun?: boolean;
 }
 
 export interface SeriesWritten {
@@ -72,11 +74,14 @@ export async function writeOutsideSeries(
       name,
       ...rows,
       dated: held?.dated ?? options.dated ?? false,
+      zone: options.zone ?? held?.zone,
       delayMs: options.delayMs ?? held?.delayMs ?? 0,
       symbol: options.symbol ?? held?.symbol,
     };
     checkSeries(series, options);
-    const isTimedAsHeld = held?.delayMs === series.delayMs && held.symbol === series.symbol;
+    if (options.dryRun) return { series, outcome };
+    const isTimedAsHeld =
+      held?.delayMs === series.delayMs && held.symbol === series.symbol && held.zone === series.zone;
     if (isTimedAsHeld && outcome.added + outcome.updated === 0) return { series, outcome };
     const isSmall = Array.isArray(incoming) && incoming.length <= MOST_JOURNAL_ROWS;
     if (
@@ -95,16 +100,32 @@ export async function writeOutsideSeries(
     await removePath(paths.journal);
     return { series, outcome };
   };
+  if (options.dryRun) return write();
   await prepareHome(home, FORMAT);
   await makeFolderDurably(paths.folder);
   // Removing the folder fails, rightly, unless the first write was refused.
   return withLock(paths.lock, write, options).finally(() => rmdir(paths.folder).catch(() => {}));
 }
 
-/** Deletes a series, sound or damaged. */
-export async function removeOutsideSeries(home: Home, name: string, options: TaskOptions): Promise<void> {
-  const { folder, rows, lock } = seriesPaths(home, name);
+/** Deletes a series, sound or damaged, or only its rows in `range`. */
+export async function removeOutsideSeries(
+  home: Home,
+  name: string,
+  range: Required<TimeRange> | undefined,
+  options: TaskOptions,
+): Promise<void> {
+  const { folder, rows, journal, lock } = seriesPaths(home, name);
   const empty = async () => {
+    const held = range && (await loadSeries(home, name));
+    const keep = (values: Float64Array) =>
+      values.filter((_, row) => held && (held.time[row] < range.from || held.time[row] >= range.to));
+    if (held && keep(held.time).length > 0) {
+      // The journal is folded in first, or an interruption could bring its deleted rows back.
+      await writeRowsFile(rows, held);
+      await removePath(journal);
+      const columns = new Map([...held.columns].map(([column, values]) => [column, keep(values)]));
+      return writeRowsFile(rows, { ...held, time: keep(held.time), missedAt: keep(held.missedAt), columns });
+    }
     // Without this file, readers find no series.
     await removePath(rows);
     await syncFolder(folder);

@@ -13,6 +13,7 @@ import { type Schedule, sharedSchedule } from '../../../data/bars/hours/schedule
 import { isWithinHours, withinHours } from '../../../data/bars/hours/within.js';
 import { type Interval, isDated } from '../../../data/bars/interval.js';
 import { adjustmentAt, suspectedSplit } from '../../../data/bars/splits.js';
+import type { OwnValues } from '../own/compute.js';
 
 /** What makes a bar fit to forecast from. */
 export interface WindowRules {
@@ -50,6 +51,8 @@ export interface Grid {
   ready: Int32Array;
   /** For each bar, what to divide earlier prices by to state them in its level. Absent if all are 1. */
   adjustments?: Float64Array;
+  /** The user's own features, for a run that has some. */
+  own?: OwnValues;
 }
 
 export const PRICE_FIELDS: readonly BarField[] = ['open', 'high', 'low', 'close', 'avgPrice'];

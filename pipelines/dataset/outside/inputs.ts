@@ -32,6 +32,7 @@ export interface SymbolInput extends InputBase {
 export interface SeriesInput extends InputBase {
   kind: 'series';
   dated: boolean;
+  zone?: string;
 }
 
 /** How a run reads an input. Training fixes it, so that every forecast joins in the same way. */

@@ -1,5 +1,6 @@
 // Gives each of a run's bars the newest value of an input that was known before the bar ended.
 import { DAY, HOUR } from '../../../base/time.js';
+import { parseTimeZone } from '../../../base/zone.js';
 import { type BarField, indexAtOrAfter } from '../../../data/bars/bar.js';
 import { MINUTES_A_DAY } from '../../../data/bars/hours/hours.js';
 import { Schedule } from '../../../data/bars/hours/schedule.js';
@@ -44,10 +45,11 @@ export interface Joined {
   adjustments?: Float64Array;
 }
 
-/** When the row of a series at `time` is known, if it was not pushed late. */
-export function seriesKnownAt(input: Omit<SeriesInput, 'columns'>, schedule: Schedule, time: number): number {
-  if (input.sameClose) return forecastMoment(schedule, time) - 1 + input.delayMs;
-  return time + (input.dated ? DAY : 0) + input.delayMs;
+/** Gives the moment at which a series' row of some time is published. */
+export function publicationOf({ sameClose, dated, zone, delayMs }: SeriesInput, schedule: Schedule) {
+  if (sameClose) return (time: number) => forecastMoment(schedule, time) - 1 + delayMs;
+  const { offsetAt } = parseTimeZone(zone ?? 'UTC');
+  return (time: number) => (dated ? time + DAY - offsetAt(time + DAY) : time) + delayMs;
 }
 
 function joinSeries(input: SeriesInput, read: OutsideColumn, series: SeriesRows, target: JoinTarget): Joined {
@@ -55,12 +57,13 @@ function joinSeries(input: SeriesInput, read: OutsideColumn, series: SeriesRows,
   const column = series.columns.get(matchColumn(read.column, series.columns.keys()) ?? '');
   const values = new Float64Array(moments.length).fill(Number.NaN);
   const rowTime = values.slice();
+  const publishedAt = publicationOf(input, schedule);
   // Newest first: each row takes the bars that come after it was known, and that no newer row has taken.
   let untaken = moments.length;
   const newest = indexAtOrAfter(series.time, moments[moments.length - 1]) - 1;
   for (let row = newest; column && row >= 0 && untaken > 0; row--) {
     if (Number.isNaN(column[row])) continue;
-    const published = seriesKnownAt(input, schedule, series.time[row]);
+    const published = publishedAt(series.time[row]);
     const known = Math.max(published, series.missedAt[row] || -Infinity);
     while (untaken > 0 && moments[untaken - 1] > known) {
       rowTime[--untaken] = series.time[row];

@@ -62,7 +62,12 @@ export function planInput(request: InputRequest, own: OwnMarket): { input: Outsi
     const until = own.bars.time[own.bars.length - 1] + interval;
     const columns = columnsWith((column) => longestOrdinaryGap(data.time, data.columns.get(column), until));
     const sameClose = data.dated && interval === DAY && !!own.symbol && data.symbol === own.symbol;
-    const timing = { dated: data.dated, delayMs: data.delayMs + delayMs, ...(sameClose && { sameClose }) };
+    const timing = {
+      dated: data.dated,
+      ...(data.zone && { zone: data.zone }),
+      delayMs: data.delayMs + delayMs,
+      ...(sameClose && { sameClose }),
+    };
     return { input: { kind: 'series', name, columns, ...timing }, notes: [] };
   }
 

@@ -132,34 +132,35 @@ function shortfallOf(lacking: InputColumn[], time: Float64Array, position: numbe
   );
 }
 
-/** Parses the expressions once, and gives the function that computes them. */
-export function prepareOwn({ expressions, inputs }: OwnPlan) {
+export function computeOwn(
+  { expressions, inputs }: OwnPlan,
+  own: OwnBars,
+  data: readonly OutsideData[],
+): OwnValues {
   const parsed = Object.entries(expressions).map(([name, text]) => parseExpression({ name, text }));
-  return (own: OwnBars, data: readonly OutsideData[]): OwnValues => {
-    const { bars } = own;
-    const columns = joinInputs(inputs, own, data);
-    const source = ({ input: written, column }: Column): SourceColumn => {
-      const field = barFieldOf(column) as BarField;
-      const isPrice = PRICE_COLUMNS.includes(field);
-      if (written === undefined)
-        return { values: bars[field], adjustments: isPrice ? own.adjustments : undefined };
-      const held = columns.filter(({ input }) => input === findInput(inputs, written));
-      const stored = matchColumn(
-        column,
-        held.map(({ read }) => read.column),
-      );
-      const joined = held.find(({ read }) => read.column === stored)?.joined;
-      const values = joined?.values ?? new Float64Array(bars.length).fill(Number.NaN);
-      return { values, adjustments: isPrice ? joined?.adjustments : undefined };
-    };
-    const lacks = ({ known, read }: InputColumn, position: number) => known[position] < read.history;
-    return {
-      columns: new Map(parsed.map((each) => [each.name, evaluateAdjusted(each, bars.length, source)])),
-      hasInputs: (position) => !columns.some((column) => lacks(column, position)),
-      shortfall(position) {
-        const lacking = columns.filter((column) => lacks(column, position));
-        return lacking.length > 0 ? shortfallOf(lacking, bars.time, position) : undefined;
-      },
-    };
+  const { bars } = own;
+  const columns = joinInputs(inputs, own, data);
+  const source = ({ input: written, column }: Column): SourceColumn => {
+    const field = barFieldOf(column) as BarField;
+    const isPrice = PRICE_COLUMNS.includes(field);
+    if (written === undefined)
+      return { values: bars[field], adjustments: isPrice ? own.adjustments : undefined };
+    const held = columns.filter(({ input }) => input === findInput(inputs, written));
+    const stored = matchColumn(
+      column,
+      held.map(({ read }) => read.column),
+    );
+    const joined = held.find(({ read }) => read.column === stored)?.joined;
+    const values = joined?.values ?? new Float64Array(bars.length).fill(Number.NaN);
+    return { values, adjustments: isPrice ? joined?.adjustments : undefined };
+  };
+  const lacks = ({ known, read }: InputColumn, position: number) => known[position] < read.history;
+  return {
+    columns: new Map(parsed.map((each) => [each.name, evaluateAdjusted(each, bars.length, source)])),
+    hasInputs: (position) => !columns.some((column) => lacks(column, position)),
+    shortfall(position) {
+      const lacking = columns.filter((column) => lacks(column, position));
+      return lacking.length > 0 ? shortfallOf(lacking, bars.time, position) : undefined;
+    },
   };
 }

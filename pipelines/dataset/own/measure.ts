@@ -17,6 +17,10 @@ export interface OwnRange {
   most: number;
 }
 
+export function withinRange(value: number, { least, median, most }: OwnRange): number {
+  return Number.isNaN(value) ? median : Math.max(least, Math.min(most, value));
+}
+
 /** Squares of larger values would overflow in a linear fit, or lose all of the other rows' digits. */
 const LARGEST_VALUE = 1e30;
 const FOLLOWING_CORRELATION = 0.9;
@@ -31,7 +35,7 @@ export function measureOwn({ columns }: OwnValues, positions: Int32Array): Recor
     // NaN sorts last.
     const sorted = atRows(values, positions).sort();
     const count = sorted.findLastIndex((value) => !Number.isNaN(value)) + 1;
-    if (count === 0) {
+    if (count === 0 && positions.length > 0) {
       const cure = 'Look for a division by zero, or the log or square root of a negative number.';
       refuseUsage(`features.${name}`, `Feature ${quoted(name)} has no value on any training row.`, cure);
     }

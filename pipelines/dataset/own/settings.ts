@@ -20,14 +20,6 @@ export interface OwnSettings {
   maxAge?: Record<string, string>;
 }
 
-export const OWN_SETTING_NAMES = [
-  'features',
-  'volatilityFeatures',
-  'with',
-  'builtIn',
-  'delay',
-  'maxAge',
-] as const;
 export const EVERY_INPUT = '*';
 export const MOST_OWN_FEATURES = 100;
 export const FEATURE_NAME = /^\p{L}[\p{L}\p{N}_]{0,59}$/u;

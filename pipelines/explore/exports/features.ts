@@ -5,14 +5,16 @@ import { type TableStream, tableOfColumns } from '../../../base/tables/table.js'
 import type { TimeRangeInput } from '../../../base/time.js';
 import type { Home } from '../../../data/store/home.js';
 import type { Matrix } from '../../../models/matrix.js';
-import { buildFrame } from '../../dataset/features/frame.js';
+import { type OwnSettings, resolveOwnSettings } from '../../dataset/own/settings.js';
 import { describeData } from '../../evaluation/describe-data.js';
-import { featureSetOf } from '../../forecasting/fitted.js';
-import { findRunOf, loadRun } from '../../runs/registry.js';
+import { frameBuilder } from '../../forecasting/fitted.js';
+import { promotedRun } from '../../runs/promotion.js';
+import { findRunOf, intervalOf, loadRun } from '../../runs/registry.js';
 import { answersOf, type Examples, splitBars, volatilityLabels } from '../../training/examples.js';
 import { readSeries } from '../../training/series.js';
 
 export interface FeatureOptions extends TimeRangeInput {
+  own?: OwnSettings;
   /** Take the settings and the range from this run, in place of the defaults of `train`. */
   run?: string;
   interval?: string;
@@ -26,13 +28,19 @@ function columnsOf({ rows, columns, values }: Matrix, names: string[]): [string,
 }
 
 function tabulate(examples: Examples, horizons: number[]): Record<string, Float64Array> {
-  const { inputs, frame } = examples;
+  const { inputs, frame, grid, positions } = examples;
+  // As computed: blank where missing, and not held within the training range.
+  const own = [...(grid.own?.columns ?? [])].map(([name, values]) => [
+    name,
+    new Float64Array(positions).map((position) => values[position]),
+  ]);
   const volatilityNames = inputs.volatilityFeatures.map((name) => `volatility_input_${name}`);
   const answers = horizons.map((horizon) => answersOf(examples, horizon));
   return Object.fromEntries([
     ['time', frame.time],
     ...columnsOf(frame.priceInputs, inputs.features),
     ...columnsOf(frame.volatilityInputs, volatilityNames),
+    ...own,
     ['last_price', answers[0].lastPrice],
     ...answers.flatMap(({ horizon, labels, spread, actual }) => [
       [`label_${horizon}`, labels],
@@ -43,6 +51,13 @@ function tabulate(examples: Examples, horizons: number[]): Record<string, Float6
         : []),
     ]),
   ]);
+}
+
+/** The own features that the options give or, if they give none, those of the promoted run. */
+async function ownSettingsOf(home: Home, symbol: string, options: FeatureOptions): Promise<OwnSettings> {
+  const given = resolveOwnSettings(options.own ?? {});
+  const run = Object.keys(given).length === 0 && (await promotedRun(home, symbol, intervalOf(options)));
+  return run ? resolveOwnSettings((await loadRun(home, run)).settings) : given;
 }
 
 /** Training rows and then test rows, each oldest first. */
@@ -57,7 +72,12 @@ export async function featureTable(
   const series = await readSeries(
     home,
     symbol,
-    { interval: options.interval, ...manifest?.settings, from, to },
+    {
+      interval: options.interval,
+      ...(manifest?.settings ?? (await ownSettingsOf(home, symbol, options))),
+      from,
+      to,
+    },
     manifest?.hours,
   );
   const { bars, settings } = series;
@@ -68,7 +88,7 @@ export async function featureTable(
     });
   }
   const { inputs } = training;
-  const test = { inputs, grid, positions, frame: buildFrame(grid, positions, featureSetOf(inputs)) };
+  const test = { inputs, grid, positions, frame: frameBuilder(inputs)(grid, positions) };
   const [earlier, later] = [training, test].map((examples) => tabulate(examples, settings.horizons));
   const set = [...Array(training.frame.rows).fill('train'), ...Array(test.frame.rows).fill('test')];
   const joined = Object.keys(earlier).map((name): [string, Float64Array] => {

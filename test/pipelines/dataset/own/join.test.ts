@@ -5,7 +5,7 @@ import { toSeries } from '../../../../data/bars/bar.js';
 import { ALWAYS_OPEN, parseHours, WEEKDAYS, wholeDays } from '../../../../data/bars/hours/hours.js';
 import { Schedule } from '../../../../data/bars/hours/schedule.js';
 import { toSeriesRows } from '../../../../data/bars/outside-series.js';
-import { prepareOwn } from '../../../../pipelines/dataset/own/compute.js';
+import { computeOwn } from '../../../../pipelines/dataset/own/compute.js';
 import { planOwn } from '../../../../pipelines/dataset/own/plan.js';
 
 /** A Monday. */
@@ -39,7 +39,7 @@ const series = (rows, timing = {}) => ({
 
 function join(own, data, text, settings = {}) {
   const { plan, notes } = planOwn({ features: { f: text }, lookback: 30, ...settings }, own, [data]);
-  const { columns, hasInputs, shortfall } = prepareOwn(plan)(own, [data]);
+  const { columns, hasInputs, shortfall } = computeOwn(plan, own, [data]);
   const values = [...columns.get('f')].map((value, at) => (hasInputs(at) ? value : NONE));
   return { values, notes, lack: shortfall(own.bars.length - 1)?.problem };
 }
