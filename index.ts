@@ -4,15 +4,15 @@ export { BarcastError, type ErrorKind } from './base/errors.js';
 export type { Progress } from './base/progress.js';
 export type { Row } from './base/tables/table.js';
 export { type Bar, type BarSeries, toBars, toSeries } from './data/bars/bar.js';
-export type { Market } from './data/bars/market.js';
-export { fetchArchive } from './data/exchanges/binance/archive/fetch.js';
+export type { Exchange, Market } from './data/bars/market.js';
+export { fetchArchive } from './data/fetch/fetch.js';
 export type {
   FailedFetch,
   FetchedFile,
   FetchResult,
   MissingDays,
-} from './data/exchanges/binance/archive/result.js';
-export type { FetchOptions } from './data/exchanges/binance/archive/settings.js';
+} from './data/fetch/result.js';
+export type { FetchOptions } from './data/fetch/settings.js';
 export { type IngestOptions, type IngestResult, ingest } from './data/ingest/ingest.js';
 export type { FailedFile, IngestedFile } from './data/ingest/store-readings.js';
 export type { Repairs } from './data/readers/containers/reading.js';

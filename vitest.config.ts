@@ -4,7 +4,14 @@ import { defineConfig } from 'vitest/config';
 const OWN_SCRIPT = ['faults', 'docs', 'package', 'real', 'browser', 'services'];
 
 const suite = (name: string, include: string, exclude: string[] = []) => ({
-  test: { name, include: [include], exclude, testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    name,
+    include: [include],
+    exclude,
+    setupFiles: ['test/support/setup.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });
 
 export default defineConfig({

@@ -6,6 +6,7 @@ import type { Home } from '../data/store/home.js';
 import { LOG_LEVELS, type ServeOptions } from '../serving/options.js';
 import type { Service } from '../serving/serve.js';
 import { decimal, type HomeFlags, wholeNumber } from './options/common.js';
+import { exchangeOption, feedUrlOption, marketOption, restUrlOption } from './options/exchange.js';
 import { addInfluxSinkOptions } from './options/influx.js';
 import { colors, print, printNote, printWarning } from './output/print.js';
 
@@ -34,15 +35,7 @@ export function addAddressOptions(command: Command): Command {
 }
 
 export function addFeedOptions(command: Command): Command {
-  return addGroup(
-    command,
-    'Exchange:',
-    new Option('--feed-url <url>', "trade stream (default: Binance's spot)").env('BARCAST_FEED_URL'),
-    new Option(
-      '--rest-url <url>',
-      'REST API that fills gaps (default: Binance, unless --feed-url is set)',
-    ).env('BARCAST_REST_URL'),
-  );
+  return addGroup(command, 'Exchange:', exchangeOption(), marketOption(), feedUrlOption(), restUrlOption());
 }
 
 export function addLogOptions(command: Command): Command {

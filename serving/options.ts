@@ -1,4 +1,5 @@
 // The options alone, so that the library's declarations reach none of the service's dependencies.
+import type { Exchange, Market } from '../data/bars/market.js';
 import type { InfluxOptions } from '../data/influx/settings.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
@@ -34,7 +35,18 @@ export interface InfluxSinkOptions extends InfluxOptions {
   influxTrades?: boolean;
 }
 
-export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
+export interface ExchangeOptions {
+  /** By default the one that each symbol's bars are from, else Binance. */
+  exchange?: Exchange;
+  /** By default that of each symbol's bars, else spot. */
+  market?: Market;
+  /** The exchange's own stream by default. */
+  feedUrl?: string;
+  /** Where gaps are filled from: the exchange's own API by default, but nowhere if only `feedUrl` is given. */
+  restUrl?: string;
+}
+
+export interface ServeOptions extends ExchangeOptions, ConsumeOptions, InfluxSinkOptions {
   /** 8080 by default; 0 picks a free one. */
   port?: number;
   /** 127.0.0.1 by default. Any address but loopback needs a `token`. */
@@ -43,10 +55,6 @@ export interface ServeOptions extends ConsumeOptions, InfluxSinkOptions {
   token?: string;
   /** Symbols to follow on the exchange's trade stream. */
   follow?: readonly string[];
-  /** Binance's spot stream by default. */
-  feedUrl?: string;
-  /** Where gaps are filled from: Binance by default, but nowhere if only `feedUrl` is given. */
-  restUrl?: string;
   /** Files, folders or globs of history to play as if it were live. */
   replay?: string | readonly string[];
   /** How many times as fast as it happened; 60 by default, Infinity for as fast as can be. */

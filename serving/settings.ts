@@ -33,8 +33,11 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<Source[
   const replay = [options.replay ?? []].flat();
   const sources = [];
   if (follow.length > 0) {
-    const { exchangeFeed } = await import('../data/exchanges/binance/feed.js');
-    sources.push(exchangeFeed(follow, { feedUrl: options.feedUrl, restUrl: options.restUrl }));
+    const { exchangeSource } = await import('./sources/exchange/source.js');
+    sources.push(await exchangeSource(follow, { ...options, home }));
+  } else if (options.exchange || options.market) {
+    const field = options.exchange ? 'exchange' : 'market';
+    refuseUsage(field, `"${field}" applies only to symbols that are followed.`, 'Add --follow SYMBOL.');
   }
   if (replay.length > 0) {
     if (!(speed > 0)) refuseOption('speed', speed, 'Give a number above 0, such as 60.');

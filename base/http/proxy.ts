@@ -1,3 +1,6 @@
+import { isIP } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { connect as secure } from 'node:tls';
 import { getProxyForUrl } from 'proxy-from-env';
 import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { BarcastError, errorMessage } from '../errors.js';
@@ -48,4 +51,25 @@ export function routeTo(server: URL, proxy: string | undefined, stallMs: number)
     clientFactory: (origin, options) => new TunnelPool(origin, { ...options, ...timeouts }),
   });
   return { dispatcher, via: address.host };
+}
+
+/** A connection to a WebSocket server through a proxy, with TLS if the server's address asks for it. */
+export async function openTunnel(server: URL, proxy: URL, signal: AbortSignal): Promise<Duplex> {
+  const isSecure = /^(wss|https):/.test(server.protocol);
+  const path = `${server.hostname}:${server.port || (isSecure ? 443 : 80)}`;
+  const login = Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`)).toString('base64');
+  const headers = { host: path, ...(proxy.username && { 'proxy-authorization': `Basic ${login}` }) };
+  const pool = new TunnelPool(proxy.origin);
+  const hangUp = () => pool.destroy();
+  signal.addEventListener('abort', hangUp);
+  const { statusCode, socket } = await pool.connect({ origin: proxy.origin, path, headers }).finally(() => {
+    signal.removeEventListener('abort', hangUp);
+    hangUp();
+  });
+  if (statusCode !== 200) {
+    socket.on('error', () => {}).destroy();
+    throw new Error(`the proxy answered HTTP ${statusCode}`);
+  }
+  const host = server.hostname.replace(/^\[|\]$/g, '');
+  return isSecure ? secure({ socket, host, servername: isIP(host) ? undefined : host }) : socket;
 }

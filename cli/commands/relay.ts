@@ -20,7 +20,7 @@ export function addRelay(program: Command): void {
     .description(
       'Follow the exchange and publish its trades to Kafka, with gaps filled, for a group of services to share. It runs until Ctrl-C and keeps no files, so it does not use the home.',
     )
-    .argument('<symbols...>', 'symbols as Binance spells them, such as BTCUSDT');
+    .argument('<symbols...>', 'symbols with both currencies, such as BTCUSDT or BTC-USD');
   addKafkaRelayOptions(addKafkaOptions(addLogOptions(addFeedOptions(command)), 'where to publish'))
     .addHelpText('after', examples('barcast relay BTCUSDT ETHUSDT --kafka localhost:9092'))
     .action(async (names: string[], flags: RelayOptions & LogFlags) => {

@@ -1,7 +1,8 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import { stopSignal, untilInterrupted } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
+import { archiveUrlOption } from '../options/exchange.js';
 import { print, printWarning } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
@@ -15,7 +16,8 @@ import {
 } from '../service.js';
 
 interface UpFlags extends ServiceFlags {
-  days: number;
+  days?: number;
+  interval?: string;
   retrain?: boolean;
   archiveUrl?: string;
 }
@@ -25,36 +27,45 @@ export function addUp(program: Command): void {
     .command('up')
     .summary('fetch recent history, train, follow the exchange and serve')
     .description(
-      'Go from nothing to a live dashboard. For each symbol, fetch its recent spot history from Binance and train a run unless one is promoted. Then follow the exchange and serve until Ctrl-C.',
+      'Go from nothing to a live dashboard. For each symbol, fetch its recent history from the exchange and train a run unless one is promoted. Then follow the exchange and serve until Ctrl-C.',
     )
-    .argument('<symbols...>', 'symbols as Binance spells them, such as BTCUSDT')
-    .option('--days <n>', 'days of history to fetch and train on', wholeNumber(1), 30)
+    .argument('<symbols...>', 'symbols with both currencies, such as BTCUSDT or BTC-USD')
+    .option('--interval <length>', 'length of a bar, such as 1h or 1d (default: the finest in use, else 1m)')
+    .option(
+      '--days <n>',
+      'days to fetch and train on (default: 30 of minutes, 730 of hours, 3650 of days)',
+      wholeNumber(1),
+    )
     .option('--retrain', 'train even if a run is already promoted')
-    .addOption(
-      new Option('--archive-url <url>', 'a mirror of https://data.binance.vision')
-        .env('BARCAST_ARCHIVE_URL')
-        .helpGroup('Exchange:'),
-    );
+    .addOption(archiveUrlOption().helpGroup('Exchange:'));
   addLiveOptions(command)
-    .addHelpText('after', examples('barcast up BTCUSDT', 'barcast up BTCUSDT ETHUSDT --retrain-every 1d'))
+    .addHelpText(
+      'after',
+      examples(
+        'barcast up BTCUSDT',
+        'barcast up BTC-USD --exchange coinbase --interval 1h',
+        'barcast up BTCUSDT ETHUSDT --retrain-every 1d',
+      ),
+    )
     .action(async (names: string[], flags: UpFlags) => {
       const { openHome } = await import('../../data/store/home.js');
       const { parseSymbol } = await import('../../data/bars/symbol.js');
       const { resolveServeOptions } = await import('../../serving/settings.js');
       const { prepareSymbol } = await import('../../serving/starting/prepare-symbol.js');
+      const { chooseOrigins } = await import('../../serving/sources/exchange/source.js');
       const home = await openHome(flags.home);
       const follow = [...new Set(splitSymbols(names).map(parseSymbol))];
       // A wrong option should be refused before the download, not after.
       await resolveServeOptions(home, { ...flags, follow });
 
-      for (const symbol of follow) {
+      for (const origin of await chooseOrigins(follow, { ...flags, home })) {
         const { added, trained } = await untilInterrupted((signal) =>
           withProgress((onProgress) =>
-            prepareSymbol(home, symbol, { ...flags, signal, onProgress, onWarning: printWarning }),
+            prepareSymbol(home, origin, { ...flags, signal, onProgress, onWarning: printWarning }),
           ),
         );
         const next = trained ? `\n\n${formatRunScores(trained)}` : ' Keeping its promoted run.';
-        print(`Fetched ${counted(added, `new ${symbol} bar`)}.${next}\n`);
+        print(`Fetched ${counted(added, `new ${origin.symbol} bar`)}.${next}\n`);
       }
       const stop = stopSignal();
       const service = await startServiceOnFreePort(home, { ...flags, follow });

@@ -135,3 +135,6 @@ export function regionCure({ adapter, listing }: Origin, command: string): strin
     'or',
   )}. "barcast doctor" says which work from here.`;
 }
+
+export const explainBlock = (cause: BarcastError, origin: Origin, command: string) =>
+  new BarcastError('unavailable', cause.problem, { cure: regionCure(origin, command), cause });

@@ -56,6 +56,8 @@ async function environment(world, state) {
     PATH: [join(ROOT, 'test/docs/bin'), dirname(process.execPath), process.env.PATH].join(delimiter),
     HOME: state,
     TMPDIR: state,
+    NODE_OPTIONS: process.env.NODE_OPTIONS,
+    TEST_TRESPASS_LOG: process.env.TEST_TRESPASS_LOG,
     BARCAST_ARCHIVE_URL: archive.url,
     BARCAST_FEED_URL: exchange.urls.feedUrl,
     BARCAST_REST_URL: exchange.urls.restUrl,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { BAR_COLUMNS, BAR_FIELDS } from '../../data/bars/bar.js';
-import { fetchArchive } from '../../data/exchanges/binance/archive/fetch.js';
+import { fetchArchive } from '../../data/fetch/fetch.js';
 import { describeSymbol, listSymbols, readBars } from '../../data/store/bars/read.js';
 import { openHome } from '../../data/store/home.js';
 import { archivePath, startArchive } from '../support/archive-server.js';

@@ -162,7 +162,7 @@ describe('a group', () => {
     );
     const history = { [SYMBOL]: simulated, [beside]: trades, [apart]: trades };
     const expected = { [SYMBOL]: market.unseen.slice(0, MINUTES), [beside]: batch, [apart]: batch };
-    const exchange = await startExchange(history, { routes: ['historicalTrades'] });
+    const exchange = await startExchange(history, { routes: ['aggTrades'] });
     await startRelay(Object.keys(history), { ...options, ...exchange.urls });
     // Cut early in a minute, so that the relay does not take a pause in this test for the minute's end.
     async function sendMinutes(from, to) {

@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { createRandom } from '../../base/random.js';
 import { DAY, MINUTE } from '../../base/time.js';
 import { simulate } from '../../data/simulate/simulate.js';
+import { appendBars, readVenue, writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { serve } from '../../serving/serve.js';
@@ -49,19 +50,16 @@ const withGap = () => [...trades.slice(0, 1000), ...trades.slice(1100)];
 const minutesOf = (some) => naiveBars(some).map(({ time }) => iso(time));
 const incompleteIn = (bars) => bars.filter(({ incomplete }) => incomplete).map(({ time }) => time);
 
-test.each([['historicalTrades'], ['aggTrades']])(
-  'a bad stream mended from %s gives the batch bars and forecasts',
-  async (route) => {
-    const home = await market.copy();
-    const { exchange, service, finish } = await follow({ routes: [route], home });
-    await sendBadly(exchange, SYMBOL, trades, createRandom(2));
-    const bars = await finish();
-    expectSameBars(bars, expected);
-    expect(incompleteIn(bars)).toEqual([]);
-    const { forecasts } = await service.get(`${AT}/forecasts?from=${expected[0].time}`);
-    expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: expected[0].time })).forecasts]);
-  },
-);
+test('a bad stream mended from REST gives the batch bars and forecasts', async () => {
+  const home = await market.copy();
+  const { exchange, service, finish } = await follow({ routes: ['aggTrades'], home });
+  await sendBadly(exchange, SYMBOL, trades, createRandom(2));
+  const bars = await finish();
+  expectSameBars(bars, expected);
+  expect(incompleteIn(bars)).toEqual([]);
+  const { forecasts } = await service.get(`${AT}/forecasts?from=${expected[0].time}`);
+  expect(forecasts).toMatchObject([...(await predict(home, SYMBOL, { from: expected[0].time })).forecasts]);
+});
 
 test("with only klines, the exchange's own bars replace the minutes of a gap", async () => {
   const { exchange, finish } = await follow({ routes: ['klines'] });
@@ -108,7 +106,7 @@ test('malformed messages and wild times are counted and change nothing', async (
   expect(metrics).toContain(`set_aside_total{symbol="${SYMBOL}",reason="wild"} 2`);
 });
 
-test('an empty store is warmed from klines, and catching up is not passed off as live', async () => {
+test('an empty store is warmed from klines, and only the newest of them gives a live forecast', async () => {
   const home = await market.copy();
   rmSync(join(home.path, 'bars'), { recursive: true });
   const { exchange, service } = await follow({ home });
@@ -124,7 +122,7 @@ test('an empty store is warmed from klines, and catching up is not passed off as
   const { forecasts } = await service.get(
     `${AT}/forecasts?to=${expected[11].time}&limit=3&horizon=1&model=linear`,
   );
-  expect(forecasts.map(({ origin }) => origin)).toEqual(['backfilled', 'backfilled', 'live']);
+  expect(forecasts.map(({ origin }) => origin)).toEqual(['backfilled', 'live', 'live']);
   await eventually(() =>
     expect(events.findLast(({ event }) => event === 'forming').data.bar.trades).toBe(expected[11].trades),
   );
@@ -133,14 +131,81 @@ test('an empty store is warmed from klines, and catching up is not passed off as
 test('a quiet market closes its bar, and a late trade amends it', async () => {
   const end = Date.UTC(2019, 3, 1, 0, 1);
   const few = [-30, -20, -10].map((offset, id) => ({ ...trades[id], id, time: end + offset }));
-  const exchange = await startExchange({ [SYMBOL]: few });
-  const service = await startService(await openHome(scratchFolder()), { follow: [SYMBOL], ...exchange.urls });
+  const exchange = await startExchange({ [SYMBOL]: few }, { venue: 'Coinbase' });
+  const service = await startService(await openHome(scratchFolder()), {
+    follow: [SYMBOL],
+    ...exchange.options,
+  });
   for (const count of [2, 3]) {
     await exchange.send(SYMBOL, few.slice(0, count));
-    await eventually(async () =>
-      expectSameBars((await service.get(`${AT}/bars`)).bars, naiveBars(few.slice(0, count))),
-    );
+    await eventually(async () => {
+      await exchange.beat(SYMBOL, few[count - 1], end + 3000);
+      expectSameBars((await service.get(`${AT}/bars`)).bars, naiveBars(few.slice(0, count)));
+    });
   }
+});
+
+test('holes and incomplete bars that an earlier run left are repaired', async () => {
+  const home = await market.copy();
+  await appendBars(home, SYMBOL, [{ ...expected[3], volume: 1e-6 }], { incomplete: true });
+  await appendBars(home, SYMBOL, expected.slice(8, 10));
+  const { exchange, finish } = await follow({ home });
+  await exchange.send(SYMBOL, trades.slice(-20));
+  await eventually(async () =>
+    expectSameBars(
+      await finish(),
+      expected.map(({ avgPrice: _, makerShare: __, ...bar }) => bar),
+    ),
+  );
+});
+
+test('a symbol remembers its venue, and refuses a stream of another', async () => {
+  const home = await market.copy();
+  const exchange = await startExchange({ [SYMBOL]: market.trades }, { venue: 'Binance USD-M' });
+  exchange.now = () => trades[0].time;
+  for (const [minutes, options] of [
+    [2, { market: 'usd-m' }],
+    [4, {}],
+  ]) {
+    const service = await startService(home, { follow: [SYMBOL], ...exchange.urls, ...options });
+    await exchange.send(
+      SYMBOL,
+      trades.filter(({ time }) => time < expected[minutes + 1].time),
+    );
+    await eventually(async () =>
+      expect((await service.get(`${AT}/bars?from=${expected[0].time}`)).bars).toHaveLength(minutes),
+    );
+    await service.close();
+  }
+  expect(await readVenue(home, SYMBOL)).toMatchObject({ exchange: 'binance', market: 'usd-m' });
+  await expect(startService(home, { follow: [SYMBOL], ...exchange.urls, market: 'spot' })).rejects.toThrow(
+    `${SYMBOL}.SPOT`,
+  );
+});
+
+test("an address whose candles are not those stored is taken to be another venue's", async () => {
+  const home = await openHome(scratchFolder());
+  await writeBars(home, SYMBOL, market.stored, { source: 'klines', market: 'spot' });
+  const thinner = await startExchange({ [SYMBOL]: market.trades.filter((_, index) => index % 3 === 0) });
+  await expect(startService(home, { follow: [SYMBOL], ...thinner.urls })).rejects.toThrow(
+    'is not of the market that',
+  );
+  const same = await startExchange({ [SYMBOL]: market.trades });
+  await startService(home, { follow: [SYMBOL], ...same.urls });
+});
+
+test('a service whose every feed has stopped is not ready', async () => {
+  const exchange = await startExchange();
+  exchange.streamRefusals.push({ status: 451 });
+  const service = await startService(await market.copy(), {
+    follow: [SYMBOL],
+    feedUrl: exchange.urls.feedUrl,
+  });
+  await eventually(async () => expect((await service.request('/ready')).status).toBe(503));
+  expect((await service.get('/v1/alerts')).alerts).toMatchObject([
+    { measure: 'stopped', message: expect.stringContaining('--exchange coinbase') },
+  ]);
+  await service.get(`${AT}/forecast`);
 });
 
 async function replayToEnd(home, options) {

@@ -26,7 +26,7 @@ export async function barcast(args, { input = undefined, ...options } = {}) {
 
 /** An `env` that runs `code` before the CLI. */
 export const preloading = (code) => ({
-  NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(code)}`,
+  NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --import=data:text/javascript,${encodeURIComponent(code)}`,
 });
 
 /** An `env` that makes the CLI take its pipes for a colour terminal. */

@@ -111,14 +111,10 @@ export function readStreamPayload(parsed: unknown): StreamMessage {
     : { kind: 'malformed', symbol };
 }
 
-/** An item of REST's `historicalTrades` or `aggTrades`, in the form that the stream gives it. */
+/** An item of REST's `aggTrades`, in the form that the stream gives it. */
 export function readRestTrade(symbol: string, item: unknown): FeedTrade | undefined {
   if (!isPayload(item)) return undefined;
-  const { id, price, qty, time, isBuyerMaker, isBestMatch } = item;
-  const message =
-    'f' in item
-      ? { e: 'aggTrade', E: item.T, s: symbol, ...item }
-      : { e: 'trade', E: time, s: symbol, t: id, p: price, q: qty, T: time, m: isBuyerMaker, M: isBestMatch };
+  const message = { e: 'aggTrade', E: item.T, s: symbol, ...item };
   const trade = readTrade(message);
   return 'price' in trade ? { trade, message } : undefined;
 }

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { MARKETS, type Market } from '../../../data/bars/market.js';
-import { downloadsFolder } from '../../../data/exchanges/binance/archive/transfer.js';
+import { downloadsFolder } from '../../../data/fetch/settings.js';
 import { leftover, namesIn, type Part } from '../../../data/store/findings.js';
 import type { Home } from '../../../data/store/home.js';
 
-const ZIP = /^(.+)-(?:1m|trades|aggTrades)-[\d-]+\.zip$/;
+const ZIP = /^(.+)-(?:\d+[mhd]|trades|aggTrades)-[\d-]+\.zip$/;
 
 const unfinishedFolder = (home: Home, ...parts: string[]) =>
   join(downloadsFolder(home), 'unfinished', ...parts);

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { formatMinute, MINUTE, startOfMinute } from '../../../base/time.js';
 import type { FeedState, SetAsideReason, SymbolIntake } from '../../../data/feed/source.js';
 import { type IdentifiedTrade, idAfter } from '../../../data/feed/source.js';
+import type { Venue } from '../../../data/store/bars/manifest.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
 import type { Note } from './messages.js';
 
@@ -22,6 +23,8 @@ export class RelayIntake implements SymbolIntake {
   onStopped: ((reason: string) => void) | undefined;
   readonly #symbol: string;
   readonly #key: Buffer;
+  /** What is added to each message, or changed in it. Those of Binance's spot market stay as they came. */
+  readonly #labels: Venue & { s: string };
   readonly #publisher: Publisher;
   readonly #log: Logger;
   /** The newest trade that the topic held at the start. */
@@ -31,9 +34,16 @@ export class RelayIntake implements SymbolIntake {
   #openUntil: number[] = [];
   #reported = '';
 
-  constructor(symbol: string, before: IdentifiedTrade | undefined, publisher: Publisher, log: Logger) {
+  constructor(
+    symbol: string,
+    venue: Venue,
+    before: IdentifiedTrade | undefined,
+    publisher: Publisher,
+    log: Logger,
+  ) {
     this.#symbol = symbol;
     this.#key = Buffer.from(symbol);
+    this.#labels = { s: symbol, ...(!(venue.exchange === 'binance' && venue.market === 'spot') && venue) };
     this.#publisher = publisher;
     this.#log = log.child({ symbol });
     this.#before = before;
@@ -56,7 +66,7 @@ export class RelayIntake implements SymbolIntake {
     const end = startOfMinute(time) + MINUTE;
     if (end > (this.#openUntil.at(-1) ?? 0)) this.#openUntil.push(end);
     this.#nextId = Math.max(this.#nextId ?? 0, idAfter(trade));
-    this.#publisher.publish(this.#key, message);
+    this.#publisher.publish(this.#key, { ...message, ...this.#labels });
   }
 
   bars(rows: StoredBar[]): void {
@@ -99,6 +109,6 @@ export class RelayIntake implements SymbolIntake {
   }
 
   #note({ e, ...fields }: Note): void {
-    this.#publisher.publish(this.#key, { e, s: this.#symbol, ...fields });
+    this.#publisher.publish(this.#key, { e, ...this.#labels, ...fields });
   }
 }

@@ -2,11 +2,11 @@ import type { Logger } from 'pino';
 import { BarcastError } from '../../../base/errors.js';
 import { counted } from '../../../base/wording.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
-import { exchangeFeed } from '../../../data/exchanges/binance/feed.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { createLog } from '../../log.js';
-import type { KafkaOptions, ServeOptions } from '../../options.js';
+import type { ExchangeOptions, KafkaOptions, ServeOptions } from '../../options.js';
+import { exchangeSource } from '../exchange/source.js';
 import { backOff, explainFailure } from './client/failures.js';
 import { Outbox } from './client/outbox.js';
 import { EARLIEST, LATEST, offsetsAt, openReader, readPartition } from './client/reader.js';
@@ -17,7 +17,8 @@ import { type Publisher, RelayIntake } from './relay-intake.js';
 
 export interface RelayOptions
   extends KafkaOptions,
-    Pick<ServeOptions, 'feedUrl' | 'restUrl' | 'logLevel' | 'logTo'> {
+    ExchangeOptions,
+    Pick<ServeOptions, 'logLevel' | 'logTo'> {
   /** For a topic that must be created; 12 by default. */
   kafkaPartitions?: number;
 }
@@ -32,6 +33,8 @@ export interface Relay {
 
 /** The exchange is not read while this many messages wait for Kafka. */
 const MOST_QUEUED = 50_000;
+/** A relay forecasts nothing, so on starting it can afford to fetch this many pages of missed trades. */
+const START_PAGES = 200;
 /** How many records of a partition are searched, newest first, for a symbol's last trade. */
 const MOST_SEARCHED = 500_000;
 
@@ -114,12 +117,12 @@ function startPublisher(cluster: Cluster, log: Logger): Publisher & Pick<Relay, 
 
 /** Publishes the exchange's trades to Kafka, keyed by symbol and with gaps filled, until it is closed. */
 export async function relay(names: readonly string[], options: RelayOptions): Promise<Relay> {
-  const { kafkaPartitions = 12, feedUrl, restUrl } = options;
+  const { kafkaPartitions = 12 } = options;
   const symbols = names.map(parseSymbol);
   if (symbols.length === 0) {
     throw new BarcastError('usage', 'There is no symbol to relay.', { cure: 'Name one, such as BTCUSDT.' });
   }
-  const feed = exchangeFeed(symbols, { feedUrl, restUrl });
+  const feed = await exchangeSource(symbols, { ...options, startPages: START_PAGES });
   const cluster = await resolveCluster(options);
   const log = createLog(options);
   const partitions = await ensureTopic(cluster, cluster.topic, kafkaPartitions);
@@ -130,8 +133,8 @@ export async function relay(names: readonly string[], options: RelayOptions): Pr
   const refused = new Promise<BarcastError>((resolve) => {
     refuse = resolve;
   });
-  const running = await feed.start(async (symbol) => {
-    const intake = new RelayIntake(symbol, last.get(symbol), publisher, log);
+  const running = await feed.start(async (symbol, { exchange, market } = {}) => {
+    const intake = new RelayIntake(symbol, { exchange, market }, last.get(symbol), publisher, log);
     intake.onStopped = (reason) => refuse(new BarcastError('unavailable', `The feed has stopped. ${reason}`));
     return intake;
   });

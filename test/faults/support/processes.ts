@@ -55,7 +55,7 @@ function watch(child, fault: Fault = {}) {
 
 export function start(home, args, fault: Fault = {}) {
   const env = {
-    NODE_OPTIONS: `--import=${SABOTEUR}`,
+    NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --import=${SABOTEUR}`,
     TEST_FAULT: JSON.stringify({ home: home.path, ...fault }),
   };
   return watch(spawnBarcast([...args, '--home', home.path], { env }), fault);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { binance } from '../../../../data/exchanges/binance/adapter.js';
 import { readKline, readRestTrade, readStreamMessage } from '../../../../data/exchanges/binance/messages.js';
-import { streamUrl } from '../../../../data/exchanges/binance/stream.js';
 
 const PAYLOAD = {
   e: 'trade',
@@ -61,8 +61,11 @@ test('whatever a field holds, the result is a sound trade or no trade', () => {
 });
 
 test("REST's trades become the messages that the stream would have sent", () => {
-  const item = { id: 7001, price: '152.40', qty: '2.50', time: 1760000041250, isBuyerMaker: false };
-  expect(readRestTrade('SOLUSDT', item)).toEqual({ trade: TRADE, message: { ...PAYLOAD, E: PAYLOAD.T } });
+  const item = { a: 41, p: '152.40', q: '2.50', f: 7001, l: 7003, T: 1760000041250, m: false };
+  expect(readRestTrade('SOLUSDT', item)).toEqual({
+    trade: { ...TRADE, aggregateId: 41, count: 3 },
+    message: { e: 'aggTrade', E: item.T, s: 'SOLUSDT', ...item },
+  });
 });
 
 test('a kline is read in archive order', () => {
@@ -87,5 +90,5 @@ test.each([
   ],
   ['ws://host/ws/ausdt@aggTrade', 'ws://host/ws/ausdt@aggTrade'],
 ])('the feed address %s', (given, expected) =>
-  expect(streamUrl(given, ['AUSDT', 'BUSDT']).href).toBe(expected),
+  expect(binance.stream.subscribe(new URL(given), ['AUSDT', 'BUSDT']).url.href).toBe(expected),
 );

@@ -1,22 +1,20 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
-import { BarcastError } from '../../../../base/errors.js';
-import { renameDurably } from '../../../../base/files/atomic.js';
-import type { HttpClient } from '../../../../base/http/client.js';
-import { type IngestResult, ingest } from '../../../ingest/ingest.js';
-import type { Home } from '../../../store/home.js';
+import { BarcastError } from '../../../base/errors.js';
+import { renameDurably } from '../../../base/files/atomic.js';
+import type { HttpClient } from '../../../base/http/client.js';
+import { formatInterval } from '../../bars/interval.js';
+import { type IngestResult, ingest } from '../../ingest/ingest.js';
+import type { FetchedFile } from '../result.js';
+import { downloadsFolder, type FetchJob } from '../settings.js';
+import type { StoredDays } from '../stored-days.js';
 import { discardDownload, download, hasChecksum, publishedChecksum } from './download.js';
-import type { ArchiveFile } from './files.js';
-import type { FetchedFile } from './result.js';
-import type { FetchOptions, FetchSettings } from './settings.js';
-import type { StoredDays } from './stored-days.js';
+import type { ArchiveFile, Dataset } from './files.js';
 
-/** What every step of one fetch shares. */
-export interface FetchJob extends FetchSettings {
-  home: Home;
+export interface ArchiveJob extends FetchJob {
   client: HttpClient;
-  options: FetchOptions;
+  dataset: Dataset;
 }
 
 /** Told what is being done for some days, and what share of their work is over. */
@@ -29,21 +27,18 @@ interface Arrival {
   downloadedBytes: number;
 }
 
+export const USUAL_PARALLEL = 4;
 /** Of a file's share of the progress bar; the rest is for reading it. */
 const DOWNLOAD_SHARE = 0.7;
 
-export function downloadsFolder(home: Home): string {
-  return join(home.path, 'downloads');
-}
-
-function placesFor({ home, dataset, storedAs }: FetchJob, { name }: ArchiveFile) {
+function placesFor({ home, dataset, origin }: ArchiveJob, { name }: ArchiveFile) {
   return {
     kept: join(downloadsFolder(home), dataset.market, name),
-    unfinished: join(downloadsFolder(home), 'unfinished', storedAs, name),
+    unfinished: join(downloadsFolder(home), 'unfinished', origin.symbol, name),
   };
 }
 
-async function obtain(job: FetchJob, file: ArchiveFile, onStep: OnStep): Promise<Arrival | undefined> {
+async function obtain(job: ArchiveJob, file: ArchiveFile, onStep: OnStep): Promise<Arrival | undefined> {
   const checksum = await publishedChecksum(job.client, file.path);
   if (checksum === undefined) return undefined;
   const { kept, unfinished } = placesFor(job, file);
@@ -63,11 +58,17 @@ async function obtain(job: FetchJob, file: ArchiveFile, onStep: OnStep): Promise
 
 /** Keeps or deletes an ingested zip, and says what became of its bars. */
 async function conclude(
-  job: FetchJob,
+  job: ArchiveJob,
   { file, zip, downloadedBytes }: Arrival,
   result: IngestResult,
 ): Promise<FetchedFile> {
   const error = result.failures.find(({ path }) => path.startsWith(zip))?.error;
+  if (error?.kind === 'conflict') {
+    throw new BarcastError('conflict', error.problem.split(zip).join(file.name), {
+      cure: 'Keep these bars apart with --as, or put them in place of the stored ones with --force.',
+      cause: error,
+    });
+  }
   // A fault outside the file, such as a full disk, leaves the download for the next run.
   if (error && error.kind !== 'bad-data') throw error;
 
@@ -111,16 +112,17 @@ function inBatches<Item, Result>(run: (items: Item[]) => Promise<Result>): (item
  * A function that downloads a file, ingests it and brings `storedDays` up to date; it gives `undefined` for a
  * file that is not published. Zips are ingested in batches, because each ingest rewrites a month of the store.
  */
-export function createTransfer(job: FetchJob, storedDays: StoredDays, onStep: OnStep) {
-  const { force, threads, signal, onProgress } = job.options;
-  const inParallel = pLimit(job.parallel);
+export function createTransfer(job: ArchiveJob, storedDays: StoredDays, onStep: OnStep) {
+  const { force, threads, parallel = USUAL_PARALLEL, signal, onProgress } = job.options;
+  const inParallel = pLimit(parallel);
 
   const store = inBatches(async (arrivals: Arrival[]) => {
     const days = arrivals.flatMap(({ file }) => file.days);
     const stage = `Reading ${arrivals.length === 1 ? arrivals[0].file.name : `${arrivals.length} files`}`;
     const zips = arrivals.map(({ zip }) => zip);
     const result = await ingest(job.home, zips, {
-      symbol: job.storedAs,
+      symbol: job.origin.symbol,
+      interval: formatInterval(job.interval),
       market: job.dataset.market,
       replace: force,
       threads,

@@ -1,26 +1,18 @@
 // Why days are not in the archive. It has no index on this host, so the reasons come from a few probes.
-import { BarcastError } from '../../../../base/errors.js';
-import type { HttpClient } from '../../../../base/http/client.js';
-import { DAY, formatDay, formatTime } from '../../../../base/time.js';
-import { MARKET_NAMES, MARKETS } from '../../../bars/market.js';
+import { BarcastError } from '../../../base/errors.js';
+import type { HttpClient } from '../../../base/http/client.js';
+import { DAY, formatDay } from '../../../base/time.js';
+import { MARKET_NAMES, MARKETS } from '../../bars/market.js';
+import { type DayRange, describeDays, LONGEST_DELAY, WHEN_PUBLISHED } from '../days.js';
+import { FETCH_KINDS } from '../result.js';
 import { publishedChecksum } from './download.js';
-import { ARCHIVE_KINDS, type Dataset, type DayRange, dailyFile } from './files.js';
-import type { MissingDays } from './result.js';
-
-/** A day usually appears within hours of its end, but has been days late. */
-const LONGEST_DELAY = 7 * DAY;
-const WHEN_PUBLISHED = 'A day usually appears about six hours after it ends (UTC), sometimes days later.';
-
-/** "2025-04-01", or "2025-04-01 to 2025-04-03" with the last day included. */
-function describeDays({ from, to }: DayRange): string {
-  return to - from === DAY ? formatDay(from) : `${formatDay(from)} to ${formatDay(to - DAY)}`;
-}
+import { type Dataset, dailyFile } from './files.js';
 
 function describeDataset({ symbol, market, kind }: Dataset): string {
   return `${symbol} ${MARKET_NAMES[market]} ${kind}`;
 }
 
-async function isPublished(client: HttpClient, dataset: Dataset, day: number): Promise<boolean> {
+export async function isPublished(client: HttpClient, dataset: Dataset, day: number): Promise<boolean> {
   return (await publishedChecksum(client, dailyFile(dataset, day).path)) !== undefined;
 }
 
@@ -30,32 +22,6 @@ export async function latestPublishedDay(client: HttpClient, dataset: Dataset, t
     if (await isPublished(client, dataset, day)) return day;
   }
   return undefined;
-}
-
-/** Joins the ascending `days` into runs, and says why each is missing from `range`. */
-export function explainMissing(days: readonly number[], range: DayRange, today: number): MissingDays[] {
-  const runs: DayRange[] = [];
-  for (const day of days) {
-    const last = runs.at(-1);
-    if (last?.to === day) last.to += DAY;
-    else runs.push({ from: day, to: day + DAY });
-  }
-  return runs.map((run) => {
-    const span = describeDays(run);
-    const because = (reason: MissingDays['reason'], message: string) => ({
-      from: formatTime(run.from),
-      to: formatTime(run.to),
-      reason,
-      message,
-    });
-    const absent = `The archive has nothing for ${span}`;
-    if (run.from === range.from)
-      return because('before-first', `${absent}: the symbol may have been listed later.`);
-    if (run.to !== range.to) return because('gap', `${absent}, which leaves a gap.`);
-    return run.from >= today - LONGEST_DELAY
-      ? because('not-published', `Not published yet: ${span}. ${WHEN_PUBLISHED}`)
-      : because('after-last', `${absent}: the symbol may have been delisted.`);
-  });
 }
 
 /** A hint at something close to `dataset` that the archive does have for `day`. */
@@ -73,7 +39,7 @@ async function findAlternative(
       return `It has the symbol as ${MARKET_NAMES[market]}: use --market ${market}.`;
     }
   }
-  for (const kind of ARCHIVE_KINDS.filter((other) => other !== dataset.kind)) {
+  for (const kind of FETCH_KINDS.filter((other) => other !== dataset.kind)) {
     if (await isPublished(client, { ...dataset, kind }, day)) return `It has ${kind}: use --kind ${kind}.`;
   }
   return undefined;

@@ -1,8 +1,8 @@
-import { DAY, formatDay, monthOf, startOfNextMonth } from '../../../../base/time.js';
-import type { Market } from '../../../bars/market.js';
-
-export const ARCHIVE_KINDS = ['klines', 'aggTrades', 'trades'] as const;
-export type ArchiveKind = (typeof ARCHIVE_KINDS)[number];
+import { formatDay, monthOf, startOfNextMonth } from '../../../base/time.js';
+import { formatInterval, type Interval } from '../../bars/interval.js';
+import type { Market } from '../../bars/market.js';
+import { daysBetween } from '../days.js';
+import type { FetchKind } from '../result.js';
 
 const SECTIONS: Record<Market, string[]> = {
   spot: ['spot'],
@@ -14,7 +14,9 @@ const SECTIONS: Record<Market, string[]> = {
 export interface Dataset {
   symbol: string;
   market: Market;
-  kind: ArchiveKind;
+  kind: FetchKind;
+  /** Of klines. */
+  interval: Interval;
 }
 
 export interface ArchiveFile {
@@ -26,28 +28,12 @@ export interface ArchiveFile {
   days: number[];
 }
 
-/** From the start of one day to the start of a later one. */
-export interface DayRange {
-  from: number;
-  to: number;
-}
-
-export function daysBetween(from: number, to: number): number[] {
-  return Array.from({ length: (to - from) / DAY }, (_, index) => from + index * DAY);
-}
-
-function archiveFile({ symbol, market, kind }: Dataset, period: ArchiveFile['period'], days: number[]) {
+function archiveFile(dataset: Dataset, period: ArchiveFile['period'], days: number[]) {
+  const { symbol, market, kind } = dataset;
+  const interval = kind === 'klines' ? [formatInterval(dataset.interval)] : [];
   const date = period === 'monthly' ? monthOf(days[0]) : formatDay(days[0]);
-  const name = `${symbol}-${kind === 'klines' ? '1m' : kind}-${date}.zip`;
-  const parts = [
-    'data',
-    ...SECTIONS[market],
-    period,
-    kind,
-    symbol,
-    ...(kind === 'klines' ? ['1m'] : []),
-    name,
-  ];
+  const name = `${symbol}-${interval[0] ?? kind}-${date}.zip`;
+  const parts = ['data', ...SECTIONS[market], period, kind, symbol, ...interval, name];
   return { name, path: parts.map(encodeURIComponent).join('/'), period, days };
 }
 

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { createHttpClient } from '../../../../../base/http/client.js';
-import { createRandom } from '../../../../../base/random.js';
-import { download, publishedChecksum } from '../../../../../data/exchanges/binance/archive/download.js';
-import { faults, startArchive } from '../../../../support/archive-server.js';
-import { scratchFolder } from '../../../../support/scratch.js';
+import { createHttpClient } from '../../../../base/http/client.js';
+import { createRandom } from '../../../../base/random.js';
+import { download, publishedChecksum } from '../../../../data/fetch/archive/download.js';
+import { faults, startArchive } from '../../../support/archive-server.js';
+import { scratchFolder } from '../../../support/scratch.js';
 
 const PATH = 'data/file.zip';
 

@@ -2,15 +2,16 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { DAY, MINUTE } from '../../../../../base/time.js';
-import { fetchWithDelay } from '../../../../../data/exchanges/binance/archive/fetch.js';
-import { ingest } from '../../../../../data/ingest/ingest.js';
-import { simulate } from '../../../../../data/simulate/simulate.js';
-import { describeSymbol, readBars } from '../../../../../data/store/bars/read.js';
-import { openHome } from '../../../../../data/store/home.js';
-import { archivePath, faults, startArchive } from '../../../../support/archive-server.js';
-import { barcast, barcastJson, spawnBarcast } from '../../../../support/cli.js';
-import { scratchFolder } from '../../../../support/scratch.js';
+import { DAY, MINUTE } from '../../../base/time.js';
+import { fetchBars } from '../../../data/fetch/fetch.js';
+import { ingest } from '../../../data/ingest/ingest.js';
+import { simulate } from '../../../data/simulate/simulate.js';
+import { describeSymbol, readBars } from '../../../data/store/bars/read.js';
+import { openHome } from '../../../data/store/home.js';
+import { archivePath, faults, startArchive } from '../../support/archive-server.js';
+import { barcast, barcastJson, spawnBarcast } from '../../support/cli.js';
+import { QUICK } from '../../support/exchange.js';
+import { scratchFolder } from '../../support/scratch.js';
 
 /** Kline rows from one ISO time to another. */
 function klines(from, to, { close = 101, minutesApart = 1 } = {}) {
@@ -42,7 +43,7 @@ async function setUp({ minutesApart = 1 } = {}) {
     home,
     command: (...flags) => ['fetch', 'simusdt', '--home', home.path, '--archive-url', archive.url, ...flags],
     fetch: (options) =>
-      fetchWithDelay(home, 'SIMUSDT', { archiveUrl: archive.url, retries: 1, ...options }, 1),
+      fetchBars(home, 'SIMUSDT', { archiveUrl: archive.url, retries: 1, ...options }, { timing: QUICK }),
     /** Publishes a daily file for each day, and returns their paths. */
     publishDays({ from, to }, where = {}) {
       const paths = [];

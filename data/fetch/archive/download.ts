@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { type FileHandle, mkdir, open, readFile, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { BarcastError } from '../../../../base/errors.js';
-import { removePath, unlessMissing } from '../../../../base/files/atomic.js';
-import { type HttpClient, type HttpResponse, PassingFault, readText } from '../../../../base/http/client.js';
+import { BarcastError } from '../../../base/errors.js';
+import { removePath, unlessMissing } from '../../../base/files/atomic.js';
+import { type HttpClient, type HttpResponse, PassingFault, readText } from '../../../base/http/client.js';
 
 /** Follows a zip's name, in the archive and on disk. */
 const CHECKSUM_SUFFIX = '.CHECKSUM';

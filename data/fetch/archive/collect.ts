@@ -1,25 +1,21 @@
 import pLimit from 'p-limit';
-import { BarcastError } from '../../../../base/errors.js';
-import { HttpError } from '../../../../base/http/client.js';
+import { BarcastError } from '../../../base/errors.js';
+import { HttpError } from '../../../base/http/client.js';
+import { MINUTE } from '../../../base/time.js';
+import type { FetchedFile } from '../result.js';
+import type { StoredDays } from '../stored-days.js';
+import type { Collected } from '../supplier.js';
 import { type ArchiveFile, dailyFile, planFiles } from './files.js';
-import type { FailedFetch, FetchedFile } from './result.js';
-import type { StoredDays } from './stored-days.js';
-import { createTransfer, type FetchJob, type OnStep } from './transfer.js';
+import { isPublished } from './missing.js';
+import { type ArchiveJob, createTransfer, type OnStep, USUAL_PARALLEL } from './transfer.js';
 
 /** This many files in a row that run out of retries mean that the server, not a file, is at fault. */
 const MOST_FAILURES_IN_A_ROW = 3;
 /** Klines are small, so this many may wait on disk to be ingested together. */
 const MOST_KLINE_ZIPS = 32;
 
-interface Collected {
-  files: FetchedFile[];
-  failures: FailedFetch[];
-  /** The days that the failures leave undone. */
-  failedDays: Set<number>;
-}
-
 /** Reports the share of the days that is done. It never goes back, though a day may be tried twice. */
-function trackProgress({ options }: FetchJob, dayCount: number): OnStep {
+function trackProgress({ options }: ArchiveJob, dayCount: number): OnStep {
   const shares = new Map<number, number>();
   let total = 0;
   return (days, stage, share) => {
@@ -33,12 +29,20 @@ function trackProgress({ options }: FetchJob, dayCount: number): OnStep {
   };
 }
 
+/** Years of long bars reach back before the symbol was listed. Such a month is not searched day by day. */
+async function isEmptyMonth({ client, dataset }: ArchiveJob, { days }: ArchiveFile): Promise<boolean> {
+  if (dataset.interval === MINUTE) return false;
+  for (const day of [days[0], days[days.length - 1]])
+    if (await isPublished(client, dataset, day)) return false;
+  return true;
+}
+
 /**
  * Brings the ascending `days` into the store, a few files at once. A failure that is not one file's alone
  * calls `stop`, which must abort the job's signal.
  */
 export async function collectDays(
-  job: FetchJob,
+  job: ArchiveJob,
   storedDays: StoredDays,
   days: readonly number[],
   stop: (reason: unknown) => void,
@@ -46,7 +50,7 @@ export async function collectDays(
   const { dataset, options } = job;
   const collected: Collected = { files: [], failures: [], failedDays: new Set() };
   // A slot is held until its zip is deleted, which bounds the disk in use.
-  const inSlot = pLimit(dataset.kind === 'klines' ? MOST_KLINE_ZIPS : job.parallel);
+  const inSlot = pLimit(dataset.kind === 'klines' ? MOST_KLINE_ZIPS : (options.parallel ?? USUAL_PARALLEL));
   const report = trackProgress(job, days.length);
   const transfer = createTransfer(job, storedDays, report);
   const damagedMonths = new Map<ArchiveFile, BarcastError>();
@@ -64,6 +68,10 @@ export async function collectDays(
     let fetched: FetchedFile | undefined;
     try {
       fetched = await transfer(file);
+      if (isMonthly && !fetched && (await isEmptyMonth(job, file))) {
+        report(file.days, `Looked for ${file.name}`, 1);
+        return [];
+      }
     } catch (error) {
       if (!(error instanceof BarcastError)) throw error;
       if (isMonthly && error.kind === 'bad-data') {

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { DAY } from '../../../../../base/time.js';
-import { daysBetween, planFiles } from '../../../../../data/exchanges/binance/archive/files.js';
+import { DAY } from '../../../../base/time.js';
+import { planFiles } from '../../../../data/fetch/archive/files.js';
+import { daysBetween } from '../../../../data/fetch/days.js';
 
 const days = (from, to) => daysBetween(Date.parse(from), Date.parse(to));
-const SPOT = { symbol: 'SOLUSDT', market: 'spot', kind: 'klines' };
+const SPOT = { symbol: 'SOLUSDT', market: 'spot', kind: 'klines', interval: 60_000 };
 
 it("plans a leap February's monthly file between daily ones", () => {
   expect(planFiles(SPOT, days('2024-01-31', '2024-03-02')).map(({ path }) => path)).toEqual([
