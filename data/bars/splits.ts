@@ -47,14 +47,15 @@ export function suspectedSplit(
   if (index === 0) return undefined;
   const { time, open, high, low, close } = bars;
   const before = close[index - 1] / adjustmentAt(bars, index);
-  // In a weekly bar the split may come after the open.
-  const jump = before / (interval > DAY ? close[index] : open[index]);
+  // In a weekly bar the split may come after the open, and a morning's first print may be at the old price.
+  const byClose = interval > DAY || (interval < DAY && Math.abs(Math.log(before / open[index])) < 0.1);
+  const jump = before / (byClose ? close[index] : open[index]);
   if (!(jump > 1.4 || jump < 0.6) || bars.split?.[index]) return undefined;
   if (interval < DAY && time[index] - time[index - 1] < interval + SHORTEST_NIGHT) return undefined;
   const miss = (ratio: number) => Math.abs(Math.log(jump / ratio));
   const nearest = RATIOS.reduce((best, ratio) => (miss(ratio) < miss(best) ? ratio : best));
   // A jump to a close includes a whole bar's move. Falls of a third are common enough to need a closer match.
-  const tolerance = (nearest === 1.5 ? 0.04 : 0.1) * (interval > DAY || high[index] === low[index] ? 1.5 : 1);
+  const tolerance = (nearest === 1.5 ? 0.04 : 0.1) * (byClose || high[index] === low[index] ? 1.5 : 1);
   return miss(nearest) < tolerance ? { jump, ratio: nearest } : undefined;
 }
 

@@ -32,6 +32,12 @@ test.each([1.5, 2, 7, 20, 0.5, 0.1])('an unstated split of %d is suspected, and 
   expect(adjustedReturn(toSeries(traded), 20)).toBeCloseTo(trueReturn - Math.log(ratio), 12);
 });
 
+test('a first print at the old price does not hide a split', () => {
+  const hours = withSplit(simulateBars({ ...NEW_YORK, interval: '1h', days: 14 }), 14, 7);
+  Object.assign(hours[14], { open: hours[13].close, high: hours[13].close });
+  expect(suspects(hours, HOUR)).toEqual([[hours[14].time, 7]]);
+});
+
 test('a split of 1 says that the jump was real', () => {
   expect(suspects(withSplit(bars, 20, 2, stated(1)))).toEqual([]);
 });
