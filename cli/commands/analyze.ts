@@ -87,6 +87,11 @@ export function addAnalyze(program: Command): void {
       .description(description)
       .argument('[symbols...]', 'the symbols to read (default: all of them)');
     for (const option of options) command.addOption(option);
+    if (!options.some((option) => option.name() === 'interval'))
+      command.option(
+        '--interval <length>',
+        'the bars to read, such as 1h or 1d (default: the finest stored)',
+      );
     if (readsFile) addSpellingOptions(command);
     addResultOptions(command, FORMATS)
       .addOption(

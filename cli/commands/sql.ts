@@ -23,6 +23,7 @@ const FORMATS = ['table', 'csv', 'json', 'parquet'] as const;
 
 interface SqlFlags extends ResultFlags<(typeof FORMATS)[number]>, SpellingOptions, SparkFlags {
   symbol?: string[];
+  interval?: string;
   table?: Assignment[];
 }
 
@@ -61,7 +62,15 @@ async function runQuery(query: string, flags: SqlFlags, signal: AbortSignal): Pr
   };
   const options = { ...flags, tables: Object.fromEntries(flags.table ?? []), signal };
   if (spark === undefined) return runLocally(query, flags, options, write);
-  if (flags.from || flags.to || flags.symbol || flags.dateFormat || flags.decimal || flags.encoding) {
+  if (
+    flags.from ||
+    flags.to ||
+    flags.symbol ||
+    flags.interval ||
+    flags.dateFormat ||
+    flags.decimal ||
+    flags.encoding
+  ) {
     throw new BarcastError('usage', 'With --spark, only --table and --timezone shape what a query reads.', {
       cure: 'Choose symbols and times in its WHERE clause.',
     });
@@ -82,6 +91,10 @@ export function addSql(program: Command): void {
       ...earlier,
       ...listOf(String)(list),
     ])
+    .option(
+      '--interval <length>',
+      "show only bars and runs of this interval (default: each symbol's finest bars)",
+    )
     .option(
       '--table <name=path>',
       'a file, folder or glob to query; may be repeated',

@@ -17,7 +17,10 @@ interface AnalysisHelp {
 const number = (flags: string, description: string) => new Option(flags, description).argParser(decimal);
 const top = (what: string) => number('--top <n>', `${what} to list (default: 10)`);
 const interval = () =>
-  new Option('--interval <length>', 'length of a period, such as 1h or 1d (default: 15m)');
+  new Option(
+    '--interval <length>',
+    'length of a period, such as 1h or 1d (default: 15m, or to suit the bars)',
+  );
 
 export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
   summary: {
@@ -28,12 +31,16 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
     example: 'BTCUSDT ETHUSDT',
   },
   quality: {
-    summary: 'gaps and suspect bars by year',
-    description: 'Count the gaps, and the bars that look wrong: spikes, zero volume and frozen prices.',
-    parts: 'years, rules, gaps, days, suspects',
+    summary: 'gaps and suspect bars by year, and likely splits',
+    description:
+      'Count the gaps, and the bars that look wrong: spikes, zero volume and frozen prices. List the jumps that look like a split.',
+    parts: 'years, rules, gaps, splits, days, suspects',
     options: [
-      number('--spike <share>', 'a move this far from the previous close is a spike (default: 0.05)'),
-      number('--frozen <minutes>', 'this long at one price is frozen (default: 5)'),
+      number(
+        '--spike <share>',
+        'a move this far from the previous close is a spike (default: 0.05; more for long bars)',
+      ),
+      number('--frozen <bars>', 'this many in a row at one price are frozen (default: 5)'),
       top('gaps of each symbol'),
     ],
     example: '--spike 0.02 --part suspects',
@@ -76,7 +83,7 @@ export const ANALYSES: Record<AnalysisName, AnalysisHelp> = {
       'Average volume, trade size, maker share and volatility by hour, weekday or month, and find their peaks.',
     parts: 'periods, peaks',
     options: [
-      new Option('--by <period>', 'the periods to compare (default: hour)').choices([
+      new Option('--by <period>', 'the periods to compare (default: hour; weekday for daily bars)').choices([
         'hour',
         'weekday',
         'month',

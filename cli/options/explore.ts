@@ -21,7 +21,7 @@ export function assignments(shape: string): (text: string, earlier?: Assignment[
 }
 
 const timezoneOption = () =>
-  new Option('--timezone <zone>', 'whose days and hours to use: Asia/Tokyo or +05:30 (default: UTC)');
+  new Option('--timezone <zone>', 'whose days and hours to use: Asia/Tokyo, +05:30 or market (default: UTC)');
 
 export function addResultOptions(command: Command, formats: readonly string[]): Command {
   command.addOption(fromOption()).addOption(toOption()).addOption(timezoneOption());

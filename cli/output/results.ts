@@ -3,7 +3,7 @@
 import { type Cell, isNumeric, type TableStream, transpose } from '../../base/tables/table.js';
 import { formatCount } from '../../base/wording.js';
 import type { Findings } from '../../pipelines/explore/analyze.js';
-import { formatCell, readableColumns } from '../../pipelines/explore/display.js';
+import { formatCell, readableColumns, seriesNotes } from '../../pipelines/explore/display.js';
 import { colors } from './print.js';
 import { formatTable } from './table.js';
 
@@ -28,16 +28,18 @@ export async function* formatResult({ columns, batches }: TableStream): AsyncGen
   yield `${isPlan ? pending.map(([, plan]) => plan).join('\n') : formatTable(laidOut, pending)}\n`;
 }
 
-export function formatFindings({ tables, timezone }: Findings): string {
+export function formatFindings({ tables, timezone, series }: Findings): string {
   const blocks = tables.map(({ name, title, columns, rows }) => {
     const shown = tables.length > 1 ? rows.slice(0, MOST_ROWS_SHOWN) : rows;
     const rest = rows.length - shown.length;
     return [
       colors.bold(title),
-      rows.length > 0 ? formatTable(readableColumns(columns), shown) : 'None.',
+      rows.length > 0 ? formatTable(readableColumns(columns, series), shown) : 'None.',
       ...(rest > 0 ? [colors.dim(`… and ${formatCount(rest)} more; --part ${name} shows them all.`)] : []),
     ].join('\n');
   });
-  if (timezone !== 'UTC') blocks.push(colors.dim(`Days and times are those of ${timezone}.`));
+  const notes = seriesNotes(series, timezone);
+  if (timezone !== 'UTC') notes.push(`Days and times are those of ${timezone}.`);
+  if (notes.length > 0) blocks.push(colors.dim(notes.join('\n')));
   return `${blocks.join('\n\n')}\n`;
 }

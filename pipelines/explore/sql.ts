@@ -1,21 +1,26 @@
 import { refuseOption } from '../../base/checks.js';
-import type { BarcastError } from '../../base/errors.js';
+import { type BarcastError, errorMessage } from '../../base/errors.js';
 import { collectRows, type Row, type TableStream } from '../../base/tables/table.js';
 import { HOUR, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
-import { parseTimeZone, readOffset, type TimeZone } from '../../base/zone.js';
+import { readOffset, type TimeZone } from '../../base/zone.js';
 import type { SpellingOptions } from '../../data/readers/tables/files.js';
+import { chosenInterval } from '../../data/store/bars/series.js';
 import type { Home } from '../../data/store/home.js';
 import { type Database, withDatabase } from './database/database.js';
-import { literal } from './database/quote.js';
+import { identifier, literal } from './database/quote.js';
 import { createFileTables } from './files/file-tables.js';
-import { createBarsView, parseSymbols } from './views/bars.js';
-import { createForecastsView } from './views/forecasts.js';
-import { createRunsView } from './views/runs.js';
+import { barsView } from './views/bars.js';
+import { forecastsView } from './views/forecasts.js';
+import { runsView } from './views/runs.js';
+import { parseSymbols } from './views/scope.js';
+import { chooseZone } from './views/zone.js';
 
 export interface SqlOptions extends TimeRangeInput, SpellingOptions {
   /** The symbols that the views show; all by default. */
   symbols?: string[];
-  /** An IANA name or an offset, for date functions and for the times in the result. UTC by default. */
+  /** The interval of the bars, runs and forecasts that the views show. By default, each symbol's finest bars, and all runs. */
+  interval?: string;
+  /** An IANA name, an offset or "market", for date functions and for the times in the result. UTC by default. */
   timezone?: string;
   /** Files, folders or globs by the name that the query gives them. */
   tables?: Record<string, string>;
@@ -26,7 +31,8 @@ export interface SqlOptions extends TimeRangeInput, SpellingOptions {
   signal?: AbortSignal;
 }
 
-const VIEWS = { bars: createBarsView, forecasts: createForecastsView, runs: createRunsView };
+const VIEWS = { bars: barsView, forecasts: forecastsView, runs: runsView };
+const NAMES_OPTIONAL_COLUMN = /^Binder Error: .*"(?:interval|adj_close|split)"/i;
 const LISTS_TABLES = /\b(?:show|describe\s*;?\s*$|information_schema|duckdb_\w+|pragma)\b/i;
 
 /** DuckDB knows only offsets of whole hours. These places have kept the others since 1986 or earlier. */
@@ -50,28 +56,45 @@ function databaseZone({ name }: TimeZone): string {
   );
 }
 
-/** Lends `task` a database that holds what the query needs. */
-function withViews<Result>(
+/** Lends `read` what `start` gives for the query, in a database that holds what the query needs. */
+async function runQuery<Output, Result>(
   home: Home,
   query: string,
   options: SqlOptions,
-  task: (database: Database) => Promise<Result>,
+  start: (database: Database) => Promise<Output>,
+  read: (output: Output) => Promise<Result>,
 ): Promise<Result> {
   if (/^[\s;]*$/.test(query.replace(/--.*|\/\*.*?\*\//g, '')))
     refuseOption('query', query, 'Write a SELECT.');
-  const { tables = {}, timezone = 'UTC', onDamaged, signal } = options;
-  const scope = { home, symbols: parseSymbols(options.symbols), onDamaged, ...parseTimeRange(options) };
-  const zone = parseTimeZone(timezone);
+  const { tables = {}, timezone, onDamaged, signal } = options;
+  const scope = {
+    home,
+    symbols: parseSymbols(options.symbols),
+    interval: chosenInterval(options),
+    onDamaged,
+    ...parseTimeRange(options),
+  };
+  const zone = await chooseZone(scope, timezone);
   const taken = Object.keys(tables).map((name) => name.toLowerCase());
   return withDatabase({ zone, signal }, async (database) => {
     await database.run(`SET TimeZone = ${literal(databaseZone(zone))}`);
+    const whole: string[] = [];
     // A view costs a check of its files, so only those that the query may use are made.
-    for (const [name, create] of Object.entries(VIEWS)) {
+    for (const [name, describe] of Object.entries(VIEWS)) {
       const wanted = new RegExp(`\\b${name}\\b`, 'i').test(query) || LISTS_TABLES.test(query);
-      if (wanted && !taken.includes(name)) await create(database, scope);
+      if (!wanted || taken.includes(name)) continue;
+      const { query: rows, optional } = await describe(database, scope);
+      const left = optional.length > 0 ? `EXCLUDE (${optional.map(identifier)})` : '';
+      await database.run(`CREATE VIEW ${name} AS SELECT * ${left} FROM (${rows})`);
+      if (left) whole.push(`CREATE OR REPLACE VIEW ${name} AS ${rows}`);
     }
     await database.confine(await createFileTables(database, home, tables, options));
-    return task(database);
+    const output = await start(database).catch(async (error) => {
+      if (whole.length === 0 || !NAMES_OPTIONAL_COLUMN.test(errorMessage(error))) throw error;
+      await database.run(whole.join(';'));
+      return start(database);
+    });
+    return read(output);
   });
 }
 
@@ -82,7 +105,7 @@ export function streamSql<Result>(
   options: SqlOptions,
   read: (result: TableStream) => Promise<Result>,
 ): Promise<Result> {
-  return withViews(home, query, options, async (database) => read(await database.stream(query)));
+  return runQuery(home, query, options, (database) => database.stream(query), read);
 }
 
 /** Lends `read` the result of a query as a Parquet file. */
@@ -92,7 +115,7 @@ export function sqlAsParquet(
   options: SqlOptions,
   read: (file: AsyncIterable<Uint8Array>) => Promise<void>,
 ): Promise<void> {
-  return withViews(home, query, options, async (database) => read(await database.parquetOf(query)));
+  return runQuery(home, query, options, (database) => database.parquetOf(query), read);
 }
 
 /** The rows of a DuckDB query over the views `bars`, `forecasts` and `runs`, and any `tables`. */

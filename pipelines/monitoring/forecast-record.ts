@@ -2,7 +2,7 @@
 // for longer bars a month or a year. It is appended to as JSON lines, and sealed into Parquet when another is written.
 
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
 import { BarcastError } from '../../base/errors.js';
 import {
@@ -22,7 +22,7 @@ import {
   MINUTE,
   type TimeRange,
 } from '../../base/time.js';
-import { formatInterval, type Interval } from '../../data/bars/interval.js';
+import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
 import { type Home, liveFolder, prepareHome } from '../../data/store/home.js';
 import { appendLines } from '../../data/store/lines.js';
 import { type ForecastTable, forecastAt } from '../forecasting/forecast-table.js';
@@ -98,13 +98,14 @@ export async function* recordedDays(
   home: Home,
   symbol: string,
   range: TimeRange,
-): AsyncGenerator<Uint8Array> {
-  for (const folder of await recordFolders(home, symbol)) {
+): AsyncGenerator<{ interval: Interval; bytes: Uint8Array }> {
+  for (const [index, folder] of (await recordFolders(home, symbol)).entries()) {
+    const interval = index === 0 ? MINUTE : parseInterval(basename(folder));
     for (const { period, open } of await periodsIn(folder, range)) {
       const bytes = await (open
         ? readPeriod(folder, period).then(encodeDay)
         : readSealedBytes(join(folder, `${period}.parquet`)));
-      if (bytes) yield bytes;
+      if (bytes) yield { interval, bytes };
     }
   }
 }

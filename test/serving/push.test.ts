@@ -181,7 +181,7 @@ test('a finished day is sealed into Parquet that DuckDB reads, and reads back th
   expect(await service.get(day)).toEqual(before);
 
   const rowsByDay = [];
-  for await (const bytes of recordedDays(home, SYMBOL, {})) {
+  for await (const { bytes } of recordedDays(home, SYMBOL, {})) {
     rowsByDay.push((await decodeParquet(RECORD_SCHEMA, bytes)).price.length);
   }
   expect(rowsByDay).toEqual([4 * market.unseen.length, 4]);

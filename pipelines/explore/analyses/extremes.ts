@@ -1,16 +1,18 @@
 import { checkChoice } from '../../../base/checks.js';
 import { literal } from '../database/quote.js';
-import type { Analysis } from './analysis.js';
+import type { Analysis, Market } from './analysis.js';
 import type { ExtremesOptions } from './options.js';
 
 const RANKINGS = { move: 'abs(move)', volume: 'volume', 'move-per-volume': 'abs(move_per_volume)' };
+/** A series of closes moves only between its bars. */
+const FROM_PREVIOUS_CLOSE = '(SELECT * REPLACE (previous AS open) FROM moves)';
 
-export const extremes: Analysis<ExtremesOptions> = async ({ scope }, { by = 'move', top = 10 }) => {
+export const extremes: Analysis<ExtremesOptions> = async ({ markets }, { by = 'move', top = 10 }) => {
   checkChoice('by', by, Object.keys(RANKINGS));
   // With a LIMIT for each symbol, DuckDB keeps a small heap rather than sorting every bar.
-  const topOf = (symbol: string) => `(
+  const topOf = ({ symbol, closesOnly }: Market) => `(
     SELECT symbol, time, open, close, close / open - 1 AS move, volume, move / volume AS move_per_volume
-    FROM bars WHERE symbol = ${literal(symbol)} AND ${RANKINGS[by]} IS NOT NULL
+    FROM ${closesOnly ? FROM_PREVIOUS_CLOSE : 'bars'} WHERE symbol = ${literal(symbol)} AND ${RANKINGS[by]} IS NOT NULL
     ORDER BY ${RANKINGS[by]} DESC, time DESC LIMIT ${top})`;
   return {
     symbols: {
@@ -28,7 +30,7 @@ export const extremes: Analysis<ExtremesOptions> = async ({ scope }, { by = 'mov
       query: `
         SELECT symbol, row_number() OVER (PARTITION BY symbol ORDER BY ${RANKINGS[by]} DESC, time DESC) AS rank,
           * EXCLUDE (symbol)
-        FROM (${scope.symbols.map(topOf).join(' UNION ALL ')}) ORDER BY symbol, rank`,
+        FROM (${markets.map(topOf).join(' UNION ALL ')}) ORDER BY symbol, rank`,
     },
     days: {
       title: 'High and low of every day',

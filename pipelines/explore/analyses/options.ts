@@ -7,14 +7,14 @@ interface TopOptions {
 }
 
 interface IntervalOptions {
-  /** The length of the periods that are compared, such as "1h"; "15m" by default. */
+  /** The length of the periods that are compared, such as "1h"; "15m" by default, or longer to suit the bars. */
   interval?: string;
 }
 
 export interface QualityOptions extends TopOptions {
-  /** A high or low further than this share from the previous close is a spike; 0.05 by default. */
+  /** A high or low further than this share from the previous close is a spike; 0.05 by default, and more for bars of an hour or longer. */
   spike?: number;
-  /** This many minutes in a row at a single price are frozen; 5 by default. */
+  /** This many bars in a row at a single price are frozen; 5 by default. */
   frozen?: number;
 }
 
@@ -31,7 +31,7 @@ export interface ExtremesOptions extends TopOptions {
 }
 
 export interface ProfileOptions {
-  /** The periods to compare; `hour` by default. */
+  /** The periods to compare; by default the shortest that the bars can tell apart. */
   by?: 'hour' | 'weekday' | 'month';
 }
 

@@ -2,16 +2,18 @@ import { kmeans } from 'ml-kmeans';
 import { checkWhole } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
 import { counted } from '../../../base/wording.js';
-import { parseInterval } from '../database/clock.js';
 import type { Database } from '../database/database.js';
 import { double } from '../database/quote.js';
 import type { Analysis } from './analysis.js';
 import type { RegimesOptions } from './options.js';
-import { createPeriods, DEFAULT_INTERVAL } from './periods.js';
+import { createPeriods, periodLength } from './periods.js';
 
 const AXES = ['return_z', 'volatility_z', 'volume_z'];
 /** k-means learns from a seeded sample of at most this many periods. Every period then joins its nearest centre. */
 const SAMPLE = 20_000;
+
+/** In a period of the default length, so that its volatility is more than the size of its return. */
+const LEAST_BARS = 5;
 
 const OWN = 'OVER (PARTITION BY symbol)';
 /** The log tames a long tail, and the tenth keeps zero finite. */
@@ -40,12 +42,13 @@ async function findCentres(database: Database, states: number, seed: number): Pr
   return centroids.sort((a, b) => a[1] - b[1]);
 }
 
-export const regimes: Analysis<RegimesOptions> = async ({ database }, options) => {
+export const regimes: Analysis<RegimesOptions> = async (context, options) => {
+  const { database } = context;
   const { states = 4, seed = 1, top = 10, undirected } = options;
   checkWhole('states', states, 2, 20);
   checkWhole('seed', seed, 0, 2 ** 32 - 1);
-  const interval = parseInterval(options.interval ?? DEFAULT_INTERVAL);
-  await createPeriods(database, interval);
+  const interval = periodLength(context, options.interval, LEAST_BARS);
+  await createPeriods(context, interval);
   await database.run(`
     CREATE TABLE points AS
     WITH damped AS (
@@ -59,8 +62,9 @@ export const regimes: Analysis<RegimesOptions> = async ({ database }, options) =
   );
   await database.run(`
     CREATE TABLE labels AS
-    SELECT * EXCLUDE (distances), list_position(distances, list_min(distances)) AS state
-    FROM (SELECT *, [${distances}] AS distances FROM points)`);
+    SELECT * EXCLUDE (distances), list_position(distances, list_min(distances)) AS state,
+      coalesce(place * ${interval}, step) AS elapsed
+    FROM (SELECT *, [${distances}] AS distances FROM points) LEFT JOIN calendar USING (symbol, step)`);
   const [first, second] = undirected
     ? ['least(a.state, b.state)', 'greatest(a.state, b.state)']
     : ['a.state', 'b.state'];
@@ -76,7 +80,7 @@ export const regimes: Analysis<RegimesOptions> = async ({ database }, options) =
       title: `Commonest pairs of consecutive states${undirected ? ', in either order' : ''}`,
       query: `
         SELECT ${first} AS first, ${second} AS second, count(*) AS count, count(*) / sum(count(*)) OVER () AS share
-        FROM labels a JOIN labels b ON a.symbol = b.symbol AND b.step = a.step + ${interval}
+        FROM labels a JOIN labels b ON a.symbol = b.symbol AND b.elapsed = a.elapsed + ${interval}
         GROUP BY first, second ORDER BY count DESC, first, second LIMIT ${top}`,
     },
     periods: {

@@ -2,11 +2,12 @@ import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
 import { listed } from '../../../base/wording.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
-import { listSymbols } from '../../../data/store/bars/read.js';
+import { symbolNames } from '../../../data/store/bars/series.js';
 import { convert, type Rate } from '../currencies/convert.js';
 import { type Pair, parseCurrency, quoteOf, splitPair } from '../currencies/pairs.js';
 import { literal } from '../database/quote.js';
-import { createBarsView } from '../views/bars.js';
+import { selectAllBars } from '../views/bars.js';
+import { seriesIn } from '../views/scope.js';
 import { type Analysis, type Context, TURNOVER } from './analysis.js';
 import type { TurnoverOptions } from './options.js';
 import { readRates } from './outside.js';
@@ -43,14 +44,20 @@ async function fileRates(context: Context, options: TurnoverOptions): Promise<Ra
     FROM ${source}, (SELECT ${literal(parseCurrency(anchors[0]))} AS anchor) GROUP BY ALL ORDER BY ALL`);
 }
 
+const passOver = (error: unknown) => (error instanceof BarcastError ? [] : Promise.reject(error));
+
 /** The mean close, by day, of each stored pair between two of the currencies. */
 async function storedRates({ database, scope }: Context, currencies: Set<string>): Promise<Rate[]> {
   const pairs = new Map<string, Pair>();
-  for (const { symbol } of await listSymbols(scope.home, { onDamaged: () => {} })) {
+  for (const symbol of await symbolNames(scope.home)) {
     const pair = splitPair(symbol);
     if (pair && currencies.has(pair.base) && currencies.has(pair.quote)) pairs.set(symbol, pair);
   }
-  await createBarsView(database, { ...scope, symbols: [...pairs.keys()] }, 'pairs');
+  const series = [];
+  // A pair that is damaged or has no bars is passed over.
+  for (const symbol of pairs.keys())
+    series.push(...(await seriesIn({ home: scope.home, symbols: [symbol] }).catch(passOver)));
+  await database.run(`CREATE VIEW pairs AS ${await selectAllBars(database, scope, series)}`);
   const means = await database.rows<Omit<Rate, keyof Pair>>(
     'SELECT symbol AS source, local(time)::DATE AS day, avg(close) AS rate FROM pairs GROUP BY ALL ORDER BY ALL',
   );

@@ -58,7 +58,8 @@ export function defineClock(database: Database, range: Required<TimeRange>): Pro
     CREATE MACRO local(moment) AS epoch_ms(wall_of(epoch_ms(moment)))`);
 }
 
-export function parseInterval(text: string): number {
+/** Unlike a bar's interval, the length of a period need not divide a day. */
+export function parseLength(text: string): number {
   const interval = parseDuration(text, 'interval');
   if (interval % MINUTE === 0 && interval <= LONGEST_INTERVAL) return interval;
   return refuseOption('interval', text, 'Give whole minutes up to a year, such as 5m, 4h, 1d or 1w.');
@@ -69,7 +70,7 @@ export function parseInterval(text: string): number {
  * Intervals follow the local clock, so a day may last 23 or 25 hours; those that divide an hour keep their
  * length, and the hour that autumn repeats comes twice.
  */
-export function defineIntervals(database: Database, interval: number): Promise<void> {
+export function defineSteps(database: Database, interval: number): Promise<void> {
   const keepsLength = HOUR % interval === 0;
   const wall = 'wall_of(epoch_ms(moment))';
   const into = `(${wall} - (${FIRST_MONDAY})) % ${interval}`;

@@ -3,18 +3,21 @@ import { checkWhole, refuseOption } from '../../../base/checks.js';
 import { BarcastError } from '../../../base/errors.js';
 import { encodeTable, type FileChunks, type FileFormat } from '../../../base/tables/encode.js';
 import { camelCase } from '../../../base/tables/table.js';
-import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
+import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatShare } from '../../../base/wording.js';
-import { parseTimeZone } from '../../../base/zone.js';
-import { BAR_COLUMNS } from '../../../data/bars/bar.js';
-import { describeSymbol } from '../../../data/store/bars/read.js';
+import { fixedZone } from '../../../base/zone.js';
+import { ADJUSTMENT_COLUMNS, ADJUSTMENT_FIELDS, BAR_COLUMNS } from '../../../data/bars/bar.js';
+import { formatInterval, isDated, isInterval } from '../../../data/bars/interval.js';
+import { parseSymbol } from '../../../data/bars/symbol.js';
 import type { Home } from '../../../data/store/home.js';
 import { formatPrice } from '../../reports/numbers.js';
-import { defineClock, defineIntervals, parseInterval } from '../database/clock.js';
+import { defineClock, defineSteps, parseLength } from '../database/clock.js';
 import { type Database, withDatabase } from '../database/database.js';
 import { reasonOf } from '../database/errors.js';
 import { double, identifier } from '../database/quote.js';
-import { createBarsView } from '../views/bars.js';
+import { selectBars } from '../views/bars.js';
+import { type Scope, type Series, seriesIn } from '../views/scope.js';
+import { chooseZone } from '../views/zone.js';
 
 export interface CleaningOptions extends TimeRangeInput {
   interval?: string;
@@ -38,26 +41,50 @@ export interface ExportPart {
   chunks: FileChunks;
 }
 
-const OWN_COLUMNS: string[] = Object.values(BAR_COLUMNS);
 /** Rounding that can move a price by more than this share earns a warning. */
 const TOLERATED_ROUNDING = 0.01;
 
-/** A sum or mean that any of its minutes lacks is absent, not too small. */
-const RESAMPLED = `
-  CREATE MACRO whole(x) AS CASE WHEN count(x) = count(*) THEN kahan_sum(x) END;
-  CREATE TABLE shaped AS
+/** A sum or mean that any of its parts lacks is absent, not too small. */
+const WHOLE_SUM = 'CASE WHEN count(x) = count(*) THEN kahan_sum(x) END';
+const JOINED = `
   SELECT start_of(step) AS time, arg_min(open, time) AS open, max(high) AS high, min(low) AS low,
     arg_max(close, time) AS close, whole(volume) AS volume, whole(quote_volume) AS quote_volume,
     whole(trades)::BIGINT AS trades, whole(taker_buy_volume) AS taker_buy_volume,
-    whole(avg_price * trades) / sum(trades) AS avg_price, whole(maker_share * trades) / sum(trades) AS maker_share
+    whole(avg_price * trades) / sum(trades) AS avg_price, whole(maker_share * trades) / sum(trades) AS maker_share,
+    arg_max_null(adj_close, time) AS adj_close, product(split) AS split
   FROM (SELECT *, step(time) AS step FROM bars) GROUP BY step`;
+
+/**
+ * The bars to read, and the length that SQL joins them into, if it does. It joins minutes, and other bars where
+ * the store cannot: to any length, and by a zone's clock.
+ */
+async function chooseBars(
+  scope: Scope,
+  length: number | undefined,
+  { interval, timezone }: CleaningOptions,
+): Promise<{ series: Series; joins?: number }> {
+  const [finest] = await seriesIn(scope);
+  if (!length) return { series: finest };
+  const isStored = length > MINUTE && finest.source.intervals.includes(formatInterval(length));
+  if (!isStored && length % finest.interval !== 0)
+    refuseOption(
+      'interval',
+      interval,
+      `${finest.symbol} has ${finest.source.interval} bars, so give a multiple of that.`,
+    );
+  const needsClock = timezone !== undefined && !isDated(finest.interval);
+  if (!isStored && (finest.interval === MINUTE || needsClock || !isInterval(length)))
+    return { series: finest, joins: length };
+  return { series: (await seriesIn({ ...scope, interval: length }))[0] };
+}
 
 /** Gives a query for the bars with the added columns. */
 async function withColumns(
   database: Database,
+  own: string[],
   columns: NonNullable<CleaningOptions['columns']>,
 ): Promise<string> {
-  const taken = OWN_COLUMNS.flatMap((name) => [name, camelCase(name).toLowerCase()]);
+  const taken = own.flatMap((name) => [name, camelCase(name).toLowerCase()]);
   let query = 'FROM shaped ORDER BY time';
   for (const [name, expression] of columns) {
     if (taken.includes(name.toLowerCase()))
@@ -69,7 +96,7 @@ async function withColumns(
       if (cause instanceof BarcastError) throw cause;
       const [reason] = reasonOf(cause).split('\n');
       throw new BarcastError('usage', `Column ${name} cannot be computed: ${reason}`, {
-        cure: `Write one SQL expression over ${OWN_COLUMNS.join(', ')}.`,
+        cure: `Write one SQL expression over ${own.join(', ')}.`,
         field: 'column',
         cause,
       });
@@ -105,10 +132,16 @@ async function halves(database: Database): Promise<{ half: ExportPart['half']; w
   ];
 }
 
-async function encode(database: Database, query: string, format: FileFormat): Promise<FileChunks> {
+/** In JSON, the `own` columns of a bar have the names of its fields. */
+async function encode(
+  database: Database,
+  query: string,
+  format: FileFormat,
+  own: string[],
+): Promise<FileChunks> {
   if (format === 'parquet') return database.parquetOf(query);
   const { columns, batches } = await database.stream(query);
-  const isRenamed = (name: string) => format === 'json' && OWN_COLUMNS.includes(name);
+  const isRenamed = (name: string) => format === 'json' && own.includes(name);
   const named = columns.map(({ name, type }) => ({ name: isRenamed(name) ? camelCase(name) : name, type }));
   return encodeTable({ columns: named, batches }, format, { omitNulls: true });
 }
@@ -122,17 +155,24 @@ export async function exportCleaned(
 ): Promise<void> {
   const { round, sort, format, signal } = options;
   if (round !== undefined) checkWhole('round', round, 0, 15);
-  const interval = options.interval === undefined ? undefined : parseInterval(options.interval);
-  const held = await describeSymbol(home, symbolText);
-  const scope = { home, symbols: [held.symbol], ...parseTimeRange(options) };
-  return withDatabase({ zone: parseTimeZone(options.timezone ?? 'UTC'), signal }, async (database) => {
+  const length = options.interval === undefined ? undefined : parseLength(options.interval);
+  const scope = { home, symbols: [parseSymbol(symbolText)], ...parseTimeRange(options) };
+  const asked = await chooseZone(scope, options.timezone);
+  const { series, joins } = await chooseBars(scope, length, options);
+  // A trading date is the same in every zone.
+  return withDatabase({ zone: isDated(series.interval) ? fixedZone(0) : asked, signal }, async (database) => {
     await database.run('SET ieee_floating_point_ops = false');
     await database.confine();
-    await createBarsView(database, scope);
-    await defineClock(database, held);
-    if (interval) await defineIntervals(database, interval);
-    await database.run(interval ? RESAMPLED : 'CREATE VIEW shaped AS SELECT * EXCLUDE (symbol) FROM bars');
-    await database.run(`CREATE TABLE cleaned AS ${await withColumns(database, options.columns ?? [])}`);
+    await database.run(`CREATE VIEW bars AS ${await selectBars(database, scope, series)}`);
+    await defineClock(database, series.source);
+    if (joins) await defineSteps(database, joins);
+    const adjustments = ADJUSTMENT_FIELDS.filter((field) => series.source.columns.includes(field)).map(
+      (field) => ADJUSTMENT_COLUMNS[field],
+    );
+    const own = [...Object.values(BAR_COLUMNS), ...adjustments];
+    await database.run(`CREATE MACRO whole(x) AS ${WHOLE_SUM};
+      CREATE TABLE shaped AS SELECT ${own} FROM ${joins ? `(${JOINED})` : 'bars'}`);
+    await database.run(`CREATE TABLE cleaned AS ${await withColumns(database, own, options.columns ?? [])}`);
 
     const count = async (where: string) =>
       (await database.rows<{ bars: number }>(`SELECT count(*) AS bars FROM cleaned WHERE ${where}`))[0].bars;
@@ -149,7 +189,7 @@ export async function exportCleaned(
       ? await halves(database)
       : [{ half: undefined, where: 'true' }]) {
       const query = `SELECT ${selected} FROM cleaned WHERE ${where} ORDER BY ${order}`;
-      await write({ half, bars: await count(where), chunks: await encode(database, query, format) });
+      await write({ half, bars: await count(where), chunks: await encode(database, query, format, own) });
     }
   });
 }

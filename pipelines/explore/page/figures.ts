@@ -48,9 +48,13 @@ export const FIGURES: Record<AnalysisName, Figures> = {
   },
   quality: {
     standfirst:
-      'A suspect bar spikes away from the previous close, has no volume, or is one of many minutes at a single price. A gap in a quiet market may only mean that nothing traded.',
-    headline: ({ years }) =>
-      `${counted(total(years, 'gaps'), 'gap')} and ${counted(total(years, 'suspect'), 'suspect bar')}`,
+      'A suspect bar spikes away from the previous close, has no volume, or is one of many bars at a single price. Time in which the market is closed is no gap, and a gap in a quiet market may only mean that nothing traded.',
+    headline: ({ years, splits = [] }) =>
+      listed([
+        counted(total(years, 'gaps'), 'gap'),
+        counted(total(years, 'suspect'), 'suspect bar'),
+        ...(splits.length > 0 ? [counted(splits.length, 'possible split')] : []),
+      ]),
     charts: ({ days }) =>
       forEach('symbol', days, (rows) => [
         dayChart('Bars a day', rows, 'bars'),

@@ -1,11 +1,12 @@
 import { type Cell, toRow } from '../../../base/tables/table.js';
+import { DAY, formatDay } from '../../../base/time.js';
 import { counted, formatCount, listed } from '../../../base/wording.js';
 import { disclosure, figure, notes, table } from '../../reports/page/blocks.js';
 import { type Content, html } from '../../reports/page/html.js';
 import { renderPage } from '../../reports/page/shell.js';
 import { symbolLabel } from '../../reports/run/opening.js';
 import type { Findings, FoundTable } from '../analyze.js';
-import { formatText, readableColumns } from '../display.js';
+import { formatText, hasDates, readableColumns, type SeriesRead, seriesNotes } from '../display.js';
 import { FIGURES } from './figures.js';
 
 const MOST_SYMBOLS_NAMED = 5;
@@ -13,12 +14,12 @@ const MOST_SYMBOLS_NAMED = 5;
 const MOST_ROWS_OPEN = 25;
 const MOST_ROWS = 2000;
 
-function tableFigure({ name, title, columns, rows }: FoundTable): Content {
+function tableFigure({ name, title, columns, rows }: FoundTable, series: SeriesRead[]): Content {
   if (rows.length === 0) return figure(title, 'None.');
   const cut =
     rows.length > MOST_ROWS &&
     `The first ${formatCount(MOST_ROWS)} rows; --part ${name} --format csv gives all.`;
-  const unbroken = readableColumns(columns).map(({ heading, numeric, cell }, index) => ({
+  const unbroken = readableColumns(columns, series).map(({ heading, numeric, cell }, index) => ({
     heading,
     numeric: numeric && index > 0,
     cell: (cells: Cell[]) => (numeric ? cell(cells) : html`<span class="unbroken">${cell(cells)}</span>`),
@@ -36,6 +37,7 @@ export function renderFindings({
   analysis,
   symbols,
   timezone,
+  series,
   from,
   to,
   tables,
@@ -55,9 +57,11 @@ export function renderFindings({
   return renderPage({
     kind: `Analysis: ${analysis}`,
     subject,
-    kicker: `${formatText(from)} to ${formatText(to)}, ${timezone}`,
+    kicker: hasDates(series)
+      ? `${formatText(from, true)} to ${formatDay(Date.parse(to) - DAY)}`
+      : `${formatText(from)} to ${formatText(to)}, ${timezone}`,
     headline: headline(byName),
-    standfirst,
-    body: [notes('Notes', warnings), charts(byName), tables.map(tableFigure)],
+    standfirst: [standfirst, ...seriesNotes(series, timezone)].join(' '),
+    body: [notes('Notes', warnings), charts(byName), tables.map((one) => tableFigure(one, series))],
   });
 }

@@ -1,20 +1,21 @@
 // The `forecasts` view: each run's test forecasts, and those that a service has recorded.
 import { BarcastError } from '../../../base/errors.js';
 import { MINUTE } from '../../../base/time.js';
-import { readBars } from '../../../data/store/bars/read.js';
+import { formatInterval, isDated, parseInterval } from '../../../data/bars/interval.js';
+import { symbolNames } from '../../../data/store/bars/series.js';
 import type { Home } from '../../../data/store/home.js';
-import { buildGrid } from '../../dataset/features/grid.js';
-import { outcomes, type Target } from '../../dataset/features/targets.js';
+import type { Target } from '../../dataset/features/targets.js';
+import { type BarRules, findOutcomes, readRunBars } from '../../forecasting/run-bars.js';
 import { RECORD_SCHEMA, recordedDays } from '../../monitoring/forecast-record.js';
-import type { RunManifest } from '../../runs/run.js';
+import type { Run } from '../../runs/run.js';
 import { openRunFolder } from '../../runs/run-folder.js';
 import { DEFAULT_SETTINGS } from '../../runs/settings.js';
 import { type Database, parquetSource } from '../database/database.js';
-import { literal } from '../database/quote.js';
-import { type Scope, symbolsIn, withinRange } from './bars.js';
+import { identifier, literal } from '../database/quote.js';
 import { runsIn } from './runs.js';
+import { hoursOfSeries, type Scope, seriesIn, type View, withinRange } from './scope.js';
 
-const SCHEMA = { ...RECORD_SCHEMA, actual: 'double' } as const;
+const SCHEMA = { ...RECORD_SCHEMA, actual: 'double', interval: 'string' } as const;
 const SQL_TYPES = {
   string: 'VARCHAR',
   timestamp: 'TIMESTAMPTZ',
@@ -22,7 +23,7 @@ const SQL_TYPES = {
   boolean: 'BOOLEAN',
   double: 'DOUBLE',
 };
-const NO_ROWS = `SELECT ${Object.entries(SCHEMA).map(([name, type]) => `NULL::${SQL_TYPES[type]} AS ${name}`)} WHERE false`;
+const NO_ROWS = `SELECT ${Object.entries(SCHEMA).map(([name, type]) => `NULL::${SQL_TYPES[type]} AS "${name}"`)} WHERE false`;
 
 /** What one run forecast in a symbol's record. */
 interface Recorded {
@@ -30,73 +31,109 @@ interface Recorded {
   run: string;
   target: Target;
   horizons: number[];
-  from: number;
-  to: number;
+  times: number[];
 }
 
-async function testForecasts(database: Database, home: Home, { run, symbol, settings }: RunManifest) {
+async function testForecasts(database: Database, home: Home, { run, symbol, settings, interval }: Run) {
   const path = await database.keepParquet(await (await openRunFolder(home, run)).read('forecasts.parquet'));
   return `
-    SELECT ${literal(symbol)} AS symbol, ${literal(run)} AS run, 'test' AS origin, ${literal(settings.target)} AS target, *
+    SELECT ${literal(symbol)} AS symbol, ${literal(run)} AS run, 'test' AS origin, ${literal(settings.target)} AS target, *,
+      ${literal(interval)} AS interval
     FROM ${parquetSource([path])}`;
 }
 
+/** What the outcomes of a run that has been deleted are found by: its symbol's hours, and the default settings. */
+async function usualRules(home: Home, { symbol, horizons }: Recorded, interval: number) {
+  const [series] = await seriesIn({ home, symbols: [symbol], interval });
+  const { outage, lookback } = DEFAULT_SETTINGS.forecast;
+  const hours = await hoursOfSeries(home, series);
+  return {
+    symbol,
+    interval: formatInterval(interval),
+    hours,
+    lookback,
+    columns: [],
+    settings: { outage, horizons },
+  };
+}
+
 /** The record keeps no outcomes. They come from today's bars, by the rules that the run was scored by. */
-async function outcomesOf(database: Database, home: Home, recorded: Recorded, manifest?: RunManifest) {
-  const { symbol, run, target, horizons, from, to } = recorded;
-  const { outage, lookback } = manifest?.settings ?? DEFAULT_SETTINGS.forecast;
-  const bars = await readBars(home, symbol, { from, to: to + (Math.max(...horizons) + outage + 2) * MINUTE });
-  const grid = buildGrid(bars, { outage, lookback, columns: manifest?.columns ?? [] });
-  const positions = grid.before.map((_, position) => position);
+async function outcomesOf(
+  database: Database,
+  home: Home,
+  recorded: Recorded,
+  rules: BarRules,
+): Promise<string[]> {
+  const { symbol, run, target, horizons, times } = recorded;
+  const { bars } = await readRunBars(home, rules, { from: times[0], to: times[times.length - 1] + 1 });
+  const outcome = findOutcomes(rules, bars);
+  const time = Float64Array.from(times);
   const parts = [];
   for (const horizon of horizons) {
-    const table = { time: grid.bars.time, actual: outcomes(grid, positions, horizon, target) };
-    const source = await database.sourceOf({ time: 'timestamp', actual: 'double' }, table);
+    const actual = time.map((made) => outcome(made, horizon, target).actual ?? Number.NaN);
+    const source = await database.sourceOf({ time: 'timestamp', actual: 'double' }, { time, actual });
     parts.push(
-      `SELECT ${literal(symbol)} AS symbol, ${literal(run)} AS run, ${horizon} AS horizon, * FROM ${source}`,
+      `SELECT ${literal(symbol)} AS symbol, ${literal(run)} AS run, ${horizon} AS horizon, ${literal(rules.interval)} AS interval, * FROM ${source}`,
     );
   }
   return parts;
 }
 
+/** A query for each interval that has been recorded. */
 async function recordedForecasts(
   database: Database,
   scope: Scope,
-  manifests: RunManifest[],
-): Promise<string> {
-  const days = [];
-  for (const { symbol } of await symbolsIn(scope)) {
-    for await (const bytes of recordedDays(scope.home, symbol, scope))
-      days.push(await database.keepParquet(bytes));
+  runs: Run[],
+): Promise<Map<number, string>> {
+  const { home } = scope;
+  const files = new Map<number, string[]>();
+  for (const symbol of scope.symbols ?? (await symbolNames(home))) {
+    for await (const { interval, bytes } of recordedDays(home, symbol, scope)) {
+      if (interval !== (scope.interval ?? interval)) continue;
+      files.set(interval, [...(files.get(interval) ?? []), await database.keepParquet(bytes)]);
+    }
   }
-  if (days.length === 0) return NO_ROWS;
-  const record = parquetSource(days);
-  const known = [];
-  for (const recorded of await database.rows<Recorded>(`
-    SELECT symbol, run, target, list(DISTINCT horizon) AS horizons, epoch_ms(min(time)) AS "from", epoch_ms(max(time)) AS "to"
-    FROM ${record} GROUP BY ALL`)) {
-    const manifest = manifests.find(({ run }) => run === recorded.run);
-    known.push(...(await outcomesOf(database, scope.home, recorded, manifest)));
+  const queries = new Map<number, string>();
+  for (const [interval, paths] of files) {
+    const record = parquetSource(paths);
+    const known = [];
+    for (const recorded of await database.rows<Recorded>(`
+      SELECT symbol, run, target, list(DISTINCT horizon) AS horizons, list_sort(list(DISTINCT epoch_ms(time))) AS times
+      FROM ${record} GROUP BY ALL`)) {
+      const rules =
+        runs.find(({ run }) => run === recorded.run) ?? (await usualRules(home, recorded, interval));
+      known.push(...(await outcomesOf(database, home, recorded, rules)));
+    }
+    if (known.length === 0) continue;
+    queries.set(
+      interval,
+      `SELECT ${Object.keys(SCHEMA).map(identifier)} FROM ${record} LEFT JOIN (${known.join(' UNION ALL ')}) USING (symbol, run, horizon, time)`,
+    );
   }
-  if (known.length === 0) return NO_ROWS;
-  return `
-    SELECT ${Object.keys(SCHEMA)}
-    FROM ${record} LEFT JOIN (${known.join(' UNION ALL ')}) USING (symbol, run, horizon, time)`;
+  return queries;
 }
 
-export async function createForecastsView(database: Database, scope: Scope): Promise<void> {
-  const manifests = await runsIn(scope);
-  const parts = [];
-  for (const manifest of manifests) {
+export async function forecastsView(database: Database, scope: Scope): Promise<View> {
+  // An unknown symbol is refused.
+  if (scope.symbols) await seriesIn({ ...scope, interval: undefined });
+  const runs = await runsIn(scope);
+  const parts: [interval: number, query: string][] = [];
+  for (const run of runs) {
     try {
-      parts.push(await testForecasts(database, scope.home, manifest));
+      parts.push([parseInterval(run.interval), await testForecasts(database, scope.home, run)]);
     } catch (error) {
       if (!scope.onDamaged || !(error instanceof BarcastError)) throw error;
       scope.onDamaged(error);
     }
   }
-  parts.push(await recordedForecasts(database, scope, manifests));
-  await database.run(
-    `CREATE VIEW forecasts AS FROM (${parts.join(' UNION ALL ')}) WHERE ${withinRange(scope)}`,
-  );
+  parts.push(...(await recordedForecasts(database, scope, runs)));
+  // As in `bars`, a trading date starts at midnight in the query's zone.
+  const shown = parts.map(([interval, query]) => {
+    const time = isDated(interval) ? `timezone('UTC', time)::TIMESTAMPTZ` : 'time';
+    return `SELECT * REPLACE (${time} AS time) FROM (FROM (${query}) WHERE ${withinRange(scope)})`;
+  });
+  return {
+    query: [NO_ROWS, ...shown].join(' UNION ALL BY NAME '),
+    optional: parts.every(([interval]) => interval === MINUTE) ? ['interval'] : [],
+  };
 }

@@ -1,10 +1,11 @@
 // The `runs` view: a row for each run, horizon and model.
 import type { TableInput } from '../../../base/tables/parquet.js';
 import { camelCase, type TableSchema } from '../../../base/tables/table.js';
+import { parseInterval } from '../../../data/bars/interval.js';
 import { type ListedRun, listRuns } from '../../runs/registry.js';
 import type { RunResult } from '../../runs/run.js';
 import type { Database } from '../database/database.js';
-import type { Scope } from './bars.js';
+import type { Scope, View } from './scope.js';
 
 const SCHEMA = {
   run: 'string',
@@ -38,11 +39,14 @@ const SCHEMA = {
   break_even_fee_bps: 'double',
   shuffled_rmse: 'double',
   shuffled_r2: 'double',
+  interval: 'string',
 } as const satisfies TableSchema;
 
-export async function runsIn({ home, symbols, onDamaged }: Scope): Promise<ListedRun[]> {
-  if (!symbols) return listRuns(home, { onDamaged });
-  return (await Promise.all(symbols.map((symbol) => listRuns(home, { symbol, onDamaged })))).flat();
+export async function runsIn({ home, symbols, interval, onDamaged }: Scope): Promise<ListedRun[]> {
+  const lists = await Promise.all(
+    (symbols ?? [undefined]).map((symbol) => listRuns(home, { symbol, onDamaged })),
+  );
+  return lists.flat().filter((run) => !interval || parseInterval(run.interval) === interval);
 }
 
 function describe(listed: ListedRun, result: RunResult): Record<string, unknown> {
@@ -53,6 +57,7 @@ function describe(listed: ListedRun, result: RunResult): Record<string, unknown>
     symbol,
     createdAt: Date.parse(createdAt),
     promoted,
+    interval: listed.interval,
     recipe: settings.recipe,
     target: settings.target,
     trainFrom: Date.parse(train.from),
@@ -65,7 +70,7 @@ function describe(listed: ListedRun, result: RunResult): Record<string, unknown>
 }
 
 /** A range keeps the runs whose test period touches it. */
-export async function createRunsView(database: Database, scope: Scope): Promise<void> {
+export async function runsView(database: Database, scope: Scope): Promise<View> {
   const { from = -Infinity, to = Infinity } = scope;
   const rows = (await runsIn(scope))
     .filter(({ test }) => Date.parse(test.from) < to && Date.parse(test.to) > from)
@@ -75,5 +80,6 @@ export async function createRunsView(database: Database, scope: Scope): Promise<
     rows.map((row) => row[camelCase(name)] ?? Number.NaN),
   ]);
   const table: TableInput<typeof SCHEMA> = Object.fromEntries(columns);
-  await database.run(`CREATE VIEW runs AS FROM ${await database.sourceOf(SCHEMA, table)}`);
+  const optional = rows.every(({ interval }) => interval === '1m') ? ['interval'] : [];
+  return { query: `FROM ${await database.sourceOf(SCHEMA, table)}`, optional };
 }

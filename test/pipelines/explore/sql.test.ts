@@ -99,7 +99,7 @@ test('forecasts and runs hold what was scored and what was served', async () => 
   await createRecorder(home, 'SIM')(toRecorded(run, table, () => 'live'));
   expect(readdirSync(join(home.path, 'live/SIM/forecasts')).join()).toMatch(/parquet.*jsonl/);
 
-  const expected = [...forecastRows(table)].map((row) => ({
+  const expected = [...forecastRows(table)].map(({ interval, lastPrice, targetTime, ...row }) => ({
     ...row,
     symbol: 'SIM',
     run: run.run,
