@@ -6,7 +6,7 @@ import { ADJUSTMENT_COLUMNS, BAR_COLUMNS } from '../../data/bars/bar.js';
 import { formatInterval, isDated, parseInterval } from '../../data/bars/interval.js';
 import { MARKET_NAMES } from '../../data/bars/market.js';
 import { isSimulated } from '../../data/bars/simulated.js';
-import type { ListedSeries } from '../../data/store/bars/read.js';
+import type { SymbolSummary } from '../../data/store/bars/read.js';
 import type { Gap } from '../../data/store/bars/summary.js';
 import type { Home } from '../../data/store/home.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
@@ -17,7 +17,7 @@ import { type Column, formatTable } from '../output/table.js';
 
 const MOST_GAPS_SHOWN = 20;
 
-interface SymbolStatus extends ListedSeries {
+interface SymbolStatus extends SymbolSummary {
   allGaps?: Gap[];
   /** The symbol's, by interval. */
   promotedRuns: Record<string, string>;

@@ -59,9 +59,9 @@ export function addInfluxIngest(command: Command): Command {
     .addOption(fromOption().helpGroup('InfluxDB:'))
     .addOption(toOption().helpGroup('InfluxDB:'))
     .hook('preAction', () => {
-      const { influx, from, to } = command.opts<InfluxFlags>();
+      const { influx, from, to, split } = command.opts<InfluxFlags & { split?: string[] }>();
       if (influx !== undefined) return;
-      if (command.args.length === 0) command.error("error: missing required argument 'path'");
+      if (command.args.length === 0 && !split) command.error("error: missing required argument 'path'");
       if (from ?? to) command.error('error: --from and --to apply only with --influx');
     });
 }

@@ -9,6 +9,7 @@ import {
   type Bar,
   barProblem,
 } from '../bars/bar.js';
+import { formatInterval, type Interval } from '../bars/interval.js';
 import type { StoredBar } from '../store/bars/stored.js';
 import type { InfluxClient, Row } from './client.js';
 import { type Point, stringLiteral } from './syntax.js';
@@ -40,14 +41,15 @@ export function barPoint(
   return { measurement: measurementOf('bars', interval), tags: { symbol }, fields, time: bar.time };
 }
 
-function readRow(symbol: string, row: Row): { bar: Bar; incomplete: boolean } {
+function readRow(symbol: string, interval: Interval, row: Row): { bar: Bar; incomplete: boolean } {
   const absent = String(row.absent).split(',');
-  const values = BAR_FIELDS.filter((field) => !absent.includes(BAR_COLUMNS[field]))
-    .map((field) => [field, row[BAR_COLUMNS[field]] ?? undefined])
+  const values = Object.entries({ ...BAR_COLUMNS, ...ADJUSTMENT_COLUMNS })
+    .filter(([, column]) => !absent.includes(column))
+    .map(([field, column]) => [field, row[column] ?? undefined])
     .filter(([, value]) => value !== undefined);
   const bar: Bar = Object.fromEntries(values);
   const [mistyped] = values.find(([, value]) => typeof value !== 'number') ?? [];
-  const problem = mistyped ? `${mistyped} is not a number` : barProblem(bar);
+  const problem = mistyped ? `${mistyped} is not a number` : barProblem(bar, interval);
   if (!problem) return { bar, incomplete: row.incomplete === true };
   throw new BarcastError(
     'bad-data',
@@ -62,16 +64,17 @@ function readRow(symbol: string, row: Row): { bar: Bar; incomplete: boolean } {
 export async function* readInfluxBars(
   client: InfluxClient,
   symbol: string,
+  interval: Interval,
   { from = EARLIEST_TIME, to = LATEST_TIME }: TimeRange,
 ): AsyncGenerator<ReturnType<typeof readRow>[]> {
   // A short page is not the end: servers have row limits of their own.
   for (let start = from; start < to; ) {
     const span = `time >= '${formatTime(start)}' AND time < '${formatTime(to)}'`;
     const rows = await client.query(
-      `SELECT * FROM "bars" WHERE "symbol" = ${stringLiteral(symbol)} AND ${span} ORDER BY time LIMIT ${PAGE_BARS}`,
+      `SELECT * FROM "${measurementOf('bars', formatInterval(interval))}" WHERE "symbol" = ${stringLiteral(symbol)} AND ${span} ORDER BY time LIMIT ${PAGE_BARS}`,
     );
     if (rows.length === 0) return;
-    const page = rows.map((row) => readRow(symbol, row));
+    const page = rows.map((row) => readRow(symbol, interval, row));
     const doubled = page.find(({ bar }, index) => bar.time === page[index - 1]?.bar.time);
     if (doubled) {
       throw new BarcastError(

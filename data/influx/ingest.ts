@@ -1,11 +1,11 @@
-import { checkChoice } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
-import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
+import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, quoted } from '../../base/wording.js';
 import { BAR_COLUMNS, type BarSeries, concatSeries, toSeries } from '../bars/bar.js';
-import { MARKETS } from '../bars/market.js';
-import { parseSymbol } from '../bars/symbol.js';
+import { formatInterval } from '../bars/interval.js';
 import type { IngestOptions, IngestResult } from '../ingest/ingest.js';
+import { readOptions } from '../ingest/settings.js';
+import { withSplits } from '../ingest/splits.js';
 import { readingStore } from '../ingest/store-readings.js';
 import type { Home } from '../store/home.js';
 import { readInfluxBars } from './bars.js';
@@ -20,15 +20,14 @@ export async function ingestFromInflux(
   paths: readonly string[],
   options: InfluxIngestOptions,
 ): Promise<IngestResult> {
-  const { market, signal, onProgress, onFile } = options;
-  if (paths.length > 0 || options.symbol === undefined) {
+  const { signal, onProgress, onFile } = options;
+  const { symbol, market, interval = MINUTE, splits = [] } = readOptions(options);
+  if (paths.length > 0 || symbol === undefined) {
     throw new BarcastError('usage', 'Reading from InfluxDB takes a symbol and no files.', {
       cure: 'Write it as "barcast ingest --influx URL --symbol BTCUSDT".',
       field: 'symbol',
     });
   }
-  const symbol = parseSymbol(options.symbol);
-  if (market !== undefined) checkChoice('market', market, MARKETS);
   const range = parseTimeRange(options);
   const settings = resolveInflux(options);
   const client = createInfluxClient(settings, { signal });
@@ -37,7 +36,7 @@ export async function ingestFromInflux(
   const incomplete = new Set<number>();
   let rows = 0;
   try {
-    for await (const page of readInfluxBars(client, symbol, range)) {
+    for await (const page of readInfluxBars(client, symbol, interval, range)) {
       parts.push(toSeries(page.map(({ bar }) => bar)));
       for (const row of page) if (row.incomplete) incomplete.add(row.bar.time);
       rows += page.length;
@@ -49,9 +48,9 @@ export async function ingestFromInflux(
   if (rows === 0) {
     throw new BarcastError(
       'not-found',
-      `The database ${quoted(settings.database)} has no such ${symbol} bars.`,
+      `The database ${quoted(settings.database)} has no such ${symbol} bars of ${formatInterval(interval)}.`,
       {
-        cure: 'Check --symbol, --influx-db, --from and --to.',
+        cure: 'Check --symbol, --interval, --influx-db, --from and --to.',
       },
     );
   }
@@ -64,7 +63,8 @@ export async function ingestFromInflux(
       label: `${settings.url}/${settings.database}`,
       layout: 'InfluxDB bars',
       source: 'bars',
-      bars: concatSeries(parts),
+      bars: withSplits(concatSeries(parts), splits, interval),
+      interval,
       repairs: {},
       columns: BAR_COLUMNS,
       unused: [],

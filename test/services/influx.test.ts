@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { MINUTE } from '../../base/time.js';
+import { DAY, MINUTE } from '../../base/time.js';
 import { barPoint, readInfluxBars } from '../../data/influx/bars.js';
 import { createInfluxClient } from '../../data/influx/client.js';
 import { resolveInflux } from '../../data/influx/settings.js';
@@ -37,7 +37,8 @@ const run = (home, database, args, { token = influx.token, through = barcast } =
 
 async function readBack(client, symbol) {
   const bars = [];
-  for await (const page of readInfluxBars(client, symbol, {})) bars.push(...page.map(({ bar }) => bar));
+  for await (const page of readInfluxBars(client, symbol, MINUTE, {}))
+    bars.push(...page.map(({ bar }) => bar));
   return bars;
 }
 
@@ -74,6 +75,15 @@ test('bars that are exported and ingested again are equal to the bit', async () 
     { added: 10_496, unchanged: 5 },
   ]);
   expect(await readStoredBars(copy, symbol)).toEqual(await readStoredBars(source, symbol));
+});
+
+test('daily bars come back as daily bars, with their adjustments', async () => {
+  const [source, copy] = [await openHome(scratchFolder()), await openHome(scratchFolder())];
+  const days = [0, 1, 2].map((day) => ({ ...BAR, time: START + day * DAY, adjClose: 1.5 }));
+  await writeBars(source, 'A', days.with(1, { ...days[1], split: 2 }));
+  await run(source, 'daily', ['export', 'A'], { through: barcastJson });
+  await run(copy, 'daily', ['ingest', '--symbol', 'A', '--interval', '1d'], { through: barcastJson });
+  expect(await readStoredBars(copy, 'A')).toEqual(await readStoredBars(source, 'A'));
 });
 
 test('a bar that is written again does not inherit fields from its earlier version', async () => {

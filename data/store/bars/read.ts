@@ -198,5 +198,3 @@ export async function barsVersion(home: Home, symbol: string, options: SeriesOpt
   const files = await Promise.all(paths.map((path) => unlessMissing(stat(path))));
   return files.map((file) => (file ? `${file.ino}-${file.size}-${file.mtimeMs}` : 'none')).join('/');
 }
-
-export type ListedSeries = SymbolSummary;
