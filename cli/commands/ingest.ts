@@ -168,6 +168,7 @@ export function addIngest(program: Command): void {
       ]),
     )
     .option('--delay <length>', 'with --series: how long after its time each row became known, such as 1h')
+    .option('--encoding <name>', "a file's code page, where it is detected wrongly: Windows-1250")
     .option('--skip-bad-rows', 'leave out rows that cannot be read, and keep them in a file with the reasons')
     .option('--dry-run', 'say how each file would be read, and store nothing')
     .option('--replace', 'prefer these files where stored bars disagree')

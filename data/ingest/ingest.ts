@@ -7,6 +7,7 @@ import { type FindOptions, findFiles } from '../readers/containers/find-files.js
 import type { ReadContext } from '../readers/containers/reading.js';
 import type { InputFile } from '../readers/containers/source.js';
 import { readNames } from '../readers/layouts/file-name.js';
+import { withoutSideFiles } from '../readers/layouts/vendors.js';
 import { ScanPool } from '../readers/scanner/threads/pool.js';
 import type { Home } from '../store/home.js';
 import { type RecordedSplit, recordSplits } from './adjustments.js';
@@ -134,7 +135,7 @@ async function ingestFiles(
 }
 
 /**
- * Reads market data into the home as 1-minute bars. Each path is a file, a folder, a glob, or `-` for stdin.
+ * Reads market data into the home as bars. Each path is a file, a folder, a glob, or `-` for stdin.
  * Check `failures` in the result: a bad file is listed there, not thrown. With no path, it only puts
  * the `split` on the stored bars of `symbol`.
  */
@@ -151,11 +152,12 @@ export async function ingest(
     options.onFile?.(file);
   };
   await withScratchFolder(async (scratchFolder) => {
-    const files = await findAll(
+    const found = await findAll(
       [paths].flat(),
       { exclude: home.path, scratchFolder, signal: options.signal },
       record,
     );
+    const files = withoutSideFiles(found, settings.price !== undefined);
     if (settings.symbol) checkOneSymbol(files, settings.symbol);
     await ingestFiles(home, files, options, { ...settings, scratchFolder }, record);
   });

@@ -85,7 +85,7 @@ async function readSource(
   context: FileContext,
 ): Promise<(NamedReading | UnsuitableTable)[]> {
   const named = readNames(source.names);
-  const outside = named.symbol ?? folderSymbol(file);
+  const outside = named.symbol ?? vendorSymbol(source.names[0]) ?? folderSymbol(file);
   const settings = {
     ...context,
     symbol: outside ?? context.symbol,

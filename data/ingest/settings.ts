@@ -12,12 +12,11 @@ import {
   STAMPS,
   type Stamp,
 } from '../readers/layouts/settings.js';
-import { DECIMAL_MARKS, type DecimalMark } from '../readers/tables/numbers.js';
-import { parseDateFormat } from '../readers/times/spelling.js';
+import { parseSpelling, type SpellingOptions } from '../readers/tables/files.js';
 import { parseSplits, type Split } from './splits.js';
 import type { FailedFile, IngestedFile } from './store-readings.js';
 
-export interface IngestOptions extends TaskOptions {
+export interface IngestOptions extends TaskOptions, SpellingOptions {
   /** Store under this symbol, whatever the files say. Of a file with several, only this one is stored. */
   symbol?: string;
   /** The files' market, where they cannot tell it themselves. */
@@ -38,10 +37,6 @@ export interface IngestOptions extends TaskOptions {
   columns?: string;
   /** The zone of times that do not say their own: an IANA name or an offset. UTC by default. */
   timezone?: string;
-  /** The order of day, month and year, such as `DD/MM/YYYY`, where the dates do not show it. */
-  dateFormat?: string;
-  /** The decimal mark, where the numbers do not show it. */
-  decimal?: DecimalMark;
   /** Leave out the rows that cannot be read, and keep them in a file in the home. */
   skipBadRows?: boolean;
   /** Read and report, but write nothing. */
@@ -63,10 +58,9 @@ export const MOST_THREADS = 256;
 
 /** Checks every option, and reads those that say how to read files. */
 export function readOptions(options: IngestOptions): FileSettings {
-  const { symbol, market, threads, columns, timezone, dateFormat, decimal, skipBadRows } = options;
+  const { symbol, market, threads, columns, timezone, skipBadRows } = options;
   if (market !== undefined) checkChoice('market', market, MARKETS);
   if (threads !== undefined) checkWhole('threads', threads, 1, MOST_THREADS);
-  if (decimal !== undefined) checkChoice('decimal', decimal, DECIMAL_MARKS);
   const { interval, price, stamped, priceScale, contractSize, split } = options;
   if (price !== undefined) checkChoice('price', price, QUOTE_PRICES);
   if (stamped !== undefined) checkChoice('stamped', stamped, STAMPS);
@@ -85,9 +79,8 @@ export function readOptions(options: IngestOptions): FileSettings {
     symbol: symbol === undefined ? undefined : parseSymbol(symbol),
     columns: columns === undefined ? undefined : parseColumns(columns),
     zone: timezone === undefined ? undefined : parseTimeZone(timezone),
-    order: dateFormat === undefined ? undefined : parseDateFormat(dateFormat),
+    ...parseSpelling(options),
     market,
-    decimal,
     skipBadRows,
   };
 }

@@ -26,21 +26,26 @@ const REPAIR_NOTES: Record<keyof Repairs, (count: number) => string> = {
   roundedBars: (count) => `Mended a rounding error in the high or low of ${counted(count, 'bar')}.`,
   widenedBars: (count) => `Widened the range of ${counted(count, 'bar')} to take in the open or the close.`,
   absentValues: (count) =>
-    `Took ${counted(count, 'placeholder')} (a price of 0, an amount of -1) as absent. A missing open is the previous close.`,
+    `Took ${counted(count, 'placeholder')} (such as a price of 0 or a volume of -1) as absent. A missing price is filled from the closes.`,
   earlyRows: (count) => `Dropped ${counted(count, 'row')} from before 1970, which barcast cannot store.`,
   otherRecords: (count) => `Passed over ${counted(count, 'record')} with no trade or bar.`,
   skippedRows: (count) => `Skipped ${counted(count, 'bad row')}.`,
 };
 
 /** Markets rarely double within a minute; a table with a column of symbols that went unnoticed does so often. */
-function leapWarnings({ time, high, low }: BarSeries): string[] {
+function leapWarnings({ time, high, low }: BarSeries, unused: Reading['unused']): string[] {
   const leaps = time.filter((minute, at) => {
     const before = time[at - 1] === minute - MINUTE ? at - 1 : at;
     return Math.max(high[at], high[before]) > 2 * Math.min(low[at], low[before]);
   });
   if (leaps.length === 0) return [];
+  const column = unused.length === 1 ? JSON.stringify(unused[0]) : 'NAME';
+  const cure =
+    unused.length > 0
+      ? ` If the file holds several symbols, name their column with --columns symbol=${column}.`
+      : '';
   return [
-    `The price doubles or halves within a minute ${counted(leaps.length, 'time')}, first at ${formatMinute(leaps[0])}. If the file holds several symbols, name their column with --columns symbol=NAME.`,
+    `The price doubles or halves within a minute ${counted(leaps.length, 'time')}, first at ${formatMinute(leaps[0])}.${cure}`,
   ];
 }
 
@@ -64,7 +69,7 @@ function periodWarnings(bars: BarSeries, interval: number, period: NameFacts['pe
 
 /** What a user should know about a table that was read, as sentences. */
 export function readingWarnings(
-  { bars, interval = MINUTE, repairs, incomplete, notes, localTimes }: Reading,
+  { bars, interval = MINUTE, repairs, incomplete, notes, localTimes, unused }: Reading,
   { period }: NameFacts,
   zone?: TimeZone,
 ): string[] {
@@ -88,7 +93,7 @@ export function readingWarnings(
   return [
     ...notes,
     ...warnings,
-    ...(interval === MINUTE ? leapWarnings(bars) : []),
+    ...(interval === MINUTE ? leapWarnings(bars, unused) : []),
     ...periodWarnings(bars, interval, period),
   ];
 }

@@ -26,16 +26,24 @@ const JOINED = [
 /** Words in capitals that stand beside a price's name and are no symbol. */
 const NOT_TICKER = /^(USDT?|EUR|BID|ASK|MID|ADJ|PREV|PRE|LAST|AVG|[SE]?MA\d*|LAG\d*|PRICE|TOTAL)$/i;
 
-function mapRows(table: Table, change: (cells: Cell[]) => Cell[]): Table {
-  const changed = (row: Row) => ({ ...row, cells: change(row.cells) });
+function withRows(table: Table, change: (rows: Row[]) => Row[]): Table {
   return {
     ...table,
-    sample: table.sample.map(changed),
+    sample: change(table.sample),
     async *batches(onBytes) {
-      for await (const rows of table.batches(onBytes)) yield rows.map(changed);
+      for await (const rows of table.batches(onBytes)) yield change(rows);
     },
   };
 }
+
+const mapRows = (table: Table, change: (cells: Cell[]) => Cell[]) =>
+  withRows(table, (rows) => rows.map((row) => ({ ...row, cells: change(row.cells) })));
+
+/** CoinGecko lists prices, market caps and volumes one after another, each as pairs of a time and a number. */
+const withoutOtherLists = (table: Table) =>
+  table.sample[0]?.group === 'prices' && table.width === 2
+    ? withRows(table, (rows) => rows.filter(({ group, problem }) => group === 'prices' || problem))
+    : table;
 
 const isTicker = (text: string) => isName(text) && !NOT_TICKER.test(text) && symbolIn(text) !== undefined;
 
@@ -65,8 +73,12 @@ function headingsOf(table: Table, header: string[]): Heading[] {
   // As from FRED or a data frame of closes: a time, then a column of numbers under each ticker.
   const isCloses = (name: string, column: number) =>
     isTicker(name) && !meaningOf(name) && shareOf(filledCells(table, column, 50), isNumber) >= 0.5;
-  const areCloses = header.every((name, column) => column === 0 || isCloses(name, column));
-  return areCloses ? header.map((name, column) => (column === 0 ? undefined : [name, 'close'])) : [];
+  const closes = header.map(
+    (name, column): Heading => (column > 0 && isCloses(name, column) ? [name, 'close'] : undefined),
+  );
+  const isShared = (name: string, column: number) =>
+    column === 0 || name === '' || meaningOf(name)?.role === 'time';
+  return header.every((name, column) => closes[column] || isShared(name, column)) ? closes : [];
 }
 
 /** Lean's files for a day have it in their name, and count milliseconds from its midnight. */
@@ -88,7 +100,7 @@ export function blocksOf(table: Table, settings: ReadSettings): Block[] {
   const isChosen = settings.columns?.places.some(([role]) => isPriceRole(role));
   const headings = header && !isChosen ? headingsOf(table, header) : [];
   const tickers = [...new Set(headings.flatMap((heading) => heading?.[0] ?? []))];
-  if (!header || tickers.length === 0) return [{ table: withDay(table, settings) }];
+  if (!header || tickers.length === 0) return [{ table: withDay(withoutOtherLists(table), settings) }];
   const wanted = tickers.filter((ticker) => symbolIn(ticker) === settings.wanted);
   return (wanted.length > 0 ? wanted : tickers).map((ticker) => {
     const own = [...header.keys()].filter((column) => (headings[column]?.[0] ?? ticker) === ticker);

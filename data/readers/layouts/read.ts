@@ -70,6 +70,8 @@ function describeSymbol(
   ];
   const all = [...describeTable(layout), ...details, ...(contract ? [describeContract(contract)] : [])];
   const doubts = clock.zoneDoubt && !isDated(interval) ? [clock.zoneDoubt] : [];
+  if (settings.price && !layout.quoted)
+    doubts.push('It has no columns of bids and asks, so --price does not apply.');
   return {
     layout: `${name.filter(Boolean).join(' ')} (${all.join(', ')})`,
     market,
@@ -125,7 +127,11 @@ export async function readTables(
   for (const filter of messageFilters()) {
     // A recording may have no message of the first kind.
     results = results.filter((result) => !(result instanceof UnsuitableTable));
-    const tables = await openTables(source, { filter, knows: (name) => meaningOf(name) !== undefined });
+    const tables = await openTables(source, {
+      filter,
+      encoding: settings.encoding,
+      knows: (name) => meaningOf(name) !== undefined,
+    });
     for (const { table, ticker = statedSymbol(head) } of tables.flatMap((whole) =>
       blocksOf(whole, settings),
     )) {

@@ -48,6 +48,11 @@ function mixedExchanges({ label, unit }: Table, line: number, exchanges: Cell[])
   );
 }
 
+function tooManySymbols({ label }: Table, one: string): BarcastError {
+  const { kind, problem } = overLimit(label, `it has over ${formatCount(LIMITS.symbols)} symbols`);
+  return new BarcastError(kind, problem, { cure: `Store one at a time, as with --symbol ${one}.` });
+}
+
 /** Tells the rows that are not market data, such as a stream's other messages or a quote among trades. */
 function otherRecordTest({ table, kind, columns, asks, hasQuotes }: TableLayout): (cells: Cell[]) => boolean {
   const telling = [
@@ -99,8 +104,7 @@ export async function walkRows<Sink extends RowSink>(
       sinks.clear();
       badRows.keepOnly(name);
     }
-    if (sinks.size === LIMITS.symbols)
-      throw overLimit(table.label, `it has over ${formatCount(LIMITS.symbols)} symbols`);
+    if (sinks.size === LIMITS.symbols) throw tooManySymbols(table, name);
     const started = startSink(name);
     sinks.set(name, started);
     exchanges.set(name, cells[columns.exchange ?? -1]);
@@ -116,7 +120,9 @@ export async function walkRows<Sink extends RowSink>(
       return;
     }
     symbol = symbolOf(row);
-    if (picked && symbol !== settings.wanted) return;
+    // With a symbol wanted, a table of too many is of use only if that one is still to come.
+    const isFull = settings.wanted !== undefined && sinks.size === LIMITS.symbols;
+    if ((picked || isFull) && symbol !== settings.wanted) return;
     time = timeOf(cells);
     sink = sinks.get(symbol) ?? startSymbol(symbol, row);
     if (columns.exchange !== undefined && textOf(cells[columns.exchange]) !== textOf(exchanges.get(symbol))) {

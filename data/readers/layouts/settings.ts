@@ -1,6 +1,6 @@
 import type { Interval } from '../../bars/interval.js';
 import type { LayoutHints } from '../scanner/layout.js';
-import type { DecimalMark } from '../tables/numbers.js';
+import type { Spelling } from '../tables/files.js';
 import type { TimeSettings } from '../tables/times.js';
 import type { GivenColumns } from './roles.js';
 
@@ -12,9 +12,8 @@ export type QuotePrice = (typeof QUOTE_PRICES)[number];
 export type Stamp = (typeof STAMPS)[number];
 
 /** What the user has said of the files. */
-export interface GivenSettings extends LayoutHints, TimeSettings {
+export interface GivenSettings extends LayoutHints, TimeSettings, Spelling {
   columns?: GivenColumns;
-  decimal?: DecimalMark;
   skipBadRows?: boolean;
   interval?: Interval;
   price?: QuotePrice;

@@ -16,11 +16,13 @@ export function isName(key: string): boolean {
 }
 
 /** Gives each row's symbol, or `''` in a table that has none. Throws a `LineProblem`. */
-export function symbolReader({ table, columns }: TableLayout): (row: Row) => string {
+export function symbolReader({ table, columns, settings }: TableLayout): (row: Row) => string {
   function read(text: string): string {
     if (columns.symbol === undefined && !isName(text)) return '';
-    if (table.format.startsWith('Windows') && /[^ -~]/.test(text)) {
-      throw new LineProblem('the symbol is in an unknown code page (save the file as UTF-8)');
+    if (!settings.encoding && table.format.startsWith('Windows') && /[^ -~]/.test(text)) {
+      throw new LineProblem(
+        'the symbol is in an unknown code page (save the file as UTF-8, or name it with --encoding)',
+      );
     }
     const symbol = symbolIn(text);
     if (symbol === undefined) throw new LineProblem(`${quoted(text)} cannot be a symbol`);

@@ -13,6 +13,8 @@ export interface Vendor {
   path?: RegExp;
   /** What its prices are multiplied by, where they are whole numbers. */
   priceScale?: number;
+  /** A scale that is asked about but not applied, since the vendor uses it for only some of its markets. */
+  likelyScale?: number;
   stamped?: Stamp;
   zone?: string;
   /** A zone that is named in a warning but not applied, since only a file's name hints at it. */
@@ -36,6 +38,12 @@ const VENDORS: Vendor[] = [
   { name: 'Lean', path: lean('equity/india'), zone: 'Asia/Kolkata', priceScale: 10_000 },
   { name: 'Lean', path: lean('(forex|cfd)/fxcm'), zone: '-05:00' },
   { name: 'Lean', path: lean('(forex|cfd)/oanda|(crypto|cryptofuture|future)/[a-z]+'), zone: 'UTC' },
+  {
+    name: 'Lean',
+    path: /\/\d{8}_(trade|quote|(?<symbol>[^/_]+)_(tick|second|minute)_(trade|quote))\.(zip|csv)$/i,
+    likelyScale: 10_000,
+    likelyZone: 'America/New_York',
+  },
 ];
 
 /**
@@ -53,6 +61,9 @@ const INVERSE_CONTRACTS: [exchange: RegExp, symbol: RegExp, dollars: number][] =
   [/huobi.dm/i, /^[A-Z]+(-USD|_[CN][WQ])$/, 10],
 ];
 
+const LEAN_EXTRAS =
+  /\/equity\/\w+\/(map_files|factor_files|fundamental|shortable|universes)\/|\/symbol-properties\/|_openinterest\.zip$|\/market-hours-database\.json$/;
+
 const wholePath = (path: string) => resolve(path).replaceAll('\\', '/');
 
 export function vendorOf({ header = [] }: Table, path: string): Vendor | undefined {
@@ -65,6 +76,19 @@ export function vendorOf({ header = [] }: Table, path: string): Vendor | undefin
 export function vendorSymbol(path: string): string | undefined {
   const name = VENDORS.map((vendor) => vendor.path?.exec(wholePath(path))?.groups?.symbol).find(Boolean);
   return name && normalizeSymbol(name);
+}
+
+/**
+ * Of the files in a folder, those to read. Lean keeps a day's quotes beside its trades, and has folders of
+ * other things.
+ */
+export function withoutSideFiles<File extends { path: string }>(files: File[], wantsQuotes: boolean): File[] {
+  const paths = new Set(files.map(({ path }) => path));
+  const [unwanted, wanted] = wantsQuotes ? ['_trade.zip', '_quote.zip'] : ['_quote.zip', '_trade.zip'];
+  const hasTwin = (path: string) => path.endsWith(unwanted) && paths.has(path.replace(unwanted, wanted));
+  return files.filter(
+    ({ path }) => !hasTwin(path) && !(files.length > 1 && LEAN_EXTRAS.test(wholePath(path))),
+  );
 }
 
 /** The dollars that one contract of an inverse future stands for; `undefined` for any other symbol. */

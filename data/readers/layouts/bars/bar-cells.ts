@@ -31,6 +31,7 @@ export function barReader(layout: TableLayout, symbol: string, repairs: BarRepai
   const adjustedOf = amountReader(layout, 'adj_close', columns.adj_close, { optional: true, signed: true });
   const fromContracts = contractAmounts(layout, symbol);
   const priceColumns = PRICE_ROLES.flatMap((role) => columns[role] ?? []);
+  const otherPrices = priceColumns.filter((column) => column !== columns.close);
   const isBlank = (cells: Cell[], column: number) => {
     const price = numbers.read(cells, column);
     return price === 0 || (Number.isNaN(price) && isMissing(cells[column]));
@@ -39,11 +40,11 @@ export function barReader(layout: TableLayout, symbol: string, repairs: BarRepai
   return (cells: Cell[], time: number): number[] | undefined => {
     if (priceColumns.every((column) => isBlank(cells, column))) return undefined;
     const close = closeOf(cells);
-    let [open, high, low] = [openOf === absent ? close : openOf(cells), highOf(cells), lowOf(cells)];
-    if (open === 0 && high === 0 && low === 0) {
-      [open, high, low] = [close, close, close];
-      repairs.absentValues += 3;
-    }
+    // Long histories have only closes at first, and a suspended stock has only its last one.
+    const isCloseOnly = otherPrices.length > 0 && otherPrices.every((column) => isBlank(cells, column));
+    if (isCloseOnly) repairs.absentValues += otherPrices.length;
+    const open = openOf === absent || isCloseOnly ? close : openOf(cells);
+    let [high, low] = isCloseOnly ? [close, close] : [highOf(cells), lowOf(cells)];
     const [top, bottom] = [Math.max(open, close), Math.min(open || close, close)];
     if (highOf === absent) high = top;
     if (lowOf === absent) low = bottom;

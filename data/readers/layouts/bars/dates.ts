@@ -27,7 +27,8 @@ export function tradingDates(times: Float64Array, clock: Clock, stampedAtEnd: bo
   // Weekends tell nothing of a market that never closes. Most of such a bar lies in the next day.
   const isUnclear =
     Math.abs(lead) <= Math.max(Number(countWeekends(same) > 0 && countWeekends(next) > 0), times.length / 20);
-  if (isUnclear ? clock.offsetAt || clock.times.local || usual < 15 * HOUR : lead < 0) return { dates: same };
+  if (isUnclear ? clock.offsetAt || (clock.times.local && !clock.zone) || usual < 15 * HOUR : lead < 0)
+    return { dates: same };
   const start = new Date(usual).toISOString().slice(11, 16);
   return {
     dates: next,

@@ -91,6 +91,12 @@ function startTimes(layout: TableLayout, times: Float64Array, interval: Interval
   return { starts, notes: [] };
 }
 
+/** A lone bar on the hour may as well be an hour's or a day's. */
+function isLoneGuess({ settings, pace }: TableLayout, { time }: BarSeries, interval: Interval): boolean {
+  const isTold = settings.interval ?? settings.namedStep ?? pace.stated;
+  return time.length === 1 && interval === MINUTE && pace.fine === MINUTE && !isTold && time[0] % HOUR === 0;
+}
+
 /** Gives the bars their own times. Of two with the same, the later is kept, and `updates` counts the others. */
 export function placeBars(layout: TableLayout, stamped: BarSeries, interval: Interval) {
   if (!layout.settings.interval && !layout.pace.stated) checkOneInterval(layout, stamped, interval);
@@ -99,6 +105,10 @@ export function placeBars(layout: TableLayout, stamped: BarSeries, interval: Int
   if (spacing > interval)
     notes.push(
       `Its bars are ${describeStep(spacing)} apart, but were read as ${formatInterval(interval)} bars, as --interval says.`,
+    );
+  if (isLoneGuess(layout, stamped, interval))
+    notes.push(
+      'One bar does not show its interval, so it was taken as 1m. If it is longer, give --interval, such as --interval 1d.',
     );
   if (starts === stamped.time && interval === MINUTE) return { bars: stamped, updates: 0, notes };
 

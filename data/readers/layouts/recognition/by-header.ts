@@ -30,7 +30,13 @@ const CHECKS: Partial<Record<Role, (cell: Cell) => boolean>> = {
 };
 /** Headings under which a symbol may be a number, as the stocks of Asia are. */
 const SYMBOL_CODES =
-  /^(symbol|ticker|(stock|securities)?.?code|asset.?id|permno|.*(代码|代號|コード|코드|티커))$/i;
+  /^(symbol|ticker|(stock|securities)?.?code|asset.?id|permno|<ticker>|.*(代码|代號|コード|코드|티커))$/i;
+
+/** Numbers or single letters, under a heading that leaves no doubt. An API's reply has a short "code" of its own. */
+function areSymbolCodes(heading: string, cells: Cell[]): boolean {
+  const code = /^code$/i.test(heading) ? /^(?!0+$|200000$)\d{4,}$/ : /^(\d+|[A-Z])$/;
+  return SYMBOL_CODES.test(heading) && shareOf(cells, (cell) => code.test(textOf(cell))) >= 0.5;
+}
 
 export function claimsByHeader(
   table: Table,
@@ -41,15 +47,7 @@ export function claimsByHeader(
     if (!meaning) return [];
     const filled = filledCells(table, column, 200);
     const check = CHECKS[meaning.role];
-    // An API's reply has a "code" of its own, such as 0 or 200.
-    const isStatus =
-      /^code$/i.test(header[column]) && filled.every((cell) => /^(0+|\d{1,3}|200000)$/.test(textOf(cell)));
-    const certain =
-      SYMBOL_CODES.test(header[column]) &&
-      !isStatus &&
-      !(filled.some(isSide) && filled.every(isSide) && new Set(filled).size > 1) &&
-      filled.length > 0;
-    if (check && !certain && shareOf(filled, check) < 0.5) return [];
+    if (check && shareOf(filled, check) < 0.5 && !areSymbolCodes(header[column], filled)) return [];
     return [{ ...meaning, column, empty: filled.length === 0 }];
   });
   named.sort((a, b) => Number(a.empty) - Number(b.empty) || a.rank - b.rank);

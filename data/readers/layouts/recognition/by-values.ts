@@ -25,7 +25,7 @@ function numericSeries(sample: Sample, free: number[]): Series[] {
 }
 
 /** Four neighbours are prices if they lie close together and one is always highest and another lowest. */
-function priceColumns(four: Series[]): Columns | undefined {
+function priceColumns(four: Series[], leastShare = 0.5): Columns | undefined {
   if (four.length < 4) return undefined;
   const rows = four[0].values
     .map((_, row) => four.map(({ values }) => values[row]))
@@ -36,7 +36,7 @@ function priceColumns(four: Series[]): Columns | undefined {
     shareOf(rows, (row) => row[high] === Math.max(...row) && row[low] === Math.min(...row)),
   );
   const best = Math.max(...fits);
-  if (best < 0.5) return undefined;
+  if (best < leastShare) return undefined;
   const [high, low] = HIGH_AND_LOW[fits.indexOf(best)].map((place) => four[place]);
   const [first, second] = four.filter((series) => series !== high && series !== low);
   // Open comes before close in nearly every layout. Where it does not, each bar opens near the other's last value.
@@ -107,6 +107,26 @@ function barClaims(table: Table, sample: Sample, series: Series[], { place }: Cl
   if (flags.includes(1) && flags.every((value) => value === 0 || value === 1))
     columns.closed = rest[3].column;
   return { columns, times: [], amounts };
+}
+
+/** Where only the close has a known name, three columns beside it may still be plainly the open, high and low. */
+export function withUnnamedRange(claims: Claims, sample: Sample, free: number[]): Claims {
+  const { price, close = price, high, low, open } = claims.columns;
+  if (close === undefined || (high !== undefined && low !== undefined) || sample.rows.length < 10)
+    return claims;
+  const candidates = [close, open, high, low, ...free].filter((column) => column !== undefined);
+  const prices = candidates
+    .filter((column) => tracks(sample.values(column), sample.values(close), 0.3))
+    .sort((a, b) => a - b);
+  const found = prices.length === 4 ? priceColumns(numericSeries(sample, prices), 0.98) : undefined;
+  if (!found || found.high === close || found.low === close) return claims;
+  const columns = {
+    ...claims.columns,
+    ...found,
+    open: found.open === close ? found.close : found.open,
+    close,
+  };
+  return { ...claims, columns };
 }
 
 /** A column of names in capitals. One with a single name that is not in the file's own is something else. */

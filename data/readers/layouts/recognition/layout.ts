@@ -8,7 +8,7 @@ import type { ReadSettings } from '../settings.js';
 import { median, stepsBetween } from '../spacing.js';
 import { type Vendor, vendorOf } from '../vendors.js';
 import { type Claims, claimsByHeader, withGivenColumns } from './by-header.js';
-import { claimsByValues, symbolByValues } from './by-values.js';
+import { claimsByValues, symbolByValues, withUnnamedRange } from './by-values.js';
 import { type Clock, clockOf } from './clock.js';
 import { binanceOrigin } from './origin.js';
 import { areTicks, type Pace, paceOf } from './pace.js';
@@ -129,7 +129,13 @@ async function findClaims(
   const isBook = table.header?.some((name) => /bid|ask/i.test(name));
   const inferred =
     !isNamed && !isBook && claimsByValues(table, sample, clock, freeColumns(table, clock, { symbol }));
-  if (!inferred) return { claims: named, clock, sample, notes: [] };
+  if (!inferred)
+    return {
+      claims: given ? named : withUnnamedRange(named, sample, freeColumns(table, clock, named.columns)),
+      clock,
+      sample,
+      notes: [],
+    };
   inferred.columns.symbol = symbol;
   const notes = table.header
     ? ['Its column names are unknown, so the columns were told by their values.']
@@ -140,7 +146,7 @@ async function findClaims(
 export async function recognise(table: Table, settings: ReadSettings): Promise<TableLayout> {
   checkNotEmpty(table);
   const given = settings.columns;
-  const numbers = tableNumbers(table, settings.decimal);
+  const numbers = tableNumbers(table, settings.mark);
   const vendor = vendorOf(table, settings.path);
   const binance = given?.complete ? undefined : binanceOrigin(table, numbers, settings);
   const { claims, clock, sample, notes } = await findClaims(

@@ -24,12 +24,24 @@ function sideOf(table: Table, columns: Columns, side?: 'bid' | 'ask'): Columns |
 }
 
 /** A vendor's scale applies only to whole numbers, since it may offer decimal prices too. */
-function scaleOf(sample: Sample, { close, price = close ?? 0 }: Columns, vendor?: Vendor): number {
-  const scale = vendor?.priceScale ?? 1;
+function scaleOf(
+  { label }: Table,
+  sample: Sample,
+  { close, price = close ?? 0 }: Columns,
+  vendor?: Vendor,
+): number {
+  const scale = vendor?.priceScale ?? vendor?.likelyScale ?? 1;
   const prices = positive(sample.values(price));
-  return prices.every((value) => value % 1 === 0) && prices.some((value) => value >= scale / 1000)
-    ? scale
-    : 1;
+  if (!prices.every((value) => value % 1 === 0) || !prices.some((value) => value >= scale / 1000)) return 1;
+  if (!vendor?.likelyScale) return scale;
+  throw new BarcastError(
+    'bad-data',
+    `${label} is named as ${vendor.name}'s files are, but no folder tells its market, and so the scale of its prices.`,
+    {
+      cure: `For American stocks give --price-scale ${scale} --timezone ${vendor.likelyZone}; for prices that are as written, --price-scale 1.`,
+      field: 'priceScale',
+    },
+  );
 }
 
 /** `undefined` if it has none. `hasQuantity` says whether a last price beside quotes is that of a trade. */
@@ -67,7 +79,7 @@ export function choosePrices(
   return {
     columns: { ...claimed, ...none, ...chosen },
     asks: quoted === 'mid' && ask ? ask : {},
-    priceScale: priceScale ?? scaleOf(sample, chosen, vendor),
+    priceScale: priceScale ?? scaleOf(table, sample, chosen, vendor),
     quoted,
     hasQuotes,
   };

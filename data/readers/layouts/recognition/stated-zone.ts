@@ -67,7 +67,7 @@ export function zoneDoubt(
   vendor?: Vendor,
 ): string | undefined {
   if (vendor?.likelyZone)
-    return `Took the times as UTC, but ${vendor.name} keeps another time: give --timezone=${vendor.likelyZone}.`;
+    return `Took the times as UTC, but ${vendor.name}'s are usually not: if these are local, give --timezone=${vendor.likelyZone}.`;
   // Trading terminals split the date from the clock, and write their broker's or their user's time.
   const seemsLocal =
     clock !== undefined ||

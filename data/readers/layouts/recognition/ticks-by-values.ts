@@ -36,7 +36,7 @@ function withoutMarks(all: Series[]): { series: Series[]; id?: number } {
   const isIndex = ({ column, values }: Series) =>
     column === 0 && Math.min(...values) <= 1 && stepsBetween(values).every((step) => Math.abs(step) === 1);
   let series = all.filter((one) => one !== product && one.values.some(Boolean));
-  if (series.length > 2) series = series.filter((one) => !isIndex(one));
+  if (series.length > 1) series = series.filter((one) => !isIndex(one));
   while (series.length > 2 && series.some(isCode)) series = series.toSpliced(series.findLastIndex(isCode), 1);
 
   const counters = series
@@ -52,11 +52,11 @@ function withoutMarks(all: Series[]): { series: Series[]; id?: number } {
 /** Of prices that track each other, the two of which one is never above the other by the widest margin. */
 function bidAndAsk(prices: Series[]): [bid: Series, ask: Series] | undefined {
   const pairs = prices.flatMap((bid) => prices.map((ask): [Series, Series] => [bid, ask]));
-  const share = ([bid, ask]: Series[], passes: (spread: number) => boolean) =>
-    shareOf(bid.values, (value, row) => passes(ask.values[row] - value));
+  const spreads = ([bid, ask]: Series[]) => bid.values.map((value, row) => ask.values[row] - value);
+  const width = (pair: Series[]) => spreads(pair).reduce((sum, spread) => sum + spread, 0);
   return pairs
-    .filter((pair) => share(pair, (spread) => spread >= 0) >= 0.95 && share(pair, (spread) => spread > 0) > 0)
-    .sort((a, b) => share(b, (spread) => spread > 0) - share(a, (spread) => spread > 0))[0];
+    .filter((pair) => width(pair) > 0 && shareOf(spreads(pair), (spread) => spread >= 0) >= 0.95)
+    .sort((a, b) => width(b) - width(a))[0];
 }
 
 function pricesAndSizes(series: Series[]): Columns | undefined {

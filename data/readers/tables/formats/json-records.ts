@@ -49,7 +49,8 @@ function unwrap(message: JsonObject): JsonObject {
   // Yahoo keeps the columns of prices apart from the column of times.
   const { meta, indicators } = merged;
   if (!isObject(meta) || !isObject(indicators) || !Array.isArray(indicators.quote)) return merged;
-  return { symbol: meta.symbol, timestamp: merged.timestamp, ...indicators.quote[0] };
+  const [adjusted] = Array.isArray(indicators.adjclose) ? indicators.adjclose : [];
+  return { symbol: meta.symbol, timestamp: merged.timestamp, ...indicators.quote[0], ...adjusted };
 }
 
 /** The rows of a data frame that was saved by column or by index; `undefined` for any other object. */
@@ -88,7 +89,16 @@ const nearest = (group: string | undefined, key: string) =>
 export function* recordsIn(label: string, value: unknown, group?: string, depth = 0): Generator<FoundRecord> {
   if (depth > LIMITS.depth) throw nestedTooDeeply(label);
   if (Array.isArray(value)) {
-    if (isColumn(value) && !value.some(isContainer)) yield { record: value, group };
+    // Kraken's first stream sends [channel id, content, channel, pair].
+    const [, content, channel, pair] = value;
+    if (
+      value.length === 4 &&
+      isContainer(content) &&
+      typeof channel === 'string' &&
+      typeof pair === 'string'
+    ) {
+      if (channel === 'trade') yield* recordsIn(label, content, pair, depth + 1);
+    } else if (isColumn(value) && !value.some(isContainer)) yield { record: value, group };
     else for (const item of value) yield* recordsIn(label, item, group, depth + 1);
     return;
   }

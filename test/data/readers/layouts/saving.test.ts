@@ -2,8 +2,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { makeTrades, makeZip, naiveBars, spotCsv } from '../../support.js';
-import { csv, iso, OHLCV, ohlc, pick, plainCsv, read, bars as small, spell } from './support.js';
+import { makeTrades, makeZip, naiveBars, START, spotCsv } from '../../support.js';
+import { csv, iso, OHLCV, ohlc, PRICES, pick, plainCsv, read, bars as small, spell } from './support.js';
 
 const bars = pick(small, OHLCV).map(({ time, volume, ...prices }) => ({
   ...Object.fromEntries(
@@ -148,19 +148,20 @@ test('a zone in the header is used if it is exact, and asked for if not', async 
   ]);
 });
 
+const SAVINGS = [
+  (text) => text,
+  (text) => text.replaceAll(',', ';').replaceAll('.', ','),
+  (text) => Buffer.from(`\ufeff${text.replaceAll(',', '\t')}`, 'utf16le'),
+  (text) => `Trades\n\n${text.replaceAll('\n', '\r')}`,
+  (text) =>
+    text
+      .split(/(?<=\n)/)
+      .map((line, at) => `${at},${line}`)
+      .join(''),
+  (text) => `${text}Total\n`,
+];
+
 test('the general reader gives what the fast scanner does, to the last bit, however the file is saved', async () => {
-  const SAVINGS = [
-    (text) => text,
-    (text) => text.replaceAll(',', ';').replaceAll('.', ','),
-    (text) => Buffer.from(`\ufeff${text.replaceAll(',', '\t')}`, 'utf16le'),
-    (text) => `Trades\n\n${text.replaceAll('\n', '\r')}`,
-    (text) =>
-      text
-        .split(/(?<=\n)/)
-        .map((line, at) => `${at},${line}`)
-        .join(''),
-    (text) => `${text}Total\n`,
-  ];
   const shape = fc.record({
     count: fc.integer({ min: 1, max: 200 }),
     seed: fc.nat(),
@@ -173,11 +174,15 @@ test('the general reader gives what the fast scanner does, to the last bit, howe
       (rows) => rows.toSorted((a, b) => (a.id % 3) - (b.id % 3)),
     ),
     save: fc.constantFrom(...SAVINGS),
+    lost: fc.constantFrom(0, 0, 25),
+    options: fc.constantFrom({}, {}, { interval: '2m' }, { split: '2024-03-01=2' }, { market: 'coin-m' }),
   });
   const property = fc.asyncProperty(
     shape,
-    async ({ count, seed, aggregated, futures, microseconds, disorder, save }) => {
-      const trades = makeTrades(count, { seed });
+    async ({ count, seed, aggregated, futures, microseconds, disorder, save, lost, options }) => {
+      const trades = makeTrades(count + 30, { seed })
+        .toSpliced(30, lost)
+        .slice(0, options.interval ? undefined : count);
       const text = csv('', disorder(trades), (t) => [
         t.id,
         t.price.toFixed(8),
@@ -187,19 +192,52 @@ test('the general reader gives what the fast scanner does, to the last bit, howe
         t.buyerIsMaker,
         ...(futures ? [] : ['True']),
       ]);
-      const essence = ({ bars, edges, market, source, rows, repairs }) => ({
+      const essence = ({ bars, edges, market, source, rows, repairs, warnings }) => ({
         bars,
-        edges: new Set(edges.keys()),
+        edges: new Set(edges?.keys()),
         market,
         source,
         rows,
         repeats: repairs.repeatedRows,
+        lost: warnings.filter((warning) => warning.includes('lost')),
       });
-      const fast = await read('ABCUSDT.csv', text);
-      expect(essence(await read('ABCUSDT.csv', save(text), { fast: false }))).toEqual(essence(fast));
-      expect((await read('ABCUSDT.csv', save(text))).bars).toEqual(fast.bars);
-      if (!aggregated) expect(fast.bars).toEqual(naiveBars(trades));
+      const fast = await read('ABCUSDT.csv', text, options);
+      expect(essence(await read('ABCUSDT.csv', save(text), { ...options, fast: false }))).toEqual(
+        essence(fast),
+      );
+      expect((await read('ABCUSDT.csv', save(text), options)).bars).toEqual(fast.bars);
+      if (!aggregated && Object.keys(options).length === 0) expect(fast.bars).toEqual(naiveBars(trades));
     },
   );
   await fc.assert(property, { seed: 4, numRuns: 100 });
+});
+
+test('quotes, closes and longer bars without a header are read alike, however the file is saved', async () => {
+  const asBars = (trades, step) =>
+    naiveBars(trades).map((bar) => ({ ...bar, time: START + (bar.time - START) * step }));
+  const flat = ({ time, close }) => ({ time, open: close, high: close, low: close, close });
+  /** Each gives a file's rows and the bars that they hold. */
+  const KINDS = [
+    (trades) => [
+      trades.map((t) => [t.time, t.price, (t.price + 0.05).toFixed(2)]),
+      pick(naiveBars(trades), PRICES),
+    ],
+    (trades) => [asBars(trades, 1440).map((b) => [b.time, b.close]), asBars(trades, 1440).map(flat)],
+    ...[5, 60, 1440].map((step) => (trades) => [
+      asBars(trades, step).map((b) => [b.time, ...ohlc(b), b.volume]),
+      pick(asBars(trades, step), OHLCV),
+    ]),
+  ];
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.constantFrom(...KINDS),
+    fc.constantFrom(...SAVINGS),
+    fc.boolean(),
+    async (seed, kind, save, newestFirst) => {
+      const [rows, expected] = kind(makeTrades(200, { seed }));
+      const text = csv('', newestFirst ? rows.reverse() : rows, (row) => row);
+      expect((await read('ABCUSD.csv', save(text))).bars).toEqual(expected);
+    },
+  );
+  await fc.assert(property, { seed: 8, numRuns: 60 });
 });
