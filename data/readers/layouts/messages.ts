@@ -1,4 +1,5 @@
 // A recording of a stream mixes kinds of message, whose keys clash, so each kind is read as a table of its own.
+import { isOffBook } from '../../exchanges/binance/messages.js';
 import type { RecordFilter } from '../tables/formats/json.js';
 import type { JsonObject } from '../tables/formats/json-records.js';
 
@@ -20,6 +21,18 @@ const ORDER_EVENTS = new Set<unknown>([
   'subscriptions',
 ]);
 
+/** Keys that only a stream's other messages have: Binance's books, and Kraken's books, tickers and replies. */
+const OTHER_MESSAGES = [
+  ['lastUpdateId'],
+  ['u', 'B', 'A'],
+  ['checksum'],
+  ['bid_qty', 'change_pct'],
+  ['connection_id'],
+  ['connectionID'],
+  ['channelName'],
+  ['method', 'time_out'],
+];
+
 // A table takes its columns from its first records, so keys that may first appear later are given to all.
 const TRADE_KEYS = { t: null, a: null, f: null, l: null };
 const BAR_KEYS = {
@@ -31,15 +44,21 @@ const BAR_KEYS = {
   makerShare: null,
 };
 
-const has = (record: JsonObject, keys: string) => [...keys].every((key) => key in record);
+const has = (record: JsonObject, keys: Iterable<string>) => [...keys].every((key) => key in record);
 
-/** Binance's messages are known by their keys. `undefined` for one that is neither a trade nor a kline. */
+/** A stream's messages are known by their keys. `undefined` for one that is neither a trade nor a kline. */
 function kindOf(record: JsonObject): Kind | undefined {
   if (has(record, 'eiohlc')) return String(record.i);
-  if (has(record, 'pqT') || record.e === 'trade' || record.e === 'aggTrade') return 'trades';
-  const isBook = 'lastUpdateId' in record || has(record, 'uBA');
+  if ('interval_begin' in record) return `${record.interval}m`;
+  if (has(record, 'pqT') || record.e === 'trade' || record.e === 'aggTrade')
+    return isOffBook(record) ? undefined : 'trades';
+  const isHeartbeat = record.channel === 'heartbeat' || record.event === 'heartbeat';
   const isOther =
-    typeof record.e === 'string' || record.result === null || isBook || ORDER_EVENTS.has(record.type);
+    typeof record.e === 'string' ||
+    record.result === null ||
+    isHeartbeat ||
+    ORDER_EVENTS.has(record.type) ||
+    OTHER_MESSAGES.some((keys) => has(record, keys));
   return isOther ? undefined : 'trades';
 }
 

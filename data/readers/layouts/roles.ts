@@ -6,7 +6,7 @@ import { quoted } from '../../../base/wording.js';
 /** Each role's names, likeliest first, in lower case without punctuation. The first is its own. */
 const NAMES = {
   time: `time opentime opentimestamp starttime start begin periodstart timeperiodstart timeopen windowstart
-    candlebegintime tradetime transacttime transactiontime timeexchange tsevent siptimestamp timestamp unix
+    candlebegintime intervalbegin tradetime transacttime transactiontime timeexchange tsevent siptimestamp timestamp unix
     unixtimestamp unixtime epoch ts mts datetime date createdtime createdat createtime executedat execdate tradedate
     tradingdate tradingday observationdate snappedat dt gmttime localtime dtyyyymmdd day hour datum zeit uhrzeit
     fecha hora heure tarih ngày дата время датавремя 时间 日期 交易日期 交易时间 時間 日時 日付 日付け 年月日 時刻 날짜 일자 일시 시간 체결시간`,

@@ -42,7 +42,7 @@ const BEYOND = [
     csv('time,symbol,price', count(6000, String), (at) => [trades[0].time, `S${at}`, 1]),
     'over 5,000 symbols',
   ],
-  [plainCsv() + 'x\n'.repeat(100_001), 'over 100,000 bad rows'],
+  [plainCsv() + 'x\n'.repeat(100_100), 'over 100,000 bad rows'],
 ];
 
 test('a file beyond each limit is refused within 128 MB of heap', async () => {

@@ -30,6 +30,48 @@ testTradeSources({
       },
     }),
   ],
+  "Kraken's stream, among its other channels": [
+    'x.jsonl',
+    'ABCUSD',
+    jsonLines([
+      { channel: 'status', type: 'update', data: [{ version: '2.0.10', connection_id: 44 }] },
+      { method: 'subscribe', result: { channel: 'trade', symbol: 'ABC/USD' }, time_out: iso(trades[0].time) },
+      ...trades.flatMap((t) => [
+        { channel: 'heartbeat' },
+        {
+          channel: 'ticker',
+          data: [{ symbol: 'ABC/USD', bid: 1, bid_qty: 1, ask: 2, last: 1, high: 3, low: 1, change_pct: 0 }],
+        },
+        {
+          channel: 'book',
+          data: [{ symbol: 'ABC/USD', bids: [{ price: 1, qty: 9 }], checksum: 7, timestamp: iso(t.time) }],
+        },
+        {
+          channel: 'trade',
+          data: [
+            {
+              symbol: 'ABC/USD',
+              side: side(t),
+              price: t.price,
+              qty: t.quantity,
+              trade_id: t.id,
+              timestamp: iso(t.time),
+            },
+          ],
+        },
+      ]),
+    ]),
+  ],
+  "Binance's futures, with prints that were off the book": [
+    'x.jsonl',
+    'ABCUSDT',
+    jsonLines(
+      trades.flatMap((t) => [
+        { ...message(t), X: 'MARKET' },
+        { ...message(t), t: 0, p: '1', X: 'INSURANCE_FUND' },
+      ]),
+    ),
+  ],
   'Bybit stream': [
     'x.jsonl',
     'ABCUSDT',
