@@ -6,11 +6,13 @@ import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, outcomes } from '../dataset/features/targets.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import {
+  type Bands,
   type Fitted,
   type FittedHorizon,
   type FittedInputs,
   frameBuilder,
   horizonGrowth,
+  labelUnits,
   volatilityFrom,
 } from './fitted.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from './forecast-table.js';
@@ -24,7 +26,19 @@ function predictorOf(model: Model | null): (inputs: Matrix) => Float64Array {
   return (inputs) => predictor.predict(inputs);
 }
 
-function prepareHorizon({ recipe, target, profile }: FittedInputs, fitted: FittedHorizon) {
+/** The ranges of a random walk with somewhat heavy tails, in its standard deviations. */
+const WALK_BANDS: Bands = { radius80: 1.3, radius95: 2.2 };
+
+/**
+ * How far each row lies beyond all that the models saw, as when a peg breaks: 0 up to the most volatile training
+ * row, and 1 from twice that. So far, the forecast gives way to a random walk at the recent volatility.
+ */
+function novelty({ lasting }: Frame, mostScale = Infinity): Float64Array {
+  return lasting.map((scale) => (scale > mostScale ? Math.min(1, Math.log2(scale / mostScale)) : 0));
+}
+
+function prepareHorizon(inputs: FittedInputs, fitted: FittedHorizon) {
+  const { recipe, target, profile } = inputs;
   const { horizon } = fitted;
   const { toPrice } = RECIPES[recipe];
   const growth = horizonGrowth(horizon);
@@ -34,25 +48,32 @@ function prepareHorizon({ recipe, target, profile }: FittedInputs, fitted: Fitte
   return (grid: Grid, positions: Int32Array, frame: Frame): HorizonColumns => {
     const lastPrice = lastPrices(grid, positions, horizon);
     const relative = relativeVolatility(grid, positions, horizon, profile);
-    const volatility = predictVolatility(frame.volatilityInputs).map(
+    const units = labelUnits(inputs, { grid, positions, frame }, horizon, relative);
+    const novel = novelty(frame, inputs.mostScale);
+    const walk = novel.map((share, row) => share * frame.lasting[row] * growth * relative[row]);
+    const modelled = predictVolatility(frame.volatilityInputs).map(
       (output, row) => volatilityFrom(output, fitted.volatility) * relative[row],
     );
+    const volatility = modelled.map((deviation, row) => Math.max(deviation, walk[row]));
     const models = fitted.models.map(({ name, model, shrinkage, bands }, index): ModelColumns => {
       const price = model
         ? predictors[index](frame.priceInputs).map((label, row) =>
-            toPrice(label * shrinkage, lastPrice[row], frame.scale[row] * growth * relative[row]),
+            toPrice(label * shrinkage * (1 - novel[row]), lastPrice[row], units[row]),
           )
         : lastPrice;
-      const bandEnd = (deviations: number) =>
-        price.map((centre, row) => Math.max(0, centre + deviations * volatility[row] * lastPrice[row]));
+      const bandEnd = (side: number, radius: keyof Bands) =>
+        price.map((centre, row) => {
+          const reach = Math.max(bands[radius] * modelled[row], WALK_BANDS[radius] * walk[row]);
+          return Math.max(0, centre + side * reach * lastPrice[row]);
+        });
       return {
         model: name,
         champion: name === fitted.champion,
         price,
-        low80: bandEnd(-bands.radius80),
-        high80: bandEnd(bands.radius80),
-        low95: bandEnd(-bands.radius95),
-        high95: bandEnd(bands.radius95),
+        low80: bandEnd(-1, 'radius80'),
+        high80: bandEnd(1, 'radius80'),
+        low95: bandEnd(-1, 'radius95'),
+        high95: bandEnd(1, 'radius95'),
       };
     });
     return { horizon, volatility, actual: outcomes(grid, positions, horizon, target), models };

@@ -2,7 +2,7 @@ import type { BarSeries } from '../../data/bars/bar.js';
 import type { Model } from '../../models/model.js';
 import { buildFrame, type FeatureSet, type Frame } from '../dataset/features/frame.js';
 import { buildGrid, type Grid, type WindowRules } from '../dataset/features/grid.js';
-import type { VarianceProfile } from '../dataset/features/profile.js';
+import { ownVolatility, type VarianceProfile } from '../dataset/features/profile.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
 import type { OutsideData } from '../dataset/outside/inputs.js';
@@ -36,6 +36,10 @@ export interface FittedInputs extends InputPlan {
   noiseFloor: number;
   /** Absent for the minutes of a market that never closes, and for weeks. */
   profile?: VarianceProfile;
+  /** A larger log return may be a bad tick. Absent where every bar is taken as it is. */
+  hugeMove?: number;
+  /** The largest `scale` in training. The models are not trusted far beyond it. */
+  mostScale?: number;
   /** By the name of each own feature. */
   ownRanges?: Record<string, OwnRange>;
 }
@@ -83,7 +87,7 @@ export interface Fitted {
 
 /** The recipe's features of those names. Any that this version lacks are left out. */
 export function featureSetOf(inputs: FittedInputs): FeatureSet {
-  const { recipe, noiseFloor, profile, own } = inputs;
+  const { recipe, noiseFloor, profile, hugeMove, own } = inputs;
   const lookback = own?.builtInLookback ?? inputs.lookback;
   const pick = (catalogue: Feature[], names: string[]) =>
     names.flatMap((name) => catalogue.filter((feature) => feature.name === name));
@@ -91,6 +95,7 @@ export function featureSetOf(inputs: FittedInputs): FeatureSet {
     lookback,
     noiseFloor,
     profile,
+    hugeMove,
     price: pick(RECIPES[recipe].priceFeatures(lookback), inputs.features),
     volatility: pick(RECIPES[recipe].volatilityFeatures(lookback), inputs.volatilityFeatures),
   };
@@ -123,6 +128,22 @@ export function inputGrid(bars: BarSeries, plan: InputPlan, outside: readonly Ou
 /** How a bar's standard deviation grows over the horizon. Horizon 0 spans the bar itself. */
 export function horizonGrowth(horizon: number): number {
   return Math.sqrt(Math.max(1, horizon));
+}
+
+/**
+ * The unit of the price models' labels: the recent standard deviation of the return over the horizon. `relative`
+ * widens it no further than the last bar's own, or a bounce of one tick would be forecast at the size of a night's move.
+ */
+export function labelUnits(
+  { profile }: FittedInputs,
+  { grid, positions, frame }: { grid: Grid; positions: Int32Array; frame: Frame },
+  horizon: number,
+  relative: Float64Array,
+): Float64Array {
+  const own = profile && ownVolatility(grid, positions, profile);
+  return frame.scale.map(
+    (scale, row) => scale * horizonGrowth(horizon) * Math.min(relative[row], own?.[row] ?? 1),
+  );
 }
 
 /** The forecast standard deviation of the log return, from the volatility model's raw output. */

@@ -9,10 +9,12 @@ import {
   barsNeeded,
   buildGrid,
   endsStretch,
+  type Grid,
   isPlainMinutes,
   missingColumn,
   type WindowRules,
 } from '../dataset/features/grid.js';
+import { spikeWarnings } from '../dataset/features/spikes.js';
 import type { OutsideData } from '../dataset/outside/inputs.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
@@ -30,6 +32,8 @@ export interface Forecast {
   /** The price that the forecasts start from. */
   lastPrice: number;
   forecasts: HorizonForecast[];
+  /** Present if the bars that it read hold what looks like a bad tick. */
+  warnings?: string[];
 }
 
 /** What a forecaster needs to know of its run, besides the models. */
@@ -47,6 +51,8 @@ export interface RunForecaster<About extends RunBrief = Run> {
   over(bars: BarSeries, range?: TimeRange): ForecastTable;
   /** The same forecaster, reading these values of the other symbols and series that its run needs. */
   withInputs(outside: readonly OutsideData[]): RunForecaster<About>;
+  /** What looks like a bad tick among the bars that the forecasts in `range` read. */
+  warningsOn(bars: BarSeries, range: TimeRange): string[];
   /** The times of the bars that can be forecast from. */
   readyTimes(bars: BarSeries): Float64Array;
 }
@@ -92,18 +98,19 @@ export function createForecaster<About extends RunBrief>(
   const schedule = scheduleOf(run);
   const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));
 
-  const over = (bars: BarSeries, { from = -Infinity, to = Infinity }: TimeRange = {}) => {
+  const rowsIn = (bars: BarSeries, { from = -Infinity, to = Infinity }: TimeRange = {}) => {
     const grid = inputGrid(barsNeeded(bars, inputs, { from, to }, longestHorizon), inputs, outside);
     const { time } = grid.bars;
-    return applyModels(
-      grid,
-      grid.ready.filter((position) => time[position] >= from && time[position] < to),
-    );
+    return [grid, grid.ready.filter((position) => time[position] >= from && time[position] < to)] as const;
   };
+  const over = (bars: BarSeries, range?: TimeRange) => applyModels(...rowsIn(bars, range));
+  const warningsAt = (grid: Grid, positions: Int32Array) =>
+    spikeWarnings(grid, positions, inputs.lookback, inputs.hugeMove);
 
   const latest = (bars: BarSeries): Forecast => {
     const from = bars.time.findLast((time) => isWithinHours(schedule, time));
-    const table = over(bars, { from });
+    const rows = rowsIn(bars, { from });
+    const table = applyModels(...rows);
     if (table.time.length === 0) {
       const { own, before } = inputGrid(barsNeeded(bars, inputs, { from }), inputs, outside);
       const hasLookback = before[before.length - 1] >= inputs.lookback - 1;
@@ -115,6 +122,7 @@ export function createForecaster<About extends RunBrief>(
     );
     const forecasts = withTargets(made, time, schedule);
     const { symbol, interval } = run;
+    const warnings = warningsAt(...rows);
     return {
       symbol,
       run: run.run,
@@ -122,6 +130,7 @@ export function createForecaster<About extends RunBrief>(
       time: formatTime(time),
       lastPrice: forecasts[0].lastPrice,
       forecasts,
+      ...(warnings.length > 0 && { warnings }),
     };
   };
 
@@ -130,5 +139,6 @@ export function createForecaster<About extends RunBrief>(
     return new Float64Array(grid.ready).map((position) => grid.bars.time[position]);
   };
   const withInputs = (data: readonly OutsideData[]) => createForecaster(run, fitted, data, applyModels);
-  return { run, fitted, schedule, latest, over, withInputs, readyTimes };
+  const warningsOn = (bars: BarSeries, range: TimeRange) => warningsAt(...rowsIn(bars, range));
+  return { run, fitted, schedule, latest, over, warningsOn, withInputs, readyTimes };
 }

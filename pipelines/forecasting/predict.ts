@@ -94,7 +94,11 @@ export async function predict(home: Home, symbol: string, options: PredictOption
     symbol: run.symbol,
     run: run.run,
     interval: run.interval,
-    warnings: [...warningsOn(times, asked, run), ...incompleteNotes(read)],
+    warnings: [
+      ...warningsOn(times, asked, run),
+      ...forecaster.warningsOn(bars, range),
+      ...incompleteNotes(read),
+    ],
     forecasts: lazyRows(() => rowsInBatches(forecaster, bars, times)),
   };
 }

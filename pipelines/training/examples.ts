@@ -1,9 +1,16 @@
 import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
-import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { fitProfile } from '../dataset/features/fit-profile.js';
 import type { Frame } from '../dataset/features/frame.js';
-import { barReturn, type Grid } from '../dataset/features/grid.js';
+import type { Grid } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
+import {
+  clearOfSpikes,
+  describeSpikes,
+  hugeMoveFor,
+  type Spike,
+  usualMove,
+  withoutSpikes,
+} from '../dataset/features/spikes.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
 import type { OutsideData } from '../dataset/outside/inputs.js';
 import { measureOwn, ownNotes } from '../dataset/own/measure.js';
@@ -13,9 +20,9 @@ import {
   FEATURE_VERSION,
   type FittedInputs,
   frameBuilder,
-  horizonGrowth,
   type InputPlan,
   inputGrid,
+  labelUnits,
 } from '../forecasting/fitted.js';
 import type { TrainSettings } from '../runs/settings.js';
 import { inputNotes, onOwnGrid } from './own-inputs.js';
@@ -44,35 +51,46 @@ export interface Answers {
   baselineLabels: Float64Array;
 }
 
-/** A tenth of the usual bar's move; the constant serves a price that never moved at all. */
-function measureNoiseFloor(grid: Grid): number {
-  const returns = grid.bars.time.map((_, position) => barReturn(grid, position));
-  return Math.max(1e-9, rootMeanSquare(returns) / 10);
+/** What a run measures of its bars before any feature. A recipe without a volatility model takes them as they are. */
+function measureBars(raw: Grid, plan: InputPlan): FittedInputs {
+  const hugeMove = plan.volatilityFeatures.length > 0 ? hugeMoveFor(usualMove(raw)) : undefined;
+  const { grid } = withoutSpikes(raw, hugeMove);
+  // A tenth of the usual bar's move; the constant serves a price that never moved at all.
+  const noiseFloor = Math.max(1e-9, usualMove(grid) / 10);
+  return { featureVersion: FEATURE_VERSION, ...plan, noiseFloor, hugeMove, profile: fitProfile(grid) };
 }
 
-/** Takes the noise floor and the profile from `bars`, unless the plan has them already. */
+/** Takes the scales and the profile from `bars`, unless the plan has them already. Spikes are flattened. */
 export function buildExamples(
   bars: BarSeries,
   plan: InputPlan | FittedInputs,
   settings: TrainSettings,
   outside?: readonly OutsideData[],
 ): Examples {
-  const grid = inputGrid(bars, plan, outside);
-  const positions = labelledPositions(grid, settings);
-  const inputs =
+  const raw = inputGrid(bars, plan, outside);
+  const positions = labelledPositions(raw, settings);
+  const measured =
     'noiseFloor' in plan
       ? plan
-      : {
-          featureVersion: FEATURE_VERSION,
-          ...plan,
-          noiseFloor: measureNoiseFloor(grid),
-          profile: fitProfile(grid),
-          ownRanges: grid.own && measureOwn(grid.own, positions),
-        };
-  return { inputs, grid, positions, frame: frameBuilder(inputs)(grid, positions) };
+      : { ...measureBars(raw, plan), ownRanges: raw.own && measureOwn(raw.own, positions) };
+  const { grid } = withoutSpikes(raw, measured.hugeMove);
+  const frame = frameBuilder(measured)(grid, positions);
+  const mostScale =
+    measured.hugeMove && frame.scale.reduce((most, scale) => Math.max(most, scale), measured.noiseFloor);
+  return { inputs: { ...measured, mostScale }, grid, positions, frame };
 }
 
-/** The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those. */
+export function spikeNotes(grid: Grid, spikes: Spike[]): string[] {
+  if (spikes.length === 0) return [];
+  return [
+    `${describeSpikes(grid, spikes)} Such a bar is kept out of the built-in features, the fitting and the scores.`,
+  ];
+}
+
+/**
+ * The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those.
+ * Forecasts are made from `grid` and scored on `mended`, which is the same without its spikes.
+ */
 export function splitBars(series: TrainingSeries) {
   const { bars, settings, outside } = series;
   if (settings.target === 'avg') requireAverages(bars);
@@ -92,13 +110,21 @@ export function splitBars(series: TrainingSeries) {
   const earlier = seriesBetween(bars, { to: start });
   const split = ({ plan, notes }: ReturnType<typeof planInputs>) => {
     const grid = inputGrid(bars, plan, outside);
-    const positions = labelledPositions(grid, settings).filter(
+    const training = buildExamples(earlier, plan, settings, outside);
+    const { grid: mended, spikes } = withoutSpikes(grid, training.inputs.hugeMove);
+    const labelled = labelledPositions(grid, settings).filter(
       (position) => grid.bars.time[position] >= start,
     );
-    const training = buildExamples(earlier, plan, settings, outside);
+    const positions = clearOfSpikes(labelled, spikes, settings.horizons);
     const { own, bars: learned } = training.grid;
     const warnings = own && plan.own ? ownNotes(plan.own, own, learned.close, training.positions) : [];
-    return { notes: [...notes, ...warnings, ...inputNotes(grid, plan)], grid, positions, training };
+    return {
+      notes: [...notes, ...warnings, ...inputNotes(grid, plan), ...spikeNotes(grid, spikes)],
+      grid,
+      mended,
+      positions,
+      training,
+    };
   };
   const usual = split(planInputs({ ...series, bars: earlier }));
   // Where a column ends before the test period, no model that reads it could be scored or used.
@@ -109,7 +135,7 @@ export function answersOf({ inputs, grid, positions, frame }: Examples, horizon:
   const actual = outcomes(grid, positions, horizon, inputs.target);
   const lastPrice = lastPrices(grid, positions, horizon);
   const relative = relativeVolatility(grid, positions, horizon, inputs.profile);
-  const spread = frame.scale.map((scale, row) => scale * horizonGrowth(horizon) * relative[row]);
+  const spread = labelUnits(inputs, { grid, positions, frame }, horizon, relative);
   const { toLabel } = RECIPES[inputs.recipe];
   const [labels, baselineLabels] = [actual, lastPrice].map((prices) =>
     prices.map((price, row) => toLabel(price, lastPrice[row], spread[row])),

@@ -91,7 +91,7 @@ export async function runExperiment(series: TrainingSeries, options: FitOptions 
   for (const learner of settings.models) await requireLearner(learner);
   const { onProgress, threads, signal } = options;
   onProgress?.({ stage: 'Computing features', done: 0 });
-  const { notes, grid, positions, training } = splitBars(series);
+  const { notes, grid, mended, positions, training } = splitBars(series);
   const { selections, fitted } = await selectAndFit(training, settings, {
     ...options,
     onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),
@@ -101,7 +101,7 @@ export async function runExperiment(series: TrainingSeries, options: FitOptions 
   const forecasts = prepareModels(fitted)(grid, positions);
   const { results, horizons } = await scoreTest(
     training,
-    { inputs: fitted.inputs, grid, positions },
+    { inputs: fitted.inputs, grid: mended, positions },
     fitted,
     forecasts,
   );

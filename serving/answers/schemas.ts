@@ -63,6 +63,7 @@ export const ForecastAnswer = z.object({
   time: time.describe('The last bar used.'),
   lastPrice,
   forecasts: z.array(HorizonForecast),
+  warnings: z.array(z.string()).optional().describe('Present if the bars hold what looks like a bad tick.'),
 });
 
 const stale = z

@@ -72,3 +72,12 @@ export function seriesOf(bars, options = {}) {
     options,
   );
 }
+
+/** The bars, with every price of those from `start` up to `end` multiplied by `factor`. */
+export function withPrices(bars, start, end, factor) {
+  const scaled = (bar) =>
+    ['open', 'high', 'low', 'close', 'avgPrice', 'quoteVolume'].map((field) => [field, bar[field] * factor]);
+  return bars.map((bar, at) =>
+    at >= start && at < end ? { ...bar, ...Object.fromEntries(scaled(bar)) } : bar,
+  );
+}

@@ -1,14 +1,9 @@
 import { createMatrix, type Matrix } from '../../../models/matrix.js';
 import type { Grid } from './grid.js';
-import type { VarianceProfile } from './profile.js';
-import { type Feature, Window } from './window.js';
+import { type Feature, Window, type WindowSettings } from './window.js';
 
 /** Everything needed to turn bars into model inputs. */
-export interface FeatureSet {
-  lookback: number;
-  /** In log return a bar; see `Window`. */
-  noiseFloor: number;
-  profile?: VarianceProfile;
+export interface FeatureSet extends WindowSettings {
   price: Feature[];
   volatility: Feature[];
 }
@@ -19,6 +14,8 @@ export interface Frame {
   time: Float64Array;
   /** Recent standard deviation of an average bar's log return. */
   scale: Float64Array;
+  /** The same, but no more than that of the last few bars, so that one jump soon leaves it. */
+  lasting: Float64Array;
   priceInputs: Matrix;
   volatilityInputs: Matrix;
 }
@@ -35,14 +32,17 @@ export function buildFrame(grid: Grid, positions: Int32Array, features: FeatureS
     rows,
     time: new Float64Array(rows),
     scale: new Float64Array(rows),
+    lasting: new Float64Array(rows),
     priceInputs: createMatrix(rows, features.price.length),
     volatilityInputs: createMatrix(rows, features.volatility.length),
   };
-  const window = new Window(grid, features.lookback, features.noiseFloor, features.profile);
+  const window = new Window(grid, features);
+  const few = Math.min(15, features.lookback - 1);
   for (let row = 0; row < rows; row++) {
     window.moveTo(positions[row]);
     frame.time[row] = window.bar('time');
     frame.scale[row] = window.scale;
+    frame.lasting[row] = Math.min(window.scale, window.volatility(few));
     writeRow(frame.priceInputs, row, features.price, window);
     writeRow(frame.volatilityInputs, row, features.volatility, window);
   }

@@ -62,6 +62,17 @@ export function expectedVariances(
   return { own, whole };
 }
 
+/** For each position, the volatility that the profile expects of that bar's own trading, over the average. */
+export function ownVolatility(
+  { schedule, bars }: Grid,
+  positions: Int32Array,
+  profile: VarianceProfile,
+): Float64Array {
+  return new Float64Array(positions).map((position) =>
+    Math.sqrt(ownVariance(profile, schedule, bars.time[position])),
+  );
+}
+
 /** Any Monday. */
 const MONDAY = Date.UTC(2024, 0, 1);
 const MINUTES_A_WEEK = 7 * MINUTES_A_DAY;

@@ -2,6 +2,7 @@ import type { BarField, BarSeries } from '../../../data/bars/bar.js';
 import type { Schedule } from '../../../data/bars/hours/schedule.js';
 import { barReturn, type Grid, PRICE_FIELDS } from './grid.js';
 import { type ExpectedVariances, expectedVariances, type VarianceProfile } from './profile.js';
+import { SpikeFilter } from './spikes.js';
 
 /** One input of a model: a number read from the bars up to and including the current one. */
 export interface Feature {
@@ -12,6 +13,16 @@ export interface Feature {
   /** Whether it says anything about bars of this interval and these hours; true by default. */
   suits?: (schedule: Schedule) => boolean;
   value: (window: Window) => number;
+}
+
+/** What a run fixes about its windows. */
+export interface WindowSettings {
+  lookback: number;
+  /** The least volatility believed, in log return a bar. */
+  noiseFloor: number;
+  profile?: VarianceProfile;
+  /** A larger log return than this may be a spike. Without it, every bar is taken as it is. */
+  hugeMove?: number;
 }
 
 // The quantities of a bar that are averaged over windows, as offsets into an interleaved row.
@@ -66,36 +77,46 @@ export class Window {
   /** By span: the expected variance of the last `span` bars, in average bars. */
   private readonly lengths: Float64Array;
 
-  constructor(grid: Grid, lookback: number, noiseFloor: number, profile?: VarianceProfile) {
+  private readonly grid: Grid;
+  private readonly filter?: SpikeFilter;
+
+  constructor(given: Grid, { lookback, noiseFloor, profile, hugeMove }: WindowSettings) {
+    this.filter = hugeMove === undefined ? undefined : new SpikeFilter(given, hugeMove);
+    const grid = this.filter?.grid ?? given;
     const { bars } = grid;
-    const expected = profile && expectedVariances(grid, profile);
+    this.grid = grid;
     this.bars = bars;
     this.schedule = grid.schedule;
     this.noiseFloor = noiseFloor;
     this.adjustments = grid.adjustments;
-    this.expected = expected;
+    this.expected = profile && expectedVariances(grid, profile);
     this.levels = new Float64Array(lookback).fill(1);
     this.lengths = new Float64Array(lookback).map((_, span) => span);
     this.spans = windowSpans(lookback);
     this.kept = new Uint8Array(lookback).map((_, span) => Number(this.spans.includes(span)));
     this.means = new Float64Array(lookback * QUANTITIES);
     this.quantities = new Float64Array(bars.length * QUANTITIES);
-    for (let position = 0; position < bars.length; position++) {
-      const row = position * QUANTITIES;
-      this.quantities[row + SQUARED_RETURN] = barReturn(grid, position) ** 2;
-      this.quantities[row + LOG_RANGE] = Math.log(bars.high[position] / bars.low[position]);
-      this.quantities[row + VOLUME] = bars.volume[position];
-      this.quantities[row + QUOTE_VOLUME] = bars.quoteVolume[position];
-      this.quantities[row + TRADES] = bars.trades[position];
-      this.quantities[row + TAKER_BUY_VOLUME] = bars.takerBuyVolume[position];
-      if (!expected) continue;
-      this.quantities[row + SQUARED_RETURN] /= expected.whole[position];
-      this.quantities[row + LOG_RANGE] /= Math.sqrt(expected.own[position]);
-    }
+    for (let position = 0; position < bars.length; position++) this.load(position);
+  }
+
+  private load(position: number): void {
+    const { grid, bars, quantities, expected } = this;
+    const row = position * QUANTITIES;
+    quantities[row + SQUARED_RETURN] = barReturn(grid, position) ** 2;
+    quantities[row + LOG_RANGE] = Math.log(bars.high[position] / bars.low[position]);
+    quantities[row + VOLUME] = bars.volume[position];
+    quantities[row + QUOTE_VOLUME] = bars.quoteVolume[position];
+    quantities[row + TRADES] = bars.trades[position];
+    quantities[row + TAKER_BUY_VOLUME] = bars.takerBuyVolume[position];
+    if (!expected) return;
+    quantities[row + SQUARED_RETURN] /= expected.whole[position];
+    quantities[row + LOG_RANGE] /= Math.sqrt(expected.own[position]);
   }
 
   /** `position` must have a whole lookback behind it. */
   moveTo(position: number): void {
+    for (const changed of this.filter?.show(position - this.levels.length + 1, position) ?? [])
+      this.load(changed);
     const { quantities, means, spans } = this;
     let [squaredReturn, range, volume, quoteVolume, trades, takerBuyVolume] = [0, 0, 0, 0, 0, 0];
     let row = position * QUANTITIES;
