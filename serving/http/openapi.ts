@@ -51,6 +51,7 @@ function describeOperation(operation: Route) {
   const inQuery = Object.entries(query?.shape ?? {}).map(([name, schema]) => ({
     name,
     in: 'query',
+    required: schema.safeParse(undefined).success ? undefined : true,
     schema: jsonSchema(schema),
   }));
   return {

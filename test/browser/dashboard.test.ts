@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { MINUTE, startOfMinute } from '../../base/time.js';
+import { simulateBars } from '../../data/simulate/bars.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { train } from '../../pipelines/training/train.js';
@@ -112,7 +113,7 @@ it('follows bars and trades as they come, with the forecasts and scores of the A
 it.each([
   ['SIMUSDT', /Simulated data\s+0\.0000\d{4}\s.*In 1 minute.*0\.0000\d{5,6} to /s],
   [LONG, /Same minute.*80% range, \d\d:\d\d average.*within the same minute/s],
-  ['BARE0', /No forecast.*barcast train BARE0.*Not in these bars/s],
+  ['BARE0', /No forecast.*barcast train BARE0.*Last minute.*High over low/s],
 ])('fits %s among 20 symbols to a desktop and a phone', async (symbol, content) => {
   const { url } = await start();
   const { page, text, problems } = await open(`${url}/?symbol=${symbol}`);
@@ -242,4 +243,36 @@ it('shows markup in the address or in an alert as text', async () => {
   await page.getByRole('radio', { name: /^BARE2/ }).check();
   await soon(text('#alerts')).toContain(HOSTILE);
   expect(await page.locator('img').count()).toBe(0);
+});
+
+it('shows daily bars by date, picks another interval, and compares runs from the table of all', async () => {
+  const fresh = await openHome(scratchFolder());
+  const bars = simulateBars({ interval: '1d', hours: '09:30-16:00', from: '2021-01-04', days: 1090 });
+  await writeBars(fresh, 'DAILY', bars, { interval: '1d' });
+  const quick = { models: ['linear'], threads: 1 };
+  const runs = [await train(fresh, 'DAILY', quick), await train(fresh, 'DAILY', { ...quick, horizons: [2] })];
+  const { url } = await start({}, fresh);
+  const { page, text, problems } = await open(url);
+  await soon(text('#outlook .title')).toMatch(/In 1 trading day.*2024-01-01 close/s);
+  expect([await text('#condition')(), await text('#readout b')()]).toEqual(['History', '2023-12-29']);
+  expect(await page.$eval('#runs .scroll', (one) => one.scrollWidth - one.clientWidth)).toBe(0);
+
+  await page.getByRole('radio', { name: '1w' }).check();
+  await soon(text('#readout b')).toBe('2023-12-25');
+  await soon(text('#outlook')).toContain('--interval 1w');
+  expect(page.url()).toContain('symbol=DAILY&interval=1w');
+
+  await page.getByRole('radio', { name: 'Overview' }).check();
+  await soon(text('#overview tbody')).toMatch(/DAILY\s+History.*1 day.* to .*2023-12-29/s);
+  await page.getByRole('radio', { name: 'Runs' }).check();
+  await soon(text('#all-runs tbody a')).toBe(runs[1].run);
+  await page.locator('#all-runs').getByRole('button', { name: 'Trained' }).click();
+  await soon(text('#all-runs tbody a')).toBe(runs[0].run);
+  for (const { run } of runs) await page.locator('#all-runs').getByLabel(`Compare ${run}`).check();
+  const [comparison] = await Promise.all([
+    page.waitForEvent('popup'),
+    page.getByRole('link', { name: 'Compare 2 runs' }).click(),
+  ]);
+  await soon(() => comparison.title()).toContain('2 runs compared');
+  expect(problems).toEqual([]);
 });

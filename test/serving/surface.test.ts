@@ -112,6 +112,7 @@ function kafkaLines(row, event, trade) {
   const notes = [];
   const intake = new RelayIntake(
     SYMBOL,
+    { exchange: 'binance', market: 'spot' },
     undefined,
     { publish: (_, note) => notes.push(note) },
     pino({ level: 'silent' }),

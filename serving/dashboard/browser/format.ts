@@ -1,5 +1,6 @@
 // How prices, amounts and times are written. Scores are written as in the reports.
 import { formatMinute } from '../../../base/time.js';
+import { formatBarTime, type SeriesKind } from '../../../pipelines/runs/units.js';
 
 export const ABSENT = '–';
 
@@ -7,6 +8,7 @@ export const ABSENT = '–';
 const MOST_PRICE_DIGITS = 7;
 const LEAST_FINE_DIGITS = 5;
 const MOST_DECIMALS = 18;
+const OFF_TICK_SHARE = 0.4;
 
 function decimalsForDigits(value: number, digits: number): number {
   const magnitude = value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)));
@@ -16,11 +18,10 @@ function decimalsForDigits(value: number, digits: number): number {
 /** The decimals that a market quotes, told from its prices. A fixed number keeps digits in place. */
 function quotedDecimals(prices: readonly number[]): number {
   const most = Math.max(2, decimalsForDigits(prices.at(-1) ?? 0, MOST_PRICE_DIGITS));
+  // A price may have been stored in single precision, and some shares trade between their ticks.
+  const isOffTick = (price: number) => Math.abs(Number(price.toFixed(decimals)) / price - 1) > 6e-8;
   let decimals = 0;
-  for (const price of prices) {
-    // A price that was computed may be a rounding error away from its tick.
-    while (decimals < most && Math.abs(Number(price.toFixed(decimals)) / price - 1) > 1e-12) decimals++;
-  }
+  while (decimals < most && prices.filter(isOffTick).length > OFF_TICK_SHARE * prices.length) decimals++;
   return decimals;
 }
 
@@ -69,8 +70,14 @@ export function formatClock(time: number | string): string {
   return formatMinute(time).slice(-5);
 }
 
-/** "40 min", "24 h", "3 days" */
+/** A bar's date if it is daily, and otherwise its time of day on the market's clock. */
+export function formatShortTime(time: number | string, kind: SeriesKind): string {
+  return formatBarTime(time, kind).replace(/.* /, '');
+}
+
+/** "40 min", "24 h", "3 days", "1 year" */
 export function formatSpan(minutes: number): string {
   if (minutes < 120) return `${Math.round(minutes)} min`;
+  if (minutes > 360 * 1440) return '1 year';
   return minutes < 48 * 60 ? `${Math.round(minutes / 60)} h` : `${Math.round(minutes / 1440)} days`;
 }

@@ -4,7 +4,7 @@ import { listRunSummaries, loadRunDetail } from '../../../pipelines/runs/summary
 import { RunDetailAnswer, RunsAnswer } from '../../answers/run-schemas.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
-import { IntervalQuery, SymbolQuery } from '../schemas/requests.js';
+import { CompareQuery, IntervalQuery, SymbolQuery } from '../schemas/requests.js';
 
 /** A report is one self-contained file. The sandbox keeps it from acting as a page of the service. */
 const REPORT_POLICY =
@@ -58,6 +58,22 @@ export function runRoutes({ home, log }: Context): Route[] {
         const report = await (await openRun(home, params.run, asText(query))).read('report.html');
         response.setHeader('content-security-policy', REPORT_POLICY);
         return report;
+      },
+    }),
+    route({
+      name: 'compareRuns',
+      method: 'get',
+      path: '/v1/compare',
+      summary: 'A page that compares runs',
+      query: CompareQuery,
+      answer: 'text/html',
+      refusals: [404],
+      async handle({ query }, response) {
+        const { compareRuns } = await import('../../../pipelines/reports/compare/compare.js');
+        const { renderComparisonPage } = await import('../../../pipelines/reports/compare/page.js');
+        const page = renderComparisonPage(await compareRuns(home, query.runs, asText(query)));
+        response.setHeader('content-security-policy', REPORT_POLICY);
+        return page;
       },
     }),
   ];

@@ -187,6 +187,16 @@ export const SymbolQuery = z.object({
   symbol: once.meta(SYMBOL_META).transform(parseSymbol).optional().describe('Only this symbol.'),
 });
 
+const MOST_COMPARED = 26;
+
+export const CompareQuery = IntervalQuery.extend({
+  runs: once
+    .meta({ minLength: 1 })
+    .transform((names) => names.split(','))
+    .refine(({ length }) => length <= MOST_COMPARED, { error: `at most ${MOST_COMPARED} runs` })
+    .describe('Their ids, with commas between them.'),
+});
+
 export function refuseField(field: string, expected: string): never {
   throw new BarcastError('bad-data', `"${field}" is missing or wrong.`, {
     cure: `It must be ${expected}.`,

@@ -1,4 +1,5 @@
 import { formatTime, MINUTE } from '../../../base/time.js';
+import { Schedule } from '../../../data/bars/hours/schedule.js';
 import { Timeline } from '../../../serving/dashboard/browser/state/timeline.js';
 
 const START = Date.UTC(2025, 3, 1);
@@ -29,8 +30,8 @@ export function forecastEvent(
   return { time: at(minute), run, origin, forecasts };
 }
 
-export function boardWith(bars, horizon = 5) {
-  const timeline = new Timeline();
+export function boardWith(bars, horizon = 5, schedule = new Schedule(MINUTE)) {
+  const timeline = new Timeline(schedule);
   for (const one of bars) timeline.closeBar(one);
   return { summary: {}, horizon, timeline, alerts: [], runs: [] };
 }

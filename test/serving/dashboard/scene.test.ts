@@ -1,4 +1,7 @@
 import { expect, it } from 'vitest';
+import { DAY } from '../../../base/time.js';
+import { WEEKDAYS, wholeDays } from '../../../data/bars/hours/hours.js';
+import { Schedule } from '../../../data/bars/hours/schedule.js';
 import { buildScene } from '../../../serving/dashboard/browser/chart/scene.js';
 import { APPLY } from '../../../serving/dashboard/browser/state/events.js';
 import { at, bar, boardWith, forecastEvent } from './boards.js';
@@ -43,4 +46,18 @@ it('gives quiet minutes their place, but not a year without data', () => {
   const { times, incomplete } = buildScene(boardWith([bar(0), bar(3, 100, { incomplete: true }), bar(year)]));
   expect(incomplete).toEqual([3]);
   expect(times.indexOf(Date.parse(at(year)))).toBe(34);
+});
+
+it('gives weekends and holidays no place, and counts horizons across them', () => {
+  // Day 0 is Tuesday 1 April 2025. Friday is a holiday.
+  const day = (index) => index * 1440;
+  const board = boardWith(
+    [0, 1, 2, 6, 7].map((index) => bar(day(index))),
+    2,
+    new Schedule(DAY, wholeDays(WEEKDAYS)),
+  );
+  for (const index of [1, 7]) APPLY.forecast(board, forecastEvent(day(index), { horizons: [2, 5] }));
+  const { times, bands, cone } = buildScene(board);
+  expect(bands[0].ranges.map(({ slot }) => times[slot])).toEqual([Date.parse(at(day(6)))]);
+  expect(cone.map(({ slot }) => times[slot])).toEqual([7, 9, 14].map((index) => Date.parse(at(day(index)))));
 });

@@ -21,6 +21,7 @@ export function knownValues({ stored, unseen, unseenTrades, run }) {
   return {
     symbol: fc.constantFrom(SYMBOL, SYMBOL.toLowerCase()),
     run: fc.constantFrom(run.run, SYMBOL),
+    runs: fc.constant(run.run),
     interval: fc.constant('1m'),
     horizon: fc.constantFrom(...QUICK_TRAINING.horizons),
     model: fc.constantFrom('champion', 'last-price', 'linear'),

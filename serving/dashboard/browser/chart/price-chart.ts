@@ -10,7 +10,9 @@ import {
   type Time,
   type UTCTimestamp,
 } from 'lightweight-charts';
-import { formatMinute } from '../../../../base/time.js';
+import { formatDay, formatMinute } from '../../../../base/time.js';
+import type { Schedule } from '../../../../data/bars/hours/schedule.js';
+import { hasDates } from '../../../../pipelines/runs/units.js';
 import { type Decimals, formatClock, formatFixed } from '../format.js';
 import type { Board } from '../state/state.js';
 import type { Bar, Timeline } from '../state/timeline.js';
@@ -20,17 +22,29 @@ import type { Scene } from './scene.js';
 
 const CANDLE_PIXELS = 8;
 const NARROW_CANDLE_PIXELS = 5;
-/** Empty minutes to the right of the cone. */
-const MARGIN_MINUTES = 3;
+/** Empty places to the right of the cone. */
+const MARGIN_BARS = 3;
 
-const toChartTime = (time: number) => (time / 1000) as UTCTimestamp;
-const fromChartTime = (time: Time) => Number(time) * 1000;
+const TICK_PARTS: Partial<Record<TickMarkType, Intl.DateTimeFormatOptions>> = {
+  [TickMarkType.Year]: { year: 'numeric' },
+  [TickMarkType.Month]: { month: 'short' },
+  [TickMarkType.DayOfMonth]: { day: 'numeric', month: 'short' },
+};
 
-/** "09:30", or at the start of a day "1 Apr". */
-function formatTick(time: Time, kind: TickMarkType): string {
-  const date = new Date(fromChartTime(time));
-  if (kind >= TickMarkType.Time) return formatClock(date.getTime());
-  return date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' });
+/** "09:30", or at the start of a day, month or year "2 Apr", "Apr" or "2025". */
+function formatTick(clock: Time, kind: TickMarkType): string {
+  const [date, parts] = [new Date(Number(clock) * 1000), TICK_PARTS[kind]];
+  return parts
+    ? date.toLocaleDateString('en-GB', { ...parts, timeZone: 'UTC' })
+    : formatClock(date.getTime());
+}
+
+/** The library knows only UTC, so it is given the market's clock, in seconds. It must rise even as clocks go back. */
+function placeOnClock(times: number[], schedule: Schedule): Map<number, UTCTimestamp> {
+  const clocks = times.map((time) => schedule.clock(time) / 1000);
+  for (let slot = 1; slot < clocks.length; slot++)
+    clocks[slot] = Math.max(clocks[slot], clocks[slot - 1] + 1);
+  return new Map(times.map((time, slot) => [time, clocks[slot] as UTCTimestamp]));
 }
 
 function themed() {
@@ -50,9 +64,10 @@ export class PriceChart {
   readonly #chart: IChartApi;
   readonly #candles: ISeriesApi<'Candlestick'>;
   readonly #volume: ISeriesApi<'Histogram'>;
-  /** Has no values. It gives quiet and coming minutes their place on the axis. */
+  /** Has no values. It gives quiet and coming bars their place on the axis. */
   readonly #axis: ISeriesApi<'Line'>;
   readonly #ranges = new RangesLayer();
+  #clocks = new Map<number, UTCTimestamp>();
   #shown: { subject: string; head: number; reach: number } | undefined;
 
   constructor(
@@ -63,10 +78,8 @@ export class PriceChart {
       autoSize: true,
       // The logo needs an inline style sheet, which the page's policy forbids. The footer gives the credit.
       layout: { attributionLogo: false, fontFamily: getComputedStyle(container).fontFamily, fontSize: 11 },
-      localization: { locale: 'en-GB', timeFormatter: (time: Time) => formatMinute(fromChartTime(time)) },
       crosshair: { mode: CrosshairMode.Normal },
       timeScale: {
-        timeVisible: true,
         tickMarkFormatter: formatTick,
         barSpacing: innerWidth < 700 ? NARROW_CANDLE_PIXELS : CANDLE_PIXELS,
       },
@@ -84,7 +97,7 @@ export class PriceChart {
 
     const timeScale = this.#chart.timeScale();
     this.#chart.subscribeCrosshairMove(({ time }) =>
-      listeners.onPoint(time ? fromChartTime(time) : undefined),
+      listeners.onPoint([...this.#clocks].find(([, clock]) => clock === time)?.[0]),
     );
     timeScale.subscribeVisibleLogicalRangeChange(() => listeners.onScroll(timeScale.scrollPosition() >= 0));
   }
@@ -94,7 +107,7 @@ export class PriceChart {
     this.#candles.applyOptions({ priceLineColor: colour('muted') });
   }
 
-  /** Draws everything again. A reader who has scrolled back stays on the same minutes. */
+  /** Draws everything again. A reader who has scrolled back stays on the same bars. */
   show({ summary, horizon, timeline }: Board, scene: Scene, { quoted }: Decimals): void {
     const timeScale = this.#chart.timeScale();
     const position = timeScale.scrollPosition();
@@ -103,13 +116,24 @@ export class PriceChart {
     this.#candles.applyOptions({
       priceFormat: { type: 'custom', formatter, minMove: 10 ** -quoted, base: 10 ** quoted },
     });
-    this.#axis.setData(scene.times.map((time) => ({ time: toChartTime(time) })));
-    this.#candles.setData(all.map(candlePainter(end)));
-    this.#volume.setData(all.map(volumePainter()));
+    const dated = hasDates(summary);
+    const timeFormatter = (clock: Time) => (dated ? formatDay : formatMinute)(Number(clock) * 1000);
+    this.#chart.applyOptions({
+      localization: { locale: 'en-GB', timeFormatter },
+      timeScale: { timeVisible: !dated },
+    });
+    this.#clocks = placeOnClock(scene.times, timeline.schedule);
+    this.#axis.setData([...this.#clocks.values()].map((time) => ({ time })));
+    this.#candles.setData(all.map(candlePainter(this.#clocks, end)));
+    this.#volume.setData(all.map(volumePainter(this.#clocks)));
     this.#ranges.show(scene);
 
     const before = this.#shown;
-    this.#shown = head && { subject: `${summary.symbol} ${horizon}`, head: head.time, reach: scene.reach };
+    this.#shown = head && {
+      subject: `${summary.symbol} ${summary.interval} ${horizon}`,
+      head: head.time,
+      reach: scene.reach,
+    };
     if (!head || !before || before.subject !== this.#shown?.subject) this.showNewest();
     else if (position >= 0) timeScale.scrollToPosition(position + scene.reach - before.reach, false);
     else {
@@ -118,23 +142,23 @@ export class PriceChart {
     }
   }
 
-  /** Moves the forming bar. False if it is a new minute, which needs `show`. */
+  /** Moves the forming bar. False if it is a new bar, which needs `show`. */
   tick({ head, end }: Timeline): boolean {
     if (!head || head.time !== this.#shown?.head) return false;
-    this.#candles.update(candlePainter(end)(head));
-    this.#volume.update(volumePainter()(head));
+    this.#candles.update(candlePainter(this.#clocks, end)(head));
+    this.#volume.update(volumePainter(this.#clocks)(head));
     return true;
   }
 
   showNewest(): void {
     this.#candles.priceScale().setAutoScale(true);
-    this.#chart.timeScale().scrollToPosition((this.#shown?.reach ?? 0) + MARGIN_MINUTES, false);
+    this.#chart.timeScale().scrollToPosition((this.#shown?.reach ?? 0) + MARGIN_BARS, false);
   }
 
   /** Negative is back in time. */
-  pan(minutes: number): void {
+  pan(bars: number): void {
     const timeScale = this.#chart.timeScale();
-    timeScale.scrollToPosition(timeScale.scrollPosition() + minutes, false);
+    timeScale.scrollToPosition(timeScale.scrollPosition() + bars, false);
   }
 
   zoom(factor: number): void {
@@ -144,20 +168,29 @@ export class PriceChart {
 }
 
 /** Bars from `end` on are forming, and hollow. An incomplete one is grey. */
-function candlePainter(end: number) {
+function candlePainter(clocks: Map<number, Time>, end: number) {
   const [up, down, grey, paper] = [colour('green'), colour('red'), colour('grey'), colour('paper')];
   return (bar: Bar) => {
     const { open, high, low, close } = bar;
     const tone = bar.incomplete ? grey : close < open ? down : up;
     const color = bar.time >= end ? paper : tone;
-    return { time: toChartTime(bar.time), open, high, low, close, color, borderColor: tone, wickColor: tone };
+    return {
+      time: clocks.get(bar.time) as Time,
+      open,
+      high,
+      low,
+      close,
+      color,
+      borderColor: tone,
+      wickColor: tone,
+    };
   };
 }
 
-function volumePainter() {
+function volumePainter(clocks: Map<number, Time>) {
   const color = colour('grey', 0.35);
   return ({ time, volume }: Bar) => ({
-    time: toChartTime(time),
+    time: clocks.get(time) as Time,
     ...(volume ? { value: volume, color } : {}),
   });
 }

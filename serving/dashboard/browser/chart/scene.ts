@@ -1,15 +1,16 @@
-// What the price chart draws, placed on its axis of minutes.
-import { MINUTE } from '../../../../base/time.js';
+// What the price chart draws, placed on its axis of trading bars.
+import { gapBetween } from '../../../../data/bars/hours/gaps.js';
+import type { Schedule } from '../../../../data/bars/hours/schedule.js';
 import { isBackfilled } from '../state/origin.js';
 import type { Board } from '../state/state.js';
 import { championOf, type PastForecast } from '../state/timeline.js';
 
-/** Minutes without a bar keep their place on the axis, unless there are more in a row than this. */
-const LONGEST_GAP_MINUTES = 30;
-/** The cone goes past the chosen horizon to any other within this many minutes. */
-const CONE_MINUTES = 30;
+/** Bars without a trade keep their place on the axis, unless there are more in a row than this. */
+const LONGEST_GAP_BARS = 30;
+/** The cone goes past the chosen horizon to any other within this many bars. */
+const CONE_BARS = 30;
 
-/** A forecast at the place on the axis of the minute that it is about. */
+/** A forecast at the place on the axis of the bar that it is about. */
 export interface Range extends Pick<PastForecast, 'price' | 'low80' | 'high80' | 'low95' | 'high95'> {
   slot: number;
 }
@@ -23,41 +24,49 @@ export interface Band {
 export interface Scene {
   /** The time of each place on the axis. */
   times: number[];
-  /** The champion's past forecasts, for minutes that have closed. */
+  /** The champion's past forecasts, for bars that have closed. */
   bands: Band[];
   /** The last close, then the champion's newest forecast at each horizon. */
   cone: Range[];
   /** The one in the cone at the chosen horizon. */
   chosen?: Range;
   champion?: string;
-  /** Minutes from the newest closed bar to the end of the cone. */
+  /** Bars from the newest closed bar to the end of the cone. */
   reach: number;
   incomplete: number[];
 }
 
-function axisTimes(barTimes: readonly number[], ahead: number): number[] {
-  return barTimes.flatMap((time, index) => {
-    const next = barTimes.at(index + 1);
-    const minutes = next ? Math.min((next - time) / MINUTE, LONGEST_GAP_MINUTES + 1) : ahead + 1;
-    return Array.from({ length: minutes }, (_, minute) => time + minute * MINUTE);
+/** Closed time takes no place, as it takes no step of a horizon. */
+function axisTimes(barTimes: readonly number[], ahead: number, schedule: Schedule): number[] {
+  const times = barTimes.flatMap((time, index) => {
+    const { missing, closed } = gapBetween(schedule, time, barTimes[index + 1] ?? time);
+    const length = 1 + (closed ? 0 : Math.min(missing, LONGEST_GAP_BARS));
+    return Array.from({ length }, (_, step) => time + step * schedule.interval);
   });
+  for (let step = 0; step < ahead && times.length > 0; step++)
+    times.push(schedule.next(times[times.length - 1]));
+  return times;
 }
 
-function pastBands(board: Board, slots: Map<number, number>): Band[] {
+function pastBands(board: Board, times: number[]): Band[] {
   const { timeline, horizon = 0 } = board;
+  const { schedule, end } = timeline;
+  const slots = new Map(times.map((time, slot) => [time, slot]));
   const bands: Band[] = [];
   let previous = -Infinity;
-  for (const minute of timeline.forecasts) {
-    const time = minute.time + horizon * MINUTE;
-    const [forecast, slot] = [championOf(minute), slots.get(time)];
-    if (!forecast || slot === undefined || time >= timeline.end) continue;
+  for (const made of timeline.forecasts) {
+    const forecast = championOf(made);
+    // The schedule knows of no holiday, but the axis has left it out.
+    const slot = schedule.alwaysOpen
+      ? slots.get(schedule.next(made.time, horizon))
+      : (slots.get(made.time) ?? Number.NaN) + horizon;
+    if (!forecast || slot === undefined || !(times[slot] < end)) continue;
     const backfilled = isBackfilled(board, forecast);
     const band = bands.at(-1);
     const range = { ...forecast, slot };
-    if (band?.backfilled === backfilled && time - previous <= LONGEST_GAP_MINUTES * MINUTE)
-      band.ranges.push(range);
+    if (band?.backfilled === backfilled && slot - previous <= LONGEST_GAP_BARS) band.ranges.push(range);
     else bands.push({ backfilled, ranges: [range] });
-    previous = time;
+    previous = slot;
   }
   return bands;
 }
@@ -67,14 +76,14 @@ export function buildScene(board: Board): Scene {
   const { bars } = timeline;
   const champions = latest?.forecasts.filter(({ champion }) => champion) ?? [];
   const ahead = champions
-    .filter((one) => one.horizon > 0 && one.horizon <= Math.max(horizon, CONE_MINUTES))
+    .filter((one) => one.horizon > 0 && one.horizon <= Math.max(horizon, CONE_BARS))
     .sort((a, b) => a.horizon - b.horizon);
   const reach = ahead.at(-1)?.horizon ?? 0;
   const times = axisTimes(
     timeline.all.map(({ time }) => time),
-    reach + CONE_MINUTES,
+    reach + CONE_BARS,
+    timeline.schedule,
   );
-  const slots = new Map(times.map((time, slot) => [time, slot]));
 
   const origin = latest && bars.findLast(({ time }) => time === Date.parse(latest.time));
   const cone: Range[] = [];
@@ -85,7 +94,7 @@ export function buildScene(board: Board): Scene {
   }
   return {
     times,
-    bands: pastBands(board, slots),
+    bands: pastBands(board, times),
     cone,
     chosen: cone.slice(1).find(({ slot }) => slot - cone[0].slot === horizon),
     champion: champions.find((one) => one.horizon === horizon)?.model,

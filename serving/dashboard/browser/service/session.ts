@@ -1,11 +1,10 @@
 // Keeps the state true to the service. Whatever goes wrong, the cure is the same: start a new visit, which
 // opens the stream and reads the board afresh.
-import { MINUTE } from '../../../../base/time.js';
 import type { SymbolAnswer, SymbolsAnswer } from '../../../answers/schemas.js';
-import { resolveSelection } from '../state/selection.js';
+import { liveliest, resolveSelection } from '../state/selection.js';
 import type { Board, Change, Link, State } from '../state/state.js';
 import { get, Refusal } from './client.js';
-import { readBoard, readOutcomes, readRuns } from './read-board.js';
+import { readBoard, readList, readOutcomes, readRuns, symbolPath, unlessRefused } from './read-board.js';
 import { openStream, type Stream } from './stream.js';
 
 const POLL_MS = 2500;
@@ -72,18 +71,23 @@ export class Session {
     const { signal } = visit;
     const state = this.#state;
     const summary = await this.#readSymbols(signal);
+    if (state.selection.view && !document.hidden) await readList(signal, state);
     // A browser allows six connections to a host, so a hidden tab holds none.
-    if (!summary || document.hidden) {
+    if (!summary || document.hidden || state.selection.view) {
       if (!summary) state.board = undefined;
       this.#connected();
-      return pause(summary ? HIDDEN_POLL_MS : POLL_MS, signal);
+      return pause(document.hidden ? HIDDEN_POLL_MS : POLL_MS, signal);
     }
     this.#onChange('all');
-    const stream = await openStream(summary.symbol, visit);
+    const stream = await openStream(summary, visit);
     const board = await readBoard(signal, summary, state.selection.horizon);
-    if (state.board?.summary.symbol === summary.symbol) {
-      // The open minute would otherwise vanish until its next trade.
-      board.timeline.forming = state.board.timeline.forming.filter(({ time }) => time === board.timeline.end);
+    if (state.board?.summary.symbol === summary.symbol && state.board.summary.interval === summary.interval) {
+      // The open bar would otherwise vanish until its next trade.
+      board.timeline.forming = state.board.timeline.forming.filter(
+        ({ time }) =>
+          time >= board.timeline.end &&
+          time <= board.timeline.schedule.next(board.timeline.bars.at(-1)?.time ?? time),
+      );
     }
     state.board = board;
     stream.feed(board, this.#onChange);
@@ -99,9 +103,10 @@ export class Session {
       // Bars that the last poll knew of and the stream has not brought: it is dead, or they were ingested.
       if (stream.outdated || endOf(board.summary) > board.timeline.end) return;
       const summary = await this.#readSymbols(signal);
-      if (summary?.run !== board.summary.run) return;
+      if (summary?.run !== board.summary.run || summary.interval !== board.summary.interval) return;
       board.summary = summary;
-      const superseded = board.latest && Date.parse(board.latest.time) + MINUTE < endOf(summary);
+      const superseded =
+        board.latest && Date.parse(board.latest.time) + board.timeline.schedule.interval < endOf(summary);
       if (summary.withheld && superseded) board.latest = undefined;
       if (scoredUntil !== endOf(summary)) await readOutcomes(signal, board);
       scoredUntil = endOf(summary);
@@ -114,9 +119,18 @@ export class Session {
   async #readSymbols(signal: AbortSignal): Promise<SymbolAnswer | undefined> {
     const state = this.#state;
     const { symbols } = await get<SymbolsAnswer>(signal, 'symbols');
+    const { symbol = liveliest(symbols), interval } = state.selection;
+    const usual = symbols.find((one) => one.symbol === symbol);
+    const other = usual && interval && interval !== usual.interval;
+    const asked = other
+      ? await unlessRefused(get<SymbolAnswer>(signal, symbolPath(usual.symbol), { interval }))
+      : usual;
     state.symbols = symbols;
-    state.selection = resolveSelection(state.selection, symbols);
-    return symbols.find(({ symbol }) => symbol === state.selection.symbol);
+    state.summary = asked ?? usual;
+    // An interval that the symbol cannot have is dropped.
+    const wanted = { ...state.selection, symbol, interval: usual && !asked ? undefined : interval };
+    state.selection = resolveSelection(wanted, state.summary ? [state.summary] : []);
+    return state.summary;
   }
 
   #connected(): void {

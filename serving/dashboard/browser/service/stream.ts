@@ -1,3 +1,4 @@
+import type { SymbolAnswer } from '../../../answers/schemas.js';
 import { APPLY, type BoardEvent } from '../state/events.js';
 import type { Board, Change } from '../state/state.js';
 import { address } from './client.js';
@@ -15,8 +16,8 @@ export interface Stream {
  * Opens a symbol's events, and holds them until there is a board to apply them to, so that none falls
  * between reading and listening. A break aborts `visit`, and aborting `visit` closes the stream.
  */
-export function openStream(symbol: string, visit: AbortController): Promise<Stream> {
-  const source = new EventSource(address('stream', { symbol }));
+export function openStream({ symbol, interval }: SymbolAnswer, visit: AbortController): Promise<Stream> {
+  const source = new EventSource(address('stream', { symbol, interval }));
   const held: [BoardEvent, string][] = [];
   let take = (name: BoardEvent, data: string): void => void held.push([name, data]);
   const stream: Stream = {

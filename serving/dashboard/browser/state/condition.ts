@@ -1,7 +1,8 @@
 // Whether what is on show can be relied on, in words.
 
-import { formatMinute } from '../../../../base/time.js';
+import { DAY } from '../../../../base/time.js';
 import { quoted } from '../../../../base/wording.js';
+import { formatBarTime, hasDates, scheduleOf, zoneSuffix } from '../../../../pipelines/runs/units.js';
 import type { SymbolAnswer } from '../../../answers/schemas.js';
 import { formatClock } from '../format.js';
 import type { State } from './state.js';
@@ -14,10 +15,20 @@ export interface Condition {
   notice?: string;
 }
 
-const sentences = (...parts: (string | null | undefined)[]) => parts.filter(Boolean).join(' ');
+const sentences = (...parts: (string | null | false | undefined)[]) => parts.filter(Boolean).join(' ');
 
-export function symbolCondition({ feed, stale, to }: SymbolAnswer): Condition {
-  const ends = to && `The newest bar ended at ${formatMinute(to)} UTC.`;
+/** Bars that ended longer ago than this, and that no feed follows, are history rather than late. */
+const HISTORY_AFTER_MS = 7 * DAY;
+
+function describeEnd(summary: SymbolAnswer, to: string): string {
+  if (!hasDates(summary))
+    return `The newest bar ended at ${formatBarTime(to, summary)}${zoneSuffix(summary)}.`;
+  return `The newest bar is that of ${formatBarTime(Date.parse(to) - scheduleOf(summary).interval, summary)}.`;
+}
+
+export function symbolCondition(summary: SymbolAnswer): Condition {
+  const { feed, stale, to, marketOpen } = summary;
+  const ends = to && describeEnd(summary, to);
   const explained = (lead: string) => sentences(lead, feed?.detail, ends);
   switch (feed?.state) {
     case 'stopped':
@@ -35,13 +46,18 @@ export function symbolCondition({ feed, stale, to }: SymbolAnswer): Condition {
   }
   if (stale && to) {
     const lead = feed ? 'The feed is connected, but no bars are closing.' : 'No feed follows this symbol.';
-    return { label: 'Stale', level: 'warning', notice: sentences(lead, ends) };
+    if (!feed && Date.now() - Date.parse(to) > HISTORY_AFTER_MS) {
+      return { label: 'History', level: 'idle', notice: sentences(lead, ends, 'Any forecast is from then.') };
+    }
+    const holiday = !scheduleOf(summary).alwaysOpen && 'The market may be on holiday.';
+    return { label: 'Stale', level: 'warning', notice: sentences(lead, ends, holiday) };
   }
+  if (!marketOpen && feed?.source !== 'replay') return { label: 'Market closed', level: 'good' };
   if (!feed) return { label: 'Up to date', level: 'good' };
   return { label: feed.source === 'replay' ? 'Replaying' : 'Live', level: 'good' };
 }
 
-export function pageCondition({ link, symbols, selection }: State): Condition {
+export function pageCondition({ link, symbols, selection, summary }: State): Condition {
   switch (link.state) {
     case 'connecting':
       return { label: 'Connecting', level: 'idle' };
@@ -54,7 +70,7 @@ export function pageCondition({ link, symbols, selection }: State): Condition {
       return { label: 'Disconnected', level: 'bad', notice };
     }
   }
-  const summary = symbols?.find(({ symbol }) => symbol === selection.symbol);
+  if (selection.view) return { label: 'Connected', level: 'good' };
   if (summary) return symbolCondition(summary);
   if (!symbols?.length) return { label: 'Waiting', level: 'idle' };
   const notice = `The service holds no symbol ${quoted(selection.symbol ?? '')}. Pick one above.`;

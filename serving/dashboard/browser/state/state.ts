@@ -12,7 +12,7 @@ export type ServedRun = WithReport<RunDetail>;
 /** Every horizon and model, from the newest bar. */
 export type LatestForecast = Omit<StreamEvents['forecast'], 'origin'>;
 
-/** All that is shown of one symbol at one horizon. */
+/** All that is shown of one symbol at one interval and horizon. */
 export interface Board {
   summary: SymbolAnswer;
   /** Absent while the symbol has no run. */
@@ -37,7 +37,13 @@ export interface State {
   selection: Selection;
   /** Absent until the service has answered. */
   symbols?: SymbolAnswer[];
+  /** The selected symbol's, at the selected interval. */
+  summary?: SymbolAnswer;
   board?: Board;
+  /** For the overview: each symbol's champions from its newest bar. */
+  outlooks: Map<string, LatestForecast>;
+  /** For the table of every symbol's runs. */
+  runs?: ListedRun[];
 }
 
 /** A `tick` touches only the forming bar. */

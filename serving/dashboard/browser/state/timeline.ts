@@ -1,10 +1,10 @@
-import { MINUTE } from '../../../../base/time.js';
+import type { Schedule } from '../../../../data/bars/hours/schedule.js';
 import type { BarAnswer, ForecastsAnswer } from '../../../answers/schemas.js';
 
-/** Of bars, and of minutes with forecasts. Older ones are let go, so memory stays flat. */
-export const MOST_MINUTES = 1440;
-/** Every model is held against the outcomes for this long; further back, only the champion. */
-export const COMPARED_MINUTES = 90;
+/** Of bars, and of bars with forecasts. Older ones are let go, so memory stays flat. */
+export const MOST_BARS = 1440;
+/** Every model is held against the outcomes for this many bars; further back, only the champion. */
+export const COMPARED_BARS = 90;
 
 /** With its time in epoch milliseconds. */
 export type Bar = Omit<BarAnswer, 'time'> & { time: number };
@@ -12,7 +12,7 @@ export type Bar = Omit<BarAnswer, 'time'> & { time: number };
 export type PastForecast = ForecastsAnswer['forecasts'][number];
 
 /** What each model forecast from the bar at `time`. */
-export interface ForecastMinute {
+export interface BarForecasts {
   time: number;
   models: Map<string, PastForecast>;
 }
@@ -21,7 +21,7 @@ export interface ForecastMinute {
 function place<Item extends { time: number }>(items: Item[], item: Item): void {
   const index = items.findLastIndex(({ time }) => time < item.time) + 1;
   items.splice(index, items[index]?.time === item.time ? 1 : 0, item);
-  if (items.length > MOST_MINUTES) items.shift();
+  if (items.length > MOST_BARS) items.shift();
 }
 
 const toBar = (bar: BarAnswer): Bar => ({ ...bar, time: Date.parse(bar.time) });
@@ -29,9 +29,15 @@ const toBar = (bar: BarAnswer): Bar => ({ ...bar, time: Date.parse(bar.time) });
 /** One symbol's newest bars, and its forecasts at one horizon, oldest first. */
 export class Timeline {
   readonly bars: Bar[] = [];
-  readonly forecasts: ForecastMinute[] = [];
-  /** Minutes that are still open. There are two while the earlier waits for late trades. */
+  readonly forecasts: BarForecasts[] = [];
+  /** Bars that are still open. There are two while the earlier waits for late trades. */
   forming: Bar[] = [];
+
+  readonly schedule: Schedule;
+
+  constructor(schedule: Schedule) {
+    this.schedule = schedule;
+  }
 
   /** Closed bars, then open ones. */
   get all(): Bar[] {
@@ -45,7 +51,7 @@ export class Timeline {
 
   /** Where the closed bars end. */
   get end(): number {
-    return (this.bars.at(-1)?.time ?? -Infinity) + MINUTE;
+    return (this.bars.at(-1)?.time ?? -Infinity) + this.schedule.interval;
   }
 
   closeBar(bar: BarAnswer): void {
@@ -59,14 +65,14 @@ export class Timeline {
 
   addForecast(forecast: PastForecast): void {
     const time = Date.parse(forecast.time);
-    const held = this.forecasts.findLast((minute) => minute.time <= time);
+    const held = this.forecasts.findLast((one) => one.time <= time);
     const models = held?.time === time ? held.models : new Map<string, PastForecast>();
-    // One minute never mixes two runs, each with a champion of its own.
+    // One bar never mixes two runs, each with a champion of its own.
     if ([...models.values()].some(({ run }) => run !== forecast.run)) models.clear();
     place(this.forecasts, { time, models: models.set(forecast.model, forecast) });
   }
 }
 
-export function championOf({ models }: ForecastMinute): PastForecast | undefined {
+export function championOf({ models }: BarForecasts): PastForecast | undefined {
   return [...models.values()].find(({ champion }) => champion);
 }

@@ -1,4 +1,4 @@
-import { formatMinute } from '../../../../base/time.js';
+import { formatBarTime } from '../../../../pipelines/runs/units.js';
 import type { Alert } from '../../../answers/schemas.js';
 import { element, show } from '../dom.js';
 import type { Board } from '../state/state.js';
@@ -10,13 +10,13 @@ const KINDS: Record<Alert['kind'], { name: string; level: string }> = {
   run: { name: 'Run', level: 'warning' },
 };
 
-export function showAlerts({ alerts }: Board): void {
+export function showAlerts({ alerts, summary }: Board): void {
   const items = alerts.map(({ kind, time, message }) =>
     element(
       'li',
       '',
       element('b', '', element('i', `dot ${KINDS[kind].level}`), KINDS[kind].name),
-      element('time', { datetime: time }, formatMinute(time)),
+      element('time', { datetime: time }, formatBarTime(time, summary)),
       element('p', '', message),
     ),
   );

@@ -1,7 +1,8 @@
 // The price chart with its readout, legend and keys.
 
-import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
+import { formatHorizon } from '../../../../pipelines/reports/numbers.js';
+import { formatBarTime } from '../../../../pipelines/runs/units.js';
 import { toneOf } from '../chart/palette.js';
 import { PriceChart } from '../chart/price-chart.js';
 import { buildScene, type Scene } from '../chart/scene.js';
@@ -11,16 +12,20 @@ import { promptOrigin } from '../state/origin.js';
 import type { Board, Change } from '../state/state.js';
 import type { Bar } from '../state/timeline.js';
 
-const PAN_MINUTES = 10;
+const PAN_BARS = 10;
 const ZOOM = 1.25;
 
-function readout(bar: Bar, forming: boolean, { quoted }: Decimals): Content {
+function readout(bar: Bar, { summary, timeline }: Board, { quoted }: Decimals): Content {
   const item = (name: string, value: string, kind = '') =>
     element('span', kind, element('small', '', `${name} `), value);
   const price = (value: number) => formatFixed(value, quoted);
   return [
-    element('b', '', formatMinute(bar.time)),
-    element('small', 'state', bar.incomplete ? 'incomplete' : forming ? 'forming' : 'closed'),
+    element('b', '', formatBarTime(bar.time, summary)),
+    element(
+      'small',
+      'state',
+      bar.incomplete ? 'incomplete' : bar.time >= timeline.end ? 'forming' : 'closed',
+    ),
     [item('O', price(bar.open)), item('H', price(bar.high)), item('L', price(bar.low))],
     item('C', price(bar.close)),
     bar.volume !== undefined && item('Vol', formatAmount(bar.volume), 'amount'),
@@ -28,22 +33,26 @@ function readout(bar: Bar, forming: boolean, { quoted }: Decimals): Content {
   ];
 }
 
-function legend(board: Board, { champion, cone }: Scene): Content {
-  const { horizon } = board;
+function legend(board: Board, { champion, cone, bands }: Scene): Content {
+  const { horizon, summary, timeline } = board;
   const key = (kind: string, meaning: string) => element('li', '', element('i', `key ${kind}`), meaning);
   const tone = toneOf(champion);
   const made = promptOrigin(board);
   return [
     cone.length > 0 && key(`cone ${tone}`, '80% and 95% ranges ahead'),
     horizon !== undefined && [
-      key(
-        `band ${tone}`,
-        horizon === 0 ? `As estimated, ${made}` : `As forecast ${horizon} min before, ${made}`,
-      ),
+      (summary.feed || bands.some(({ backfilled }) => !backfilled)) &&
+        key(
+          `band ${tone}`,
+          horizon === 0
+            ? `As estimated, ${made}`
+            : `As forecast ${formatHorizon(horizon, summary.interval)} before, ${made}`,
+        ),
       key('backfilled', 'Backfilled 95% range'),
     ],
-    key('forming', 'Forming'),
-    key('incomplete', 'Incomplete minute'),
+    summary.feed && key('forming', 'Forming'),
+    (summary.feed || timeline.bars.some(({ incomplete }) => incomplete)) &&
+      key('incomplete', 'Incomplete bar'),
   ];
 }
 
@@ -53,9 +62,9 @@ export function createMarketView() {
 
   function showReadout(): void {
     if (!shown) return;
-    const { all, head, end } = shown.board.timeline;
+    const { all, head } = shown.board.timeline;
     const bar = all.find(({ time }) => time === pointedAt) ?? head;
-    show('readout', bar && readout(bar, bar.time >= end, shown.decimals));
+    show('readout', bar && readout(bar, shown.board, shown.decimals));
   }
 
   const chart = new PriceChart(byId('chart'), {
@@ -68,8 +77,8 @@ export function createMarketView() {
     },
   });
   const keys = new Map([
-    ['ArrowLeft', () => chart.pan(-PAN_MINUTES)],
-    ['ArrowRight', () => chart.pan(PAN_MINUTES)],
+    ['ArrowLeft', () => chart.pan(-PAN_BARS)],
+    ['ArrowRight', () => chart.pan(PAN_BARS)],
     ['+', () => chart.zoom(ZOOM)],
     ['=', () => chart.zoom(ZOOM)],
     ['-', () => chart.zoom(1 / ZOOM)],

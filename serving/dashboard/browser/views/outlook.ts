@@ -1,10 +1,8 @@
 // The champion's newest forecast, and the verdict on how far to trust it.
 
-import { MINUTE } from '../../../../base/time.js';
-import { counted } from '../../../../base/wording.js';
-import { BASELINE } from '../chart/palette.js';
+import { formatBars, formatBarTime } from '../../../../pipelines/runs/units.js';
 import { type Content, element, show } from '../dom.js';
-import { type Decimals, formatChange, formatClock } from '../format.js';
+import { type Decimals, formatChange, formatShortTime } from '../format.js';
 import { isBackfilled } from '../state/origin.js';
 import type { Board, LatestForecast } from '../state/state.js';
 import { championOf } from '../state/timeline.js';
@@ -22,33 +20,34 @@ function caveatOn(board: Board, time: number): string | undefined {
   const { timeline, scoreboard } = board;
   // The scoreboard starts where the fitted bars end, so its period is empty while they are replayed.
   if (scoreboard && scoreboard.from === scoreboard.to) return 'Seen in training';
-  const minute = timeline.forecasts.findLast((one) => one.time === time);
-  const forecast = minute && championOf(minute);
+  const made = timeline.forecasts.findLast((one) => one.time === time);
+  const forecast = made && championOf(made);
   return forecast && isBackfilled(board, forecast) ? 'Backfilled' : undefined;
 }
 
 function forecast(board: Board, latest: LatestForecast, decimals: number): Content {
-  const { horizon = 0, run } = board;
+  const { horizon = 0, run, summary } = board;
   const models = latest.forecasts.filter((one) => one.horizon === horizon);
   const champion = models.find((one) => one.champion);
   if (!champion) return withheld(board);
 
   const time = Date.parse(latest.time);
   const caveat = caveatOn(board, time);
-  const lastPrice = models.find(({ model }) => model === BASELINE)?.price ?? champion.price;
+  const { lastPrice, targetTime } = champion;
+  const sameDay = formatBarTime(time, summary).startsWith(formatBarTime(targetTime, summary).slice(0, 10));
 
   const range = (low: number, high: number) => [
     priceFigure(low, decimals),
     element('span', 'faint', ' to '),
     priceFigure(high, decimals),
   ];
-  const subject = `${formatClock(time + horizon * MINUTE)} ${run?.target === 'avg' ? 'average' : 'close'}`;
+  const subject = `${(sameDay ? formatShortTime : formatBarTime)(targetTime, summary)} ${run?.target === 'avg' ? 'average' : 'close'}`;
 
   return [
     element(
       'div',
       'title',
-      element('h2', '', horizon === 0 ? 'Same minute' : `In ${counted(horizon, 'minute')}`),
+      element('h2', '', horizon === 0 ? 'Same minute' : `In ${formatBars(horizon, summary)}`),
       element('small', '', `80% range, ${subject}`),
       caveat && element('span', 'tag', caveat),
     ),
@@ -78,11 +77,7 @@ function verdict({ run, horizon }: Board): Content {
     element(
       'div',
       'title',
-      element(
-        'h2',
-        beats ? 'up' : '',
-        beats ? 'The champion won its test' : 'The champion has no proven edge',
-      ),
+      element('h2', beats ? 'up' : '', beats ? 'The champion won its test' : 'No proven edge in price'),
       reportLink(run, 'Report'),
     ),
     element('p', '', sentence.replace(/\bp ([=<]) /, 'p\u00a0$1\u00a0')),

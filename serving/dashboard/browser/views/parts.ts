@@ -31,8 +31,8 @@ export function reportLink({ report }: { report: string }, ...label: Content[]):
   return element('a', { href: `.${report}`, target: '_blank', rel: 'noopener' }, label);
 }
 
-export function horizonName(horizon: number): string {
-  return horizon === 0 ? 'Same minute' : formatHorizon(horizon);
+export function horizonName(horizon: number, interval: string): string {
+  return horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval);
 }
 
 /** A price with its leading zeros faint, so that the eye goes to the digits that move. */

@@ -1,7 +1,7 @@
-import { formatMinute } from '../../../../base/time.js';
 import { formatCount } from '../../../../base/wording.js';
 import { formatPercent, formatPrice, formatScore } from '../../../../pipelines/reports/numbers.js';
 import { CHAMPION_NOTE, SCORES } from '../../../../pipelines/reports/scores.js';
+import { formatBarTime } from '../../../../pipelines/runs/units.js';
 import type { ScoreboardAnswer } from '../../../answers/schemas.js';
 import { element, show } from '../dom.js';
 import { ABSENT } from '../format.js';
@@ -40,9 +40,10 @@ export function showScoreboard(board: Board): void {
   const results = scoreboard.results.filter((result) => result.horizon === horizon);
   const prompt = promptOrigin(board) === 'replayed' ? 'Replayed' : 'Live';
   const anyBackfilled = results.some(({ backfilled }) => backfilled);
+  const anyPrompt = board.summary.feed || !anyBackfilled || results.some(({ live }) => live);
   const bodies = results.map((result) => {
     const rows = [
-      cells(prompt, result.live),
+      ...(anyPrompt ? [cells(prompt, result.live)] : []),
       ...(anyBackfilled ? [cells('Backfilled', result.backfilled)] : []),
       cells('Test', result.test),
     ];
@@ -61,9 +62,9 @@ export function showScoreboard(board: Board): void {
     ),
   ];
   const notes = [
-    `Bars from ${formatMinute(scoreboard.from)}; those used in training never count.`,
-    `${prompt}: forecast as each closed.`,
-    anyBackfilled && 'Backfilled: the others, forecast after the fact; they may overlap the test.',
+    `Bars from ${formatBarTime(scoreboard.from, board.summary)}; those used in training never count.`,
+    anyPrompt && `${prompt}: forecast as each closed.`,
+    anyBackfilled && 'Backfilled: forecast after the fact; they may overlap the test.',
     `Italics: under ${FEWEST_TO_JUDGE} forecasts, too few to judge.`,
     'A ratio below 1 is better than the last price; R² is high even for doing nothing.',
     CHAMPION_NOTE,
