@@ -42,6 +42,11 @@ export {
   removeSymbol,
 } from './pipelines/maintenance/remove.js';
 export {
+  type RemoveBarsOptions,
+  type RemoveBarsResult,
+  removeBars,
+} from './pipelines/maintenance/remove-bars.js';
+export {
   type HomeProblem,
   type VerifyOptions,
   type VerifyResult,
