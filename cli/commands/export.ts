@@ -100,15 +100,12 @@ export function addExport(program: Command): void {
     )
     .option('--round <n>', 'decimal places to keep', wholeNumber(0, 15))
     .addOption(
-      new Option('--features', 'the training matrix with its labels, not bars').conflicts([
-        ...CLEANING,
-        'interval',
-      ]),
+      new Option('--features', 'the training matrix with its labels, not bars').conflicts([...CLEANING]),
     )
     .addOption(
       new Option('--run <run>', "with --features: this run's settings and range")
         .implies({ features: true })
-        .conflicts(['from', 'to']),
+        .conflicts(['from', 'to', 'interval']),
     )
     .addHelpText(
       'after',

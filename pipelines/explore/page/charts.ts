@@ -2,6 +2,7 @@
 
 import type { Row } from '../../../base/tables/table.js';
 import { DAY } from '../../../base/time.js';
+import { WEEK } from '../../../data/bars/interval.js';
 import { chart, type Mark } from '../../reports/charts/chart.js';
 import { pair, tabs } from '../../reports/page/blocks.js';
 import type { Content } from '../../reports/page/html.js';
@@ -13,6 +14,8 @@ const HEIGHT = 180;
 const FILL = 0.8;
 /** A time axis that is shorter would be labelled in hours. */
 const FEW_DAYS = 7;
+/** Over a longer time, a column for each day would be too thin to see. */
+const MANY_DAYS = 400;
 const MEASURE_TONES: Record<string, Tone> = { return: 'blue', volume: 'green', volatility: 'orange' };
 
 const numbersOf = (rows: Row[], name: string) => rows.map((row) => Number(row[name]));
@@ -56,10 +59,25 @@ interface Slots {
   axis?: { labels: string[] };
 }
 
+/** The sum of a column in each month. */
+function byMonth(rows: Row[], name: string): Row[] {
+  const sums = new Map<string, number>();
+  for (const row of rows.filter((one) => one[name] !== null)) {
+    const day = `${String(row.day).slice(0, 7)}-01`;
+    sums.set(day, (sums.get(day) ?? 0) + Number(row[name]));
+  }
+  return [...sums].map(([day, sum]) => ({ day, [name]: sum }));
+}
+
+/** `title` says "a day", and the column is one that adds up. */
 export function dayChart(title: string, rows: Row[], name: string, tone: Tone = 'blue'): Content {
   const days = daysOf(rows);
-  if (days[days.length - 1] - days[0] < FEW_DAYS * DAY) return categoryChart(title, rows, 'day', name, tone);
-  return columnChart(title, rows, name, tone, { centres: days.map((day) => day + DAY / 2), width: DAY });
+  const span = days[days.length - 1] - days[0];
+  if (span < FEW_DAYS * DAY) return categoryChart(title, rows, 'day', name, tone);
+  const [shown, width, unit] =
+    span > MANY_DAYS * DAY ? [byMonth(rows, name), 30 * DAY, 'a month'] : [rows, DAY, 'a day'];
+  const centres = daysOf(shown).map((day) => day + width / 2);
+  return columnChart(title.replace('a day', unit), shown, name, tone, { centres, width });
 }
 
 export function categoryChart(
@@ -77,9 +95,11 @@ export function categoryChart(
   });
 }
 
-/** Each day is a step from its midnight to the next. */
+/** Each day is a step from its midnight to the next, or to the next week's if the bars are weekly. */
 export function rangeChart(rows: Row[]): Content {
-  const x = daysOf(rows).flatMap((day) => [day, day + DAY - 1]);
+  const days = daysOf(rows);
+  const length = days.length > 1 && days.every((day) => (day - days[0]) % WEEK === 0) ? WEEK : DAY;
+  const x = days.flatMap((day) => [day, day + length - 1]);
   const [low, high, close] = ['low', 'high', 'close'].map((name) =>
     numbersOf(rows, name).flatMap((value) => [value, value]),
   );
@@ -89,7 +109,7 @@ export function rangeChart(rows: Row[]): Content {
       { kind: 'band', tone: 'blue', name: 'Low to high', x, low, high },
       { kind: 'line', tone: 'blue', name: 'Close', x, y: close },
     ],
-    x: { gap: DAY },
+    x: { gap: length },
   });
 }
 
