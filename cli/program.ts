@@ -4,6 +4,7 @@ import { addAnalyze } from './commands/analyze.js';
 import { addBacktest } from './commands/backtest.js';
 import { addCompare } from './commands/compare.js';
 import { addDemo } from './commands/demo.js';
+import { addDoctor } from './commands/doctor.js';
 import { addExport } from './commands/export.js';
 import { addFetch } from './commands/fetch.js';
 import { addIngest } from './commands/ingest.js';
@@ -33,7 +34,7 @@ const COMMAND_GROUPS = {
   'Models:': [addTrain, addBacktest, addScore, addRuns, addCompare, addReport, addPromote, addRollback],
   'Forecasts:': [addPredict, addServe, addRelay],
   'Exploring:': [addSql, addAnalyze],
-  'Upkeep:': [addVerify, addRemove, addPrune],
+  'Upkeep:': [addVerify, addRemove, addPrune, addDoctor],
 };
 
 const FIRST_STEPS = `

@@ -2,7 +2,7 @@
 import { BarcastError } from '../../base/errors.js';
 import { DAY, formatDay, formatMinute, MINUTE, startOfDay } from '../../base/time.js';
 import { toSeries } from '../bars/bar.js';
-import { formatInterval } from '../bars/interval.js';
+import { formatInterval, startOfBar } from '../bars/interval.js';
 import { barsFromTrades, oldestCandle, readHistory } from '../exchanges/history.js';
 import { isRegionBlock, openRest, type Rest } from '../exchanges/rest.js';
 import { nameAtVenue, venueOf } from '../exchanges/venues.js';
@@ -62,8 +62,9 @@ async function fetchRun(
   }
 
   try {
+    const to = startOfBar(Math.min(run.to, job.until), interval);
     const read = kind === 'klines' ? readHistory : barsFromTrades;
-    for await (const { rows, until } of read(rest, { name, interval, ...run })) {
+    for await (const { rows, until } of read(rest, { name, interval, from: run.from, to })) {
       waiting.push(...rows);
       reached = until;
       onReached(until);
@@ -112,7 +113,7 @@ export function fromRest(job: FetchJob, url: string): Supplier {
   const settings = { proxy, retries, retryDelayMs: 2 * timing.firstPauseMs, onRetry, signal, timing };
   const rest = openRest(origin.adapter, url, settings);
   // Today is included, as far as its bars have closed.
-  const end = startOfDay(Date.now() - job.interval) + DAY;
+  const end = startOfBar(Math.min(Date.now(), job.until), job.interval);
   return {
     title: origin.adapter.title,
     span: { from: FIRST_YEAR, to: end },

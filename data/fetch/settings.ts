@@ -65,6 +65,8 @@ export interface FetchJob {
   interval: Interval;
   options: FetchOptions;
   timing: Timing;
+  /** No bar is fetched over REST that ends after this time. */
+  until: number;
 }
 
 export const downloadsFolder = (home: Home) => join(home.path, 'downloads');
@@ -73,11 +75,14 @@ export const downloadsFolder = (home: Home) => join(home.path, 'downloads');
 export const intervalToFetch = ({ candles }: Adapter, wanted: Interval) =>
   Math.max(...candles.intervals.filter((interval) => wanted % interval === 0));
 
+/** Eight seconds' worth at Coinbase's rate limit. */
+const USUAL_PAGES = 70;
+
 /** Enough bars to train on, and no more than come in seconds. Trades take minutes even so. */
 export function usualDays({ candles }: Adapter, interval: Interval, kind: FetchKind = 'klines'): number {
   const days = interval === MINUTE ? 30 : interval < HOUR ? 90 : interval < DAY ? 730 : 3650;
-  const kept = Math.floor(((candles.kept ?? Infinity) * interval * 0.98) / DAY);
-  return kind === 'klines' ? Math.max(7, Math.min(days, kept)) : 7;
+  const reach = Math.min(0.95 * (candles.kept ?? Infinity), USUAL_PAGES * candles.pageSize);
+  return kind === 'klines' ? Math.max(7, Math.min(days, Math.floor((reach * interval) / DAY))) : 7;
 }
 
 export async function resolveFetch(home: Home, name: string, options: FetchOptions) {
@@ -98,10 +103,12 @@ export async function resolveFetch(home: Home, name: string, options: FetchOptio
   return { origin, kind, interval: kind === 'klines' ? intervalToFetch(origin.adapter, wanted) : MINUTE };
 }
 
-/** The whole UTC days that the options touch. `publishedUntil` is called only if they leave the end open. */
+const endOfDay = (time: number) => startOfDay(time + DAY - 1);
+
+/** The whole UTC days that the options touch. `newestEnd` is called only if they leave the end open. */
 export async function resolveDays(
   { options, origin, kind, interval }: FetchJob,
-  publishedUntil: () => Promise<number>,
+  newestEnd: () => Promise<number>,
 ): Promise<DayRange> {
   const given = parseTimeRange(options);
   for (const field of ['from', 'to'] as const) {
@@ -109,15 +116,16 @@ export async function resolveDays(
     if (time < EARLIEST_TIME || time > LATEST_TIME) refuseOption(field, options[field], 'Check the year.');
   }
   const from = given.from === undefined ? undefined : startOfDay(given.from);
-  const to = given.to === undefined ? undefined : startOfDay(given.to + DAY - 1);
+  const to = given.to === undefined ? undefined : endOfDay(given.to);
   const span = (options.days ?? usualDays(origin.adapter, interval, kind)) * DAY;
   if (from === undefined) {
-    const end = to ?? (await publishedUntil());
+    const end = to ?? (await newestEnd());
     // The usual span of long bars starts with a month, which the archive has in one file.
     const byMonth = options.days === undefined && interval > MINUTE && origin.adapter.urls.archiveUrl;
-    return { from: byMonth ? Date.parse(monthOf(end - span)) : end - span, to: end };
+    return { from: byMonth ? Date.parse(monthOf(end - span)) : startOfDay(end - span), to: endOfDay(end) };
   }
-  if (options.days === undefined) return { from, to: Math.max(from + DAY, to ?? (await publishedUntil())) };
+  if (options.days === undefined)
+    return { from, to: Math.max(from + DAY, to ?? endOfDay(await newestEnd())) };
   if (to === undefined) return { from, to: from + span };
   throw new BarcastError('usage', '"from", "to" and "days" cannot all be given.', {
     cure: 'Leave one out.',

@@ -16,7 +16,7 @@ export interface Supplier {
   title?: string;
   /** The days that it could have. */
   span: DayRange;
-  /** The end of the newest day that it has. */
+  /** The end of the newest bar that it has. */
   newestEnd(): Promise<number>;
   /** Brings the ascending `days` into the store. */
   collect(storedDays: StoredDays, days: readonly number[]): Promise<Collected>;

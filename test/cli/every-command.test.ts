@@ -11,6 +11,7 @@ import { makeBars, makeTrades, spotCsv } from '../data/support.js';
 import { archivePath, startArchive } from '../support/archive-server.js';
 import { asTerminal, barcast, spawnBarcast } from '../support/cli.js';
 import { barcastCalls, familyOf, helpOf, usageProblem, wordsOf } from '../support/command-line.js';
+import { startExchange } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const program = createProgram();
@@ -51,6 +52,10 @@ const CALLS = {
     const archive = await startArchive();
     archive.publish(archivePath('BBB', '2024-03-01', { kind: 'trades' }), spotCsv(makeTrades(50)));
     return ['BBB', '--kind', 'trades', '--from', '2024-03-01', '--days', 1, '--archive-url', archive.url];
+  },
+  async doctor() {
+    const { urls } = await startExchange();
+    return ['--seconds', 1, '--feed-url', urls.feedUrl, '--rest-url', urls.restUrl];
   },
   simulate: () => ['--out', "Ann's files", '--days', 1, '--trades', 100],
   status: () => [],

@@ -9,7 +9,7 @@ import { runAnalysis } from '../../pipelines/explore/analyze.js';
 import { makeBars, makeTrades, spotCsv } from '../data/support.js';
 import { archivePath, startArchive } from '../support/archive-server.js';
 import { barcast, barcastJson } from '../support/cli.js';
-import { toKline } from '../support/exchange.js';
+import { startExchange, toKline } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { expectSurface, fieldLines } from '../support/surface.js';
 
@@ -97,6 +97,8 @@ async function recordMarketData() {
   await record(`${fetch} --keep --home other`, { exit: 1 });
   writeFileSync(join(cwd, 'ETHUSDT.csv'), `${spotCsv(makeTrades(200))}1,no,price\n`);
   await record('ingest ETHUSDT.csv no-such.csv --skip-bad-rows --home other', { exit: 1 });
+  const { urls } = await startExchange();
+  await record(`doctor --seconds 1 --feed-url ${urls.feedUrl} --rest-url ${urls.restUrl}`);
   await record('status THINUSDT.SIM');
   await record('export SIMUSDT --to 2025-01-06T00:05');
   await record('analyze climb SIMUSDT --part total');

@@ -1,10 +1,18 @@
 // What the topic of trades holds: the exchange's own messages, and the relay's notes about them.
 import { z } from 'zod';
 import { type Bar, barProblem } from '../../../data/bars/bar.js';
+import { EXCHANGES, MARKETS } from '../../../data/bars/market.js';
 import { normalizeSymbol } from '../../../data/bars/symbol.js';
-import { isPayload, parseJson, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
+import {
+  isOffBook,
+  isPayload,
+  parseJson,
+  readTrade,
+  unwrap,
+} from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { FeedTrade } from '../../../data/feed/source.js';
+import type { Venue } from '../../../data/store/bars/manifest.js';
 
 const time = z.number().refine(isPlausibleTime);
 const optional = z.number().optional();
@@ -46,8 +54,8 @@ const NOTE_EVENTS = new Set<unknown>(noteSchema.options.map(({ shape }) => shape
 export type Note = z.infer<typeof noteSchema>;
 
 export type TopicMessage =
-  | ({ kind: 'trade'; symbol: string } & FeedTrade)
-  | { kind: 'note'; symbol: string; note: Note }
+  | ({ kind: 'trade'; symbol: string; venue: Venue } & FeedTrade)
+  | { kind: 'note'; symbol: string; venue: Venue; note: Note }
   | { kind: 'poison'; symbol?: string; reason: string }
   | { kind: 'other' };
 
@@ -77,16 +85,22 @@ export function readTopicMessage(value: Buffer | null): TopicMessage {
   const isNote = NOTE_EVENTS.has(event);
   // Other events, and the stream's answers to subscriptions.
   if ((event !== 'trade' && event !== 'aggTrade' && !isNote) || 'result' in message) return { kind: 'other' };
+  if (isOffBook(message)) return { kind: 'other' };
   const symbol = readSymbol(message.s);
   if (!symbol) return { kind: 'poison', reason: '"s" should hold a symbol.' };
+  // A relay names every venue but Binance's spot market.
+  const venue = {
+    exchange: EXCHANGES.find((name) => name === message.exchange),
+    market: MARKETS.find((name) => name === message.market),
+  };
   if (isNote) {
     const { data: note } = noteSchema.safeParse(message);
     return note
-      ? { kind: 'note', symbol, note }
+      ? { kind: 'note', symbol, venue, note }
       : { kind: 'poison', symbol, reason: 'It is not a sound note.' };
   }
   const trade = readTrade(message);
   return 'price' in trade
-    ? { kind: 'trade', symbol, trade }
+    ? { kind: 'trade', symbol, venue, trade }
     : { kind: 'poison', symbol, reason: `"${trade.key}" should hold ${trade.expected}.` };
 }

@@ -43,7 +43,9 @@ export class AssignedSymbols {
         this.#context.metrics.setAside.inc({ symbol: reader ? message.symbol : '', reason: 'malformed' });
         this.#reject(
           record,
-          'reason' in message ? message.reason : `${message.symbol} gets its trades from another feed.`,
+          'reason' in message
+            ? message.reason
+            : `${message.symbol} gets its trades from another feed or venue.`,
         );
       } else if (message.kind === 'note') reader.note(message.note, record, wall);
       else {
@@ -96,11 +98,11 @@ export class AssignedSymbols {
       const { symbol } = message;
       if (this.#intakes.has(symbol) || refused.has(symbol)) continue;
       try {
-        const intake = await this.#hold(symbol);
+        const intake = await this.#hold(symbol, message.venue);
         this.#intakes.set(symbol, intake);
         heldUntil.set(symbol, intake.heldUntil ?? 0);
       } catch (error) {
-        if (!(error instanceof BarcastError && error.field === 'symbol')) throw error;
+        if (!(error instanceof BarcastError && error.kind === 'conflict')) throw error;
         refused.add(symbol);
       }
     }

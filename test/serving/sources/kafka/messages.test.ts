@@ -15,6 +15,13 @@ test.each([
   expect(read(message)).toMatchObject({ kind: 'trade', symbol: 'SOLUSDT', trade: expected });
 });
 
+test("a relay's message names its venue, and a print that was off the book is no trade", () => {
+  const venue = { exchange: 'kraken', market: 'spot' };
+  expect(read({ t: 7001, ...shared, ...venue })).toMatchObject({ kind: 'trade', venue });
+  expect(read({ t: 7001, ...shared, exchange: '../other' }).venue).toEqual({});
+  expect(read({ t: 7001, ...shared, X: 'INSURANCE_FUND' }).kind).toBe('other');
+});
+
 test('passes over other events, and takes an empty record or an unsound note for poison', () => {
   expect(read({ e: 'depthUpdate', s: 'SOLUSDT' }).kind).toBe('other');
   expect(readTopicMessage(null).kind).toBe('poison');
