@@ -61,6 +61,7 @@ export function addLiveOptions(command: Command): Command {
         'train again this often, such as 6h; promotes only what is no worse',
       ).env('BARCAST_RETRAIN_EVERY'),
     )
+    .option('--input-wait <length>', 'how long a forecast waits for other symbols and series (default: 10s)')
     .addOption(new Option('--webhook <url>', 'post each alert here, as JSON').env('BARCAST_WEBHOOK'));
   return addInfluxSinkOptions(addLogOptions(addFeedOptions(addAddressOptions(command))));
 }

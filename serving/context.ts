@@ -16,6 +16,8 @@ export interface Context {
   log: Logger;
   events: ServiceEvents;
   metrics: Metrics;
+  /** How long a live forecast waits for the other symbols and series that it reads. */
+  inputWaitMs: number;
   /** Aborted when the service starts to close. */
   closing: AbortSignal;
 }

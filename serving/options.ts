@@ -63,6 +63,8 @@ export interface ServeOptions extends ExchangeOptions, ConsumeOptions, InfluxSin
   symbol?: string;
   /** How often to train again, such as `6h`. The new run is promoted only if it is no worse. */
   retrainEvery?: string;
+  /** How long a live forecast waits for the other symbols and series that it reads; `10s` by default. */
+  inputWait?: string;
   /** A URL to which each alert is posted as JSON. */
   webhook?: string;
   /** `warn` by default. */

@@ -13,6 +13,7 @@ import { inferenceRoutes } from './http/routes/inference.js';
 import { probeRoutes } from './http/routes/probes.js';
 import { pushRoutes } from './http/routes/push.js';
 import { runRoutes } from './http/routes/runs.js';
+import { seriesRoutes } from './http/routes/series.js';
 import { symbolRoutes } from './http/routes/symbols.js';
 import { openAlertLog } from './live/alerts/alert-log.js';
 import { openIntake } from './live/intake.js';
@@ -64,6 +65,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
     ...symbolRoutes(context, symbols),
     ...historyRoutes(context, symbols),
     ...pushRoutes(context, symbols, push),
+    ...seriesRoutes(context),
     ...runRoutes(context),
     ...eventRoutes(context, symbols, alertLog),
     ...probeRoutes(context, symbols),
@@ -103,6 +105,7 @@ export async function serve(home: Home, options: ServeOptions = {}): Promise<Ser
     log: createLog(options),
     events: new EventEmitter(),
     metrics: createMetrics(),
+    inputWaitMs: settings.inputWaitMs,
     closing: closing.signal,
   };
 

@@ -89,6 +89,7 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
   if (webhook) checkWebhook(webhook);
   if (logLevel) checkChoice('logLevel', logLevel, LOG_LEVELS);
   const retrainEveryMs = options.retrainEvery ? readRetrainEvery(options.retrainEvery) : undefined;
+  const inputWaitMs = parseDuration(options.inputWait ?? '10s', 'inputWait');
   if (options.influxTrades && !options.influx) {
     refuseUsage('influxTrades', '"influxTrades" needs a server.', 'Add --influx URL, or leave it out.');
   }
@@ -97,7 +98,7 @@ export async function resolveServeOptions(home: Home, options: ServeOptions) {
     : undefined;
   const sources = await chooseSources(home, options);
   const kafkaSource = await chooseKafka(options, sources);
-  return { port, host, token, webhook, retrainEveryMs, sources, kafkaSource, influx };
+  return { port, host, token, webhook, retrainEveryMs, inputWaitMs, sources, kafkaSource, influx };
 }
 
 export type ServeSettings = Awaited<ReturnType<typeof resolveServeOptions>>;

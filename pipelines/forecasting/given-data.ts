@@ -3,13 +3,13 @@ import { BarcastError } from '../../base/errors.js';
 import { readIsoTime } from '../../base/time.js';
 import { type Bar, type BarSeries, firstBadBar, toSeries } from '../../data/bars/bar.js';
 import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
-import { type SeriesRows, toSeriesRows } from '../../data/bars/outside-series.js';
+import { type SeriesRow, toSeriesRows } from '../../data/bars/outside-series.js';
 import { findInput, type OutsideData, type OutsideInput } from '../dataset/outside/inputs.js';
 
 /** Epoch milliseconds, ISO text or a Date. */
 export type GivenTime = number | string | Date;
 
-/** A bar with only a close has that as its other prices too. */
+/** Only an input's bars may lack some prices: those that the run does not read. */
 export type GivenBar = Partial<Omit<Bar, 'time'>> & { time: GivenTime; close: number };
 
 /** Oldest first. An array is `[time, open, high, low, close, volume]`, as ccxt's `fetchOHLCV` gives it. */
@@ -47,14 +47,7 @@ function toBar(given: unknown, field: string): Bar {
     const [time, open, high, low, close, volume] = given;
     return { time: timeOf(time), open, high, low, close, volume };
   }
-  const {
-    time,
-    close,
-    open = close,
-    high = Math.max(open, close),
-    low = Math.min(open, close),
-  } = given as GivenBar;
-  return { ...given, time: timeOf(time), open, high, low, close };
+  return { ...(given as Bar), time: timeOf((given as GivenBar).time) };
 }
 
 /** As columns, without checking the values. */
@@ -82,7 +75,7 @@ export function checkedBars(given: GivenBars, interval: Interval, field = 'bars'
 }
 
 /** Rows in any order. `dated` says that every time is a date as text. */
-export function checkedRows(given: unknown, field: string): SeriesRows & { dated: boolean } {
+export function checkedRows(given: unknown, field: string): { rows: SeriesRow[]; dated: boolean } {
   const example = 'such as { "time": "2025-04-01T08:00Z", "rate": 0.0001 }';
   if (!Array.isArray(given)) refuse(field, 'is not a list of rows', `Give an array of rows, ${example}.`);
   const rows = given.map((row, index) => {
@@ -104,9 +97,25 @@ export function checkedRows(given: unknown, field: string): SeriesRows & { dated
     return { time: Math.floor(time), values: Object.fromEntries(values) };
   });
   return {
-    ...toSeriesRows(rows),
+    rows,
     dated: given.length > 0 && given.every(({ time }) => DATE_ONLY.test(time)),
   };
+}
+
+export function seriesData(name: string, given: unknown, field: string): OutsideData {
+  const { rows, dated } = checkedRows(given, field);
+  return { kind: 'series', name, ...toSeriesRows(rows), dated, delayMs: 0 };
+}
+
+/** Makes whole bars of those that lack prices which are not `read`. */
+export function withUnreadPrices(given: GivenBars, read: string[]): GivenBars {
+  if (!Array.isArray(given)) return given;
+  return given.map((bar) => {
+    if (Array.isArray(bar) || typeof bar?.close !== 'number') return bar;
+    const { close, open = close } = bar;
+    const usual = Object.entries({ open, high: Math.max(open, close), low: Math.min(open, close) });
+    return { ...Object.fromEntries(usual.filter(([name]) => !read.includes(name))), ...bar };
+  });
 }
 
 /** The values of the inputs that a run reads. Others are ignored, and one that is not given is left out. */
@@ -117,10 +126,12 @@ export function checkedInputs(given: GivenInputs = {}, inputs: readonly OutsideI
   return Object.entries(given).flatMap(([written, values]): OutsideData[] => {
     const input = findInput(inputs, written);
     const field = `inputs.${written}`;
-    if (input?.kind === 'series')
-      return [{ ...checkedRows(values, field), kind: 'series', name: input.name, delayMs: 0 }];
-    return input
-      ? [{ ...input, bars: checkedBars(values as GivenBars, parseInterval(input.interval), field) }]
-      : [];
+    if (!input) return [];
+    if (input.kind === 'series') return [seriesData(input.name, values, field)];
+    const bars = withUnreadPrices(
+      values as GivenBars,
+      input.columns.map(({ column }) => column),
+    );
+    return [{ ...input, bars: checkedBars(bars, parseInterval(input.interval), field) }];
   });
 }

@@ -4,6 +4,7 @@ import type { Home } from '../../data/store/home.js';
 import { type HorizonForecast, withTargets } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
 import { type BarRules, findOutcomes, type Outcome, readRunBars } from '../forecasting/run-bars.js';
+import { withStoredInputs } from '../forecasting/stored-inputs.js';
 import { DEFAULT_SETTINGS } from '../runs/settings.js';
 import { type SeriesKind, scheduleOf } from '../runs/units.js';
 import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
@@ -68,7 +69,8 @@ export async function readPastForecasts(
   const unseenFrom = forecaster ? Math.max(from, Date.parse(forecaster.run.fittedUntil)) : Infinity;
   const lacking = bars.time.filter((time) => time >= unseenFrom && time < to && !byTime.has(time));
   if (forecaster && lacking.length > 0) {
-    const table = forecaster.over(bars, { from: lacking[0], to: lacking[lacking.length - 1] + 1 });
+    const bound = await withStoredInputs(home, forecaster, bars);
+    const table = bound.over(bars, { from: lacking[0], to: lacking[lacking.length - 1] + 1 });
     for (const entry of toRecorded(forecaster.run, table, () => 'backfilled')) {
       if (!byTime.has(Date.parse(entry.time))) byTime.set(Date.parse(entry.time), entry);
     }

@@ -3,7 +3,7 @@ import { DAY, MINUTE } from '../../base/time.js';
 import { indexAtOrAfter } from '../../data/bars/bar.js';
 import { formatInterval, type Interval, isDated } from '../../data/bars/interval.js';
 import type { StoredBar, StoredBars } from '../../data/store/bars/stored.js';
-import { withTargets } from '../../pipelines/forecasting/forecast-table.js';
+import { type ForecastTable, withTargets } from '../../pipelines/forecasting/forecast-table.js';
 import type { Forecast, RunForecaster } from '../../pipelines/forecasting/forecaster.js';
 import { type BarRules, barsToHold } from '../../pipelines/forecasting/run-bars.js';
 import { LEAST_DRIFT_WINDOW } from '../../pipelines/monitoring/drift.js';
@@ -13,6 +13,7 @@ import { presentBar } from '../answers/present-bar.js';
 import type { FeedStatus, Origin, StreamEvents } from '../answers/schemas.js';
 import type { Context } from '../context.js';
 import { watchSeries } from './alerts/watch.js';
+import { AwaitedInputs } from './awaited-inputs.js';
 import { findStored, HeldBars } from './held-bars.js';
 import { sharedRecheck } from './recheck.js';
 import { ServedRun } from './served-run.js';
@@ -30,6 +31,7 @@ interface Owner {
   feed?: FeedStatus;
   /** Whether its promotions have been looked at before, so that a run found now is news. */
   looked: boolean;
+  onForecast?: (forecast: StreamEvents['forecast']) => void;
 }
 
 /** One interval of a symbol in a running service: its newest bars, its run, and the forecast as each bar closes. */
@@ -44,6 +46,7 @@ export class LiveSeries {
   readonly #context: Context;
   readonly #owner: Owner;
   readonly #watch: ReturnType<typeof watchSeries>;
+  readonly #inputs: AwaitedInputs;
   /** The newest bar that has been forecast from after a rebuild. */
   #rebuiltUntil = -Infinity;
   #latest: { forecaster: RunForecaster; bars: StoredBars; forecast: Forecast } | undefined;
@@ -55,6 +58,7 @@ export class LiveSeries {
     this.interval = formatInterval(interval);
     this.run = new ServedRun(context, owner.symbol, interval, owner.looked);
     this.held = new HeldBars(context, owner.symbol, interval, owner.store);
+    this.#inputs = new AwaitedInputs(context);
     this.#watch = watchSeries(context, owner.symbol, this.held);
   }
 
@@ -103,8 +107,9 @@ export class LiveSeries {
     if (this.held.newest === undefined && !this.#owner.feed && !this.run.forecaster) {
       await this.#owner.store.describe(this.held.schedule);
     }
-    const forecaster = this.run.forecaster ?? (await this.run.require());
+    const served = this.run.forecaster ?? (await this.run.require());
     const bars = this.held.recent;
+    const forecaster = served.run.inputs ? await this.#inputs.bind(served, bars.bars) : served;
     if (this.#latest?.forecaster === forecaster && this.#latest.bars === bars) return this.#latest.forecast;
     try {
       this.#latest = { forecaster, bars, forecast: forecaster.latest(bars.bars) };
@@ -112,7 +117,10 @@ export class LiveSeries {
     } catch (error) {
       if (!(error instanceof BarcastError)) throw error;
       // The bars at fault are the service's own, not a field of the request.
-      const cure = this.#owner.feed ? 'It will come once enough bars have closed.' : error.cure;
+      const cure =
+        this.#owner.feed && !error.field?.startsWith('inputs')
+          ? 'It will come once enough bars have closed.'
+          : error.cure;
       throw new BarcastError('conflict', `${this.symbol} has no forecast yet. ${error.problem}`, { cure });
     }
   }
@@ -187,10 +195,21 @@ export class LiveSeries {
       this.promptOrigin === 'replayed' || now < schedule.endOf(schedule.next(bar))
         ? this.promptOrigin
         : 'backfilled';
-    const forecasts = toRecorded(forecaster.run, forecaster.over(bars, { from: time + 1 }), originAt);
-    for (const { origin } of forecasts) this.#context.metrics.forecasts.inc({ ...this.#labels, origin });
-    this.#watch.drift(forecaster);
-    return forecasts;
+    const record = (table: ForecastTable) => {
+      const forecasts = toRecorded(forecaster.run, table, originAt);
+      for (const { origin } of forecasts) this.#context.metrics.forecasts.inc({ ...this.#labels, origin });
+      this.#watch.drift(forecaster);
+      return forecasts;
+    };
+    if (!forecaster.run.inputs) return record(forecaster.over(bars, { from: time + 1 }));
+    const publish = (table: ForecastTable) => {
+      const forecasts = record(table);
+      this.held.add([], () => forecasts);
+      this.#announce([], forecasts.slice(forecasts.length > MOST_ANNOUNCED ? -1 : 0));
+      for (const forecast of forecasts) this.#owner.onForecast?.(this.present(forecast));
+    };
+    this.#inputs.add({ forecaster, bars, from: time + 1, publish });
+    return [];
   }
 
   #announce(times: number[], forecasts: RecordedForecast[]): void {

@@ -8,6 +8,7 @@ import { ForecastAnswer, LatestForecastAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { sendJson } from '../problem.js';
 import { type Route, route } from '../route.js';
+import { Inputs } from '../schemas/inputs.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
 import { ForecastQuery, IntervalQuery, isAskedFor, PredictBody } from '../schemas/requests.js';
 
@@ -77,13 +78,14 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       path: '/v1/predict',
       summary: 'The forecast from the bars given; nothing is stored',
       query: IntervalQuery,
-      body: PredictBody,
+      body: PredictBody.extend({ inputs: Inputs }),
       answer: ForecastAnswer,
       refusals: [404, 422],
       handle: async ({ query, body }) =>
         forecastFromGiven(
           await findForecaster(body.symbol, body.run, body.interval ?? query.interval),
           body.bars,
+          body.inputs,
         ),
     }),
   ];

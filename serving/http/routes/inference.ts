@@ -5,10 +5,13 @@ import { VERSION } from '../../../base/package.js';
 import { listed } from '../../../base/wording.js';
 import { ADJUSTMENT_FIELDS, BAR_FIELDS } from '../../../data/bars/bar.js';
 import type { Interval } from '../../../data/bars/interval.js';
+import { findInput, type OutsideInput } from '../../../pipelines/dataset/outside/inputs.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../../../pipelines/forecasting/forecast-table.js';
+import type { Run } from '../../../pipelines/runs/run.js';
 import { runIds } from '../../../pipelines/runs/run-folder.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
+import { Inputs } from '../schemas/inputs.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
 import { BarsBody, IntervalQuery, refuseField, validate } from '../schemas/requests.js';
 import type { FindForecaster } from './forecasts.js';
@@ -30,7 +33,13 @@ const FilledTensor = Tensor.extend({ data: z.array(z.unknown(), { error: 'an arr
 
 const oneOf = <const Names extends readonly string[]>(names: Names) =>
   z.enum(names, { error: `one of ${listed(names, 'or')}` });
-const InputTensor = FilledTensor.extend({ name: oneOf([...BAR_FIELDS, ...ADJUSTMENT_FIELDS]) });
+const BAR_TENSORS: string[] = [...BAR_FIELDS, ...ADJUSTMENT_FIELDS];
+const InputTensor = FilledTensor.extend({
+  name: z.union([oneOf(BAR_TENSORS), name.describe('INPUT.column, for a run that has inputs.')], {
+    error: 'a string',
+  }),
+});
+const TensorTables = BarsBody.extend({ inputs: Inputs });
 const WantedOutput = z.object(
   { name: oneOf(ALL_OUTPUTS.map((output) => output.name)) },
   { error: 'an object with a name' },
@@ -63,16 +72,37 @@ const ModelAnswer = z.object({
   outputs: z.array(Tensor),
 });
 
-function tensorsToBars(inputs: z.infer<typeof InputTensor>[]) {
-  const bars: Record<string, unknown>[] = inputs[0].data.flat().map(() => ({}));
-  inputs.forEach((input, index) => {
-    const values = input.data.flat();
-    if (values.length !== bars.length || values.length !== input.shape.reduce((a, b) => a * b, 1)) {
+/** The bars, and the rows of each input. An input's tensors are named such as "funding.time" and "funding.rate". */
+function readTensors(tensors: z.infer<typeof InputTensor>[], { inputs: needed = [] }: Run) {
+  const tables = new Map<string, Record<string, unknown>[]>();
+  tensors.forEach((tensor, index) => {
+    const owner = BAR_TENSORS.includes(tensor.name)
+      ? ''
+      : (needed
+          .map(({ name }) => tensor.name.slice(0, name.length))
+          .findLast((start) => tensor.name[start.length] === '.' && findInput(needed, start)) ??
+        refuseField(
+          `inputs[${index}].name`,
+          `one of ${listed([...BAR_TENSORS, ...inputTensorNames(needed)], 'or')}`,
+        ));
+    const values = tensor.data.flat();
+    const rows = tables.get(owner) ?? values.map((): Record<string, unknown> => ({}));
+    tables.set(owner, rows);
+    if (values.length !== rows.length || values.length !== tensor.shape.reduce((a, b) => a * b, 1)) {
       refuseField(`inputs[${index}].data`, 'one value for each bar, as many as its shape says');
     }
-    for (const [row, value] of values.entries()) bars[row][input.name] = value;
+    const column = owner ? tensor.name.slice(owner.length + 1) : tensor.name;
+    for (const [row, value] of values.entries()) rows[row][column] = value;
   });
-  return validate(BarsBody, { bars }).bars;
+  const { '': bars, ...inputs } = Object.fromEntries(tables);
+  return validate(TensorTables, { bars, inputs });
+}
+
+function inputTensorNames(inputs: readonly OutsideInput[]): string[] {
+  return inputs.flatMap(({ name, kind, columns }) => {
+    const read = ['time', ...(kind === 'symbol' ? ['close'] : []), ...columns.map(({ column }) => column)];
+    return [...new Set(read)].map((column) => `${name}.${column}`);
+  });
 }
 
 function modelRoutes(
@@ -93,15 +123,23 @@ function modelRoutes(
       query: IntervalQuery,
       refusals: [404],
       async handle({ params, query }) {
-        const { symbol, columns } = (await find(params, query)).run;
-        const fields = new Set(['time', 'open', 'high', 'low', 'close', ...columns]);
+        const { symbol, columns, inputs = [] } = (await find(params, query)).run;
+        const fields = new Set([
+          'time',
+          'open',
+          'high',
+          'low',
+          'close',
+          ...columns,
+          ...inputTensorNames(inputs),
+        ]);
         return {
           name: symbol,
           versions: await runIds(home, symbol),
           platform: 'barcast',
           inputs: [...fields].map((name) => ({
             name,
-            datatype: name === 'time' ? 'INT64' : 'FP64',
+            datatype: /(^|\.)time$/.test(name) ? 'INT64' : 'FP64',
             shape: [-1],
           })),
           outputs: OUTPUTS.map((output) => ({ ...output, shape: [-1] })),
@@ -131,9 +169,12 @@ function modelRoutes(
         const wanted = body.outputs?.length
           ? body.outputs.flatMap((asked) => ALL_OUTPUTS.filter((output) => output.name === asked.name))
           : OUTPUTS;
+        const forecaster = await find(params, query);
+        const { bars, inputs } = readTensors(body.inputs, forecaster.run);
         const { symbol, run, time, interval, lastPrice, forecasts } = forecastFromGiven(
-          await find(params, query),
-          tensorsToBars(body.inputs),
+          forecaster,
+          bars,
+          inputs,
         );
         const outputs = wanted.map((output) => ({
           ...output,

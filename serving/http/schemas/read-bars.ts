@@ -5,6 +5,7 @@ import { BAR_FIELDS, type Bar, barProblem, toSeries } from '../../../data/bars/b
 import { formatInterval, type Interval, isDated, startOfBar, WEEK } from '../../../data/bars/interval.js';
 import { LARGEST_VALUE, readNumber } from '../../../data/exchanges/binance/messages.js';
 import type { Forecast, RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
+import { type Inputs, readGivenInputs } from './inputs.js';
 import { type BarInput, NUMBER, readTime, refuseField, TIME } from './requests.js';
 
 export interface GivenBar {
@@ -103,14 +104,20 @@ export function checkInterval(given: readonly GivenBar[], interval: Interval): v
 }
 
 /** The forecast from the newest of the bars. A field in an error counts bars as the request did. */
-export function forecastFromGiven(forecaster: RunForecaster, inputs: readonly BarInput[]): Forecast {
-  const given = readGivenBars(inputs);
+export function forecastFromGiven(
+  forecaster: RunForecaster,
+  bars: readonly BarInput[],
+  inputs?: Inputs,
+): Forecast {
+  const given = readGivenBars(bars);
   checkInterval(given, forecaster.schedule.interval);
+  const { inputs: needed } = forecaster.run;
+  const bound = needed ? forecaster.withInputs(readGivenInputs(inputs, needed)) : forecaster;
   try {
-    return forecaster.latest(toSeries(given.map(({ bar }) => bar)));
+    return bound.latest(toSeries(given.map(({ bar }) => bar)));
   } catch (error) {
     if (!(error instanceof BarcastError)) throw error;
-    const field = error.field?.replace(/\d+/, (place) => String(given[Number(place)].index));
+    const field = error.field?.replace(/(?<=^bars\[)\d+/, (place) => String(given[Number(place)].index));
     throw new BarcastError(error.kind, error.problem, { cure: error.cure, field });
   }
 }

@@ -6,6 +6,7 @@ import { type BarSeries, concatSeries, seriesBetween, toSeries } from '../../../
 import type { Schedule } from '../../../data/bars/hours/schedule.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { barsToHold } from '../../../pipelines/forecasting/run-bars.js';
+import { withStoredInputs } from '../../../pipelines/forecasting/stored-inputs.js';
 import { learnAnomalies, usualSpan } from '../../../pipelines/monitoring/anomalies.js';
 import { CHECKS_A_WINDOW, driftWindow, findDrift } from '../../../pipelines/monitoring/drift.js';
 import type { Finding } from '../../../pipelines/monitoring/finding.js';
@@ -71,8 +72,8 @@ export function watchSeries(context: Context, symbol: string, held: HeldBars) {
       const last = barsToHold(run) + window;
       if (last > recent.length) await held.durable();
       const bars = last > recent.length ? (await held.read({ to: time + 1, last })).bars : recent;
-      for (const finding of findDrift(forecaster, bars, horizon))
-        raise(finding, schedule, QUIET_WINDOWS * window);
+      const bound = await withStoredInputs(context.home, forecaster, bars);
+      for (const finding of findDrift(bound, bars, horizon)) raise(finding, schedule, QUIET_WINDOWS * window);
     }
   }
 

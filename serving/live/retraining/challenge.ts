@@ -5,6 +5,7 @@ import { mean } from '../../../models/metrics/accuracy.js';
 import type { RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
 import { readRunBars } from '../../../pipelines/forecasting/run-bars.js';
+import { withStoredInputs } from '../../../pipelines/forecasting/stored-inputs.js';
 import { scoreChampions } from '../../../pipelines/monitoring/score-bars.js';
 import { changePromotion, promotedRun } from '../../../pipelines/runs/promotion.js';
 import { train } from '../../../pipelines/training/train.js';
@@ -26,7 +27,8 @@ async function compare(home: Home, incumbent: RunForecaster, challenger: RunFore
   const to = Date.parse(challenger.run.data.to);
   const from = Math.max(...[incumbent, challenger].map(({ run }) => Date.parse(run.fittedUntil)));
   const { bars } = await readRunBars(home, challenger.run, { from, to }, to);
-  const [before, after] = [incumbent, challenger].map((forecaster) => scoreChampions(forecaster, bars, from));
+  const both = await Promise.all([incumbent, challenger].map((each) => withStoredInputs(home, each, bars)));
+  const [before, after] = both.map((forecaster) => scoreChampions(forecaster, bars, from));
   // Runs that need different columns may be able to forecast from different bars.
   const alike = before.length === after.length && after.every(({ count }, at) => count === before[at].count);
   if (!alike || after.length === 0) return { count: 0, ratio: Number.NaN };
