@@ -63,7 +63,11 @@ function filePrinter({ json, dryRun }: IngestFlags): (file: IngestedFile | Faile
   };
 }
 
-function printTotals({ files, failures }: IngestResult, { dryRun }: IngestFlags): void {
+function printTotals({ files, failures, splits = [] }: IngestResult, { dryRun }: IngestFlags): void {
+  for (const { symbol, interval, date, ratio, time } of splits) {
+    if (time) print(`The ${symbol} ${interval} bar of ${date} has the split ratio ${ratio}.`);
+    else printWarning(`The ${interval} bars of ${symbol} do not reach ${date}, so they have no such split.`);
+  }
   if (dryRun) {
     print('This was a dry run: nothing was stored.');
     return;
@@ -136,7 +140,7 @@ export function addIngest(program: Command): void {
     )
     .option(
       '--split <date=ratio>',
-      'a split that the files do not state, such as 2014-06-09=7; may be repeated',
+      'a split that the files or the stored bars do not state, such as 2014-06-09=7; may be repeated',
       (split: string, others: string[] = []) => [...others, split],
     )
     .option(
@@ -212,9 +216,13 @@ export function addIngest(program: Command): void {
           }),
         ),
       );
-      const { files, failures } = result;
+      const { files, failures, splits } = result;
       if (flags.json)
-        printJson({ files, failures: failures.map(({ path, error }) => ({ path, error: error.message })) });
+        printJson({
+          files,
+          splits,
+          failures: failures.map(({ path, error }) => ({ path, error: error.message })),
+        });
       else printTotals(result, flags);
       const onlyMisuse = files.length === 0 && failures.every(({ error }) => error.kind === 'usage');
       if (failures.length > 0) process.exitCode = onlyMisuse ? 2 : 1;
