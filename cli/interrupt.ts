@@ -1,4 +1,6 @@
+import type { TaskOptions } from '../base/progress.js';
 import { isTerminal, printNote, showStatus } from './output/print.js';
+import { withProgress } from './output/progress-bar.js';
 
 /** As a shell reports them: 128 and the signal's number. */
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 };
@@ -55,3 +57,7 @@ export async function untilInterrupted<Result>(
     if (interrupted.signal.aborted) process.exit(exitCode);
   }
 }
+
+/** As `untilInterrupted`, with a progress bar. */
+export const runTask = <Result>(task: (options: Required<TaskOptions>) => Promise<Result>) =>
+  untilInterrupted((signal) => withProgress((onProgress) => task({ signal, onProgress })));

@@ -11,7 +11,7 @@ import {
   type FetchResult,
 } from '../../data/fetch/result.js';
 import type { FetchOptions } from '../../data/fetch/settings.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import {
   examples,
   fromOption,
@@ -29,7 +29,6 @@ import {
   restUrlOption,
 } from '../options/exchange.js';
 import { print, printError, printJson, printNext, printNote, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 
 function printProblems(file: FetchedFile | FailedFetch): void {
   if ('error' in file) printError(file.error);
@@ -102,16 +101,13 @@ export function addFetch(program: Command): void {
       const { fetchArchive } = await import('../../data/fetch/fetch.js');
       const { openHome } = await import('../../data/store/home.js');
       const home = await openHome(flags.home);
-      const result = await untilInterrupted((signal) =>
-        withProgress((onProgress) =>
-          fetchArchive(home, symbol, {
-            ...flags,
-            signal,
-            onProgress,
-            onWarning: printWarning,
-            onFile: printProblems,
-          }),
-        ),
+      const result = await runTask((task) =>
+        fetchArchive(home, symbol, {
+          ...flags,
+          ...task,
+          onWarning: printWarning,
+          onFile: printProblems,
+        }),
       );
       for (const { message } of result.missing) printWarning(message);
       const failures = result.failures.map(({ name, error }) => ({ name, error: error.message }));

@@ -7,13 +7,12 @@ import { MARKETS } from '../../data/bars/market.js';
 import type { IngestOptions, IngestResult } from '../../data/ingest/ingest.js';
 import type { FailedFile, IngestedFile } from '../../data/ingest/store-readings.js';
 import type { Home } from '../../data/store/home.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask, untilInterrupted } from '../interrupt.js';
 import { decimal, examples, jsonOption, type ReportFlags, threadsOption } from '../options/common.js';
 import { addInfluxIngest, type InfluxFlags } from '../options/influx.js';
 import { addSparkOptions, type SparkFlags } from '../options/spark.js';
 import { suggestTraining } from '../output/next-step.js';
 import { print, printError, printJson, printNote, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 import { describeIngestedSeries, firstColumnOf } from '../output/series.js';
 
 type IngestFlags = IngestOptions &
@@ -206,15 +205,12 @@ export function addIngest(program: Command): void {
       ]);
       if (paths.includes('-') && process.stdin.isTTY) printNote('Reading from the keyboard; Ctrl-D ends it.');
       const home = await openHome(flags.home);
-      const result = await untilInterrupted((signal) =>
-        withProgress((onProgress) =>
-          ingest(home, paths, {
-            ...flags,
-            signal,
-            onProgress,
-            onFile: filePrinter(flags),
-          }),
-        ),
+      const result = await runTask((task) =>
+        ingest(home, paths, {
+          ...flags,
+          ...task,
+          onFile: filePrinter(flags),
+        }),
       );
       const { files, failures, splits } = result;
       if (flags.json)

@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { PruneOptions } from '../../pipelines/maintenance/prune.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
 import { print, printJson, printNote, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 
 type PruneFlags = ReportFlags & Pick<PruneOptions, 'keep' | 'olderThan' | 'dryRun'>;
 
@@ -14,9 +13,7 @@ async function prune(symbol: string | undefined, flags: PruneFlags): Promise<voi
   const { pruneRuns } = await import('../../pipelines/maintenance/prune.js');
   const home = await openHome(flags.home);
   const { keep, olderThan, dryRun } = flags;
-  const result = await untilInterrupted((signal) =>
-    withProgress((onProgress) => pruneRuns(home, { symbol, keep, olderThan, dryRun, onProgress, signal })),
-  );
+  const result = await runTask((task) => pruneRuns(home, { symbol, keep, olderThan, dryRun, ...task }));
   const { runs, paths, bytes, warnings } = result;
   for (const warning of warnings) printWarning(warning);
   if (flags.json) return printJson(result);

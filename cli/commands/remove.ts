@@ -5,11 +5,10 @@ import { counted, listed } from '../../base/wording.js';
 import type { RemoveOptions, RemoveResult } from '../../pipelines/maintenance/remove.js';
 import type { RemoveBarsResult } from '../../pipelines/maintenance/remove-bars.js';
 import type { RemoveSeriesResult } from '../../pipelines/maintenance/remove-series.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type RangeFlags, type ReportFlags } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
 import { commandLine, print, printJson, printNote, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 
 interface RemoveFlags extends ReportFlags, RangeFlags {
   interval?: string;
@@ -104,9 +103,7 @@ async function remove(name: string | undefined, flags: RemoveFlags): Promise<voi
       process.exitCode = 1;
       return printNote('Nothing was removed.');
     }
-    result = await untilInterrupted((signal) =>
-      withProgress<Removed>((onProgress) => removal({ onProgress, signal })),
-    );
+    result = await runTask<Removed>((task) => removal(task));
   }
   if (flags.json) return printJson(result);
   if (flags.dryRun) for (const path of result.paths) print(path);

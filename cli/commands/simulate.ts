@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { SimulateOptions } from '../../data/simulate/simulate.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
 import { print, printJson, printNext, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 
 export function addSimulate(program: Command): void {
   program
@@ -39,9 +38,7 @@ export function addSimulate(program: Command): void {
     )
     .action(async (flags: SimulateOptions & ReportFlags) => {
       const { simulate } = await import('../../data/simulate/simulate.js');
-      const result = await untilInterrupted((signal) =>
-        withProgress((onProgress) => simulate({ ...flags, signal, onProgress })),
-      );
+      const result = await runTask((task) => simulate({ ...flags, ...task }));
       for (const warning of result.warnings) printWarning(warning);
       if (flags.json) return printJson(result);
       const kind = result.interval ? `${result.interval} bar` : 'trade';

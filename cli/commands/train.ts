@@ -3,13 +3,12 @@ import type { Command } from 'commander';
 import type { Home } from '../../data/store/home.js';
 import type { ListedRun } from '../../pipelines/runs/registry.js';
 import type { TrainOptions } from '../../pipelines/training/train.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { decimal, examples, jsonOption } from '../options/common.js';
 import { chooseSymbols, reportFailures } from '../options/symbols.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { formatManyRuns } from '../output/many-runs.js';
 import { print, printJson, printNext, printNote } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
 
 interface TrainFlags extends TrainingFlags {
@@ -28,9 +27,7 @@ async function presenter(home: Home) {
 
 async function trainOne(home: Home, symbol: string, options: TrainOptions, json?: boolean): Promise<void> {
   const { train } = await import('../../pipelines/training/train.js');
-  const run = await untilInterrupted((signal) =>
-    withProgress((onProgress) => train(home, symbol, { ...options, onProgress, signal })),
-  );
+  const run = await runTask((task) => train(home, symbol, { ...options, ...task }));
   const detail = (await presenter(home))(run);
   if (json) return printJson(detail);
 
@@ -59,9 +56,7 @@ async function trainSymbols(named: string[], flags: TrainFlags): Promise<void> {
   if (symbols.length === 1 && !flags.all) return trainOne(home, symbols[0], options, flags.json);
 
   const { trainMany } = await import('../../pipelines/training/train-many.js');
-  const { runs, failures } = await untilInterrupted((signal) =>
-    withProgress((onProgress) => trainMany(home, symbols, { ...options, onProgress, signal })),
-  );
+  const { runs, failures } = await runTask((task) => trainMany(home, symbols, { ...options, ...task }));
   const failed = reportFailures(failures);
   if (flags.json) return printJson({ runs: runs.map(await presenter(home)), failures: failed });
   if (runs.length > 0) print(formatManyRuns(runs));

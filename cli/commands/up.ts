@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
-import { stopSignal, untilInterrupted } from '../interrupt.js';
+import { runTask, stopSignal } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
 import { archiveUrlOption } from '../options/exchange.js';
 import { print, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 import { formatRunScores } from '../output/scores.js';
 import {
   addLiveOptions,
@@ -59,10 +58,8 @@ export function addUp(program: Command): void {
       await resolveServeOptions(home, { ...flags, follow });
 
       for (const origin of await chooseOrigins(follow, { ...flags, home })) {
-        const { added, trained } = await untilInterrupted((signal) =>
-          withProgress((onProgress) =>
-            prepareSymbol(home, origin, { ...flags, signal, onProgress, onWarning: printWarning }),
-          ),
+        const { added, trained } = await runTask((task) =>
+          prepareSymbol(home, origin, { ...flags, ...task, onWarning: printWarning }),
         );
         const next = trained ? `\n\n${formatRunScores(trained)}` : ' Keeping its promoted run.';
         print(`Fetched ${counted(added, `new ${origin.symbol} bar`)}.${next}\n`);

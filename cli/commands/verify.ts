@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { HomeProblem, VerifyResult } from '../../pipelines/maintenance/verify.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags } from '../options/common.js';
 import { colors, print, printJson, printNext } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 
 function printProblems(label: string, problems: HomeProblem[]): void {
   for (const { problem, cure } of problems) print(`${label} ${problem}\n${cure}\n`);
@@ -27,10 +26,8 @@ function printResult({ symbols, runs, series, damage, leftovers, repaired, setAs
 async function verify(symbol: string | undefined, flags: ReportFlags & { repair?: boolean }): Promise<void> {
   const { locateHome } = await import('../../data/store/home.js');
   const { verifyHome } = await import('../../pipelines/maintenance/verify.js');
-  const result = await untilInterrupted((signal) =>
-    withProgress((onProgress) =>
-      verifyHome(locateHome(flags.home), { symbol, repair: flags.repair, onProgress, signal }),
-    ),
+  const result = await runTask((task) =>
+    verifyHome(locateHome(flags.home), { symbol, repair: flags.repair, ...task }),
   );
   if (result.damage.length > 0) process.exitCode = 1;
   if (flags.json) return printJson(result);

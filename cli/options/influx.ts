@@ -2,9 +2,8 @@
 import { type Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { InfluxOptions } from '../../data/influx/settings.js';
-import { untilInterrupted } from '../interrupt.js';
+import { runTask } from '../interrupt.js';
 import { commandLine, print, printJson, printWarning } from '../output/print.js';
-import { withProgress } from '../output/progress-bar.js';
 import { fromOption, type RangeFlags, type ReportFlags, toOption } from './common.js';
 
 export type InfluxFlags = Omit<InfluxOptions, 'influxToken'> & RangeFlags;
@@ -42,10 +41,8 @@ export async function exportToInflux(symbol: string, flags: InfluxFlags & Report
   const { openHome } = await import('../../data/store/home.js');
   const { backfillInflux } = await import('../../serving/sinks/influx/backfill.js');
   const home = await openHome(flags.home);
-  const result = await untilInterrupted((signal) =>
-    withProgress((onProgress) =>
-      backfillInflux(home, symbol, { ...flags, signal, onProgress, onRetry: printWarning }),
-    ),
+  const result = await runTask((task) =>
+    backfillInflux(home, symbol, { ...flags, ...task, onRetry: printWarning }),
   );
   if (result.bars === 0)
     printWarning(`There are no bars in that range. See what is held with: ${commandLine(['status'])}`);

@@ -7,8 +7,16 @@ import { checkFormat, type Home } from '../../data/store/home.js';
 import { type ChooseRuns, deleteRuns, planDeletion } from '../runs/removal.js';
 import { openRunFolder, runFolder, runIds, timeOfRun } from '../runs/run-folder.js';
 import { openAside } from './aside.js';
-import { bytesIn } from './sizes.js';
-import { eachPart, examine, heldSymbols, mend, partsOf, pathInHome, requireHeldSymbol } from './survey.js';
+import {
+  bytesIn,
+  eachPart,
+  examine,
+  heldSymbols,
+  mend,
+  partsOf,
+  pathInHome,
+  requireHeldSymbol,
+} from './survey.js';
 
 /** With neither `keep` nor `olderThan` no run is deleted; with both, only those that both allow. */
 export interface PruneOptions extends TaskOptions {

@@ -9,8 +9,7 @@ import { outsideSeriesNames, unknownSeries } from '../../data/store/outside/read
 import { removeOutsideSeries } from '../../data/store/outside/write.js';
 import type { OutsideInput } from '../dataset/outside/inputs.js';
 import { listRuns } from '../runs/registry.js';
-import { bytesIn } from './sizes.js';
-import { pathInHome } from './survey.js';
+import { bytesIn, pathInHome } from './survey.js';
 
 export interface RemoveSeriesOptions extends TaskOptions, TimeRangeInput {
   /** Say what would be removed, and remove nothing. */

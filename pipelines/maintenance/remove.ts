@@ -25,8 +25,7 @@ import { runFolder, runIds, runsFolder, symbolOfRun } from '../runs/run-folder.j
 import { downloadPaths, fetchLock } from './parts/downloads.js';
 import { influxFolders } from './parts/live.js';
 import { warningsOnReaders } from './remove-series.js';
-import { bytesIn } from './sizes.js';
-import { pathInHome, requireHeldSymbol } from './survey.js';
+import { bytesIn, pathInHome, requireHeldSymbol } from './survey.js';
 
 /** A symbol whose newest bar is younger than this is probably being fed. */
 const FED_WITHIN_MS = 5 * MINUTE;

@@ -1,6 +1,6 @@
 // The walk through a home that verifying, repairing and pruning share.
 import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
+import { lstat, readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { unlessMissing } from '../../base/files/atomic.js';
@@ -39,6 +39,17 @@ import { promotionsPart, runPart } from './parts/runs.js';
 /** A path as reports give it: from the home, and with "/" on every system. */
 export function pathInHome(home: Home, path: string): string {
   return relative(home.path, path).replaceAll(sep, '/');
+}
+
+/** The bytes of these files, and of all the files in these folders. Links are not followed. */
+export async function bytesIn(paths: readonly string[]): Promise<number> {
+  let bytes = 0;
+  for (const path of paths) {
+    const status = await unlessMissing(lstat(path));
+    if (!status?.isDirectory()) bytes += status?.size ?? 0;
+    else bytes += await bytesIn((await namesIn(path)).map((name) => join(path, name)));
+  }
+  return bytes;
 }
 
 async function foldersIn(folder: string): Promise<string[]> {

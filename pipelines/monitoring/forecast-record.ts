@@ -4,7 +4,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
-import { BarcastError } from '../../base/errors.js';
 import {
   clearDeadDrafts,
   makeFolderDurably,
@@ -23,6 +22,7 @@ import {
   type TimeRange,
 } from '../../base/time.js';
 import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
+import { ifDamaged } from '../../data/store/damage.js';
 import { type Home, liveFolder, prepareHome } from '../../data/store/home.js';
 import { appendLines } from '../../data/store/lines.js';
 import { type ForecastTable, forecastAt } from '../forecasting/forecast-table.js';
@@ -112,10 +112,7 @@ export async function* recordedDays(
 
 /** Damage stops the readers of a period, who are told the cure. It must not stop new forecasts from being kept. */
 function readPeriodIfSound(folder: string, period: string): Promise<RecordedForecast[] | undefined> {
-  return readPeriod(folder, period).catch((error) => {
-    if (error instanceof BarcastError && error.kind === 'damaged') return undefined;
-    throw error;
-  });
+  return readPeriod(folder, period).catch(ifDamaged(() => undefined));
 }
 
 async function sealPeriod(folder: string, period: string): Promise<void> {
