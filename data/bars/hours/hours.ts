@@ -11,12 +11,14 @@ export interface Session {
   extended?: boolean;
 }
 
-/** When a market trades in an ordinary week. Holidays and half days are not listed: the bars show them. */
+/** When a market trades in an ordinary week. Most closures are not listed: the bars show them. */
 export interface MarketHours {
   /** The zone of the clock that the sessions keep: an IANA name, "UTC" or an offset. */
   timezone: string;
   /** In order of opening. Sessions of one weekday do not overlap, and span 24 hours at most. */
   sessions: Session[];
+  /** Holidays of every year, as "12-25", "11-Thu-4" (the fourth Thursday of November) or "05-Mon-last". */
+  holidays?: string[];
   /** Whether bars outside the sessions are ignored. Otherwise they count as trading bars. */
   strict?: boolean;
 }
@@ -75,7 +77,7 @@ export function dateShift(open: number, close: number): number {
   return Math.floor((open + close - 1) / 2 / MINUTES_A_DAY) * MINUTES_A_DAY;
 }
 
-const DAY_NAMES = ['', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
+export const DAY_NAMES = ['', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'];
 
 function formatDays(days: number[]): string {
   if (days.length === 7) return 'every day';

@@ -4,6 +4,7 @@ import { type BarSeries, seriesBetween } from '../bar.js';
 import { type Interval, WEEK } from '../interval.js';
 import { closedWeekends, commonestTime, longSilences, type Silence, steadiestZone } from './closures.js';
 import { dailySessions } from './daily-sessions.js';
+import { yearlyHolidays } from './holidays.js';
 import {
   ALWAYS_OPEN,
   dateShift,
@@ -95,11 +96,7 @@ function isBorneOut(schedule: Schedule, times: Float64Array, weekends: number): 
   return surprise >= LEAST_SURPRISE && (weekends > 1 || traded > 0.3);
 }
 
-/**
- * The hours that the newest bars show. `timezone` is the zone that they were read in, if any; another is chosen
- * only where the bars follow its clock changes. Without clear evidence of closing, a market is always open.
- */
-export function inferHours(all: BarSeries, interval: Interval = MINUTE, timezone = 'UTC'): MarketHours {
+function ordinaryWeek(all: BarSeries, interval: Interval, timezone: string): MarketHours {
   if (interval === WEEK || all.length < 2) return ALWAYS_OPEN;
   const bars = seriesBetween(all, { from: all.time[all.length - 1] - HOURS_EVIDENCE });
   if (interval === DAY) {
@@ -124,4 +121,14 @@ export function inferHours(all: BarSeries, interval: Interval = MINUTE, timezone
   return sessions.length > 0 && isBorneOut(new Schedule(interval, hours), bars.time, weekends.length)
     ? hours
     : ALWAYS_OPEN;
+}
+
+/**
+ * The hours that the newest bars show. `timezone` is the zone that they were read in, if any; another is chosen
+ * only where the bars follow its clock changes. Without clear evidence of closing, a market is always open.
+ */
+export function inferHours(bars: BarSeries, interval: Interval = MINUTE, timezone = 'UTC'): MarketHours {
+  const hours = ordinaryWeek(bars, interval, timezone);
+  const holidays = hours === ALWAYS_OPEN ? [] : yearlyHolidays(bars.time, new Schedule(interval, hours));
+  return holidays.length > 0 ? { ...hours, holidays } : hours;
 }

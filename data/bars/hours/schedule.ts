@@ -1,7 +1,7 @@
-import { DAY, HOUR, MINUTE, startOfDay } from '../../../base/time.js';
+import { DAY, formatDay, HOUR, MINUTE, startOfDay } from '../../../base/time.js';
 import { parseTimeZone, type TimeZone } from '../../../base/zone.js';
 import { type Interval, isDated, startOfBar, WEEK } from '../interval.js';
-import { ALWAYS_OPEN, isAlwaysOpen, type MarketHours } from './hours.js';
+import { ALWAYS_OPEN, DAY_NAMES, isAlwaysOpen, type MarketHours } from './hours.js';
 
 /** A session on one date, in epoch milliseconds. */
 export interface OpenSpan {
@@ -15,9 +15,21 @@ const OVERRUN = 3 * HOUR;
 /** Monday is 1 and Sunday 7. 1 January 1970 was a Thursday. */
 export const isoWeekday = (date: number) => ((((Math.floor(date / DAY) + 3) % 7) + 7) % 7) + 1;
 
+/** Each way in which `MarketHours.holidays` could name a date. */
+export function holidayNames(date: number): string[] {
+  const [, month, day] = formatDay(date).split('-');
+  const weekday = `${month}-${DAY_NAMES[isoWeekday(date)]}`;
+  const isLast = new Date(date + WEEK).getUTCDate() < Number(day);
+  return [
+    `${month}-${day}`,
+    `${weekday}-${Math.ceil(Number(day) / 7)}`,
+    ...(isLast ? [`${weekday}-last`] : []),
+  ];
+}
+
 /**
  * The times of the bars of one interval in a market's ordinary weeks. A date is a trading date at 00:00 UTC.
- * It knows of no holiday, since those cannot be told from past bars.
+ * It knows only the yearly holidays that the hours list.
  */
 export class Schedule {
   readonly interval: Interval;
@@ -65,7 +77,9 @@ export class Schedule {
       const clock = date + minutes * MINUTE;
       return clock - this.zone.offsetAt(clock - this.zone.offsetAt(clock));
     };
-    spans = this.hours.sessions
+    const { sessions, holidays } = this.hours;
+    const isHoliday = holidays && holidayNames(date).some((name) => holidays.includes(name));
+    spans = (isHoliday ? [] : sessions)
       .filter(({ days }) => days.includes(isoWeekday(date)))
       .map(({ open, close, extended = false }) => ({ open: instant(open), close: instant(close), extended }));
     this.spansByDate.set(date, spans);

@@ -88,7 +88,7 @@ class Week {
   private readonly profile: VarianceProfile;
 
   constructor({ interval, hours }: Schedule, profile: VarianceProfile) {
-    this.schedule = new Schedule(interval, { ...hours, timezone: 'UTC' });
+    this.schedule = new Schedule(interval, { timezone: 'UTC', sessions: hours.sessions });
     this.profile = profile;
   }
 

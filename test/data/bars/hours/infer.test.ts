@@ -40,6 +40,18 @@ test.each([
   expect(hoursOf(bars, 15 * MINUTE)).toBe(expected);
 });
 
+test('holidays of every year are found, and the next bar comes after them', () => {
+  const isThanksgiving = (date) =>
+    date.getUTCMonth() === 10 && date.getUTCDay() === 4 && date.getUTCDate() >= 22 && date.getUTCDate() <= 28;
+  const bars = simulateBars({ ...NEW_YORK, interval: '1d', from: '2015-01-05', days: 3000 }).filter(
+    ({ time }) => !isThanksgiving(new Date(time)) && time !== Date.UTC(2021, 2, 3),
+  );
+  const hours = inferHours(toSeries(bars), DAY);
+  expect(hours.holidays).toEqual(['01-01', '07-04', '11-Thu-4', '12-25']);
+  expect(new Schedule(DAY, hours).next(Date.UTC(2025, 10, 26))).toBe(Date.UTC(2025, 10, 28));
+  expect(inferHours(toSeries(bars.slice(0, 400)), DAY).holidays).toBeUndefined();
+});
+
 test('a week from Sunday to Thursday is found', () => {
   const dayEarlier = (options) => simulateBars(options).map((bar) => ({ ...bar, time: bar.time - DAY }));
   const hours = '07:00-12:00';
