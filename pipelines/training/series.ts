@@ -6,7 +6,7 @@ import { DAY, type TimeRangeInput } from '../../base/time.js';
 import { quoted } from '../../base/wording.js';
 import { parseTimeZone } from '../../base/zone.js';
 import type { BarSeries } from '../../data/bars/bar.js';
-import { type MarketHours, parseHours } from '../../data/bars/hours/hours.js';
+import { formatHours, type MarketHours, parseHours } from '../../data/bars/hours/hours.js';
 import { HOURS_EVIDENCE, inferHours } from '../../data/bars/hours/infer.js';
 import { type Schedule, sharedSchedule } from '../../data/bars/hours/schedule.js';
 import { withinHours } from '../../data/bars/hours/within.js';
@@ -43,6 +43,18 @@ export function chooseHours(
   if (hours.trim().toLowerCase() === 'auto') return inferHours(bars, interval, name);
   // Times of day mean the market's clock, which the bars may show even if they were read as UTC.
   return parseHours(hours, name ?? inferHours(bars, interval).timezone) as MarketHours;
+}
+
+/** Local times that were read as UTC put the market's own opening at the given clock time, but in UTC. */
+function localTimeNotes(bars: BarSeries, interval: Interval, given: MarketHours): string[] {
+  const shown = inferHours(bars, interval);
+  const opening = ({ sessions }: MarketHours) => sessions.find(({ extended }) => !extended)?.open;
+  const isShifted = parseTimeZone(given.timezone).offsetAt(bars.time[0]) !== 0 && shown.timezone === 'UTC';
+  if (!isShifted || !opening(given) || opening(given) !== opening(shown)) return [];
+  return [
+    `The bars themselves trade ${formatHours(shown)}, so their times look local, and these hours pick the wrong ones. ` +
+      `Leave out --timezone, or remove the bars and ingest them with --timezone ${given.timezone}.`,
+  ];
 }
 
 export function prepareSeries(all: BarSeries, schedule: Schedule, options: GivenSettings): TrainingSeries {
@@ -93,7 +105,10 @@ export async function readSeries(
     symbol: finest.symbol,
     zone: source.zone,
     outside,
-    notes: sourceNotes(symbol, coverage),
+    notes: [
+      ...(source.zone || !hours.strict ? [] : localTimeNotes(await evidence(), own, hours)),
+      ...sourceNotes(symbol, coverage),
+    ],
   };
 }
 

@@ -154,6 +154,15 @@ test('given hours leave the other bars out, and hours that no bar is in are refu
   );
 });
 
+test('hours in a zone are noted as wrong for local times that were stored as UTC', async () => {
+  const notesOn = async (kind) => {
+    const home = await homeOf(simulateBars({ ...kind, interval: '5m', days: 35 }), '5m');
+    return (await train(home, 'SIM', { ...QUICK, ...NEW_YORK, horizons: [1] })).notes.join();
+  };
+  expect(await notesOn({ hours: NEW_YORK.hours })).toMatch('their times look local');
+  expect(await notesOn(NEW_YORK)).not.toMatch('look local');
+});
+
 test('each interval has its own promoted run, on bars built from minutes', async () => {
   const home = await homeWith(walkBars({ count: 3003 }));
   const options = { ...QUICK, interval: '5m' };
