@@ -1,45 +1,38 @@
 import { MINUTE, startOfMinute } from '../../base/time.js';
-import { BarBuilder } from '../bars/trades/bar-builder.js';
 import { buildMinute } from '../bars/trades/minute.js';
-import { type Trade, toTradeRows } from '../bars/trades/trade.js';
+import { type Trade, TradeList, toTradeRows } from '../bars/trades/trade.js';
 import type { StoredBar } from '../store/bars/stored.js';
 
-/** Trades go to the builder this many at a time, since each call allocates. */
-const BATCH = 256;
-
 /**
- * Decides when the bar builder's minutes close. The trades of the minutes closed last are kept, so that a
- * late trade closes its minute again, whole, instead of being lost.
+ * The trades of the minutes that are open. Those of the minutes closed last are kept too, so that a late trade
+ * closes its minute again, whole, instead of being lost.
  */
 export class OpenMinutes {
-  readonly #builder = new BarBuilder();
+  /** Infinity if no minute is open. */
+  earliestOpen = Infinity;
   readonly #mostKept: number;
-  /** Minutes with trades that are in no closed bar yet. */
-  readonly #open = new Set<number>();
+  readonly #open = new Map<number, TradeList>();
   /** In the order in which they closed. */
-  readonly #kept = new Set<number>();
-  readonly #unbuilt: Trade[] = [];
+  readonly #kept = new Map<number, TradeList>();
   #lacking: { from: number; to: number }[] = [];
-  #earliestOpen = Infinity;
-  #lastTouched = Number.NaN;
 
   constructor(mostKept: number) {
     this.#mostKept = mostKept;
   }
 
-  /** Infinity if no minute is open. */
-  get earliestOpen(): number {
-    return this.#earliestOpen;
+  add(trade: Trade): void {
+    const minute = startOfMinute(trade.time);
+    const list = this.#open.get(minute) ?? this.#kept.get(minute) ?? new TradeList();
+    list.append(toTradeRows([trade]));
+    this.#open.set(minute, list);
+    this.#kept.delete(minute);
+    this.earliestOpen = Math.min(this.earliestOpen, minute);
   }
 
-  add(trade: Trade): void {
-    if (this.#unbuilt.push(trade) >= BATCH) this.#handOver();
-    const minute = startOfMinute(trade.time);
-    if (minute === this.#lastTouched) return;
-    this.#lastTouched = minute;
-    this.#open.add(minute);
+  /** Drops a minute's trades, for others that are about to be added in their place. */
+  forget(minute: number): void {
+    this.#open.delete(minute);
     this.#kept.delete(minute);
-    this.#earliestOpen = Math.min(this.#earliestOpen, minute);
   }
 
   /** Marks the minutes that touch these times as incomplete. */
@@ -53,47 +46,30 @@ export class OpenMinutes {
 
   /** The newest open minute so far. */
   forming(): StoredBar | undefined {
-    return this.#open.size > 0 ? this.#build(Math.max(...this.#open)) : undefined;
+    const newest = this.#open.get(Math.max(...this.#open.keys()));
+    return newest && this.#build(newest);
   }
 
   /** Closes the minutes that have ended by `watermark`, oldest first. */
   closeUntil(watermark: number): StoredBar[] {
-    if (this.#earliestOpen + MINUTE > watermark) return [];
-    const minutes = [...this.#open].sort((a, b) => a - b);
-    const ended = minutes.filter((minute) => minute + MINUTE <= watermark);
-    const rows = ended.map((minute) => this.#build(minute));
-    for (const minute of ended) {
+    if (this.earliestOpen + MINUTE > watermark) return [];
+    const ended = [...this.#open]
+      .filter(([minute]) => minute + MINUTE <= watermark)
+      .sort(([a], [b]) => a - b);
+    const rows = ended.map(([, list]) => this.#build(list));
+    for (const [minute, list] of ended) {
       this.#open.delete(minute);
-      this.#kept.add(minute);
+      this.#kept.set(minute, list);
     }
-    this.#earliestOpen = minutes[ended.length] ?? Infinity;
-    this.#lastTouched = Number.NaN;
-    this.#forgetOldest();
+    for (const minute of [...this.#kept.keys()].slice(0, -this.#mostKept)) this.#kept.delete(minute);
+    this.earliestOpen = Math.min(...this.#open.keys());
+    const oldest = [...this.#kept.keys()].reduce((a, b) => Math.min(a, b), this.earliestOpen);
+    this.#lacking = this.#lacking.filter(({ to }) => to >= oldest);
     return rows;
   }
 
-  /** Drops a minute's trades, for others that are about to be added in their place. */
-  forget(minute: number): void {
-    this.#handOver();
-    if (this.#kept.delete(minute) || this.#open.has(minute)) this.#builder.close(minute);
-  }
-
-  #handOver(): void {
-    this.#builder.addRows(toTradeRows(this.#unbuilt.splice(0)));
-  }
-
-  #build(minute: number): StoredBar {
-    this.#handOver();
-    const { bar } = buildMinute(this.#builder.tradesOf(minute));
-    return { bar, source: 'live', coverage: this.isLacking(minute) ? 'incomplete' : 'whole' };
-  }
-
-  #forgetOldest(): void {
-    for (const minute of [...this.#kept].slice(0, -this.#mostKept)) {
-      this.#kept.delete(minute);
-      this.#builder.close(minute);
-    }
-    const oldest = Math.min(this.#earliestOpen, ...this.#kept);
-    this.#lacking = this.#lacking.filter(({ to }) => to >= oldest);
+  #build({ rows }: TradeList): StoredBar {
+    const { bar } = buildMinute(rows);
+    return { bar, source: 'live', coverage: this.isLacking(bar.time) ? 'incomplete' : 'whole' };
   }
 }

@@ -1,15 +1,14 @@
-// The two files that hold a day of recorded forecasts: JSON lines while it is written, then Parquet.
+// The two files that hold a period of recorded forecasts: JSON lines while it is written, then Parquet.
 
 import { readFile } from 'node:fs/promises';
 import { unlessMissing } from '../../base/files/atomic.js';
-import { decodeParquet, encodeParquet, matchesChecksum, type TableInput } from '../../base/tables/parquet.js';
+import { decodeParquet, encodeParquet, matchesChecksum } from '../../base/tables/parquet.js';
 import { formatTime } from '../../base/time.js';
 import { damagedFile } from '../../data/store/damage.js';
 import { readLines } from '../../data/store/lines.js';
 import type { Target } from '../dataset/features/targets.js';
 import { FORECAST_COLUMNS, type ModelForecast } from '../forecasting/forecast-table.js';
 import type { Forecast } from '../forecasting/forecaster.js';
-import type { ModelName } from '../runs/run.js';
 
 /** How a forecast was made: as its bar closed, the same in a replay, or after the fact. */
 export const ORIGINS = ['live', 'replayed', 'backfilled'] as const;
@@ -32,31 +31,25 @@ export const RECORD_SCHEMA = {
   ...PREDICTED_COLUMNS,
 } as const;
 
-export function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
-  const shared = <Value>(of: (entry: RecordedForecast) => Value) =>
-    entries.flatMap((entry) => new Array<Value>(entry.forecasts.length).fill(of(entry)));
-  const rows = entries.flatMap(({ forecasts }) => forecasts);
-  const own = <Field extends keyof ModelForecast>(field: Field) => rows.map((row) => row[field]);
-  const table: TableInput<typeof RECORD_SCHEMA> = {
-    symbol: shared(({ symbol }) => symbol),
-    run: shared(({ run }) => run),
-    origin: shared(({ origin }) => origin),
-    target: shared(({ target }) => target),
-    time: shared(({ time }) => Date.parse(time)),
-    horizon: own('horizon'),
-    model: own('model'),
-    champion: own('champion'),
-    price: own('price'),
-    low80: own('low80'),
-    high80: own('high80'),
-    low95: own('low95'),
-    high95: own('high95'),
-    volatility: own('volatility'),
-  };
-  return encodeParquet(RECORD_SCHEMA, table, { checksum: true });
+const { time: __, ...MODEL_COLUMNS } = PREDICTED_COLUMNS;
+const MODEL_FIELDS = Object.keys(MODEL_COLUMNS) as (keyof ModelForecast)[];
+
+/** Leaves out any member that a later version has added. */
+function modelForecastOf(read: (field: keyof ModelForecast) => unknown): ModelForecast {
+  const forecast: Partial<Record<keyof ModelForecast, unknown>> = {};
+  for (const field of MODEL_FIELDS) forecast[field] = read(field);
+  return forecast as ModelForecast;
 }
 
-/** A sealed day's bytes, checked; `undefined` if there is no such file. */
+export function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
+  const rows = entries.flatMap(({ forecasts, ...entry }) =>
+    forecasts.map((one): Record<string, unknown> => ({ ...entry, ...one, time: Date.parse(entry.time) })),
+  );
+  const columns = Object.keys(RECORD_SCHEMA).map((name) => [name, rows.map((row) => row[name])]);
+  return encodeParquet(RECORD_SCHEMA, Object.fromEntries(columns), { checksum: true });
+}
+
+/** A sealed period's bytes, checked; `undefined` if there is no such file. */
 export async function readSealedBytes(path: string): Promise<Uint8Array | undefined> {
   const bytes = await unlessMissing(readFile(path));
   if (bytes && !matchesChecksum(bytes)) throw damagedFile(path, 'it does not match its checksum');
@@ -79,43 +72,14 @@ export async function readSealed(path: string): Promise<RecordedForecast[]> {
         forecasts: [],
       });
     }
-    entries[entries.length - 1].forecasts.push({
-      horizon: table.horizon[row],
-      model: table.model[row] as ModelName,
-      champion: table.champion[row],
-      price: table.price[row],
-      low80: table.low80[row],
-      high80: table.high80[row],
-      low95: table.low95[row],
-      high95: table.high95[row],
-      volatility: table.volatility[row],
-    });
+    entries[entries.length - 1].forecasts.push(modelForecastOf((field) => table[field][row]));
   });
   return entries;
 }
 
-/** Leaves out any member that a later version has added. */
 export async function readAppended(path: string): Promise<RecordedForecast[]> {
-  return (await readLines<RecordedForecast>(path)).map(
-    ({ symbol, run, time, origin, target, forecasts }) => ({
-      symbol,
-      run,
-      time,
-      origin,
-      target,
-      forecasts: forecasts.map(
-        ({ horizon, model, champion, price, low80, high80, low95, high95, volatility }) => ({
-          horizon,
-          model,
-          champion,
-          price,
-          low80,
-          high80,
-          low95,
-          high95,
-          volatility,
-        }),
-      ),
-    }),
-  );
+  return (await readLines<RecordedForecast>(path)).map(({ symbol, run, time, origin, target, forecasts }) => {
+    const known = forecasts.map((one) => modelForecastOf((field) => one[field]));
+    return { symbol, run, time, origin, target, forecasts: known };
+  });
 }

@@ -6,6 +6,7 @@ import { indexAtOrAfter, toSeries } from '../../data/bars/bar.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import { type Schedule, sharedSchedule } from '../../data/bars/hours/schedule.js';
 import { formatInterval, type Interval } from '../../data/bars/interval.js';
+import { mergeBars } from '../../data/store/bars/merge.js';
 import { readStoredBars } from '../../data/store/bars/read.js';
 import type { BarRange } from '../../data/store/bars/snapshot.js';
 import {
@@ -19,8 +20,6 @@ import {
 import { changeBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import type { Context } from '../context.js';
-import { alertOfFutureBars } from './alerts/future-bars.js';
-import { createBarJoiner } from './bar-joiner.js';
 import type { SymbolStore } from './symbol-store.js';
 
 /** Writes wait this long, so that the symbols that close together are all forecast first. */
@@ -45,7 +44,6 @@ export class HeldBars {
   readonly #symbol: string;
   readonly #store: SymbolStore;
   readonly #record: ReturnType<typeof createRecorder>;
-  readonly #join = createBarJoiner();
   #unsaved: { bars: StoredBar[]; forecasts: RecordedForecast[] }[] = [];
   #unsavedBars = 0;
   #saveTimer: NodeJS.Timeout | undefined;
@@ -83,13 +81,11 @@ export class HeldBars {
       const changed = this.#changes !== this.#store.changes;
       if (!changed && size <= this.#size && this.schedule === before) return;
       const stored = await this.#readKnown({ last: size });
-      this.recent = this.#unsaved.reduce((held, { bars }) => this.#join(held, bars), stored);
+      this.recent = this.#withUnsaved(stored);
       this.#changes = this.#store.changes;
       this.#size = size;
       if (changed && loaded)
         this.#context.events.emit('history', { symbol: this.#symbol, interval: formatInterval(interval) });
-      if (this.#store.intervals.includes(interval))
-        await alertOfFutureBars(this.#context, this.#symbol, interval);
     });
   }
 
@@ -104,7 +100,7 @@ export class HeldBars {
 
   /** Adds bars, oldest first, and saves them soon with their forecasts. */
   add(bars: StoredBar[], forecast: MakeForecasts): void {
-    this.#hold(this.#join(this.recent, bars), bars, forecast);
+    this.#hold(mergeBars(this.recent, toStoredBars(bars)), bars, forecast);
   }
 
   /** Reads the bars from `from` on again, after the finer bars that they are built from have been saved. */
@@ -115,11 +111,7 @@ export class HeldBars {
       const built = await this.#readKnown({ from: start });
       const earlier = sliceStored(this.recent, 0, indexAtOrAfter(this.recent.bars.time, start));
       const all = concatStored([earlier, built]);
-      this.#hold(
-        this.#unsaved.reduce((held, { bars }) => this.#join(held, bars), all),
-        [],
-        forecast,
-      );
+      this.#hold(this.#withUnsaved(all), [], forecast);
     });
   }
 
@@ -160,6 +152,10 @@ export class HeldBars {
     });
     const end = stored.bars.time.findLastIndex((time) => this.schedule.endOf(time) <= knownUntil) + 1;
     return sliceStored(stored, Math.max(0, end - (last ?? end)), end);
+  }
+
+  #withUnsaved(stored: StoredBars): StoredBars {
+    return this.#unsaved.reduce((held, { bars }) => mergeBars(held, toStoredBars(bars)), stored);
   }
 
   #hold(all: StoredBars, bars: StoredBar[], forecast: MakeForecasts): void {

@@ -55,8 +55,6 @@ export class Intake implements SymbolIntake {
   readonly #source: SourceName;
   #stored = toStoredBars([]);
   #tradesUnshown = 0;
-  #gapAlertedAt = -Infinity;
-  #futureAlertedAt = -Infinity;
 
   constructor(context: Context, live: LiveSymbol, series: LiveSeries, source: SourceName) {
     this.#context = context;
@@ -110,11 +108,9 @@ export class Intake implements SymbolIntake {
   missing(from: number, to: number): void {
     this.minutes.markLacking(from, to);
     // A feed that starts within a minute has lost nothing.
-    if (from === startOfMinute(to) || to - this.#gapAlertedAt < ALERT_EVERY_MS) return;
-    this.#gapAlertedAt = to;
-    const { symbol } = this.live;
-    const message = `${symbol} trades from ${formatMinute(from)} to ${formatMinute(to)} UTC could not be recovered. Those minutes are marked incomplete unless the exchange's own bars replace them.`;
-    raiseAlert(this.#context, { symbol, kind: 'feed', measure: 'gap', time: from, message });
+    if (from === startOfMinute(to)) return;
+    const message = `${this.live.symbol} trades from ${formatMinute(from)} to ${formatMinute(to)} UTC could not be recovered. Those minutes are marked incomplete unless the exchange's own bars replace them.`;
+    this.#alert('gap', from, message);
   }
 
   advance(watermark: number, now: number): void {
@@ -134,11 +130,9 @@ export class Intake implements SymbolIntake {
   }
 
   report(state: FeedState, detail?: string): void {
-    const { symbol } = this.live;
     this.live.report({ source: this.#source, state, detail });
-    if (state !== 'stopped' || !detail) return;
-    const message = `The ${symbol} feed has stopped. ${detail}`;
-    raiseAlert(this.#context, { symbol, kind: 'feed', measure: 'stopped', time: Date.now(), message });
+    if (state === 'stopped' && detail)
+      this.#alert('stopped', Date.now(), `The ${this.live.symbol} feed has stopped. ${detail}`);
   }
 
   durable(): Promise<void> {
@@ -154,12 +148,17 @@ export class Intake implements SymbolIntake {
   /** Returns whether the time is in the future. */
   #alertIfFuture(time: number): boolean {
     if (time < futureFrom(this.series.held.schedule.interval)) return false;
-    if (Date.now() - this.#futureAlertedAt < ALERT_EVERY_MS) return true;
-    this.#futureAlertedAt = Date.now();
-    const { symbol } = this.live;
-    const message = `The ${symbol} feed has times in the future, which are set aside. Check the time zone of its source, and this machine's clock.`;
-    raiseAlert(this.#context, { symbol, kind: 'feed', measure: 'future', time: Date.now(), message });
+    const message = `The ${this.live.symbol} feed has times in the future, which are set aside. Check the time zone of its source, and this machine's clock.`;
+    this.#alert('future', Date.now(), message);
     return true;
+  }
+
+  #alert(measure: string, time: number, message: string): void {
+    raiseAlert(
+      this.#context,
+      { symbol: this.live.symbol, kind: 'feed', measure, time, message },
+      ALERT_EVERY_MS,
+    );
   }
 
   #close(closed: StoredBar[], now: number): void {

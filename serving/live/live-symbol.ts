@@ -58,7 +58,7 @@ export class LiveSymbol {
   constructor(context: Context, symbol: string) {
     this.#context = context;
     this.symbol = symbol;
-    this.store = new SymbolStore(context.home, symbol);
+    this.store = new SymbolStore(context, symbol);
   }
 
   /** Those that are stored, fed or served, finest first. Their multiples can be built. */

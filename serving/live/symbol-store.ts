@@ -1,6 +1,7 @@
 // What all the intervals of a symbol share in a service's view of the store.
 import pLimit from 'p-limit';
-import { MINUTE } from '../../base/time.js';
+import { formatMinute, formatTime, LATEST_TIME, MINUTE } from '../../base/time.js';
+import { futureFrom } from '../../data/bars/future.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import { inferHours } from '../../data/bars/hours/infer.js';
 import type { Schedule } from '../../data/bars/hours/schedule.js';
@@ -15,7 +16,8 @@ import {
 } from '../../data/store/bars/read.js';
 import type { StoredBar } from '../../data/store/bars/stored.js';
 import { appendBars } from '../../data/store/bars/write.js';
-import type { Home } from '../../data/store/home.js';
+import type { Context } from '../context.js';
+import { raiseAlert } from './alerts/raise.js';
 
 /** A market's hours are inferred from this many of its newest bars, and seldom again once it has so many. */
 const HOURS_BARS = 30_000;
@@ -31,36 +33,51 @@ export class SymbolStore {
   /** Stored bars that end after this time are ignored, while history is replayed. */
   knownUntil = Infinity;
   venue: Venue = {};
-  readonly #home: Home;
+  readonly #context: Context;
   readonly #symbol: string;
   readonly #described = new WeakMap<Schedule, { version: string; summary: SymbolSummary }>();
   #zone: string | undefined;
   #inferred: { hours: MarketHours; changes: number; until: number } | undefined;
   #version: string | undefined;
 
-  constructor(home: Home, symbol: string) {
-    this.#home = home;
+  constructor(context: Context, symbol: string) {
+    this.#context = context;
     this.#symbol = symbol;
   }
 
   /** Looks for changes. Call it in turn. */
   async check(): Promise<void> {
-    const version = await barsVersion(this.#home, this.#symbol);
+    const version = await barsVersion(this.#context.home, this.#symbol);
     if (version === this.#version) return;
-    const series = await describeSeries(this.#home, this.#symbol);
+    const series = await describeSeries(this.#context.home, this.#symbol);
     this.intervals = series.map(({ interval }) => parseInterval(interval));
     this.#zone = series[0]?.zone;
     this.#version = version;
     this.changes++;
+    for (const { interval } of series) await this.#alertOfFutureBars(interval);
+  }
+
+  /** Version 1.0 stored bars from the future. They are passed over until their time comes. */
+  async #alertOfFutureBars(interval: string): Promise<void> {
+    const symbol = this.#symbol;
+    const range = { interval, from: futureFrom(parseInterval(interval)), to: LATEST_TIME };
+    const [time] = (await readBars(this.#context.home, symbol, range)).time;
+    if (time === undefined) return;
+    const message = `${symbol} has bars from the future, starting at ${formatMinute(time)} UTC, which are not forecast from. The likely cause is a wrong time zone. Delete them with "barcast remove ${symbol} --from ${formatTime(time)}".`;
+    raiseAlert(
+      this.#context,
+      { symbol, interval, kind: 'feed', measure: 'future', time, message },
+      Number.MAX_VALUE,
+    );
   }
 
   /** What the store holds of a series, read again only if it has changed. */
   async describe(schedule: Schedule): Promise<SymbolSummary> {
-    const version = await barsVersion(this.#home, this.#symbol);
+    const version = await barsVersion(this.#context.home, this.#symbol);
     const known = this.#described.get(schedule);
     if (known?.version === version) return known.summary;
     const { interval, hours } = schedule;
-    const summary = await describeSymbol(this.#home, this.#symbol, { interval, hours });
+    const summary = await describeSymbol(this.#context.home, this.#symbol, { interval, hours });
     this.#described.set(schedule, { version, summary });
     return summary;
   }
@@ -70,7 +87,7 @@ export class SymbolStore {
     const [interval] = this.intervals;
     const known = this.#inferred;
     if (!interval || known?.changes === this.changes || Date.now() < (known?.until ?? 0)) return known?.hours;
-    const bars = await readBars(this.#home, this.#symbol, { interval, last: HOURS_BARS });
+    const bars = await readBars(this.#context.home, this.#symbol, { interval, last: HOURS_BARS });
     const until = bars.length < HOURS_BARS ? 0 : Date.now() + INFER_EVERY_MS;
     this.#inferred = { hours: inferHours(bars, interval, this.#zone), changes: this.changes, until };
     return this.#inferred.hours;
@@ -92,7 +109,7 @@ export class SymbolStore {
           interval: interval === MINUTE ? undefined : interval,
         };
         const { before, after } = await appendBars(
-          this.#home,
+          this.#context.home,
           this.#symbol,
           alike.map(({ bar }) => bar),
           options,

@@ -91,15 +91,8 @@ async function tradeRecordings(source: Source, given: string | undefined): Promi
     .map(read)
     .find((line) => typeof line === 'object');
   if (!first) return [];
-  return [
-    {
-      symbol,
-      market: layout.market,
-      period,
-      start: first.time,
-      content: { firstId: first.id, lines: () => readLines(source, read) },
-    },
-  ];
+  const content = { firstId: first.id, lines: () => readLines(source, read) };
+  return [{ symbol, market: layout.market, period, start: first.time, content }];
 }
 
 async function barRecordings(file: InputFile, symbol: string | undefined): Promise<Recording[]> {
