@@ -71,7 +71,7 @@ function tagVariable(tag: string, measurement: string, within?: string) {
     .sort(VariableSort.NaturalAsc);
 }
 
-function dashboard(uid: string, title: string, to: string) {
+function dashboard(uid: string, title: string, time: { from: string; to: string }) {
   return new DashboardBuilder(title)
     .uid(uid)
     .tags(['barcast'])
@@ -82,15 +82,15 @@ function dashboard(uid: string, title: string, to: string) {
         .includeVars(true),
     )
     .timezone('utc')
-    .time({ from: 'now-3h', to })
+    .time(time)
     .refresh('30s')
-    .tooltip(DashboardCursorSync.Crosshair)
-    .withVariable(tagVariable('symbol', 'bars'));
+    .tooltip(DashboardCursorSync.Crosshair);
 }
 
 function minuteAverages() {
   const ofBars = (columns: string) => [`SELECT ${columns} FROM "bars" ${where('symbol')} ${OVER_TIME}`];
-  return dashboard('barcast-averages', 'Minute averages', 'now')
+  return dashboard('barcast-averages', 'Minute averages', { from: 'now-3h', to: 'now' })
+    .withVariable(tagVariable('symbol', 'bars'))
     .withPanel(
       chart(
         'Price',
@@ -136,7 +136,25 @@ function minuteAverages() {
     );
 }
 
-function actualAndPredicted() {
+/** Other intervals than minutes have measurements of their own, such as `forecasts_1h`. */
+function ofLongerBars() {
+  const interval = new QueryVariableBuilder('interval')
+    .datasource(DATASOURCE)
+    .query('SHOW MEASUREMENTS WITH MEASUREMENT =~ /^forecasts_/')
+    .regex('/^forecasts_(.+)$/')
+    .refresh(VariableRefresh.OnDashboardLoad);
+  const time = { from: 'now-30d', to: 'now+7d' };
+  const builder = dashboard('barcast-longer-bars', 'Actual and predicted, longer bars', time);
+  return actualAndPredicted(builder.withVariable(interval), `_\${interval:raw}`);
+}
+
+function ofMinutes() {
+  const time = { from: 'now-3h', to: 'now+15m' };
+  return actualAndPredicted(dashboard('barcast-forecasts', 'Actual and predicted', time), '');
+}
+
+/** `suffix` ends the name of each measurement. */
+function actualAndPredicted(builder: DashboardBuilder, suffix: string) {
   const ofHorizon = where('symbol', 'horizon');
   const ofModel = where('symbol', 'horizon', 'model');
   const scores = Object.entries({
@@ -148,10 +166,11 @@ function actualAndPredicted() {
     coverage80: 'in 80% range',
     coverage95: 'in 95% range',
   }).map(([field, heading]) => `last("${field}") AS "${heading}"`);
-  return dashboard('barcast-forecasts', 'Actual and predicted', 'now+15m')
-    .withVariable(tagVariable('horizon', 'forecasts', 'symbol').label('minutes ahead'))
+  return builder
+    .withVariable(tagVariable('symbol', `bars${suffix}`))
+    .withVariable(tagVariable('horizon', `forecasts${suffix}`, 'symbol').label('bars ahead'))
     .withVariable(
-      tagVariable('model', 'forecasts', 'symbol')
+      tagVariable('model', `forecasts${suffix}`, 'symbol')
         .multi(true)
         .includeAll(true)
         .current({ text: 'All', value: '$__all' }),
@@ -159,15 +178,17 @@ function actualAndPredicted() {
     .withPanel(
       table(
         'Scoreboard',
-        'Live forecasts of the last 24 hours. Against the last price, below 1 is better.',
-        `SELECT ${scores.join(', ')} FROM "scoreboard" ${ofHorizon} GROUP BY "model"`,
+        'Live forecasts over the time of 1,440 bars, which is a day of minutes. Against the last price, below 1 is better.',
+        `SELECT ${scores.join(', ')} FROM "scoreboard${suffix}" ${ofHorizon} GROUP BY "model"`,
       ).withTransformation({ id: 'organize', options: { excludeByName: { Time: true } } }),
     )
     .withPanel(
       chart(
         'Error against the last price',
-        'RMSE over the 24 hours before, as a ratio to that of "the price stays where it is". Below 1 is better.',
-        [`SELECT last("rmse_vs_baseline") AS "ratio" FROM "scoreboard" ${ofHorizon} ${OVER_TIME_BY_MODEL}`],
+        'RMSE over the time of 1,440 bars before, as a ratio to that of "the price stays where it is". Below 1 is better.',
+        [
+          `SELECT last("rmse_vs_baseline") AS "ratio" FROM "scoreboard${suffix}" ${ofHorizon} ${OVER_TIME_BY_MODEL}`,
+        ],
         '$tag_model',
       ),
     )
@@ -175,17 +196,17 @@ function actualAndPredicted() {
       chart(
         'Error',
         'Predicted minus actual.',
-        [`SELECT mean("error") AS "error" FROM "outcomes" ${ofHorizon} ${OVER_TIME_BY_MODEL}`],
+        [`SELECT mean("error") AS "error" FROM "outcomes${suffix}" ${ofHorizon} ${OVER_TIME_BY_MODEL}`],
         '$tag_model',
       ),
     )
     .withPanel(
       chart(
         '$model',
-        'Each forecast is drawn at the minute that it is about. Any forecast near the last price looks close here: judge by the scoreboard.',
+        'Each forecast is drawn at the bar that it is about. Any forecast near the last price looks close here: judge by the scoreboard.',
         [
-          `SELECT mean("actual") AS "actual" FROM "outcomes" ${ofModel} ${OVER_TIME}`,
-          `SELECT mean("price") AS "predicted", mean("low80") AS "80% low", mean("high80") AS "80% high" FROM "forecasts" ${ofModel} ${OVER_TIME}`,
+          `SELECT mean("actual") AS "actual" FROM "outcomes${suffix}" ${ofModel} ${OVER_TIME}`,
+          `SELECT mean("price") AS "predicted", mean("low80") AS "80% low", mean("high80") AS "80% high" FROM "forecasts${suffix}" ${ofModel} ${OVER_TIME}`,
         ],
       )
         .span(FULL)
@@ -200,7 +221,7 @@ function actualAndPredicted() {
 }
 
 export function buildDashboards() {
-  return [minuteAverages(), actualAndPredicted()].map((builder) => {
+  return [minuteAverages(), ofMinutes(), ofLongerBars()].map((builder) => {
     const { panels = [], ...rest } = builder.build();
     return { ...rest, panels: panels.map((panel, index) => ({ ...panel, id: index + 1 })) };
   });

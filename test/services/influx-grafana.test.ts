@@ -3,12 +3,13 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { DAY, MINUTE } from '../../base/time.js';
+import { train } from '../../pipelines/training/train.js';
 import { scratchFolder } from '../support/scratch.js';
-import { iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
+import { iso, QUICK_TRAINING, SYMBOL, startService, trainedMarket } from '../support/service.js';
 import { startInflux } from './servers/influx.js';
 
 const AT = `/v1/symbols/${SYMBOL}`;
-const CHOSEN = { symbol: SYMBOL, horizon: '5', model: 'linear' };
+const CHOSEN = { symbol: SYMBOL, horizon: '5', model: 'linear', interval: '5m' };
 
 let influx;
 beforeAll(async () => {
@@ -22,13 +23,15 @@ async function show(uid, from, to) {
   const ask = ({ query }) =>
     influx.query(
       query
-        .replace(/\$\{(\w+):regex\}/g, (_, name) => CHOSEN[name])
+        .replace(/\$\{(\w+):(?:regex|raw)\}/g, (_, name) => CHOSEN[name])
         .replace('$timeFilter', `time >= ${from}ms and time <= ${to}ms`)
         .replace('$__interval', '1m'),
     );
   const shown = {};
   for (const variable of templating.list)
-    shown[variable.name] = (await ask(variable)).map(({ value }) => value);
+    shown[variable.name] = (await ask(variable)).map(({ value, name }) =>
+      variable.regex ? new RegExp(variable.regex.slice(1, -1)).exec(name)[1] : value,
+    );
   for (const { title, targets } of panels) shown[title] = (await Promise.all(targets.map(ask))).flat();
   return shown;
 }
@@ -116,6 +119,29 @@ test('every panel and variable shows what was scored live', async () => {
         '80% low': row.low80,
         '80% high': row.high80,
       })),
+    ],
+  });
+});
+
+test('the dashboard of longer bars shows their forecasts, apart from those of minutes', async () => {
+  const market = await trainedMarket();
+  const home = await market.copy();
+  await train(home, SYMBOL, { ...QUICK_TRAINING, interval: '5m', lookback: 20 });
+  const service = await startService(home, { influx: influx.url, influxToken: influx.token });
+  const from = market.unseen[0].time;
+  for (const bar of market.unseen.slice(0, 50)) await service.post(`${AT}/bars`, { bars: [bar] });
+  const { forecasts } = await service.get(`${AT}/forecasts?interval=5m&from=${from}&horizon=5&model=linear`);
+  await service.close();
+
+  const known = forecasts.filter(({ actual }) => actual !== null);
+  expect([forecasts.length, known.length]).toEqual([10, 5]);
+  expect(await show('barcast-longer-bars', from, from + DAY)).toMatchObject({
+    interval: ['5m'],
+    symbol: [SYMBOL],
+    horizon: ['1', '5'],
+    $model: [
+      ...known.map(({ targetTime, actual }) => ({ time: Date.parse(targetTime), actual })),
+      ...forecasts.map(({ targetTime, price }) => ({ time: Date.parse(targetTime), predicted: price })),
     ],
   });
 });
