@@ -12,12 +12,12 @@ import { defaultRules } from '../../pipelines/monitoring/past-forecasts.js';
 import { presentBar } from '../answers/present-bar.js';
 import type { FeedStatus, Origin, StreamEvents } from '../answers/schemas.js';
 import type { Context } from '../context.js';
-import { watchSeries } from './alerts/watch.js';
 import { AwaitedInputs } from './awaited-inputs.js';
 import { findStored, HeldBars } from './held-bars.js';
 import { sharedRecheck } from './recheck.js';
 import { ServedRun } from './served-run.js';
 import type { SymbolStore } from './symbol-store.js';
+import { watchSeries } from './watch.js';
 
 /** A series is stale once its next bar is this late. Daily bars are often published the next morning. */
 const LATE_BAR_MS = { intraday: 4 * MINUTE, dated: DAY };
