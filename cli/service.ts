@@ -66,7 +66,7 @@ export function addLiveOptions(command: Command): Command {
   return addInfluxSinkOptions(addLogOptions(addFeedOptions(addAddressOptions(command))));
 }
 
-export function speedOption(usual: number): Option {
+export function speedOption(usual: number | string): Option {
   return new Option('--speed <n>', `times as fast as it happened, or max (default: ${usual})`).argParser(
     (text) => {
       const speed = text === 'max' ? Infinity : decimal(text);

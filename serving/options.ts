@@ -57,7 +57,7 @@ export interface ServeOptions extends ExchangeOptions, ConsumeOptions, InfluxSin
   follow?: readonly string[];
   /** Files, folders or globs of history to play as if it were live. */
   replay?: string | readonly string[];
-  /** How many times as fast as it happened; 60 by default, Infinity for as fast as can be. */
+  /** How many times as fast as it happened; by default a bar a second, which is 60 for minutes. Infinity for as fast as can be. */
   speed?: number;
   /** Replay under this symbol, whatever the files are named. */
   symbol?: string;

@@ -29,7 +29,7 @@ function checkWebhook(address: string): void {
 }
 
 async function chooseSources(home: Home, options: ServeOptions): Promise<Source[]> {
-  const { follow = [], speed = 60, symbol } = options;
+  const { follow = [], speed, symbol } = options;
   const replay = [options.replay ?? []].flat();
   const sources = [];
   if (follow.length > 0) {
@@ -40,7 +40,8 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<Source[
     refuseUsage(field, `"${field}" applies only to symbols that are followed.`, 'Add --follow SYMBOL.');
   }
   if (replay.length > 0) {
-    if (!(speed > 0)) refuseOption('speed', speed, 'Give a number above 0, such as 60.');
+    if (speed !== undefined && !(speed > 0))
+      refuseOption('speed', speed, 'Give a number above 0, such as 60.');
     const { replaySource } = await import('./sources/replay/replay.js');
     sources.push(await replaySource(home, replay, { speed, symbol }));
   } else if (symbol !== undefined) {
@@ -49,7 +50,7 @@ async function chooseSources(home: Home, options: ServeOptions): Promise<Source[
       '"symbol" applies only to a replay.',
       'Add --replay FILE, or use --follow for the exchange.',
     );
-  } else if (options.speed !== undefined) {
+  } else if (speed !== undefined) {
     refuseUsage('speed', '"speed" applies only to a replay.', 'Add --replay FILE, or leave it out.');
   }
   return sources;

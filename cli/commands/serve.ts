@@ -41,7 +41,7 @@ export function addServe(program: Command): void {
       "build bars from the exchange's trade stream and forecast as each closes",
     )
     .option('--replay <files...>', 'play files, folders or globs of history as if they were live')
-    .addOption(speedOption(60))
+    .addOption(speedOption('a bar a second, or 60 for minutes'))
     .option('--symbol <symbol>', 'replay under this symbol, whatever the files are named');
   addKafkaGroupOptions(addKafkaOptions(addLiveOptions(command), 'score a share of the trades on a topic'))
     .addHelpText(

@@ -1,5 +1,6 @@
 // The newest bars of one series in memory, kept in step with the store in both directions: bars closed here
 // are written behind, and what other processes write is read back.
+import { isDeepStrictEqual } from 'node:util';
 import { BarcastError, errorMessage, explainError } from '../../base/errors.js';
 import { DAY } from '../../base/time.js';
 import { indexAtOrAfter, toSeries } from '../../data/bars/bar.js';
@@ -84,7 +85,7 @@ export class HeldBars {
       this.recent = this.#withUnsaved(stored);
       this.#changes = this.#store.changes;
       this.#size = size;
-      if (changed && loaded)
+      if (loaded && (changed || !isDeepStrictEqual(before.hours, this.schedule.hours)))
         this.#context.events.emit('history', { symbol: this.#symbol, interval: formatInterval(interval) });
     });
   }

@@ -1,4 +1,5 @@
 // What all the intervals of a symbol share in a service's view of the store.
+import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
 import { formatMinute, formatTime, LATEST_TIME, MINUTE } from '../../base/time.js';
 import { futureFrom } from '../../data/bars/future.js';
@@ -19,7 +20,7 @@ import { appendBars } from '../../data/store/bars/write.js';
 import type { Context } from '../context.js';
 import { raiseAlert } from './alerts/raise.js';
 
-/** A market's hours are inferred from this many of its newest bars, and seldom again once it has so many. */
+/** A market's hours are inferred from this many of its newest bars. With fewer, it is done again sooner. */
 const HOURS_BARS = 30_000;
 const INFER_EVERY_MS = 10 * MINUTE;
 
@@ -37,7 +38,9 @@ export class SymbolStore {
   readonly #symbol: string;
   readonly #described = new WeakMap<Schedule, { version: string; summary: SymbolSummary }>();
   #zone: string | undefined;
-  #inferred: { hours: MarketHours; changes: number; until: number } | undefined;
+  #inferred:
+    | { hours: MarketHours; bars: number; changes: number; version?: string; until: number }
+    | undefined;
   #version: string | undefined;
 
   constructor(context: Context, symbol: string) {
@@ -85,12 +88,17 @@ export class SymbolStore {
   /** The hours that the finest stored bars show, for an interval that has no run to say. */
   async inferHours(): Promise<MarketHours | undefined> {
     const [interval] = this.intervals;
+    const { changes } = this;
     const known = this.#inferred;
-    if (!interval || known?.changes === this.changes || Date.now() < (known?.until ?? 0)) return known?.hours;
+    const isDue =
+      !known || Date.now() > known.until || (known.changes !== changes && known.bars < HOURS_BARS);
+    if (!interval || !isDue || known?.version === this.#version) return known?.hours;
     const bars = await readBars(this.#context.home, this.#symbol, { interval, last: HOURS_BARS });
-    const until = bars.length < HOURS_BARS ? 0 : Date.now() + INFER_EVERY_MS;
-    this.#inferred = { hours: inferHours(bars, interval, this.#zone), changes: this.changes, until };
-    return this.#inferred.hours;
+    const found = inferHours(bars, interval, this.#zone);
+    const hours = known && isDeepStrictEqual(found, known.hours) ? known.hours : found;
+    const until = Date.now() + (INFER_EVERY_MS * bars.length) / HOURS_BARS;
+    this.#inferred = { hours, bars: bars.length, changes, version: this.#version, until };
+    return hours;
   }
 
   /** Call it in turn. It can be repeated without harm. */
