@@ -1,6 +1,6 @@
 // All that differs between venues. A venue is one market of one exchange. Sequencing, closing bars, paging,
 // pacing and back-off are shared, so an adapter only spells requests and reads answers.
-import type { Bar } from '../bars/bar.js';
+import type { Bar, BarField } from '../bars/bar.js';
 import type { Interval } from '../bars/interval.js';
 import type { Exchange, Market } from '../bars/market.js';
 import type { FeedTrade, IdentifiedTrade } from '../feed/source.js';
@@ -75,6 +75,8 @@ export interface Adapter {
 
   candles: {
     intervals: readonly Interval[];
+    /** What bars built from trades have, and these do not. */
+    lacks: readonly BarField[];
     /** The most that one request gives. */
     pageSize: number;
     /** How many of the newest the venue keeps, if not all. */

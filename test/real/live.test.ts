@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { createRandom } from '../../base/random.js';
 import { toBars } from '../../data/bars/bar.js';
 import { ingest } from '../../data/ingest/ingest.js';
-import { readBars } from '../../data/store/bars/read.js';
+import { describeSymbol, readBars } from '../../data/store/bars/read.js';
 import { openHome } from '../../data/store/home.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { train } from '../../pipelines/training/train.js';
@@ -96,7 +96,9 @@ test('a real day through the socket, killed in the middle, gives exactly what in
   await first.stop('SIGKILL');
   await sending;
   const second = await spawnService(args);
-  await exchange.send('BTCUSDT', [...trades.slice(100_000), tradeAfter(trades.at(-1))]);
+  // Catching up would go by aggregates or candles, whose sums differ from these in the last bits.
+  const { to } = await describeSymbol(live, 'BTCUSDT');
+  await exchange.send('BTCUSDT', [...trades.filter(({ time }) => time >= to), tradeAfter(trades.at(-1))]);
 
   const expected = expectedBars('BTCUSDT-trades-2019-04-01');
   expectSameBars(await barsUpTo(second, 'BTCUSDT', expected.at(-1)), expected);

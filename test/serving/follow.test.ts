@@ -159,6 +159,21 @@ test('holes and incomplete bars that an earlier run left are repaired', async ()
   );
 });
 
+test("a run that needs more than Coinbase's candles have is caught up from its trades", async () => {
+  const exchange = await startExchange({ [SYMBOL]: market.trades }, { venue: 'Coinbase' });
+  const service = await startService(await market.copy(), { follow: [SYMBOL], ...exchange.options });
+  await exchange.send(SYMBOL, trades.slice(-20));
+  await eventually(async () => {
+    expect(Date.parse((await service.get(`${AT}/forecast`)).time)).toBeGreaterThanOrEqual(
+      expected.at(-3).time,
+    );
+    expectSameBars(
+      (await service.get(`${AT}/bars?from=${expected[0].time}&to=${expected.at(-3).time}`)).bars,
+      expected.slice(0, -3),
+    );
+  });
+});
+
 test('a symbol remembers its venue, and refuses a stream of another', async () => {
   const home = await market.copy();
   const exchange = await startExchange({ [SYMBOL]: market.trades }, { venue: 'Binance USD-M' });

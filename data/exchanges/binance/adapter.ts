@@ -89,6 +89,7 @@ export function binanceProtocol(
     },
     candles: {
       intervals: INTERVALS.map((text) => parseInterval(text)),
+      lacks: ['avgPrice', 'makerShare'],
       pageSize: PAGE,
       page: (ask, symbol, interval, from, to) =>
         ask({

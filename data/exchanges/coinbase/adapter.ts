@@ -61,6 +61,7 @@ export const coinbase: Adapter = {
     after ? tradesBelow(ask, name, after.id + 1 + PAGE) : tradesSince(ask, name, time),
   candles: {
     intervals: ['1m', '5m', '15m', '1h', '6h', '1d'].map((text) => parseInterval(text)),
+    lacks: ['avgPrice', 'makerShare', 'takerBuyVolume', 'quoteVolume', 'trades'],
     pageSize: 300,
     page: (ask, name, interval, from, to) =>
       ask({

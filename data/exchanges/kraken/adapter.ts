@@ -79,6 +79,7 @@ export const kraken: Adapter = {
   candles: {
     // Its weeks start on Thursday, so they are left out.
     intervals: ['1m', '5m', '15m', '30m', '1h', '4h', '1d'].map((text) => parseInterval(text)),
+    lacks: ['avgPrice', 'makerShare', 'takerBuyVolume'],
     pageSize: CANDLES_KEPT + 1,
     kept: CANDLES_KEPT,
     page: (ask, name, interval, from) =>

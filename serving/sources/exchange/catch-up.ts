@@ -1,7 +1,7 @@
 // Joins the bars that a starting feed holds to the present. Candles come first, so that a forecast can be made
 // within a request or two; trades take over where they are few enough, and older minutes are left as holes.
 import { DAY, MINUTE, startOfMinute } from '../../../base/time.js';
-import { oldestCandle, readHistory } from '../../../data/exchanges/history.js';
+import { barsFromTrades, oldestCandle, readHistory } from '../../../data/exchanges/history.js';
 import type { Rest } from '../../../data/exchanges/rest.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
 import { type Following, persist } from './following.js';
@@ -21,10 +21,17 @@ export interface CatchUp {
   tooOld?: Hole;
 }
 
-async function recentCandles(rest: Rest, { name, now }: Following, wantedFrom: number, to: number) {
-  const from = Math.max(wantedFrom, to - DAY, oldestCandle(rest.adapter, MINUTE, now()));
+async function recentCandles(
+  rest: Rest,
+  { name, now, tradesOnlyMs }: Following,
+  wantedFrom: number,
+  to: number,
+) {
+  const reach = tradesOnlyMs ? to - tradesOnlyMs - SHORT_MS : oldestCandle(rest.adapter, MINUTE, now());
+  const from = Math.max(wantedFrom, to - DAY, reach);
+  const read = tradesOnlyMs ? barsFromTrades : readHistory;
   const candles = { from, until: from, rows: [] as StoredBar[] };
-  for await (const { rows, until } of readHistory(rest, { name, interval: MINUTE, from, to, now: now() })) {
+  for await (const { rows, until } of read(rest, { name, interval: MINUTE, from, to, now: now() })) {
     candles.rows.push(...rows);
     candles.until = until;
   }
@@ -38,7 +45,7 @@ export async function catchUp(
   stored: readonly Hole[],
   minute: number,
 ): Promise<CatchUp> {
-  const { intake, timing, mostTrades, now } = following;
+  const { intake, timing, mostTrades, now, tradesOnlyMs } = following;
   const held = Math.min(intake.heldUntil ?? minute, minute);
   // Longer bars are built from minutes, which must reach back to where those end.
   const needed = Math.min(
@@ -57,7 +64,8 @@ export async function catchUp(
   const unheld = candles?.rows.filter(({ bar }) => bar.time >= held) ?? [];
   const count = unheld.reduce((sum, { bar }) => sum + (bar.trades ?? Number.NaN), 0);
   const isCounted = candles && candles.from <= held && !Number.isNaN(count);
-  const byTrades = isCounted ? count <= mostTrades : minute - held <= SHORT_MS;
+  const isFew = isCounted ? count <= mostTrades : minute - held <= SHORT_MS;
+  const byTrades = isFew && !(tradesOnlyMs && candles);
   const since = Math.min(byTrades ? held : minute, candles?.until ?? minute);
 
   // An earlier start may have taken the wall clock for the market's, when the stream plays history.

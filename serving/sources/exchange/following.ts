@@ -16,6 +16,8 @@ export interface Following {
   inBackground: LimitFunction;
   /** The most trades that are fetched to join the stream to the bars held. Beyond that, candles are quicker. */
   mostTrades: number;
+  /** Set if a promoted run needs what the venue's candles lack: its lookback, in milliseconds. */
+  tradesOnlyMs?: number;
   condition: Condition;
   timing: Timing;
   signal: AbortSignal;

@@ -1,7 +1,7 @@
 // The minutes of one symbol that the stream did not bring whole. They are asked for until they have been had.
 import { backOffMs, pause } from '../../../base/http/back-off.js';
 import { DAY, MINUTE, startOfMinute } from '../../../base/time.js';
-import { readHistory } from '../../../data/exchanges/history.js';
+import { barsFromTrades, readHistory } from '../../../data/exchanges/history.js';
 import { isRefusal } from '../../../data/exchanges/rest.js';
 import { describeSeries, readStoredBars } from '../../../data/store/bars/read.js';
 import type { Home } from '../../../data/store/home.js';
@@ -91,7 +91,7 @@ export class Holes {
 
   /** Repairs one page of the newest holes before `before`. Resolves to where it started. */
   async repairNewest(before = Infinity): Promise<number> {
-    const { rest, name, intake, now } = this.#following;
+    const { rest, name, intake, now, tradesOnlyMs } = this.#following;
     const due = this.#due(before);
     const to = due.at(-1)?.to;
     if (!rest || to === undefined) return -Infinity;
@@ -99,7 +99,8 @@ export class Holes {
     const earliest = to - Math.floor(0.95 * rest.adapter.candles.pageSize) * MINUTE;
     const wanted = due.filter((hole) => hole.to > earliest);
     const from = Math.max(earliest, wanted[0].from);
-    for await (const { rows, until } of readHistory(rest, { name, interval: MINUTE, from, to, now: now() })) {
+    const read = tradesOnlyMs ? barsFromTrades : readHistory;
+    for await (const { rows, until } of read(rest, { name, interval: MINUTE, from, to, now: now() })) {
       const missed = rows.filter(({ bar }) =>
         wanted.some((hole) => bar.time >= hole.from && bar.time < hole.to),
       );

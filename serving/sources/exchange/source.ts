@@ -25,6 +25,8 @@ import {
 import type { HoldSymbol, Source } from '../../../data/feed/source.js';
 import { readVenue } from '../../../data/store/bars/write.js';
 import type { Home } from '../../../data/store/home.js';
+import { promotedRuns } from '../../../pipelines/runs/promotion.js';
+import { loadRun } from '../../../pipelines/runs/registry.js';
 import type { ExchangeOptions } from '../../options.js';
 import { storedHoles } from './holes.js';
 import { checkSameMarket } from './same-market.js';
@@ -98,6 +100,17 @@ async function checkSymbols(
   }
 }
 
+/** The longest lookback, in milliseconds, of the promoted runs that could not forecast from the venue's candles. */
+async function tradesOnlyLookback(home: Home, { symbol, adapter }: Origin): Promise<number> {
+  let longest = 0;
+  for (const [interval, id] of await promotedRuns(home, symbol)) {
+    const { columns, lookback } = await loadRun(home, id);
+    if (columns.some((column) => adapter.candles.lacks.includes(column)))
+      longest = Math.max(longest, lookback * interval);
+  }
+  return longest;
+}
+
 function listenerFor(feeds: Map<string, { origin: Origin; feed: SymbolFeed }[]>): StreamListener {
   const all = [...feeds.values()].flat();
   /** Only a symbol that has had a trade can have become saturated. */
@@ -153,8 +166,10 @@ async function startVenue(
   const followed: { origin: Origin; feed: SymbolFeed; name: string }[] = [];
   for (const [at, origin] of origins.entries()) {
     const holes = home ? await storedHoles(home, origin.symbol) : [];
+    // A run that cannot be read is reported where it is served.
+    const tradesOnlyMs = home && (await tradesOnlyLookback(home, origin).catch(() => 0));
     const feed = new SymbolFeed(
-      { ...shared, name: names[at], intake: await hold(origin.symbol, venueOf(origin)) },
+      { ...shared, tradesOnlyMs, name: names[at], intake: await hold(origin.symbol, venueOf(origin)) },
       holes,
     );
     ends.push(() => feed.release());
