@@ -1,5 +1,5 @@
 // The `bars` measurement, in both directions.
-import { BarcastError } from '../../base/errors.js';
+import { BarcastError, errorMessage } from '../../base/errors.js';
 import { EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../../base/time.js';
 import {
   ADJUSTMENT_COLUMNS,
@@ -12,6 +12,7 @@ import {
 import { formatInterval, type Interval } from '../bars/interval.js';
 import type { StoredBar } from '../store/bars/stored.js';
 import type { InfluxClient, Row } from './client.js';
+import { exceedsFileLimit } from './refusals.js';
 import { type Point, stringLiteral } from './syntax.js';
 
 const VALUE_FIELDS = BAR_FIELDS.filter((field) => field !== 'time');
@@ -60,7 +61,7 @@ function readRow(symbol: string, interval: Interval, row: Row): { bar: Bar; inco
   );
 }
 
-/** A symbol's bars, oldest first, a page at a time. */
+/** A symbol's bars, oldest first, a page at a time, in windows of time that are as long as the server allows. */
 export async function* readInfluxBars(
   client: InfluxClient,
   symbol: string,
@@ -68,12 +69,21 @@ export async function* readInfluxBars(
   { from = EARLIEST_TIME, to = LATEST_TIME }: TimeRange,
 ): AsyncGenerator<ReturnType<typeof readRow>[]> {
   // A short page is not the end: servers have row limits of their own.
-  for (let start = from; start < to; ) {
-    const span = `time >= '${formatTime(start)}' AND time < '${formatTime(to)}'`;
-    const rows = await client.query(
-      `SELECT * FROM "${measurementOf('bars', formatInterval(interval))}" WHERE "symbol" = ${stringLiteral(symbol)} AND ${span} ORDER BY time LIMIT ${PAGE_BARS}`,
-    );
-    if (rows.length === 0) return;
+  for (let start = from, window = to - from; start < to; ) {
+    const end = Math.min(to, start + window);
+    const span = `time >= '${formatTime(start)}' AND time < '${formatTime(end)}'`;
+    const rows = await client
+      .query(
+        `SELECT * FROM "${measurementOf('bars', formatInterval(interval))}" WHERE "symbol" = ${stringLiteral(symbol)} AND ${span} ORDER BY time LIMIT ${PAGE_BARS}`,
+      )
+      .catch((error) => {
+        if (end - start > interval && exceedsFileLimit(errorMessage(error))) return undefined;
+        throw error;
+      });
+    if (!rows?.length) {
+      [start, window] = rows ? [end, 2 * window] : [start, Math.ceil((end - start) / 2)];
+      continue;
+    }
     const page = rows.map((row) => readRow(symbol, interval, row));
     const doubled = page.find(({ bar }, index) => bar.time === page[index - 1]?.bar.time);
     if (doubled) {

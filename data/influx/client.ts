@@ -1,8 +1,16 @@
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { BarcastError } from '../../base/errors.js';
-import { createHttpClient, type HttpOptions, readText } from '../../base/http/client.js';
-import { type Answer, isPartialWrite, lacksDatabase, partialWrite, refusal } from './refusals.js';
+import { createHttpClient, type HttpOptions, PassingFault, readText } from '../../base/http/client.js';
+import {
+  type Answer,
+  exceedsFileLimit,
+  isPartialWrite,
+  isTypeClash,
+  lacksDatabase,
+  partialWrite,
+  refusal,
+} from './refusals.js';
 import type { InfluxSettings } from './settings.js';
 import { formatPoint, identifier, type Point } from './syntax.js';
 
@@ -65,11 +73,13 @@ export function createInfluxClient(
   function post(path: string, body: Uint8Array | string, headers: Record<string, string>): Promise<Answer> {
     return http.post(path, body, {
       headers: () => ({ ...authorization(settings), ...headers }),
-      accept: UNDERSTOOD,
-      read: async (response) => ({
-        status: response.status,
-        text: await readText(response, LONGEST_ANSWER_BYTES),
-      }),
+      accept: [...UNDERSTOOD, 500],
+      async read(response) {
+        const answer = { status: response.status, text: await readText(response, LONGEST_ANSWER_BYTES) };
+        if (answer.status === 500 && !exceedsFileLimit(answer.text))
+          throw new PassingFault('HTTP 500 Internal Server Error');
+        return answer;
+      },
     });
   }
 
@@ -87,6 +97,17 @@ export function createInfluxClient(
       // If the user may not create it, the second answer says what is lacking.
       await ask(`CREATE DATABASE ${identifier(settings.database)}`);
       answer = await post(writePath(settings), body, headers);
+    }
+    if (isTypeClash(answer)) {
+      // Its own route stores the other points.
+      const query = new URLSearchParams({
+        db: settings.database,
+        precision: 'nanosecond',
+        accept_partial: 'true',
+      });
+      const bearer = settings.token && { authorization: `Bearer ${settings.token.replace(/^.*?:/, '')}` };
+      const partial = await post(`api/v3/write_lp?${query}`, body, { ...headers, ...bearer });
+      if (partial.status === 204 || isPartialWrite(partial)) answer = partial;
     }
     // A 200 is no success: it is how a login page answers.
     if (answer.status === 204) return;

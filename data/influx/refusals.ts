@@ -34,6 +34,13 @@ export function isPartialWrite({ status, text }: Answer): boolean {
   return status === 422 || (status === 400 && /partial write|(beyond|outside).*retention/i.test(text));
 }
 
+/** InfluxDB 3 refuses a whole batch for one field of another type, on the routes that it shares with 1.x and 2.x. */
+export const isTypeClash = (answer: Answer) =>
+  answer.status === 400 && /invalid column type/i.test(answer.text) && !isPartialWrite(answer);
+
+/** InfluxDB 3 Core refuses a query that would open over 432 files, which is 72 hours at best. */
+export const exceedsFileLimit = (text: string) => /file limit/i.test(text);
+
 export function partialWrite(settings: InfluxSettings, { text }: Answer): BarcastError {
   const mend = /retention/i.test(text)
     ? 'Lengthen the retention period'
@@ -57,6 +64,8 @@ function cureFor({ api, database, org }: InfluxSettings, answer: Answer): string
   if (/\borg(anization|ID)?\b/i.test(answer.text)) {
     return org ? 'Check --influx-org.' : 'Name the organisation with --influx-org.';
   }
+  if (isTypeClash(answer)) return 'Give barcast a database of its own with --influx-db.';
+  if (exceedsFileLimit(answer.text)) return "Raise the server's --query-file-limit.";
   if (answer.status === 413) return 'Raise the limit on request size in InfluxDB, or in the proxy before it.';
   if (answer.status === 404 && api === 'v2') {
     return 'Check the address. For InfluxDB 1.x, leave out --influx-org and write the token as user:password.';

@@ -1,10 +1,12 @@
 import { beforeAll, expect, test, vi } from 'vitest';
 import { MINUTE } from '../../base/time.js';
+import { openHome } from '../../data/store/home.js';
 import { backfillInflux } from '../../serving/sinks/influx/backfill.js';
 import { readRecordPage } from '../../serving/sinks/influx/record-pages.js';
 import { MOST_WAITING_TRADES } from '../../serving/sinks/influx/sink.js';
 import { toMessage } from '../support/exchange.js';
 import { startInfluxStandIn, TOKEN } from '../support/influx-stand-in.js';
+import { scratchFolder } from '../support/scratch.js';
 import { eventually, SYMBOL, spawnService, startService, trainedMarket } from '../support/service.js';
 
 vi.mock('../../serving/sinks/influx/record-pages.js', { spy: true });
@@ -168,4 +170,17 @@ test('a backfill writes what the live sink would have, whatever the ranges', asy
   await backfillInflux(home, SYMBOL, { ...influx.options, to: middle });
   expect(influx.points('bars')).toHaveLength(market.stored.length + 50);
   await expectCaughtUp(influx, service, 50);
+});
+
+test("many symbols share one of InfluxDB 3's flushes", async () => {
+  const influx = await startInfluxStandIn({ version: 3 });
+  const service = await startService(await openHome(scratchFolder()), influx.options);
+  let away = true;
+  influx.intercept = () => (away ? { status: 503 } : undefined);
+  for (let index = 0; index < 20; index++)
+    await service.post(`/v1/symbols/S${index}/bars`, { bars: market.unseen.slice(0, 2) });
+  // No write is answered until all the symbols' have come.
+  influx.flushed = () => eventually(() => expect(influx.points('bars')).toHaveLength(40)).catch(() => {});
+  away = false;
+  await eventually(() => expect(influx.points('bars')).toHaveLength(40), 20_000);
 });

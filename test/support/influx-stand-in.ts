@@ -1,4 +1,4 @@
-// A stand-in for the write API of InfluxDB 2.x and 3, written from their documentation.
+// A stand-in for InfluxDB 2.x's writes, and for InfluxDB 3's writes and reads, written from their documentation and source.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { gunzipSync } from 'node:zlib';
@@ -53,6 +53,8 @@ export async function startInfluxStandIn({ version = 2 } = {}) {
     requests: [],
     /** May answer a request in the server's place, with `{status, headers, body}`, 'cut' or 'hang'. */
     intercept: () => undefined,
+    /** InfluxDB 3 answers a write only at its next flush. */
+    flushed: async () => {},
     points: (measurement) =>
       [...points.values()]
         .filter((point) => point.measurement === measurement)
@@ -60,26 +62,66 @@ export async function startInfluxStandIn({ version = 2 } = {}) {
   };
   const refuse = (status, message) => ({
     status,
-    body: JSON.stringify(version === 2 ? { code: CODES[status], message } : { error: message }),
+    body: JSON.stringify({ code: CODES[status], message }),
   });
 
-  /** False if a field has had another type. */
-  function store(point) {
+  /** False if a field has had another type. Otherwise its type is noted in `known`. */
+  function fits(point, known) {
     const typed = Object.entries(point.fields).map(([key, value]) => [
       `${point.measurement} ${key}`,
       typeof value,
     ]);
-    if (typed.some(([key, type]) => (types.get(key) ?? type) !== type)) return false;
-    for (const [key, type] of typed) types.set(key, type);
+    if (typed.some(([key, type]) => (known.get(key) ?? type) !== type)) return false;
+    for (const [key, type] of typed) known.set(key, type);
+    return true;
+  }
+
+  function store(point) {
+    if (!fits(point, types)) return false;
     const identity = JSON.stringify([point.measurement, point.tags, String(point.time)]);
     points.set(identity, { ...point, fields: { ...points.get(identity)?.fields, ...point.fields } });
     return true;
   }
 
+  /** Core keeps a file for each ten minutes that have points, and opens 432 at most. */
+  function query(statement) {
+    const [, measurement, symbol, from, to, limit] =
+      /FROM "(\w+)".* = '(\w+)' AND time >= '(.+)' AND time < '(.+)' .* LIMIT (\d+)/.exec(statement);
+    const timeOf = ({ time }) => Number(time / 1_000_000n);
+    const found = influx
+      .points(measurement)
+      .filter((point) => timeOf(point) >= Date.parse(from) && timeOf(point) < Date.parse(to));
+    if (new Set(found.map((point) => Math.floor(timeOf(point) / 600_000))).size > 432) {
+      return {
+        status: 500,
+        body: 'External error: Query would scan 432 Parquet files, exceeding the file limit.',
+      };
+    }
+    const rows = found.filter(({ tags }) => tags.symbol === symbol).slice(0, limit);
+    const columns = Object.keys(rows[0]?.fields ?? {});
+    const values = rows.map((row) => [timeOf(row), ...columns.map((column) => row.fields[column])]);
+    const results = [rows.length > 0 ? { series: [{ columns: ['time', ...columns], values }] } : {}];
+    return {
+      status: 200,
+      body: JSON.stringify({ results }, (_, value) => (typeof value === 'bigint' ? Number(value) : value)),
+    };
+  }
+
+  function writeInPart(request, { db, precision }, lines) {
+    if (request.headers.authorization !== `Bearer ${TOKEN}`) return refuse(401, 'unauthorized access');
+    if (!db || precision !== 'nanosecond') return refuse(400, 'bad query string');
+    if (lines.map(parseLine).map(store).every(Boolean)) return { status: 204 };
+    const data = [{ line_number: 1, error_message: 'invalid column type' }];
+    return { status: 400, body: JSON.stringify({ error: 'partial write of line protocol occurred', data }) };
+  }
+
   function answer(request, lines) {
     const { pathname, searchParams } = new URL(request.url, influx.url);
     const { org, bucket, precision = 'ns' } = Object.fromEntries(searchParams);
+    if (version === 3 && pathname === '/api/v3/write_lp')
+      return writeInPart(request, Object.fromEntries(searchParams), lines);
     if (request.headers.authorization !== `Token ${TOKEN}`) return refuse(401, 'unauthorized access');
+    if (version === 3 && pathname === '/query') return query(new URLSearchParams(lines[0]).get('q'));
     if (request.method !== 'POST' || pathname !== '/api/v2/write') return refuse(404, 'path not found');
     if (version === 2) {
       if (!org) return refuse(400, 'Please provide either orgID or org');
@@ -89,11 +131,12 @@ export async function startInfluxStandIn({ version = 2 } = {}) {
     if (lines.length > influx.mostLines) return refuse(413, 'unable to read data: points batch is too large');
     const parsed = lines.map(parseLine);
     if (precision !== 'ns' || parsed.includes(undefined)) return refuse(400, 'unable to parse points');
+    const trial = new Map(types);
+    if (version === 3 && !parsed.every((point) => fits(point, trial))) {
+      return refuse(400, 'write buffer error: line protocol parse failed: invalid column type for column');
+    }
     if (parsed.map(store).every(Boolean)) return { status: 204 };
-    if (version === 2)
-      return refuse(422, 'failure writing points to database: partial write: field type conflict');
-    const data = [{ line_number: 1, error_message: 'invalid column type' }];
-    return { status: 400, body: JSON.stringify({ error: 'partial write of line protocol occurred', data }) };
+    return refuse(422, 'failure writing points to database: partial write: field type conflict');
   }
 
   const server = createServer(async (request, response) => {
@@ -103,6 +146,7 @@ export async function startInfluxStandIn({ version = 2 } = {}) {
     );
     influx.requests.push({ lines: lines.length, at: Date.now() });
     const reply = influx.intercept() ?? answer(request, lines);
+    if (reply.status === 204) await influx.flushed();
     if (reply === 'cut') request.socket.destroy();
     else if (reply !== 'hang') response.writeHead(reply.status, reply.headers).end(reply.body);
   }).listen(0, '127.0.0.1');

@@ -27,6 +27,8 @@ const CLOSING_GRACE_MS = 3000;
 /** A complaint that has not changed is repeated this seldom. */
 const COMPLAIN_EVERY_MS = 10 * MINUTE;
 const PAGE_BARS = 1440;
+/** InfluxDB 3 answers a write at its next flush, once a second, so series are sent side by side. */
+const MOST_AT_ONCE = 32;
 /** In the symbol's own time, which a replay speeds up. */
 const SCOREBOARD_EVERY_MS = 15 * MINUTE;
 export const MOST_WAITING_TRADES = 100_000;
@@ -102,17 +104,25 @@ class InfluxSink {
     const faulty = new Set<LiveSeries>();
     try {
       await this.#sendQueued();
-      // A series with more to send joins the end of the set, and so of this loop.
-      for (const series of this.backlog.waiting) {
-        if (faulty.has(series)) continue;
-        const { symbol } = series;
-        await this.backlog
-          .takeTurn(series, (position) => this.#sendPage(series, position))
-          .catch((error) => {
-            if (error instanceof WriteFailure) throw error;
-            faulty.add(series);
-            this.#complain(symbol, `${symbol} cannot be sent to InfluxDB. ${errorMessage(error)}`);
-          });
+      // A series with more to send waits again behind the others.
+      for (;;) {
+        const some = [...this.backlog.waiting].filter((series) => !faulty.has(series)).slice(0, MOST_AT_ONCE);
+        if (some.length === 0) break;
+        const turns = some.map((series) =>
+          this.backlog
+            .takeTurn(series, (position) => this.#sendPage(series, position))
+            .catch((error) => {
+              if (error instanceof WriteFailure) throw error;
+              faulty.add(series);
+              this.#complain(
+                series.symbol,
+                `${series.symbol} cannot be sent to InfluxDB. ${errorMessage(error)}`,
+              );
+            }),
+        );
+        // Even if one fails, no turn may outlast the round.
+        await Promise.allSettled(turns);
+        await Promise.all(turns);
         await this.#sendQueued();
       }
       return true;

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { barPoint, readInfluxBars } from '../../../data/influx/bars.js';
 import { createInfluxClient } from '../../../data/influx/client.js';
 import { resolveInflux } from '../../../data/influx/settings.js';
 import { startInfluxStandIn, TOKEN } from '../../support/influx-stand-in.js';
@@ -33,7 +34,23 @@ test.each([
   await client.write([point(1), point(2, 'text'), point(3)]);
   expect(rejections).toEqual([expect.stringMatching(message)]);
   expect(influx.points('m')).toHaveLength(2);
-  expect(influx.requests).toHaveLength(1);
+  // Version 3 refuses the whole batch on the first route.
+  expect(influx.requests).toHaveLength(version - 1);
+});
+
+test('history that is over the file limit of version 3 is read in windows of time', async () => {
+  const influx = await startInfluxStandIn({ version: 3 });
+  const client = connect(influx);
+  const times = Array.from(
+    { length: 1500 },
+    (_, index) => Date.UTC(2025, index < 1000 ? 0 : 6) + index * 600_000,
+  );
+  const bars = times.map((time) => ({ time, open: 2, high: 3, low: 1, close: 2.5 }));
+  await client.write(bars.map((bar) => barPoint('A', { bar, coverage: 'whole' })));
+  const read = [];
+  for await (const page of readInfluxBars(client, 'A', 60_000, {})) read.push(...page.map(({ bar }) => bar));
+  expect(read).toEqual(bars);
+  expect(influx.requests.length).toBeLessThan(100);
 });
 
 test('a batch that is too large is halved, and later ones start small', async () => {
