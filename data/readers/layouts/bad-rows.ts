@@ -8,6 +8,9 @@ import { type Row, rowText, type Table, UnsuitableTable } from '../tables/table.
 /** With a greater share of bad rows, it is likelier that the layout is wrong than that the rest are right. */
 const SKIPPABLE_SHARE = 0.25;
 
+/** With a greater share of bars for the same times, the table likelier holds several series. */
+const DISPUTED_SHARE = 0.02;
+
 export type BadRow = Pick<Row, 'line'> & Partial<Row>;
 
 interface Fault {
@@ -21,6 +24,8 @@ export class BadRows {
   /** Of each symbol, the first row that was rejected. */
   readonly #firsts = new Map<string | undefined, BadRow>();
 
+  #hasDisputes = false;
+
   constructor(
     private readonly table: Table,
     private readonly skip = false,
@@ -32,6 +37,8 @@ export class BadRows {
 
   reject(row: BadRow, fault: string, symbol?: string): void {
     const reason = row.unended ? `${fault}, so the file may be cut off in mid-line` : fault;
+    // Only a bar that differs from another is rejected after its cells are gone.
+    this.#hasDisputes ||= !row.cells;
     this.#faults.set(row.line, { reason, symbol });
     if (!this.#firsts.has(symbol)) this.#firsts.set(symbol, row);
     if (this.count > LIMITS.skippedRows)
@@ -55,14 +62,17 @@ export class BadRows {
     const clean = [...sound.keys()].find((symbol) => symbol !== '' && !this.#firsts.has(symbol));
     const canPick = clean !== undefined && !this.#firsts.has(undefined);
     const pick = `Other symbols in it are sound: store one with --symbol ${clean}.`;
-    const recheck = `Check that it holds prices in the columns that its header names, and download it again.`;
+    const recheck = this.#hasDisputes
+      ? 'It may hold several symbols, markets or intervals: put each in a file of its own.'
+      : 'Check that it holds prices in the columns that its header names, and download it again.';
     if (this.skip) {
       if (this.count <= rows) return;
       const [[line, { reason }]] = this.#faults;
       const problem = `Most of ${label} cannot be read: ${counted(this.count, unit)}, such as ${unit} ${line}, where ${reason}.`;
       throw new UnsuitableTable(problem, canPick ? pick : recheck);
     }
-    const isFew = this.count <= Math.max(Math.min(2, rows), SKIPPABLE_SHARE * (rows + this.count));
+    const share = this.#hasDisputes ? DISPUTED_SHARE : SKIPPABLE_SHARE;
+    const isFew = this.count <= Math.max(Math.min(2, rows), share * (rows + this.count));
     const others = this.count > 1 ? ` and ${counted(this.count - 1, 'other')}` : '';
     const mend = `Mend that ${unit}${others}, download the file again, or leave ${others ? 'them' : 'it'} out with --skip-bad-rows.`;
     const many = `${formatCount(this.count)} of its ${counted(rows + this.count, unit)} cannot be read. ${recheck}`;

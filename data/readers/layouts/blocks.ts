@@ -1,7 +1,8 @@
 // Tables that must be reshaped before they are recognised: several symbols side by side, or times without a day.
 import { DAY } from '../../../base/time.js';
 import { isNumber } from '../tables/numbers.js';
-import { type Cell, filledCells, type Row, shareOf, type Table } from '../tables/table.js';
+import { type Cell, filledCells, type Row, shareOf, type Table, textOf } from '../tables/table.js';
+import { readNames } from './file-name.js';
 import { isPriceRole, meaningOf } from './roles.js';
 import type { ReadSettings } from './settings.js';
 import { isName, symbolIn } from './symbols.js';
@@ -45,7 +46,10 @@ const withoutOtherLists = (table: Table) =>
     ? withRows(table, (rows) => rows.filter(({ group, problem }) => group === 'prices' || problem))
     : table;
 
-const isTicker = (text: string) => isName(text) && !NOT_TICKER.test(text) && symbolIn(text) !== undefined;
+const isTicker = (text: string) =>
+  (isName(text) || readNames([text]).symbol === text.toUpperCase()) &&
+  !NOT_TICKER.test(text) &&
+  symbolIn(text) !== undefined;
 
 function joinedHeading(heading: string): Heading {
   if (heading.length > 100) return undefined;
@@ -81,6 +85,27 @@ function headingsOf(table: Table, header: string[]): Heading[] {
   return header.every((name, column) => closes[column] || isShared(name, column)) ? closes : [];
 }
 
+/** Joins columns headed year, month, day and perhaps hour and minute into the year's column. */
+function withDate(table: Table): Table {
+  const { header = [] } = table;
+  const columns = ['year', 'month', 'day', 'hour', 'minute'].map((part) =>
+    header.findIndex((name) => name.toLowerCase() === part),
+  );
+  const hasOtherTime = header.some(
+    (name, column) => !columns.includes(column) && meaningOf(name)?.role === 'time',
+  );
+  if (columns.slice(0, 3).includes(-1) || hasOtherTime) return table;
+  const joined = mapRows(table, (cells) => {
+    const [year, month, day, hour, minute] = columns.map((column) =>
+      textOf(cells[column] ?? 0).padStart(2, '0'),
+    );
+    const others = cells.map((cell, column) => (columns.includes(column) ? null : cell));
+    others[columns[0]] = `${year}-${month}-${day} ${hour}:${minute}`;
+    return others;
+  });
+  return { ...joined, header: header.with(columns[0], 'date') };
+}
+
 /** Lean's files for a day have it in their name, and count milliseconds from its midnight. */
 function withDay(table: Table, { fileName }: ReadSettings): Table {
   const [, year, month, date] =
@@ -100,7 +125,10 @@ export function blocksOf(table: Table, settings: ReadSettings): Block[] {
   const isChosen = settings.columns?.places.some(([role]) => isPriceRole(role));
   const headings = header && !isChosen ? headingsOf(table, header) : [];
   const tickers = [...new Set(headings.flatMap((heading) => heading?.[0] ?? []))];
-  if (!header || tickers.length === 0) return [{ table: withDay(withoutOtherLists(table), settings) }];
+  if (!header || tickers.length === 0)
+    return [{ table: withDay(withDate(withoutOtherLists(table)), settings) }];
+  // A lone heading such as "NAV" says less than the file's name does.
+  const yieldsToName = tickers.length === 1 && table.titles.length === 0 && settings.symbol !== undefined;
   const wanted = tickers.filter((ticker) => symbolIn(ticker) === settings.wanted);
   return (wanted.length > 0 ? wanted : tickers).map((ticker) => {
     const own = [...header.keys()].filter((column) => (headings[column]?.[0] ?? ticker) === ticker);
@@ -108,6 +136,9 @@ export function blocksOf(table: Table, settings: ReadSettings): Block[] {
       (column) => headings[column]?.[1] ?? header[column].replace(/^\('(.*)', ''\)$/, '$1'),
     );
     const block = mapRows(table, (cells) => own.map((column) => cells[column]));
-    return { table: { ...block, header: names, width: own.length }, ticker: symbolIn(ticker) };
+    return {
+      table: { ...block, header: names, width: own.length },
+      ticker: yieldsToName ? undefined : symbolIn(ticker),
+    };
   });
 }

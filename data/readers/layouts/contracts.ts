@@ -12,7 +12,7 @@ export interface Contract {
 
 /** What one unit of a symbol's volume stands for, where that is not one coin. */
 export function contractOf(layout: TableLayout, own: string): Contract | undefined {
-  const { table, columns, settings, contractSize } = layout;
+  const { table, columns, settings, contractSize, vendor } = layout;
   const symbol = own || settings.symbol || '';
   if (contractSize) return { size: settings.contractSize ?? contractSize, inverse: true };
   if (columns.volume === undefined || columns.quote_volume !== undefined) return undefined;
@@ -21,8 +21,12 @@ export function contractOf(layout: TableLayout, own: string): Contract | undefin
     return { size: settings.contractSize, inverse: market !== 'usd-m' };
   }
   // Bars of these symbols come from many libraries, and some have converted their volumes already.
-  if (layout.kind === 'bars' || (settings.market && settings.market !== 'coin-m')) return undefined;
-  const size = inverseContract(textOf(firstFilled(table, columns.exchange)) || settings.fileName, symbol);
+  if ((layout.kind === 'bars' && !vendor) || (settings.market && settings.market !== 'coin-m'))
+    return undefined;
+  const size = inverseContract(
+    textOf(firstFilled(table, columns.exchange)) || (vendor?.name ?? settings.fileName),
+    symbol,
+  );
   return size ? { size, inverse: true } : undefined;
 }
 

@@ -121,7 +121,8 @@ function quoteMeaning(name: string): Meaning | undefined {
 }
 
 export function meaningOf(name: string): Meaning | undefined {
-  const exact = MEANINGS.get(plainName(name));
+  // pandas numbers a repeated heading, as in "Close.1".
+  const exact = MEANINGS.get(plainName(name.replace(/(?<=\p{L})\.\d$/u, '')));
   if (exact || name.length > 100) return exact;
   const quote = quoteMeaning(name);
   if (quote) return quote;

@@ -3,7 +3,7 @@
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
 import { isInterval, WEEK } from '../../bars/interval.js';
-import { commonest, shareOf } from '../tables/table.js';
+import { commonest, shareOf, UnsuitableTable } from '../tables/table.js';
 
 export const SECOND = 1000;
 /** Stands for any step of a month or more. */
@@ -24,6 +24,13 @@ export function describeStep(step: number): string {
   if (step >= 28 * DAY) return 'a month or more';
   const [length, unit] = UNITS.find(([length]) => step % length === 0) ?? [SECOND, 'second'];
   return counted(step / length, unit);
+}
+
+export function noSuchInterval(label: string, step: number): UnsuitableTable {
+  return new UnsuitableTable(
+    `The bars in ${label} each span ${describeStep(step)}, which is not an interval that barcast stores.`,
+    'Download bars of a week, a day, or a number of minutes that divides a day.',
+  );
 }
 
 export const stepsBetween = (times: ArrayLike<number>) =>

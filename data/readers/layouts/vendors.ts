@@ -31,6 +31,7 @@ const lean = (folders: string) =>
 
 const VENDORS: Vendor[] = [
   { name: 'BitMEX', headings: ['open', 'homenotional', 'foreignnotional'], stamped: 'end' },
+  { name: 'BitMEX', headings: ['open', 'vwap', 'lastsize', 'turnover'], stamped: 'end' },
   { name: 'Coinbase', headings: ['makerorderid'], roles: { side: 'maker_side' } },
   { name: 'Databento', headings: ['tsevent', 'rtype', 'publisherid'], priceScale: 1e9 },
   { name: 'HistData', path: /(^|\/)(DAT_(ASCII|MT|NT|XLSX|MS)|HISTDATA)_[^/]*$/i, likelyZone: '-05:00' },

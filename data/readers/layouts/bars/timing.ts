@@ -2,20 +2,20 @@
 import { DAY, formatMinute, HOUR, MINUTE } from '../../../../base/time.js';
 import { counted } from '../../../../base/wording.js';
 import { type BarSeries, pickBars } from '../../../bars/bar.js';
-import { formatInterval, type Interval, isDated, isInterval, WEEK } from '../../../bars/interval.js';
-import { commonest, UnsuitableTable } from '../../tables/table.js';
+import {
+  formatInterval,
+  type Interval,
+  isDated,
+  isInterval,
+  startOfBar,
+  WEEK,
+} from '../../../bars/interval.js';
+import { commonest, shareOf, UnsuitableTable } from '../../tables/table.js';
 import type { TableLayout } from '../recognition/layout.js';
-import { describeStep, otherStretch, spacingOf, stepsBetween } from '../spacing.js';
+import { describeStep, noSuchInterval, otherStretch, spacingOf, stepsBetween } from '../spacing.js';
 import { mondays, tradingDates } from './dates.js';
 
 const QUARTER_HOUR = 15 * MINUTE;
-
-function noSuchInterval(label: string, step: number): UnsuitableTable {
-  return new UnsuitableTable(
-    `The bars in ${label} each span ${describeStep(step)}, which is not an interval that barcast stores.`,
-    'Download bars of a week, a day, or a number of minutes that divides a day.',
-  );
-}
 
 /** The length of the bars that are stamped at `times`. `hint` counts only where they are too few to tell. */
 export function intervalOf(layout: TableLayout, times: Float64Array, hint?: number): Interval {
@@ -84,7 +84,18 @@ function startTimes(layout: TableLayout, times: Float64Array, interval: Interval
     return { starts: weeks.dates, notes: [days.note ?? [], weeks.note ?? []].flat() };
   }
   // A price that was polled is the last one known in its interval.
-  if (pace.polled) return { starts: times.map((time) => time - (time % interval)), notes: [] };
+  if (pace.polled) {
+    // Polls that aim at the turn of the interval come a little early as often as late.
+    const isAimed =
+      shareOf(
+        [...times],
+        (time) => time % interval >= 0.85 * interval - MINUTE || time % interval < 0.15 * interval,
+      ) >= 0.9;
+    const isStraddling = isAimed && times.some((time) => time % interval < interval / 2);
+    const early =
+      isStraddling && interval >= 10 * MINUTE ? Math.ceil((0.15 * interval) / MINUTE) * MINUTE : 0;
+    return { starts: times.map((time) => startOfBar(time + early, interval)), notes: [] };
+  }
   if (!pace.stampedAtEnd) return { starts: times, notes: stampNotes(layout, times, interval) };
   // Each time is its bar's last minute. A short bar starts where the one before it ends.
   const starts = times.map((time, at) => Math.max(time - interval, times[at - 1] ?? -Infinity) + MINUTE);
@@ -113,7 +124,16 @@ export function placeBars(layout: TableLayout, stamped: BarSeries, interval: Int
   if (starts === stamped.time && interval === MINUTE) return { bars: stamped, updates: 0, notes };
 
   const kept = [...starts.keys()].filter((at) => starts[at] !== starts[at + 1]);
+  const updates = starts.length - kept.length;
+  // A download made while the market is open ends with the latest price, stamped with its own moment.
+  const [lastStep] = stepsBetween(starts.subarray(-2));
+  if (starts.length > 5 && lastStep < interval && lastStep % Math.min(interval, QUARTER_HOUR) > 0) {
+    kept.pop();
+    notes.push(
+      `Dropped its last row, of ${formatMinute(starts[starts.length - 1])}, which lies within the bar before it.`,
+    );
+  }
   const bars = pickBars({ ...stamped, time: starts }, kept);
   if (!isDated(interval)) notes.push(...overlapNotes(bars.time, interval));
-  return { bars, updates: starts.length - kept.length, notes };
+  return { bars, updates, notes };
 }

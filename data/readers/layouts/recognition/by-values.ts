@@ -5,7 +5,7 @@ import { type Columns, PRICE_ROLES, quoteRole } from '../roles.js';
 import { type Claims, mayBeSymbol } from './by-header.js';
 import type { Clock } from './clock.js';
 import { areTicks } from './pace.js';
-import { meanMove, type Sample, tracks } from './sample.js';
+import { isRunningTotal, meanMove, type Sample, tracks } from './sample.js';
 import { type Series, tickColumns } from './ticks-by-values.js';
 
 /** Places of high and low among four prices, commonest first: OHLC, OCHL, LHOC and the rest. */
@@ -81,8 +81,7 @@ function barClaims(table: Table, sample: Sample, series: Series[], { place }: Cl
   const { start, columns } = block;
   const rest = series.slice(start + 4);
   const next = firstBlock(rest.filter(({ values }) => new Set(values).size > 1 && meanMove(values) < 0.15));
-  if (next && !table.header)
-    return { columns: twoBlocks(table, sample, [columns, next.columns]), times: [], amounts: [] };
+  if (next) return { columns: twoBlocks(table, sample, [columns, next.columns]), times: [], amounts: [] };
 
   // An average or adjusted price, which may be 0 where nothing traded.
   const prices = series[start].values;
@@ -93,6 +92,9 @@ function barClaims(table: Table, sample: Sample, series: Series[], { place }: Cl
       values.some((value) => value % 1 > 0));
   if (rest.length > (prices.length < 10 ? 2 : 0) && isPrice(rest[0])) rest.shift();
   const amounts = [...rest, ...series.slice(0, start).filter(({ column }) => column > place.column)];
+  // Beside the day's total so far may stand the bar's own volume.
+  if (amounts.length > 1 && isRunningTotal(amounts[0].values) && amounts[1].values.some(Boolean))
+    amounts.shift();
   // Foreign-exchange files fill the column with zeros.
   if (amounts[0]?.values.some(Boolean)) columns.volume = amounts[0].column;
 
@@ -129,14 +131,22 @@ export function withUnnamedRange(claims: Claims, sample: Sample, free: number[])
   return { ...claims, columns };
 }
 
-/** A column of names in capitals. One with a single name that is not in the file's own is something else. */
-export function symbolByValues(table: Table, named?: string): number | undefined {
+/**
+ * A column of names in capitals, under no heading or a vague one. One with a single short name that is not in the
+ * file's own is something else.
+ */
+export function symbolByValues(table: Table, isNamed: boolean, named?: string): number | undefined {
   return [...Array(table.width).keys()].find((column) => {
-    const cells = filledCells(table, column, 500).map(textOf);
-    const isName = (text: string) => /^\d*[A-Z]{2}[A-Z\d/:._-]{1,18}$/.test(text) && mayBeSymbol(text);
-    if (cells.length < Math.min(500, table.sample.length) / 2 || shareOf(cells, isName) < 0.5) return false;
+    if (isNamed && !/^(name|stock|company|security|index)$/i.test(table.header?.[column] ?? '')) return false;
+    const cells = filledCells(table, column).map(textOf);
+    const isName = (text: string) =>
+      (isNamed ? /^[A-Z][A-Z\d.-]{0,11}$/ : /^\d*[A-Z]{2}[A-Z\d/:._-]{1,18}$/).test(text) &&
+      mayBeSymbol(text);
+    if (cells.length < table.sample.length / 2 || shareOf(cells, isName) < 0.5) return false;
     const only = new Set(cells).size === 1 && cells[0];
-    return !named || !only || only.length > 5 || named.includes(only);
+    return (
+      !named || !only || (only.length > 5 && !isNamed) || (isNamed ? named === only : named.includes(only))
+    );
   });
 }
 

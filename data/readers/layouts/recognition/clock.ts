@@ -10,6 +10,7 @@ import { type TimeColumns, type TimeSettings, type Times, tableTimes } from '../
 import { readSpelledTime } from '../../times/spelling.js';
 import { PRICE_ROLES } from '../roles.js';
 import type { ReadSettings } from '../settings.js';
+import { MONTH, noSuchInterval } from '../spacing.js';
 import type { Vendor } from '../vendors.js';
 import type { Claims } from './by-header.js';
 import { unrecognised } from './refusals.js';
@@ -53,7 +54,10 @@ function timePlaces(table: Table, numbers: Numbers, { columns, times }: Claims):
     ];
   }
   if (times.length === 0) throw unrecognised(table, 'no column holds times');
-  const shown = quoted(String(table.sample[0].cells[times[0]] ?? ''));
+  const first = textOf(table.sample[0].cells[times[0]]);
+  if (/^((19|20)\d\d([-/.]?(\d\d?|Q[1-4]))?|[a-z]{3,9}[ -]\d{4})$/i.test(first))
+    throw noSuchInterval(table.label, MONTH);
+  const shown = quoted(first);
   throw new UnsuitableTable(
     `In ${table.label}, ${describeColumn(table, times[0])} holds ${shown}, which is not a date and time.`,
     'Write times as 2025-04-01 09:30:00, or as epochs.',

@@ -11,7 +11,7 @@ import { type Claims, claimsByHeader, withGivenColumns } from './by-header.js';
 import { claimsByValues, symbolByValues, withUnnamedRange } from './by-values.js';
 import { type Clock, clockOf } from './clock.js';
 import { binanceOrigin } from './origin.js';
-import { areTicks, type Pace, paceOf } from './pace.js';
+import { areTicks, hasDayRange, type Pace, paceOf } from './pace.js';
 import { choosePrices, type Prices } from './prices.js';
 import {
   checkNotEmpty,
@@ -65,6 +65,7 @@ const KIND_ROLES: Record<TableLayout['kind'], Role[]> = {
 /** How a consolidated tape of American stocks names the venue of each trade. */
 const TAPE_VENUE = /^(\d+|[A-Z]|NYSE.*|NASDAQ.*|NSDQ|ARCA|AMEX|BATS|B[YZ]X|EDG[AX]|IEX|MEMX|FINRA|ISLAND)$/;
 
+const NO_RANGE = { open: undefined, high: undefined, low: undefined };
 const TICKS: Pace = { fine: MINUTE, stampedAtEnd: false };
 
 const namesPrices = ({ columns }: Claims) =>
@@ -83,8 +84,9 @@ function namedClaims(
       : { columns: {}, times: [], amounts: [] };
   const { columns } = claims;
   if (columns.high !== undefined && columns.low !== undefined) columns.close ??= columns.price;
-  if (columns.close === undefined && columns.price === undefined)
-    [columns.close, columns.adj_close] = [columns.adj_close, undefined];
+  // An adjusted close may lie anywhere beside a range that is not adjusted.
+  if (columns.adj_close !== undefined && (columns.close ?? columns.price) === undefined)
+    Object.assign(columns, NO_RANGE, { close: columns.adj_close, adj_close: undefined });
   for (const [suggested, role] of Object.entries(vendor?.roles ?? {}) as [Role, Role][]) {
     [columns[role], columns[suggested]] = [columns[suggested], undefined];
   }
@@ -124,7 +126,10 @@ async function findClaims(
   checkPricesAreNumbers(table, named.columns);
   const clock = await clockOf(table, numbers, named, settings, vendor);
   const isNamed = namesPrices(named);
-  const symbol = named.columns.symbol ?? (isNamed ? undefined : symbolByValues(table, settings.symbol));
+  const isLeftOut = given?.complete || given?.places.some(([role]) => role === 'symbol');
+  const symbol =
+    named.columns.symbol ?? (isLeftOut ? undefined : symbolByValues(table, isNamed, settings.symbol));
+  named.columns.symbol = symbol;
   const sample = sampleOf(table, numbers, clock.times, symbol);
   const isBook = table.header?.some((name) => /bid|ask/i.test(name));
   const inferred =
@@ -156,7 +161,8 @@ export async function recognise(table: Table, settings: ReadSettings): Promise<T
     binance?.names ?? table.header,
     vendor,
   );
-  if (claims.columns.high === undefined && !given) checkNotOrders(table);
+  if (!given && hasDayRange(sample, claims.columns)) Object.assign(claims.columns, NO_RANGE);
+  if (claims.columns.high === undefined && !given) checkNotOrders(table, sample, claims.columns);
 
   const free = freeColumns(
     table,

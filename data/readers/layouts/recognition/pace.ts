@@ -17,6 +17,8 @@ export interface Pace {
   stampedAtEnd: boolean;
 }
 
+const UNEVEN_BARS = /^cum_?(dollar|ticks)|((dollar|volume|tick|range|imbalance)[ _-]?bars?|renko)[^/\\]*$/i;
+
 const distinct = (times: number[]) => [...new Set(times)];
 
 /** The step between most times, where that is not whole minutes; NaN if they have no such step. */
@@ -49,6 +51,17 @@ function flatShare(sample: Sample, columns: Columns): number {
   return shareOf(sample.times, (_, row) => prices.every((values) => values[row] === prices[0][row]));
 }
 
+/** Whether rows are a ticker's snapshots, whose open, high and low are those of the day so far. */
+export function hasDayRange(sample: Sample, { high, low, close }: Columns): boolean {
+  if (high === undefined || low === undefined || close === undefined) return false;
+  const [highs, lows, closes] = [high, low, close].map(sample.values);
+  const moves = stepsBetween(closes).map(Math.abs).filter(Boolean);
+  const isWide = median(highs.map((value, row) => value - lows[row])) > 8 * median(moves);
+  const isKept =
+    shareOf(highs, (value, row) => value === highs[row - 1] && lows[row] === lows[row - 1]) >= 0.7;
+  return moves.length >= 5 && isWide && isKept && shareOf(sample.times, (time) => time % MINUTE !== 0) > 0.5;
+}
+
 /** Whether rows are single prices that come at any moment. `columns` has either a price or those of a bar. */
 export function areTicks(sample: Sample, { datesOnly }: Clock, columns: Columns): boolean {
   const { times } = sample;
@@ -62,7 +75,7 @@ export function areTicks(sample: Sample, { datesOnly }: Clock, columns: Columns)
   if (marks.some((column) => column !== undefined) || steps.length + 1 < 0.9 * times.length) return true;
   if ((roughStep(steps) ?? 0) > MINUTE && (columns.id === undefined || columns.volume === undefined))
     return false;
-  if (columns.price === undefined) return Number.isNaN(offGrid);
+  if (columns.price === undefined) return offGrid !== undefined && MINUTE % offGrid !== 0;
   // A price each minute gives the same bars either way.
   const isEnough = steps.length >= (columns.volume === undefined ? 2 : 9);
   return !(
@@ -85,6 +98,10 @@ export function paceOf(table: Table, sample: Sample, clock: Clock, columns: Colu
   const stated = statedStep(table, clock);
   const offGrid = stated ?? offGridStep(times) ?? MINUTE;
   const steps = stepsBetween(distinct(times));
+  // With their times cut to minutes, only a heading or the file's name tells such bars from a quiet market's.
+  const isSaidUneven = [table.label, ...(table.header ?? [])].some((text) => UNEVEN_BARS.test(text));
+  if (isSaidUneven && steps.length >= 5 && commonest(steps).count < 0.3 * steps.length)
+    throw unevenBars(table);
   const isLastMoment = offGrid >= MINUTE && shareOf(times, (time) => time % MINUTE >= MINUTE - SECOND) >= 0.9;
   const stampedAtEnd = stamped
     ? stamped === 'end'
@@ -104,14 +121,14 @@ export function paceOf(table: Table, sample: Sample, clock: Clock, columns: Colu
       polled: rough && rough > MINUTE ? rough : undefined,
     };
   }
+  const polled = stated ? undefined : roughStep(steps);
+  if (polled && polled > MINUTE) return { fine: MINUTE, polled, stampedAtEnd };
   if (!Number.isNaN(offGrid)) {
     throw new UnsuitableTable(
       `The bars in ${table.label} each span ${describeStep(offGrid)}, so they do not fit into minutes.`,
       'Download 1-minute bars, or trades.',
     );
   }
-  const polled = roughStep(steps);
-  if (polled && polled > MINUTE) return { fine: MINUTE, polled, stampedAtEnd };
   const isUneven =
     shareOf(times, (time) => time % SECOND !== 0) > 0.5 ||
     (median(steps) > MINUTE && flatShare(sample, columns) < 0.2);

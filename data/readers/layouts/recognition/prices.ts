@@ -53,11 +53,9 @@ export function choosePrices(
   { price: wanted, priceScale }: ReadSettings,
   vendor?: Vendor,
 ): Prices | undefined {
-  const [traded, bid, ask] = [
-    sideOf(table, claimed),
-    sideOf(table, claimed, 'bid'),
-    sideOf(table, claimed, 'ask'),
-  ];
+  const [traded, ask] = [sideOf(table, claimed), sideOf(table, claimed, 'ask')];
+  // Where only the ask's bars are marked, the others are the bid's.
+  const bid = sideOf(table, claimed, 'bid') ?? (ask?.high === undefined ? undefined : traded);
   const hasQuotes = Boolean(bid ?? ask);
   const isTraded = traded && positive(sample.values(traded.close ?? traded.price ?? 0)).length > 0;
   const prefersTrades = !wanted && isTraded && (hasQuantity || traded.high !== undefined || !(bid && ask));

@@ -47,7 +47,16 @@ export function checkNotEmpty({ label, format, sample, header, titles }: Table):
 }
 
 /** For a table with one price a row, which orders and their books have too. */
-export function checkNotOrders(table: Table): void {
+export function checkNotOrders(table: Table, sample: Sample, { volume, side }: Columns): void {
+  const hasSides = side !== undefined || sample.rows[0]?.some((cell) => /^(bid|ask)s?$/i.test(textOf(cell)));
+  // A size of zero takes a level out of a book.
+  if (
+    hasSides &&
+    volume !== undefined &&
+    sample.rows.length >= 20 &&
+    shareOf(sample.values(volume), (size) => size === 0) >= 0.1
+  )
+    throw unrecognised(table, `its many sizes of 0 suggest ${BOOK}`);
   for (const [column, name] of (table.header ?? []).entries()) {
     const what = OTHER_DATA.find(([heading]) => heading.test(plainName(name)))?.[1];
     if (what) throw unrecognised(table, `${quoted(name)} suggests ${what}`);

@@ -82,12 +82,13 @@ export function isRunningTotal(all: number[]): boolean {
   return rises.length >= 12 && falls === restarts && falls <= rises.length / 8 && areIrregular(rises);
 }
 
-/** It drifts slowly, as a total over the last 24 hours does and the sizes of trades do not. */
+/** It drifts slowly, or is large and hardly changes, as a total over the last 24 hours does and the sizes of trades do not. */
 export function isRollingTotal(all: number[]): boolean {
   const values = positive(all);
   const moves = stepsBetween(values).map(Math.abs);
   const middle = median(values);
   const spread = median(values.map((value) => Math.abs(value - middle)));
   const usual = median(positive(moves));
-  return values.length >= 20 && areIrregular(moves) && usual < 0.01 * middle && usual < spread;
+  const isSlow = middle > 1e5 ? usual < 0.05 * middle : usual < 0.01 * middle && usual < spread;
+  return values.length >= 20 && areIrregular(moves) && isSlow;
 }

@@ -27,6 +27,9 @@ function counting({ values }: Series): number {
 const isCode = ({ values }: Series) =>
   new Set(values).size <= 3 && values.every((value) => Number.isInteger(value) && Math.abs(value) <= 2);
 
+const isFinePrice = ({ values }: Series) =>
+  meanMove(values) < 0.01 && new Set(values).size > 2 && values.some((value) => value % 1 > 0);
+
 /** Leaves the prices and sizes, and finds the id. */
 function withoutMarks(all: Series[]): { series: Series[]; id?: number } {
   const isProduct = (total: Series, a: Series, b: Series) =>
@@ -39,10 +42,12 @@ function withoutMarks(all: Series[]): { series: Series[]; id?: number } {
   if (series.length > 1) series = series.filter((one) => !isIndex(one));
   while (series.length > 2 && series.some(isCode)) series = series.toSpliced(series.findLastIndex(isCode), 1);
 
+  // A price and a size are left, or a lone price if it has decimals.
+  const isLonePrice = series.length === 2 && series[0].values.length >= 20 && series.some(isFinePrice);
   const counters = series
     .filter((one) => counting(one) || (one.values.length === 1 && Number.isInteger(one.values[0])))
     .sort((a, b) => b.values[0] - a.values[0])
-    .slice(0, Math.max(0, series.length - 2));
+    .slice(0, Math.max(0, series.length - (isLonePrice ? 1 : 2)));
   // Beside a trade's id may stand those of its two orders.
   const rise = ({ values }: Series) => Math.abs(values[values.length - 1] - values[0]);
   const [id] = counters.filter((one) => counting(one) >= 0).sort((a, b) => rise(a) - rise(b));

@@ -134,6 +134,9 @@ export interface VolumeContext {
 
 export function settleVolumes(table: Table, sample: Sample, claims: Claims, context: VolumeContext): Volumes {
   const named = byCurrency(claims, context.symbol);
+  const isTotal = (column: number) =>
+    /vol/i.test(table.header?.[column] ?? '') && isRunningTotal(sample.values(column));
+  if (claims.amounts.length === 0 && !context.isGiven) named.volume ??= context.free.find(isTotal);
   const { tick_volume } = claims.columns;
   if (
     tick_volume !== undefined &&

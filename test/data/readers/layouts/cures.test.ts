@@ -51,6 +51,9 @@ const CURED = {
     content: csv(`${HEADER},open,high,low,close`, bars, (b) => [b.time, ...ohlc(b), ...doubled(b)]),
   },
   'two blocks without a header': { content: csv('', bars, (b) => [b.time, ...ohlc(b), ...doubled(b)]) },
+  'two blocks as pandas heads them': {
+    content: csv(`${HEADER},open.1,high.1,low.1,close.1`, bars, (b) => [b.time, ...ohlc(b), ...doubled(b)]),
+  },
   'two exchanges': {
     content: csv('exchange,time,price', trades, (t, at) => [at < 9 ? 'a' : 'b', t.time, t.price]),
   },
@@ -114,6 +117,14 @@ test.each(
     'only prices above zero': csv(HEADER, bars, (b) => [b.time, -2, -1, -3, -2]),
     'it differs from line': csv(HEADER, twice, (b, at) => [b.time, ...(at % 2 ? doubled(b) : ohlc(b))]),
     'dollar bars': plainCsv(bars.map((b, at) => ({ ...b, time: START + at ** 2 * 37_123 }))),
+    'sizes of 0 suggest an order book': csv('time,side,price,size', trades, (t, at) => [
+      t.time,
+      at % 2 ? 'bid' : 'ask',
+      t.price,
+      at % 4,
+    ]),
+    'is also the bar of': plainCsv([...bars, ...bars.slice(0, 3).map((b) => ({ ...b, open: b.low }))]),
+    'a month or more': 'Date,Close\n2024-01,5\n2024-02,6\n',
     'order events': csv('id,timestamp,price,volume,action', trades, (t, at) => [
       t.id,
       t.time,

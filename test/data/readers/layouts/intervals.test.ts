@@ -107,6 +107,22 @@ test('bars whose times wander are moved to the start of their interval', async (
   expect(timesOf(await read('ABCUSD.csv', wandering))).toEqual(timesOf({ bars: spaced(15, 30) }));
 });
 
+test('prices polled just before or after each hour have a bar each', async () => {
+  const polls = csv('time,price', spaced(60, 30), ({ time, close }, index) => [
+    time + (((index * 7) % 11) - 5) * 1300,
+    close,
+  ]);
+  expect(timesOf(await read('ABCUSD.csv', polls))).toEqual(timesOf({ bars: spaced(60, 30) }));
+});
+
+test("the latest price after a download's last bar is no bar", async () => {
+  const reading = await read('ABCUSD.csv', plainCsv([...spaced(5, 30), makeBar(147)]));
+  expect([timesOf(reading), reading.warnings]).toEqual([
+    timesOf({ bars: spaced(5, 30) }),
+    [expect.stringContaining('last row')],
+  ]);
+});
+
 test('a name settles the interval of a lone bar, and --interval that of any', async () => {
   expect(minutesOf(await read('ABCUSD_4h.csv', plainCsv(spaced(1, 1))))).toBe(240);
   expect(await read('ABCUSD.csv', plainCsv(spaced(10, 20)), { interval: '5m' })).toMatchObject({

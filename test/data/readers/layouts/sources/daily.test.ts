@@ -94,7 +94,7 @@ const SOURCES = {
     }),
   ],
   quantmod: [
-    'ABC',
+    'XYZ',
     ADJUSTED,
     table('Index,ABC.Open,ABC.High,ABC.Low,ABC.Close,ABC.Volume,ABC.Adjusted', 'YYYY-MM-DD|o|h|l|c|v|a'),
   ],
@@ -168,7 +168,13 @@ const SOURCES = {
     ),
   ],
   CryptoCompare: ['XYZ', VALUE, table('time,high,low,open,volumefrom,volumeto,close', 's|h|l|o|v|q|c')],
-  FRED: ['SP500', CLOSES, `${table('observation_date,SP500', 'YYYY-MM-DD|c')}2024-02-19,.\n2024-02-20,\n`],
+  'a year, a month and a day': ['XYZ', CLOSES, table('Year,Month,Day,Close', 'YYYY|MM|DD|c')],
+  'an adjusted close beside a range that is not': [
+    'XYZ',
+    CLOSES,
+    table('Date,Open,High,Low,Adj Close', 'YYYY-MM-DD|a|a|a|c'),
+  ],
+  FRED: ['XYZ', CLOSES, `${table('observation_date,SP500', 'YYYY-MM-DD|c')}2024-02-19,.\n2024-02-20,\n`],
   'closes without a header': ['XYZ', CLOSES, table('', 'YYYY-MM-DD|c')],
   'Yahoo without a header': ['XYZ', OHLCV, table('', 'YYYY-MM-DD|o|h|l|c|a|v')],
   Tiingo: [
@@ -304,6 +310,12 @@ test.each([
   ];
   expect(closes(await read('x.csv', table(header, row)))).toEqual(both);
   expect(closes(await read('x.csv', table(header, row), { symbol: 'BBB' }))).toEqual(both.slice(1));
+});
+
+test('a heading or a column of names gives the symbol where the name of the file does not', async () => {
+  expect((await read('x.csv', table('DATE,SP500', 'YYYY-MM-DD|c'))).symbol).toBe('SP500');
+  const stacked = table('date,close,Name', 'YYYY-MM-DD|c|AAL') + table('', 'YYYY-MM-DD|a|AAP');
+  expect((await read('x.csv', stacked)).all).toMatchObject([{ symbol: 'AAL' }, { symbol: 'AAP' }]);
 });
 
 test('a settlement just outside the range widens it, and a day with only a close is flat', async () => {

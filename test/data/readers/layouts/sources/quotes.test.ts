@@ -69,6 +69,16 @@ const QUOTES = {
     bars,
     (b) => [b.time, ...asks(b), ...ohlc(b)],
   ),
+  'bars under unknown headings': csv('time,bo,bh,bl,bc,ao,ah,al,ac', bars, (b) => [
+    b.time,
+    ...ohlc(b),
+    ...asks(b),
+  ]),
+  'bars of which only the ask is marked': csv(
+    'time,open,high,low,close,open_ask,high_ask,low_ask,close_ask',
+    bars,
+    (b) => [b.time, ...ohlc(b), ...asks(b)],
+  ),
   'bars without a header': csv('', bars, (b) => [b.time, ...ohlc(b), b.volume, ...asks(b), 0]),
 };
 
@@ -124,6 +134,15 @@ const TRADES = {
     t.quantity,
     7 * t.id + (t.id % 5),
     7 * t.id + 5,
+  ]),
+  "among the day's range": csv('time,last,high,low,bid,ask,last_size', trades, (t) => [
+    t.time,
+    t.price,
+    190,
+    20,
+    99,
+    101,
+    t.quantity,
   ]),
   'from Finam': csv(
     '<TICKER>;<PER>;<DATE>;<TIME>;<LAST>;<VOL>',
