@@ -5,7 +5,7 @@ import process from 'node:process';
 import { type Home, ingest, listSymbols, openHome, readBars, simulate, writeBars } from 'barcast';
 
 const SIMULATED = { days: 14, trades: 700_000, seed: 3 };
-/** Of a real market, the newest 30 days of bars. */
+/** Of a real market, the newest bars: 30 days of minutes. */
 const MOST_BARS = 30 * 1440;
 
 export interface Market {
@@ -14,6 +14,8 @@ export interface Market {
   symbol: string;
   /** Names the data in titles. */
   label: string;
+  /** The length of a bar, such as "1m" or "1d". */
+  interval: string;
 }
 
 /** The `symbol` of the home at `path`, or else its first; without a path, a simulated market. */
@@ -28,11 +30,12 @@ export async function openMarket(
     const { symbol, files } = await simulate({ out, ...SIMULATED });
     await ingest(home, files);
     rmSync(out, { recursive: true });
-    return { home, symbol, label: `${symbol} (simulated)` };
+    return { home, symbol, label: `${symbol} (simulated)`, interval: '1m' };
   }
   const source = await openHome(path);
   const symbol = wanted ?? (await listSymbols(source))[0]?.symbol;
   if (!symbol) throw new Error(`${source.path} holds no bars. Give the absolute path of a home.`);
   await writeBars(home, symbol, await readBars(source, symbol, { last: MOST_BARS }));
-  return { home, symbol, label: symbol };
+  const [{ interval }] = await listSymbols(home);
+  return { home, symbol, label: symbol, interval };
 }
