@@ -7,6 +7,7 @@ import { MINUTE, parseTimeRange, type TimeRangeInput } from '../../../base/time.
 import { formatShare } from '../../../base/wording.js';
 import { fixedZone } from '../../../base/zone.js';
 import { ADJUSTMENT_COLUMNS, ADJUSTMENT_FIELDS, BAR_COLUMNS } from '../../../data/bars/bar.js';
+import { isAlwaysOpen } from '../../../data/bars/hours/hours.js';
 import { formatInterval, isDated, isInterval } from '../../../data/bars/interval.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
 import type { Home } from '../../../data/store/home.js';
@@ -16,7 +17,7 @@ import { type Database, withDatabase } from '../database/database.js';
 import { reasonOf } from '../database/errors.js';
 import { double, identifier } from '../database/quote.js';
 import { selectBars } from '../views/bars.js';
-import { type Scope, type Series, seriesIn } from '../views/scope.js';
+import { hoursOfSeries, type Scope, type Series, seriesIn } from '../views/scope.js';
 import { chooseZone } from '../views/zone.js';
 
 export interface CleaningOptions extends TimeRangeInput {
@@ -55,8 +56,8 @@ const JOINED = `
   FROM (SELECT *, step(time) AS step FROM bars) GROUP BY step`;
 
 /**
- * The bars to read, and the length that SQL joins them into, if it does. It joins minutes, and other bars where
- * the store cannot: to any length, and by a zone's clock.
+ * The bars to read, and the length that SQL joins them into, if it does. It joins minutes, except into trading
+ * dates, and other bars where the store cannot: to any length, and by a zone's clock.
  */
 async function chooseBars(
   scope: Scope,
@@ -73,7 +74,9 @@ async function chooseBars(
       `${finest.symbol} has ${finest.source.interval} bars, so give a multiple of that.`,
     );
   const needsClock = timezone !== undefined && !isDated(finest.interval);
-  if (!isStored && (finest.interval === MINUTE || needsClock || !isInterval(length)))
+  const byTradingDate = isDated(length) && !isAlwaysOpen(await hoursOfSeries(scope.home, finest));
+  const joinsMinutes = finest.interval === MINUTE && !byTradingDate;
+  if (!isStored && (joinsMinutes || needsClock || !isInterval(length)))
     return { series: finest, joins: length };
   return { series: (await seriesIn({ ...scope, interval: length }))[0] };
 }
