@@ -2,7 +2,7 @@
 import { isDated } from '../../bars/interval.js';
 import { MARKET_NAMES, type Market } from '../../bars/market.js';
 import { readHead } from '../containers/lines.js';
-import type { ReadContext, Reading } from '../containers/reading.js';
+import type { Reading } from '../containers/reading.js';
 import type { Source } from '../containers/source.js';
 import { openTables } from '../tables/open.js';
 import { type Table, UnsuitableTable } from '../tables/table.js';
@@ -19,6 +19,7 @@ import { meaningOf } from './roles.js';
 import type { SymbolBars } from './rows.js';
 import type { ReadSettings } from './settings.js';
 import { statedSymbol } from './symbols.js';
+import type { TradeContext } from './trades/by-column.js';
 import { readTradeTable } from './trades/read.js';
 
 /** As far into a file as its metadata may reach. */
@@ -79,7 +80,7 @@ function describeSymbol(
   };
 }
 
-async function readTable(table: Table, settings: ReadSettings, context: ReadContext): Promise<Reading[]> {
+async function readTable(table: Table, settings: ReadSettings, context: TradeContext): Promise<Reading[]> {
   await checkFirstRow(table);
   const layout = await recognise(table, settings);
   const badRows = new BadRows(table, settings.skipBadRows);
@@ -117,7 +118,7 @@ async function readTable(table: Table, settings: ReadSettings, context: ReadCont
 export async function readTables(
   source: Source,
   given: ReadSettings,
-  context: ReadContext,
+  context: TradeContext,
 ): Promise<(Reading | UnsuitableTable)[]> {
   const head = source.parts
     ? ''

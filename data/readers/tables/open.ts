@@ -63,7 +63,7 @@ async function gridsIn(source: Source, { filter, encoding }: TableOptions): Prom
     ? jsonGrid(text, filter)
     : (await import('./formats/delimited.js')).delimitedGrid(text);
   const format = text.encoding === 'UTF-8' ? grid.format : `${text.encoding} ${grid.format}`;
-  return [{ ...grid, format, doubts: text.doubts }];
+  return [{ ...grid, format, doubts: text.doubts, utf8: text.encoding === 'UTF-8' ? source : undefined }];
 }
 
 /** The tables in a source, of which only a workbook has several. Its format is known by its content. */

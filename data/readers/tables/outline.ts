@@ -122,6 +122,7 @@ export async function outline(label: string, grid: Grid, knows?: (name: string) 
   const usual = usualWidth(rows.filter((row) => !row.unended));
   const header = headerRow && alignHeader(namesIn(headerRow), usual, rows);
   const width = header?.length ?? (usual || (rows[0]?.cells.length ?? 0));
+  const { utf8, separator } = grid;
   // A sheet leaves out empty cells, and cannot lose one from the middle of a row.
   const problemOf = isSheet ? () => undefined : shapeCheck(width, rows);
   return {
@@ -131,6 +132,11 @@ export async function outline(label: string, grid: Grid, knows?: (name: string) 
     titles: titles.map(namesIn),
     footers,
     width,
+    problemOf,
+    plainLines:
+      utf8 && separator && first[start]
+        ? { source: utf8, separator, width, skip: first[start].line - 1 }
+        : undefined,
     sample: rows.filter((row) => !row.problem && !problemOf(row)),
     async *batches(onBytes) {
       const { dataIn, leftOut } = dataFilter(kindOf);

@@ -2,6 +2,8 @@
 import { BarcastError } from '../../../base/errors.js';
 import { quoted } from '../../../base/wording.js';
 import type { OnBytes } from '../containers/chunks.js';
+import type { Source } from '../containers/source.js';
+import type { ColumnReader, PlainLines } from './columns.js';
 
 /** Text as the file has it, spaces included. `undefined` where a record lacks the key. */
 export type Cell = string | number | boolean | null | undefined;
@@ -35,11 +37,16 @@ export interface Grid {
   doubts?: () => string[];
   /** Of delimited text, if a line can be cut at it without more ado. */
   separator?: string;
+  /** Where that text is, if it is UTF-8. */
+  utf8?: Source;
+  /** Of a columnar format. */
+  readColumns?: ColumnReader;
   /** Reads from the start each time. */
   batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
 }
 
-export interface Table extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'doubts' | 'separator'> {
+export interface Table
+  extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'doubts' | 'separator' | 'readColumns'> {
   /** How messages refer to it. */
   label: string;
   header?: string[];
@@ -48,6 +55,10 @@ export interface Table extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstan
   /** The totals and footers that the latest whole pass over the rows left out. */
   footers: Row[];
   width: number;
+  /** Of delimited UTF-8 text, for reading it by column. */
+  plainLines?: PlainLines;
+  /** What is wrong with the shape of a row, as a clause. */
+  problemOf?: (row: Row) => string | undefined;
   /** The first few thousand sound rows. */
   sample: Row[];
   /** The rows of data, from the start each time. */

@@ -9,6 +9,7 @@ import { BadRows } from '../bad-rows.js';
 import type { TableLayout } from '../recognition/layout.js';
 import { sampled } from '../recognition/sample.js';
 import { type RowSink, type SymbolBars, type TableContent, walkRows } from '../rows.js';
+import { resampleByColumn, type TradeContext } from './by-column.js';
 import { HASH_RANGE, type TradeCells, tradeCells } from './trade-cells.js';
 
 const RANKS_IN_A_MILLISECOND = 2 ** 13;
@@ -129,7 +130,7 @@ function clearTradeFields({ trades, avgPrice }: BarSeries): void {
 export async function readTradeTable(
   layout: TableLayout,
   badRows: BadRows,
-  context: ReadContext,
+  context: TradeContext,
 ): Promise<TableContent> {
   const cells = tradeCells(layout, '');
   const walk = async (
@@ -144,18 +145,34 @@ export async function readTradeTable(
     return walked;
   };
 
-  const resamplers = new Map<string, Resampler>();
-  const startResampler = (symbol: string) => {
-    const resampler = new Resampler();
-    resamplers.set(symbol, resampler);
-    return resampler.add;
-  };
-  const { sinks, passedOver } = await walk(startResampler, badRows, context.onBytes);
-  badRows.check(new Map([...sinks].map(([symbol, { rows }]) => [symbol, rows])));
+  async function resampleByRow() {
+    const resamplers = new Map<string, Resampler>();
+    const startResampler = (symbol: string) => {
+      const resampler = new Resampler();
+      resamplers.set(symbol, resampler);
+      return resampler.add;
+    };
+    const { sinks, passedOver } = await walk(startResampler, badRows, context.onBytes);
+    badRows.check(new Map([...sinks].map(([symbol, { rows }]) => [symbol, rows])));
+    const found = [...sinks].map(([symbol, runs]) => ({
+      ...runs,
+      symbol,
+      stretch: (resamplers.get(symbol) ?? new Resampler()).finish(),
+    }));
+    return { found, passedOver };
+  }
+
+  const sample = sampleTrades(layout, cells);
+  const fast = await resampleByColumn(layout, cells, sample, context);
+  const { found, passedOver } = fast
+    ? {
+        found: [{ ...fast.stretch, ...fast, voided: 0, incomplete: new Set<number>() }],
+        passedOver: { otherRecords: 0, earlyRows: 0 },
+      }
+    : await resampleByRow();
 
   const symbols = new Map<string, SymbolBars>();
-  for (const [symbol, { rows, voided, stepsBack, incomplete }] of sinks) {
-    const stretch = (resamplers.get(symbol) ?? new Resampler()).finish();
+  for (const { symbol, stretch, rows, voided, stepsBack, incomplete } of found) {
     const { bars, edges, repeats, reusedIds } = await finishBars(stretch, async (sink) => {
       await walk(
         (other) => (other === symbol ? sink : () => {}),
@@ -175,8 +192,8 @@ export async function readTradeTable(
     const lacking = new Set(bars.time.filter((minute) => incomplete.has(minute) && !edges.has(minute)));
     symbols.set(symbol, { bars, interval: MINUTE, edges, incomplete: lacking, rows, repairs, notes: [] });
   }
-  const notes = sideNotes(layout, sampleTrades(layout, cells));
-  if (!cells.ids && !layout.quoted && [...sinks.values()].some(({ stepsBack }) => stepsBack > 0)) {
+  const notes = sideNotes(layout, sample);
+  if (!cells.ids && !layout.quoted && found.some(({ stepsBack }) => stepsBack > 0)) {
     notes.push(
       'Its trades have no ids, so if rows were repeated where it goes back in time, they count twice.',
     );

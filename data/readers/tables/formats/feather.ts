@@ -6,6 +6,7 @@ import {
   compressionRegistry,
   type Data,
   DataType,
+  type RecordBatch,
   RecordBatchReader,
   type Schema,
   type Timestamp,
@@ -15,11 +16,13 @@ import { BarcastError, errorCode, errorMessage } from '../../../../base/errors.j
 import type { OnBytes } from '../../containers/chunks.js';
 import { damagedArchive, readAt, type Source } from '../../containers/source.js';
 import { localZone, spellInstant } from '../../times/instants.js';
-import type { Cell, Grid, Row } from '../table.js';
+import type { Cell, Grid } from '../table.js';
+import { numbersOf } from './arrow-columns.js';
 import { microsecondsOf, plainValues } from './arrow-values.js';
 
 const MARK = 'ARROW1';
 const BATCH_ROWS = 5000;
+const COLUMN_ROWS = 65_536;
 
 // Arrow views the bytes as wider numbers, so each must start a buffer of its own.
 const aligned = (bytes: Uint8Array) => (bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes));
@@ -48,7 +51,17 @@ function cellsOf(data: Data): Cell[] {
 export function featherGrid({ label, path, end: bytes }: Source): Grid {
   let fields: Schema['fields'] = [];
 
-  async function* batches(onBytes?: OnBytes): AsyncGenerator<Row[]> {
+  const damaged = (error: unknown) =>
+    damagedArchive(label, `is a damaged Feather file (${errorMessage(error)})`, error);
+  function orDamaged<Values>(read: () => Values): Values {
+    try {
+      return read();
+    } catch (error) {
+      throw damaged(error);
+    }
+  }
+
+  async function* slices(rows: number, onBytes?: OnBytes): AsyncGenerator<RecordBatch> {
     const marks = [
       await readAt(path, 0, MARK.length),
       await readAt(path, Math.max(8, bytes - MARK.length), MARK.length),
@@ -56,26 +69,21 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     if (String(marks[0]) === MARK && String(marks[1]) !== MARK)
       throw damagedArchive(label, 'is a cut-off Feather file: it ends before its table of contents');
     const handle = await open(path);
-    let line = 0;
     try {
       const reader = await (await RecordBatchReader.from(handle)).open();
       fields = reader.schema.fields;
       const count = reader.isFile() ? reader.numRecordBatches : Infinity;
       for await (const batch of reader) {
-        for (let start = 0; start < batch.numRows; start += BATCH_ROWS) {
-          const { data, numRows } = batch.slice(start, start + BATCH_ROWS);
-          const columns = data.children.map(cellsOf);
-          onBytes?.((bytes * numRows) / batch.numRows / count);
-          yield Array.from({ length: numRows }, (_, row) => ({
-            line: ++line,
-            cells: columns.map((column) => column[row]),
-          }));
+        for (let start = 0; start < batch.numRows; start += rows) {
+          const slice = batch.slice(start, start + rows);
+          onBytes?.((bytes * slice.numRows) / batch.numRows / count);
+          yield slice;
         }
       }
     } catch (error) {
       if (error instanceof BarcastError || errorCode(error) || (error as Error).name === 'AbortError')
         throw error;
-      throw damagedArchive(label, `is a damaged Feather file (${errorMessage(error)})`, error);
+      throw damaged(error);
     } finally {
       await handle.close();
     }
@@ -86,6 +94,19 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     unit: 'row',
     header: () => fields.map(({ name }) => name),
     isInstant: (column) => isInstant(fields[column].type),
-    batches,
+    async *batches(onBytes) {
+      let line = 0;
+      for await (const { data, numRows } of slices(BATCH_ROWS, onBytes)) {
+        const columns = data.children.map((column) => orDamaged(() => cellsOf(column)));
+        yield Array.from({ length: numRows }, (_, row) => ({
+          line: ++line,
+          cells: columns.map((column) => column[row]),
+        }));
+      }
+    },
+    async *readColumns(requests, onBytes) {
+      for await (const { data } of slices(COLUMN_ROWS, onBytes))
+        yield requests.map((request) => orDamaged(() => numbersOf(data.children[request.column], request)));
+    },
   };
 }

@@ -2,13 +2,19 @@
 import { mkdtemp, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
+import {
+  type DuckDBDataChunk,
+  type DuckDBDoubleVector,
+  DuckDBInstance,
+  type DuckDBValue,
+} from '@duckdb/node-api';
 import { BarcastError, errorMessage } from '../../../../base/errors.js';
 import type { TimeZone } from '../../../../base/zone.js';
 import type { OnBytes } from '../../containers/chunks.js';
 import type { Source } from '../../containers/source.js';
 import { localZone, spellInstant } from '../../times/instants.js';
-import type { Cell, Grid, Row } from '../table.js';
+import type { ColumnRequest } from '../columns.js';
+import type { Cell, Grid } from '../table.js';
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -28,7 +34,9 @@ function asCell(column: string, type: string): string {
   return /^(DOUBLE|BOOLEAN|U?(TINY|SMALL|BIG)INT|U?INTEGER)$/.test(type) ? column : `${column}::VARCHAR`;
 }
 
-function toCell(value: DuckDBValue): Cell {
+/** An instant in a `zone` is spelled out, so that its date there shows. */
+function toCell(value: DuckDBValue, zone?: TimeZone): Cell {
+  if (zone && typeof value === 'bigint') return spellInstant(value, zone);
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   return typeof value === 'object' ? null : value;
 }
@@ -67,41 +75,57 @@ async function plainlyNamed(path: string): Promise<{ path: string; folder?: stri
   return { path: join(folder, 'file'), folder };
 }
 
+/** SQL that gives a column as a `ColumnReader` does. */
+function asNumber({ column, as, words = [] }: ColumnRequest, type: string): string {
+  const name = `#${column + 1}`;
+  const microseconds = type === 'TIMESTAMP_NS' ? `epoch_ns(${name}) // 1000` : `epoch_us(${name})`;
+  const cases = words.map((word, place) => `WHEN '${word.replaceAll("'", "''")}' THEN ${place}`).join(' ');
+  const value =
+    as === 'word'
+      ? `CASE ${name}::VARCHAR ${cases} END`
+      : type.startsWith('TIMESTAMP')
+        ? microseconds
+        : !/^(DOUBLE|FLOAT|DECIMAL\(.*\)|U?\w*INT(EGER)?)$/.test(type)
+          ? 'NULL'
+          : as === 'nanoseconds'
+            ? `${name} // 1000`
+            : asCell(name, type);
+  return `coalesce((${value})::DOUBLE, 'NaN')`;
+}
+
 /** `source` must be a whole file, not packed. */
 export function parquetGrid({ label, path, end: bytes }: Source): Grid {
+  /** The name and type of each. */
   let columns: string[][] = [];
+  let zones = new Map<string, TimeZone | undefined>();
 
-  async function* readRows(
-    connection: DuckDBConnection,
-    file: string,
-    onBytes?: OnBytes,
-  ): AsyncGenerator<Row[]> {
+  /** `select` gives the query's expressions, once the columns are known. */
+  async function* chunksOf(select: () => string[], onBytes?: OnBytes): AsyncGenerator<DuckDBDataChunk> {
+    const plain = await plainlyNamed(path);
+    const instance = await DuckDBInstance.create(':memory:', SETTINGS);
+    const connection = await instance.connect();
     const refuse = (error: unknown) => Promise.reject(unreadable(label, error));
     const query = async (sql: string) =>
-      (await connection.runAndReadAll(sql, [file]).catch(refuse)).getRows();
-    columns = (await query(`DESCRIBE ${FROM_FILE}`)).map((column) => column.map(String));
-    const total = Number((await query(`SELECT count(*) ${FROM_FILE}`))[0][0]);
-    const zones = zonesIn(
-      await query(`SELECT try(decode(value)) FROM parquet_kv_metadata($1) WHERE key = 'pandas'`),
-    );
-    const converters = columns.map(([name, type]) => {
-      const zone = type === INSTANT ? zones.get(name) : undefined;
-      // Spelled out, so that the date in that zone shows.
-      return zone
-        ? (value: DuckDBValue) => (typeof value === 'bigint' ? spellInstant(value, zone) : null)
-        : toCell;
-    });
-    const selected = columns.map(([, type], index) => asCell(`#${index + 1}`, type));
-    const result = await connection.stream(`SELECT ${selected} ${FROM_FILE}`, [file]).catch(refuse);
-    let line = 0;
-    while (line < total) {
-      const chunk = await result.fetchChunk().catch(refuse);
-      // A stream that meets damage just ends.
-      if (!chunk?.rowCount) throw unreadable(label, `row ${line + 1} cannot be read`);
-      onBytes?.((bytes * chunk.rowCount) / total);
-      yield chunk
-        .getRows()
-        .map((values) => ({ line: ++line, cells: values.map((value, at) => converters[at](value)) }));
+      (await connection.runAndReadAll(sql, [plain.path]).catch(refuse)).getRows();
+    try {
+      columns = (await query(`DESCRIBE ${FROM_FILE}`)).map((column) => column.map(String));
+      zones = zonesIn(
+        await query(`SELECT try(decode(value)) FROM parquet_kv_metadata($1) WHERE key = 'pandas'`),
+      );
+      const total = Number((await query(`SELECT count(*) ${FROM_FILE}`))[0][0]);
+      const result = await connection.stream(`SELECT ${select()} ${FROM_FILE}`, [plain.path]).catch(refuse);
+      for (let rows = 0; rows < total; ) {
+        const chunk = await result.fetchChunk().catch(refuse);
+        // A stream that meets damage just ends.
+        if (!chunk?.rowCount) throw unreadable(label, `row ${rows + 1} cannot be read`);
+        rows += chunk.rowCount;
+        onBytes?.((bytes * chunk.rowCount) / total);
+        yield chunk;
+      }
+    } finally {
+      connection.closeSync();
+      instance.closeSync();
+      if (plain.folder) await rm(plain.folder, { recursive: true });
     }
   }
 
@@ -111,15 +135,26 @@ export function parquetGrid({ label, path, end: bytes }: Source): Grid {
     header: () => columns.map(([name]) => name),
     isInstant: (column) => columns[column][1] === INSTANT,
     async *batches(onBytes) {
-      const plain = await plainlyNamed(path);
-      const instance = await DuckDBInstance.create(':memory:', SETTINGS);
-      const connection = await instance.connect();
-      try {
-        yield* readRows(connection, plain.path, onBytes);
-      } finally {
-        connection.closeSync();
-        instance.closeSync();
-        if (plain.folder) await rm(plain.folder, { recursive: true });
+      let line = 0;
+      for await (const chunk of chunksOf(
+        () => columns.map(([, type], at) => asCell(`#${at + 1}`, type)),
+        onBytes,
+      )) {
+        const shown = columns.map(([name, type]) => (type === INSTANT ? zones.get(name) : undefined));
+        yield chunk
+          .getRows()
+          .map((values) => ({ line: ++line, cells: values.map((value, at) => toCell(value, shown[at])) }));
+      }
+    },
+    async *readColumns(requests, onBytes) {
+      const select = () => requests.map((request) => asNumber(request, columns[request.column][1]));
+      for await (const chunk of chunksOf(select, onBytes)) {
+        yield requests.map((_, at) => {
+          const vector = chunk.getColumnVector(at) as DuckDBDoubleVector;
+          const values = new Float64Array(chunk.rowCount);
+          for (let row = 0; row < values.length; row++) values[row] = vector.getItem(row) as number;
+          return values;
+        });
       }
     },
   };
