@@ -8,13 +8,15 @@ import { describeModule } from './library-types.js';
 
 const library = describeModule(builtFile('index.d.ts'));
 
-/** `AnalyzeOptions` differs by analysis, so each one's own options are spelled out as well. */
+/** `AnalyzeOptions` differs by analysis, so each one's own options, and its meaning of `interval`, are spelled out as well. */
 function analysisOptionLines() {
   const names = library.lines.flatMap((line) => /^AnalysisName: "(\w+)"$/.exec(line)?.[1] ?? []);
   const file = join(scratchFolder(), 'analyses.d.mts');
   const source = [
     `import type { AnalyzeOptions as Options } from ${JSON.stringify(builtFile('index.js'))};`,
-    ...names.map((name) => `export type ${name} = Omit<Options<'${name}'>, keyof Options>;`),
+    ...names.map(
+      (name) => `export type ${name} = Omit<Options<'${name}'>, Exclude<keyof Options, 'interval'>>;`,
+    ),
   ];
   writeFileSync(file, source.join('\n'));
   const fields = describeModule(file).lines.filter((line) => !line.endsWith(' is a type'));
