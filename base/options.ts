@@ -3,21 +3,34 @@ import { refuseUsage } from './checks.js';
 import { didYouMean } from './suggest.js';
 import { listed, quoted } from './wording.js';
 
+/** Some options have always taken a number that is written as text. */
+const isNumeral = (value: unknown) =>
+  typeof value === 'string' && value !== '' && !Number.isNaN(Number(value));
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
 const KINDS = {
   text: ['text', (value) => typeof value === 'string'],
-  number: ['a number', (value) => typeof value === 'number'],
+  number: ['a number', (value) => typeof value === 'number' || isNumeral(value)],
   // Other values have always been taken as true or false.
   flag: ['true or false', () => true],
   time: [
     'ISO text, epoch milliseconds or a Date',
     (value) => value instanceof Date || /string|number/.test(typeof value),
   ],
-  list: ['a list', (value) => typeof value === 'object' && value !== null && Symbol.iterator in value],
+  list: ['a list', (value) => isObject(value) && Symbol.iterator in value],
   texts: [
     'a list of texts',
     (value) => Array.isArray(value) && value.every((item) => typeof item === 'string'),
   ],
-  object: ['an object', (value) => typeof value === 'object' && value !== null],
+  objects: ['a list of objects', (value) => Array.isArray(value) && value.every(isObject)],
+  columns: [
+    'what toSeries or readBars returns',
+    (value) => (value as { time?: unknown } | null)?.time instanceof Float64Array,
+  ],
+  nothing: ['nothing', (value) => value === undefined || value === null],
+  nested: ['an object of objects', (value) => isObject(value) && Object.values(value).every(isObject)],
+  object: ['an object', isObject],
   function: ['a function', (value) => typeof value === 'function'],
   signal: ['an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'],
   home: [
@@ -80,3 +93,35 @@ export function checkOptions<Options extends object>(
   }
   return Object.fromEntries(entries) as Partial<Options>;
 }
+
+type Call = (...args: never[]) => unknown;
+
+/** The type of a function's last parameter, which in this library is its options. */
+type OptionsOf<Callee extends Call> =
+  Required<Parameters<Callee>> extends [...unknown[], infer Last] ? Last : never;
+
+/** The function behind a check of its leading arguments, which `kinds` names in order, and of its options. */
+export function checkedNow<Callee extends Call>(
+  call: Callee,
+  kinds: Record<string, Kind>,
+  optionKinds?: OptionKinds<OptionsOf<Callee>>,
+  name = call.name,
+): Callee {
+  const leading = Object.entries(kinds);
+  const checking = (...args: unknown[]) => {
+    for (const [at, [field, kind]] of leading.entries()) checkKind(name, field, args[at], kind);
+    const options = optionKinds && checkOptions<object>(name, args[leading.length] as object, optionKinds);
+    return Reflect.apply(call, undefined, [
+      ...leading.map((_, at) => args[at]),
+      ...(options ? [options] : []),
+    ]);
+  };
+  return Object.defineProperty(checking, 'name', { value: name }) as Call as Callee;
+}
+
+/** The same for a function that returns a promise, which is rejected rather than the error thrown. */
+export const checked: typeof checkedNow = (call, ...checks) => {
+  const checking = checkedNow(call, ...checks);
+  const promising = async (...args: never[]) => checking(...args);
+  return Object.defineProperty(promising, 'name', { value: checking.name }) as Call as typeof call;
+};

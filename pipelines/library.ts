@@ -12,7 +12,10 @@ import {
 import type { IntervalOption } from './runs/registry.js';
 import type { RunResult } from './runs/run.js';
 import { detailRun, type RunDetail, type SameMinuteResult } from './runs/summary.js';
+import type { OutsideForecast } from './scoring/read-forecasts.js';
+import { type ScoreOptions, type Scores, scoreOutside } from './scoring/score.js';
 import { type TrainOptions, train as trainStoredRun } from './training/train.js';
+import { type ManyRuns, trainMany as trainStoredRuns } from './training/train-many.js';
 
 type DetailWith<Scores> = Omit<RunDetail, 'results'> & { results: Scores[] };
 
@@ -32,6 +35,26 @@ export async function train(home: Home, symbol: string, options?: TrainOptions):
   return detailRun(await trainStoredRun(home, symbol, options));
 }
 
+/** Trains each symbol with the same options, side by side on the cores. A symbol that fails is listed, not thrown. */
+export async function trainMany(
+  home: Home,
+  symbols: readonly string[],
+  options?: TrainOptions,
+): Promise<ManyRuns<RunDetail>> {
+  const { runs, failures } = await trainStoredRuns(home, symbols, options);
+  return { runs: runs.map(detailRun), failures };
+}
+
+/** Scores forecasts made anywhere, from a file or from objects, beside the last price. */
+export async function score(
+  home: Home,
+  symbol: string,
+  forecasts: string | Iterable<OutsideForecast>,
+  options?: ScoreOptions,
+): Promise<Scores> {
+  return (await scoreOutside(home, symbol, forecasts, options)).scores;
+}
+
 /** Puts runs side by side. Name each by its id, the start or end of it, or a symbol for its promoted run. */
 export async function compareRuns(
   home: Home,
@@ -49,5 +72,3 @@ export async function loadForecaster(
 ): Promise<Forecaster> {
   return presentForecaster(await loadColumnForecaster(home, symbol, options));
 }
-
-export type { Forecaster };

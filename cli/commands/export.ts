@@ -11,18 +11,20 @@ import { examples, wholeNumber } from '../options/common.js';
 import { type Assignment, addResultOptions, assignments, type ResultFlags } from '../options/explore.js';
 import { addInfluxExport, exportToInflux, type InfluxFlags } from '../options/influx.js';
 import { chosenFormat, deliver, isFile } from '../options/output.js';
+import { addOwnOptions, type OwnFlags, ownOptions } from '../options/own.js';
 import { printWarning } from '../output/print.js';
 
 const CLEANING = ['timezone', 'column', 'splitByVolume', 'sort', 'round'] as const;
 const NO_BARS = 'There are no bars in that range. "barcast status" shows what is held.';
 
-interface ExportFlags extends ResultFlags<FileFormat>, InfluxFlags {
+interface ExportFlags extends ResultFlags<FileFormat>, InfluxFlags, Omit<OwnFlags, 'features'> {
   interval?: string;
   column?: Assignment[];
   splitByVolume?: boolean;
   sort?: 'time' | 'volume';
   round?: number;
   features?: boolean;
+  model?: boolean;
   run?: string;
 }
 
@@ -42,10 +44,24 @@ const writePlain: Exporter = async (home, symbol, flags) => {
 
 const writeFeatures: Exporter = async (home, symbol, flags) => {
   const { featureTable } = await import('../../pipelines/explore/exports/features.js');
-  const { table, rows, notes } = await featureTable(home, symbol, flags);
+  const given = { ...flags, features: undefined };
+  const own = { ...given, ...ownOptions(given) };
+  const { table, rows, notes } = await featureTable(home, symbol, { ...flags, own });
   for (const note of notes) printWarning(note);
   await deliver(encodeTable(table, flags.format, { nan: 'NaN' }), { ...flags, what: counted(rows, 'row') });
 };
+
+async function writeModel(symbol: string, flags: ExportFlags): Promise<void> {
+  const { openHome } = await import('../../data/store/home.js');
+  const { loadForecaster } = await import('../../pipelines/forecasting/load-forecaster.js');
+  const { presentForecaster } = await import('../../pipelines/forecasting/portable.js');
+  chosenFormat({ out: flags.out }, ['json']);
+  const forecaster = presentForecaster(await loadForecaster(await openHome(flags.home), symbol, flags));
+  const what = `the forecaster of run ${forecaster.run}`;
+  await untilInterrupted((signal) =>
+    deliver([`${JSON.stringify(forecaster)}\n`], { out: flags.out, what, signal }),
+  );
+}
 
 const writeCleaned: Exporter = async (home, symbol, flags) => {
   const { out = '-', signal } = flags;
@@ -103,7 +119,16 @@ export function addExport(program: Command): void {
       new Option('--features', 'the training matrix with its labels, not bars').conflicts([...CLEANING]),
     )
     .addOption(
-      new Option('--run <run>', "with --features: this run's settings and range")
+      new Option('--model', 'the promoted run as a forecaster in JSON, for barcast/forecast').conflicts([
+        ...CLEANING,
+        'from',
+        'to',
+        'format',
+        'influx',
+      ]),
+    )
+    .addOption(
+      new Option('--run <run>', "with --features: this run's settings and range; with --model: this run")
         .implies({ features: true })
         .conflicts(['from', 'to', 'interval']),
     )
@@ -114,9 +139,11 @@ export function addExport(program: Command): void {
         'barcast export BTCUSDT --out bars.parquet',
         'barcast export BTCUSDT --interval 1h --column "ratio=(open + close) / close" --round 4',
         'barcast export BTCUSDT --features --out features.parquet',
+        'barcast export BTCUSDT --model --out model.json',
       ),
     )
     .action(async (symbol: string, flags: ExportFlags) => {
+      if (flags.model) return writeModel(symbol, flags);
       if (flags.influx !== undefined) return exportToInflux(symbol, flags);
       const format = chosenFormat(flags, FILE_FORMATS);
       const { openHome } = await import('../../data/store/home.js');
@@ -127,5 +154,12 @@ export function addExport(program: Command): void {
       const exporter = flags.features ? writeFeatures : cleans ? writeCleaned : writePlain;
       await untilInterrupted((signal) => exporter(home, symbol, { ...flags, format, signal }));
     });
+  const before = command.options.length;
+  for (const option of addOwnOptions(command).options.slice(before)) {
+    option
+      .implies({ features: true })
+      .conflicts([...CLEANING, 'run', 'model'])
+      .helpGroup('With --features:');
+  }
   addInfluxExport(command);
 }

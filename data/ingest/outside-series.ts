@@ -15,13 +15,13 @@ import {
   toSeriesRows,
 } from '../bars/outside-series.js';
 import { parseSymbol } from '../bars/symbol.js';
-import type { DecimalMark } from '../readers/tables/numbers.js';
+import type { SpellingOptions } from '../readers/tables/files.js';
 import { readTimedTables, type TimedColumn, type TimedTable } from '../readers/tables/timed.js';
 import type { Home } from '../store/home.js';
 import { type OutsideSeriesSummary, summarizeOutsideSeries } from '../store/outside/read.js';
 import { writeOutsideSeries } from '../store/outside/write.js';
 
-export interface IngestSeriesOptions extends TaskOptions {
+export interface IngestSeriesOptions extends TaskOptions, SpellingOptions {
   /** How long after its time, or the end of its date, each row became known, such as "1h". It is remembered. */
   delay?: string;
   /** The symbol whose daily bars the rows came with. Each row is then known when that day's bar ends. */
@@ -30,10 +30,6 @@ export interface IngestSeriesOptions extends TaskOptions {
   columns?: string;
   /** The zone of times that do not say their own, and in which dates end. UTC by default. */
   timezone?: string;
-  /** The order of day, month and year, such as `DD/MM/YYYY`, where the dates do not show it. */
-  dateFormat?: string;
-  /** The decimal mark, where the numbers do not show it. */
-  decimal?: DecimalMark;
   /** Take a cell that is not a number for a blank one. */
   skipBadRows?: boolean;
   /** Read and report, but write nothing. */
@@ -116,7 +112,7 @@ export async function ingestSeries(
       cure: 'Store them as two series.',
     });
   }
-  const warnings: string[] = [];
+  const warnings = tables.flatMap(({ notes }) => notes);
   const rows = toSeriesRows(tables.flatMap((table) => rowsOf(table, options, warnings)));
   const zone = dated && options.timezone !== undefined ? parseTimeZone(options.timezone).name : undefined;
   const written = await writeOutsideSeries(home, series, rows, { ...options, dated, zone, delayMs, symbol });

@@ -6,6 +6,7 @@ import { readOffset, type TimeZone } from '../../base/zone.js';
 import type { SpellingOptions } from '../../data/readers/tables/files.js';
 import { chosenInterval } from '../../data/store/bars/series.js';
 import type { Home } from '../../data/store/home.js';
+import { outsideSeriesNames } from '../../data/store/outside/read.js';
 import { type Database, withDatabase } from './database/database.js';
 import { identifier, literal } from './database/quote.js';
 import { createFileTables } from './files/file-tables.js';
@@ -13,6 +14,7 @@ import { barsView } from './views/bars.js';
 import { forecastsView } from './views/forecasts.js';
 import { runsView } from './views/runs.js';
 import { parseSymbols } from './views/scope.js';
+import { seriesView, viewOfSeries } from './views/series.js';
 import { chooseZone } from './views/zone.js';
 
 export interface SqlOptions extends TimeRangeInput, SpellingOptions {
@@ -31,7 +33,7 @@ export interface SqlOptions extends TimeRangeInput, SpellingOptions {
   signal?: AbortSignal;
 }
 
-const VIEWS = { bars: barsView, forecasts: forecastsView, runs: runsView };
+const VIEWS = { bars: barsView, forecasts: forecastsView, runs: runsView, series: seriesView };
 const NAMES_OPTIONAL_COLUMN = /^Binder Error: .*"(?:interval|adj_close|split)"/i;
 const LISTS_TABLES = /\b(?:show|describe\s*;?\s*$|information_schema|duckdb_\w+|pragma)\b/i;
 
@@ -80,12 +82,14 @@ async function runQuery<Output, Result>(
     await database.run(`SET TimeZone = ${literal(databaseZone(zone))}`);
     const whole: string[] = [];
     // A view costs a check of its files, so only those that the query may use are made.
-    for (const [name, describe] of Object.entries(VIEWS)) {
-      const wanted = new RegExp(`\\b${name}\\b`, 'i').test(query) || LISTS_TABLES.test(query);
+    const own = (await outsideSeriesNames(home)).map((name) => [name, viewOfSeries(name)] as const);
+    for (const [name, describe] of Object.entries({ ...Object.fromEntries(own), ...VIEWS })) {
+      const named = new RegExp(`(?<![\\p{L}\\p{N}_])${name}(?![\\p{L}\\p{N}_])`, 'iu').test(query);
+      const wanted = named || (LISTS_TABLES.test(query) && (name !== 'series' || own.length > 0));
       if (!wanted || taken.includes(name)) continue;
       const { query: rows, optional } = await describe(database, scope);
       const left = optional.length > 0 ? `EXCLUDE (${optional.map(identifier)})` : '';
-      await database.run(`CREATE VIEW ${name} AS SELECT * ${left} FROM (${rows})`);
+      await database.run(`CREATE VIEW ${identifier(name)} AS SELECT * ${left} FROM (${rows})`);
       if (left) whole.push(`CREATE OR REPLACE VIEW ${name} AS ${rows}`);
     }
     await database.confine(await createFileTables(database, home, tables, options));
@@ -118,7 +122,7 @@ export function sqlAsParquet(
   return runQuery(home, query, options, (database) => database.parquetOf(query), read);
 }
 
-/** The rows of a DuckDB query over the views `bars`, `forecasts` and `runs`, and any `tables`. */
+/** The rows of a DuckDB query over the views `bars`, `forecasts`, `runs` and `series`, and any `tables`. */
 export async function sql(home: Home, query: string, options: SqlOptions = {}): Promise<Row[]> {
   return streamSql(home, query, options, collectRows);
 }

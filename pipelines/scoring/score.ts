@@ -6,7 +6,7 @@ import { formatShare } from '../../base/wording.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import { formatInterval, isInterval } from '../../data/bars/interval.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
-import type { DecimalMark } from '../../data/readers/tables/numbers.js';
+import type { SpellingOptions } from '../../data/readers/tables/files.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid, type Grid } from '../dataset/features/grid.js';
 import type { Target } from '../dataset/features/targets.js';
@@ -22,7 +22,7 @@ import { type LinedUp, lineUp } from './line-up.js';
 import { findMistake, type Mistake } from './mistakes.js';
 import { checkForecasts, type OutsideForecast, readForecasts } from './read-forecasts.js';
 
-export interface ScoreOptions extends TaskOptions {
+export interface ScoreOptions extends TaskOptions, SpellingOptions {
   /** The bars that the horizons count, such as "1h". By default 1d for a file of dates, and else the finest. */
   interval?: string;
   /** For forecasts that do not state their own: a count of bars, or text such as "4h". */
@@ -33,9 +33,6 @@ export interface ScoreOptions extends TaskOptions {
   hours?: string;
   /** The zone of the file's times that do not say their own, and of `hours`. */
   timezone?: string;
-  /** As for `ingest`. */
-  dateFormat?: string;
-  decimal?: DecimalMark;
 }
 
 type RangeScore = 'coverage80' | 'coverage95' | 'intervalScore';

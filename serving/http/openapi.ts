@@ -6,6 +6,7 @@ import { type Route, route } from './route.js';
 
 const PATH_PARAMETERS: Record<string, string> = {
   symbol: 'Such as BTCUSDT, in any case.',
+  series: 'The name of an outside series, such as funding.',
   run: "A run's id, its start or end, or a symbol for its promoted run.",
 };
 

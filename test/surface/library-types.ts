@@ -59,7 +59,7 @@ export function describeModule(file) {
     }));
     const exported = new Map(exports.map(({ name, symbol }) => [symbol.id, name]));
     const lines = exports.flatMap(({ name, symbol }) => {
-      const isFunction = symbol.flags & SymbolFlags.Function;
+      const isFunction = symbol.flags & (SymbolFlags.Function | SymbolFlags.Variable);
       const type = isFunction ? checker.getTypeOfSymbol(symbol) : checker.getDeclaredTypeOfSymbol(symbol);
       const kind = symbol.flags & SymbolFlags.Value ? 'value' : 'type';
       return [`${name} is a ${kind}`, ...typeLines(checker, exported, name, type)];

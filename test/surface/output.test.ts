@@ -115,7 +115,9 @@ async function recordRuns() {
   await Promise.all(['runs', 'status'].map((line) => record(line)));
   await record(`report ${firstRun}`);
   await record(`compare ${firstRun} ${later}`);
-  await record('predict SIMUSDT --from 2025-01-07T23:50');
+  const { forecasts } = await record('predict SIMUSDT --from 2025-01-07T23:50');
+  writeFileSync(join(cwd, 'forecasts.json'), JSON.stringify(forecasts));
+  await record('score SIMUSDT forecasts.json');
   return run;
 }
 

@@ -11,7 +11,15 @@ const ODDS_AGAINST_CHANCE = 1000;
  * The interval of bars that a program gives without naming one, from their ascending `times`: the least step
  * between them, if it is frequent or is already stored. Otherwise it is the finest that the symbol has, or a minute.
  */
-export async function inferInterval(home: Home, symbol: string, times: Float64Array): Promise<Interval> {
+export function inferInterval(home: Home, symbol: string, times: Float64Array): Promise<Interval> {
+  return intervalOfTimes(times, () => listIntervals(home, symbol));
+}
+
+/** The same without a home. `likely` gives the intervals that count as stored. */
+export async function intervalOfTimes(
+  times: Float64Array,
+  likely = async (): Promise<Interval[]> => [],
+): Promise<Interval> {
   const steps = times.slice(1).map((time, index) => time - times[index]);
   const least = steps.reduce((a, b) => Math.min(a, b), Infinity);
   if (least <= MINUTE) return MINUTE;
@@ -22,7 +30,7 @@ export async function inferInterval(home: Home, symbol: string, times: Float64Ar
   const count = steps.filter((step) => step === least).length;
   const isFrequent = count * 2 >= steps.length && (least / MINUTE) ** count >= ODDS_AGAINST_CHANCE;
   if (isFrequent && count > 1 && isInterval(least) && (least < DAY || areDates)) return least;
-  const stored = await listIntervals(home, symbol);
+  const stored = await likely();
   if (stored.includes(least)) return least;
   if (steps.length > 1 && (isFrequent || areDates) && least > DAY / 2) {
     throw new BarcastError(

@@ -47,7 +47,8 @@ function wickFeatures(prefix: string, back: number): Feature[] {
 export function priceFeatures(lookback: number): Feature[] {
   const spans = windowSpans(lookback);
   const shorter = spans.slice(0, -1);
-  const near = [1, 15];
+  const kept = (...wanted: number[]) => wanted.filter((span) => spans.includes(span));
+  const near = kept(1, 15);
   return [
     ...overSpans('return', [1, 2, 3, ...spans.slice(1)], (window, span) => window.move(span)),
     { name: 'body', value: (window) => window.distance(window.bar('close'), window.bar('open')) },
@@ -56,7 +57,7 @@ export function priceFeatures(lookback: number): Feature[] {
     ...wickFeatures('previous_', 1),
     ...overSpans('range', [5], (window, span) => window.activity(LOG_RANGE, span)),
     ...overSpans('volatility', shorter.slice(1), (window, span) => window.volatility(span) / window.scale),
-    ...overSpans('close_from_vwap', [1, 5, 15], distanceFromVwap, ['volume', 'quoteVolume']),
+    ...overSpans('close_from_vwap', kept(1, 5, 15), distanceFromVwap, ['volume', 'quoteVolume']),
     ...overSpans('volume', near, (window, span) => window.activity(VOLUME, span), ['volume']),
     ...overSpans('trades', [1], (window, span) => window.activity(TRADES, span), ['trades']),
     ...overSpans(
