@@ -4,7 +4,7 @@ import { parseTimeZone } from '../../../base/zone.js';
 import { type BarField, indexAtOrAfter } from '../../../data/bars/bar.js';
 import { MINUTES_A_DAY } from '../../../data/bars/hours/hours.js';
 import { Schedule } from '../../../data/bars/hours/schedule.js';
-import { isDated, parseInterval } from '../../../data/bars/interval.js';
+import { isDated, parseInterval, WEEK } from '../../../data/bars/interval.js';
 import { matchColumn, type SeriesRows } from '../../../data/bars/outside-series.js';
 import { adjustmentAt } from '../../../data/bars/splits.js';
 import type { OutsideColumn, OutsideData, OutsideInput, SeriesInput, SymbolInput } from './inputs.js';
@@ -52,6 +52,15 @@ export function publicationOf({ sameClose, dated, zone, delayMs }: SeriesInput, 
   return (time: number) => (dated ? time + DAY - offsetAt(time + DAY) : time) + delayMs;
 }
 
+/** A limit under a day counts only the run's trading time, or a series kept in market hours would fail each morning. */
+function isFresh(schedule: Schedule, published: number, moment: number, maxAgeMs: number): boolean {
+  const age = moment - published;
+  if (age <= maxAgeMs) return true;
+  if (schedule.alwaysOpen || isDated(schedule.interval) || maxAgeMs >= DAY || age > WEEK) return false;
+  const bars = schedule.barsBetween(published, moment) + Number(schedule.isOpen(published));
+  return bars * schedule.interval <= maxAgeMs;
+}
+
 function joinSeries(input: SeriesInput, read: OutsideColumn, series: SeriesRows, target: JoinTarget): Joined {
   const { schedule, moments } = target;
   const column = series.columns.get(matchColumn(read.column, series.columns.keys()) ?? '');
@@ -67,7 +76,7 @@ function joinSeries(input: SeriesInput, read: OutsideColumn, series: SeriesRows,
     const known = Math.max(published, series.missedAt[row] || -Infinity);
     while (untaken > 0 && moments[untaken - 1] > known) {
       rowTime[--untaken] = series.time[row];
-      if (moments[untaken] - published <= read.maxAgeMs) values[untaken] = column[row];
+      if (isFresh(schedule, published, moments[untaken], read.maxAgeMs)) values[untaken] = column[row];
     }
   }
   return { values, rowTime, awaitedFrom: moments.length };

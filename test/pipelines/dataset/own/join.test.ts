@@ -77,6 +77,18 @@ describe('a series', () => {
     expect(lack).toContain('x.v is from 2024-01-02T06:00:00Z, and may be at most 2h old');
   });
 
+  test('does not age while the market is closed', () => {
+    const steps = [10, 11, 34, 35, 58, 59];
+    const data = series(
+      steps.slice(0, 4).map((at) => [at * HOUR, at]),
+      { delayMs: HOUR },
+    );
+    const { values } = join(market(steps, HOUR, parseHours('10:00-12:00')), data, 'x.v', {
+      maxAge: { x: '1h' },
+    });
+    expect(values).toEqual([NONE, 10, 11, 34, 35, NONE]);
+  });
+
   const daily = upTo(5).map((day) => [day * DAY, day]);
 
   test('that has only dates is known once each date has ended', () => {
