@@ -26,7 +26,7 @@ export type { AnalysisName, AnalyzeOptions, AnalyzeResult } from './pipelines/ex
 export type { SqlOptions } from './pipelines/explore/sql.js';
 export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
 export type { Forecast } from './pipelines/forecasting/forecaster.js';
-export type { GivenBars, GivenInputs } from './pipelines/forecasting/given-data.js';
+export type { GivenInputs } from './pipelines/forecasting/given-data.js';
 export {
   type Forecaster,
   type ForecasterJSON,
