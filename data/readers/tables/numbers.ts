@@ -16,7 +16,7 @@ const SPELLINGS = {
 /** A currency, or a count of shares or lots, after a number. */
 const UNIT = / ?(?:\p{Sc}|[元円圓원股株주手]|руб\.?)$/u;
 const LONGEST_NUMBER = 400;
-export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** Digits with at most one `mark`, which is nearly every number. NaN for the rest, and where it could be inexact. */
 function readPlain(text: string, mark: number): number {
