@@ -89,6 +89,7 @@ describe('a home from a newer version', () => {
     prune: () => ['--keep', '0'],
     report: () => ['SIM'],
     backtest: () => ['SIM'],
+    score: () => ['SIM', used.tradesFile],
     analyze: () => ['summary', 'SIM'],
     fetch: () => ['SIM', '--from', '2024-01-01', '--to', '2024-01-02', '--archive-url', `http://${NOWHERE}`],
     serve: () => ['--port', 0],
@@ -97,7 +98,7 @@ describe('a home from a newer version', () => {
 
   test('is tried below with every command that uses an existing home', () => {
     const names = createProgram().commands.map((command) => command.name());
-    expect([...Object.keys(ARGUMENTS), 'simulate', 'relay', 'demo'].sort()).toEqual(names.sort());
+    expect([...Object.keys(ARGUMENTS), 'simulate', 'relay', 'demo', 'doctor'].sort()).toEqual(names.sort());
   });
 
   test.each(Object.keys(ARGUMENTS))('is refused by %s, which writes nothing', async (name) => {

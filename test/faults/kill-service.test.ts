@@ -6,7 +6,7 @@ import { serve } from './support/processes.js';
 
 /** Rare steps that a share of the kills wait for: sealing a day, folding the journal, replacing that of trades. */
 const AIMS = {
-  'pushed bars': ['', 'forecasts/.20', 'bars/SIM/.20'],
+  'pushed bars': ['', 'forecasts/.*parquet', 'bars/SIM/.*parquet'],
   'pushed trades': ['', '', '', 'trades.earlier'],
   feed: [''],
 };

@@ -16,7 +16,7 @@ export interface Fault {
   withoutProc?: boolean;
   /** Which of its changes to the home, from 1. */
   step?: number;
-  /** Steps are counted from the first whose description holds this. */
+  /** Steps are counted from the first whose description matches this pattern. */
   from?: string;
   /** 0 to 1: how much of a write is stored if it is cut short, and how long a moment is. */
   share?: number;

@@ -27,7 +27,7 @@ function step(action, path, writePart) {
   if (!isInHome(path)) return;
   const description = `${action} ${relative(home, String(path)) || '.'}`;
   tell(`step ${description}`);
-  if ((counted > 0 || description.includes(from)) && ++counted === target) {
+  if ((counted > 0 || description.match(from)) && ++counted === target) {
     tell(`struck ${description}`);
     if (kind === 'full') fs.closeSync(fs.openSync(fullWhile, 'w'));
     if (kind === 'pause') process.kill(process.pid, 'SIGSTOP');
