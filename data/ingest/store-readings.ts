@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { BarcastError, explainError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { formatTime, MINUTE } from '../../base/time.js';
+import { checkNotFuture } from '../bars/future.js';
 import { formatInterval } from '../bars/interval.js';
 import type { Market } from '../bars/market.js';
 import type { Reading, Repairs } from '../readers/containers/reading.js';
@@ -135,8 +136,17 @@ export function readingStore(
   return async (readings) => {
     const results = new Map<SymbolReading, IngestedFile | FailedFile>();
     const seriesOf = ({ symbol, interval = MINUTE }: SymbolReading) => `${symbol} ${interval}`;
-    for (const series of new Set(readings.map(seriesOf))) {
-      const ofSeries = readings.filter((reading) => seriesOf(reading) === series);
+    // Before a series is made for them, which could raise the home's format for nothing.
+    const timely = readings.filter((reading) => {
+      try {
+        checkNotFuture(reading.bars.time[reading.bars.length - 1], reading.interval);
+      } catch (error) {
+        results.set(reading, notStored(reading, error));
+      }
+      return !results.has(reading);
+    });
+    for (const series of new Set(timely.map(seriesOf))) {
+      const ofSeries = timely.filter((reading) => seriesOf(reading) === series);
       const { symbol, interval = MINUTE } = ofSeries[0];
       const addAll = async (draft: Draft) => {
         for (const reading of ofSeries) {

@@ -1,8 +1,10 @@
+import { checkClaim } from '../../base/files/claims.js';
 import type { TaskOptions } from '../../base/progress.js';
 import type { Home } from '../../data/store/home.js';
 import {
   filterHistories,
   type Histories,
+  historyPath,
   promotionHistories,
   withPromotionLock,
   writeHistories,
@@ -38,6 +40,7 @@ export function deleteRuns(
     for (const [index, run] of deletion.runs.entries()) {
       options.signal?.throwIfAborted();
       options.onProgress?.({ stage: `Deleting runs of ${symbol}`, done: index / deletion.runs.length });
+      checkClaim(historyPath(home, symbol));
       await deleteRunFolder(home, run);
     }
     return deletion;

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -133,7 +133,7 @@ describe('bars from the future', () => {
     await expect(writeBars(home, 'ABCUSDT', bars)).rejects.toThrow('time zone');
     await expect(appendBars(home, 'ABCUSDT', bars)).rejects.toMatchObject({ field: 'bars[2]' });
     expect((await ingest(home, file(barsCsv(bars)))).failures[0].error.cure).toContain('--timezone');
-    await expect(barsIn(home)).rejects.toMatchObject({ kind: 'not-found' });
+    expect(existsSync(home.path)).toBe(false);
   });
 
   test.each([writeBars, appendBars])(
