@@ -1,5 +1,6 @@
 // The library's functions, each behind a check of its arguments. A wrong argument is a BarcastError, and an unknown
 // option gets a warning. The compiler asks for a line here when an option is added.
+
 import { checked, checkedNow, type OptionKinds } from './base/options.js';
 import * as bar from './data/bars/bar.js';
 import * as fetching from './data/fetch/fetch.js';
@@ -16,6 +17,7 @@ import * as analyzing from './pipelines/explore/analyze.js';
 import * as querying from './pipelines/explore/sql.js';
 import * as predicting from './pipelines/forecasting/predict.js';
 import * as predictingMany from './pipelines/forecasting/predict-many.js';
+import { QUESTION_KINDS } from './pipelines/forecasting/questions.js';
 import * as presented from './pipelines/library.js';
 import * as pruning from './pipelines/maintenance/prune.js';
 import * as removing from './pipelines/maintenance/remove.js';
@@ -66,6 +68,7 @@ const FOLDS = {
   hyperparameters: 'nested',
   tune: 'number',
   shrink: 'flag',
+  adapt: 'flag',
   features: 'object',
   volatilityFeatures: 'object',
   with: 'texts',
@@ -76,7 +79,7 @@ const FOLDS = {
 } as const;
 const FIT = { ...FOLDS, test: 'number', refit: 'flag' } as const;
 const TRAIN = { ...FIT, promote: 'flag' } as const;
-const PREDICT = { ...RANGE, ...INTERVAL } as const;
+const PREDICT = { ...QUESTION_KINDS, ...RANGE, ...INTERVAL } as const;
 
 type AnyAnalysis = {
   [Name in keyof OptionsByAnalysis]: keyof OptionsByAnalysis[Name];

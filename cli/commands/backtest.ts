@@ -12,13 +12,14 @@ import { formatTable } from '../output/table.js';
 
 function formatBacktest(backtest: Backtest): string {
   const { symbol, interval, window, step, folds, results, champions, notes } = backtest;
-  const foldRows = folds.flatMap(({ test, results }, index) =>
+  const foldRows = folds.flatMap(({ test, results, promoted }, index) =>
     results
       .filter(({ champion }) => champion)
       .map((result, row) => ({
         ...result,
         champion: false,
-        fold: row === 0 ? `${index + 1}: ${periodEnds(test, backtest).join(' to ')}` : '',
+        fold:
+          row === 0 ? `${index + 1}${promoted ? '' : '†'}: ${periodEnds(test, backtest).join(' to ')}` : '',
       })),
   );
   const brief = scoreColumns(interval).filter(
@@ -38,6 +39,9 @@ function formatBacktest(backtest: Backtest): string {
       ],
       foldRows,
     ),
+    ...(folds.some(({ promoted }) => !promoted)
+      ? [colors.dim('† kept the models of the fold before, as retraining would have.')]
+      : []),
     '',
     'Each model over all folds',
     formatTable(scoreColumns(interval), results),
@@ -51,7 +55,7 @@ export function addBacktest(program: Command): void {
   addTrainingOptions(program.command('backtest'))
     .summary('retrain on a rolling window and score each fold')
     .description(
-      'Retrain on a rolling window, as "train" would have at the time, and score what came next. Nothing is saved.',
+      'Retrain on a rolling window, as "serve --retrain-every" would have at the time, and score what came next. Nothing is saved.',
     )
     .argument('<symbol>', 'whose bars to use, such as BTCUSDT')
     .option('--window <length>', 'history that each fold trains on, such as 14d (default: half)')

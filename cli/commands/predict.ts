@@ -1,26 +1,35 @@
 import type { Command } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
-import { encodeTable, FILE_FORMATS, type FileFormat } from '../../base/tables/encode.js';
+import { encodeTable, FILE_FORMATS } from '../../base/tables/encode.js';
 import { type TableSchema, tableOfRows } from '../../base/tables/table.js';
 import { FORECAST_COLUMNS } from '../../pipelines/forecasting/forecast-table.js';
+import type { Questions } from '../../pipelines/forecasting/questions.js';
 import { untilInterrupted } from '../interrupt.js';
 import {
+  decimal,
   examples,
   fromOption,
   type IntervalFlags,
   intervalOption,
+  listOf,
   type RangeFlags,
   toOption,
 } from '../options/common.js';
-import { addOutputOptions, chosenFormat, deliver, type OutputFlags } from '../options/output.js';
+import {
+  addOutputOptions,
+  chosenFormat,
+  colouredUnlessFile,
+  deliver,
+  type OutputFlags,
+} from '../options/output.js';
 import { chooseSymbols, reportFailures } from '../options/symbols.js';
 import { printWarning } from '../output/print.js';
 
+const FORMATS = [...FILE_FORMATS, 'table'] as const;
 const ADDED_COLUMNS = { interval: 'string', lastPrice: 'double', targetTime: 'timestamp' } as const;
 
-interface PredictFlags extends OutputFlags<FileFormat>, RangeFlags, IntervalFlags {
+interface PredictFlags extends OutputFlags<(typeof FORMATS)[number]>, RangeFlags, IntervalFlags, Questions {
   run?: string;
-  interval?: string;
   all?: boolean;
 }
 
@@ -30,9 +39,10 @@ async function forecastsOf(named: string[], flags: PredictFlags) {
   const home = await openHome(flags.home);
   if (named.length === 1 && !flags.all) {
     const { predict } = await import('../../pipelines/forecasting/predict.js');
-    const { forecasts, ...members } = await predict(home, named[0], flags);
+    const prediction = await predict(home, named[0], flags);
+    const { forecasts, ...members } = prediction;
     for (const warning of members.warnings) printWarning(warning);
-    return { forecasts, members, first: {} as TableSchema };
+    return { predictions: [prediction], forecasts, members, first: {} as TableSchema };
   }
   const { predictMany, promotedSymbols } = await import('../../pipelines/forecasting/predict-many.js');
   const none = { problem: `No symbol in ${home.path} has a promoted run.`, cure: 'Train one first.' };
@@ -46,6 +56,7 @@ async function forecastsOf(named: string[], flags: PredictFlags) {
   }
   const runs = predictions.map(({ forecasts: _, ...about }) => about);
   return {
+    predictions,
     forecasts: rows(),
     members: { runs, failures: reportFailures(failures) },
     first: { symbol: 'string' } as TableSchema,
@@ -53,9 +64,21 @@ async function forecastsOf(named: string[], flags: PredictFlags) {
 }
 
 async function predictSymbols(named: string[], flags: PredictFlags): Promise<void> {
-  const format = chosenFormat(flags, FILE_FORMATS);
-  const { forecasts, members, first } = await forecastsOf(named, flags);
-  const columns = { ...first, ...FORECAST_COLUMNS, ...(format === 'json' && ADDED_COLUMNS) };
+  const isForPeople =
+    process.stdout.isTTY && [flags.out, flags.from, flags.to].every((flag) => flag === undefined);
+  const format = chosenFormat(flags, isForPeople ? ['table', ...FILE_FORMATS] : FORMATS);
+  const { predictions, forecasts, members, first } = await forecastsOf(named, flags);
+  if (format === 'table') {
+    const { formatForecasts } = await import('../output/forecasts.js');
+    const blocks = predictions.flatMap((each, index) => [
+      index > 0 ? '\n' : '',
+      ...formatForecasts(each, flags),
+    ]);
+    return deliver(colouredUnlessFile(blocks, flags.out), flags);
+  }
+  const { answerNames } = await import('../../pipelines/forecasting/questions.js');
+  const answers: TableSchema = Object.fromEntries(answerNames(flags).map((name) => [name, 'double']));
+  const columns = { ...first, ...FORECAST_COLUMNS, ...(format === 'json' && ADDED_COLUMNS), ...answers };
   const chunks = encodeTable(tableOfRows(columns, forecasts), format, {
     within: { members, key: 'forecasts' },
   });
@@ -68,18 +91,27 @@ export function addPredict(program: Command): void {
     .summary('forecast from the newest bar, or from every bar in a range')
     .description(
       'Forecast from the newest stored bar or, with --from or --to, from every bar in the range. ' +
-        'There is a row for each bar, horizon and model; the one to use has champion set to true.',
+        "A terminal shows the newest bar's champions. Elsewhere there is a row for each bar, horizon and model; the one to use has champion set to true.",
     )
     .argument('[symbol...]', 'a symbol with a trained run, such as BTCUSDT; several add a symbol column')
     .option('--all', 'forecast every symbol that has a promoted run')
     .option('--run <run>', 'the run to use (default: the promoted one)')
     .addOption(intervalOption())
+    .option('--model <name>', 'only this model, or "champion" for each horizon\'s own')
+    .option('--horizon <bars>', 'only this horizon, in bars or as 4h')
+    .option('--quantiles <levels>', 'add these quantiles of the price, such as 0.01,0.5', listOf(decimal))
+    .option('--above <level>', 'add the chance of ending above a price, or a move such as +0.5%')
+    .option('--touch <level>', 'add the chance of reaching a price or a move before the horizon')
     .addOption(fromOption())
     .addOption(toOption());
-  addOutputOptions(command, FILE_FORMATS)
+  addOutputOptions(command, FORMATS)
     .addHelpText(
       'after',
-      examples('barcast predict BTCUSDT', 'barcast predict BTCUSDT --from 2025-04-25 --out forecasts.csv'),
+      examples(
+        'barcast predict BTCUSDT',
+        'barcast predict BTCUSDT --quantiles 0.01,0.99 --touch -0.5%',
+        'barcast predict BTCUSDT --from 2025-04-25 --out forecasts.csv',
+      ),
     )
     .action(predictSymbols);
 }

@@ -2,7 +2,15 @@ import { counted } from '../../base/wording.js';
 import { formatHours, isAlwaysOpen } from '../../data/bars/hours/hours.js';
 import { formatHorizon, formatPercent, formatScore } from '../../pipelines/reports/numbers.js';
 import { shuffledColumns } from '../../pipelines/reports/run/same-minute.js';
-import { CHAMPION_NOTE, horizonColumn, MODEL_COLUMN, SCORES } from '../../pipelines/reports/scores.js';
+import {
+  CHAMPION_NOTE,
+  horizonColumn,
+  MODEL_COLUMN,
+  RANGE_NOTE,
+  rangeColumns,
+  rangeRows,
+  SCORES,
+} from '../../pipelines/reports/scores.js';
 import type { Result, Run, RunResult } from '../../pipelines/runs/run.js';
 import { formatPeriod, zoneSuffix } from '../../pipelines/runs/units.js';
 import { colors, resultWidth } from './print.js';
@@ -89,6 +97,7 @@ function ownFeatureLines({ interval, expressions = {}, ownFeatures: tests = [] }
 /** A run's scores, ending with its verdicts. */
 export function formatRunScores(run: Run): string {
   const { symbol, settings, data, train, test } = run;
+  const ranges = rangeRows(run);
   const columns = shuffledColumns(run) ?? scoreColumns(run.interval);
   return [
     `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, run.interval === '1m' ? 'bar' : `${run.interval} bar`)}`,
@@ -96,6 +105,9 @@ export function formatRunScores(run: Run): string {
     `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train, run)})`,
     `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test, run)})`,
     '',
+    ...(ranges.length > 0
+      ? [formatTable(rangeColumns(run.interval), ranges), colors.dim(wrapped(RANGE_NOTE)), '']
+      : []),
     formatTable<RunResult>(columns, run.results, (line, { champion }) =>
       champion ? colors.bold(line) : line,
     ),

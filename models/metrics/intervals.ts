@@ -5,21 +5,21 @@ export function coverage(actual: Float64Array, low: Float64Array, high: Float64A
   return mean(actual.map((value, index) => Number(value >= low[index] && value <= high[index])));
 }
 
-/** The mean Winkler score of intervals meant to hold `level` of the values: width plus a fine for misses. */
-export function intervalScore(
+/** The Winkler score of each interval, which is meant to hold `level` of the values: width plus a fine for a miss. */
+export function intervalLosses(
   actual: Float64Array,
   low: Float64Array,
   high: Float64Array,
   level: number,
-): number {
+): Float64Array {
   const fine = 2 / (1 - level);
-  return mean(
-    actual.map(
-      (value, index) =>
-        high[index] - low[index] + fine * Math.max(0, low[index] - value, value - high[index]),
-    ),
+  return actual.map(
+    (value, index) => high[index] - low[index] + fine * Math.max(0, low[index] - value, value - high[index]),
   );
 }
+
+export const intervalScore = (...intervals: Parameters<typeof intervalLosses>) =>
+  mean(intervalLosses(...intervals));
 
 /**
  * The split-conformal radius from held-out errors: a new, exchangeable error is no larger with probability

@@ -1,5 +1,8 @@
 import { centred, mean } from './accuracy.js';
 
+/** A difference counts as real below this p-value. */
+export const SIGNIFICANCE = 0.05;
+
 /** P(T > t) for Student's T with whole degrees of freedom, by its finite series (Abramowitz and Stegun 26.7). */
 export function studentTail(t: number, freedom: number): number {
   const angle = Math.atan(t / Math.sqrt(freedom));

@@ -24,12 +24,23 @@ export function longestHorizon({ horizons }: SplitRules): number {
 }
 
 /** Overlapping labels repeat each other, so longer horizons need more rows. Longer bars are scarcer than minutes. */
-export function leastTrainingRows(settings: SplitRules): number {
+function leastTrainingRows(settings: SplitRules): number {
   return Math.max(settings.interval === '1m' ? 300 : 100, 20 * longestHorizon(settings));
 }
 
 export function leastTestRows(settings: SplitRules): number {
   return Math.max(settings.interval === '1m' ? 60 : 25, 4 * longestHorizon(settings));
+}
+
+/** The labelled rows that a training needs, for its two periods and the gap between them. */
+export function leastRows(settings: SplitRules): number {
+  const { test } = settings;
+  return Math.ceil(
+    Math.max(
+      (leastTrainingRows(settings) + longestHorizon(settings)) / (1 - test),
+      leastTestRows(settings) / test,
+    ),
+  );
 }
 
 /** Bars that give no row: each unbroken stretch loses a lookback at its start and a horizon at its end. */
@@ -65,12 +76,7 @@ function tooLittleData(bars: BarSeries, grid: Grid, rows: number, needed: number
 export function testPositions(bars: BarSeries, grid: Grid, settings: SplitRules): Int32Array {
   const labelled = labelledPositions(grid, settings);
   const { test } = settings;
-  const needed = Math.ceil(
-    Math.max(
-      (leastTrainingRows(settings) + longestHorizon(settings)) / (1 - test),
-      leastTestRows(settings) / test,
-    ),
-  );
+  const needed = leastRows(settings);
   if (labelled.length < needed) throw tooLittleData(bars, grid, labelled.length, needed, settings);
   return labelled.subarray(labelled.length - Math.round(labelled.length * test));
 }

@@ -8,13 +8,10 @@ import {
   squaredErrors,
 } from '../../models/metrics/accuracy.js';
 import { coverage, intervalScore } from '../../models/metrics/intervals.js';
-import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/significance.js';
+import { autocovarianceLags, dieboldMariano, holm, SIGNIFICANCE } from '../../models/metrics/significance.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from '../forecasting/forecast-table.js';
 import type { RangeCoverage, Result } from '../runs/run.js';
 import { barNumbers, breakEvenFeeBps } from './break-even.js';
-
-/** A model "beats the baseline" below this corrected p-value. */
-export const SIGNIFICANCE = 0.05;
 
 /** JSON has no NaN, so an undefined score is null everywhere. */
 export function finiteOrNull(value: number): number | null {

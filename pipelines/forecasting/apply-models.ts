@@ -5,6 +5,7 @@ import type { Grid } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import { lastPrices, outcomes } from '../dataset/features/targets.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
+import { adaptationFactors, type PastMoves } from './adaptation.js';
 import {
   type Bands,
   type Fitted,
@@ -14,6 +15,7 @@ import {
   horizonGrowth,
   labelUnits,
   volatilityFrom,
+  wholeLookback,
 } from './fitted.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from './forecast-table.js';
 
@@ -37,23 +39,43 @@ function novelty({ lasting }: Frame, mostScale = Infinity): Float64Array {
   return lasting.map((scale) => (scale > mostScale ? Math.min(1, Math.log2(scale / mostScale)) : 0));
 }
 
+interface FramedRows {
+  positions: Int32Array;
+  frame: Frame;
+}
+
 function prepareHorizon(inputs: FittedInputs, fitted: FittedHorizon) {
   const { recipe, target, profile } = inputs;
-  const { horizon } = fitted;
+  const { horizon, adaptation } = fitted;
   const { toPrice } = RECIPES[recipe];
   const growth = horizonGrowth(horizon);
   const predictVolatility = predictorOf(fitted.volatility.model);
   const predictors = fitted.models.map(({ model }) => predictorOf(model));
 
-  return (grid: Grid, positions: Int32Array, frame: Frame): HorizonColumns => {
+  const deviationsAt = (frame: Frame, relative: Float64Array) =>
+    predictVolatility(frame.volatilityInputs).map(
+      (output, row) => volatilityFrom(output, fitted.volatility) * relative[row],
+    );
+
+  const pastMoves = (grid: Grid, { positions, frame }: FramedRows): PastMoves => {
+    const deviations = deviationsAt(frame, relativeVolatility(grid, positions, horizon, profile));
+    const lastPrice = lastPrices(grid, positions, horizon);
+    const actual = outcomes(grid, positions, horizon, target);
+    return {
+      positions,
+      moves: actual.map((price, row) => Math.log(price / lastPrice[row]) / deviations[row]),
+    };
+  };
+
+  return (grid: Grid, { positions, frame }: FramedRows, past?: FramedRows): HorizonColumns => {
     const lastPrice = lastPrices(grid, positions, horizon);
     const relative = relativeVolatility(grid, positions, horizon, profile);
     const units = labelUnits(inputs, { grid, positions, frame }, horizon, relative);
     const novel = novelty(frame, inputs.mostScale);
     const walk = novel.map((share, row) => share * frame.lasting[row] * growth * relative[row]);
-    const modelled = predictVolatility(frame.volatilityInputs).map(
-      (output, row) => volatilityFrom(output, fitted.volatility) * relative[row],
-    );
+    const factors =
+      adaptation && past && adaptationFactors(adaptation, horizon, pastMoves(grid, past), positions);
+    const modelled = deviationsAt(frame, relative).map((deviation, row) => deviation * (factors?.[row] ?? 1));
     const volatility = modelled.map((deviation, row) => Math.max(deviation, walk[row]));
     const models = fitted.models.map(({ name, model, shrinkage, bands }, index): ModelColumns => {
       const price = model
@@ -61,7 +83,7 @@ function prepareHorizon(inputs: FittedInputs, fitted: FittedHorizon) {
             toPrice(label * shrinkage * (1 - novel[row]), lastPrice[row], units[row]),
           )
         : lastPrice;
-      const bandEnd = (side: number, radius: keyof Bands) =>
+      const bandEnd = (side: number, radius: 'radius80' | 'radius95') =>
         price.map((centre, row) => {
           const reach = Math.max(bands[radius] * modelled[row], WALK_BANDS[radius] * walk[row]);
           return Math.max(0, centre + side * reach * lastPrice[row]);
@@ -81,14 +103,24 @@ function prepareHorizon(inputs: FittedInputs, fitted: FittedHorizon) {
 }
 
 /** The one path from bars to forecasts: test scores, backtests, `predict` and the service all take it. */
-export function prepareModels({ inputs, horizons }: Fitted): ApplyModels {
+export function prepareModels(fitted: Fitted): ApplyModels {
+  const { inputs, horizons } = fitted;
   const frameAt = frameBuilder(inputs);
+  const volatilityFrameAt = frameBuilder({ ...inputs, features: [] });
   const forecastHorizons = horizons.map((horizon) => prepareHorizon(inputs, horizon));
+  const history = wholeLookback(fitted) - inputs.lookback;
+  /** The earlier bars whose errors adapt the forecasts at `positions`. */
+  const pastOf = (grid: Grid, positions: Int32Array): FramedRows => {
+    const [first, last] = [positions[0] - history, positions[positions.length - 1]];
+    const earlier = grid.ready.filter((position) => position >= first && position < last);
+    return { positions: earlier, frame: volatilityFrameAt(grid, earlier) };
+  };
   return (grid, positions) => {
     const frame = frameAt(grid, positions);
+    const past = history > 0 ? pastOf(grid, positions) : undefined;
     return {
       time: frame.time,
-      horizons: forecastHorizons.map((forecast) => forecast(grid, positions, frame)),
+      horizons: forecastHorizons.map((forecast) => forecast(grid, { positions, frame }, past)),
     };
   };
 }

@@ -1,7 +1,9 @@
+import type { TimeRange } from '../../base/time.js';
 import type { BarSeries } from '../../data/bars/bar.js';
+import type { SizeCurve } from '../../models/metrics/sizes.js';
 import type { Model } from '../../models/model.js';
 import { buildFrame, type FeatureSet, type Frame } from '../dataset/features/frame.js';
-import { buildGrid, type Grid, type WindowRules } from '../dataset/features/grid.js';
+import { barsNeeded, buildGrid, type Grid, type WindowRules } from '../dataset/features/grid.js';
 import { ownVolatility, type VarianceProfile } from '../dataset/features/profile.js';
 import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
@@ -12,6 +14,7 @@ import type { OwnPlan } from '../dataset/own/plan.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import type { ModelName } from '../runs/run.js';
+import type { Adaptation } from './adaptation.js';
 
 /** Which inputs the models read, and from which bars. */
 export interface InputPlan extends WindowRules {
@@ -50,6 +53,8 @@ export const BAND_ENDS = ['low80', 'high80', 'low95', 'high95'] as const;
 export interface Bands {
   radius80: number;
   radius95: number;
+  /** The sizes of the held-out errors, in the same unit. Absent in runs of version 1.0. */
+  errors?: SizeCurve;
 }
 
 export interface FittedVolatility {
@@ -75,6 +80,9 @@ export interface FittedHorizon {
   horizon: number;
   champion: ModelName;
   volatility: FittedVolatility;
+  adaptation?: Adaptation;
+  /** How far the price went from the last one, up or down, before held-out horizons ended; in standard deviations. */
+  reaches?: SizeCurve;
   /** The baseline first. */
   models: FittedModel[];
 }
@@ -83,6 +91,38 @@ export interface FittedHorizon {
 export interface Fitted {
   inputs: FittedInputs;
   horizons: FittedHorizon[];
+}
+
+/** The bars of earlier forecasts whose errors adapt the ranges. */
+const adaptationBars = ({ horizons }: Fitted) =>
+  Math.max(...horizons.map(({ adaptation }) => adaptation?.bars ?? 0));
+
+/** All the bars that a forecast reads. Only the newest `inputs.lookback` of them must be unbroken. */
+export const wholeLookback = (fitted: Fitted) => fitted.inputs.lookback + adaptationBars(fitted);
+
+/** The grid of the bars that forecasts in `range` read, with their outcomes, and the positions to forecast from. */
+export function rowsWithin(
+  fitted: Fitted,
+  bars: BarSeries,
+  { from = -Infinity, to = Infinity }: TimeRange,
+  outside?: readonly OutsideData[],
+): [Grid, Int32Array] {
+  const { inputs, horizons } = fitted;
+  const lookback = wholeLookback(fitted);
+  const needed = barsNeeded(
+    bars,
+    { ...inputs, lookback },
+    { from, to },
+    horizons[horizons.length - 1].horizon,
+  );
+  const grid = inputGrid(needed, inputs, outside);
+  const { time } = grid.bars;
+  return [
+    grid,
+    grid.ready.filter(
+      (position) => position >= lookback - 1 && time[position] >= from && time[position] < to,
+    ),
+  ];
 }
 
 /** The recipe's features of those names. Any that this version lacks are left out. */

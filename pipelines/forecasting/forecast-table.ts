@@ -24,6 +24,10 @@ export interface HorizonForecast extends ModelForecast {
   lastPrice: number;
   /** The time of the bar that is forecast, as ISO text, if no holiday comes first. */
   targetTime: string;
+  /** The chances and quantiles that were asked for, such as `q0.01`. */
+  p_above?: number;
+  p_touch?: number;
+  [quantile: `q${number}`]: number;
 }
 
 export interface ForecastRow extends HorizonForecast {
@@ -100,12 +104,16 @@ export function withTargets<One extends ModelForecast>(
     // Each horizon's baseline comes first, and forecasts the last price.
     if (one.model === BASELINE)
       shared = { interval, lastPrice: one.price, targetTime: formatTime(schedule.next(time, one.horizon)) };
-    return Object.assign(one, shared);
+    return Object.assign(one, shared) as One & HorizonForecast;
   });
 }
 
 /** A row for each bar, horizon and model, in that order. */
-export function* forecastRows(table: ForecastTable, schedule = new Schedule(MINUTE)): Generator<ForecastRow> {
+export function* forecastRows(
+  table: ForecastTable,
+  schedule = new Schedule(MINUTE),
+  answer = (rows: ForecastRow[]) => rows,
+): Generator<ForecastRow> {
   for (let row = 0; row < table.time.length; row++) {
     const time = formatTime(table.time[row]);
     for (const horizon of table.horizons) {
@@ -115,7 +123,7 @@ export function* forecastRows(table: ForecastTable, schedule = new Schedule(MINU
         ...forecastAt(horizon, model, row),
         actual,
       }));
-      yield* withTargets(rows, table.time[row], schedule);
+      yield* answer(withTargets(rows, table.time[row], schedule));
     }
   }
 }

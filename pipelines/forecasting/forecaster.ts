@@ -19,8 +19,9 @@ import type { OutsideData } from '../dataset/outside/inputs.js';
 import type { Run } from '../runs/run.js';
 import { scheduleOf } from '../runs/units.js';
 import { prepareModels } from './apply-models.js';
-import { type Fitted, inputGrid } from './fitted.js';
+import { type Fitted, inputGrid, rowsWithin, wholeLookback } from './fitted.js';
 import { type ForecastTable, forecastAt, type HorizonForecast, withTargets } from './forecast-table.js';
+import { type Answerer, createAnswerer, type Questions } from './questions.js';
 
 /** Every model's forecasts from one bar. */
 export interface Forecast {
@@ -49,6 +50,8 @@ export interface RunForecaster<About extends RunBrief = Run> {
   latest(bars: BarSeries): Forecast;
   /** Forecasts from every bar in `range` that has a whole lookback, with the outcomes that `bars` hold. */
   over(bars: BarSeries, range?: TimeRange): ForecastTable;
+  /** What adds quantiles and chances to this run's forecasts. Throws if the run cannot answer a question. */
+  answerer(questions: Questions): Answerer;
   /** The same forecaster, reading these values of the other symbols and series that its run needs. */
   withInputs(outside: readonly OutsideData[]): RunForecaster<About>;
   /** What looks like a bad tick among the bars that the forecasts in `range` read. */
@@ -96,13 +99,9 @@ export function createForecaster<About extends RunBrief>(
 ): RunForecaster<About> {
   const { inputs } = fitted;
   const schedule = scheduleOf(run);
-  const longestHorizon = Math.max(...fitted.horizons.map(({ horizon }) => horizon));
+  const lookback = wholeLookback(fitted);
 
-  const rowsIn = (bars: BarSeries, { from = -Infinity, to = Infinity }: TimeRange = {}) => {
-    const grid = inputGrid(barsNeeded(bars, inputs, { from, to }, longestHorizon), inputs, outside);
-    const { time } = grid.bars;
-    return [grid, grid.ready.filter((position) => time[position] >= from && time[position] < to)] as const;
-  };
+  const rowsIn = (bars: BarSeries, range: TimeRange = {}) => rowsWithin(fitted, bars, range, outside);
   const over = (bars: BarSeries, range?: TimeRange) => applyModels(...rowsIn(bars, range));
   const warningsAt = (grid: Grid, positions: Int32Array) =>
     spikeWarnings(grid, positions, inputs.lookback, inputs.hugeMove);
@@ -114,7 +113,9 @@ export function createForecaster<About extends RunBrief>(
     if (table.time.length === 0) {
       const { own, before } = inputGrid(barsNeeded(bars, inputs, { from }), inputs, outside);
       const hasLookback = before[before.length - 1] >= inputs.lookback - 1;
-      throw (hasLookback && own?.shortfall(before.length - 1)) || shortfall(bars, inputs);
+      // With the features' bars at hand, what is lacking is an input or the history that adapts the ranges.
+      if (!hasLookback) throw shortfall(bars, bars.length < lookback ? { ...inputs, lookback } : inputs);
+      throw own?.shortfall(before.length - 1) ?? shortfall(bars, { ...inputs, lookback });
     }
     const [time] = table.time;
     const made = table.horizons.flatMap((horizon) =>
@@ -135,10 +136,11 @@ export function createForecaster<About extends RunBrief>(
   };
 
   const readyTimes = (bars: BarSeries) => {
-    const grid = inputGrid(bars, inputs, outside);
-    return new Float64Array(grid.ready).map((position) => grid.bars.time[position]);
+    const [grid, positions] = rowsIn(bars);
+    return new Float64Array(positions).map((position) => grid.bars.time[position]);
   };
   const withInputs = (data: readonly OutsideData[]) => createForecaster(run, fitted, data, applyModels);
   const warningsOn = (bars: BarSeries, range: TimeRange) => warningsAt(...rowsIn(bars, range));
-  return { run, fitted, schedule, latest, over, warningsOn, withInputs, readyTimes };
+  const answerer = (questions: Questions) => createAnswerer(run.run, fitted, schedule, questions);
+  return { run, fitted, schedule, answerer, latest, over, warningsOn, withInputs, readyTimes };
 }

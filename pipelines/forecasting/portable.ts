@@ -1,13 +1,16 @@
 // A forecaster as programs hold it: it checks what it is given, and goes to JSON and back. Nothing here needs Node.
+
 import { BarcastError, errorMessage } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import type { BarField } from '../../data/bars/bar.js';
 import type { Fitted } from './fitted.js';
+import { wholeLookback } from './fitted.js';
 import { type ForecastRow, forecastRows, lazyRows } from './forecast-table.js';
 import { createForecaster, type Forecast, type RunBrief, type RunForecaster } from './forecaster.js';
 import { checkedBars, checkedInputs, type GivenBars, type GivenInputs } from './given-data.js';
 import { parseFitted } from './parse-fitted.js';
+import { QUESTION_KINDS, type Questions } from './questions.js';
 
 const FORMAT = 'barcast-forecaster';
 const VERSION = 1;
@@ -23,7 +26,7 @@ export interface ForecasterJSON {
 
 type Stored = ForecasterJSON & RunBrief & { fitted: Fitted };
 
-export interface ForecastOptions {
+export interface ForecastOptions extends Questions {
   /** The values of the forecaster's `inputs`, by name, up to the end of the last bar. */
   inputs?: GivenInputs;
 }
@@ -52,7 +55,8 @@ export interface Forecaster {
 export function presentForecaster(forecaster: RunForecaster<RunBrief>): Forecaster {
   const { fitted, schedule } = forecaster;
   const { symbol, run, interval, hours } = forecaster.run;
-  const { lookback, columns, own } = fitted.inputs;
+  const { columns, own } = fitted.inputs;
+  const lookback = wholeLookback(fitted);
   const reading = ({ inputs }: ForecastOptions) => forecaster.withInputs(checkedInputs(inputs, own?.inputs));
   return {
     ...{ symbol, run, interval, lookback, columns },
@@ -60,20 +64,28 @@ export function presentForecaster(forecaster: RunForecaster<RunBrief>): Forecast
       name,
       kind,
       columns: read.map(({ column }) => column),
-      history: Math.max(...read.map(({ history }) => history)),
+      history: Math.max(...read.map(({ history }) => history)) + lookback - fitted.inputs.lookback,
     })),
     latest(bars, given) {
-      const options = checkOptions('latest', given, { inputs: 'object' });
-      return reading(options).latest(checkedBars(bars, schedule.interval));
+      const options = checkOptions('latest', given, { inputs: 'object', ...QUESTION_KINDS });
+      const answer = forecaster.answerer(options);
+      const forecast = reading(options).latest(checkedBars(bars, schedule.interval));
+      return { ...forecast, forecasts: answer(forecast.forecasts) };
     },
     over(bars, given) {
-      const options = checkOptions('over', given, { from: 'time', to: 'time', inputs: 'object' });
+      const options = checkOptions('over', given, {
+        from: 'time',
+        to: 'time',
+        inputs: 'object',
+        ...QUESTION_KINDS,
+      });
+      const answer = forecaster.answerer(options);
       const range = parseTimeRange(options);
       const [bound, checked] = [reading(options), checkedBars(bars, schedule.interval)];
       const table = bound.over(checked, range);
       // Having no rows for want of an input is a mistake, and `latest` throws the reason.
       if (table.time.length === 0 && own?.inputs[0] && !options.inputs) bound.latest(checked);
-      return lazyRows(() => forecastRows(table, schedule));
+      return lazyRows(() => forecastRows(table, schedule, answer));
     },
     toJSON() {
       const stored: Stored = { format: FORMAT, version: VERSION, symbol, run, interval, hours, fitted };
@@ -87,10 +99,18 @@ function isWhole({ inputs, horizons }: Fitted): boolean {
   const numbers = [
     ...[inputs.lookback, inputs.outage, inputs.noiseFloor],
     ...Object.values(inputs.ownRanges ?? {}).flatMap(({ least, median, most }) => [least, median, most]),
-    ...horizons.flatMap(({ horizon, volatility: { least, most, multiplier }, models }) => [
-      ...[horizon, least, most, multiplier],
-      ...models.flatMap(({ shrinkage, bands }) => [shrinkage, bands.radius80, bands.radius95]),
-    ]),
+    ...horizons.flatMap(
+      ({ horizon, volatility: { least, most, multiplier }, models, adaptation, reaches = [] }) => [
+        ...[horizon, least, most, multiplier, ...reaches],
+        ...(adaptation ? [adaptation.bars, adaptation.meanSize] : []),
+        ...models.flatMap(({ shrinkage, bands }) => [
+          shrinkage,
+          bands.radius80,
+          bands.radius95,
+          ...(bands.errors ?? []),
+        ]),
+      ],
+    ),
   ];
   return horizons.length > 0 && numbers.every(Number.isFinite);
 }

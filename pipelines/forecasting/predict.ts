@@ -1,7 +1,9 @@
 import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
+import type { MarketHours } from '../../data/bars/hours/hours.js';
 import { isWithinHours } from '../../data/bars/hours/within.js';
+import { tickOf } from '../../data/bars/tick.js';
 import { describeSymbol } from '../../data/store/bars/read.js';
 import type { Home } from '../../data/store/home.js';
 import { barsNeeded } from '../dataset/features/grid.js';
@@ -10,18 +12,23 @@ import type { RunManifest } from '../runs/run.js';
 import { type ForecastRow, forecastRows, lazyRows } from './forecast-table.js';
 import type { RunForecaster } from './forecaster.js';
 import { loadForecaster, type RunChoice } from './load-forecaster.js';
+import type { Answerer, Questions } from './questions.js';
 import { readRunBars, windowRulesOf } from './run-bars.js';
 import { withStoredInputs } from './stored-inputs.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
 const BATCH_BARS = 10_000;
+const TICK_BARS = 100;
 
-export interface PredictOptions extends TimeRangeInput, RunChoice {}
+export interface PredictOptions extends TimeRangeInput, RunChoice, Questions {}
 
 export interface Prediction {
   symbol: string;
   run: string;
   interval: string;
+  hours: MarketHours;
+  /** The step in which the newest prices were quoted. */
+  tick: number;
   warnings: string[];
   /** A row for each bar, horizon and model, computed as they are read. */
   forecasts: Iterable<ForecastRow>;
@@ -58,10 +65,15 @@ function* rowsInBatches(
   forecaster: RunForecaster,
   bars: BarSeries,
   times: Float64Array,
+  answer: Answerer,
 ): Generator<ForecastRow> {
   for (let start = 0; start < times.length; start += BATCH_BARS) {
     const last = times[Math.min(start + BATCH_BARS, times.length) - 1];
-    yield* forecastRows(forecaster.over(bars, { from: times[start], to: last + 1 }), forecaster.schedule);
+    yield* forecastRows(
+      forecaster.over(bars, { from: times[start], to: last + 1 }),
+      forecaster.schedule,
+      answer,
+    );
   }
 }
 
@@ -71,6 +83,7 @@ export async function predict(home: Home, symbol: string, options: PredictOption
   await describeSymbol(home, symbol);
   const loaded = await loadForecaster(home, symbol, options);
   const { run, schedule } = loaded;
+  const answer = loaded.answerer(options);
   const held = await describeSymbol(home, symbol, run);
 
   const isNewest = given.from === undefined && given.to === undefined;
@@ -94,11 +107,13 @@ export async function predict(home: Home, symbol: string, options: PredictOption
     symbol: run.symbol,
     run: run.run,
     interval: run.interval,
+    hours: run.hours,
+    tick: tickOf([...seriesBetween(bars, { to: range.to }).close.subarray(-TICK_BARS)]),
     warnings: [
       ...warningsOn(times, asked, run),
       ...forecaster.warningsOn(bars, range),
       ...incompleteNotes(read),
     ],
-    forecasts: lazyRows(() => rowsInBatches(forecaster, bars, times)),
+    forecasts: lazyRows(() => rowsInBatches(forecaster, bars, times, answer)),
   };
 }

@@ -2,7 +2,15 @@ import { escapeMarkdown, markdownTable } from '../../base/tables/text.js';
 import type { Run, RunResult } from '../runs/run.js';
 import { runOpening } from './run/opening.js';
 import { shuffledColumns } from './run/same-minute.js';
-import { BRIEF_SCORES, CHAMPION_NOTE, horizonColumn, MODEL_COLUMN } from './scores.js';
+import {
+  BRIEF_SCORES,
+  CHAMPION_NOTE,
+  horizonColumn,
+  MODEL_COLUMN,
+  RANGE_NOTE,
+  rangeColumns,
+  rangeRows,
+} from './scores.js';
 
 /** A run's verdicts and main scores, to paste where a page cannot go. */
 export function renderRunMarkdown(run: Run): string {
@@ -12,6 +20,7 @@ export function renderRunMarkdown(run: Run): string {
     MODEL_COLUMN,
     ...BRIEF_SCORES,
   ];
+  const ranges = rangeRows(run);
   return [
     `# ${escapeMarkdown(headline)}`,
     escapeMarkdown(`${kicker} · Run ${run.run}`),
@@ -19,6 +28,7 @@ export function renderRunMarkdown(run: Run): string {
     [...run.horizons, ...(run.ownFeatures ?? [])]
       .map(({ verdict }) => `- ${escapeMarkdown(verdict)}`)
       .join('\n'),
+    ...(ranges.length > 0 ? [markdownTable(rangeColumns(run.interval), ranges), RANGE_NOTE] : []),
     markdownTable<RunResult>(columns, run.results),
     CHAMPION_NOTE,
     ...run.notes.map(escapeMarkdown),

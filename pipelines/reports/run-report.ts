@@ -7,6 +7,7 @@ import { formatHorizon } from './numbers.js';
 import { notes, pair, section, tabs } from './page/blocks.js';
 import type { Content } from './page/html.js';
 import { renderPage } from './page/shell.js';
+import { wholeDistribution } from './run/distribution.js';
 import { type HorizonView, horizonViews, timeAxisOf } from './run/horizon.js';
 import { errorOverTime, everyScore, leaderboard } from './run/leaderboard.js';
 import { foldChoices, importance } from './run/learners.js';
@@ -15,18 +16,23 @@ import { ownFeaturesSection } from './run/own-features.js';
 import { closeUps, wholePeriod } from './run/prices.js';
 import { dataSection, reproduceSection } from './run/provenance.js';
 import { calibration, moveSizes, residuals } from './run/ranges.js';
+import { rivals } from './run/rivals.js';
 import { hasShuffledScores, shuffledBesideForward, wholePeriodByModel } from './run/same-minute.js';
 import { timesOfDay } from './run/times-of-day.js';
 
 function evidence(view: HorizonView): Content {
-  const prices = !hasShuffledScores(view.run)
-    ? [leaderboard(view), errorOverTime(view), closeUps(view), wholePeriod(view)]
-    : [wholePeriodByModel(view), leaderboard(view), errorOverTime(view), closeUps(view)];
-  return [
-    prices,
-    pair(calibration(view), residuals(view)),
+  const ranges = [
+    pair(calibration(view), rivals(view)),
+    closeUps(view),
+    wholeDistribution(view),
     timesOfDay(view),
-    moveSizes(view),
+    pair(moveSizes(view), residuals(view)),
+  ];
+  const prices = [leaderboard(view), errorOverTime(view)];
+  return [
+    hasShuffledScores(view.run)
+      ? [wholePeriodByModel(view), prices, ranges]
+      : [ranges, prices, wholePeriod(view)],
     everyScore(view),
     importance(view),
     foldChoices(view),

@@ -1,4 +1,5 @@
-import type { Result, RunResult } from '../runs/run.js';
+import { RIVAL_NAMES } from '../evaluation/verdict.js';
+import type { Result, RivalScores, Run, RunResult } from '../runs/run.js';
 import { formatHorizon, formatPercent, formatPrice, formatPValue, formatScore } from './numbers.js';
 import type { TextColumn } from './page/blocks.js';
 
@@ -86,3 +87,31 @@ export const BRIEF_SCORES: TextColumn<Result>[] = [
 export function horizonColumn<Row extends Pick<Result, 'horizon'>>(interval: string): TextColumn<Row> {
   return { heading: 'Horizon', cell: ({ horizon }) => formatHorizon(horizon, interval), numeric: true };
 }
+
+/** A line for each horizon that has rivals: the champion's ranges beside theirs. */
+export function rangeRows({ results, horizons }: Run): RangeRow[] {
+  return horizons.flatMap(({ horizon, rivals }) => {
+    const champion = results.find((result) => result.champion && result.horizon === horizon);
+    return champion && rivals ? [{ ...champion, rivals }] : [];
+  });
+}
+
+type RangeRow = Result & { rivals: RivalScores[] };
+
+export function rangeColumns(interval: string): TextColumn<RangeRow>[] {
+  const beside = Object.entries(RIVAL_NAMES).flatMap(([name, label]): TextColumn<RangeRow>[] => {
+    const rivalOf = ({ rivals }: RangeRow) => rivals.find((rival) => rival.name === name);
+    return [
+      {
+        heading: `Score ÷ ${label}`,
+        cell: (row) => formatScore(rivalOf(row)?.championVsRival ?? null, 3),
+        numeric: true,
+      },
+      { heading: 'p', cell: (row) => formatPValue(rivalOf(row)?.pValue ?? null), numeric: true },
+    ];
+  });
+  return [horizonColumn(interval), SCORES.coverage80, SCORES.coverage95, ...beside];
+}
+
+export const RANGE_NOTE =
+  'The score is the 95% range’s width plus a penalty for misses. Below 1, it beats the rival.';

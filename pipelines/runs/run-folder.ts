@@ -152,7 +152,7 @@ export async function openRunFolder(home: Home, run: string): Promise<RunFolder>
             ...manifest,
             interval: '1m',
             hours: ALWAYS_OPEN,
-            settings: { ...manifest.settings, interval: '1m', hours: 'always' },
+            settings: { ...manifest.settings, interval: '1m', hours: 'always', adapt: false },
           }
         : manifest,
     async read(file) {

@@ -1,6 +1,7 @@
 import type { BarField } from '../../data/bars/bar.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
+import type { Reliability } from '../../models/metrics/probability.js';
 import type { OutsideInput } from '../dataset/outside/inputs.js';
 import type { TrainSettings } from './settings.js';
 
@@ -121,15 +122,49 @@ export interface TimeOfDayCoverage extends RangeCoverage {
   count: number;
 }
 
+export type RivalName = 'ewma' | 'garch';
+
+/** The ranges of a usual model of volatility, on the same test period. */
+export interface RivalScores extends RangeCoverage {
+  name: RivalName;
+  intervalScore: number;
+  /** The champion's interval score over this rival's; below 1, the champion is better. */
+  championVsRival: number | null;
+  /** Two-sided Diebold-Mariano on that difference, Holm-corrected over the rivals and horizons. */
+  pValue: number;
+}
+
+/** How well the chances of one kind of event came true. */
+export interface ChanceScores {
+  /** Lower is better. The constant gives each price level the frequency that it had in training. */
+  brier: number;
+  constantBrier: number;
+  reliability: Reliability[];
+}
+
+/** Scores of the champion's whole distribution. Losses are in price units; lower is better. */
+export interface DistributionScores {
+  crps: number;
+  /** `below` is the share of the outcomes under the quantile, which should equal `level`. */
+  quantiles: { level: number; below: number; pinballLoss: number }[];
+  /** The share of the outcomes in each tenth of their own forecast distribution. */
+  pit: number[];
+  above: ChanceScores;
+  touch: ChanceScores;
+}
+
 export interface HorizonSummary {
   horizon: number;
   champion: ModelName;
-  /** The outcome in one plain sentence. */
+  /** The outcome in plain words. */
   verdict: string;
   /** Absent where the recipe has no volatility model. */
   volatility?: VolatilityScores;
   /** Absent for daily and weekly bars, and in runs of version 1.0. */
   coverageByTime?: TimeOfDayCoverage[];
+  /** Both are absent in runs of version 1.0, and at horizon 0. */
+  rivals?: RivalScores[];
+  distribution?: DistributionScores;
 }
 
 /** What the walk-forward folds chose for one model at one horizon. */

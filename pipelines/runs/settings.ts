@@ -36,6 +36,8 @@ export interface TrainSettings extends OwnSettings {
   tune: number;
   /** Scale each model's forecast towards the last price, as far as the folds say it overshoots. */
   shrink: boolean;
+  /** Rescale the ranges by recent errors, which takes a longer history of bars for each forecast. */
+  adapt: boolean;
   /** After scoring, fit the models again on all the bars, the test period included. */
   refit: boolean;
 }
@@ -62,6 +64,7 @@ const FORECAST_DEFAULTS: Omit<TrainSettings, 'recipe' | 'seed'> = {
   hyperparameters: {},
   tune: 0,
   shrink: true,
+  adapt: false,
   refit: false,
 };
 
@@ -96,6 +99,7 @@ function checkRecipeSettings(settings: TrainSettings): void {
   }
   if (settings.interval !== '1m')
     refuseOption('interval', settings.interval, `The ${settings.recipe} recipe needs 1m bars.`);
+  if (settings.adapt) refuseOption('adapt', true, `The ${settings.recipe} recipe has ranges of one width.`);
   for (const [field, required] of Object.entries(fixed)) {
     const value = settings[field as keyof TrainSettings];
     if (String(value) !== String(required))
@@ -189,6 +193,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
     ),
     ...ownSettingsAsFlags(settings),
     ...(settings.shrink ? [] : ['--no-shrink']),
+    ...(settings.adapt ? ['--adapt'] : []),
     ...(settings.refit ? ['--refit'] : []),
   ];
 }

@@ -1,31 +1,27 @@
 import { formatDuration, parseDuration } from '../../base/duration.js';
 import { BarcastError } from '../../base/errors.js';
+import type { TimeRange } from '../../base/time.js';
 import { formatTime, type TimeRangeInput } from '../../base/time.js';
 import { counted, formatCount } from '../../base/wording.js';
 import { indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
-import { requireLearner } from '../../models/fit.js';
-import { barsNeeded } from '../dataset/features/grid.js';
-import {
-  barsLostPerStretch,
-  labelledPositions,
-  leastTestRows,
-  leastTrainingRows,
-  longestHorizon,
-} from '../dataset/split.js';
+import { clearOfSpikes, withoutSpikes } from '../dataset/features/spikes.js';
+import { barsLostPerStretch, labelledPositions, leastRows, leastTestRows } from '../dataset/split.js';
+import { judgeChallenger } from '../evaluation/contest.js';
 import { periodOf } from '../evaluation/describe-data.js';
 import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
 import { prepareModels } from '../forecasting/apply-models.js';
-import { inputGrid } from '../forecasting/fitted.js';
+import { type Fitted, rowsWithin } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
 import type { Period, Result } from '../runs/run.js';
 import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
 import { kindOf, type SeriesKind } from '../runs/units.js';
-import { buildExamples } from './examples.js';
-import { type FitOptions, selectAndFit } from './fit-run.js';
-import { planInputs } from './plan-inputs.js';
+import { spikeNotes } from './examples.js';
+import { fitAndForecast } from './experiment.js';
+import type { FitOptions } from './fit-run.js';
+import { refit } from './fit-run.js';
 import { readSeries, type TrainingSeries } from './series.js';
 
 const DEFAULT_FOLDS = 5;
@@ -39,6 +35,9 @@ export interface BacktestOptions extends Omit<GivenSettings, 'test' | 'refit'>, 
 }
 
 export interface BacktestFold {
+  /** Whether the models trained for this fold took over. If not, those of the fold before went on. */
+  promoted: boolean;
+  /** What the models that served it learned from. */
   train: Period;
   test: Period;
   results: Result[];
@@ -87,47 +86,79 @@ function foldStarts({ bars, schedule: { interval } }: TrainingSeries, options: B
 }
 
 function noFolds(settings: TrainSettings): BarcastError {
-  const window = leastTrainingRows(settings) + barsLostPerStretch(settings);
+  const window = leastRows(settings) + barsLostPerStretch(settings);
   return new BarcastError('too-little-data', 'No fold has enough bars to train and test on.', {
     cure: `A window needs ${formatCount(window)} bars without a break and a step needs ${leastTestRows(settings)}; lengthen them, or ingest more data.`,
   });
 }
 
-/** Retrains on a rolling window, just as `train` would have at the time, and scores what came next. Stores nothing. */
+/** Models that are being served, and the bars that they learned from. */
+interface Served {
+  fitted: Fitted;
+  train: Period;
+  until: number;
+}
+
+/** The forecasts from the bars in `range` whose outcomes can be scored, and the spikes that spoil the others. */
+function scorableForecasts({ bars, settings, outside }: TrainingSeries, fitted: Fitted, range: TimeRange) {
+  const [grid, ready] = rowsWithin(fitted, bars, range, outside);
+  const { spikes } = withoutSpikes(grid, fitted.inputs.hugeMove);
+  const positions = clearOfSpikes(labelledPositions({ ...grid, ready }, settings), spikes, settings.horizons);
+  return { table: prepareModels(fitted)(grid, positions), notes: spikeNotes(grid, spikes) };
+}
+
+/** What `--retrain-every` would do at the end of `window`. The incumbent stays if it wins or the bars are too few. */
+async function retrain(
+  series: TrainingSeries,
+  window: Required<TimeRange>,
+  incumbent: Served | undefined,
+  options: FitOptions,
+) {
+  const { settings, schedule } = series;
+  const trial = await fitAndForecast({ ...series, bars: seriesBetween(series.bars, window) }, options).catch(
+    (error) => {
+      if (!(error instanceof BarcastError && error.kind === 'too-little-data')) throw error;
+    },
+  );
+  if (!trial) return { served: incumbent, notes: [] };
+  if (incumbent) {
+    const unseen = { from: Math.max(incumbent.until, trial.forecasts.time[0]), to: window.to };
+    const { table } = scorableForecasts(series, incumbent.fitted, unseen);
+    if (!judgeChallenger(table, trial.forecasts, leastTestRows(settings)).wins)
+      return { served: incumbent, notes: [] };
+  }
+  const examples = trial.everything();
+  const fitted = await refit(examples, trial.selections, settings, options);
+  const train = periodOf(examples.frame.time, schedule.interval);
+  return { served: { fitted, train, until: window.to }, notes: trial.planNotes };
+}
+
+/** Retrains on a rolling window, as a service would have at the time, and scores what it served next. Stores nothing. */
 export async function backtest(
   home: Home,
   symbolText: string,
   options: BacktestOptions = {},
 ): Promise<Backtest> {
   const symbol = parseSymbol(symbolText);
-  const series = await readSeries(home, symbol, options);
-  const { bars, schedule, notes } = series;
-  const { window, step, starts } = foldStarts(series, options);
+  const read = await readSeries(home, symbol, options);
+  const { bars, schedule } = read;
+  const { window, step, starts } = foldStarts(read, options);
   const settings = resolveSettings(options, { schedule, bars: indexAtOrAfter(bars.time, starts[0]) });
-  for (const learner of settings.models) await requireLearner(learner);
+  const series = { ...read, settings };
 
+  const notes = new Set(read.notes);
   const folds: BacktestFold[] = [];
   const tables: ForecastTable[] = [];
+  let served: Served | undefined;
   for (const [index, start] of starts.entries()) {
-    const past = seriesBetween(bars, { from: start - window, to: start });
-    const { plan, notes: own } = planInputs({ ...series, bars: past, settings });
-    notes.push(...own.filter((note) => !notes.includes(note)));
-    const grid = inputGrid(
-      barsNeeded(bars, plan, { from: start, to: start + step }, longestHorizon(settings)),
-      plan,
-      series.outside,
-    );
-    const { time } = grid.bars;
-    const positions = labelledPositions(grid, settings).filter(
-      (position) => time[position] >= start && time[position] < start + step,
-    );
-    const examples = buildExamples(past, plan, settings, series.outside);
-    if (examples.frame.rows < leastTrainingRows(settings) || positions.length < leastTestRows(settings)) {
-      const rows = `${counted(examples.frame.rows, 'row')} to train on and ${formatCount(positions.length)} to test on`;
-      notes.push(`The fold from ${formatTime(start)} is left out: it has only ${rows}.`);
+    const period = { from: start, to: start + step };
+    const leaveOut = (reason: string) =>
+      notes.add(`The fold from ${formatTime(start)} is left out: ${reason}.`);
+    if (seriesBetween(bars, period).length < leastTestRows(settings)) {
+      leaveOut('it has too few bars to test on');
       continue;
     }
-    const { fitted } = await selectAndFit(examples, settings, {
+    const retrained = await retrain(series, { from: start - window, to: start }, served, {
       ...options,
       onProgress: ({ done = 0 }) =>
         options.onProgress?.({
@@ -135,10 +166,22 @@ export async function backtest(
           done: (index + done) / starts.length,
         }),
     });
-    const table = prepareModels(fitted)(grid, positions);
+    const promoted = retrained.served !== served;
+    served = retrained.served;
+    if (!served) {
+      leaveOut('its window has too few bars to train on');
+      continue;
+    }
+    const { table, notes: spikes } = scorableForecasts(series, served.fitted, period);
+    for (const note of [...retrained.notes, ...spikes]) notes.add(note);
+    if (table.time.length < leastTestRows(settings)) {
+      leaveOut(`it has only ${counted(table.time.length, 'row')} to test on`);
+      continue;
+    }
     tables.push(table);
     folds.push({
-      train: periodOf(examples.frame.time, schedule.interval),
+      promoted,
+      train: served.train,
       test: periodOf(table.time, schedule.interval),
       results: scoreForecasts(table, schedule),
     });
@@ -153,6 +196,6 @@ export async function backtest(
     step: formatDuration(step),
     folds,
     ...poolFolds(tables, schedule),
-    notes,
+    notes: [...notes],
   };
 }

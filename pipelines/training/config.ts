@@ -46,6 +46,7 @@ const SETTINGS = {
     .describe('Values to fix, by learner. The walk-forward folds choose the rest'),
   tune: z.int().describe('Random settings to try for each model, on top of the usual few'),
   shrink: z.boolean().describe('Scale forecasts towards the last price'),
+  adapt: z.boolean().describe('Rescale the ranges by recent errors'),
   refit: z.boolean().describe('After scoring, fit the models again on all the bars'),
   features: texts.describe('Your own features for the price models: an expression for each name'),
   volatilityFeatures: texts.describe('Your own features for the volatility model'),

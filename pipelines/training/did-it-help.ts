@@ -1,14 +1,15 @@
 // Whether the user's own features helped: the test period's errors with them, without them, and with each scrambled.
+
 import { createRandom, shuffledIndices } from '../../base/random.js';
 import { formatShare, listed, quoted } from '../../base/wording.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { createMatrix, type Dataset, type Matrix } from '../../models/matrix.js';
 import { mean, squaredErrors } from '../../models/metrics/accuracy.js';
-import { autocovarianceLags, holm } from '../../models/metrics/significance.js';
+import { autocovarianceLags, holm, SIGNIFICANCE } from '../../models/metrics/significance.js';
 import { createPredictor, type Model } from '../../models/model.js';
 import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
-import { finiteOrNull, pValueOfGain, SIGNIFICANCE } from '../evaluation/score-forecasts.js';
+import { finiteOrNull, pValueOfGain } from '../evaluation/score-forecasts.js';
 import { formatChance, horizonPhrase } from '../evaluation/verdict.js';
 import { type Fitted, type FittedHorizon, frameBuilder } from '../forecasting/fitted.js';
 import type { OwnFeatureTest } from '../runs/run.js';

@@ -2,6 +2,7 @@ import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { fitProfile } from '../dataset/features/fit-profile.js';
 import type { Frame } from '../dataset/features/frame.js';
 import type { Grid } from '../dataset/features/grid.js';
+import { isPlainMinutes } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import {
   clearOfSpikes,
@@ -11,6 +12,7 @@ import {
   usualMove,
   withoutSpikes,
 } from '../dataset/features/spikes.js';
+import type { VarianceEstimate } from '../dataset/features/targets.js';
 import { lastPrices, logRealisedVolatility, outcomes, returnAndRange } from '../dataset/features/targets.js';
 import type { OutsideData } from '../dataset/outside/inputs.js';
 import { measureOwn, ownNotes } from '../dataset/own/measure.js';
@@ -120,6 +122,7 @@ export function splitBars(series: TrainingSeries) {
     const warnings = own && plan.own ? ownNotes(plan.own, own, learned.close, training.positions) : [];
     return {
       notes: [...notes, ...warnings, ...inputNotes(grid, plan), ...spikeNotes(grid, spikes)],
+      planNotes: notes,
       grid,
       mended,
       positions,
@@ -143,12 +146,36 @@ export function answersOf({ inputs, grid, positions, frame }: Examples, horizon:
   return { horizon, actual, lastPrice, relative, spread, labels, baselineLabels };
 }
 
-/** The log of an average bar's volatility over the horizon; by default as the volatility model learns it. */
-export function volatilityLabels(
+/** The log of an average bar's realised volatility over the horizon. */
+export function realisedAhead(
   { inputs, grid, positions }: Omit<Examples, 'frame'>,
   horizon: number,
-  variance = returnAndRange,
+  variance: VarianceEstimate,
 ): Float64Array {
-  const ahead = { span: horizon, offset: horizon, noiseFloor: inputs.noiseFloor, profile: inputs.profile };
-  return logRealisedVolatility(grid, positions, ahead, variance);
+  const { noiseFloor, profile } = inputs;
+  return logRealisedVolatility(
+    grid,
+    positions,
+    { span: horizon, offset: horizon, noiseFloor, profile },
+    variance,
+  );
+}
+
+const RECENT_BARS = 15;
+
+/**
+ * What the volatility model learns. A few bars may hardly move, above all where only closes are known, and the
+ * logarithm makes that an outlier. So, except in plain minutes, the recent variance is mixed in: as a tenth of a
+ * bar, and as more where rows are few.
+ */
+export function volatilityLabels(rows: Omit<Examples, 'frame'>, horizon: number): Float64Array {
+  const { inputs, grid, positions } = rows;
+  const ahead = realisedAhead(rows, horizon, returnAndRange);
+  if (isPlainMinutes(grid.schedule)) return ahead;
+  const past = { ...inputs, span: Math.min(RECENT_BARS, inputs.lookback - 1), offset: 0 };
+  const recent = logRealisedVolatility(grid, positions, past, returnAndRange);
+  const weight = (0.1 + 150 / positions.length) / horizon;
+  return ahead.map(
+    (own, row) => Math.log((Math.exp(2 * own) + weight * Math.exp(2 * recent[row])) / (1 + weight)) / 2,
+  );
 }

@@ -24,7 +24,9 @@ import { kindOf } from '../runs/units.js';
 import { suspectGainNotes, testOwnFeatures } from './did-it-help.js';
 import { buildExamples, splitBars } from './examples.js';
 import { type FitOptions, refit, selectAndFit } from './fit-run.js';
+import { scoreDistribution } from './score-distribution.js';
 import { constantBandScore, type Rows, scoreVolatility } from './score-ranges.js';
+import { scoreRivals } from './score-rivals.js';
 import { scoreShuffled } from './score-shuffled.js';
 import { createFitter } from './selection/fitter.js';
 import type { HorizonSelection } from './selection/select.js';
@@ -61,6 +63,8 @@ function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelS
 async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: ForecastTable) {
   const { schedule } = test.grid;
   const scores = scoreForecasts(forecasts, schedule);
+  const looksAhead = fitted.horizons[0].horizon > 0;
+  const rivals = looksAhead ? scoreRivals(training, test, forecasts) : [];
   const results: RunResult[] = [];
   const horizons: HorizonSummary[] = [];
   for (const [index, columns] of forecasts.horizons.entries()) {
@@ -74,6 +78,8 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
       horizon,
       champion,
       verdict: verdictOn(own, kindOf(schedule)),
+      rivals: rivals[index],
+      distribution: scoreDistribution(training, test, columns, fitted.horizons[index]),
       coverageByTime: coverageByTime(
         new Float64Array(test.positions).map((position) => outcomeTime(test.grid, position, horizon)),
         columns,
@@ -85,20 +91,29 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
   return { results, horizons };
 }
 
-/** Fits on the earlier bars and scores on the later ones, which the fitting is never handed. */
-export async function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
-  const { bars, schedule, settings } = series;
+/** Fits on the earlier bars and forecasts the later ones, which the fitting is never handed. */
+export async function fitAndForecast(series: TrainingSeries, options: FitOptions) {
+  const { bars, settings, outside } = series;
+  const { onProgress } = options;
   for (const learner of settings.models) await requireLearner(learner);
-  const { onProgress, threads, signal } = options;
   onProgress?.({ stage: 'Computing features', done: 0 });
-  const { notes, grid, mended, positions, training } = splitBars(series);
-  const { selections, fitted } = await selectAndFit(training, settings, {
+  const split = splitBars(series);
+  const { selections, fitted } = await selectAndFit(split.training, settings, {
     ...options,
     onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),
   });
-
   onProgress?.({ stage: 'Scoring the test period', done: 0.9 });
-  const forecasts = prepareModels(fitted)(grid, positions);
+  const forecasts = prepareModels(fitted)(split.grid, split.positions);
+  const everything = () => buildExamples(bars, fitted.inputs, settings, outside);
+  return { ...split, selections, fitted, forecasts, everything };
+}
+
+/** Fits and scores models, and stores nothing. */
+export async function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
+  const { bars, schedule, settings } = series;
+  const { threads, signal } = options;
+  const { notes, grid, mended, positions, training, selections, fitted, forecasts, everything } =
+    await fitAndForecast(series, options);
   const { results, horizons } = await scoreTest(
     training,
     { inputs: fitted.inputs, grid: mended, positions },
@@ -106,7 +121,6 @@ export async function runExperiment(series: TrainingSeries, options: FitOptions 
     forecasts,
   );
 
-  const everything = () => buildExamples(bars, fitted.inputs, settings, series.outside);
   const fitter = createFitter({ seed: settings.seed, threads, signal });
   const ownFeatures =
     grid.own && (await testOwnFeatures(training, { grid, positions }, selections, fitted, fitter));

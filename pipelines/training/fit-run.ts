@@ -54,9 +54,10 @@ function trackedFitters(
 
 async function fitHorizon(
   examples: Examples,
-  { horizon, champion, volatility, baselineBands, learners }: HorizonSelection,
+  { volatility, baselineBands, learners, ...chosen }: HorizonSelection,
   fitterFor: SelectionSetup['fitterFor'],
 ): Promise<FittedHorizon> {
+  const { horizon } = chosen;
   const { priceInputs, volatilityInputs } = examples.frame;
   const training = { features: priceInputs, targets: answersOf(examples, horizon).labels };
   const models: FittedModel[] = [{ name: BASELINE, model: null, shrinkage: 1, bands: baselineBands }];
@@ -73,7 +74,7 @@ async function fitHorizon(
       { features: volatilityInputs, targets: volatilityLabels(examples, horizon) },
       hyperparameters,
     ));
-  return { horizon, champion, volatility: { model: volatilityFit?.model ?? null, ...scaling }, models };
+  return { ...chosen, volatility: { model: volatilityFit?.model ?? null, ...scaling }, models };
 }
 
 async function fitHorizons(

@@ -9,7 +9,7 @@ import { finiteOrNull, logReturns } from '../evaluation/score-forecasts.js';
 import type { FittedVolatility } from '../forecasting/fitted.js';
 import type { HorizonColumns } from '../forecasting/forecast-table.js';
 import type { VolatilityScores } from '../runs/run.js';
-import { type Examples, volatilityLabels } from './examples.js';
+import { type Examples, realisedAhead, volatilityLabels } from './examples.js';
 
 /** Labelled bars, without their features. */
 export type Rows = Omit<Examples, 'frame'>;
@@ -41,12 +41,12 @@ export async function scoreVolatility(
   { horizon, volatility }: HorizonColumns,
   { multiplier }: FittedVolatility,
 ): Promise<VolatilityScores> {
-  const realised = volatilityLabels(training, horizon, squaredReturn);
+  const realised = realisedAhead(training, horizon, squaredReturn);
   const examples = { features: harInputs(training), targets: realised };
   const har = await fitModel('linear', examples, { seed: 0, hyperparameters: { ridge: 0 } });
   // All are scored on close-to-close volatility. Ours learned from ranges too, which sit at another level.
   const level = mean(realised) - mean(volatilityLabels(training, horizon));
-  const actual = volatilityLabels(test, horizon, squaredReturn);
+  const actual = realisedAhead(test, horizon, squaredReturn);
   const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
   const relative = relativeVolatility(test.grid, test.positions, horizon, test.inputs.profile);
   return {
@@ -56,16 +56,14 @@ export async function scoreVolatility(
   };
 }
 
+/** The log return over the horizon from each row. */
+export function returnsAhead({ inputs, grid, positions }: Rows, horizon: number): Float64Array {
+  return logReturns(outcomes(grid, positions, horizon, inputs.target), lastPrices(grid, positions, horizon));
+}
+
 /** The interval score, on the test period, of a fixed band that held 95% of the training returns. */
-export function constantBandScore(
-  { inputs, grid, positions }: Rows,
-  { horizon, actual, models }: HorizonColumns,
-): number {
-  const returns = logReturns(
-    outcomes(grid, positions, horizon, inputs.target),
-    lastPrices(grid, positions, horizon),
-  );
-  returns.sort();
+export function constantBandScore(training: Rows, { horizon, actual, models }: HorizonColumns): number {
+  const returns = returnsAhead(training, horizon).sort();
   const [low, high] = [0.025, 0.975].map((share) => {
     const growth = Math.exp(returns[Math.round(share * (returns.length - 1))]);
     return models[0].price.map((price) => price * growth);

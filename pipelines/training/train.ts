@@ -2,6 +2,7 @@ import { VERSION } from '../../base/package.js';
 import type { TimeRangeInput } from '../../base/time.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
+import { wholeLookback } from '../forecasting/fitted.js';
 import { encodeForecasts } from '../forecasting/test-forecasts.js';
 import { earlierTriesNotes } from '../runs/earlier-tries.js';
 import { changePromotion } from '../runs/promotion.js';
@@ -25,7 +26,7 @@ export function describeRun(
   { fitted, data, train, test }: Experiment,
 ): RunManifest {
   const createdAt = Date.now();
-  const { lookback, columns, features, own } = fitted.inputs;
+  const { columns, features, own } = fitted.inputs;
   return {
     run: newRunId(symbol, createdAt),
     symbol,
@@ -41,7 +42,7 @@ export function describeRun(
     train,
     test,
     fittedUntil: settings.refit ? data.to : test.from,
-    lookback,
+    lookback: wholeLookback(fitted),
     columns,
     features,
     ...(own && { expressions: own.expressions }),

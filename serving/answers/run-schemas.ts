@@ -55,6 +55,28 @@ const Input = z.looseObject({
   ),
 });
 
+const Rival = z.object({
+  name: z.string(),
+  ...coverage,
+  intervalScore: z.number(),
+  championVsRival: score.describe("The champion's interval score over this rival's; below 1 is better."),
+  pValue: z.number(),
+});
+
+const ChanceScores = z.object({
+  brier: z.number(),
+  constantBrier: z.number(),
+  reliability: z.array(z.object({ chance: z.number(), observed: z.number(), count: z.int() })),
+});
+
+const DistributionScores = z.object({
+  crps: z.number(),
+  quantiles: z.array(z.object({ level: z.number(), below: z.number(), pinballLoss: z.number() })),
+  pit: z.array(z.number()).describe('The share of the outcomes in each tenth of their own distribution.'),
+  above: ChanceScores,
+  touch: ChanceScores,
+});
+
 const RunAnswer = z.object({
   run: z.string(),
   symbol: z.string(),
@@ -110,6 +132,7 @@ export const RunDetailAnswer = RunAnswer.extend({
     hyperparameters: z.record(z.string(), Hyperparameters).describe('By model.'),
     tune: z.int(),
     shrink: z.boolean(),
+    adapt: z.boolean(),
     refit: z.boolean(),
     features: Texts.optional(),
     volatilityFeatures: Texts.optional(),
@@ -151,6 +174,8 @@ export const RunDetailAnswer = RunAnswer.extend({
       horizon: z.int(),
       champion: z.string(),
       verdict: z.string(),
+      rivals: z.array(Rival).optional(),
+      distribution: DistributionScores.optional(),
       coverageByTime: z
         .array(z.object({ from: z.string(), to: z.string(), count: z.int(), ...coverage }))
         .optional()

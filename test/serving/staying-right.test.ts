@@ -11,7 +11,7 @@ import { writeBars } from '../../data/store/bars/write.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { learnAnomalies } from '../../pipelines/monitoring/anomalies.js';
 import { changePromotion, promotedRun } from '../../pipelines/runs/promotion.js';
-import { promote } from '../../pipelines/runs/registry.js';
+import { loadRun, promote } from '../../pipelines/runs/registry.js';
 import { train } from '../../pipelines/training/train.js';
 import { challenge } from '../../serving/live/retraining/challenge.js';
 import { listenForTest } from '../support/archive-server.js';
@@ -66,7 +66,7 @@ test("another writer's bars are served, between our own", async () => {
   );
 });
 
-test('retraining promotes exactly when the new run is no worse on the same unseen bars', async () => {
+test('retraining promotes a run that knows the newest bars, unless it is clearly worse on unseen ones', async () => {
   // Each day, a minute's return carries over into the next by a different share.
   const random = createRandom(3);
   const walk = (start, length, carry) => {
@@ -91,6 +91,9 @@ test('retraining promotes exactly when the new run is no worse on the same unsee
     expect(await challenge(home, 'WALK', start + DAY)).toBeUndefined();
     const { run, promoted } = await challenge(home, 'WALK', start + carries.length * DAY);
     expect(await promotedRun(home, 'WALK')).toBe(promoted ? run : first.run);
+    expect((await loadRun(home, run)).fittedUntil).toBe(
+      new Date(start + carries.length * DAY).toISOString().replace('.000', ''),
+    );
     return promoted;
   };
   expect(await outcome([0.6, -0.6, -0.6, -0.6, -0.6])).toBe(true);

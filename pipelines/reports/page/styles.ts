@@ -30,17 +30,21 @@ figcaption{margin-bottom:.9rem}
 .facts{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(13rem,45%),1fr));gap:1rem 1.25rem;
 margin-top:1.5rem;font-size:.9375rem}
 .facts dt{color:var(--muted);font-size:.8125rem}
-.verdict{display:grid;grid-template-columns:5rem 1fr 9rem 9rem;align-items:center;gap:.4rem 1.5rem;
+.verdict{display:grid;grid-template-columns:4.5rem repeat(3,9.5rem) 1fr;align-items:center;gap:.4rem 1.5rem;
 padding:.9rem 0;border-top:1px solid var(--rule)}
+.verdict>:last-child{grid-column-end:-1;font-size:.875rem}
+.verdict>:nth-child(4):last-child{grid-column-start:4}
 .verdict small{margin-top:.15rem}
 .verdict:last-child{border-bottom:1px solid var(--rule)}
 .stat b{font-size:1.375rem;line-height:1.25;color:var(--tone,var(--ink))}
 details{margin-top:.9rem}
 summary{width:fit-content;color:var(--blue);font-size:.875rem;cursor:pointer}
+@media (max-width:56rem){
+.verdict{grid-template-columns:repeat(3,1fr);align-items:start;gap:.4rem .75rem}
+.verdict>:is(:first-child,:nth-child(n):last-child){grid-column:1/-1}}
 @media (max-width:44rem){
 .standfirst{font-size:1.125rem}
-.verdict{grid-template-columns:1fr 1fr}
-.verdict>:nth-child(-n+2){grid-column:1/-1}}`;
+.stat b{font-size:1.0625rem}}`;
 
 // Radio buttons, so that arrow keys work and no script is needed.
 const TABS = `

@@ -1,5 +1,6 @@
-import { counted, formatCount, listed } from '../../../base/wording.js';
+import { counted, formatCount, formatShare, listed } from '../../../base/wording.js';
 import { isSimulated } from '../../../data/bars/simulated.js';
+import { rivalStanding } from '../../evaluation/verdict.js';
 import type { Period, Run, RunManifest } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
 import { barName, formatBars } from '../../runs/units.js';
@@ -26,12 +27,13 @@ function targetName({ settings }: RunManifest): string {
   return settings.target === 'avg' ? 'Average price' : 'Closing price';
 }
 
-function forecastHeadline(run: Run): string {
+export function priceFinding(run: Run): string {
   const { results, horizons } = run;
   const wins = results.filter(({ champion, beatsBaseline }) => champion && beatsBaseline);
   if (wins.length === 0) {
-    return results.some(({ beatsBaseline }) => beatsBaseline)
-      ? 'No chosen model beats the last price'
+    if (results.some(({ beatsBaseline }) => beatsBaseline)) return 'No chosen model beats the last price';
+    return results.some(({ champion, model }) => champion && model !== BASELINE)
+      ? 'The models that are served beat the last price in training, but not clearly in the test'
       : 'No model beats the last price';
   }
   if (wins.length > MOST_HORIZONS_NAMED)
@@ -51,14 +53,31 @@ function forecastHeadline(run: Run): string {
   return `${who} the last price at ${when}${only ? ' only' : ''}`;
 }
 
+/** How often the champions' 95% ranges held, and where they stand beside GARCH's. */
+export function rangeFinding({ results, horizons }: Run): string {
+  const shares = results.filter(({ champion }) => champion).map(({ coverage95 }) => coverage95);
+  const held = [...new Set([Math.min(...shares), Math.max(...shares)].map((share) => formatShare(share, 0)))];
+  const finding = `The 95% ${horizons.length === 1 ? 'range' : 'ranges'} held ${held.join(' to ')} of the time`;
+  const standings = horizons.flatMap(({ rivals = [] }) =>
+    rivals.filter(({ name }) => name === 'garch').map(rivalStanding),
+  );
+  const where = (standing: string) => {
+    const count = standings.filter((each) => each === standing).length;
+    return count === horizons.length ? '' : ` at ${count} of ${horizons.length} horizons`;
+  };
+  if (standings.includes('worse')) return `${finding}, and lost to GARCH${where('worse')}`;
+  if (standings.includes('better')) return `${finding}, and beat GARCH${where('better')}`;
+  return standings.length > 0 ? `${finding}, and did not clearly differ from GARCH` : finding;
+}
+
 /** What a run's report opens with, in any format. */
 export function runOpening(run: Run): Opening {
   const { symbol, settings, train, test } = run;
   const kicker = `${symbolLabel(symbol)} · ${targetName(run)} · ${run.interval} bars · Tested ${formatDays(test)}`;
   const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
   const trial = `The ${learners} learned from ${counted(train.rows, barName(run))} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
-  const standfirst = `${trial} The baseline to beat is the simplest forecast there is: the price stays where it is.`;
-  return { kicker, headline: forecastHeadline(run), standfirst, ...shuffledOpening(run, trial) };
+  const standfirst = `${priceFinding(run)}. ${trial} Their baseline is the simplest forecast there is: the price stays where it is.`;
+  return { kicker, headline: rangeFinding(run), standfirst, ...shuffledOpening(run, trial) };
 }
 
 /** Beating the baseline is not making money, and readers will assume that it is. */
@@ -68,7 +87,7 @@ function feeRemark(basisPoints: number): string {
     : 'Trading on it would have made nothing even without fees.';
 }
 
-/** A line for each horizon: its verdict, and the two numbers behind it. */
+/** A line for each horizon: its verdict, and the numbers behind it. */
 export function verdicts({ interval, results, horizons }: Run): Markup {
   const lines = results
     .filter(({ champion }) => champion)
@@ -80,9 +99,14 @@ export function verdicts({ interval, results, horizons }: Run): Markup {
       const verdict = horizons[index].verdict.replace(/\bp ([=<]) /, 'p\u00a0$1\u00a0');
       const fee =
         beatsBaseline && breakEvenFeeBps !== null && html`<small>${feeRemark(breakEvenFeeBps)}</small>`;
-      return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval)}</b><p>${verdict}${fee}</p>
+      const garch = horizons[index].rivals?.find(({ name }) => name === 'garch');
+      const beside =
+        garch &&
+        html`<p class="stat${rivalStanding(garch) === 'better' && ' green'}"><b>${formatRatio(garch.championVsRival)}</b><small>range score than GARCH</small></p>`;
+      return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval)}</b>
+        <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p>${beside}
         <p class="stat${beatsBaseline && ' green'}"><b>${error}</b><small>${meaning}</small></p>
-        <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p></div>`;
+        <p>${verdict}${fee}</p></div>`;
     });
   return html`<div>${lines}</div>`;
 }

@@ -1,10 +1,16 @@
-import { meanSquaredError, rootMeanSquare } from '../../../models/metrics/accuracy.js';
-import { conformalRadius } from '../../../models/metrics/intervals.js';
+import { MINUTE } from '../../../base/time.js';
+import { concatColumns } from '../../../data/bars/bar.js';
+import type { Schedule } from '../../../data/bars/hours/schedule.js';
+import { mean, meanSquaredError, rootMeanSquare } from '../../../models/metrics/accuracy.js';
+import { CURVE_SHARES, fitCurve, type SizeCurve, studentCurve } from '../../../models/metrics/sizes.js';
+import { isPlainMinutes } from '../../dataset/features/grid.js';
 import { logReturns } from '../../evaluation/score-forecasts.js';
+import { adaptationFactors, fitAdaptation } from '../../forecasting/adaptation.js';
 import { type Bands, type FittedVolatility, volatilityFrom } from '../../forecasting/fitted.js';
 import { type Answers, type Examples, volatilityLabels } from '../examples.js';
+import { extremeReturns } from '../extremes.js';
 import type { Fitter } from './fitter.js';
-import { type FoldedInputs, heldOutPart, runTrial, type Trial } from './walk-forward.js';
+import { type Fold, type FoldedInputs, heldOutPart, runTrial, type Trial } from './walk-forward.js';
 
 export const VOLATILITY_RIDGES = [0.001, 0.03, 1];
 
@@ -62,13 +68,57 @@ export async function chooseVolatility(
   return { hyperparameters, ...scaled(predictions, least, most) };
 }
 
+/** The ranges of minutes adapt to a day of errors, and those of longer bars to fewer; longer horizons need more. */
+function adaptationBars({ grid, positions }: Examples, horizon: number): number {
+  const bars = grid.schedule.interval === MINUTE ? 1440 + 30 * horizon : 240 + 30 * horizon;
+  return Math.min(bars, Math.floor(positions.length / 2));
+}
+
+/** The held-out standard deviations as they are once adapted, and the adaptation that makes them so. */
+export function adaptVolatility(
+  examples: Examples,
+  answers: Answers,
+  folds: Fold[],
+  deviations: Float64Array,
+) {
+  const positions = examples.positions.subarray(folds[0].start);
+  const returns = heldOutPart(logReturns(answers.actual, answers.lastPrice), folds);
+  const past = { positions, moves: returns.map((value, row) => value / deviations[row]) };
+  const adaptation = fitAdaptation(past, adaptationBars(examples, answers.horizon));
+  const factors = adaptationFactors(adaptation, answers.horizon, past, positions);
+  return { adaptation, deviations: deviations.map((deviation, row) => deviation * factors[row]) };
+}
+
+/** Bars other than plain minutes are often few, so their errors are blended with this many of a usual shape. */
+const USUAL_SHAPE_ROWS = 200;
+const USUAL_SHAPE = studentCurve();
+
 /**
  * Conformal bands from held-out errors, each already divided by its forecast standard deviation. They are
  * symmetric, because what skew the errors show is mostly the period's drift, which does not last.
  */
-export function calibrateBands(errors: Float64Array): Bands {
-  return {
-    radius80: Math.max(conformalRadius(errors, 0.8), LEAST_RADIUS),
-    radius95: Math.max(conformalRadius(errors, 0.95), LEAST_RADIUS),
-  };
+export function calibrateBands(heldOut: Float64Array, horizon: number, schedule: Schedule): Bands {
+  const sizes = heldOut.map(Math.abs);
+  const weight = isPlainMinutes(schedule) ? 0 : USUAL_SHAPE_ROWS / (USUAL_SHAPE_ROWS + sizes.length);
+  const meanSize = mean(sizes);
+  const errors = fitCurve(sizes, sizes.length / Math.max(1, horizon)).map((size, index) => {
+    const blended = (1 - weight) * size + weight * meanSize * USUAL_SHAPE[index];
+    return CURVE_SHARES[index] < 0.8 ? blended : Math.max(blended, LEAST_RADIUS);
+  });
+  const [radius80, radius95] = [0.8, 0.95].map((share) => errors[CURVE_SHARES.indexOf(share)]);
+  return { radius80, radius95, errors };
+}
+
+/** How far the price went either way before each held-out horizon ended, in forecast standard deviations. */
+export function calibrateReaches(
+  { grid, positions }: Examples,
+  horizon: number,
+  folds: Fold[],
+  deviations: Float64Array,
+): SizeCurve {
+  const { rises, falls } = extremeReturns(grid, positions.subarray(folds[0].start), horizon);
+  const sizes = concatColumns(
+    [rises, falls].map((moves) => moves.map((move, row) => move / deviations[row])),
+  );
+  return fitCurve(sizes, sizes.length / horizon);
 }

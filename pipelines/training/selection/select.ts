@@ -3,11 +3,17 @@ import { rootMeanSquaredError, squaredErrors } from '../../../models/metrics/acc
 import { autocovarianceLags, dieboldMariano } from '../../../models/metrics/significance.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
-import type { Bands } from '../../forecasting/fitted.js';
+import type { Bands, FittedHorizon } from '../../forecasting/fitted.js';
 import { BASELINE, type ModelName } from '../../runs/run.js';
 import type { TrainSettings } from '../../runs/settings.js';
 import { answersOf, type Examples } from '../examples.js';
-import { calibrateBands, chooseVolatility, type VolatilityChoice } from './calibrate.js';
+import {
+  adaptVolatility,
+  calibrateBands,
+  calibrateReaches,
+  chooseVolatility,
+  type VolatilityChoice,
+} from './calibrate.js';
 import { chooseSettings } from './choose-settings.js';
 import type { Fitter } from './fitter.js';
 import { type FoldedInputs, heldOutPart } from './walk-forward.js';
@@ -17,6 +23,13 @@ import { type FoldedInputs, heldOutPart } from './walk-forward.js';
  * its settings, which flatters it, so the bar is higher than the usual 5%.
  */
 const CHAMPION_P_VALUE = 0.01;
+
+/**
+ * With fewer held-out rows than this, such as five days of minutes give, a gain is often one spell of the market
+ * that does not last. A champion must then win by more, and with more certainty.
+ */
+const FEW_ROWS = 10_000;
+const WARY = { pValue: 0.001, rmseVsBaseline: 0.99 };
 
 /** What the folds chose for one learner, and how it did on them. */
 export interface LearnerSelection {
@@ -30,9 +43,8 @@ export interface LearnerSelection {
   pValue: number;
 }
 
-export interface HorizonSelection {
-  horizon: number;
-  champion: ModelName;
+export interface HorizonSelection
+  extends Pick<FittedHorizon, 'horizon' | 'champion' | 'adaptation' | 'reaches'> {
   volatility: Omit<VolatilityChoice, 'heldOut'>;
   baselineBands: Bands;
   learners: LearnerSelection[];
@@ -52,21 +64,29 @@ export interface SelectionSetup {
 export async function selectHorizon(setup: SelectionSetup, horizon: number): Promise<HorizonSelection> {
   const { examples, settings, priceFolds: folds, fitterFor } = setup;
   const answers = answersOf(examples, horizon);
-  const { heldOut: deviations, ...volatility } = await chooseVolatility(
+  const { heldOut, ...volatility } = await chooseVolatility(
     examples,
     answers,
     setup.volatilityFolds,
     fitterFor('volatility', horizon),
   );
 
+  const adapted = settings.adapt ? adaptVolatility(examples, answers, folds, heldOut) : undefined;
+  const deviations = adapted?.deviations ?? heldOut;
+
   const [actual, lastPrice, spread, labels, baselineLabels] = (
     ['actual', 'lastPrice', 'spread', 'labels', 'baselineLabels'] as const
   ).map((name) => heldOutPart(answers[name], folds));
   const bandsAround = (prices: Float64Array) =>
-    calibrateBands(prices.map((price, row) => (actual[row] - price) / (deviations[row] * lastPrice[row])));
+    calibrateBands(
+      prices.map((price, row) => (actual[row] - price) / (deviations[row] * lastPrice[row])),
+      horizon,
+      examples.grid.schedule,
+    );
   const { toPrice } = RECIPES[settings.recipe];
   const lags = autocovarianceLags(labels.length, horizon);
 
+  const needed = labels.length < FEW_ROWS ? WARY : { pValue: CHAMPION_P_VALUE, rmseVsBaseline: 1 };
   const learners: LearnerSelection[] = [];
   let champion: { name: ModelName; error: number } = { name: BASELINE, error: Infinity };
   for (const learner of settings.models) {
@@ -91,8 +111,16 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
     });
 
     const error = rootMeanSquaredError(labels, predictions);
-    if (pValue < CHAMPION_P_VALUE && rmseVsBaseline < 1 && error < champion.error)
+    if (pValue < needed.pValue && rmseVsBaseline < needed.rmseVsBaseline && error < champion.error)
       champion = { name: learner, error };
   }
-  return { horizon, champion: champion.name, volatility, baselineBands: bandsAround(lastPrice), learners };
+  return {
+    horizon,
+    champion: champion.name,
+    volatility,
+    adaptation: adapted?.adaptation,
+    reaches: horizon > 0 ? calibrateReaches(examples, horizon, folds, deviations) : undefined,
+    baselineBands: bandsAround(lastPrice),
+    learners,
+  };
 }

@@ -64,6 +64,9 @@ test('the verdict credits the champion, and nobody else, with the title', () => 
   expect(verdictOn([result('last-price'), result('forest', { champion: true, ...winning })])).toBe(
     'The forest model beats the last price at 5 minutes (8.8% lower RMSE, p = 0.012); the 95% range held 94.8% of the time.',
   );
+  expect(verdictOn([result('last-price'), result('forest', { champion: true, rmseVsBaseline: 1.016 })])).toBe(
+    'The forest model is served at 5 minutes, because it beat the last price in training. In the test its RMSE was 1.6% higher; the 95% range held 94.8% of the time.',
+  );
   expect(verdictOn([result('last-price', { champion: true }), result('forest', winning)])).toMatch(
     /training had chosen the last price, which stays champion/,
   );

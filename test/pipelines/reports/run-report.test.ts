@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { formatTime, MINUTE } from '../../../base/time.js';
 import { toSeries } from '../../../data/bars/bar.js';
 import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts.js';
-import { runOpening } from '../../../pipelines/reports/run/opening.js';
+import { priceFinding } from '../../../pipelines/reports/run/opening.js';
 import { renderRunReport } from '../../../pipelines/reports/run-report.js';
 import { homeWith, START, textOf, trained, walk } from './runs.js';
 
@@ -20,7 +20,7 @@ describe('a forecasting run', () => {
 
   it('opens with the finding, and gives every verdict, note and the command', () => {
     const text = textOf(run.page);
-    expect(run.page).toContain('<h1>The linear model beats the last price at 1 minute');
+    expect(run.page).toContain('The linear model beats the last price at 1 minute');
     for (const sentence of [...run.horizons.map(({ verdict }) => verdict), ...run.notes, run.command])
       expect(text).toContain(sentence);
   });
@@ -43,12 +43,21 @@ describe('a forecasting run', () => {
     }
   });
 
+  it('leads with the ranges', () => {
+    expect(run.page).toMatch(/<h1>The 95% ranges held \d+%( to \d+%)? of the time, and .*GARCH/);
+    const places = ['keep their promise', 'beside their rivals', 'whole distribution', 'Leaderboard'].map(
+      (text) => run.page.indexOf(text),
+    );
+    expect(places[0]).toBeGreaterThan(0);
+    expect(places).toEqual(places.toSorted((a, b) => a - b));
+  });
+
   it('does not credit a win to a model that training passed over', () => {
     const results = run.results.map((result) => ({
       ...result,
       champion: result.model === 'last-price',
     }));
-    const { headline } = runOpening({ ...run, results });
+    const headline = priceFinding({ ...run, results });
     expect(headline).toBe('No chosen model beats the last price');
   });
 
@@ -65,7 +74,7 @@ describe('a forecasting run', () => {
             beatsBaseline: wins && result.model === 'linear',
           },
     );
-    const { headline } = runOpening({ ...run, results });
+    const headline = priceFinding({ ...run, results });
     expect(headline).toBe(`The linear model beats the last price ${when}`);
   });
 

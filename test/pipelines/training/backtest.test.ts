@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { createRandom } from '../../../base/random.js';
+import { predict } from '../../../pipelines/forecasting/predict.js';
 import { backtest } from '../../../pipelines/training/backtest.js';
 import { train } from '../../../pipelines/training/train.js';
 import { homeWith, WALK_START, walkBars } from '../../support/walk.js';
@@ -6,13 +8,43 @@ import { homeWith, WALK_START, walkBars } from '../../support/walk.js';
 const SETTINGS = { horizons: [1], models: ['linear'] };
 const bars = walkBars({ count: 3001, signal: 0.5 });
 
-test('a fold scores what `train` would have on the same bars', async () => {
+test('each fold is served what retraining would have served', async () => {
   const home = await homeWith(bars);
   const { folds } = await backtest(home, 'SIM', { ...SETTINGS, window: '1500m', step: '500m' });
   expect(folds.map(({ test }) => (Date.parse(test.from) - WALK_START) / 60_000)).toEqual([1500, 2000, 2500]);
-  const run = await train(home, 'SIM', { ...SETTINGS, from: bars[1000].time, test: 500 / (2001 - 240) });
-  expect(run).toMatchObject({ train: folds[2].train, test: folds[2].test });
-  expect(run.results).toMatchObject(folds[2].results);
+  const run = await train(home, 'SIM', {
+    ...SETTINGS,
+    from: bars[1000].time,
+    to: bars[2500].time,
+    refit: true,
+  });
+  const rows = [...(await predict(home, 'SIM', { ...folds[2].test, model: 'linear' })).forecasts];
+  const squares = rows.reduce((sum, { price, actual }) => sum + (price - actual) ** 2, 0);
+  expect(folds[2].promoted).toBe(true);
+  expect(folds[2].train.from).toBe(run.train.from);
+  expect(folds[2].results[1].rmse).toBeCloseTo(Math.sqrt(squares / rows.length), 12);
+});
+
+test('new models that are clearly worse do not take over', async () => {
+  // Moves carry on in the first and third stretch, and turn back in the second.
+  const { normal } = createRandom(3);
+  let [close, step] = [100, 0];
+  const turning = Array.from({ length: 3600 }, (_, minute) => {
+    const open = close;
+    step = (minute < 1200 || minute >= 2200 ? 0.6 : -0.6) * step + normal() / 1000;
+    close *= Math.exp(step);
+    return {
+      time: WALK_START + minute * 60_000,
+      open,
+      close,
+      high: Math.max(open, close),
+      low: Math.min(open, close),
+    };
+  });
+  const options = { ...SETTINGS, lookback: 30, window: '1200m', step: '1200m' };
+  const { folds } = await backtest(await homeWith(turning), 'SIM', options);
+  expect(folds.map(({ promoted }) => promoted)).toEqual([true, false]);
+  expect(folds[1].train).toEqual(folds[0].train);
 });
 
 test('pooled scores are those of the folds end to end', async () => {
@@ -39,5 +71,5 @@ test('a fold lost to an outage is named, and an impossible schedule is explained
   const { notes } = await backtest(home, 'SIM', { ...SETTINGS, window: '1500m', step: '500m' });
   expect(notes[0]).toMatch(/fold from 2024-01-02T09:20:00Z is left out/);
   await expect(backtest(home, 'SIM', { window: '9d' })).rejects.toThrow(/leaves nothing to test on/);
-  await expect(backtest(home, 'SIM', { window: '5h' })).rejects.toThrow(/A window needs 554 bars/);
+  await expect(backtest(home, 'SIM', { window: '5h' })).rejects.toThrow(/A window needs 648 bars/);
 });
