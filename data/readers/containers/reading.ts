@@ -1,5 +1,5 @@
 // What every reader of a layout is given, and what it hands to the store.
-import type { BarBatch } from '../../store/bars/draft.js';
+import type { BarBatch } from '../../store/bars/batch.js';
 import type { OnBytes } from './chunks.js';
 
 export interface ReadContext {

@@ -1,25 +1,22 @@
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { removePath } from '../../../base/files/atomic.js';
-import { formatTime, MINUTE, monthOf, type TimeRange } from '../../../base/time.js';
+import { formatTime, monthOf, type TimeRange } from '../../../base/time.js';
 import {
   type AdjustmentField,
-  BAR_FIELDS,
   type BarSeries,
   columnOf,
   concatSeries,
-  indexAtOrAfter,
   seriesBetween,
   sliceSeries,
 } from '../../bars/bar.js';
 import { checkNotFuture, futureFrom } from '../../bars/future.js';
-import type { Interval } from '../../bars/interval.js';
 import type { Market } from '../../bars/market.js';
 import { uniteTrades } from '../../bars/trades/distinct.js';
-import { buildMinute } from '../../bars/trades/minute.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
 import { ifDamaged } from '../damage.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
+import { type BarBatch, formatFor, labelBars } from './batch.js';
 import { readEdge, writeEdge, writeMonth } from './files.js';
 import {
   JOURNAL,
@@ -33,8 +30,6 @@ import {
 import { emptyOutcome, mergeBars, type WriteOutcome } from './merge.js';
 import { loadMonth, monthsOf, type Snapshot } from './snapshot.js';
 import {
-  type BarSource,
-  type Coverage,
   concatStored,
   filePeriod,
   type StoredBars,
@@ -44,26 +39,7 @@ import {
 } from './stored.js';
 import { summarize } from './summary.js';
 
-/** Sound bars from one source, such as one file. */
-export interface BarBatch extends Venue {
-  bars: BarSeries;
-  source: BarSource;
-  /** A minute by default. */
-  interval?: Interval;
-  /** The time zone that the times were read in, if one was given or stated. */
-  zone?: string;
-  /** The times of the bars that are known to lack something. */
-  incomplete?: ReadonlySet<number>;
-  /** The trades of the first and last minute, by time, for another file to complete. */
-  edges?: ReadonlyMap<number, TradeRows>;
-}
-
 const LABELS = ['market', 'exchange', 'listing', 'zone'] as const;
-
-/** Version 1.0 knows no other interval or exchange, and would drop the columns that it does not know. */
-export function formatFor({ bars, interval = MINUTE, exchange = 'binance' }: BarBatch): number {
-  return interval === MINUTE && exchange === 'binance' && !bars.adjClose && !bars.split ? 1 : FORMAT;
-}
 
 /** The symbol that a draft is of, and what all of its series say of its venue. */
 interface DraftOwner extends Venue {
@@ -239,22 +215,6 @@ export class Draft {
     await Promise.allSettled(writes);
     await Promise.all(writes);
   }
-}
-
-/** The batch as it would be stored, with each edge rebuilt from all the trades now known of it. */
-function labelBars(batch: BarBatch, edges: ReadonlyMap<number, TradeRows>): StoredBars {
-  const bars = concatSeries([batch.bars]);
-  const coverage = Array.from(
-    bars.time,
-    (time): Coverage => (batch.incomplete?.has(time) ? 'incomplete' : 'whole'),
-  );
-  for (const [minute, trades] of edges) {
-    const index = indexAtOrAfter(bars.time, minute);
-    const { bar } = buildMinute(trades);
-    for (const field of BAR_FIELDS) bars[field][index] = bar[field] ?? Number.NaN;
-    coverage[index] = 'edge';
-  }
-  return { bars, source: new Array(bars.length).fill(batch.source), coverage };
 }
 
 /** Deletes superseded files, and whatever a failed or interrupted commit left. */

@@ -12,7 +12,8 @@ import { MARKETS } from '../../bars/market.js';
 import { parseSymbol } from '../../bars/symbol.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
 import { appendLines } from '../lines.js';
-import { Draft, formatFor } from './draft.js';
+import { formatFor } from './batch.js';
+import { Draft } from './draft.js';
 import { inferInterval } from './infer-interval.js';
 import {
   emptyManifest,
