@@ -21,9 +21,12 @@ import type { ReadSettings } from './settings.js';
 import { statedSymbol } from './symbols.js';
 import type { TradeContext } from './trades/by-column.js';
 import { readTradeTable } from './trades/read.js';
+import { type TradeStream, tradeStreams } from './trades/stream.js';
 
 /** As far into a file as its metadata may reach. */
 const HEAD_BYTES = 4096;
+
+const knows = (name: string) => meaningOf(name) !== undefined;
 
 /** A table with no sound row at its start is refused for the first bad one. */
 async function checkFirstRow(table: Table): Promise<void> {
@@ -131,7 +134,7 @@ export async function readTables(
     const tables = await openTables(source, {
       filter,
       encoding: settings.encoding,
-      knows: (name) => meaningOf(name) !== undefined,
+      knows,
     });
     for (const { table, ticker = statedSymbol(head) } of tables.flatMap((whole) =>
       blocksOf(whole, settings),
@@ -146,4 +149,16 @@ export async function readTables(
     }
   }
   return results;
+}
+
+/** The trades of a source that can be replayed one by one; none for any other, which `readTables` may still read. */
+export async function readTradeStreams(source: Source, settings: ReadSettings): Promise<TradeStream[]> {
+  const [filter] = messageFilters();
+  try {
+    const [table] = await openTables(source, { filter, knows });
+    return table ? tradeStreams(await recognise(table, settings)) : [];
+  } catch (error) {
+    if (error instanceof UnsuitableTable) return [];
+    throw error;
+  }
 }

@@ -54,7 +54,13 @@ function tooManySymbols({ label }: Table, one: string): BarcastError {
 }
 
 /** Tells the rows that are not market data, such as a stream's other messages or a quote among trades. */
-function otherRecordTest({ table, kind, columns, asks, hasQuotes }: TableLayout): (cells: Cell[]) => boolean {
+export function otherRecordTest({
+  table,
+  kind,
+  columns,
+  asks,
+  hasQuotes,
+}: TableLayout): (cells: Cell[]) => boolean {
   const telling = [
     columns.open,
     columns.close,

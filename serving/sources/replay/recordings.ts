@@ -8,21 +8,15 @@ import { checkNotFuture } from '../../../data/bars/future.js';
 import type { Interval } from '../../../data/bars/interval.js';
 import type { Market } from '../../../data/bars/market.js';
 import { parseSymbol } from '../../../data/bars/symbol.js';
-import { readStreamMessage } from '../../../data/exchanges/binance/messages.js';
-import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { readFile } from '../../../data/ingest/read-file.js';
 import { findFiles } from '../../../data/readers/containers/find-files.js';
-import { LineProblem, readHead, readLineBlocks } from '../../../data/readers/containers/lines.js';
 import type { InputFile, Source } from '../../../data/readers/containers/source.js';
 import { sourcesIn } from '../../../data/readers/containers/unpack.js';
 import { type NameFacts, readNames } from '../../../data/readers/layouts/file-name.js';
-import { detectLayout, type Layout } from '../../../data/readers/scanner/layout.js';
-import { readTradeLine } from '../../../data/readers/scanner/trade-line.js';
+import { readTradeStreams } from '../../../data/readers/layouts/read.js';
+import type { RecordedTrade } from '../../../data/readers/layouts/trades/stream.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
 import type { Home } from '../../../data/store/home.js';
-
-/** What a line holds; `undefined` for one that is rightly passed over, such as a header. */
-export type Line = IdentifiedTrade | 'malformed' | undefined;
 
 export interface Recording {
   symbol: string;
@@ -33,66 +27,23 @@ export interface Recording {
   start: number;
   /** The day or month that its name claims to hold. */
   period?: NameFacts['period'];
-  content: { rows: StoredBar[] } | { firstId: number; lines(): AsyncIterable<Line[]> };
-}
-
-async function* readLines(source: Source, read: (text: string) => Line): AsyncGenerator<Line[]> {
-  for await (const block of readLineBlocks(source))
-    yield block
-      .toString()
-      .split(/(?<=\n)/)
-      .map(read);
-}
-
-function archiveLineReader(layout: Layout) {
-  return (text: string): Line => {
-    try {
-      const trade = readTradeLine(text, layout);
-      return typeof trade === 'object' ? { ...trade, id: trade.id ?? 0 } : undefined;
-    } catch (error) {
-      if (error instanceof LineProblem) return 'malformed';
-      throw error;
-    }
-  };
-}
-
-function streamLineReader(symbol: string) {
-  return (text: string): Line => {
-    const message = text.trim() === '' ? undefined : readStreamMessage(text.trim());
-    if (message?.kind === 'trade') return message.symbol === symbol ? message.trade : undefined;
-    return message?.kind === 'malformed' ? 'malformed' : undefined;
-  };
-}
-
-/** A recording for each symbol that the stream's first lines show. */
-function streamRecordings(source: Source, head: string[], given?: string): Recording[] {
-  const trades = head
-    .map((line) => readStreamMessage(line.trim()))
-    .filter((message) => message.kind === 'trade');
-  const firstTrades = new Map(trades.reverse().map(({ symbol, trade }) => [symbol, trade]));
-  return [...firstTrades].map(([symbol, { time, id }]) => ({
-    symbol: (firstTrades.size === 1 && given) || parseSymbol(symbol),
-    start: time,
-    content: { firstId: id, lines: () => readLines(source, streamLineReader(symbol)) },
-  }));
+  content: { rows: StoredBar[] } | { firstId: number; lines(): AsyncIterable<RecordedTrade[]> };
 }
 
 /** Empty if the source cannot be played trade by trade. */
 async function tradeRecordings(source: Source, given: string | undefined): Promise<Recording[]> {
-  const head = (await readHead(source)).toString();
   const { symbol: named, period } = readNames(source.names);
-  const symbol = given ?? named;
-  const layout = detectLayout(head, { symbol: named ?? given });
-  if (!layout) return streamRecordings(source, head.split('\n'), given);
-  if (!symbol || layout.kind === 'klines') return [];
-  const read = archiveLineReader(layout);
-  const first = head
-    .split('\n')
-    .map(read)
-    .find((line) => typeof line === 'object');
-  if (!first) return [];
-  const content = { firstId: first.id, lines: () => readLines(source, read) };
-  return [{ symbol, market: layout.market, period, start: first.time, content }];
+  const streams = await readTradeStreams(source, {
+    symbol: named ?? given,
+    fileName: source.names[0],
+    path: source.label,
+  });
+  return streams.flatMap(({ symbol: own, market, first, trades }) => {
+    const symbol = (streams.length === 1 && given) || own || named;
+    const content = { firstId: first.id, lines: trades };
+    // A recorder, whose messages tell their symbol, may have started at any time of the day in its file's name.
+    return symbol ? { symbol, market, period: own ? undefined : period, start: first.time, content } : [];
+  });
 }
 
 async function barRecordings(file: InputFile, symbol: string | undefined): Promise<Recording[]> {
