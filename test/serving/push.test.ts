@@ -192,3 +192,12 @@ test('a finished day is sealed into Parquet that DuckDB reads, and reads back th
   const rows = (await connection.runAndReadAll(sql, [join(folder, '*.parquet')])).getRows();
   expect(rows).toEqual([[4 * market.unseen.length, market.unseen.length, before.forecasts[0].price]]);
 });
+
+test("a pushed print of the futures' insurance fund is no part of a bar", async () => {
+  const service = await startService(await openHome(scratchFolder()));
+  const trades = market.unseenTrades.filter(({ time }) => time < market.unseen[1].time);
+  const offBook = { ...toMessage(SYMBOL, { ...trades[0], id: 1, price: 9e5 }), X: 'INSURANCE_FUND' };
+  expect((await service.post(`${AT}/trades`, { trades: [offBook] })).status).toBe(200);
+  await pushTrades(service, [...trades, tradeAfter(trades.at(-1))]);
+  expectSameBars((await service.get(`${AT}/bars`)).bars, naiveBars(trades));
+});

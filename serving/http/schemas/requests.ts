@@ -7,7 +7,13 @@ import { formatCount, listed } from '../../../base/wording.js';
 import { checkNotFuture } from '../../../data/bars/future.js';
 import { parseInterval } from '../../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../../data/bars/symbol.js';
-import { type Payload, readNumber, readTrade, unwrap } from '../../../data/exchanges/binance/messages.js';
+import {
+  isOffBook,
+  type Payload,
+  readNumber,
+  readTrade,
+  unwrap,
+} from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
 import type { IdentifiedTrade } from '../../../data/feed/source.js';
 import { LEARNER_NAMES } from '../../../models/hyperparameters.js';
@@ -214,7 +220,8 @@ export function validate<Schema extends z.ZodType>(schema: Schema, value: unknow
 
 /** A symbol's trades from Binance messages. One bad message refuses them all. */
 export function readPushedTrades(symbol: string, messages: Payload[]): IdentifiedTrade[] {
-  return messages.map(unwrap).map((message, index) => {
+  return messages.map(unwrap).flatMap((message, index) => {
+    if (isOffBook(message)) return [];
     const trade = readTrade(message);
     if ('key' in trade) return refuseField(`trades[${index}].${trade.key}`, trade.expected);
     checkNotFuture(trade.time, MINUTE, `trades[${index}].T`);

@@ -212,18 +212,10 @@ export class SymbolFeed {
     const { time } = after.trade;
     const minute = startOfMinute(time);
     const from = Math.min(time, this.#last?.time ?? this.#start?.since ?? minute);
-    // Apart, since a feed that only starts within a minute has lost nothing that deserves an alert.
-    const stretches =
-      this.#last || from >= minute
-        ? [[from, time]]
-        : [
-            [from, minute - 1],
-            [minute, time],
-          ];
-    for (const [first, last] of stretches) {
-      intake.missing(first, last);
-      this.#holes.add(first, last);
-    }
+    // In two parts, since a feed that only starts within a minute has lost nothing that deserves an alert.
+    if (!this.#last && from < minute) intake.missing(from, minute - 1);
+    intake.missing(this.#last ? from : minute, time);
+    this.#holes.add(from, time);
     if (from < minute) {
       intake.advance(minute, this.#following.now());
       this.#holes.closedUntil = Math.max(this.#holes.closedUntil, minute);
@@ -244,13 +236,19 @@ export class SymbolFeed {
     const hasResumed = () => clock.latest > latest || signal.aborted;
     const start = await this.#prepareStart(now());
     const deadline = performance.now() + timing.gapWaitMs;
+    let until: number | undefined;
     const provenUntil = await persist(this.#following, 'Missed trades', deadline, async (rest) => {
       // Until a trade has told the market's time, this machine's clock may be fast.
-      const until = (latest > -Infinity ? now() : rest.now()) - timing.restLagMs;
+      const horizon = (latest > -Infinity ? now() : rest.now()) - timing.restLagMs;
       const owedId = this.#owed?.id ?? -1;
-      const isWanted = (item: FeedTrade) => item.trade.time <= until || placeOf(item) <= owedId;
-      if (!hasResumed()) await this.#recover(rest, isWanted, hasResumed);
-      return hasResumed() || owedId < (sequencer.nextId ?? 0) ? until : undefined;
+      const isWanted = (item: FeedTrade) => item.trade.time <= horizon || placeOf(item) <= owedId;
+      until ??= horizon;
+      const hasLater = hasResumed() || (await this.#recover(rest, isWanted, hasResumed));
+      if (owedId >= 0) return hasResumed() || owedId < (sequencer.nextId ?? 0) ? until : undefined;
+      // If the market was trading unheard, an end to REST's trades more likely means that REST is far behind.
+      const mayLag =
+        before && this.#last !== before && !hasLater && this.#feed.lastTime < startOfMinute(until);
+      return mayLag && performance.now() < deadline ? undefined : until;
     });
     if (hasResumed()) return;
     if (provenUntil === undefined) return this.#giveUpOnSilence();

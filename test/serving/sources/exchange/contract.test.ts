@@ -69,21 +69,22 @@ describe.each(Object.keys(VENUES))('%s', (venue) => {
     await eventually(() => expect(seen.whole()).toEqual(upTo(4)));
   });
 
-  test('a symbol that falls silent beside a flowing one is completed over REST, and says so', async () => {
+  test('a symbol that falls silent beside a flowing one is completed over lagging REST, and says so', async () => {
     // The stream stops 60 trades into a minute of 180, all in its last moments.
-    const late = steadyTrades(1, 180).map((trade, index) => ({
+    const late = steadyTrades(1, 181).map((trade, index) => ({
       ...trade,
-      time: START + MINUTE - 200 + index,
+      time: START + MINUTE - 180 + index,
     }));
     const history = { BTCUSD: late, ETHUSD: TRADES };
     const exchange = await open(history);
-    exchange.restUntil = () => late[59].time;
-    const { BTCUSD: seen } = await follow(exchange, history, { timing: { restLagMs: 400 } });
-    await exchange.send('ETHUSD', TRADES.slice(0, 30));
+    exchange.restUntil = () => late[120].time;
+    const { BTCUSD: seen } = await follow(exchange, history);
     await exchange.send('BTCUSD', late.slice(0, 60));
-    exchange.restUntil = () => Infinity;
     await exchange.beat('BTCUSD', undefined, START + 2 * MINUTE);
-    await exchange.send('ETHUSD', TRADES.slice(30));
+    await exchange.send('ETHUSD', TRADES);
+    await eventually(() => expect(seen.ids).toHaveLength(121));
+    expect(seen.whole()).toEqual([]);
+    exchange.restUntil = () => Infinity;
     await eventually(() => expect(seen.whole()).toEqual([0]));
     expect([seen.states.at(-1), seen.details.at(-1)]).toEqual([
       'reconnecting',
