@@ -30,7 +30,7 @@ test('the manual gives the reason for each dependency, and for no other', () => 
 test('the source imports every package that is installed with it', () => {
   const files = globSync('{base,data,models,pipelines,serving,cli}/**/*.ts', { cwd: fileURLToPath(root) });
   const source = files.map(read).join('\n');
-  const imported = (name) => source.includes(`from '${name}'`) || source.includes(`import('${name}')`);
+  const imported = (name) => new RegExp(`(from |import\\()'${name}['/]`).test(source);
   expect(Object.keys(manifest.dependencies).filter((name) => !imported(name))).toEqual([]);
 });
 

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { type Dispatcher, request } from 'undici';
+import { type Dispatcher, request } from 'undici/index.js';
 import { BarcastError, type ErrorDetails, errorCode, errorMessage } from '../errors.js';
 import { VERSION } from '../package.js';
 import { counted, quoted } from '../wording.js';

@@ -2,7 +2,8 @@ import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { connect as secure } from 'node:tls';
 import { getProxyForUrl } from 'proxy-from-env';
-import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici';
+// Under its bare name, Bun puts an imitation in place of the package, whose agents do nothing.
+import { Agent, type Dispatcher, Pool, ProxyAgent } from 'undici/index.js';
 import { BarcastError, errorMessage } from '../errors.js';
 import { isWebAddress } from './address.js';
 
