@@ -54,7 +54,7 @@ async function timePublishing(
   start: (feedUrl: string) => Promise<{ close(): Promise<void> }>,
 ) {
   await ensureTopic(cluster, cluster.topic, PARTITIONS);
-  const [feed, reader] = [await startFeed(), openReader(cluster)];
+  const [feed, reader] = [await startFeed(), await openReader(cluster)];
   const publisher = await start(feed.url);
   const seconds = await secondsTaken(async () => {
     await feed.send(stream.frames);

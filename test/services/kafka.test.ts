@@ -84,7 +84,7 @@ describe('relay', () => {
       }));
     const exchange = await startExchange({ BTCUSDT: recorded });
     const published = async () =>
-      (await readTopic(broker, 'recorded.trades')).filter(({ value }) => /"e":"trade"/.test(value));
+      (await readTopic(broker, 'recorded.trades')).filter(({ value }) => /"e":"(aggT|t)rade"/.test(value));
 
     const flags = ['--kafka', broker, '--kafka-topic', 'recorded.trades', '--kafka-partitions', 2];
     const env = { BARCAST_FEED_URL: exchange.urls.feedUrl, BARCAST_REST_URL: exchange.urls.restUrl };
@@ -102,7 +102,14 @@ describe('relay', () => {
     expect(incomplete(await expectBars(service, 'BTCUSDT', batchBars('btcusdt-trade-combined')))).toEqual([]);
 
     const messages = (await published()).slice(0, -1);
-    expect(messages.map(({ value }) => JSON.parse(value).t)).toEqual(recorded.map(({ id }) => id));
+    // A gap is filled with aggregates, which may take in the single trades at its edges.
+    const ids = messages.flatMap(({ value }) => {
+      const { t, f = t, l = t } = JSON.parse(value);
+      return Array.from({ length: l - f + 1 }, (_, index) => f + index);
+    });
+    expect([...new Set(ids)]).toEqual(recorded.map(({ id }) => id));
+    const own = messages.map(({ value }) => JSON.parse(value)).map(({ e, t, a }) => `${e} ${t ?? a}`);
+    expect(new Set(own).size).toBe(own.length);
     expect(messages.slice(0, 3000).map(({ value }) => value)).toEqual(payloads.slice(0, 3000));
     expect(new Set(messages.map(({ key }) => key))).toEqual(new Set(['BTCUSDT']));
   });

@@ -8,6 +8,7 @@ import { createLog } from '../../log.js';
 import type { ExchangeOptions, KafkaOptions, ServeOptions } from '../../options.js';
 import { exchangeSource } from '../exchange/source.js';
 import { backOff, explainFailure } from './client/failures.js';
+import type { Consumer } from './client/library.js';
 import { Outbox } from './client/outbox.js';
 import { EARLIEST, LATEST, offsetsAt, openReader, readPartition } from './client/reader.js';
 import { type Cluster, resolveCluster } from './client/settings.js';
@@ -41,8 +42,9 @@ const MOST_SEARCHED = 500_000;
 /** Each symbol's newest trade in the topic, which is all the state that a relay has. */
 async function findLastTrades(cluster: Cluster, symbols: string[], partitions: number) {
   const found = new Map<string, IdentifiedTrade>();
-  const reader = openReader(cluster);
+  let reader: Consumer | undefined;
   try {
+    reader = await openReader(cluster);
     const starts = await offsetsAt(reader, cluster.topic, EARLIEST);
     for (const [partition, end] of (await offsetsAt(reader, cluster.topic, LATEST)).entries()) {
       const here = symbols.filter((symbol) => partitionOf(symbol, partitions) === partition);
@@ -63,7 +65,7 @@ async function findLastTrades(cluster: Cluster, symbols: string[], partitions: n
   } catch (error) {
     throw explainFailure(cluster, error);
   } finally {
-    await reader.close();
+    await reader?.close();
   }
 }
 

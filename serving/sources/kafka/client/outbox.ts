@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { clientOptions, closeClient } from './brokers.js';
 import { isConnectionLost } from './failures.js';
 import { compatibilityPartitioner, type MessageToProduce, Producer } from './library.js';
 import type { Cluster } from './settings.js';
@@ -57,7 +58,7 @@ export class Outbox {
   async close(): Promise<void> {
     const producer = this.#producer;
     this.#producer = undefined;
-    await producer?.close();
+    if (producer) await closeClient(producer);
   }
 
   #takeBatch(): OutgoingMessage[] {
@@ -70,7 +71,7 @@ export class Outbox {
 
   async #send(): Promise<void> {
     this.#producer ??= new Producer({
-      ...this.#cluster.client,
+      ...(await clientOptions(this.#cluster)),
       idempotent: true,
       partitioner: compatibilityPartitioner,
       compression: 'lz4',

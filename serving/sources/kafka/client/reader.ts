@@ -1,5 +1,6 @@
 // Reads records at offsets of our own choosing. The client's stream would hide where each partition ends.
 
+import { clientOptions } from './brokers.js';
 import { addCodecs } from './codecs.js';
 import { Consumer, IS_CONTROL, type KafkaRecord } from './library.js';
 import type { Cluster } from './settings.js';
@@ -30,9 +31,9 @@ export interface Fetched {
 }
 
 /** A client that reads without joining a group. */
-export function openReader({ client }: Cluster): Consumer {
+export async function openReader(cluster: Cluster): Promise<Consumer> {
   // A topic that has just been created may have no leader yet.
-  return new Consumer({ ...client, groupId: 'barcast', retries: 5, retryDelay: 200 });
+  return new Consumer({ ...(await clientOptions(cluster)), groupId: 'barcast', retries: 5, retryDelay: 200 });
 }
 
 /** For each partition, the first offset written at or after `time`, or -1 if there is none. */

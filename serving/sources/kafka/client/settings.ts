@@ -18,6 +18,8 @@ export interface Cluster {
   /** The brokers as messages name them. */
   address: string;
   topic: string;
+  /** Those given and those that the cluster has named, the last to have answered first. */
+  brokers: { host: string; port: number }[];
   /** Holds the password, so it is never logged. */
   client: BaseOptions;
 }
@@ -95,6 +97,7 @@ export async function resolveCluster(options: KafkaOptions): Promise<Cluster> {
   return {
     address,
     topic: checkTopicName('kafkaTopic', options.kafkaTopic || 'barcast.trades'),
+    brokers: bootstrapBrokers,
     client: {
       clientId: 'barcast',
       bootstrapBrokers,
@@ -104,6 +107,8 @@ export async function resolveCluster(options: KafkaOptions): Promise<Cluster> {
       sasl: readSasl(options),
       // Callers try again themselves, so that they can say what is wrong meanwhile.
       retries: 0,
+      // Twice what a broker is given to replicate a write. A frozen one is left after this long.
+      requestTimeout: 10_000,
     },
   };
 }

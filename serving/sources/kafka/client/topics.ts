@@ -1,4 +1,5 @@
 import { BarcastError, errorMessage } from '../../../../base/errors.js';
+import { clientOptions, closeClient } from './brokers.js';
 import { backOff, explainFailure, refusalsIn } from './failures.js';
 import { Admin, type Base, murmur2 } from './library.js';
 import type { Cluster } from './settings.js';
@@ -27,8 +28,9 @@ export async function describeTopic(client: Base, topic: string) {
 
 /** How many partitions a topic has. One that is missing is created with `partitions`, if that is given. */
 export async function ensureTopic(cluster: Cluster, topic: string, partitions?: number): Promise<number> {
-  const admin = new Admin(cluster.client);
+  let admin: Admin | undefined;
   try {
+    admin = new Admin(await clientOptions(cluster));
     for (let looks = 0; ; looks++) {
       try {
         return (await describeTopic(admin, topic)).partitionsCount;
@@ -46,6 +48,6 @@ export async function ensureTopic(cluster: Cluster, topic: string, partitions?: 
   } catch (error) {
     throw explainFailure(cluster, error);
   } finally {
-    await admin.close();
+    if (admin) await closeClient(admin);
   }
 }

@@ -6,6 +6,7 @@ import { withoutHomePath } from '../../../answers/home-path.js';
 import type { Context } from '../../../context.js';
 import type { Intake } from '../../../live/intake.js';
 import type { ConsumeOptions } from '../../../options.js';
+import { clientOptions } from '../client/brokers.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
 import { Consumer } from '../client/library.js';
 import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
@@ -19,9 +20,9 @@ const LEAVE_TIMEOUT_MS = 3000;
 /** A cluster gives these while it sets up a group or a topic, or moves one between brokers. */
 const TRANSIENT = /COORDINATOR|LEADER/;
 
-function openMember({ client, topic }: Cluster, groupId: string, sessionTimeout: number): Consumer {
+async function openMember(cluster: Cluster, groupId: string, sessionTimeout: number): Promise<Consumer> {
   const consumer = new Consumer({
-    ...client,
+    ...(await clientOptions(cluster)),
     groupId,
     sessionTimeout,
     heartbeatInterval: Math.floor(Math.min(1000, sessionTimeout / 5)),
@@ -29,7 +30,7 @@ function openMember({ client, topic }: Cluster, groupId: string, sessionTimeout:
     // A join is answered only when every member has joined or timed out.
     requestTimeout: 2 * sessionTimeout + 10_000,
   });
-  consumer.topics.track(topic);
+  consumer.topics.track(cluster.topic);
   return consumer;
 }
 
@@ -89,8 +90,8 @@ export async function prepareKafkaSource(options: ConsumeOptions) {
       let failures = 0;
       let warning = '';
       while (!signal.aborted) {
-        const client = openMember(cluster, group, sessionTimeout);
         try {
+          const client = await openMember(cluster, group, sessionTimeout);
           await consume({ client, topic, symbols, outputs, log }, signal, () => {
             [failures, warning] = [0, ''];
           });
