@@ -1,4 +1,5 @@
 // One real cluster for all of it: a standalone master, two workers, a Spark Connect server and HDFS.
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
@@ -395,9 +396,30 @@ describe('connecting', () => {
     expect(stdout + stderr).not.toContain('wrong-token');
   });
 
-  test('reports a connection that is lost in mid-job', async () => {
+  test('goes on where it was after a cut connection, with no row lost or doubled', async () => {
+    const sockets = [];
+    const note = (socket) => sockets.push(socket);
+    proxy.on('secureConnection', note);
+    const session = await SparkSession.open({ ...spark, spark: secure, sparkCa: certFile });
+    const ids = [];
+    for await (const { id } of session.rows('SELECT id FROM range(0, 200000, 1, 20)')) {
+      if (ids.push(Number(id)) % 70_000 === 1) sockets.at(-1).destroy();
+    }
+    await session.close();
+    proxy.off('secureConnection', note);
+    expect(sockets.length).toBeGreaterThan(1);
+    expect([ids.length, ids.findIndex((id, index) => id !== index)]).toEqual([200_000, -1]);
+  });
+
+  test('joins a session by its id and leaves it open, and takes a user agent and headers', async () => {
+    const address = `${server.url}/;session_id=${randomUUID()};user_agent=mine;x-cluster-id=07`;
+    await answer('CREATE TEMPORARY VIEW kept AS SELECT 7', { spark: address });
+    expect((await answer('SELECT * FROM kept', { spark: address })).rows).toEqual([[7]]);
+  });
+
+  test('reports a connection that is lost for good in mid-job', async () => {
     const connected = once(proxy, 'secureConnection');
-    const onProgress = () => connected.then(([socket]) => socket.destroy());
+    const onProgress = () => connected.then(([socket]) => proxy.close() && socket.destroy());
     const query = 'SELECT max(xxhash64(id)) FROM range(1e13)';
     await expect(answer(query, { spark: secure, sparkCa: certFile, onProgress })).rejects.toThrow(
       /Cannot reach Spark/,

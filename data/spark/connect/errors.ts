@@ -37,8 +37,14 @@ export class SparkError extends BarcastError {
   }
 }
 
+/** Whether the connection failed, rather than the work. */
+export function isCutOff({ code, details }: ServiceError): boolean {
+  return code === status.UNAVAILABLE || /^Received RST_STREAM|^Call cancelled/.test(details);
+}
+
 /** Restates a failed call. The original is not kept as the cause, since a proxy may echo the token in it. */
-export function explainCall({ code, details }: ServiceError, { target, tls, token }: Address): BarcastError {
+export function explainCall(error: ServiceError, { target, tls, token }: Address): BarcastError {
+  const { code, details } = error;
   const said = token ? details.replaceAll(token, '[token]') : details;
   const unavailable = (problem: string, cure: string) =>
     new ConnectionError('unavailable', problem, { cure });
@@ -51,9 +57,7 @@ export function explainCall({ code, details }: ServiceError, { target, tls, toke
   }
   if (code === status.UNIMPLEMENTED)
     return unavailable(`${target} is not a Spark Connect server of version 4.`, 'Check the host and port.');
-  const cutOff = /^Received RST_STREAM|^Call cancelled/.test(said);
-  if (code !== status.UNAVAILABLE && code !== status.DEADLINE_EXCEEDED && !cutOff)
-    return new SparkError(said);
+  if (!isCutOff(error) && code !== status.DEADLINE_EXCEEDED) return new SparkError(said);
 
   const cause = (/Last error: (?:Error: )?(.*)/.exec(said)?.[1] ?? said).replace(
     /[.\s]*(Resolution note:.*)?$/,

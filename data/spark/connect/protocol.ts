@@ -16,11 +16,18 @@ const { root } = protobuf.parse(`
   message Command { View view = 3; }
   message View { Relation input = 1; string name = 2; bool replace = 4; }
 
-  message ExecutePlanRequest { ${CALLER} Plan plan = 3; string client = 4; }
-  message ExecutePlanReply { Batch batch = 2; Progress progress = 18; }
+  message ExecutePlanRequest { ${CALLER} Plan plan = 3; string client = 4; repeated Choice options = 5; string operation = 6; }
+  message Choice { Reattach reattach = 1; }
+  message Reattach { bool allowed = 1; }
+  message ExecutePlanReply { Batch batch = 2; string id = 13; Complete complete = 14; Progress progress = 18; }
+  message Complete {}
   message Batch { bytes arrow = 2; }
   message Progress { repeated Stage stages = 1; }
   message Stage { int32 id = 1; int32 tasks = 2; int32 finishedTasks = 3; }
+
+  message ReattachExecuteRequest { ${CALLER} string operation = 3; string client = 4; optional string after = 5; }
+  message ReleaseExecuteRequest { ${CALLER} string operation = 3; Complete all = 5; }
+  message ReleaseExecuteReply {}
 
   message AnalyzePlanRequest { ${CALLER} FilesOf filesOf = 9; }
   message FilesOf { Plan plan = 1; }
@@ -64,11 +71,21 @@ export interface Stage {
 /** The `scope` of an interrupt that stops all of a session's work. */
 export const EVERYTHING = 1;
 
+export interface Reply {
+  id: string;
+  batch?: { arrow: Uint8Array };
+  progress?: { stages: Stage[] };
+  /** On the last reply. A stream that ends without it is to be taken up again. */
+  complete?: object;
+}
+
 export interface Calls {
   ExecutePlan: {
-    request: { plan: Plan; client: string };
-    reply: { batch?: { arrow: Uint8Array }; progress?: { stages: Stage[] } };
+    request: { plan: Plan; client: string; operation: string; options: { reattach: { allowed: true } }[] };
+    reply: Reply;
   };
+  ReattachExecute: { request: { operation: string; client: string; after?: string }; reply: Reply };
+  ReleaseExecute: { request: { operation: string; all: object }; reply: object };
   AnalyzePlan: { request: { filesOf: { plan: Plan } }; reply: { files: { urls: string[] } } };
   Config: {
     request: { change: { set: { values: Settings } } | { get: { names: string[] } } };
@@ -80,7 +97,8 @@ export interface Calls {
 
 /** What gRPC needs to make a call: its path, and how to write the request and read a reply. */
 export function method<Name extends keyof Calls>(name: Name) {
-  const [request, reply] = [root.lookupType(`${name}Request`), root.lookupType(`${name}Reply`)];
+  const request = root.lookupType(`${name}Request`);
+  const reply = root.lookupType(`${name === 'ReattachExecute' ? 'ExecutePlan' : name}Reply`);
   return [
     `/spark.connect.SparkConnectService/${name}`,
     (value: object) => Buffer.from(request.encode(value).finish()),

@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { Client, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
 import { type RecordBatch, RecordBatchReader } from 'apache-arrow';
-import { BarcastError, explainError } from '../../../base/errors.js';
+import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
+import { backOffMs, pause } from '../../../base/http/back-off.js';
 import { VERSION } from '../../../base/package.js';
 import { plainRows } from '../../readers/tables/formats/arrow-values.js';
 import { type Address, parseAddress, type SparkOptions } from './address.js';
-import { explainCall } from './errors.js';
+import { explainCall, isCutOff } from './errors.js';
 import {
   type Calls,
   EVERYTHING,
@@ -14,6 +15,7 @@ import {
   method,
   type Plan,
   type Relation,
+  type Reply,
   type Settings,
   type Stage,
 } from './protocol.js';
@@ -21,9 +23,12 @@ import {
 /** The first call makes the session, which takes a server that has just started many seconds. */
 const OPEN_MS = 60_000;
 const CLOSE_MS = 5000;
+/** Further attempts over a connection that has worked, which take about 15 seconds. */
+const RETRIES = 6;
 
 const CHANNEL = {
   'grpc.max_receive_message_length': -1,
+  'grpc.max_reconnect_backoff_ms': 2000,
   'grpc.service_config_disable_resolution': 1,
   // Notices a server that has vanished in a long job. Spark drops clients that ask more often than every five minutes.
   'grpc.keepalive_time_ms': 330_000,
@@ -57,7 +62,7 @@ function shareDone(stages: Stage[]): number {
   return first?.tasks ? first.finishedTasks / first.tasks : 0;
 }
 
-/** A session of its own on a Spark Connect server. Once `signal` aborts, every call throws its reason. */
+/** A session on a Spark Connect server. Once `signal` aborts, every call throws its reason. */
 export class SparkSession {
   readonly #address: Address;
   readonly #client: Client;
@@ -65,6 +70,8 @@ export class SparkSession {
   readonly #caller: object;
   readonly #headers = new Metadata();
   readonly #running = new Set<{ cancel(): void }>();
+  /** Until the server has answered, a failure to connect is more likely a wrong address than a passing fault. */
+  #opened = false;
   readonly #cancelCalls = () => {
     for (const call of this.#running) call.cancel();
   };
@@ -73,7 +80,8 @@ export class SparkSession {
     const security = address.tls ? credentials.createSsl(authority) : credentials.createInsecure();
     this.#address = address;
     this.#client = new Client(`dns:${address.target}`, security, CHANNEL);
-    this.#caller = { session: randomUUID(), user: { id: address.user ?? 'barcast' } };
+    this.#caller = { session: address.session ?? randomUUID(), user: { id: address.user ?? 'barcast' } };
+    for (const [name, value] of address.headers ?? []) this.#headers.set(name, value);
     if (address.token) this.#headers.set('authorization', `Bearer ${address.token}`);
     this.#signal = signal;
     signal?.addEventListener('abort', this.#cancelCalls);
@@ -86,6 +94,7 @@ export class SparkSession {
     const session = new SparkSession(address, authority, options.signal);
     try {
       await session.configure(SETTINGS);
+      session.#opened = true;
     } catch (error) {
       session.#disconnect();
       throw error;
@@ -137,12 +146,14 @@ export class SparkSession {
     }
   }
 
-  /** Stops whatever still runs on the cluster, and frees the session there. Never throws. */
+  /** Stops whatever still runs on the cluster, and frees the session there, unless it was joined. Never throws. */
   async close(): Promise<void> {
     // If the server cannot be told, it ends the session itself when that has been idle for long enough.
-    await this.#call('Interrupt', { scope: EVERYTHING }, CLOSE_MS)
-      .then(() => this.#call('ReleaseSession', {}, CLOSE_MS))
-      .catch(() => {});
+    if (!this.#address.session) {
+      await this.#call('Interrupt', { scope: EVERYTHING }, CLOSE_MS)
+        .then(() => this.#call('ReleaseSession', {}, CLOSE_MS))
+        .catch(() => {});
+    }
     this.#disconnect();
   }
 
@@ -152,17 +163,53 @@ export class SparkSession {
     this.#client.close();
   }
 
-  async *#execute(plan: Plan): AsyncGenerator<Calls['ExecutePlan']['reply']> {
+  /** The server keeps the work and its latest replies, so a stream that is cut goes on after the last one taken. */
+  async *#execute(plan: Plan): AsyncGenerator<Reply> {
+    const shared = {
+      operation: randomUUID(),
+      client: [this.#address.userAgent ?? [], `barcast/${VERSION}`].flat().join(' '),
+    };
+    let [after, isStarted]: [string | undefined, boolean] = [undefined, false];
+    try {
+      for (let failures = 0; ; ) {
+        const replies: AsyncIterable<Reply> = isStarted
+          ? this.#stream('ReattachExecute', { ...shared, after })
+          : this.#stream('ExecutePlan', { ...shared, plan, options: [{ reattach: { allowed: true } }] });
+        isStarted = true;
+        try {
+          for await (const reply of replies) {
+            [after, failures] = [reply.id, 0];
+            yield reply;
+            if (reply.complete) return;
+          }
+        } catch (error) {
+          // The cut came before the server had the plan.
+          if (!after && /OPERATION_NOT_FOUND/.test(errorMessage(error)) && failures++ < RETRIES)
+            isStarted = false;
+          else await this.#waitToRetry(error, failures++);
+        }
+      }
+    } finally {
+      // This also stops work that is still running.
+      await this.#call('ReleaseExecute', { operation: shared.operation, all: {} }, CLOSE_MS).catch(() => {});
+    }
+  }
+
+  async *#stream<Name extends 'ExecutePlan' | 'ReattachExecute'>(
+    name: Name,
+    request: Calls[Name]['request'],
+  ): AsyncGenerator<Reply> {
     this.#signal?.throwIfAborted();
-    const request = { ...this.#caller, plan, client: `barcast/${VERSION}` };
-    const call = this.#client.makeServerStreamRequest(...method('ExecutePlan'), request, this.#headers);
+    const call = this.#client.makeServerStreamRequest(
+      ...method(name),
+      { ...this.#caller, ...request },
+      this.#headers,
+    );
     // Cancelling raises an error on the stream, when no one may be listening any more.
     call.on('error', () => {});
     this.#running.add(call);
     try {
       yield* call;
-    } catch (error) {
-      this.#fail(error);
     } finally {
       call.cancel();
       this.#running.delete(call);
@@ -170,8 +217,14 @@ export class SparkSession {
   }
 
   async #ask<Name extends keyof Calls>(name: Name, request: Calls[Name]['request'], timeoutMs = Infinity) {
-    this.#signal?.throwIfAborted();
-    return this.#call(name, request, timeoutMs).catch((error) => this.#fail(error));
+    for (let failures = 0; ; failures++) {
+      this.#signal?.throwIfAborted();
+      try {
+        return await this.#call(name, request, timeoutMs);
+      } catch (error) {
+        await this.#waitToRetry(error, failures);
+      }
+    }
   }
 
   #call<Name extends keyof Calls>(name: Name, request: Calls[Name]['request'], timeoutMs: number) {
@@ -191,9 +244,12 @@ export class SparkSession {
     });
   }
 
-  #fail(error: unknown): never {
+  /** Throws, unless the connection was cut and may come back. */
+  async #waitToRetry(error: unknown, failures: number): Promise<void> {
     this.#signal?.throwIfAborted();
-    const fromCall = error instanceof Error && 'details' in error;
-    throw fromCall ? explainCall(error as ServiceError, this.#address) : error;
+    if (!(error instanceof Error && 'details' in error)) throw error;
+    const failure = error as ServiceError;
+    if (!this.#opened || failures >= RETRIES || !isCutOff(failure)) throw explainCall(failure, this.#address);
+    await pause(backOffMs(failures, 200), this.#signal);
   }
 }

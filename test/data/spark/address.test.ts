@@ -23,6 +23,18 @@ test.each([
     { spark: 'sc://localhost:1', sparkCa: 'ca.pem' },
     { target: 'localhost:1', tls: true },
   ],
+  [
+    {
+      spark: 'sc://host/;user_agent=my%20job;session_id=550e8400-e29b-41d4-a716-446655440000;x-cluster-id=07',
+    },
+    {
+      target: 'host:15002',
+      tls: false,
+      userAgent: 'my job',
+      session: '550e8400-e29b-41d4-a716-446655440000',
+      headers: [['x-cluster-id', '07']],
+    },
+  ],
 ])('reads %j', (options, address) => {
   expect(parseAddress(options)).toEqual(address);
 });
@@ -32,6 +44,9 @@ test.each([
   ['sc://host:70000/;token=secret', /not that of a Spark Connect server/],
   ['sc://secret@host', /not that of a Spark Connect server/],
   ['sc://host/;secret', /does not know/],
+  ['sc://host/;tokn=secret', /does not know/],
+  ['sc://host/;x-key=secret%0Ax', /cannot send as a header/],
+  ['sc://host/;session_id=secret', /not a UUID/],
   ['sc://host/;use_ssl=secret', /neither true nor false/],
   ['sc://host/;token=secret%0Ax', /header cannot carry/],
   ['sc://host/;token=secret;use_ssl=false', /a token for another machine/],
