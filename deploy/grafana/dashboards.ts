@@ -63,11 +63,12 @@ function table(title: string, description: string, query: string) {
 }
 
 function tagVariable(tag: string, measurement: string, within?: string) {
-  const filter = within ? ` WHERE ${chosen(within)}` : '';
+  // Without a time, InfluxDB 3 looks only at the last 24 hours.
+  const filter = within ? where(within) : 'WHERE $timeFilter';
   return new QueryVariableBuilder(tag)
     .datasource(DATASOURCE)
-    .query(`SHOW TAG VALUES FROM "${measurement}" WITH KEY = "${tag}"${filter}`)
-    .refresh(VariableRefresh.OnDashboardLoad)
+    .query(`SHOW TAG VALUES FROM "${measurement}" WITH KEY = "${tag}" ${filter}`)
+    .refresh(VariableRefresh.OnTimeRangeChanged)
     .sort(VariableSort.NaturalAsc);
 }
 
