@@ -26,6 +26,11 @@ const NOT_SYMBOLS =
   BINANCE COINBASE GDAX KRAKEN BITSTAMP BITFINEX BITMEX BITFLYER COINCHECK BYBIT OKX OKEX GEMINI KUCOIN HUOBI GATE MEXC
   POLONIEX BITTREX DERIBIT TARDIS YAHOO`);
 
+/** After another word, as in "prices_USD" or "data_JAN", these say only which part or kind of the data it is. */
+const QUALIFIERS =
+  words(`${QUOTES.join(' ')} JAN FEB MAR APR MAY JUN JUNE JUL JULY AUG SEP SEPT OCT NOV DEC BID ASK MID ADJ
+  GMT EST EDT CST CET JST KST RTH YTD API`);
+
 const EXTENSIONS = /(\.(csv|tsv|txt|json|jsonl|ndjson|log|parquet|feather|arrow|xlsx|gz|zst|zip))+$/i;
 /** As in Binance's archive: SYMBOL-trades-2025-04-01, SYMBOL-aggTrades-2025-04, SYMBOL-1m-2025-04. */
 const ARCHIVE_NAME =
@@ -85,8 +90,7 @@ function tickerIn(stem: string): string | undefined {
     (/^[A-Z]{2,5}$/.test(word) ? !NOT_SYMBOLS.has(word) : at === 0 && WELL_KNOWN.has(word.toUpperCase()));
   const at = words.findIndex(isTicker);
   const isAlone = at >= 0 && words.toSpliced(at, 1).every(saysNothing);
-  // In "prices_USD", the currency is only the unit.
-  if (!isAlone || (at > 0 && QUOTES.includes(words[at]))) return undefined;
+  if (!isAlone || (at > 0 && QUALIFIERS.has(words[at]))) return undefined;
   return normalizeSymbol(words[at].replace(/[#^]/, '').replace('=', '_'));
 }
 

@@ -33,8 +33,11 @@ export function noSuchInterval(label: string, step: number): UnsuitableTable {
   );
 }
 
-export const stepsBetween = (times: ArrayLike<number>) =>
-  Array.from({ length: Math.max(0, times.length - 1) }, (_, at) => times[at + 1] - times[at]);
+export function stepsBetween(times: ArrayLike<number>): number[] {
+  const steps = [];
+  for (let at = 1; at < times.length; at++) steps.push(times[at] - times[at - 1]);
+  return steps;
+}
 
 export const median = (values: readonly number[]) => Float64Array.from(values).sort()[values.length >> 1];
 
@@ -87,6 +90,12 @@ function commonFactor(first: number, steps: number[], odds: number): number | un
  */
 export function spacingOf(minutes: ArrayLike<number>, hint?: number): number {
   const steps = stepsBetween(minutes);
+  // Nearly every file of minutes ends here.
+  if (
+    steps.length >= 5 &&
+    steps.reduce((count, step) => count + Number(step === MINUTE), 0) > steps.length / 2
+  )
+    return MINUTE;
   const fitsHint = hint && hint > MINUTE && steps.every((step) => step % hint === 0);
   if (fitsHint && steps.length < 5) return hint;
   const shown =

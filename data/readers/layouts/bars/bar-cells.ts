@@ -9,6 +9,22 @@ import { contractAmounts } from '../contracts.js';
 import type { TableLayout } from '../recognition/layout.js';
 import { areSwapped } from '../recognition/volumes.js';
 import { PRICE_ROLES } from '../roles.js';
+import {
+  ADJ_CLOSE,
+  AVG_PRICE,
+  CLOSE,
+  FIELD_COUNT,
+  HIGH,
+  LOW,
+  MAKER_SHARE,
+  OPEN,
+  QUOTE_VOLUME,
+  SPLIT,
+  TAKER_VOLUME,
+  TIME,
+  TRADES,
+  VOLUME,
+} from './bar-list.js';
 
 /** Prices that differ by less than this share were the same before some program rounded them. */
 const ROUNDING = 1e-6;
@@ -16,7 +32,7 @@ const ROUNDING = 1e-6;
 export type BarRepairs = Required<Pick<Repairs, 'swappedVolumes' | 'roundedBars' | 'absentValues'>>;
 
 /**
- * Reads a row as a row of a `BarList`; `undefined` if it has no prices. Its open is NaN where the file has 0
+ * Reads a row as a row of a `BarList`, good until the next; `undefined` if it has no prices. Its open is NaN where the file has 0
  * for none. Its open and close may lie outside its range. Throws a `LineProblem`.
  */
 export function barReader(layout: TableLayout, symbol: string, repairs: BarRepairs) {
@@ -30,51 +46,66 @@ export function barReader(layout: TableLayout, symbol: string, repairs: BarRepai
   // A source that subtracts dividends takes its oldest adjusted closes below zero, where they are of no use.
   const adjustedOf = amountReader(layout, 'adj_close', columns.adj_close, { optional: true, signed: true });
   const fromContracts = contractAmounts(layout, symbol);
-  const priceColumns = PRICE_ROLES.flatMap((role) => columns[role] ?? []);
-  const otherPrices = priceColumns.filter((column) => column !== columns.close);
+  const { close: closeColumn = 0 } = columns;
+  const otherPrices = [columns.open, columns.high, columns.low].filter((column) => column !== undefined);
   const isBlank = (cells: Cell[], column: number) => {
     const price = numbers.read(cells, column);
     return price === 0 || (Number.isNaN(price) && isMissing(cells[column]));
   };
+  const lacksOthers = (cells: Cell[]) => {
+    for (const column of otherPrices) if (!isBlank(cells, column)) return false;
+    return true;
+  };
+  const row = new Float64Array(FIELD_COUNT);
 
-  return (cells: Cell[], time: number): number[] | undefined => {
-    if (priceColumns.every((column) => isBlank(cells, column))) return undefined;
+  function readPrices(cells: Cell[], isCloseOnly: boolean): void {
     const close = closeOf(cells);
-    // Long histories have only closes at first, and a suspended stock has only its last one.
-    const isCloseOnly = otherPrices.length > 0 && otherPrices.every((column) => isBlank(cells, column));
-    if (isCloseOnly) repairs.absentValues += otherPrices.length;
-    const open = openOf === absent || isCloseOnly ? close : openOf(cells);
-    let [high, low] = isCloseOnly ? [close, close] : [highOf(cells), lowOf(cells)];
-    const [top, bottom] = [Math.max(open, close), Math.min(open || close, close)];
-    if (highOf === absent) high = top;
-    if (lowOf === absent) low = bottom;
-    const excess = Math.max(top - high, low - bottom);
-    if (excess > 0 && excess < ROUNDING * close) {
-      [high, low] = [Math.max(high, top), Math.min(low, bottom)];
-      repairs.roundedBars++;
-    }
+    const open = isCloseOnly || openOf === absent ? close : openOf(cells);
+    const top = Math.max(open, close);
+    const bottom = Math.min(open || close, close);
+    row[OPEN] = open || Number.NaN;
+    row[HIGH] = isCloseOnly || highOf === absent ? top : highOf(cells);
+    row[LOW] = isCloseOnly || lowOf === absent ? bottom : lowOf(cells);
+    row[CLOSE] = close;
+    const excess = Math.max(top - row[HIGH], row[LOW] - bottom);
+    if (!(excess > 0 && excess < ROUNDING * close)) return;
+    row[HIGH] = Math.max(row[HIGH], top);
+    row[LOW] = Math.min(row[LOW], bottom);
+    repairs.roundedBars++;
+  }
 
-    let [volume, value] = [volumeOf(cells), quoteOf(cells)];
-    if (fromContracts) [volume, value] = fromContracts((high + low + close) / 3, volume, value);
-    else if (areSwapped(close, volume, value)) {
-      [volume, value] = [value, volume];
-      repairs.swappedVolumes++;
-    }
-    const [trades, makerShare] = [tradesOf(cells), makersOf(cells)];
-    if (!(low > 0 && close > 0 && high >= low) || makerShare > 1 || trades % 1 > 0) {
-      const counts = { trades: trades || undefined, makerShare: makerShare || undefined };
-      const bar = { time: startOfMinute(time), open: open || close, high, low, close, ...counts };
-      throw new LineProblem(barProblem(bar));
-    }
-    const [adjusted, split] = [adjustedOf(cells) / layout.priceScale, splitOf(cells)];
-    const prices = [open || Number.NaN, high, low, close];
-    const amounts = [volume, value, trades, takerOf(cells), meanOf(cells) / layout.priceScale, makerShare];
-    return [
-      time,
-      ...prices,
-      ...amounts,
-      adjusted > 0 ? adjusted : Number.NaN,
-      split > 0 && split !== 1 ? split : Number.NaN,
-    ];
+  function readAmounts(cells: Cell[]): void {
+    const volume = volumeOf(cells);
+    const value = quoteOf(cells);
+    const swapped = !fromContracts && areSwapped(row[CLOSE], volume, value);
+    if (swapped) repairs.swappedVolumes++;
+    row[VOLUME] = swapped ? value : volume;
+    row[QUOTE_VOLUME] = swapped ? volume : value;
+    if (fromContracts) row.set(fromContracts((row[HIGH] + row[LOW] + row[CLOSE]) / 3, volume, value), VOLUME);
+    row[TRADES] = tradesOf(cells);
+    row[TAKER_VOLUME] = takerOf(cells);
+    row[AVG_PRICE] = meanOf(cells) / layout.priceScale;
+    row[MAKER_SHARE] = makersOf(cells);
+    const adjusted = adjustedOf(cells) / layout.priceScale;
+    const split = splitOf(cells);
+    row[ADJ_CLOSE] = adjusted > 0 ? adjusted : Number.NaN;
+    row[SPLIT] = split > 0 && split !== 1 ? split : Number.NaN;
+  }
+
+  return (cells: Cell[], time: number): Float64Array | undefined => {
+    // Long histories have only closes at first, and a suspended stock has only its last one.
+    const isCloseOnly = lacksOthers(cells);
+    if (isCloseOnly && isBlank(cells, closeColumn)) return undefined;
+    if (isCloseOnly) repairs.absentValues += otherPrices.length;
+    row[TIME] = time;
+    readPrices(cells, isCloseOnly);
+    readAmounts(cells);
+    const arePrices = row[LOW] > 0 && row[CLOSE] > 0 && row[HIGH] >= row[LOW];
+    if (arePrices && !(row[MAKER_SHARE] > 1 || row[TRADES] % 1 > 0)) return row;
+    const [, open, high, low, close] = row;
+    const counts = { trades: row[TRADES] || undefined, makerShare: row[MAKER_SHARE] || undefined };
+    throw new LineProblem(
+      barProblem({ time: startOfMinute(time), open: open || close, high, low, close, ...counts }),
+    );
   };
 }

@@ -7,8 +7,11 @@ const FIELDS = [...BAR_FIELDS, ...ADJUSTMENT_FIELDS];
 
 // A row is the `FIELDS`, its time being the exact opening, then the last opening merged into it and its line.
 export const [TIME, OPEN, HIGH, LOW, CLOSE, VOLUME] = Array(6).keys();
-const [QUOTE_VOLUME, TRADES, TAKER_VOLUME, AVG_PRICE, MAKER_SHARE, ADJ_CLOSE] = [6, 7, 8, 9, 10, 11];
-const LAST = FIELDS.length;
+export const [QUOTE_VOLUME, TRADES, TAKER_VOLUME, AVG_PRICE, MAKER_SHARE, ADJ_CLOSE, SPLIT] = [
+  6, 7, 8, 9, 10, 11, 12,
+];
+export const FIELD_COUNT = FIELDS.length;
+const LAST = FIELD_COUNT;
 const LINE = LAST + 1;
 const WIDTH = LINE + 1;
 /** Bars finer than a minute are merged whenever this many have gathered, which keeps memory flat. */
@@ -70,7 +73,7 @@ export class BarList {
   ) {}
 
   /** `values` are the `BAR_FIELDS` and the `ADJUSTMENT_FIELDS`, with NaN for those absent. */
-  add(values: number[], line: number): void {
+  add(values: Float64Array, line: number): void {
     if (this.#length === this.#rows.length) {
       const grown = new Float64Array(2 * this.#length);
       grown.set(this.#rows);
@@ -78,7 +81,7 @@ export class BarList {
     }
     const rows = this.#rows;
     const at = this.#length;
-    for (let field = 0; field < LAST; field++) rows[at + field] = values[field];
+    rows.set(values, at);
     rows[at + LAST] = values[TIME];
     rows[at + LINE] = line;
     this.#length += WIDTH;
@@ -145,6 +148,7 @@ export class BarList {
         continue;
       }
       to += WIDTH;
+      if (merged === rows && to === at) continue;
       for (let field = 0; field < WIDTH; field++) merged[to + field] = rows[at + field];
     }
     [this.#rows, this.#length, this.#sharingMinutes] = [merged, to + WIDTH, 0];

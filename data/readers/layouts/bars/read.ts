@@ -1,5 +1,5 @@
 import { MINUTE, startOfMinute } from '../../../../base/time.js';
-import type { BarSeries } from '../../../bars/bar.js';
+import { type BarSeries, indexAtOrAfter } from '../../../bars/bar.js';
 import { type Interval, isDated } from '../../../bars/interval.js';
 import { LineProblem } from '../../containers/lines.js';
 import type { ReadContext } from '../../containers/reading.js';
@@ -22,6 +22,8 @@ function closedReader({ table, columns, clock }: TableLayout): CellReader {
   const isMeant = sampled(table, read).includes(1) || new Set(sampled(table, clock.times.start())).size <= 2;
   return isMeant ? read : absent;
 }
+
+const isOutside = (bar: Float64Array, price: number) => bar[price] > bar[HIGH] || bar[price] < bar[LOW];
 
 class BarRows implements RowSink {
   readonly #repairs = {
@@ -86,8 +88,7 @@ class BarRows implements RowSink {
       // One that runs into the next minute is only near the truth, and gives way to any whole version.
       if (!(closeTime < minute + MINUTE)) this.#incomplete.add(minute);
     }
-    const isOutside = (price: number) => price > values[HIGH] || price < values[LOW];
-    if (isOutside(values[OPEN]) || isOutside(values[CLOSE])) this.#doubtful.set(minute, row);
+    if (isOutside(values, OPEN) || isOutside(values, CLOSE)) this.#doubtful.set(minute, row);
     this.#list.add(values, row.line);
   }
 
@@ -104,9 +105,12 @@ class BarRows implements RowSink {
     const { layout } = this;
     const { fine } = layout.pace;
     const absentValues = this.#repairs.absentValues + fillOpens(stamped);
-    const { bars: sound, widened } = widenRanges(stamped, isDated(interval), (time, fault) =>
-      this.#reject(this.#doubtful.get(time) ?? { line: 0 }, fault),
-    );
+    const reject = (time: number, fault: string) =>
+      this.#reject(this.#doubtful.get(time) ?? { line: 0 }, fault);
+    const { bars: sound, widened } =
+      this.#doubtful.size > 0
+        ? widenRanges(stamped, isDated(interval), reject)
+        : { bars: stamped, widened: 0 };
     if (layout.runningTotal) takeDifferences(sound);
     const { bars, updates, notes } = placeBars(layout, sound, interval);
     // A file of finer bars may start or end within a minute.
@@ -116,7 +120,11 @@ class BarRows implements RowSink {
     return {
       bars,
       interval,
-      incomplete: new Set(bars.time.filter((time) => interval === MINUTE && this.#incomplete.has(time))),
+      incomplete: new Set(
+        [...this.#incomplete].filter(
+          (time) => interval === MINUTE && bars.time[indexAtOrAfter(bars.time, time)] === time,
+        ),
+      ),
       rows: this.rows,
       repairs: {
         ...this.#repairs,

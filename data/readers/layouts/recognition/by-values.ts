@@ -158,10 +158,12 @@ export function claimsByValues(
   free: number[],
 ): Claims | undefined {
   const series = numericSeries(sample, free);
+  const isPaced = series.length > 0 && !areTicks(sample, clock, { close: series[0].column });
+  const paced = isPaced ? barClaims(table, sample, series, clock) : undefined;
+  if (paced) return paced;
   const ticks = table.header ? undefined : tickColumns(table, series);
   const asTicks = ticks && { columns: ticks, times: [], amounts: [] };
   // A bid, an ask and their two sizes can pass for a bar, if the sizes happen to be near the price.
-  const areQuotes =
-    ticks?.bid !== undefined && series.length < 6 && areTicks(sample, clock, { close: ticks.bid });
-  return (areQuotes ? asTicks : barClaims(table, sample, series, clock)) ?? asTicks;
+  const areQuotes = ticks?.bid !== undefined && series.length < 6;
+  return (areQuotes || isPaced ? asTicks : barClaims(table, sample, series, clock)) ?? asTicks;
 }

@@ -14,7 +14,7 @@ import { MONTH, noSuchInterval } from '../spacing.js';
 import type { Vendor } from '../vendors.js';
 import type { Claims } from './by-header.js';
 import { unrecognised } from './refusals.js';
-import { sampled } from './sample.js';
+import { ENOUGH_ROWS, sampled } from './sample.js';
 import { knownZone, statedZone, zoneDoubt } from './stated-zone.js';
 
 export interface Clock {
@@ -73,7 +73,7 @@ async function onTheGrid(
 ) {
   const read = async (place: TimeColumns) => {
     const times = await tableTimes(table, numbers, place, { order: settings.order });
-    const all = sampled(table, times.start());
+    const all = sampled(table, times.start(), ENOUGH_ROWS);
     return { place, times, all, fits: shareOf(all, (time) => time % MINUTE === 0) >= 0.9 };
   };
   const named = await read(first);

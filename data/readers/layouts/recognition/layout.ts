@@ -194,7 +194,8 @@ export async function recognise(table: Table, settings: ReadSettings): Promise<T
   const columns = columnsOfKind(kind, all, sample);
   const asks = columnsOfKind(kind, prices.asks, sample);
   numbers.checkCertain(Object.values(columns).filter((column) => column !== undefined));
-  if (kind === 'bars' && columns.symbol === undefined) checkOneSeries(table, clock.times.start(), free);
+  if (kind === 'bars' && columns.symbol === undefined && free.length > 0 && !binance)
+    checkOneSeries(table, clock.times.start(), free);
 
   const { rough, column } = clock.place;
   if (rough !== undefined) {

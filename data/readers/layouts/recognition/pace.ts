@@ -5,7 +5,7 @@ import { type Columns, PRICE_ROLES } from '../roles.js';
 import type { Stamp } from '../settings.js';
 import { describeStep, median, roughStep, SECOND, spacingOf, stepsBetween } from '../spacing.js';
 import type { Clock } from './clock.js';
-import { type Sample, sampled } from './sample.js';
+import { ENOUGH_ROWS, type Sample, sampled } from './sample.js';
 
 export interface Pace {
   /** The length of a bar if that is under a minute, and otherwise a minute. */
@@ -35,7 +35,7 @@ function statedStep(table: Table, { times, closeTimes }: Clock): number | undefi
   if (!closeTimes) return undefined;
   const [opens, closes] = [times.start(), closeTimes.start()];
   const span = commonest(
-    sampled(table, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND),
+    sampled(table, (cells) => Math.round((closes(cells) - opens(cells)) / SECOND) * SECOND, ENOUGH_ROWS),
   ).value;
   // A close time cut to whole seconds is one short.
   const step = span % MINUTE === MINUTE - SECOND ? span + SECOND : span;

@@ -12,9 +12,16 @@ export interface Sample {
   values(column: number): number[];
 }
 
+/** Enough rows of one symbol for any test. More would only cost time, for each of what may be many files. */
+export const ENOUGH_ROWS = 1000;
+
 /** What `read` gives for each of the first rows that is not bad. */
-export function sampled<Value>(table: Table, read: (cells: Cell[], group?: string) => Value): Value[] {
-  return table.sample.flatMap(({ cells, group }) => {
+export function sampled<Value>(
+  table: Table,
+  read: (cells: Cell[], group?: string) => Value,
+  most = Infinity,
+): Value[] {
+  return table.sample.slice(0, most).flatMap(({ cells, group }) => {
     try {
       return [read(cells, group)];
     } catch (error) {
@@ -30,8 +37,9 @@ export function sampleOf(table: Table, numbers: Numbers, times: Times, symbolCol
   const bySymbol = new Map<Cell, { cells: Cell[]; time: number }[]>();
   sampled(table, (cells, group) => {
     const symbol = symbolColumn === undefined ? group : cells[symbolColumn];
-    if (!bySymbol.has(symbol)) bySymbol.set(symbol, []);
-    bySymbol.get(symbol)?.push({ cells, time: timeOf(cells) });
+    const rows = bySymbol.get(symbol) ?? [];
+    bySymbol.set(symbol, rows);
+    if (rows.length < ENOUGH_ROWS) rows.push({ cells, time: timeOf(cells) });
   });
   const [most = []] = [...bySymbol.values()].sort((a, b) => b.length - a.length);
   const ordered = (times.newestFirst ? most.reverse() : most).sort((a, b) => a.time - b.time);

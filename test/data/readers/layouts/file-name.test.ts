@@ -23,6 +23,11 @@ test.each(
     'BTCFDUSD.csv': 'BTCFDUSD',
     'ETHBUSD.csv': 'ETHBUSD',
     'AAPL_1min_2024.csv': 'AAPL',
+    'intraday_1min_ABCD.csv': 'ABCD',
+    '^GSPC.csv': 'GSPC',
+    'RELIANCE.NS.csv': 'RELIANCE.NS',
+    'SH#600000.txt': 'SH600000',
+    'aapl.us.txt': 'AAPL.US',
   }),
 )('the symbol of %s is %s', (name, symbol) => {
   expect(readNames([name]).symbol).toBe(symbol);
@@ -38,6 +43,8 @@ test.each([
   'teeth.csv',
   'prices_usd.csv',
   'my_btc.csv',
+  'data_JAN.csv',
+  '202401.csv',
   'bitstampUSD_1-min_data.csv',
   '2024_USD.csv',
   'BTCUSDT_vs_ETHUSDT.csv',
