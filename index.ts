@@ -22,6 +22,7 @@ export type { SimulateOptions, SimulateResult } from './data/simulate/simulate.j
 export type { SymbolSummary } from './data/store/bars/read.js';
 export type { Home } from './data/store/home.js';
 export * from './library.js';
+export type { Backtest, BacktestFold } from './pipelines/evaluation/pool-folds.js';
 export type { AnalysisName, AnalyzeOptions, AnalyzeResult } from './pipelines/explore/analyze.js';
 export type { SqlOptions } from './pipelines/explore/sql.js';
 export type { ForecastRow, HorizonForecast } from './pipelines/forecasting/forecast-table.js';
@@ -44,7 +45,7 @@ export type { Result, RunResult } from './pipelines/runs/run.js';
 export type { RunDetail, RunSummary, SameMinuteResult } from './pipelines/runs/summary.js';
 export type { OutsideForecast } from './pipelines/scoring/read-forecasts.js';
 export type { ScoreOptions, Scores } from './pipelines/scoring/score.js';
-export type { Backtest, BacktestFold, BacktestOptions } from './pipelines/training/backtest.js';
+export type { BacktestOptions } from './pipelines/training/backtest.js';
 export type { FitOptions, FitResult } from './pipelines/training/fit.js';
 export type { TrainOptions } from './pipelines/training/train.js';
 export type { ServeOptions } from './serving/options.js';

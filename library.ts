@@ -189,7 +189,12 @@ export const fit = checked(
 );
 export const train = checked(presented.train, SYMBOL, TRAIN);
 export const trainMany = checked(presented.trainMany, { ...HOME, symbols: 'texts' }, TRAIN);
-export const backtest = checked(backtesting.backtest, SYMBOL, { ...FOLDS, window: 'text', step: 'text' });
+export const backtest = checked(backtesting.backtest, SYMBOL, {
+  ...FOLDS,
+  window: 'text',
+  step: 'text',
+  fee: 'number',
+});
 export const score = checked(
   presented.score,
   { ...SYMBOL, forecasts: ['text', 'list'] },

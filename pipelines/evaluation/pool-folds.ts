@@ -6,9 +6,11 @@ import {
   type HorizonColumns,
   type ModelColumns,
 } from '../forecasting/forecast-table.js';
-import type { Result } from '../runs/run.js';
-import { kindOf } from '../runs/units.js';
+import type { Period, Result } from '../runs/run.js';
+import type { TrainSettings } from '../runs/settings.js';
+import { kindOf, type SeriesKind } from '../runs/units.js';
 import { scoreForecasts } from './score-forecasts.js';
+import type { Trading } from './trading.js';
 import { pooledVerdictOn } from './verdict.js';
 
 export interface PooledFolds {
@@ -16,6 +18,26 @@ export interface PooledFolds {
   results: Result[];
   /** Each fold's champion in its own fold: what a user who retrained at every step would have been served. */
   champions: (Omit<Result, 'model' | 'champion'> & { verdict: string })[];
+}
+
+export interface BacktestFold {
+  /** Whether the models trained for this fold took over. If not, those of the fold before went on. */
+  promoted: boolean;
+  /** What the models that served it learned from. */
+  train: Period;
+  test: Period;
+  results: Result[];
+}
+
+export interface Backtest extends PooledFolds, SeriesKind, Pick<TrainSettings, 'recipe' | 'target'> {
+  symbol: string;
+  /** As the options take them, such as "14d". */
+  window: string;
+  step: string;
+  folds: BacktestFold[];
+  /** Present if a fee was given. */
+  trading?: Trading;
+  notes: string[];
 }
 
 function joinModels(parts: ModelColumns[], champion: boolean): ModelColumns {

@@ -1,23 +1,30 @@
+import { refuseOption } from '../../base/checks.js';
 import { formatDuration, parseDuration } from '../../base/duration.js';
 import { BarcastError } from '../../base/errors.js';
-import type { TimeRange } from '../../base/time.js';
-import { formatTime, type TimeRangeInput } from '../../base/time.js';
+import { formatTime, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, formatCount } from '../../base/wording.js';
 import { indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
+import { buildGrid } from '../dataset/features/grid.js';
 import { clearOfSpikes, withoutSpikes } from '../dataset/features/spikes.js';
 import { barsLostPerStretch, labelledPositions, leastRows, leastTestRows } from '../dataset/split.js';
 import { judgeChallenger } from '../evaluation/contest.js';
 import { periodOf } from '../evaluation/describe-data.js';
-import { type PooledFolds, poolFolds } from '../evaluation/pool-folds.js';
+import { type Backtest, type BacktestFold, poolFolds } from '../evaluation/pool-folds.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
+import { type EquityCurves, tradeForecasts, tradingNotes } from '../evaluation/trading.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import { type Fitted, rowsWithin } from '../forecasting/fitted.js';
-import type { ForecastTable } from '../forecasting/forecast-table.js';
-import type { Period, Result } from '../runs/run.js';
+import {
+  type ForecastRow,
+  type ForecastTable,
+  forecastRows,
+  lazyRows,
+} from '../forecasting/forecast-table.js';
+import type { Period } from '../runs/run.js';
 import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
-import { kindOf, type SeriesKind } from '../runs/units.js';
+import { kindOf } from '../runs/units.js';
 import { spikeNotes } from './examples.js';
 import { fitAndForecast } from './experiment.js';
 import type { FitOptions } from './fit-run.js';
@@ -26,30 +33,23 @@ import { readSeries, type TrainingSeries } from './series.js';
 
 const DEFAULT_FOLDS = 5;
 const MOST_FOLDS = 1000;
+const MOST_FEE = 1000;
 
 export interface BacktestOptions extends Omit<GivenSettings, 'test' | 'refit'>, TimeRangeInput, FitOptions {
   /** How much history each fold trains on, such as "14d"; half of the data by default. */
   window?: string;
   /** How long each fold's models are used before retraining, such as "1d"; by default, enough for 5 folds. */
   step?: string;
+  /** Also trade on the forecasts, paying this many basis points on every purchase and sale. */
+  fee?: number;
 }
 
-export interface BacktestFold {
-  /** Whether the models trained for this fold took over. If not, those of the fold before went on. */
-  promoted: boolean;
-  /** What the models that served it learned from. */
-  train: Period;
-  test: Period;
-  results: Result[];
-}
-
-export interface Backtest extends PooledFolds, SeriesKind, Pick<TrainSettings, 'recipe' | 'target'> {
-  symbol: string;
-  /** As the options take them, such as "14d". */
-  window: string;
-  step: string;
-  folds: BacktestFold[];
-  notes: string[];
+/** A backtest with what its files and its page are made from. */
+export interface BacktestDetail {
+  backtest: Backtest;
+  /** What was served, as `predict` gives it. */
+  forecasts: Iterable<ForecastRow>;
+  curves?: EquityCurves;
 }
 
 /** The start of each fold's test period. Lengths are in milliseconds. */
@@ -134,11 +134,14 @@ async function retrain(
 }
 
 /** Retrains on a rolling window, as a service would have at the time, and scores what it served next. Stores nothing. */
-export async function backtest(
+export async function runBacktest(
   home: Home,
   symbolText: string,
-  options: BacktestOptions = {},
-): Promise<Backtest> {
+  options: BacktestOptions,
+): Promise<BacktestDetail> {
+  const { fee } = options;
+  if (fee !== undefined && !(fee >= 0 && fee <= MOST_FEE))
+    refuseOption('fee', fee, 'Give basis points from 0 to 1,000, such as 10 for a fee of 0.1%.');
   const symbol = parseSymbol(symbolText);
   const read = await readSeries(home, symbol, options);
   const { bars, schedule } = read;
@@ -186,8 +189,11 @@ export async function backtest(
       results: scoreForecasts(table, schedule),
     });
   }
-  if (folds.length === 0) throw noFolds(settings);
-  return {
+  if (!served || folds.length === 0) throw noFolds(settings);
+  const { inputs } = served.fitted;
+  const tradedOn = () => withoutSpikes(buildGrid(bars, { ...inputs, columns: [] }), inputs.hugeMove).grid;
+  const { trading, curves } = fee === undefined ? {} : tradeForecasts(tradedOn(), tables, fee);
+  const backtest: Backtest = {
     symbol,
     ...kindOf(schedule),
     recipe: settings.recipe,
@@ -196,6 +202,16 @@ export async function backtest(
     step: formatDuration(step),
     folds,
     ...poolFolds(tables, schedule),
-    notes: [...notes],
+    ...(trading && { trading }),
+    notes: [...notes, ...(trading ? tradingNotes(trading, kindOf(schedule)) : [])],
   };
+  const forecasts = lazyRows(function* () {
+    for (const table of tables) yield* forecastRows(table, schedule);
+  });
+  return { backtest, forecasts, curves };
+}
+
+/** The scores of `runBacktest`. */
+export async function backtest(home: Home, symbol: string, options: BacktestOptions = {}): Promise<Backtest> {
+  return (await runBacktest(home, symbol, options)).backtest;
 }

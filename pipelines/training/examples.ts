@@ -1,8 +1,8 @@
 import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
+import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { fitProfile } from '../dataset/features/fit-profile.js';
 import type { Frame } from '../dataset/features/frame.js';
-import type { Grid } from '../dataset/features/grid.js';
-import { isPlainMinutes } from '../dataset/features/grid.js';
+import { barReturn, type Grid, isPlainMinutes } from '../dataset/features/grid.js';
 import { relativeVolatility } from '../dataset/features/profile.js';
 import {
   clearOfSpikes,
@@ -57,8 +57,9 @@ export interface Answers {
 function measureBars(raw: Grid, plan: InputPlan): FittedInputs {
   const hugeMove = plan.volatilityFeatures.length > 0 ? hugeMoveFor(usualMove(raw)) : undefined;
   const { grid } = withoutSpikes(raw, hugeMove);
-  // A tenth of the usual bar's move; the constant serves a price that never moved at all.
-  const noiseFloor = Math.max(1e-9, usualMove(grid) / 10);
+  // A tenth of the usual bar's move, which one jump cannot raise far. The constant serves a price that never moved at all.
+  const moves = rootMeanSquare(grid.bars.time.map((_, position) => barReturn(grid, position))) || 0;
+  const noiseFloor = Math.max(1e-9, Math.min(moves, 1.5 * usualMove(grid)) / 10);
   return { featureVersion: FEATURE_VERSION, ...plan, noiseFloor, hugeMove, profile: fitProfile(grid) };
 }
 

@@ -1,5 +1,6 @@
 // Runs as the routes give them: what `runs --json` and `train --json` print, and the path of the report.
 import { z } from 'zod';
+import { Hours } from './schemas.js';
 
 const time = z.iso.datetime();
 const score = z.number().nullable();
@@ -81,15 +82,7 @@ const RunAnswer = z.object({
   run: z.string(),
   symbol: z.string(),
   interval: z.string(),
-  hours: z
-    .object({
-      timezone: z.string(),
-      sessions: z.array(
-        z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
-      ),
-      strict: z.boolean().optional(),
-    })
-    .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.'),
+  hours: Hours,
   createdAt: time,
   promoted: z.boolean(),
   recipe: z.string(),

@@ -14,6 +14,7 @@ export const Hours = z
     sessions: z.array(
       z.object({ days: z.array(z.int()), open: z.int(), close: z.int(), extended: z.boolean().optional() }),
     ),
+    holidays: z.array(z.string()).optional().describe('Of every year, such as "12-25" or "11-Thu-4".'),
     strict: z.boolean().optional(),
   })
   .describe('When the market trades: weekdays from Monday as 1, and minutes from midnight.');

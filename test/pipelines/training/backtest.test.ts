@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { createRandom } from '../../../base/random.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
-import { backtest } from '../../../pipelines/training/backtest.js';
+import { renderBacktestPage } from '../../../pipelines/reports/backtest/page.js';
+import { backtest, runBacktest } from '../../../pipelines/training/backtest.js';
 import { train } from '../../../pipelines/training/train.js';
 import { homeWith, WALK_START, walkBars } from '../../support/walk.js';
 
@@ -72,4 +73,21 @@ test('a fold lost to an outage is named, and an impossible schedule is explained
   expect(notes[0]).toMatch(/fold from 2024-01-02T09:20:00Z is left out/);
   await expect(backtest(home, 'SIM', { window: '9d' })).rejects.toThrow(/leaves nothing to test on/);
   await expect(backtest(home, 'SIM', { window: '5h' })).rejects.toThrow(/A window needs 648 bars/);
+});
+
+test('a fee trades on the forecasts that were served, and the page shows it', async () => {
+  const home = await homeWith(bars);
+  const options = { ...SETTINGS, window: '1500m', step: '750m' };
+  const { backtest: result, forecasts, curves } = await runBacktest(home, 'SIM', { ...options, fee: 2 });
+  const rows = [...forecasts].filter(({ model }) => model === 'linear');
+  const growth = rows.reduce((capital, { time, price, lastPrice }) => {
+    const [entry, exit] = bars.slice((Date.parse(time) - WALK_START) / 60_000 + 1);
+    return capital * (1 + Math.sign(price - lastPrice) * ((exit?.open ?? entry.close) / entry.open - 1));
+  }, 1);
+  const linear = result.trading.results.find(({ model }) => model === 'linear');
+  expect(rows).toHaveLength(1500);
+  expect(linear.returnBeforeFees).toBeCloseTo(growth - 1, 10);
+  expect(Math.log((1 + linear.totalReturn) / growth) / linear.turnover).toBeCloseTo(-2e-4, 5);
+  expect(renderBacktestPage(result, curves)).toContain('with a fee of 2 basis points');
+  await expect(backtest(home, 'SIM', { ...options, fee: -1 })).rejects.toThrow('"fee" cannot be -1');
 });
