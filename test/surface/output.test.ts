@@ -38,6 +38,7 @@ beforeAll(async () => {
   await Promise.all([
     record('simulate --out sim --days 2 --trades 30000'),
     record('simulate --out sim --days 2 --trades 3000 --symbol THINUSDT --seed 2'),
+    record('simulate --out days --interval 1d --days 30'),
   ]);
   await record('ingest sim');
   firstRun = (await record(`train SIMUSDT ${QUICK}`)).run;
@@ -102,6 +103,7 @@ async function recordMarketData() {
   await record('status THINUSDT.SIM');
   await record('export SIMUSDT --to 2025-01-06T00:05');
   await record('analyze climb SIMUSDT --part total');
+  await record(`backtest SIMUSDT ${QUICK} --window 42h --step 6h --fee 1`);
   await record(`backtest SIMUSDT ${QUICK} --step 12h`);
 }
 
