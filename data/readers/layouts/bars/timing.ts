@@ -25,7 +25,15 @@ export function intervalOf(layout: TableLayout, times: Float64Array, hint?: numb
   const isSession = isDated(spacing) && times.length > 5 && (pace.stated ?? 0) > HOUR;
   const shown = pace.stated && !isSession ? Math.max(pace.stated, MINUTE) : (pace.polled ?? spacing);
   const given = settings.interval;
-  if (given === undefined || (given > shown && stepsBetween(times).some((step) => step < given / 2))) {
+  // Bars that would overlap at the given interval are finer ones, from which it is built later.
+  const wouldOverlap = (length: number) => {
+    const steps = stepsBetween(times);
+    return (
+      steps.some((step) => step < length / 2) ||
+      shareOf(steps, (step) => step < length - (isDated(length) ? length / 4 : 0)) > 0.3
+    );
+  };
+  if (given === undefined || (given > shown && (pace.stated || wouldOverlap(given)))) {
     if (isInterval(shown)) return shown;
     throw noSuchInterval(table.label, shown);
   }

@@ -141,6 +141,13 @@ test('--interval builds longer bars from trades or finer bars, less the one stil
   }
 });
 
+test('--interval of twice the length joins pairs of bars, and one that they do not divide is refused', async () => {
+  const content = plainCsv(spaced(15, 40));
+  const { bars } = await read('ABCUSD.csv', content, { interval: '30m' });
+  expect(bars).toEqual(spaced(30, 20).map((bar) => ({ ...bar, volume: 2 * bar.volume })));
+  await expect(read('ABCUSD.csv', content, { interval: '20m' })).rejects.toThrow('cannot be built from 15m');
+});
+
 test('bars stamped at their end get a warning, and --stamped end moves them', async () => {
   const starts = sessions(9.5, 9.5 + 1 / 12, 9.5 + 2 / 12).map(Math.round);
   const content = plainCsv(at(starts), (time) => time + 5 * MINUTE);
