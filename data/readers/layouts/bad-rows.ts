@@ -73,8 +73,7 @@ export class BadRows {
     }
     const share = this.#hasDisputes ? DISPUTED_SHARE : SKIPPABLE_SHARE;
     const isFew = this.count <= Math.max(Math.min(2, rows), share * (rows + this.count));
-    const others = this.count > 1 ? ` and ${counted(this.count - 1, 'other')}` : '';
-    const mend = `Mend that ${unit}${others}, download the file again, or leave ${others ? 'them' : 'it'} out with --skip-bad-rows.`;
+    const mend = mendRows(this.count, unit);
     const many = `${formatCount(this.count)} of its ${counted(rows + this.count, unit)} cannot be read. ${recheck}`;
     throw this.#refusal(canPick && !(isFew && this.count <= 2) ? pick : isFew ? mend : many);
   }
@@ -99,4 +98,10 @@ export class BadRows {
     const problem = `${label}, ${unit} ${row.line}: ${this.#faults.get(row.line)?.reason}.${shown}`;
     return new BarcastError('bad-data', problem, { cure: `Nothing in the file was stored. ${cure}` });
   }
+}
+
+/** The cure for a few bad rows, of which the first has been named. */
+export function mendRows(count: number, unit: string): string {
+  const others = count > 1 ? ` and ${counted(count - 1, 'other')}` : '';
+  return `Mend that ${unit}${others}, download the file again, or leave ${others ? 'them' : 'it'} out with --skip-bad-rows.`;
 }

@@ -7,6 +7,7 @@ import { type FailedFile, failure, type SymbolReading } from '../../ingest/store
 import { readingWarnings } from '../../ingest/warnings.js';
 import { LIMITS } from '../../readers/containers/limits.js';
 import type { TableBars } from '../../readers/containers/reading.js';
+import { mendRows } from '../../readers/layouts/bad-rows.js';
 import { readNames } from '../../readers/layouts/file-name.js';
 import { binanceReading } from '../../readers/scanner/read.js';
 import { SparkError } from '../connect/errors.js';
@@ -35,9 +36,10 @@ const FIRST_READING = 0.8;
 const isOrdinary = ({ lines }: FileTally) =>
   lines.trade > 0 && lines.odd <= Math.min(lines.trade, LIMITS.skippedRows);
 
-function badRowError(path: string, { line, reason, text }: BadRow): BarcastError {
+function badRowError(path: string, rows: BadRow[]): BarcastError {
+  const [{ line, reason, text }] = rows;
   return new BarcastError('bad-data', `${path}, line ${line}: ${reason}. The line is ${quoted(text, 160)}.`, {
-    cure: 'Nothing in the file was stored. Mend that line, download the file again, or leave it out with --skip-bad-rows.',
+    cure: `Nothing in the file was stored. ${mendRows(rows.length, 'line')}`,
   });
 }
 
@@ -90,7 +92,7 @@ async function resample(files: TradesFile[], context: ClusterContext): Promise<O
       const bad = await judgeOddLines(file, oddLines.get(path) ?? new Map(), context);
       if (bad && context.skipBadRows) skipped.set(path, bad);
       else tallies.delete(path);
-      if (bad && !context.skipBadRows) outcomes.set(path, { path, error: badRowError(path, bad[0]) });
+      if (bad && !context.skipBadRows) outcomes.set(path, { path, error: badRowError(path, bad) });
     }
   }
   if (tallies.size === 0) return outcomes;
