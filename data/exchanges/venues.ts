@@ -5,6 +5,9 @@ import { didYouMean } from '../../base/suggest.js';
 import { listed } from '../../base/wording.js';
 import { EXCHANGES, type Exchange, MARKET_NAMES, MARKETS, type Market } from '../bars/market.js';
 import type { Venue } from '../store/bars/manifest.js';
+import { describeSeries } from '../store/bars/read.js';
+import { readVenue } from '../store/bars/write.js';
+import type { Home } from '../store/home.js';
 import type { Adapter, Listing } from './adapter.js';
 import { binance } from './binance/adapter.js';
 import { binanceUs } from './binance-us/adapter.js';
@@ -58,19 +61,31 @@ export function adapterFor({ exchange = 'binance', market = 'spot' }: VenueOptio
   );
 }
 
+/** The venue of a symbol's bars. `untold` if it has bars, and nothing says whose they are. */
+export async function storedVenue(home: Home, symbol: string): Promise<Venue & { untold: boolean }> {
+  const venue = await readVenue(home, symbol);
+  const sources = (await describeSeries(home, symbol)).flatMap((series) => series.sources);
+  // Version 1.0 recorded no exchange. Trades and klines that told it a market were nearly always Binance's.
+  const exchange =
+    venue.exchange ?? (venue.market && sources.some((source) => source !== 'bars') ? 'binance' : undefined);
+  return { ...venue, exchange, untold: !exchange && sources.length > 0 };
+}
+
+/** What to say when a venue's bars are about to join some of unknown origin. */
+export const untoldWarning = ({ symbol, adapter }: Origin) =>
+  `Nothing says which exchange the stored ${symbol} bars are from. From now on they are taken to be ${adapter.title}'s.`;
+
 /**
  * Chooses by the options, the addresses, the symbol's ending and what the home holds, in that order. Throws
  * rather than let one venue's bars join another's. `apart` words the way to store under another symbol.
  */
 export function chooseOrigin(
   symbol: string,
-  stored: Venue,
+  held: Venue,
   options: VenueOptions & { feedUrl?: string; restUrl?: string; as?: string },
   apart = (name: string) => `under the name ${name}`,
 ): Origin {
   const ending = splitEnding(symbol);
-  // Version 1.0 recorded only the market, and only Binance's files and feeds told it one.
-  const held = { ...stored, exchange: stored.exchange ?? (stored.market && 'binance') };
   const hosts = venueOfHosts([options.feedUrl, options.restUrl]);
   const told = [options, ...hosts, ending];
   const exchange = told.find((each) => each.exchange)?.exchange ?? (held.exchange as Exchange | undefined);
@@ -88,10 +103,10 @@ export function chooseOrigin(
   const listing = options.as ? ending.listing : (held.listing ?? ending.listing);
   const otherExchange = held.exchange && held.exchange !== adapter.exchange;
   if (otherExchange || (held.market && held.market !== adapter.market)) {
-    const holds = ADAPTERS.find((each) => each.exchange === held.exchange)?.title ?? held.exchange;
+    const holds = ADAPTERS.find((each) => each.exchange === held.exchange)?.title ?? held.exchange ?? '';
     const byExchange = otherExchange && adapter.market === 'spot';
     const name = `${listing}.${(byExchange ? adapter.exchange : adapter.market).toUpperCase()}`;
-    const problem = `${options.as ?? symbol} holds ${holds} ${MARKET_NAMES[held.market ?? 'spot']} bars.`;
+    const problem = `${options.as ?? symbol} holds ${`${holds} ${MARKET_NAMES[held.market ?? 'spot']}`.trim()} bars.`;
     throw new BarcastError('conflict', problem, {
       cure: `Keep those of ${adapter.title} apart, such as ${apart(name)}.`,
       field: otherExchange ? 'exchange' : 'market',

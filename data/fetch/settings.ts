@@ -17,10 +17,15 @@ import { type Interval, parseInterval } from '../bars/interval.js';
 import { parseSymbol } from '../bars/symbol.js';
 import type { Adapter } from '../exchanges/adapter.js';
 import type { Timing } from '../exchanges/timing.js';
-import { chooseOrigin, type Origin, type VenueOptions } from '../exchanges/venues.js';
+import {
+  chooseOrigin,
+  type Origin,
+  storedVenue,
+  untoldWarning,
+  type VenueOptions,
+} from '../exchanges/venues.js';
 import { MOST_THREADS } from '../ingest/settings.js';
 import { listIntervals } from '../store/bars/read.js';
-import { readVenue } from '../store/bars/write.js';
 import type { Home } from '../store/home.js';
 import type { DayRange } from './days.js';
 import { type FailedFetch, FETCH_KINDS, type FetchedFile, type FetchKind } from './result.js';
@@ -95,8 +100,10 @@ export async function resolveFetch(home: Home, name: string, options: FetchOptio
 
   const symbol = parseSymbol(name);
   const as = options.as === undefined ? undefined : parseSymbol(options.as);
-  const stored = await readVenue(home, as ?? symbol);
+  const stored = await storedVenue(home, as ?? symbol);
   const origin = chooseOrigin(symbol, stored, { ...options, as }, (apart) => `with --as ${apart}`);
+  // Binance's files say as much themselves, as they are ingested.
+  if (stored.untold && !origin.adapter.urls.archiveUrl) options.onWarning?.(untoldWarning(origin));
   const [finest = MINUTE] = await listIntervals(home, origin.symbol);
   const wanted = options.interval === undefined ? finest : parseInterval(options.interval);
   // Trades always make minutes, from which any longer bars are built.

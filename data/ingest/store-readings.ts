@@ -14,7 +14,7 @@ import type { Home } from '../store/home.js';
 import { restateStored, splitWarnings } from './adjustments.js';
 import { keepRejected } from './rejected.js';
 import { checkSameMarket, seamWarnings } from './stored-prices.js';
-import { disagreementWarnings, marketWarnings } from './warnings.js';
+import { disagreementWarnings, exchangeWarnings, marketWarnings } from './warnings.js';
 
 /** One symbol's bars from one table, ready to be stored. */
 export interface SymbolReading extends Reading {
@@ -125,6 +125,7 @@ export function readingStore(
     const outcome = await draft.add(reading, replace);
     const warnings = [
       ...marketWarnings(reading.market, marketBefore),
+      ...exchangeWarnings(draft.exchange),
       ...disagreementWarnings(outcome, replace),
       ...(adjusted ? await restateStored(draft, adjusted, bars) : []),
     ];

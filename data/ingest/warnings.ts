@@ -116,6 +116,14 @@ export function marketWarnings(market: Market | undefined, stored: Market | 'unt
     : [];
 }
 
+/** Files do not tell their exchange. Those that tell a market are mostly Binance's, so only others need a word. */
+export function exchangeWarnings(stored = 'binance'): string[] {
+  if (stored === 'binance') return [];
+  return [
+    `The stored bars are from ${stored}, and it was taken to be from there too. If it is not, use another --symbol.`,
+  ];
+}
+
 export function disagreementWarnings({ disagreements }: WriteOutcome, replace = false): string[] {
   if (disagreements.length === 0) return [];
   const replaced = disagreements.filter((minute) => minute.replaced).length;

@@ -70,6 +70,10 @@ export class Draft {
     return this.#owner.market ?? (hasBars ? 'untold' : undefined);
   }
 
+  get exchange(): string | undefined {
+    return this.#owner.exchange;
+  }
+
   /** If it throws, the draft is as it was. `replace` lets the batch prevail over any source. */
   async add(batch: BarBatch, replace = false): Promise<WriteOutcome> {
     checkNotFuture(batch.bars.time[batch.bars.length - 1], this.#snapshot.interval);

@@ -20,10 +20,11 @@ import {
   nameAtVenue,
   type Origin,
   regionCure,
+  storedVenue,
+  untoldWarning,
   venueOf,
 } from '../../../data/exchanges/venues.js';
 import type { HoldSymbol, Source } from '../../../data/feed/source.js';
-import { readVenue } from '../../../data/store/bars/write.js';
 import type { Home } from '../../../data/store/home.js';
 import { promotedRuns } from '../../../pipelines/runs/promotion.js';
 import { loadRun } from '../../../pipelines/runs/registry.js';
@@ -55,7 +56,7 @@ export async function chooseOrigins(names: readonly string[], settings: SourceSe
   if (restUrl) checkRestUrl(restUrl);
   const origins = [];
   for (const symbol of new Set(names.map(parseSymbol))) {
-    origins.push(chooseOrigin(symbol, home ? await readVenue(home, symbol) : {}, settings));
+    origins.push(chooseOrigin(symbol, home ? await storedVenue(home, symbol) : {}, settings));
   }
   const titles = new Set(origins.map(({ adapter }) => adapter.title));
   if (titles.size > 1 && (feedUrl || restUrl)) {
@@ -168,10 +169,10 @@ async function startVenue(
     const holes = home ? await storedHoles(home, origin.symbol) : [];
     // A run that cannot be read is reported where it is served.
     const tradesOnlyMs = home && (await tradesOnlyLookback(home, origin).catch(() => 0));
-    const feed = new SymbolFeed(
-      { ...shared, tradesOnlyMs, name: names[at], intake: await hold(origin.symbol, venueOf(origin)) },
-      holes,
-    );
+    const intake = await hold(origin.symbol, venueOf(origin));
+    if (home && (await storedVenue(home, origin.symbol)).untold)
+      intake.report('connecting', untoldWarning(origin));
+    const feed = new SymbolFeed({ ...shared, tradesOnlyMs, name: names[at], intake }, holes);
     ends.push(() => feed.release());
     followed.push({ origin, feed, name: names[at] });
   }

@@ -22,12 +22,16 @@ test.each([
 
 test.each([
   [
-    { market: 'usd-m' },
+    { exchange: 'binance', market: 'usd-m' },
     { feedUrl: 'wss://stream.binance.com' },
     /holds Binance USD-M futures bars.*BTCUSDT\.SPOT/,
   ],
-  [{ market: 'spot' }, { market: 'usd-m' }, /holds Binance spot bars.*BTCUSDT\.USD-M/],
-  [{ market: 'spot' }, { feedUrl: 'wss://stream.binance.us:9443' }, /BTCUSDT\.BINANCE-US/],
+  [{ exchange: 'binance', market: 'spot' }, { market: 'usd-m' }, /holds Binance spot bars.*BTCUSDT\.USD-M/],
+  [
+    { exchange: 'binance', market: 'spot' },
+    { feedUrl: 'wss://stream.binance.us:9443' },
+    /BTCUSDT\.BINANCE-US/,
+  ],
   [
     { exchange: 'kraken', market: 'spot' },
     { exchange: 'coinbase' },

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { DAY, formatDay, HOUR, MINUTE, monthOf, startOfDay } from '../../../base/time.js';
 import { toBars } from '../../../data/bars/bar.js';
 import { fetchBars } from '../../../data/fetch/fetch.js';
+import { ingest } from '../../../data/ingest/ingest.js';
 import { describeSymbol, readBars, readStoredBars } from '../../../data/store/bars/read.js';
 import { writeBars } from '../../../data/store/bars/write.js';
 import { openHome } from '../../../data/store/home.js';
@@ -11,6 +12,7 @@ import { startArchive } from '../../support/archive-server.js';
 import { QUICK, startExchange, toKline } from '../../support/exchange.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { candlesOf } from '../../support/venues/market.js';
+import { scratchFile } from '../support.js';
 
 const NOW = Date.now();
 const FROM = startOfDay(NOW) - 2 * DAY;
@@ -151,6 +153,19 @@ test("one exchange's bars never join another's, and another symbol remembers who
     skippedDays: 1,
     files: [{ added: 1440 }],
   });
+});
+
+test('bars of no known exchange and those of a known one are joined only with a warning', async () => {
+  const { home, fetch } = await setUp('Coinbase');
+  await writeBars(home, 'BTCUSD', candlesOf(TRADES, MINUTE, FROM, FROM + HOUR), { market: 'spot' });
+  const warnings = [];
+  await fetch({ days: 1, onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringContaining("taken to be Coinbase's")]);
+  const rows = candlesOf(TRADES, MINUTE, FROM + DAY, FROM + DAY + HOUR).map((bar) => toKline(bar));
+  const { files } = await ingest(home, scratchFile('BTCUSD-1m.csv', `${rows.join('\n')}\n`), {
+    symbol: 'BTCUSD',
+  });
+  expect(files[0].warnings).toContainEqual(expect.stringContaining('The stored bars are from coinbase'));
 });
 
 test("years of the archive's long klines come by the month, and none is built in their place", async () => {
