@@ -63,7 +63,7 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   const app = createApp(context, createAccess(settings.token), [
     ...forecastRoutes(symbols, findForecaster),
     ...symbolRoutes(context, symbols),
-    ...historyRoutes(context, symbols),
+    ...historyRoutes(context, symbols, findForecaster),
     ...pushRoutes(context, symbols, push),
     ...seriesRoutes(context),
     ...runRoutes(context),

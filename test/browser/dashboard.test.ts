@@ -276,3 +276,17 @@ it('shows daily bars by date, picks another interval, and compares runs from the
   await soon(() => comparison.title()).toContain('2 runs compared');
   expect(problems).toEqual([]);
 });
+
+it('gives the chances of a price that is pointed at or typed, as the API does', async () => {
+  const { url, ask } = await start();
+  const { page, text } = await open(`${url}/?symbol=LIVE&horizon=5`);
+  await soon(text('#chances')).toContain('Point at a price');
+  await page.hover('#chart', { position: { x: 300, y: 60 } });
+  await soon(text('#chances')).toMatch(/^Within 5 minutes: touches it .*%, ends (above|below) it .*%$/);
+
+  const [{ low80 }] = (await ask('symbols/LIVE/forecast?horizon=5&model=champion')).forecasts;
+  const [{ p_touch }] = (await ask(`symbols/LIVE/forecast?horizon=5&model=champion&touch=${low80}`))
+    .forecasts;
+  await page.getByLabel('Chances at').fill(String(low80));
+  await soon(text('#chances')).toContain(`touches it ${(100 * p_touch).toFixed(1)}%, ends below it 10.0%`);
+});

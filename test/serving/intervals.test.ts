@@ -217,16 +217,6 @@ describe('hourly bars built from trades', () => {
     const forming = await service.post('/v1/symbols/NEW/bars', { bars: [{ ...hourly[0], time: from }] });
     expect(forming.body.detail).toContain('still forming');
   });
-
-  test('give one horizon or model on request', async () => {
-    const service = await startService(await market.copy());
-    const { forecasts } = await service.get(`${AT}/forecast`);
-    const ask = async (query) => (await service.request(`${AT}/forecast?${query}`)).body;
-    expect((await ask('horizon=5&model=linear')).forecasts).toEqual([forecasts[3]]);
-    expect((await ask('model=champion')).forecasts).toEqual(forecasts.filter(({ champion }) => champion));
-    expect(await ask('horizon=2')).toMatchObject({ status: 404, field: 'horizon', cure: 'Choose 1 or 5.' });
-    expect(await ask('model=forest')).toMatchObject({ status: 404, field: 'model' });
-  });
 });
 
 describe('a market with hours', () => {

@@ -1,29 +1,11 @@
 // How prices, amounts and times are written. Scores are written as in the reports.
 import { formatMinute } from '../../../base/time.js';
+import { decimalsForDigits, quotedDecimals } from '../../../data/bars/tick.js';
 import { formatBarTime, type SeriesKind } from '../../../pipelines/runs/units.js';
 
 export const ABSENT = '–';
 
-/** For prices that have no tick. Cents are kept however large the price. */
-const MOST_PRICE_DIGITS = 7;
 const LEAST_FINE_DIGITS = 5;
-const MOST_DECIMALS = 18;
-const OFF_TICK_SHARE = 0.4;
-
-function decimalsForDigits(value: number, digits: number): number {
-  const magnitude = value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)));
-  return Math.max(0, Math.min(MOST_DECIMALS, digits - 1 - magnitude));
-}
-
-/** The decimals that a market quotes, told from its prices. A fixed number keeps digits in place. */
-function quotedDecimals(prices: readonly number[]): number {
-  const most = Math.max(2, decimalsForDigits(prices.at(-1) ?? 0, MOST_PRICE_DIGITS));
-  // A price may have been stored in single precision, and some shares trade between their ticks.
-  const isOffTick = (price: number) => Math.abs(Number(price.toFixed(decimals)) / price - 1) > 6e-8;
-  let decimals = 0;
-  while (decimals < most && prices.filter(isOffTick).length > OFF_TICK_SHARE * prices.length) decimals++;
-  return decimals;
-}
 
 export interface Decimals {
   quoted: number;

@@ -1,16 +1,16 @@
-import { BarcastError } from '../../../base/errors.js';
-import { listed } from '../../../base/wording.js';
 import { formatInterval, type Interval } from '../../../data/bars/interval.js';
 import type { Home } from '../../../data/store/home.js';
 import type { Forecast, RunForecaster } from '../../../pipelines/forecasting/forecaster.js';
 import { loadForecaster } from '../../../pipelines/forecasting/load-forecaster.js';
+import type { Questions } from '../../../pipelines/forecasting/questions.js';
 import { ForecastAnswer, LatestForecastAnswer } from '../../answers/schemas.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { sendJson } from '../problem.js';
 import { type Route, route } from '../route.js';
 import { Inputs } from '../schemas/inputs.js';
+import { QuestionsQuery } from '../schemas/questions.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
-import { ForecastQuery, IntervalQuery, isAskedFor, PredictBody } from '../schemas/requests.js';
+import { PredictBody } from '../schemas/requests.js';
 
 /** Runs other than the promoted ones that stay loaded. */
 const MOST_NAMED_RUNS = 8;
@@ -38,16 +38,9 @@ export function createForecasterFinder(home: Home, symbols: LiveSymbols): FindFo
   };
 }
 
-/** Only the rows that are asked for. Throws, naming what the run has, if there are none. */
-function narrow(forecast: Forecast, query: { horizon?: number; model?: string }): Forecast {
-  const forecasts = forecast.forecasts.filter(isAskedFor(query));
-  if (forecasts.length > 0) return { ...forecast, forecasts };
-  const field = forecast.forecasts.some(isAskedFor({ horizon: query.horizon })) ? 'model' : 'horizon';
-  const held = [...new Set(forecast.forecasts.map((one) => String(one[field])))];
-  throw new BarcastError('not-found', `Run ${forecast.run} has no ${field} ${query[field]}.`, {
-    cure: `Choose ${listed(held, 'or')}.`,
-    field,
-  });
+/** The forecast with only the rows that are asked for, and the answers to any questions. */
+export function withAnswers(forecaster: RunForecaster, forecast: Forecast, questions: Questions): Forecast {
+  return { ...forecast, forecasts: forecaster.answerer(questions)(forecast.forecasts) };
 }
 
 export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecaster): Route[] {
@@ -59,15 +52,18 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       method: 'get',
       path: '/v1/symbols/:symbol/forecast',
       summary: 'The forecast from the newest bar held',
-      query: ForecastQuery,
+      query: QuestionsQuery,
       answer: LatestForecastAnswer,
       refusals: [404],
       async handle({ params, query }, response) {
         const live = await symbols.find(params.symbol);
         const series = await live.choose('forecasts', query.interval);
         const forecast = await series.latest();
-        if (query.horizon !== undefined || query.model)
-          return { ...narrow(forecast, query), stale: series.stale };
+        const { interval: _, ...questions } = query;
+        if (Object.keys(questions).length > 0) {
+          const forecaster = series.run.forecaster ?? (await series.run.require());
+          return { ...withAnswers(forecaster, forecast, questions), stale: series.stale };
+        }
         if (!serialised.has(forecast)) serialised.set(forecast, JSON.stringify(forecast).slice(0, -1));
         return sendJson(response, `${serialised.get(forecast)},"stale":${series.stale}}`);
       },
@@ -77,16 +73,14 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       method: 'post',
       path: '/v1/predict',
       summary: 'The forecast from the bars given; nothing is stored',
-      query: IntervalQuery,
+      query: QuestionsQuery,
       body: PredictBody.extend({ inputs: Inputs }),
       answer: ForecastAnswer,
       refusals: [404, 422],
-      handle: async ({ query, body }) =>
-        forecastFromGiven(
-          await findForecaster(body.symbol, body.run, body.interval ?? query.interval),
-          body.bars,
-          body.inputs,
-        ),
+      async handle({ query, body }) {
+        const forecaster = await findForecaster(body.symbol, body.run, body.interval ?? query.interval);
+        return withAnswers(forecaster, forecastFromGiven(forecaster, body.bars, body.inputs), query);
+      },
     }),
   ];
 }

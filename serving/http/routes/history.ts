@@ -4,22 +4,19 @@ import { formatTime, parseTimeRange } from '../../../base/time.js';
 import { formatCount } from '../../../base/wording.js';
 import type { Interval } from '../../../data/bars/interval.js';
 import { storedBarAt } from '../../../data/store/bars/stored.js';
+import { type Answerer, answerNames, type Questions } from '../../../pipelines/forecasting/questions.js';
 import { readPastForecasts } from '../../../pipelines/monitoring/past-forecasts.js';
 import { readScoreboard, SCOREBOARD_BARS } from '../../../pipelines/monitoring/scoreboard.js';
 import { presentBar } from '../../answers/present-bar.js';
 import { BarsAnswer, ForecastsAnswer, ScoreboardAnswer } from '../../answers/schemas.js';
 import type { Context } from '../../context.js';
 import { type BarPage, readBarPage } from '../../live/bar-pages.js';
+import type { LiveSeries } from '../../live/live-series.js';
 import type { LiveSymbols } from '../../live/live-symbols.js';
 import { type Route, route } from '../route.js';
-import {
-  ForecastsQuery,
-  isAskedFor,
-  MOST_BARS,
-  PageQuery,
-  RangeQuery,
-  refuseField,
-} from '../schemas/requests.js';
+import { PastQuestionsQuery } from '../schemas/questions.js';
+import { isAskedFor, MOST_BARS, PageQuery, RangeQuery, refuseField } from '../schemas/requests.js';
+import type { FindForecaster } from './forecasts.js';
 
 const DEFAULT_BARS = 1440;
 const MOST_SCOREBOARD_BARS = 14 * SCOREBOARD_BARS;
@@ -31,7 +28,11 @@ interface Page {
   limit?: number;
 }
 
-export function historyRoutes({ home }: Context, symbols: LiveSymbols): Route[] {
+export function historyRoutes(
+  { home }: Context,
+  symbols: LiveSymbols,
+  findForecaster: FindForecaster,
+): Route[] {
   /** A series whose closed bars are all in the store, with where they end. */
   async function savedSeries(name: string, wanted: 'bars' | 'forecasts', interval?: Interval) {
     const live = await symbols.find(name);
@@ -55,6 +56,24 @@ export function historyRoutes({ home }: Context, symbols: LiveSymbols): Route[] 
     return { series, end, stored, next: next === undefined ? undefined : formatTime(next) };
   }
 
+  /** The served run must be able to answer. An earlier one that cannot, or is gone, leaves its rows as they are. */
+  async function answerersOf(series: LiveSeries, runs: Set<string>, { quantiles, above, touch }: Questions) {
+    const questions = { quantiles, above, touch };
+    const answerers = new Map<string, Answerer>();
+    if (answerNames(questions).length === 0) return answerers;
+    const served = await series.run.require();
+    answerers.set(served.run.run, served.answerer(questions));
+    for (const run of runs) {
+      try {
+        if (!answerers.has(run))
+          answerers.set(run, (await findForecaster(series.symbol, run)).answerer(questions));
+      } catch (error) {
+        if (!(error instanceof BarcastError)) throw error;
+      }
+    }
+    return answerers;
+  }
+
   return [
     route({
       name: 'listBars',
@@ -75,7 +94,7 @@ export function historyRoutes({ home }: Context, symbols: LiveSymbols): Route[] 
       method: 'get',
       path: '/v1/symbols/:symbol/forecasts',
       summary: 'Past forecasts with their outcomes, a row for each bar, horizon and model',
-      query: ForecastsQuery,
+      query: PastQuestionsQuery,
       answer: ForecastsAnswer,
       refusals: [404],
       async handle({ params, query }): Promise<ForecastsAnswer> {
@@ -85,11 +104,16 @@ export function historyRoutes({ home }: Context, symbols: LiveSymbols): Route[] 
         if (length === 0) return { symbol, interval, forecasts: [] };
         const range = { from: times[0], to: times[length - 1] + 1, knownUntil: end };
         const past = await readPastForecasts(home, rules, { ...range, forecaster: run.forecaster });
-        const forecasts = past.flatMap(({ time, run, origin, forecasts }) =>
-          forecasts
-            .filter(isAskedFor(query))
-            .map(({ actualTime: _, ...one }) => ({ time, run, origin, ...one })),
-        );
+        const answerers = await answerersOf(series, new Set(past.map(({ run }) => run)), query);
+        const forecasts = past.flatMap(({ time, run, origin, forecasts }) => {
+          const rows = forecasts.filter(isAskedFor(query));
+          return (answerers.get(run)?.(rows) ?? rows).map(({ actualTime: _, ...one }) => ({
+            time,
+            run,
+            origin,
+            ...one,
+          }));
+        });
         return { symbol, interval, forecasts, next };
       },
     }),

@@ -7,14 +7,16 @@ import { ADJUSTMENT_FIELDS, BAR_FIELDS } from '../../../data/bars/bar.js';
 import type { Interval } from '../../../data/bars/interval.js';
 import { findInput, type OutsideInput } from '../../../pipelines/dataset/outside/inputs.js';
 import { FORECAST_COLUMNS, type HorizonForecast } from '../../../pipelines/forecasting/forecast-table.js';
+import { answerNames } from '../../../pipelines/forecasting/questions.js';
 import type { Run } from '../../../pipelines/runs/run.js';
 import { runIds } from '../../../pipelines/runs/run-folder.js';
 import type { Context } from '../../context.js';
 import { type Route, route } from '../route.js';
 import { Inputs } from '../schemas/inputs.js';
+import { QuestionsQuery } from '../schemas/questions.js';
 import { forecastFromGiven } from '../schemas/read-bars.js';
 import { BarsBody, IntervalQuery, refuseField, validate } from '../schemas/requests.js';
-import type { FindForecaster } from './forecasts.js';
+import { type FindForecaster, withAnswers } from './forecasts.js';
 
 const DATATYPES = { timestamp: 'INT64', int: 'INT32', string: 'BYTES', boolean: 'BOOL', double: 'FP64' };
 const { time: _time, actual: _actual, ...OUTPUT_COLUMNS } = FORECAST_COLUMNS;
@@ -163,7 +165,7 @@ function modelRoutes(
       summary: 'Open Inference Protocol: the forecast from the bars given',
       body: InferBody,
       answer: InferAnswer,
-      query: IntervalQuery,
+      query: QuestionsQuery,
       refusals: [404, 422],
       async handle({ params, query, body }) {
         const wanted = body.outputs?.length
@@ -171,12 +173,13 @@ function modelRoutes(
           : OUTPUTS;
         const forecaster = await find(params, query);
         const { bars, inputs } = readTensors(body.inputs, forecaster.run);
-        const { symbol, run, time, interval, lastPrice, forecasts } = forecastFromGiven(
-          forecaster,
-          bars,
-          inputs,
-        );
-        const outputs = wanted.map((output) => ({
+        const forecast = withAnswers(forecaster, forecastFromGiven(forecaster, bars, inputs), query);
+        const { symbol, run, time, interval, lastPrice, forecasts } = forecast;
+        const answers = answerNames(query).map((name) => ({
+          name: name as keyof HorizonForecast,
+          datatype: DATATYPES.double,
+        }));
+        const outputs = [...wanted, ...answers].map((output) => ({
           ...output,
           shape: [forecasts.length],
           data: forecasts.map((forecast) => forecast[output.name]),

@@ -72,7 +72,10 @@ export class PriceChart {
 
   constructor(
     container: HTMLElement,
-    listeners: { onPoint(time: number | undefined): void; onScroll(atNewest: boolean): void },
+    listeners: {
+      onPoint(time: number | undefined, price: number | null): void;
+      onScroll(atNewest: boolean): void;
+    },
   ) {
     this.#chart = createChart(container, {
       autoSize: true,
@@ -96,9 +99,11 @@ export class PriceChart {
     this.retheme();
 
     const timeScale = this.#chart.timeScale();
-    this.#chart.subscribeCrosshairMove(({ time }) =>
-      listeners.onPoint([...this.#clocks].find(([, clock]) => clock === time)?.[0]),
-    );
+    this.#chart.subscribeCrosshairMove(({ time, point, sourceEvent }) => {
+      // Without a source event, it is the chart that has moved under a still pointer.
+      const price = point && sourceEvent ? this.#candles.coordinateToPrice(point.y) : null;
+      listeners.onPoint([...this.#clocks].find(([, clock]) => clock === time)?.[0], price);
+    });
     timeScale.subscribeVisibleLogicalRangeChange(() => listeners.onScroll(timeScale.scrollPosition() >= 0));
   }
 

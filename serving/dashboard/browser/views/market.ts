@@ -11,6 +11,7 @@ import { type Decimals, formatAmount, formatFixed } from '../format.js';
 import { promptOrigin } from '../state/origin.js';
 import type { Board, Change } from '../state/state.js';
 import type { Bar } from '../state/timeline.js';
+import { createChancesView } from './chances.js';
 
 const PAN_BARS = 10;
 const ZOOM = 1.25;
@@ -67,8 +68,10 @@ export function createMarketView() {
     show('readout', bar && readout(bar, shown.board, shown.decimals));
   }
 
+  const chances = createChancesView();
   const chart = new PriceChart(byId('chart'), {
-    onPoint(time) {
+    onPoint(time, price) {
+      if (price && shown) chances.pointAt(formatFixed(price, shown.decimals.fine));
       pointedAt = time;
       showReadout();
     },
@@ -101,6 +104,7 @@ export function createMarketView() {
       shown = { board, decimals };
       showReadout();
       if (change === 'tick' && chart.tick(board.timeline)) return;
+      chances.show(board);
       const scene = buildScene(board);
       chart.show(board, scene, decimals);
       show('legend', legend(board, scene));
