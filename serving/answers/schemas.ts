@@ -55,7 +55,12 @@ const HorizonForecast = z.object({
   low95: z.number(),
   high95: z.number(),
   volatility: z.number().describe('Forecast standard deviation of the log return over the horizon.'),
+  p_above: z.number().optional().describe('With "above": the chance of ending above that level.'),
+  p_touch: z.number().optional().describe('With "touch": the chance of reaching that level by the horizon.'),
 });
+
+/** The members that "quantiles" adds, such as "q0.01". */
+const QUANTILES = { patternProperties: { '^q\\d': { type: 'number' } } };
 
 export const ForecastAnswer = z.object({
   symbol: z.string(),
@@ -63,7 +68,7 @@ export const ForecastAnswer = z.object({
   interval,
   time: time.describe('The last bar used.'),
   lastPrice,
-  forecasts: z.array(HorizonForecast),
+  forecasts: z.array(HorizonForecast.meta(QUANTILES)),
   warnings: z.array(z.string()).optional().describe('Present if the bars hold what looks like a bad tick.'),
 });
 
@@ -94,7 +99,7 @@ export const ForecastsAnswer = z.object({
       run: z.string(),
       origin: Origin,
       actual: z.number().nullable().describe('The price that came; null until it is known.'),
-    }),
+    }).meta(QUANTILES),
   ),
   next,
 });

@@ -6,6 +6,8 @@ import { Admin } from '@platformatic/kafka';
 import { afterAll, beforeAll, describe, expect, onTestFailed, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../base/time.js';
 import { openHome } from '../../data/store/home.js';
+import { predict } from '../../pipelines/forecasting/predict.js';
+import { train } from '../../pipelines/training/train.js';
 import { resolveCluster } from '../../serving/sources/kafka/client/settings.js';
 import { ensureTopic, partitionOf } from '../../serving/sources/kafka/client/topics.js';
 import { relay } from '../../serving/sources/kafka/relay.js';
@@ -18,6 +20,7 @@ import {
   eventually,
   expectSameBars,
   iso,
+  QUICK_TRAINING,
   SYMBOL,
   spawnService,
   startService,
@@ -156,6 +159,24 @@ describe('a group', () => {
   let market;
   beforeAll(async () => {
     market = await trainedMarket();
+  });
+
+  test('publishes the forecasts of a longer interval beside those of minutes', async () => {
+    const options = await setUp('longer', 1);
+    const home = await market.copy();
+    await train(home, SYMBOL, { ...QUICK_TRAINING, interval: '5m', lookback: 20 });
+    const from = market.unseen[0].time;
+    const list = market.unseenTrades.filter(({ time }) => time < from + 22 * MINUTE);
+    await produce(broker, options.kafkaTopic, keyed(SYMBOL, list));
+    await startService(home, options);
+    const published = await eventually(async () => {
+      const longer = (await readJson(broker, 'longer.forecasts')).filter(({ interval }) => interval === '5m');
+      expect(longer).toHaveLength(4);
+      return longer;
+    });
+    expect([...(await predict(home, SYMBOL, { interval: '5m', from })).forecasts]).toMatchObject(
+      published.flatMap(({ time, forecasts }) => forecasts.map((one) => ({ time, ...one }))),
+    );
   });
 
   test.each(['one home', 'a home each'])('of two with %s survives a killed consumer', async (homes) => {

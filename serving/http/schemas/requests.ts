@@ -180,8 +180,6 @@ export const ForecastQuery = IntervalQuery.extend({
     .describe("Only this model, or each horizon's champion."),
 });
 
-export const ForecastsQuery = PageQuery.extend(ForecastQuery.shape);
-
 export function isAskedFor({ horizon, model }: { horizon?: number; model?: string }) {
   return (one: ModelForecast) =>
     one.horizon === (horizon ?? one.horizon) &&

@@ -94,7 +94,11 @@ test('every route is in the document, and every request gets a documented answer
     }
   }
 
-  for (const operation of operations) await sendAll(operation, validRequests(operation, known), 5, 200);
+  for (const operation of operations) {
+    // Only under /v2 are "inputs" tensors.
+    const values = operation.path.startsWith('/v2') ? known : { ...known, inputs: fc.constant(null) };
+    await sendAll(operation, validRequests(operation, values), 5, 200);
+  }
   // Writers first, so that the readers meet whatever has been stored.
   for (const operation of operations.toSorted((a, b) => b.method.localeCompare(a.method))) {
     await sendAll(operation, malformedRequests(operation, known), countFor(operation));
