@@ -94,19 +94,18 @@ test('every route is in the document, and every request gets a documented answer
     }
   }
 
-  for (const operation of operations) {
-    // Only under /v2 are "inputs" tensors.
-    const values = operation.path.startsWith('/v2') ? known : { ...known, inputs: fc.constant(null) };
-    await sendAll(operation, validRequests(operation, values), 5, 200);
-  }
+  // Only under /v2 are "inputs" tensors.
+  const knownFor = ({ path }) => (path.startsWith('/v2') ? known : { ...known, inputs: fc.constant(null) });
+  const valid = (operation) => validRequests(operation, knownFor(operation));
+  for (const operation of operations) await sendAll(operation, valid(operation), 5, 200);
   // Writers first, so that the readers meet whatever has been stored.
   for (const operation of operations.toSorted((a, b) => b.method.localeCompare(a.method))) {
-    await sendAll(operation, malformedRequests(operation, known), countFor(operation));
+    await sendAll(operation, malformedRequests(operation, knownFor(operation)), countFor(operation));
     await sendAll(operation, boundaryRequests(operation, known, extreme), countFor(operation));
   }
   // Some of the bars that were taken lack columns that the run needs.
   await service.post(`/v1/symbols/${SYMBOL}/bars`, { bars: market.unseen.slice(400, 440) });
-  for (const operation of operations) await sendAll(operation, validRequests(operation, known), 2, 200);
+  for (const operation of operations) await sendAll(operation, valid(operation), 2, 200);
 
   const eventSchemas =
     document.paths['/v1/stream'].get.responses[200].content['text/event-stream']['x-events'];
