@@ -66,21 +66,13 @@ async function* untilAborted<Chunk>(chunks: Chunks<Chunk>, signal?: AbortSignal)
   }
 }
 
-/** Binary content is never for a terminal, so it needs no escaping. */
-async function* passBytes(chunks: Chunks<string | Uint8Array>): AsyncGenerator<string> {
-  for await (const chunk of chunks) {
-    if (typeof chunk === 'string') yield chunk;
-    else if (await new Promise((written) => process.stdout.write(chunk, written))) return;
-  }
-}
-
 /** Writes to stdout, or to a file that appears once it is whole. */
 export async function deliver(
   chunks: Chunks<string | Uint8Array>,
   { out, what, signal }: Destination,
 ): Promise<void> {
   const content = untilAborted(chunks, signal);
-  if (!isFile(out)) return printChunks(passBytes(content));
+  if (!isFile(out)) return printChunks(content);
   await (await import('../output/overwrite.js')).refuseOverwrite(out);
   await (await import('../../data/store/export.js')).writeExport(out, content);
   printNote(`Wrote ${what ? `${what} to ` : ''}${out}`);

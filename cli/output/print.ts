@@ -62,28 +62,17 @@ export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }
 
-/** Characters gathered before a write, since each write is a system call. */
-const WRITE_SIZE = 65_536;
-
 /** Writes long output piece by piece, at the reader's pace, and stops if the reader leaves. */
-export async function printChunks(chunks: Iterable<string> | AsyncIterable<string>): Promise<void> {
+export async function printChunks(chunks: AsyncIterable<string | Uint8Array>): Promise<void> {
   const { stdout } = process;
-  const write = (text: string) => {
+  for await (const chunk of chunks) {
     showStatus('');
     // A pipe gets the data exactly.
-    return new Promise((written) => stdout.write(stdout.isTTY ? printableInColor(text) : text, written));
-  };
-  let pending = '';
-  for await (const chunk of chunks) {
-    pending += chunk;
-    if (pending.length < WRITE_SIZE) continue;
-    const failure = await write(pending);
-    if (failure) return;
-    pending = '';
+    const shown = stdout.isTTY && typeof chunk === 'string' ? printableInColor(chunk) : chunk;
+    if (await new Promise((failed) => stdout.write(shown, failed))) return;
     // Writes to files and terminals never wait, so Ctrl-C would go unheard.
     await nextTurn();
   }
-  await write(pending);
 }
 
 function printAside(text: string): void {

@@ -1,6 +1,7 @@
 import { BarcastError } from '../../base/errors.js';
 import type { TaskOptions } from '../../base/progress.js';
-import { type PlainValue, plainRows } from '../readers/tables/formats/arrow-values.js';
+import type { Cell } from '../../base/tables/table.js';
+import { plainRows } from '../readers/tables/formats/arrow-values.js';
 import type { SparkOptions } from './connect/address.js';
 import type { Files } from './connect/protocol.js';
 import { SparkSession } from './connect/session.js';
@@ -15,7 +16,7 @@ export interface SparkQueryOptions extends SparkOptions, TaskOptions {
 
 export interface SparkRows {
   columns: string[];
-  rows: PlainValue[][];
+  rows: Cell[][];
 }
 
 const CSV = { header: 'true', inferSchema: 'true', escape: '"' };

@@ -8,10 +8,13 @@ import {
   type Timestamp,
   TimeUnit,
 } from 'apache-arrow';
+import { type Cell, transpose } from '../../../../base/tables/table.js';
 import { formatTime } from '../../../../base/time.js';
+import { fixedZone } from '../../../../base/zone.js';
+import { spellInstant } from '../../times/instants.js';
 import { shortestFloat } from '../numbers.js';
 
-export type PlainValue = null | boolean | number | string | PlainValue[] | { [key: string]: PlainValue };
+const UTC = fixedZone(0);
 
 /** A number if that loses no digit, and otherwise the digits. */
 function exactNumber(unscaled: bigint, scale = 0): number | string {
@@ -30,24 +33,18 @@ const NANOSECONDS_IN = {
   [TimeUnit.NANOSECOND]: 1n,
 };
 
-/** Of a timestamp or a duration. */
+/** Of a timestamp, a time of day or a duration. */
 export function microsecondsOf({ type, values }: Data, index: number): bigint {
-  return (values[index] * NANOSECONDS_IN[(type as Timestamp).unit]) / 1000n;
-}
-
-/** ISO. A time without a zone gets no Z. */
-function formatMicros(micros: bigint, zoned: boolean): string {
-  const fraction = ((micros % 1_000_000n) + 1_000_000n) % 1_000_000n;
-  const second = formatTime(Number((micros - fraction) / 1000n)).slice(0, -1);
-  const decimals = `.${String(fraction).padStart(6, '0')}`.replace(/\.0+$|000$/, '');
-  return `${second}${decimals}${zoned ? 'Z' : ''}`;
+  return (BigInt(values[index]) * NANOSECONDS_IN[(type as Timestamp).unit]) / 1000n;
 }
 
 /** The plain value of row `index`, which is not null. */
-function readerOf(data: Data): (index: number) => PlainValue {
+function readerOf(data: Data): (index: number) => Cell {
   const { type, values, valueOffsets, children } = data;
-  if (DataType.isTimestamp(type))
-    return (index) => formatMicros(microsecondsOf(data, index), Boolean(type.timezone));
+  // A time without a zone gets no Z.
+  const iso = (index: number) => spellInstant(microsecondsOf(data, index), UTC);
+  if (DataType.isTimestamp(type)) return type.timezone ? iso : (index) => iso(index).slice(0, -1);
+  if (DataType.isTime(type)) return (index) => iso(index).slice('1970-01-01T'.length, -1);
   if (DataType.isDuration(type)) return (index) => `PT${exactNumber(microsecondsOf(data, index), 6)}S`;
   if (DataType.isInterval(type)) {
     if (type.unit === IntervalUnit.YEAR_MONTH) return (index) => `P${values[index]}M`;
@@ -71,10 +68,6 @@ function readerOf(data: Data): (index: number) => PlainValue {
     return (index) => Object.fromEntries(entries.slice(valueOffsets[index], valueOffsets[index + 1]));
   }
 
-  if (DataType.isTime(type)) {
-    const clock = (index: number) => (BigInt(values[index]) * NANOSECONDS_IN[type.unit as TimeUnit]) / 1000n;
-    return (index) => formatMicros(clock(index), false).split('T')[1];
-  }
   if (values instanceof Float64Array) return (index) => values[index];
 
   const vector = makeVector(data);
@@ -89,13 +82,10 @@ function readerOf(data: Data): (index: number) => PlainValue {
   };
 }
 
-export function plainValues(data: Data): PlainValue[] {
+export function plainValues(data: Data): Cell[] {
   if (DataType.isNull(data.type)) return new Array(data.length).fill(null);
   const read = readerOf(data);
   return Array.from({ length: data.length }, (_, index) => (data.getValid(index) ? read(index) : null));
 }
 
-export function plainRows({ data, numRows }: RecordBatch): PlainValue[][] {
-  const columns = data.children.map(plainValues);
-  return Array.from({ length: numRows }, (_, row) => columns.map((column) => column[row]));
-}
+export const plainRows = ({ data }: RecordBatch) => transpose(data.children.map(plainValues));
