@@ -22,9 +22,9 @@ export const duckdb: Resample = (files, out) =>
   runProcess(process.execPath, [script('duckdb.js'), join(out, 'bars.parquet'), ...files]);
 
 export const polars =
-  (python: string): Resample =>
+  (python: string, format = 'binance'): Resample =>
   (files, out) =>
-    runProcess(python, [script('resample_polars.py'), join(out, 'bars.parquet'), ...files]);
+    runProcess(python, [script('resample_polars.py'), format, join(out, 'bars.parquet'), ...files]);
 
 /** One pipeline for each core, since unzip has a single thread. */
 export const unzipToDuckdb: Resample = async (files, out) => {

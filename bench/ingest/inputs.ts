@@ -3,6 +3,7 @@ import { existsSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { DuckDBInstance, listValue } from '@duckdb/node-api';
 import pLimit from 'p-limit';
 import { simulate } from '../../data/simulate/simulate.js';
 import { cacheFolder } from '../harness/benchmark.js';
@@ -60,5 +61,22 @@ export function zipInput(size: Size, python: string): Promise<Input> {
     await pLimit(availableParallelism()).map(files, (file) =>
       runProcess(python, ['-m', 'zipfile', '-c', join(folder, `${basename(file, '.csv')}.zip`), file]),
     );
+  });
+}
+
+export const OTHER_FORMATS = ['epoch-csv', 'iso-csv', 'parquet'] as const;
+
+/** The same trades in one file, as `timestamp,side,price,amount`, with times in milliseconds. */
+export function otherInput(size: Size, format: (typeof OTHER_FORMATS)[number]): Promise<Input> {
+  return cached(format, size, async (folder) => {
+    const { files } = await csvInput(size);
+    const time =
+      format === 'iso-csv' ? `strftime(epoch_ms(#5 // 1000), '%Y-%m-%dT%H:%M:%S.%gZ')` : '#5 // 1000';
+    const connection = await (await DuckDBInstance.create()).connect();
+    await connection.run(
+      `COPY (SELECT ${time} AS timestamp, if(#6, 'sell', 'buy') AS side, #2 AS price, #3 AS amount FROM read_csv($1, header = false)) TO $2`,
+      [listValue(files), join(folder, `SIMUSDT-trades.${format === 'parquet' ? format : 'csv'}`)],
+    );
+    connection.closeSync();
   });
 }

@@ -1,6 +1,7 @@
-"""python resample_polars.py OUT.parquet FILE...
+"""python resample_polars.py FORMAT OUT.parquet FILE...
 
-Resamples Binance spot trades with Polars. It is told the types, and that the rows are in order.
+Resamples trades with Polars. FORMAT is binance, or for `timestamp,side,price,amount` one of epoch-csv, iso-csv
+and parquet. It is told the types, and that the rows are in order.
 Zips are piped from unzip, one for each core at a time.
 """
 
@@ -22,11 +23,23 @@ SCHEMA = {
 }
 
 
+def scan(source):
+    """The trades, with `time` as the minute in epoch milliseconds."""
+    if file_format == "binance":
+        trades = pl.scan_csv(source, has_header=False, schema=SCHEMA, quote_char=None)
+        return trades.with_columns(time=pl.col("time") // 60_000_000 * 60_000)
+    stamp = pl.Datetime("ms", "UTC") if file_format == "iso-csv" else pl.Int64
+    schema = {"timestamp": stamp, "side": pl.String, "price": pl.Float64, "amount": pl.Float64}
+    trades = pl.scan_parquet(source) if file_format == "parquet" else pl.scan_csv(source, schema=schema, quote_char=None)
+    minute = pl.col("timestamp").cast(pl.Int64) // 60_000 * 60_000
+    return trades.select("price", time=minute, qty="amount", maker=pl.col("side") == "sell")
+
+
 def resample(source):
     price, qty, maker = pl.col("price"), pl.col("qty"), pl.col("maker")
     return (
-        pl.scan_csv(source, has_header=False, schema=SCHEMA, quote_char=None)
-        .with_columns(time=pl.col("time") // 60_000_000 * 60_000, quote=price * qty, taker=qty * ~maker)
+        scan(source)
+        .with_columns(quote=price * qty, taker=qty * ~maker)
         .group_by("time")
         .agg(
             open=price.first(),
@@ -48,7 +61,7 @@ def resample_zip(path):
     return resample(subprocess.check_output(["unzip", "-p", path]))
 
 
-out, *files = sys.argv[1:]
+file_format, out, *files = sys.argv[1:]
 if files[0].endswith(".zip"):
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         bars = pl.concat(pool.map(resample_zip, files))
