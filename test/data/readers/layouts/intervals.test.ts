@@ -144,7 +144,17 @@ test('--interval builds longer bars from trades or finer bars, less the one stil
 test('--interval of twice the length joins pairs of bars, and one that they do not divide is refused', async () => {
   const content = plainCsv(spaced(15, 40));
   const { bars } = await read('ABCUSD.csv', content, { interval: '30m' });
-  expect(bars).toEqual(spaced(30, 20).map((bar) => ({ ...bar, volume: 2 * bar.volume })));
+  const pairs = spaced(30, 20).map((first, index) => {
+    const { high, low, close, volume } = makeBar(30 * index + 15);
+    return {
+      ...first,
+      high: Math.max(first.high, high),
+      low: Math.min(first.low, low),
+      close,
+      volume: first.volume + volume,
+    };
+  });
+  expect(bars).toEqual(pairs);
   await expect(read('ABCUSD.csv', content, { interval: '20m' })).rejects.toThrow('cannot be built from 15m');
 });
 
