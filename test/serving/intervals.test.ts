@@ -79,6 +79,15 @@ describe('daily bars', () => {
     expect((await verifyHome(home)).damage).toEqual([]);
   });
 
+  test('are trained on again as daily bars', async () => {
+    const service = await startService(await market.copy(), { retrainEvery: '0.2s' });
+    await service.post(`${AT}/bars`, { bars: market.unseen });
+    await eventually(() => expect(service.logs.map(({ msg }) => msg).join()).toMatch(/Trained SIM-/), 90_000);
+    const { runs } = await service.get('/v1/runs');
+    expect(runs.map(({ interval }) => interval)).toEqual(['1d', '1d']);
+    expect(runs[0].test.to > runs[1].test.to).toBe(true);
+  });
+
   test('are replayed as if the later ones were not yet known', async () => {
     const home = await market.copy();
     await writeBars(home, 'SIM', market.unseen, { interval: '1d' });

@@ -52,3 +52,16 @@ test.each(['ABC', 'NEW'])('a home on a read-only disk says so when %s is written
     message: expect.stringContaining('read-only'),
   });
 });
+
+test('pushes to a home on a read-only disk get 503 and the true reason', async () => {
+  const service = await startService(await homeWithBars());
+  onTestFinished(() => vi.mocked(mkdir).mockReset());
+  vi.mocked(mkdir).mockImplementation(async (path, options) => {
+    throw Object.assign(new Error(), { code: options?.recursive ? 'ENOENT' : 'EROFS', path });
+  });
+  const pushes = { bars: [makeBar(3)], trades: [{ t: 1, p: 100, q: 1, T: makeBar(4).time }] };
+  for (const [kind, items] of Object.entries(pushes)) {
+    const { body } = await service.post(`/v1/symbols/ABC/${kind}`, { [kind]: items });
+    expect(body).toMatchObject({ status: 503, detail: expect.stringContaining('read-only') });
+  }
+});

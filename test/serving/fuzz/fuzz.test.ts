@@ -95,13 +95,15 @@ test('every route is in the document, and every request gets a documented answer
   }
 
   // Only under /v2 are "inputs" tensors.
-  const knownFor = ({ path }) => (path.startsWith('/v2') ? known : { ...known, inputs: fc.constant(null) });
+  const knownFor = ({ path }, values = known) =>
+    path.startsWith('/v2') ? values : { ...values, inputs: fc.constant(null) };
   const valid = (operation) => validRequests(operation, knownFor(operation));
   for (const operation of operations) await sendAll(operation, valid(operation), 5, 200);
   // Writers first, so that the readers meet whatever has been stored.
   for (const operation of operations.toSorted((a, b) => b.method.localeCompare(a.method))) {
     await sendAll(operation, malformedRequests(operation, knownFor(operation)), countFor(operation));
-    await sendAll(operation, boundaryRequests(operation, known, extreme), countFor(operation));
+    const boundary = boundaryRequests(operation, knownFor(operation), knownFor(operation, extreme));
+    await sendAll(operation, boundary, countFor(operation));
   }
   // Some of the bars that were taken lack columns that the run needs.
   await service.post(`/v1/symbols/${SYMBOL}/bars`, { bars: market.unseen.slice(400, 440) });
