@@ -11,16 +11,22 @@ import { marketData } from '../support/market-data.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const LEAN = 'longer-bars/lean/equity/usa';
+/** Where the longest files are read from, to keep the test quick. */
+const NEWER_PART = {
+  [`${LEAN}/hour/spy.zip`]: Date.UTC(2017, 0),
+  'longer-bars/IF000.csv': Date.UTC(2012, 9),
+  'longer-bars/19940513-20251111.csv': Date.UTC(2012, 0),
+};
 
 /** A run on a real file, with its bars and the baseline's forecast one bar ahead from each of them. */
-async function forecastFile(file, reading = {}, training = {}) {
+async function forecastFile(file, reading = {}, training = {}, from = 0) {
   const home = await openHome(scratchFolder());
   expect((await ingest(home, marketData(file), { symbol: 'REAL', ...reading })).failures).toEqual([]);
-  const run = await train(home, 'REAL', { models: ['linear'], horizons: [1], ...training });
-  const { forecasts } = await predict(home, 'REAL', { from: 0 });
+  const run = await train(home, 'REAL', { models: ['linear'], horizons: [1], from, ...training });
+  const { forecasts } = await predict(home, 'REAL', { from });
   const rows = [...forecasts].filter(({ model }) => model === 'last-price');
   const tested = rows.filter(({ time, actual }) => time >= run.test.from && actual !== null);
-  return { run, bars: await readBars(home, 'REAL'), rows, tested };
+  return { run, bars: await readBars(home, 'REAL', { from }), rows, tested };
 }
 
 const held = (rows, level) =>
@@ -79,7 +85,7 @@ test.each([
 ])(
   '%s shows its hours, and has a forecast at every bar after the first lookback',
   async (file, reading, hours) => {
-    const { run, rows, bars, tested } = await forecastFile(file, reading);
+    const { run, rows, bars, tested } = await forecastFile(file, reading, {}, NEWER_PART[file]);
     expect(formatHours(run.hours)).toBe(hours);
     expect(rows.length).toBeGreaterThanOrEqual(bars.length - run.lookback + 1);
     expect(held(tested, 95)).toBeGreaterThan(0.88);
