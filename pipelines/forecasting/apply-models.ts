@@ -35,7 +35,7 @@ const WALK_BANDS: Bands = { radius80: 1.3, radius95: 2.2 };
  * How far each row lies beyond all that the models saw, as when a peg breaks: 0 up to the most volatile training
  * row, and 1 from twice that. So far, the forecast gives way to a random walk at the recent volatility.
  */
-function novelty({ lasting }: Frame, mostScale = Infinity): Float64Array {
+export function novelty({ lasting }: Frame, mostScale = Infinity): Float64Array {
   return lasting.map((scale) => (scale > mostScale ? Math.min(1, Math.log2(scale / mostScale)) : 0));
 }
 

@@ -11,6 +11,7 @@ import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { finiteOrNull, pValueOfGain } from '../evaluation/score-forecasts.js';
 import { formatChance, horizonPhrase } from '../evaluation/verdict.js';
+import { novelty } from '../forecasting/apply-models.js';
 import { type Fitted, type FittedHorizon, frameBuilder } from '../forecasting/fitted.js';
 import type { OwnFeatureTest } from '../runs/run.js';
 import { kindOf, type SeriesKind } from '../runs/units.js';
@@ -47,6 +48,7 @@ function subjectsOf(training: Examples, test: Examples, selection: HorizonSelect
   } = learners.find(({ model }) => model === champion) ?? best;
   const { actual, lastPrice, spread } = answersOf(test, horizon);
   const { toPrice } = RECIPES[inputs.recipe];
+  const novel = novelty(test.frame, inputs.mostScale);
   const subjects: Subject[] = [];
   const model = fitted.models.find(({ name }) => name === learner)?.model;
   if (model) {
@@ -57,7 +59,9 @@ function subjectsOf(training: Examples, test: Examples, selection: HorizonSelect
       lossOf: (outputs) =>
         squaredErrors(
           actual,
-          outputs.map((label, row) => toPrice(label * shrinkage, lastPrice[row], spread[row])),
+          outputs.map((label, row) =>
+            toPrice(label * shrinkage * (1 - novel[row]), lastPrice[row], spread[row]),
+          ),
         ),
     });
   }
@@ -77,9 +81,16 @@ function subjectsOf(training: Examples, test: Examples, selection: HorizonSelect
     .map((each) => ({ ...each, builtIn: each.names.findIndex(isOwn) }));
 }
 
+/** Learners reuse their work on a matrix that they have seen, so every horizon is given the same one. */
+const narrowed = new WeakMap<Matrix, Matrix>();
+
 /** Own features come after the built-in ones. */
-function firstColumns({ rows, columns, values }: Matrix, count: number): Matrix {
+function firstColumns(matrix: Matrix, count: number): Matrix {
+  const { rows, columns, values } = matrix;
+  const known = narrowed.get(matrix);
+  if (known) return known;
   const kept = createMatrix(rows, count);
+  narrowed.set(matrix, kept);
   for (let row = 0; row < rows; row++)
     kept.values.set(values.subarray(row * columns, row * columns + count), row * count);
   return kept;

@@ -28,7 +28,7 @@ export interface OwnBars {
 
 export interface OwnValues {
   /** A value for each bar, by the feature's name; NaN where it is missing. */
-  columns: Map<string, Float64Array>;
+  readonly columns: Map<string, Float64Array>;
   /** Whether every input is known at a bar, over all the history that is read of it. */
   hasInputs(position: number): boolean;
   /** What the inputs lack at a bar, if anything. */
@@ -154,9 +154,14 @@ export function computeOwn(
     const values = joined?.values ?? new Float64Array(bars.length).fill(Number.NaN);
     return { values, adjustments: isPrice ? joined?.adjustments : undefined };
   };
+  // Not until they are read, since choosing rows needs only the inputs.
+  let computed: OwnValues['columns'] | undefined;
   const lacks = ({ known, read }: InputColumn, position: number) => known[position] < read.history;
   return {
-    columns: new Map(parsed.map((each) => [each.name, evaluateAdjusted(each, bars.length, source)])),
+    get columns() {
+      computed ??= new Map(parsed.map((each) => [each.name, evaluateAdjusted(each, bars.length, source)]));
+      return computed;
+    },
     hasInputs: (position) => !columns.some((column) => lacks(column, position)),
     shortfall(position) {
       const lacking = columns.filter((column) => lacks(column, position));

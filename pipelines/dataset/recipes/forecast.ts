@@ -10,6 +10,7 @@ const LARGEST_RETURN = 5;
 
 /** Rows that one tree draws at most: past this, more rows cost time and add nothing against the noise. */
 const ROWS_A_TREE = 40_000;
+const PLENTY_OF_ROWS = 5000;
 
 /** Forecasts the return, in units of recent volatility, from past bars. */
 export const FORECAST: Recipe = {
@@ -23,8 +24,11 @@ export const FORECAST: Recipe = {
   regularises: true,
 
   // Returns are nearly all noise, so every candidate is far more restrained than a learner's own default.
-  candidates(learner, rows) {
-    const rowShare = Math.min(0.5, Number((ROWS_A_TREE / rows).toPrecision(2)));
+  candidates(learner, rows, width = 1) {
+    // A tree's time grows with its rows times its columns, so where rows are plentiful a wider tree draws fewer.
+    const drawn = Math.min(rows / 2, ROWS_A_TREE);
+    const affordable = Math.min(drawn, Math.max(drawn / Math.min(2, width), PLENTY_OF_ROWS));
+    const rowShare = Number((affordable / rows).toPrecision(2));
     const leaf = (share: number) => Math.max(10, Math.round(rows * rowShare * share));
     switch (learner) {
       case 'linear':

@@ -21,8 +21,11 @@ export interface Recipe {
   /** `spread` is the recent standard deviation of the log return over the horizon. */
   toLabel(price: number, lastPrice: number, spread: number): number;
   toPrice(label: number, lastPrice: number, spread: number): number;
-  /** The settings that walk-forward folds choose among, for a training set of this many rows. */
-  candidates(learner: LearnerName, rows: number): HyperparameterValues[];
+  /**
+   * The settings that walk-forward folds choose among, for a training set of this many rows.
+   * `width` is its columns over the built-in ones, which is above 1 with the user's own features.
+   */
+  candidates(learner: LearnerName, rows: number, width?: number): HyperparameterValues[];
   /** Whether the folds also choose the stopping point and the shrinkage. */
   regularises: boolean;
 }

@@ -27,8 +27,9 @@ export function candidatesFor(
   learner: LearnerName,
   rows: number,
   settings: TrainSettings,
+  width?: number,
 ): HyperparameterValues[] {
-  const usual = RECIPES[settings.recipe].candidates(learner, rows);
+  const usual = RECIPES[settings.recipe].candidates(learner, rows, width);
   const drawn = Array.from({ length: settings.tune }, (_, draw) => ({
     ...usual[0],
     ...drawSettings(learner, settings.seed, draw),

@@ -32,7 +32,11 @@ export function roundsToChoose(
 }
 
 /** Tries each candidate on the folds, and keeps the one with the least held-out error. */
-export async function chooseSettings(setup: TrialSetup, settings: TrainSettings): Promise<Choice> {
+export async function chooseSettings(
+  setup: TrialSetup,
+  settings: TrainSettings,
+  width?: number,
+): Promise<Choice> {
   const labels = heldOutPart(setup.labels, setup.folds);
   const rounds = roundsToChoose(setup, settings);
   const shrinks = settings.shrink && RECIPES[settings.recipe].regularises;
@@ -43,7 +47,7 @@ export async function chooseSettings(setup: TrialSetup, settings: TrainSettings)
     return { ...trial, shrinkage, predictions, loss: meanSquaredError(labels, predictions) };
   };
 
-  const [first, ...others] = candidatesFor(setup.learner, setup.labels.length, settings);
+  const [first, ...others] = candidatesFor(setup.learner, setup.labels.length, settings, width);
   let best = await attempt(first);
   for (const candidate of others) {
     const next = await attempt(candidate);

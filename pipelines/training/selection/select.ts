@@ -87,12 +87,15 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
   const lags = autocovarianceLags(labels.length, horizon);
 
   const needed = labels.length < FEW_ROWS ? WARY : { pValue: CHAMPION_P_VALUE, rmseVsBaseline: 1 };
+  const { features, ownRanges = {} } = examples.inputs;
+  const builtIn = features.filter((name) => !Object.hasOwn(ownRanges, name)).length;
   const learners: LearnerSelection[] = [];
   let champion: { name: ModelName; error: number } = { name: BASELINE, error: Infinity };
   for (const learner of settings.models) {
     const { hyperparameters, shrinkage, predictions } = await chooseSettings(
       { learner, folds, labels: answers.labels, fitter: fitterFor(learner, horizon), threads: setup.threads },
       settings,
+      features.length / (builtIn || features.length),
     );
     const prices = predictions.map((label, row) => toPrice(label, lastPrice[row], spread[row]));
     const rmseVsBaseline = rootMeanSquaredError(actual, prices) / rootMeanSquaredError(actual, lastPrice);

@@ -63,6 +63,15 @@ describe('a planted lead', () => {
   });
 });
 
+test('the error without the features is that of a run without them, given the same settings', async () => {
+  const fixed = { ...QUICK, shrink: false, hyperparameters: { linear: { ridge: 0.1 } } };
+  const [own, plain] = await Promise.all(
+    [{ r: 'ret(close, 7)' }, {}].map((features) => fitBars(bars, { ...fixed, features })),
+  );
+  expect(own.ownFeatures[0].rmse).toBeCloseTo(own.results[1].rmse, 12);
+  expect(own.ownFeatures[0].rmseWithout).toBeCloseTo(plain.results[1].rmse, 12);
+});
+
 test('features can replace the built-in ones, and feed the volatility model', async () => {
   // The range of the bar to come, which is a leak that only the volatility model can use.
   const ahead = bars
