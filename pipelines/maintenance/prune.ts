@@ -4,6 +4,7 @@ import type { TaskOptions } from '../../base/progress.js';
 import { isDamage } from '../../data/store/damage.js';
 import type { Part } from '../../data/store/findings.js';
 import { checkFormat, type Home } from '../../data/store/home.js';
+import { outsideSeriesNames } from '../../data/store/outside/read.js';
 import { type ChooseRuns, deleteRuns, planDeletion } from '../runs/removal.js';
 import { openRunFolder, runFolder, runIds, timeOfRun } from '../runs/run-folder.js';
 import { openAside } from './aside.js';
@@ -80,7 +81,8 @@ export async function pruneRuns(home: Home, options: PruneOptions = {}): Promise
     result.bytes += await bytesIn(found.map(({ path }) => path));
     return options.dryRun || found.length === 0 ? found : mend(part, 'leftover', openAside(home), options);
   };
-  const leftovers = await eachPart(partsOf(home, symbols), options, clear);
+  const series = options.symbol === undefined ? await outsideSeriesNames(home) : [];
+  const leftovers = await eachPart(partsOf(home, symbols, [], series), options, clear);
 
   for (const symbol of symbols) {
     if ((await runIds(home, symbol)).length === 0) continue;

@@ -191,7 +191,7 @@ export interface OwnFeatureTest {
   /** Of the same learner with the same settings, fitted without the own features. */
   rmseWithout: number;
   rmseVsWithout: number | null;
-  /** Two-sided Diebold-Mariano, Holm-corrected; 1 if worse than without them, or than the last price. */
+  /** Two-sided Diebold-Mariano, Holm-corrected; against the last price too, where that beats the model without them. */
   pValue: number;
   helped: boolean;
   /** By feature: how much the RMSE rises, as a share, when its values are shuffled among the test rows. */

@@ -5,6 +5,7 @@ import { counted, formatCount, quoted } from '../../base/wording.js';
 import { indexAtOrAfter } from '../../data/bars/bar.js';
 import { formatInterval, isDated } from '../../data/bars/interval.js';
 import { conformalRadius } from '../../models/metrics/intervals.js';
+import { ewma, forecastVariances } from '../../models/volatility/garch.js';
 import { barReturn, type Grid } from '../dataset/features/grid.js';
 import { lastPrices, outcome, outcomes, type Target } from '../dataset/features/targets.js';
 import { BAND_ENDS } from '../forecasting/fitted.js';
@@ -29,13 +30,8 @@ const NORMAL_RADII = { 80: 1.2816, 95: 1.96 };
 /** RiskMetrics' exponentially weighted volatility, a bar, as it is known at each bar. */
 function recentVolatility(grid: Grid): Float64Array {
   const decay = isDated(grid.schedule.interval) ? 0.94 : 0.97;
-  let [squares, weight] = [0, 0];
-  const volatility = grid.bars.time.map((_, position) => {
-    squares = decay * squares + barReturn(grid, position) ** 2;
-    weight = decay * weight + 1;
-    return Math.sqrt(squares / weight);
-  });
-  return volatility.map((each) => Math.max(each, 1e-9));
+  const returns = grid.bars.time.map((_, position) => barReturn(grid, position));
+  return forecastVariances(ewma(decay), returns).map((variance) => Math.max(Math.sqrt(variance), 1e-9));
 }
 
 /** The last price, with ranges that are calibrated on the bars before the first forecast. */

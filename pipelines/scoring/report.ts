@@ -5,7 +5,7 @@ import { horizonPhrase } from '../evaluation/verdict.js';
 import { chart, type Mark } from '../reports/charts/chart.js';
 import { createTimeline } from '../reports/charts/timeline.js';
 import { formatHorizon } from '../reports/numbers.js';
-import { figure, notes, section, type TextColumn, table, tabs } from '../reports/page/blocks.js';
+import { type Column, figure, notes, section, type TextColumn, table, tabs } from '../reports/page/blocks.js';
 import { type Content, html } from '../reports/page/html.js';
 import { type Opening, renderPage } from '../reports/page/shell.js';
 import type { Tone } from '../reports/page/theme.js';
@@ -86,7 +86,7 @@ function evidence({ scores, grid }: Scoring, { positions, columns }: LinedUp): C
       ),
     figure(
       'The newest forecasts, close up',
-      'Each is drawn at the bar that it was for. A forecast that looks like the actual price moved to the right is repeating an earlier price. One that lies on the actual price has seen it.',
+      'Each is drawn at the bar that it was for. An honest forecast trails the actual price by its horizon, because it starts from the last one. One that trails further is shifted, and one that lies on the actual price has seen it.',
       chart({
         title: 'Price',
         marks: [
@@ -115,9 +115,10 @@ function evidence({ scores, grid }: Scoring, { positions, columns }: LinedUp): C
 export function renderScoresPage(scoring: Scoring): string {
   const { scores, linedUp } = scoring;
   const label = (horizon: number) => formatHorizon(horizon, scores.interval);
-  const verdicts = scores.horizons.map(
-    ({ horizon, verdict }) => html`<div class="verdict"><b>${label(horizon)}</b><p>${verdict}</p></div>`,
-  );
+  const verdicts: Column<Scores['horizons'][number]>[] = [
+    { heading: 'Horizon', cell: ({ horizon }) => label(horizon) },
+    { heading: 'Verdict', cell: ({ verdict }) => verdict, width: 'prose' },
+  ];
   const panels = linedUp.map((each) => ({
     label: label(each.columns.horizon),
     body: evidence(scoring, each),
@@ -127,7 +128,7 @@ export function renderScoresPage(scoring: Scoring): string {
     subject: scores.symbol,
     ...openingOf(scores),
     body: [
-      html`<div>${verdicts}</div>`,
+      table('Verdicts', verdicts, scores.horizons, { stacked: true }),
       notes('Before you rely on this', [...scores.warnings, ...scores.notes]),
       section(
         'The evidence',

@@ -126,15 +126,15 @@ async function measure(tried: Subject & { builtIn: number }, horizon: number, fi
   }
   const loss = lossOf(createPredictor(model).predict(test));
   const [rmse, rmseWithout] = [loss, lossWithout].map((errors) => Math.sqrt(mean(errors)));
+  // Beating a model that is itself worse than the last price shows nothing, so then that must be beaten too.
+  const rivals = mean(noChange) < mean(lossWithout) ? [lossWithout, noChange] : [lossWithout];
   const rises = scrambledRise(tried, builtIn, rmse);
   return {
     ...{ horizon, subject, model: learner, rmse, rmseWithout },
     rmseVsWithout: rmse === rmseWithout ? 1 : finiteOrNull(rmse / rmseWithout),
-    // Being less bad than the same model without them is no help, if the last price is better than both.
-    pValue:
-      mean(loss) < mean(noChange)
-        ? pValueOfGain(loss, lossWithout, autocovarianceLags(test.rows, horizon))
-        : 1,
+    pValue: Math.max(
+      ...rivals.map((rival) => pValueOfGain(loss, rival, autocovarianceLags(test.rows, horizon))),
+    ),
     importance: Object.fromEntries(rises.map((rise, own) => [names[builtIn + own], rise])),
   };
 }
@@ -142,7 +142,7 @@ async function measure(tried: Subject & { builtIn: number }, horizon: number, fi
 function verdictOf(test: Omit<OwnFeatureTest, 'verdict'>, kind: SeriesKind): string {
   const { subject, model, horizon, rmseVsWithout, pValue, helped } = test;
   const change = (rmseVsWithout ?? 1) - 1;
-  const size = `${formatShare(Math.abs(change), 2)} ${change > 0 ? 'higher' : 'lower'} RMSE than without them`;
+  const size = `${Math.abs(change) < 1e-4 ? 'under 0.01%' : formatShare(Math.abs(change), 2)} ${change > 0 ? 'higher' : 'lower'} RMSE than without them`;
   const who = `the ${subject === 'price' ? model : subject} model ${horizonPhrase(horizon, kind)}`;
   if (helped) return `Your features help ${who} (${size}, ${formatChance(pValue)}).`;
   return `Your features do not help ${who} (${size}${change < 0 ? `, which could be luck: ${formatChance(pValue)}` : ''}).`;

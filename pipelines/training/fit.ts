@@ -5,7 +5,7 @@ import { seriesBetween } from '../../data/bars/bar.js';
 import { inferHours } from '../../data/bars/hours/infer.js';
 import { sharedSchedule } from '../../data/bars/hours/schedule.js';
 import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
-import { longerBars } from '../../data/bars/longer-bars.js';
+import { canBuild, longerBars } from '../../data/bars/longer-bars.js';
 import { parseSeriesName } from '../../data/bars/outside-series.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import { intervalOfTimes } from '../../data/store/bars/infer-interval.js';
@@ -46,21 +46,18 @@ export interface FitResult extends RunMetrics {
 }
 
 /** Rows that have a close are another symbol's bars; any others are an outside series. */
-async function readInput(name: string, given: GivenInputs[string]): Promise<OutsideData> {
+async function readInput(name: string, given: GivenInputs[string], wanted: Interval): Promise<OutsideData> {
   const field = `inputs.${name}`;
   const [first] = Array.isArray(given) ? given : [];
   if (first && !Array.isArray(first) && first.close === undefined)
     return seriesData(parseSeriesName(name), given, field);
   const columns = columnsOfBars(withUnreadPrices(given as GivenBars, []), field);
-  const interval = await intervalOfTimes(columns.time);
-  const bars = checkedBars(columns, interval, field);
-  return {
-    kind: 'symbol',
-    name: parseSymbol(name),
-    interval: formatInterval(interval),
-    bars,
-    hours: inferHours(bars, interval),
-  };
+  const own = await intervalOfTimes(columns.time, async () => [wanted]);
+  const finer = checkedBars(columns, own, field);
+  const hours = inferHours(finer, own);
+  const interval = canBuild(own, wanted) ? wanted : own;
+  const bars = interval === own ? finer : longerBars(finer, own, interval, { hours });
+  return { kind: 'symbol', name: parseSymbol(name), interval: formatInterval(interval), bars, hours };
 }
 
 /** Trains and scores models on closed bars, oldest first, as `train` does. Nothing is read or stored. */
@@ -84,19 +81,7 @@ export async function fit(given: GivenBars, options: FitOptions = {}): Promise<F
   const bars = interval === own ? finer : longerBars(finer, own, interval, { hours });
   const outside = [];
   for (const [name, values] of Object.entries(options.inputs ?? {})) {
-    const input = await readInput(name, values);
-    const isFiner = input.kind === 'symbol' && parseInterval(input.interval) < interval;
-    if (isFiner) {
-      throw new BarcastError(
-        'usage',
-        `${name} has ${input.interval} bars, which are finer than the ${formatInterval(interval)} bars to fit on.`,
-        {
-          cure: `Give it ${formatInterval(interval)} bars.`,
-          field: `inputs.${name}`,
-        },
-      );
-    }
-    outside.push(input);
+    outside.push(await readInput(name, values, interval));
   }
 
   const series = { ...prepareSeries(bars, sharedSchedule({ interval, hours }), options), symbol, outside };

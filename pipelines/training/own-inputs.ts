@@ -66,7 +66,7 @@ function lossToInputs(grid: Grid, plan: InputPlan) {
 
 export function inputNotes(grid: Grid, plan: InputPlan): string[] {
   const loss = lossToInputs(grid, plan);
-  return loss ? [`${loss} To accept older values, set --max-age.`] : [];
+  return loss ? [`${loss} Ingest more of it, or accept older values with --max-age.`] : [];
 }
 
 /** Runs `split` on the grid of the bars that have their inputs. If it finds too few, the inputs are named. */

@@ -12,9 +12,12 @@ function comparison({ interval }: Run, tests: OwnFeatureTest[]): Content {
     { heading: 'Model', cell: (test) => `${nameOf(test)}, ${formatHorizon(test.horizon, interval)}` },
     { heading: 'RMSE with', cell: ({ rmse }) => formatPrice(rmse), numeric: true },
     { heading: 'Without', cell: ({ rmseWithout }) => formatPrice(rmseWithout), numeric: true },
-    { heading: 'Error with them', cell: ({ rmseVsWithout }) => formatRatio(rmseVsWithout), numeric: true },
-    { heading: 'p-value', cell: ({ pValue }) => formatPValue(pValue), numeric: true },
-    { heading: 'Helped', cell: ({ helped }) => (helped ? html`<b>yes</b>` : 'no') },
+    { heading: 'Difference', cell: ({ rmseVsWithout }) => formatRatio(rmseVsWithout), numeric: true },
+    {
+      heading: 'p-value',
+      cell: ({ pValue, helped }) => html`${formatPValue(pValue)}${helped && html`<small>helped</small>`}`,
+      numeric: true,
+    },
   ];
   return figure(
     'With and without your features',
@@ -37,7 +40,7 @@ function importance({ interval, expressions = {} }: Run, tests: OwnFeatureTest[]
   const ranked = Object.keys(expressions).sort((a, b) => total(b) - total(a));
   return figure(
     'What each feature is worth on the test period',
-    'How much the error rises when that feature’s values are shuffled among the test rows. At or below zero, it was of no use. Two features that say the same thing share their credit.',
+    'How much the error rises when that feature’s values are shuffled among the test rows. At or below zero, it was of no use. Features that say the same thing share their credit, and two that offset each other can both look large.',
     table('Importance on the test period', columns, ranked, { stacked: true }),
   );
 }
