@@ -107,6 +107,7 @@ export function parquetGrid({ label, path, end: bytes }: Source): Grid {
     const refuse = (error: unknown) => Promise.reject(unreadable(label, error));
     const query = async (sql: string) =>
       (await connection.runAndReadAll(sql, [plain.path]).catch(refuse)).getRows();
+    let next: Promise<DuckDBDataChunk | null> | undefined;
     try {
       columns = (await query(`DESCRIBE ${FROM_FILE}`)).map((column) => column.map(String));
       zones = zonesIn(
@@ -114,15 +115,20 @@ export function parquetGrid({ label, path, end: bytes }: Source): Grid {
       );
       const total = Number((await query(`SELECT count(*) ${FROM_FILE}`))[0][0]);
       const result = await connection.stream(`SELECT ${select()} ${FROM_FILE}`, [plain.path]).catch(refuse);
+      next = result.fetchChunk();
       for (let rows = 0; rows < total; ) {
-        const chunk = await result.fetchChunk().catch(refuse);
+        const chunk: DuckDBDataChunk | null = await next.catch(refuse);
         // A stream that meets damage just ends.
         if (!chunk?.rowCount) throw unreadable(label, `row ${rows + 1} cannot be read`);
         rows += chunk.rowCount;
+        // DuckDB decodes the next chunk while this one is used.
+        next = result.fetchChunk();
+        next.catch(() => {});
         onBytes?.((bytes * chunk.rowCount) / total);
         yield chunk;
       }
     } finally {
+      await next?.catch(() => {});
       connection.closeSync();
       instance.closeSync();
       if (plain.folder) await rm(plain.folder, { recursive: true });

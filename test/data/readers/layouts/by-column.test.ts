@@ -73,7 +73,7 @@ test('any order of columns, separator, side and spelling of time gives the same 
       const cells = {
         timestamp: spell(time),
         price,
-        amount: quantity / 3e5,
+        amount: id % 2 ? quantity / 3e5 : (quantity / 1e4).toExponential(id % 5).replace('e-', 'e-0'),
         side: sideOf(trade),
         trade_id: id,
         symbol: 'ABC-USD',

@@ -10,6 +10,8 @@ const POINT: u32 = 46;
 const ZERO: u32 = 48;
 /** A longer number might overflow 64 bits. */
 const LONGEST_NUMBER: usize = 19;
+/** "e-0", with which Python and DuckDB write a small amount such as 5e-05. */
+const SMALL_EXPONENT: u32 = 0x302d65;
 const LARGEST_EXACT: u64 = 9007199254740991;
 const POWERS_OF_TEN = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
@@ -62,7 +64,7 @@ export function cutLines(text: usize, textEnd: usize, separator: u8, width: usiz
 }
 
 /**
- * Reads digits with at most one point, and gives NaN for any other field. The digits, as an integer, and the power
+ * Reads digits with at most one point and a small negative exponent, and gives NaN for any other field. The digits, as an integer, and the power
  * of ten are exact as doubles, so the one division rounds just as `Number()` does.
  */
 export function readNumbers(column: usize, stride: usize, lines: usize, values: usize): void {
@@ -78,8 +80,14 @@ export function readNumbers(column: usize, stride: usize, lines: usize, values: 
       else if (digit + ZERO === POINT && point === 0 && at > start) point = at;
       else break;
     }
-    const isPlain = at === end && end > start && end - start <= LONGEST_NUMBER && digits <= LARGEST_EXACT;
-    const decimals = point === 0 ? 0 : end - 1 - point;
+    let decimals: usize = point === 0 ? 0 : at - 1 - point;
+    let isPlain = at > start && at - start <= LONGEST_NUMBER && digits <= LARGEST_EXACT;
+    if (at < end) {
+      const power = <u32>load<u8>(at + 3) - ZERO;
+      isPlain = isPlain && end - at === 4 && (load<u32>(at) & 0xffffff) === SMALL_EXPONENT && power <= 9;
+      decimals += power;
+    }
+    isPlain = isPlain && decimals < LONGEST_NUMBER;
     store<f64>(
       values + 8 * line,
       isPlain ? <f64>(<i64>digits) / load<f64>(POWERS_OF_TEN + 8 * decimals) : f64.NaN,
