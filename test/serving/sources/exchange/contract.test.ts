@@ -187,10 +187,14 @@ describe.each(Object.keys(VENUES))('%s', (venue) => {
 
   test('when the limit is used up, all symbols pause together', async () => {
     const exchange = await open(thirty);
-    exchange.limitedUntil = performance.now() + 300;
+    exchange.refuseRest = (request) => {
+      if (isTrades(request)) exchange.limitedUntil ||= request.at + 300;
+    };
     await startThirty(exchange);
-    // Pauses of 20, 40, 80 and 160 ms, or the second that Binance asks for.
-    expect(exchange.requests.filter(({ limited }) => limited).length).toBeLessThanOrEqual(5);
+    // Those under way at once, and then one after each pause of 20, 40, 80 and 160 ms.
+    const refused = exchange.requests.filter(({ limited }) => limited).length;
+    expect(refused).toBeGreaterThan(0);
+    expect(refused).toBeLessThanOrEqual(4 + 4);
   });
 
   test('a 403 brings a growing pause', async () => {
