@@ -2,6 +2,7 @@ import { checkChoice, checkWhole, refuseOption, refuseUsage } from '../../base/c
 import { BarcastError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { sharedSchedule } from '../../data/bars/hours/schedule.js';
+import type { Interval } from '../../data/bars/interval.js';
 import { formatInterval, parseInterval } from '../../data/bars/interval.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../dataset/features/targets.js';
@@ -75,6 +76,9 @@ export const DEFAULT_SETTINGS = Object.fromEntries(
   ]),
 ) as Record<RecipeName, TrainSettings>;
 
+/** A default run on minutes must forecast from its lookback alone, so that a live feed is soon ready. */
+const adaptsByDefault = (interval: Interval) => interval > MINUTE;
+
 const LONGEST_HORIZON = 1440;
 
 function checkHorizon(horizon: number): void {
@@ -139,6 +143,7 @@ export function resolveSettings(
   const settings = {
     ...chosen,
     interval: formatInterval(schedule.interval),
+    adapt: options.adapt ?? adaptsByDefault(schedule.interval),
     horizons: (options.horizons ?? suited.horizons).map((length) => barsIn(length, schedule, 'horizons')),
     lookback: barsIn(options.lookback ?? suited.lookback, schedule, 'lookback'),
     outage: barsIn(options.outage ?? suited.outage, schedule, 'outage'),
@@ -193,7 +198,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
     ),
     ...ownSettingsAsFlags(settings),
     ...(settings.shrink ? [] : ['--no-shrink']),
-    ...(settings.adapt ? ['--adapt'] : []),
+    ...(settings.adapt === adaptsByDefault(interval) ? [] : [settings.adapt ? '--adapt' : '--no-adapt']),
     ...(settings.refit ? ['--refit'] : []),
   ];
 }

@@ -68,10 +68,13 @@ export async function chooseVolatility(
   return { hyperparameters, ...scaled(predictions, least, most) };
 }
 
+/** So that a whole lookback still fits in one request to the service. */
+const MOST_ADAPTATION_BARS = 7200;
+
 /** The ranges of minutes adapt to a day of errors, and those of longer bars to fewer; longer horizons need more. */
 function adaptationBars({ grid, positions }: Examples, horizon: number): number {
-  const bars = grid.schedule.interval === MINUTE ? 1440 + 30 * horizon : 240 + 30 * horizon;
-  return Math.min(bars, Math.floor(positions.length / 2));
+  const bars = (grid.schedule.interval === MINUTE ? 1440 : 500) + 30 * horizon;
+  return Math.min(bars, MOST_ADAPTATION_BARS, Math.floor(positions.length / 2));
 }
 
 /** The held-out standard deviations as they are once adapted, and the adaptation that makes them so. */
