@@ -32,7 +32,7 @@ export function dataNotes(
   if (outages > 0) {
     notes.push(
       `${formatCount(droppedRows)} of ${counted(bars, 'window')} were dropped, because they or their labels would ` +
-        `cross an outage or an end of the data. The bars have ${counted(outages, 'outage')} of over ${formatBars(settings.outage, kind)}.`,
+        `cross an outage or an end of the data. The bars have ${counted(outages, 'outage')}${settings.outage > 0 ? ` of over ${formatBars(settings.outage, kind)}` : ''}.`,
     );
   }
   if (average === 'vwap') notes.push('The bars came from klines, so the average price is the VWAP.');
@@ -80,8 +80,9 @@ export function sizeNotes(rows: number, horizons: number[], kind: SeriesKind): s
     ({ horizon, outcomes }, index) =>
       `${index === 0 ? counted(outcomes, 'independent outcome') : outcomes} ${horizonPhrase(horizon, kind)}`,
   );
-  const advice = scarce.some(({ outcomes }) => outcomes < VERY_FEW_OUTCOMES)
-    ? 'That is too few to tell skill from luck, or to check the ranges. Treat the forecasts with caution, and train on a longer history if you can.'
+  const worst = scarce.find(({ outcomes }) => outcomes < VERY_FEW_OUTCOMES);
+  const advice = worst
+    ? `That is too few to tell skill from luck, or to check the ranges, ${horizonPhrase(worst.horizon, kind)}${worst === scarce.at(-1) ? '' : ' or more'}. Treat those forecasts with caution.`
     : 'Those scores are rough.';
   return [`The test period holds only ${listed(counts)}. ${advice}`];
 }

@@ -1,9 +1,8 @@
-// What a training starts from: the bars, when their market trades, and the settings that suit them.
 import { refuseOption } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
 import { DAY, type TimeRangeInput } from '../../base/time.js';
-import { quoted } from '../../base/wording.js';
+import { counted, quoted } from '../../base/wording.js';
 import { parseTimeZone } from '../../base/zone.js';
 import type { BarSeries } from '../../data/bars/bar.js';
 import { formatHours, type MarketHours, parseHours } from '../../data/bars/hours/hours.js';
@@ -62,6 +61,11 @@ export function prepareSeries(all: BarSeries, schedule: Schedule, options: Given
   return { bars, schedule, settings: resolveSettings(options, { schedule, bars: bars.length }) };
 }
 
+function ignoredNotes(count: number, hours: MarketHours): string[] {
+  if (count === 0) return [];
+  return [`${counted(count, 'bar')} outside ${formatHours(hours)} ${count === 1 ? 'is' : 'are'} ignored.`];
+}
+
 /** Reads a symbol's bars of the interval asked for. `notes` say what the store knows of them. */
 export async function readSeries(
   home: Home,
@@ -108,6 +112,7 @@ export async function readSeries(
     notes: [
       ...(source.zone || !hours.strict ? [] : localTimeNotes(await evidence(), own, hours)),
       ...sourceNotes(symbol, coverage),
+      ...ignoredNotes(bars.length - series.bars.length, hours),
     ],
   };
 }

@@ -45,6 +45,49 @@ describe('default training on five months of futures klines', () => {
     expect(mean((month) => champion(month, 15).intervalScoreVsConstant)).toBeLessThan(0.8978);
   });
 
+  test.each([0, 1, 2])('the ranges of horizon %d beat those of EWMA and GARCH', (index) => {
+    for (const rival of [0, 1])
+      expect(mean(({ horizons }) => horizons[index].rivals[rival].championVsRival)).toBeLessThan(1);
+  });
+
+  test.each([
+    [0.01, 0.005],
+    [0.25, 0.02],
+    [0.75, 0.02],
+    [0.99, 0.005],
+  ])('the %d quantile holds within %d', (level, tolerance) => {
+    for (const index of [0, 1, 2]) {
+      const below = mean(
+        ({ horizons }) => horizons[index].distribution.quantiles.find((each) => each.level === level).below,
+      );
+      expect(Math.abs(below - level)).toBeLessThan(tolerance);
+    }
+  });
+
+  test('the chances of a touch come true, and beat a constant', () => {
+    for (const index of [0, 1, 2]) {
+      const touch = ({ horizons }) => horizons[index].distribution.touch;
+      for (const month of months) expect(touch(month).brier).toBeLessThan(touch(month).constantBrier);
+      const points = months.flatMap((month) => touch(month).reliability);
+      const total = (value) => points.reduce((sum, point) => sum + point.count * value(point), 0);
+      expect(total(({ chance, observed }) => Math.abs(chance - observed)) / total(() => 1)).toBeLessThan(
+        0.04,
+      );
+    }
+  });
+
+  test('adapting halves the miss of the 80% range at 15 and 60 minutes', async () => {
+    const misses = { false: [0, 0], true: [0, 0] };
+    for (const month of MONTHS) {
+      for (const adapt of [false, true]) {
+        const run = await trainOn(`klines/${month}.csv`, { horizons: [15, 60], models: ['linear'], adapt });
+        for (const [index, minutes] of [15, 60].entries())
+          misses[adapt][index] += Math.abs(champion(run, minutes).coverage80 - 0.8);
+      }
+    }
+    for (const index of [0, 1]) expect(misses.true[index]).toBeLessThan(misses.false[index] / 2);
+  }, 400_000);
+
   test.each([
     [1, 0.015],
     [15, 0.03],
@@ -79,3 +122,13 @@ test('mark-price klines train without their volume features', async () => {
   const trained = await trainOn('troubled/ADAUSDT-1m-2021-05.csv', { to: '2021-05-04' });
   expect(trained.features.filter((name) => /volume|vwap|taker|size/.test(name))).toEqual([]);
 });
+
+test.each(['Bitcoin_Historical_Data.csv', 'btc_data.xlsx'])('%s trains with no options', async (file) => {
+  const { interval, results } = await trainOn(`longer-bars/${file}`);
+  expect(interval).toBe('1d');
+  for (const { rmseVsBaseline } of results.filter(({ champion }) => champion))
+    expect(rmseVsBaseline).toBeLessThanOrEqual(1.01);
+});
+
+test('20 daily bars are too few, and the message says how many would do', () =>
+  expect(trainOn('longer-bars/aapl.us.txt')).rejects.toThrow('takes 157 bars'));

@@ -25,16 +25,21 @@ export function createTimeline(times: Float64Array, schedule: Schedule): Timelin
 
   function ticks([from, to]: Extent, count: number): Tick[] {
     const [first, last] = [clockAt(from), clockAt(to)];
-    // Some round times fall while the market is closed, so more are asked for than there is room for.
+    // Over many days, only dates are marked. Within a few, some round times fall while the market is closed, so
+    // more are asked for than there is room for.
+    const days = Math.floor((last - first) / DAY);
     const openShare = Math.max(0.1, Math.min(1, (to - from) / (last - first) || 1));
+    const isShort = days < 2 || (days < 4 && to - from < DAY / 4);
+    const asked = isShort ? Math.round(count / openShare) : Math.min(count, days);
     const kept: Tick[] = [];
-    for (const { value, label } of timeTicks([first, last], Math.round(count / openShare))) {
+    for (const { value, label } of timeTicks([first, last], asked)) {
       const index = nearest(clocks, value);
       const isNextDay = Math.floor(clocks[index] / DAY) > Math.floor(clocks[index - 1] / DAY);
       const moved = clocks[index] !== value && !/\d{4}$/.test(label);
       if (moved && !isNextDay) continue;
       const tick = { value: places[index], label: moved ? formatDay(clocks[index]).slice(0, -5) : label };
-      const isCrowded = tick.value - (kept.at(-1)?.value ?? -Infinity) < (to - from) / (count + 2);
+      const isCrowded =
+        tick.value - (kept.at(-1)?.value ?? -Infinity) < (to - from) / (isShort ? count + 2 : 2 * count);
       if (!isCrowded && tick.value >= from && tick.value <= to) kept.push(tick);
     }
     return kept;

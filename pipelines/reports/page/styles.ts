@@ -30,7 +30,7 @@ figcaption{margin-bottom:.9rem}
 .facts{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(13rem,45%),1fr));gap:1rem 1.25rem;
 margin-top:1.5rem;font-size:.9375rem}
 .facts dt{color:var(--muted);font-size:.8125rem}
-.verdict{display:grid;grid-template-columns:4.5rem repeat(3,9.5rem) 1fr;align-items:center;gap:.4rem 1.5rem;
+.verdict{display:grid;grid-template-columns:4.5rem repeat(3,10.5rem) 1fr;align-items:center;gap:.4rem 1.5rem;
 padding:.9rem 0;border-top:1px solid var(--rule)}
 .verdict>:last-child{grid-column-end:-1;font-size:.875rem}
 .verdict>:nth-child(4):last-child{grid-column-start:4}

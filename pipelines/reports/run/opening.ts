@@ -76,7 +76,7 @@ export function runOpening(run: Run): Opening {
   const kicker = `${symbolLabel(symbol)} · ${targetName(run)} · ${run.interval} bars · Tested ${formatDays(test)}`;
   const learners = `${listed(settings.models)} ${settings.models.length === 1 ? 'model' : 'models'}`;
   const trial = `The ${learners} learned from ${counted(train.rows, barName(run))} of trading, then faced the next ${formatCount(test.rows)} unseen.`;
-  const standfirst = `${priceFinding(run)}. ${trial} Their baseline is the simplest forecast there is: the price stays where it is.`;
+  const standfirst = `${priceFinding(run)}. ${trial} The baseline is the simplest forecast there is: the price stays where it is.`;
   return { kicker, headline: rangeFinding(run), standfirst, ...shuffledOpening(run, trial) };
 }
 
@@ -102,7 +102,7 @@ export function verdicts({ interval, results, horizons }: Run): Markup {
       const garch = horizons[index].rivals?.find(({ name }) => name === 'garch');
       const beside =
         garch &&
-        html`<p class="stat${rivalStanding(garch) === 'better' && ' green'}"><b>${formatRatio(garch.championVsRival)}</b><small>range score than GARCH</small></p>`;
+        html`<p class="stat${rivalStanding(garch) === 'better' && ' green'}"><b>${formatRatio(garch.championVsRival)}</b><small>score than GARCH’s</small></p>`;
       return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval)}</b>
         <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p>${beside}
         <p class="stat${beatsBaseline && ' green'}"><b>${error}</b><small>${meaning}</small></p>

@@ -70,7 +70,7 @@ export function dataSection(run: RunManifest, bars: BarSeries, { timeline, gap }
       'Trained on': periodFact(train),
       'Tested on': periodFact(test),
       'Time covered': html`${formatPercent((bars.length * interval) / (extent[1] - extent[0]))}
-        <small>${counted(data.outages, 'outage')} over ${formatBars(settings.outage, run)};
+        <small>${counted(data.outages, 'outage')}${settings.outage > 0 && ` over ${formatBars(settings.outage, run)}`};
         ${counted(data.droppedRows, 'bar')} too near an outage or an end to use</small>`,
       'Market hours': formatHours(run.hours),
     }),

@@ -1,7 +1,7 @@
-import { RIVAL_NAMES, rivalStanding } from '../../evaluation/verdict.js';
+import { formatChance, RIVAL_NAMES, rivalStanding } from '../../evaluation/verdict.js';
 import type { RangeCoverage } from '../../runs/run.js';
 import { gaugeColumn } from '../charts/gauge.js';
-import { formatPercent, formatPValue, formatRatio, formatScore } from '../numbers.js';
+import { formatPercent, formatRatio, formatScore } from '../numbers.js';
 import { type Column, figure, table } from '../page/blocks.js';
 import { type Content, html } from '../page/html.js';
 import type { HorizonView } from './horizon.js';
@@ -21,12 +21,16 @@ export function rivals({ summary, results }: HorizonView): Content {
       ...rival,
       name: RIVAL_NAMES[rival.name],
       ratio: rival.championVsRival,
-      remark: `${rivalStanding(rival) === 'level' ? 'could be luck' : 'significant'}, p ${formatPValue(rival.pValue).replace(/^(?!<)/, '= ')}`,
+      remark: `${rivalStanding(rival) === 'level' ? 'could be luck' : 'significant'}, ${formatChance(rival.pValue)}`,
     })),
     { name: 'Fixed width', ratio: champion.intervalScoreVsConstant },
   ];
   const columns: Column<Row>[] = [
-    { heading: 'Rival', cell: ({ name }) => name },
+    {
+      heading: 'Rival',
+      cell: ({ name, coverage95 }) =>
+        html`${name}${coverage95 !== undefined && html`<small>held ${formatPercent(coverage95)}</small>`}`,
+    },
     gaugeColumn(rows, {
       value: ({ ratio }) => (ratio === null ? null : ratio - 1),
       tone: ({ ratio }) => ((ratio ?? 1) < 1 ? 'green' : 'orange'),
@@ -34,11 +38,10 @@ export function rivals({ summary, results }: HorizonView): Content {
       format: (distance) => `${formatScore(1 + distance, 2)}×`,
     }),
     {
-      heading: 'Our score',
+      heading: 'This run’s score',
       cell: ({ ratio, remark }) => html`${formatRatio(ratio)}${remark && html`<small>${remark}</small>`}`,
       numeric: true,
     },
-    { heading: 'Its 95% held', cell: ({ coverage95 = null }) => formatPercent(coverage95), numeric: true },
   ];
   return figure(
     'The ranges beside their rivals',
