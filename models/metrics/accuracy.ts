@@ -7,7 +7,9 @@ export function mean(values: ArrayLike<number>): number {
 }
 
 export function rootMeanSquare(values: Float64Array): number {
-  return Math.sqrt(mean(values.map((value) => value * value)));
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index] * values[index];
+  return Math.sqrt(sum / values.length);
 }
 
 export function squaredErrors(actual: Float64Array, predicted: Float64Array): Float64Array {
@@ -15,7 +17,9 @@ export function squaredErrors(actual: Float64Array, predicted: Float64Array): Fl
 }
 
 export function meanSquaredError(actual: Float64Array, predicted: Float64Array): number {
-  return mean(squaredErrors(actual, predicted));
+  let sum = 0;
+  for (let index = 0; index < actual.length; index++) sum += (actual[index] - predicted[index]) ** 2;
+  return sum / actual.length;
 }
 
 export function rootMeanSquaredError(actual: Float64Array, predicted: Float64Array): number {

@@ -1,14 +1,6 @@
-// Scores of quantiles and of chances.
-import { mean } from './accuracy.js';
-
 /** The pinball loss of a forecast of the quantile at `level`. */
 export const pinball = (actual: number, quantile: number, level: number) =>
   (actual - quantile) * (level - Number(actual < quantile));
-
-/** The mean squared error of chances, where `happened` is 1 or 0. */
-export function brierScore(happened: Float64Array, chances: Float64Array): number {
-  return mean(happened.map((value, index) => (value - chances[index]) ** 2));
-}
 
 /** A point of a reliability curve: forecasts of about the same chance, and how often the event followed. */
 export interface Reliability {

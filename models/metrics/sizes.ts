@@ -34,19 +34,23 @@ export function fitCurve(values: Float64Array, independent = values.length): Siz
 
 /** The size that `share` of the sizes do not exceed. */
 export function sizeAt(curve: SizeCurve, share: number): number {
-  const next = CURVE_SHARES.findIndex((point) => point >= share);
-  if (next < 0) return extended(curve[curve.length - 1], CURVE_SHARES[curve.length - 1], share);
-  const [fromShare, fromSize] = [CURVE_SHARES[next - 1] ?? 0, curve[next - 1] ?? 0];
+  let next = 0;
+  while (next < curve.length && CURVE_SHARES[next] < share) next++;
+  if (next === curve.length) return extended(curve[curve.length - 1], CURVE_SHARES[curve.length - 1], share);
+  const fromShare = next > 0 ? CURVE_SHARES[next - 1] : 0;
+  const fromSize = next > 0 ? curve[next - 1] : 0;
   const way = (share - fromShare) / (CURVE_SHARES[next] - fromShare);
   return Math.min(curve[next], fromSize + way * (curve[next] - fromSize));
 }
 
 /** The share of the sizes that do not exceed `size`, which is at least 0. */
 export function shareUpTo(curve: SizeCurve, size: number): number {
-  const next = curve.findIndex((point) => point > size);
   const last = curve.length - 1;
-  if (next < 0) return 1 - (1 - CURVE_SHARES[last]) * (size > 0 ? curve[last] / size : 1) ** TAIL_POWER;
-  const [fromShare, fromSize] = [CURVE_SHARES[next - 1] ?? 0, curve[next - 1] ?? 0];
+  let next = 0;
+  while (next <= last && curve[next] <= size) next++;
+  if (next > last) return 1 - (1 - CURVE_SHARES[last]) * (size > 0 ? curve[last] / size : 1) ** TAIL_POWER;
+  const fromShare = next > 0 ? CURVE_SHARES[next - 1] : 0;
+  const fromSize = next > 0 ? curve[next - 1] : 0;
   return fromShare + ((size - fromSize) / (curve[next] - fromSize)) * (CURVE_SHARES[next] - fromShare);
 }
 

@@ -23,11 +23,9 @@ export interface Contest {
 /** The champion's pinball loss at its price and the ends of both ranges, as a share of the last price. */
 function quantileLosses(columns: HorizonColumns, rows: number[]): Float64Array {
   const champion = championOf(columns);
-  const levels = Object.entries(STATED_QUANTILES);
+  const levels = [...STATED_QUANTILES];
   return Float64Array.from(rows, (row) => {
-    const losses = levels.map(([level, name]) =>
-      pinball(columns.actual[row], champion[name][row], Number(level)),
-    );
+    const losses = levels.map(([level, name]) => pinball(columns.actual[row], champion[name][row], level));
     return losses.reduce((sum, loss) => sum + loss) / columns.models[0].price[row];
   });
 }

@@ -1,20 +1,20 @@
 // A forecast's whole distribution. It is symmetric about the price, and passes through the ends of the 80% and
 // 95% ranges; the model's curve of held-out errors gives its shape between and beyond them.
 import { CURVE_SHARES, type SizeCurve, shareUpTo, sizeAt } from '../../models/metrics/sizes.js';
-import type { ModelForecast } from './forecast-table.js';
+import type { HorizonForecast, ModelForecast } from './forecast-table.js';
 
 type Spread = Pick<ModelForecast, 'price' | 'low80' | 'high80' | 'low95' | 'high95'>;
 
 const [AT_80, AT_95] = [0.8, 0.95].map((share) => CURVE_SHARES.indexOf(share));
 
 /** The quantiles that a forecast states itself. */
-export const STATED_QUANTILES: Record<number, keyof Spread> = {
-  0.025: 'low95',
-  0.1: 'low80',
-  0.5: 'price',
-  0.9: 'high80',
-  0.975: 'high95',
-};
+export const STATED_QUANTILES = new Map<number, keyof Spread>([
+  [0.025, 'low95'],
+  [0.1, 'low80'],
+  [0.5, 'price'],
+  [0.9, 'high80'],
+  [0.975, 'high95'],
+]);
 
 export interface Distribution {
   /** The price that the outcome stays below with the chance `level`. */
@@ -38,7 +38,7 @@ export function distributionOf(forecast: Spread, errors: SizeCurve): Distributio
   const beyond = (level: number) => (1 - shareUpTo(distances, Math.abs(level - price))) / 2;
   return {
     quantile(level) {
-      const stated = STATED_QUANTILES[level];
+      const stated = STATED_QUANTILES.get(level);
       if (stated) return forecast[stated];
       return Math.max(0, price + Math.sign(level - 0.5) * sizeAt(distances, Math.abs(2 * level - 1)));
     },
@@ -49,16 +49,17 @@ export function distributionOf(forecast: Spread, errors: SizeCurve): Distributio
 
 /**
  * The chance that the price reaches `level` before the horizon ends. `reaches` is the curve of how far it went
- * from the last price, up or down, in forecast standard deviations.
+ * above or below the champion's price, in forecast standard deviations.
  */
 export function touchChance(
   level: number,
-  { lastPrice, volatility }: { lastPrice: number; volatility: number },
+  champion: Pick<HorizonForecast, 'price' | 'lastPrice' | 'volatility'>,
   reaches: SizeCurve,
   ending: Distribution,
 ): number {
-  if (level === lastPrice) return 1;
-  const chance = 1 - shareUpTo(reaches, Math.abs(Math.log(level / lastPrice)) / volatility);
+  const side = Math.sign(level - champion.lastPrice);
+  if (side === 0) return 1;
+  const distance = Math.max(0, side * Math.log(level / champion.price)) / champion.volatility;
   // A price that ends beyond a level has passed it.
-  return Math.max(chance, level > lastPrice ? ending.above(level) : ending.below(level));
+  return Math.max(1 - shareUpTo(reaches, distance), side > 0 ? ending.above(level) : ending.below(level));
 }

@@ -81,7 +81,7 @@ export interface FittedHorizon {
   champion: ModelName;
   volatility: FittedVolatility;
   adaptation?: Adaptation;
-  /** How far the price went from the last one, up or down, before held-out horizons ended; in standard deviations. */
+  /** How far the price went above or below the champion's before held-out horizons ended; in standard deviations. */
   reaches?: SizeCurve;
   /** The baseline first. */
   models: FittedModel[];

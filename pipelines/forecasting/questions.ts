@@ -76,12 +76,12 @@ function checkAnswerable(
   { quantiles = [], above, touch }: Questions,
 ): void {
   const [field] = [
-    ...(quantiles.some((level) => !STATED_QUANTILES[level]) ? ['quantiles'] : []),
+    ...(quantiles.some((level) => !STATED_QUANTILES.has(level)) ? ['quantiles'] : []),
     ...(above === undefined ? [] : ['above']),
     ...(touch === undefined ? [] : ['touch']),
   ];
   if (field && !first.models[0].bands.errors) {
-    const levels = listed(Object.keys(STATED_QUANTILES));
+    const levels = listed([...STATED_QUANTILES.keys()]);
     throw new BarcastError(
       'conflict',
       `Run ${run} is from barcast 1.0, so it gives no chances, and only the quantiles ${levels}.`,
@@ -96,7 +96,7 @@ function checkAnswerable(
   }
 }
 
-/** Keeps the forecasts that were asked for, and gives copies of them with the answers. */
+/** Takes all the forecasts from one bar. Keeps those that were asked for, and gives copies of them with the answers. */
 export type Answerer = <One extends HorizonForecast>(forecasts: readonly One[]) => One[];
 
 /** Refuses at once any question that the run cannot answer. */
@@ -129,12 +129,13 @@ export function createAnswerer(
   return (forecasts) =>
     forecasts.filter(isWanted).map((one) => {
       const { models, reaches = [] } = fitted.horizons[horizons.indexOf(one.horizon)];
+      const champion = forecasts.find((other) => other.champion && other.horizon === one.horizon) ?? one;
       const ending = distributionOf(one, models.find(({ name }) => name === one.model)?.bands.errors ?? []);
       return {
         ...one,
         ...Object.fromEntries(quantiles.map((level) => [`q${level}`, ending.quantile(level)])),
         ...(above && { p_above: ending.above(above(one.lastPrice)) }),
-        ...(touch && { p_touch: touchChance(touch(one.lastPrice), one, reaches, ending) }),
+        ...(touch && { p_touch: touchChance(touch(one.lastPrice), champion, reaches, ending) }),
       };
     });
 }

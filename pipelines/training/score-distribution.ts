@@ -1,7 +1,5 @@
-// Scores the champion's whole distribution on the test period: its quantiles, and its chances of two kinds of event.
-import { concatColumns } from '../../data/bars/bar.js';
-import { mean } from '../../models/metrics/accuracy.js';
-import { brierScore, pinball, reliabilityCurve, tenths } from '../../models/metrics/probability.js';
+import { mean, meanSquaredError } from '../../models/metrics/accuracy.js';
+import { pinball, reliabilityCurve, tenths } from '../../models/metrics/probability.js';
 import { lastPrices } from '../dataset/features/targets.js';
 import { logReturns } from '../evaluation/score-forecasts.js';
 import { type Distribution, distributionOf, touchChance } from '../forecasting/distribution.js';
@@ -23,26 +21,31 @@ function rankIn(distribution: Distribution, actual: number, row: number): number
   return least + (most - least) * ((row * Math.SQRT2) % 1);
 }
 
-interface Event {
-  /** For each row of a period, 1 if the event happened at a level, which is a log return from the last price. */
-  inTraining(level: number): Float64Array;
-  inTest(level: number): Float64Array;
-  chance(level: number, row: number): number;
-}
+/** For each row of a period, how far the price went towards a level. The event happens if that is past the level. */
+type Progress = (level: number) => { sizes: Float64Array; needed: number };
 
-/** The constant forecasts each level's frequency in the training period. */
-function scoreEvent(levels: number[], { inTraining, inTest, chance }: Event): ChanceScores {
-  const outcomes = levels.map(inTest);
-  const happened = concatColumns(outcomes);
-  const chances = concatColumns(
-    outcomes.map((rows, index) => rows.map((_, row) => chance(levels[index], row))),
-  );
-  const constant = concatColumns(
-    outcomes.map((rows, index) => rows.slice().fill(mean(inTraining(levels[index])))),
-  );
+/** Scores `chance` at each level, which is a log return. The constant gives each its frequency in training. */
+function scoreEvent(
+  levels: number[],
+  training: Progress,
+  test: Progress,
+  chance: (level: number, row: number) => number,
+): ChanceScores {
+  const rows = test(0).sizes.length;
+  const [happened, chances, constant] = [0, 1, 2].map(() => new Float64Array(levels.length * rows));
+  for (const [index, level] of levels.entries()) {
+    const [past, { sizes, needed }] = [training(level), test(level)];
+    let count = 0;
+    for (let row = 0; row < past.sizes.length; row++) if (past.sizes[row] > needed) count++;
+    constant.fill(count / past.sizes.length, index * rows);
+    for (let row = 0; row < rows; row++) {
+      happened[index * rows + row] = Number(sizes[row] > needed);
+      chances[index * rows + row] = chance(level, row);
+    }
+  }
   return {
-    brier: brierScore(happened, chances),
-    constantBrier: brierScore(happened, constant),
+    brier: meanSquaredError(happened, chances),
+    constantBrier: meanSquaredError(happened, constant),
     reliability: reliabilityCurve(happened, chances),
   };
 }
@@ -62,43 +65,38 @@ export function scoreDistribution(
   const distributions = Array.from(actual, (_, row) =>
     distributionOf(forecastAt(columns, best, row), errors),
   );
-  const quantilesAt = (level: number) => actual.map((_, row) => distributions[row].quantile(level));
-  const lossOf = (quantiles: Float64Array, level: number) =>
-    mean(actual.map((price, row) => pinball(price, quantiles[row], level)));
+  const scoreQuantile = (level: number) => {
+    let [below, loss] = [0, 0];
+    for (let row = 0; row < actual.length; row++) {
+      const quantile = distributions[row].quantile(level);
+      // An outcome exactly at the quantile counts as half below it.
+      below += (1 + Math.sign(quantile - actual[row])) / 2;
+      loss += pinball(actual[row], quantile, level);
+    }
+    return { level, below: below / actual.length, pinballLoss: loss / actual.length };
+  };
 
   const [pastMoves, moves] = [returnsAhead(training, horizon), logReturns(actual, lastPrice)];
   const unit = mean(pastMoves.map(Math.abs)) || test.inputs.noiseFloor;
   const levels = LEVELS.map((multiple) => multiple * unit);
   const priceAt = (level: number, row: number) => lastPrice[row] * Math.exp(level);
-  const ended = (values: Float64Array) => (level: number) => values.map((move) => Number(move > level));
-  const touched = (rows: Rows) => {
+  const ended =
+    (sizes: Float64Array): Progress =>
+    (needed) => ({ sizes, needed });
+  const touched = (rows: Rows): Progress => {
     const { rises, falls } = extremeReturns(rows.grid, rows.positions, horizon);
-    return (level: number) => (level > 0 ? rises : falls).map((size) => Number(size >= Math.abs(level)));
+    return (level) => ({ sizes: level > 0 ? rises : falls, needed: Math.abs(level) });
   };
   return {
-    crps: 2 * mean(Float64Array.from(CRPS_LEVELS, (level) => lossOf(quantilesAt(level), level))),
-    quantiles: SCORED_QUANTILES.map((level) => {
-      const quantiles = quantilesAt(level);
-      // An outcome exactly at the quantile counts as half below it.
-      const below = mean(actual.map((price, row) => (1 + Math.sign(quantiles[row] - price)) / 2));
-      return { level, below, pinballLoss: lossOf(quantiles, level) };
-    }),
+    crps: 2 * mean(CRPS_LEVELS.map((level) => scoreQuantile(level).pinballLoss)),
+    quantiles: SCORED_QUANTILES.map(scoreQuantile),
     pit: tenths(actual.map((price, row) => rankIn(distributions[row], price, row))),
-    above: scoreEvent(levels, {
-      inTraining: ended(pastMoves),
-      inTest: ended(moves),
-      chance: (level, row) => distributions[row].above(priceAt(level, row)),
-    }),
-    touch: scoreEvent(levels, {
-      inTraining: touched(training),
-      inTest: touched(test),
-      chance: (level, row) =>
-        touchChance(
-          priceAt(level, row),
-          { lastPrice: lastPrice[row], volatility: volatility[row] },
-          reaches,
-          distributions[row],
-        ),
+    above: scoreEvent(levels, ended(pastMoves), ended(moves), (level, row) =>
+      distributions[row].above(priceAt(level, row)),
+    ),
+    touch: scoreEvent(levels, touched(training), touched(test), (level, row) => {
+      const start = { price: best.price[row], lastPrice: lastPrice[row], volatility: volatility[row] };
+      return touchChance(priceAt(level, row), start, reaches, distributions[row]);
     }),
   };
 }

@@ -112,16 +112,19 @@ export function calibrateBands(heldOut: Float64Array, horizon: number, schedule:
   return { radius80, radius95, errors };
 }
 
-/** How far the price went either way before each held-out horizon ended, in forecast standard deviations. */
+/**
+ * How far the price went above and below the champion's before each held-out horizon ended, in forecast standard
+ * deviations. `drifts` are its log returns: with a coarse tick they tell a bid from an ask.
+ */
 export function calibrateReaches(
   { grid, positions }: Examples,
   horizon: number,
-  folds: Fold[],
+  drifts: Float64Array,
   deviations: Float64Array,
 ): SizeCurve {
-  const { rises, falls } = extremeReturns(grid, positions.subarray(folds[0].start), horizon);
-  const sizes = concatColumns(
-    [rises, falls].map((moves) => moves.map((move, row) => move / deviations[row])),
-  );
+  const { rises, falls } = extremeReturns(grid, positions.subarray(-drifts.length), horizon);
+  const beyond = (moves: Float64Array, side: number) =>
+    moves.map((move, row) => Math.max(0, move - side * drifts[row]) / deviations[row]);
+  const sizes = concatColumns([beyond(rises, 1), beyond(falls, -1)]);
   return fitCurve(sizes, sizes.length / horizon);
 }

@@ -3,6 +3,7 @@ import { rootMeanSquaredError, squaredErrors } from '../../../models/metrics/acc
 import { autocovarianceLags, dieboldMariano } from '../../../models/metrics/significance.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
+import { logReturns } from '../../evaluation/score-forecasts.js';
 import type { Bands, FittedHorizon } from '../../forecasting/fitted.js';
 import { BASELINE, type ModelName } from '../../runs/run.js';
 import type { TrainSettings } from '../../runs/settings.js';
@@ -90,7 +91,7 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
   const { features, ownRanges = {} } = examples.inputs;
   const builtIn = features.filter((name) => !Object.hasOwn(ownRanges, name)).length;
   const learners: LearnerSelection[] = [];
-  let champion: { name: ModelName; error: number } = { name: BASELINE, error: Infinity };
+  let champion = { name: BASELINE as ModelName, error: Infinity, prices: lastPrice };
   for (const learner of settings.models) {
     const { hyperparameters, shrinkage, predictions } = await chooseSettings(
       { learner, folds, labels: answers.labels, fitter: fitterFor(learner, horizon), threads: setup.threads },
@@ -115,14 +116,17 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
 
     const error = rootMeanSquaredError(labels, predictions);
     if (pValue < needed.pValue && rmseVsBaseline < needed.rmseVsBaseline && error < champion.error)
-      champion = { name: learner, error };
+      champion = { name: learner, error, prices };
   }
   return {
     horizon,
     champion: champion.name,
     volatility,
     adaptation: adapted?.adaptation,
-    reaches: horizon > 0 ? calibrateReaches(examples, horizon, folds, deviations) : undefined,
+    reaches:
+      horizon > 0
+        ? calibrateReaches(examples, horizon, logReturns(champion.prices, lastPrice), deviations)
+        : undefined,
     baselineBands: bandsAround(lastPrice),
     learners,
   };

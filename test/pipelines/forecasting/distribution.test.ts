@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../../base/random.js';
-import { brierScore, pinball, reliabilityCurve } from '../../../models/metrics/probability.js';
+import { pinball, reliabilityCurve } from '../../../models/metrics/probability.js';
 import { CURVE_SHARES, fitCurve, shareUpTo, sizeAt, studentCurve } from '../../../models/metrics/sizes.js';
 import { distributionOf } from '../../../pipelines/forecasting/distribution.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
@@ -30,7 +30,6 @@ test('the curve of normal errors gives the normal quantiles, and that of Student
 test('worked examples of the scores', () => {
   expect([pinball(10, 8, 0.9), pinball(8, 10, 0.75)]).toEqual([1.8, 0.5]);
   const [happened, chances] = [floats(1, 0, 1, 1), floats(0.25, 0.25, 0.5, 1)];
-  expect(brierScore(happened, chances)).toBe((0.5625 + 0.0625 + 0.25) / 4);
   expect(reliabilityCurve(happened, chances)).toEqual([
     { chance: 0.25, observed: 0.5, count: 2 },
     { chance: 0.5, observed: 1, count: 1 },
