@@ -103,7 +103,10 @@ export function addTrainingOptions(command: Command): Command {
         `also try n random settings for each model (${DEFAULT_TUNE} if not given)`,
       ).argParser(decimal),
     )
-    .option('--adapt', 'rescale the ranges by recent errors, from more bars (default: on, but for 1m bars)')
+    .option(
+      '--adapt',
+      'rescale the ranges by recent errors, from more bars (default: on, but for 1m bars or with --lookback)',
+    )
     .option('--no-adapt', 'do not rescale them')
     .option('--no-shrink', 'do not scale forecasts towards the last price');
   return addOwnOptions(command)

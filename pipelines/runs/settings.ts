@@ -2,7 +2,6 @@ import { checkChoice, checkWhole, refuseOption, refuseUsage } from '../../base/c
 import { BarcastError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { sharedSchedule } from '../../data/bars/hours/schedule.js';
-import type { Interval } from '../../data/bars/interval.js';
 import { formatInterval, parseInterval } from '../../data/bars/interval.js';
 import { LEARNER_NAMES, type LearnerName, resolveHyperparameters } from '../../models/hyperparameters.js';
 import type { Target } from '../dataset/features/targets.js';
@@ -76,9 +75,6 @@ export const DEFAULT_SETTINGS = Object.fromEntries(
   ]),
 ) as Record<RecipeName, TrainSettings>;
 
-/** A default run on minutes must forecast from its lookback alone, so that a live feed is soon ready. */
-const adaptsByDefault = (interval: Interval) => interval > MINUTE;
-
 const LONGEST_HORIZON = 1440;
 
 function checkHorizon(horizon: number): void {
@@ -143,7 +139,8 @@ export function resolveSettings(
   const settings = {
     ...chosen,
     interval: formatInterval(schedule.interval),
-    adapt: options.adapt ?? adaptsByDefault(schedule.interval),
+    // Adapting reads more bars. Minutes must soon be ready on a live feed, and a given lookback is all that is read.
+    adapt: options.adapt ?? (schedule.interval > MINUTE && options.lookback === undefined),
     horizons: (options.horizons ?? suited.horizons).map((length) => barsIn(length, schedule, 'horizons')),
     lookback: barsIn(options.lookback ?? suited.lookback, schedule, 'lookback'),
     outage: barsIn(options.outage ?? suited.outage, schedule, 'outage'),
@@ -198,7 +195,7 @@ export function settingsAsFlags(settings: TrainSettings): string[] {
     ),
     ...ownSettingsAsFlags(settings),
     ...(settings.shrink ? [] : ['--no-shrink']),
-    ...(settings.adapt === adaptsByDefault(interval) ? [] : [settings.adapt ? '--adapt' : '--no-adapt']),
+    ...(settings.adapt ? ['--adapt'] : []),
     ...(settings.refit ? ['--refit'] : []),
   ];
 }
