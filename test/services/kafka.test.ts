@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Admin } from '@platformatic/kafka';
 import { afterAll, beforeAll, describe, expect, onTestFailed, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../base/time.js';
+import { readVenue } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
 import { train } from '../../pipelines/training/train.js';
@@ -13,7 +14,7 @@ import { ensureTopic, partitionOf } from '../../serving/sources/kafka/client/top
 import { relay } from '../../serving/sources/kafka/relay.js';
 import { naiveBars } from '../data/support.js';
 import { barcast, spawnBarcast } from '../support/cli.js';
-import { startExchange, toMessage, tradeAfter } from '../support/exchange.js';
+import { startExchange, toMessage, tradeAfter, VENUES } from '../support/exchange.js';
 import { marketData } from '../support/market-data.js';
 import { scratchFolder } from '../support/scratch.js';
 import {
@@ -141,6 +142,21 @@ describe('relay', () => {
         const expected = batch.slice(0, 10).map(({ avgPrice, makerShare, ...bar }) => bar);
         expectSameBars(held.filter(whole), expected.filter(whole));
       });
+    },
+  );
+
+  test.each(['Binance USD-M', 'Coinbase', 'Kraken'])(
+    "%s's trades, with a gap, give a service the same bars and their venue",
+    async (venue) => {
+      const exchange = await startExchange({ BTCUSD: trades }, { venue });
+      exchange.now = () => trades[within(5)].time;
+      const [options, home] = [await setUp(venue.replace(' ', '-'), 1), await newHome()];
+      await startRelay(['BTCUSD'], { ...options, ...exchange.options });
+      await exchange.send('BTCUSD', [...trades.slice(0, within(1)), ...trades.slice(within(2), within(5))]);
+      const service = await startService(home, options);
+      expect(incomplete(await expectBars(service, 'BTCUSD', batch.slice(0, 5)))).toEqual([]);
+      await service.close();
+      expect(await readVenue(home, 'BTCUSD')).toMatchObject({ market: 'spot', ...VENUES[venue].options });
     },
   );
 

@@ -11,7 +11,7 @@ import {
   unwrap,
 } from '../../../data/exchanges/binance/messages.js';
 import { isPlausibleTime } from '../../../data/feed/clock.js';
-import type { FeedTrade } from '../../../data/feed/source.js';
+import type { FeedTrade, IdentifiedTrade } from '../../../data/feed/source.js';
 import type { Venue } from '../../../data/store/bars/manifest.js';
 
 const time = z.number().refine(isPlausibleTime);
@@ -76,6 +76,10 @@ export function isKeyOf(symbol: string, key: Buffer | null): boolean {
   return text === symbol || readSymbol(text?.split('@')[0]) === symbol;
 }
 
+/** On futures the trades' ids skip those that were off the book, so the aggregates' ids give the order. */
+export const sequenceOf = (trade: IdentifiedTrade, { market }: Venue) =>
+  market === 'usd-m' ? trade.aggregateId : undefined;
+
 /** Reads a raw or combined message, with or without its `e`. Never throws. */
 export function readTopicMessage(value: Buffer | null): TopicMessage {
   const parsed = parseJson(value?.toString() ?? '');
@@ -101,6 +105,6 @@ export function readTopicMessage(value: Buffer | null): TopicMessage {
   }
   const trade = readTrade(message);
   return 'price' in trade
-    ? { kind: 'trade', symbol, venue, trade }
+    ? { kind: 'trade', symbol, venue, trade, sequence: sequenceOf(trade, venue) }
     : { kind: 'poison', symbol, reason: `"${trade.key}" should hold ${trade.expected}.` };
 }

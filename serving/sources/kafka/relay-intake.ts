@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { formatMinute, MINUTE, startOfMinute } from '../../../base/time.js';
 import type { FeedState, SetAsideReason, SymbolIntake } from '../../../data/feed/source.js';
-import { type IdentifiedTrade, idAfter } from '../../../data/feed/source.js';
+import { type IdentifiedTrade, idAfter, placeAfter, placeOf } from '../../../data/feed/source.js';
 import type { Venue } from '../../../data/store/bars/manifest.js';
 import type { StoredBar } from '../../../data/store/bars/stored.js';
-import type { Note } from './messages.js';
+import { type Note, sequenceOf } from './messages.js';
 
 const BARS_A_NOTE = 240;
 
@@ -50,7 +50,7 @@ export class RelayIntake implements SymbolIntake {
     this.warm = before !== undefined;
     if (!before) return;
     this.heldUntil = startOfMinute(before.time);
-    this.#nextId = idAfter(before);
+    this.#nextId = placeAfter({ trade: before, sequence: sequenceOf(before, venue) });
     this.#openUntil = [this.heldUntil + MINUTE];
   }
 
@@ -59,13 +59,14 @@ export class RelayIntake implements SymbolIntake {
   }
 
   trade(trade: IdentifiedTrade, message: object): void {
-    const { id, time } = trade;
+    const item = { trade, sequence: sequenceOf(trade, this.#labels) };
+    const [id, time] = [placeOf(item), trade.time];
     const before = this.#before;
     if (before && time <= before.time && idAfter(trade) <= idAfter(before)) return;
     if (id > (this.#nextId ?? -1)) this.#note({ e: 'barcast.resume', id, time });
     const end = startOfMinute(time) + MINUTE;
     if (end > (this.#openUntil.at(-1) ?? 0)) this.#openUntil.push(end);
-    this.#nextId = Math.max(this.#nextId ?? 0, idAfter(trade));
+    this.#nextId = Math.max(this.#nextId ?? 0, placeAfter(item));
     this.#publisher.publish(this.#key, { ...message, ...this.#labels });
   }
 

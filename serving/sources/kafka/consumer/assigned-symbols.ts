@@ -50,7 +50,7 @@ export class AssignedSymbols {
       } else if (message.kind === 'note') reader.note(message.note, record, wall);
       else {
         reader.spread ||= !isKeyOf(message.symbol, record.key);
-        reader.trade({ trade: message.trade, record }, wall);
+        reader.trade({ trade: message.trade, sequence: message.sequence, record }, wall);
       }
     });
     for (const intake of this.#intakes.values()) if (intake.saturated) await intake.durable();

@@ -2,7 +2,12 @@
 // This adds what only Kafka knows: when a gap cannot be filled, and which offsets are still needed.
 import { HOUR, MINUTE, startOfMinute } from '../../../../base/time.js';
 import type { Waiting } from '../../../../data/feed/sequencer.js';
-import type { FeedTrade, IdentifiedTrade, SymbolIntake } from '../../../../data/feed/source.js';
+import {
+  type FeedTrade,
+  type IdentifiedTrade,
+  placeOf,
+  type SymbolIntake,
+} from '../../../../data/feed/source.js';
 import { LATE_ALLOWANCE_MS, TradeFeed } from '../../../../data/feed/trade-feed.js';
 import type { LogRecord } from '../client/reader.js';
 import type { Note } from '../messages.js';
@@ -92,9 +97,10 @@ export class TopicSymbol {
     const { trade, record } = item;
     this.#keep(record, trade.time, wall);
     const { nextId = -1 } = this.#feed.sequencer;
-    if (trade.id === this.#resumeId && trade.id > nextId && trade.time >= this.latest) {
+    const id = placeOf(item);
+    if (id === this.#resumeId && id > nextId && trade.time >= this.latest) {
       this.#markLastMinute(record, wall);
-      this.#feed.sequencer.nextId = trade.id;
+      this.#feed.sequencer.nextId = id;
     }
     this.#feed.offer([item], wall, record.partition);
   }
