@@ -13,9 +13,9 @@ export const RUNS = EXPECTED.runs.map(({ run }) => run).sort();
 
 export const sha256 = (data) => createHash('sha256').update(data).digest('hex');
 
-export function frozenHome() {
+export function frozenHome(frozen = FORMAT_1) {
   const path = join(scratchFolder(), 'a home');
-  cpSync(join(FORMAT_1, 'home'), path, { recursive: true });
+  cpSync(join(frozen, 'home'), path, { recursive: true });
   return { path };
 }
 
