@@ -112,7 +112,9 @@ export function prepareModels(fitted: Fitted): ApplyModels {
   /** The earlier bars whose errors adapt the forecasts at `positions`. */
   const pastOf = (grid: Grid, positions: Int32Array): FramedRows => {
     const [first, last] = [positions[0] - history, positions[positions.length - 1]];
-    const earlier = grid.ready.filter((position) => position >= first && position < last);
+    const earlier = (grid.volatilityReady ?? grid.ready).filter(
+      (position) => position >= first && position < last,
+    );
     return { positions: earlier, frame: volatilityFrameAt(grid, earlier) };
   };
   return (grid, positions) => {

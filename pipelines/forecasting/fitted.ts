@@ -2,6 +2,7 @@ import type { TimeRange } from '../../base/time.js';
 import type { BarSeries } from '../../data/bars/bar.js';
 import type { SizeCurve } from '../../models/metrics/sizes.js';
 import type { Model } from '../../models/model.js';
+import { parseExpression } from '../dataset/expressions/parse.js';
 import { buildFrame, type FeatureSet, type Frame } from '../dataset/features/frame.js';
 import { barsNeeded, buildGrid, type Grid, type WindowRules } from '../dataset/features/grid.js';
 import { ownVolatility, type VarianceProfile } from '../dataset/features/profile.js';
@@ -162,7 +163,16 @@ export function inputGrid(bars: BarSeries, plan: InputPlan, outside: readonly Ou
   const grid = buildGrid(bars, plan);
   if (!plan.own) return grid;
   const own = computeOwn(plan.own, grid, outside);
-  return { ...grid, own, ready: grid.ready.filter(own.hasInputs) };
+  const volatilityReady = volatilityReadsInputs(plan) ? undefined : grid.ready;
+  return { ...grid, own, ready: grid.ready.filter(own.hasInputs), volatilityReady };
+}
+
+/** Whether the ranges depend on other symbols or series. If they adapt, those are then read over all of that history. */
+export function volatilityReadsInputs({ own, volatilityFeatures }: InputPlan): boolean {
+  return Object.entries(own?.expressions ?? {}).some(
+    ([name, text]) =>
+      volatilityFeatures.includes(name) && parseExpression({ name, text }).reads.some(({ input }) => input),
+  );
 }
 
 /** How a bar's standard deviation grows over the horizon. Horizon 0 spans the bar itself. */

@@ -117,6 +117,20 @@ export function createForecaster<About extends RunBrief>(
       if (!hasLookback) throw shortfall(bars, bars.length < lookback ? { ...inputs, lookback } : inputs);
       throw own?.shortfall(before.length - 1) ?? shortfall(bars, { ...inputs, lookback });
     }
+    const [grid, [position]] = rows;
+    // Adapting to a shorter history than the backtest had would silently give other ranges.
+    const adapts = lookback > inputs.lookback && !grid.volatilityReady;
+    const short = (adapts && grid.own?.startingAfter(position - lookback + inputs.lookback)) || [];
+    if (short.length > 0) {
+      throw new BarcastError(
+        'too-little-data',
+        `The ranges adapt to the last ${counted(lookback, 'bar')}, and ${listed(short)} must cover them too.`,
+        {
+          cure: `Provide ${listed(short)} from ${formatTime(grid.bars.time[position - lookback + 1])} on.`,
+          field: `inputs.${short[0]}`,
+        },
+      );
+    }
     const [time] = table.time;
     const made = table.horizons.flatMap((horizon) =>
       horizon.models.map((model) => forecastAt(horizon, model, 0)),

@@ -5,7 +5,7 @@ import { checkOptions } from '../../base/options.js';
 import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
 import type { BarField } from '../../data/bars/bar.js';
 import type { Fitted } from './fitted.js';
-import { wholeLookback } from './fitted.js';
+import { volatilityReadsInputs, wholeLookback } from './fitted.js';
 import { type ForecastRow, forecastRows, lazyRows } from './forecast-table.js';
 import { createForecaster, type Forecast, type RunBrief, type RunForecaster } from './forecaster.js';
 import { checkedBars, checkedInputs, type GivenBars, type GivenInputs } from './given-data.js';
@@ -57,6 +57,7 @@ export function presentForecaster(forecaster: RunForecaster<RunBrief>): Forecast
   const { symbol, run, interval, hours } = forecaster.run;
   const { columns, own } = fitted.inputs;
   const lookback = wholeLookback(fitted);
+  const adapting = volatilityReadsInputs(fitted.inputs) ? lookback - fitted.inputs.lookback : 0;
   const reading = ({ inputs }: ForecastOptions) => forecaster.withInputs(checkedInputs(inputs, own?.inputs));
   return {
     ...{ symbol, run, interval, lookback, columns },
@@ -64,7 +65,7 @@ export function presentForecaster(forecaster: RunForecaster<RunBrief>): Forecast
       name,
       kind,
       columns: read.map(({ column }) => column),
-      history: Math.max(...read.map(({ history }) => history)) + lookback - fitted.inputs.lookback,
+      history: Math.max(...read.map(({ history }) => history)) + adapting,
     })),
     latest(bars, given) {
       const options = checkOptions('latest', given, { inputs: 'object', ...QUESTION_KINDS });

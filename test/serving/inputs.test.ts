@@ -136,5 +136,5 @@ test('POST /v1/predict and /v2 take the inputs, and say which are missing', asyn
 
 test('retraining keeps the features, and compares the runs with their inputs', async () => {
   const result = await challenge(await withEverything(), 'SIM', bars.at(-1).time + 60_000);
-  expect(result.reason).toMatch(/^On \d+ unseen bars its error was/);
+  expect(result.reason).toMatch(/^On 2\d\d unseen bars /);
 });

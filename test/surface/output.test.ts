@@ -101,6 +101,9 @@ async function recordMarketData() {
   const { urls } = await startExchange();
   await record(`doctor --seconds 1 --feed-url ${urls.feedUrl} --rest-url ${urls.restUrl}`);
   await record('status THINUSDT.SIM');
+  writeFileSync(join(cwd, 'funding.csv'), 'time,rate\n2025-01-06T08:00Z,0.0001\n');
+  await record('ingest funding.csv --series funding --delay 1h --home other');
+  await record('remove --series funding --yes --home other');
   await record('export SIMUSDT --to 2025-01-06T00:05');
   await record('analyze climb SIMUSDT --part total');
   await record(`backtest SIMUSDT ${QUICK} --window 42h --step 6h --fee 1`);

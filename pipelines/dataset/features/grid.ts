@@ -53,6 +53,8 @@ export interface Grid {
   adjustments?: Float64Array;
   /** The user's own features, for a run that has some. */
   own?: OwnValues;
+  /** The positions at which volatility can be forecast, if that needs fewer inputs than `ready` does. */
+  volatilityReady?: Int32Array;
 }
 
 export const PRICE_FIELDS: readonly BarField[] = ['open', 'high', 'low', 'close', 'avgPrice'];

@@ -33,6 +33,8 @@ export interface OwnValues {
   hasInputs(position: number): boolean;
   /** What the inputs lack at a bar, if anything. */
   shortfall(position: number): BarcastError | undefined;
+  /** The inputs whose first value comes too late for a bar. */
+  startingAfter(position: number): string[];
 }
 
 /** `adjustments` is set only for a price. */
@@ -163,6 +165,13 @@ export function computeOwn(
       return computed;
     },
     hasInputs: (position) => !columns.some((column) => lacks(column, position)),
+    startingAfter: (position) => [
+      ...new Set(
+        columns.flatMap(({ input, read, joined }) =>
+          Number.isNaN(joined?.rowTime[position - read.history + 1]) ? input.name : [],
+        ),
+      ),
+    ],
     shortfall(position) {
       const lacking = columns.filter((column) => lacks(column, position));
       return lacking.length > 0 ? shortfallOf(lacking, bars.time, position) : undefined;

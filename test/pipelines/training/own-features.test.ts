@@ -91,6 +91,21 @@ test('features can replace the built-in ones, and feed the volatility model', as
   ]);
 });
 
+test('ranges that adapt are the same from the inputs that a forecaster asks for, and refuse fewer', async () => {
+  const own = simulateBars({ interval: '1h', days: 60 });
+  const OTHER = leadingBars(own);
+  for (const volatilityFeatures of [{}, { v: 'abs(ret(OTHER.close))' }]) {
+    const options = { ...QUICK, adapt: true, with: ['OTHER'], volatilityFeatures, inputs: { OTHER } };
+    const { forecaster } = await fitBars(own, options);
+    const from = (count) =>
+      forecaster.latest(own.slice(-forecaster.lookback), { inputs: { OTHER: OTHER.slice(-count) } });
+    const [{ history }] = forecaster.inputs;
+    expect(history).toBe(volatilityFeatures.v ? forecaster.lookback : 30);
+    expect(from(history)).toEqual(forecaster.latest(own, { inputs: { OTHER } }));
+    expect(() => from(history - 1)).toThrow('OTHER');
+  }
+});
+
 test('a long window raises the lookback, and the export and the warnings name each feature', async () => {
   const home = await homeWith(bars.slice(0, 900));
   const features = {
