@@ -15,7 +15,7 @@ const env = { BARCAST_HOME: home.path };
 
 test.each([
   ['export SIM --out bars.xlsx', /cannot write a \.xlsx.*csv, json and parquet/s],
-  ['sql FROM/**/bars --out bars.pdf', /cannot write a \.parquet/],
+  ['sql FROM/**/bars --out bars.pdf', /cannot write a \.pdf/],
   ['report SIM --out report.pdf', /cannot write a \.pdf/],
   ['predict SIM --out forecasts.csv.gz', /cannot write a \.gz/],
   ['analyze summary --html SIM', /ends in \.html/],

@@ -12,7 +12,6 @@ const FILES = {
   DOTUSD: 'other-bars/dotusd.csv',
   ZILUSD: 'other-bars/zilusd.csv',
   ETHUSD: 'other-bars/bitfinex-ethusd-no-header.csv.gz',
-  EURUSD: 'other-bars/DAT_ASCII_EURUSD_M1_201703_1_10.csv',
   FILUSDT: 'klines/FILUSDT-1m-2023-11.csv',
   PEPEUSDT: 'trades/PEPEUSDT-aggTrades-2024-10-27.zip',
 };
@@ -27,6 +26,17 @@ describe('in Adelaide', async () => {
   test.each(Object.keys(TWINS))('%s agrees with plain loops', (name) =>
     TWINS[name](async (options) => (await analyze(home, name, { ...options, timezone })).tables, bars),
   );
+});
+
+test("an FX market's weekend is no gap, and its lost minutes are", async () => {
+  const own = await openHome(scratchFolder());
+  await ingest(own, [marketData('other-bars/DAT_ASCII_EURUSD_M1_201703_1_10.csv')], { symbol: 'EURUSD' });
+  const holes = (await annotatedBars(own, ['EURUSD'], 'UTC')).map(({ missing }) => missing).filter(Boolean);
+  const lost = holes.filter((minutes) => minutes < 1440);
+  expect(holes.length - lost.length).toBe(1);
+  expect((await analyze(own, 'quality')).tables.years).toMatchObject([
+    { gaps: lost.length, missingMinutes: sum(lost) },
+  ]);
 });
 
 test('a Bitfinex file as a table joins its own stored bars', async () => {
