@@ -5,13 +5,14 @@ import { BarcastError } from '../../../base/errors.js';
 import { unlessMissing } from '../../../base/files/atomic.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { listed } from '../../../base/wording.js';
-import type { InputFile } from './source.js';
+import { type InputFile, readAt } from './source.js';
 import { type SpoolOptions, spool } from './spool.js';
 
 /** What is taken from a folder. A file that is named, or matched by a glob, may have any extension. */
 const EXTENSIONS = [
   'csv',
   'tsv',
+  'txt',
   'json',
   'jsonl',
   'ndjson',
@@ -51,8 +52,27 @@ async function search(folder: string, pattern: string, { anyCase = false, onlyFi
   return found.map((name) => join(folder, name)).sort();
 }
 
-function dataFilesIn(folder: string): Promise<string[]> {
-  return search(folder, `**/*.{${EXTENSIONS}}`, { anyCase: true, onlyFiles: true });
+/** A line that has a date or an epoch, and is more numbers than words. */
+const isRow = (line: string) =>
+  /\b(\d{6}|\d+[-/. ]\w+[-/. ]\d\d)/.test(line) &&
+  !/==|[a-z]+ [a-z]+ [a-z]{2}|\b(?=\d*[a-f])[\da-f]{32}/i.test(line) &&
+  line.replace(/\D/g, '').length > line.replace(/\s/g, '').length / 4;
+
+/** Notes, logs and checksums end in .txt too. One that cannot be opened is kept, to be reported. */
+async function isNote(path: string): Promise<boolean> {
+  const head = /\.txt$/i.test(path) && (await readAt(path, 0, 8192).catch(() => undefined));
+  if (!head) return false;
+  const text = head.toString('latin1').replaceAll('\0', ''); // UTF-16 has a zero beside each digit.
+  const lines = text.match(/[^\r\n]+/g) ?? [];
+  return lines.filter(isRow).length < Math.max(1, lines.length / 2);
+}
+
+async function dataFilesIn(folder: string): Promise<string[]> {
+  const paths = [];
+  for (const path of await search(folder, `**/*.{${EXTENSIONS}}`, { anyCase: true, onlyFiles: true })) {
+    if (!(await isNote(path))) paths.push(path);
+  }
+  return paths;
 }
 
 /** As a shell would expand it, and with the data files of each folder that it matches. */
@@ -83,7 +103,7 @@ async function nothingAt(argument: string): Promise<BarcastError> {
 async function noDataIn(folder: string): Promise<BarcastError> {
   await readdir(folder); // A search passes over a folder that it may not read; this says so.
   const kinds = EXTENSIONS.map((extension) => `.${extension}`);
-  return new BarcastError('not-found', `${folder} has no ${listed(kinds, 'or')} file in it.`, {
+  return new BarcastError('not-found', `${folder} has no ${listed(kinds, 'or')} file of data in it.`, {
     cure: 'Name any other files, or match them with a glob.',
   });
 }

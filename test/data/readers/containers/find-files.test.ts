@@ -19,7 +19,7 @@ function folderWith(...names) {
 const folder = folderWith(
   'data (1)/a.csv',
   'data (1)/a (2).csv',
-  'data (1)/notes.txt',
+  'data (1)/c.txt',
   'my [x]/b.csv',
   'my x/c.csv',
   '{a,b}/!d.csv',
@@ -35,8 +35,8 @@ async function find(argument) {
 test.each([
   ['data (1)/*.csv', ['data (1)/a (2).csv', 'data (1)/a.csv']],
   ['*/a (*).csv', ['data (1)/a (2).csv']],
-  ['data*', ['data (1)/a (2).csv', 'data (1)/a.csv']],
-  ['*/*.txt', ['data (1)/notes.txt']],
+  ['data*', ['data (1)/a (2).csv', 'data (1)/a.csv', 'data (1)/c.txt']],
+  ['*/*.txt', ['data (1)/c.txt']],
   ['my [x]/*', ['my [x]/b.csv']],
   ['my [w-y]/*', ['my x/c.csv']],
   ['{a,b}/!*', ['{a,b}/!d.csv']],
@@ -44,6 +44,23 @@ test.each([
   ['home/*.csv', ['home/f.csv']],
 ])('%s matches %j', async (argument, expected) => {
   expect(await find(argument)).toEqual(expected);
+});
+
+test("a folder's text files are taken only if they hold rows", async () => {
+  const root = folderWith('ABCUSD.txt');
+  const others = {
+    'README.txt':
+      'Prices from 2024-03-01 to 2024-03-02, as in this row:\n20240301,1,2,1,2\nSee the licence.\n',
+    'empty.us.txt': '',
+    'requirements.txt': 'numpy==1.26.14\npandas==2.2.1\n',
+    'sums.txt': `${'0123456789abcdef'.repeat(4)}  ABCUSD-2024-03-01.zip\n`,
+    'log.txt': '2024-03-01 10:00:00,123 saved the file\n',
+    'XYZUSD.TXT': Buffer.from(`\ufeff${plainCsv()}`, 'utf16le'),
+    'one.us.txt': '<TICKER>,<DATE>,<CLOSE>\r\nONE.US,20240301,5.25\r\n',
+  };
+  for (const [name, content] of Object.entries(others)) writeFileSync(join(root, name), content);
+  const { files, failures } = await ingest(scratchHome(), root);
+  expect([files.map(({ symbol }) => symbol), failures]).toEqual([['ABCUSD', 'XYZUSD', 'ONE.US'], []]);
 });
 
 test("Windows's backslashes separate folders, and escape nothing", () => {
