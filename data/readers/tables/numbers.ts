@@ -111,10 +111,12 @@ function weigh({ sample }: Table, column: number) {
   for (const { cells } of sample) {
     const cell = cells[column];
     if (typeof cell !== 'string' || !/[.,]/.test(cell)) continue;
-    const point = !Number.isNaN(readAbbreviated(cell, 'point'));
+    const isPlain = !Number.isNaN(readPlain(cell, 46));
+    const point = isPlain || !Number.isNaN(readAbbreviated(cell, 'point'));
     // Points are the rule, so a few of them are evidence enough.
     if (point && evidence.point > 50 && evidence.comma === 0) break;
-    if (point !== !Number.isNaN(readAbbreviated(cell, 'comma'))) evidence[point ? 'point' : 'comma']++;
+    const comma = isPlain ? SPELLINGS.comma.test(cell) : !Number.isNaN(readAbbreviated(cell, 'comma'));
+    if (point !== comma) evidence[point ? 'point' : 'comma']++;
     else if (point && cell.includes(',')) evidence.doubtful ??= textOf(cell);
   }
   return evidence;

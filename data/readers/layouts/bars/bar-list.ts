@@ -63,6 +63,8 @@ export class BarList {
   #rows = new Float64Array(64 * WIDTH);
   #length = 0;
   #sharingMinutes = 0;
+  /** Each row so far lies in a later minute than the one before, so there is nothing to sort or merge. */
+  #isPlain = true;
   /** Minutes that get no bar, since nothing says what is right for them. */
   readonly #dropped = new Set<number>();
 
@@ -85,14 +87,16 @@ export class BarList {
     rows[at + LAST] = values[TIME];
     rows[at + LINE] = line;
     this.#length += WIDTH;
-    const sharesMinute = at > 0 && startOfMinute(values[TIME]) === startOfMinute(rows[at - WIDTH + TIME]);
-    if (sharesMinute && ++this.#sharingMinutes === MERGE_EVERY) this.#merge();
+    const step = at > 0 ? startOfMinute(values[TIME]) - startOfMinute(rows[at - WIDTH + TIME]) : 1;
+    this.#isPlain &&= step > 0;
+    if (step === 0 && ++this.#sharingMinutes === MERGE_EVERY) this.#merge();
   }
 
   finish(): BarSeries {
-    this.#merge();
+    if (!this.#isPlain) this.#merge();
     const rows = this.#rows;
-    const kept = this.#offsets().filter((at) => !this.#dropped.has(startOfMinute(rows[at + TIME])));
+    const isKept = (at: number) => !this.#dropped.has(startOfMinute(rows[at + TIME]));
+    const kept = this.#dropped.size > 0 ? this.#offsets().filter(isKept) : this.#offsets();
     const adjustments = ADJUSTMENT_FIELDS.filter((name) => {
       const field = FIELDS.indexOf(name);
       return kept.some((at) => rows[at + field] > 0);
@@ -102,7 +106,7 @@ export class BarList {
       const column = series[name];
       for (let index = 0; column && index < kept.length; index++) column[index] = rows[kept[index] + field];
     });
-    series.time.set(series.time.map(startOfMinute));
+    for (let index = 0; index < kept.length; index++) series.time[index] = startOfMinute(series.time[index]);
     return series;
   }
 
