@@ -8,20 +8,20 @@ const NAMES = {
   time: `time opentime opentimestamp starttime start begin periodstart timeperiodstart timeopen windowstart
     candlebegintime intervalbegin tradetime transacttime transactiontime timeexchange tsevent siptimestamp timestamp unix
     unixtimestamp unixtime epoch ts mts datetime date createdtime createdat createtime executedat execdate tradedate
-    tradingdate tradingday observationdate snappedat dt gmttime localtime dtyyyymmdd day hour datum zeit uhrzeit
+    tradingdate tradingday traddt observationdate snappedat dt gmttime localtime dtyyyymmdd day hour datum zeit uhrzeit
     fecha hora heure tarih ngày дата время датавремя 时间 日期 交易日期 交易时间 時間 日時 日付 日付け 年月日 時刻 날짜 일자 일시 시간 체결시간`,
   close_time: 'closetime closetimestamp endtime end periodend timeperiodend timeclose',
   symbol: `symbol pair ticker instrument instrumentname instid productid currencypair tradingpair symbolid sym
     product market instrumentid contract asset coin coinname symbolname tscode code stockcode secid assetid
-    securitiescode permno тикер 代码 股票代码 证券代码 合约代码 證券代號 股票代號 銘柄コード コード 종목코드 티커`,
+    securitiescode permno ric tckrsymb symroot tic mnemonic stockid orderbookid ativo тикер 代码 股票代码 证券代码 合约代码 證券代號 股票代號 銘柄コード コード 종목코드 티커`,
   exchange: 'exchange venue',
-  open: `open o pxopen eröffn openprice priceopen opening openingprice first eröffnung ouverture apertura abertura ouv otwarcie
+  open: `open o pxopen eröffn openprice priceopen opening openingprice first opnpric openprc prcod erster eröffnung ouverture apertura abertura ouv otwarcie
     açılış открытие откр ценаоткрытия 开盘 开盘价 今开 開盤 開盤價 始値 시가`,
-  high: `high h pxhigh highprice pricehigh highest highestprice max hoch haut plushaut máximo máxima massimo najwyzszy yüksek
+  high: `high h pxhigh highprice pricehigh highest highestprice hghpric askhi prchd max hoch haut plushaut máximo máxima massimo najwyzszy yüksek
     максимум макс 最高 最高价 最高價 高 高値 고가`,
-  low: `low l pxlow lowprice pricelow lowest lowestprice min tief bas plusbas mínimo mínima minimo najnizszy düşük минимум
+  low: `low l pxlow lowprice pricelow lowest lowestprice lwpric bidlo prcld min tief bas plusbas mínimo mínima minimo najnizszy düşük минимум
     мин 最低 最低价 最低價 低 安値 저가`,
-  close: `close c closeprice priceclose closing closingprice last closelast pxlast settle schluss schlusskurs zuletzt clôture dernier
+  close: `close c closeprice priceclose closing closingprice clspric prc prccd last closelast pxlast settle schluss schlusskurs zuletzt clôture dernier
     cierre último fechamento chiusura ultimo zamkniecie kapanış закрытие закр ценазакрытия 收盘 收盘价 收盤 收盤價 收市 終値 종가`,
   price: `price px p tradeprice execprice rate lastprice ltp mid midprice preis kurs prix precio preço цена 价格 成交价
     最新价 價格 成交價 価格 約定値 가격 체결가 현재가`,
@@ -40,7 +40,7 @@ const NAMES = {
   split: 'split splits stocksplits splitratio splitfactor splitcoefficient',
   volume: `volume basevolume volumebase baseassetvolume realvolume vol v volumefrom volumetraded quantity qty size sz
     amount q baseqty baseamount tradesize tradevolume lastsize lastqty homenotional sharestraded totaltradedquantity
-    tottrdqty pxvolume volumen wolumen hacim menge объем объём 成交量 交易量 成交股數 数量 數量 出来高 売買高 거래량 체결량`,
+    tottrdqty ttltrdqnty ttltradgvol cshtrd periodvolume shares pxvolume volumen wolumen hacim menge объем объём 成交量 交易量 成交股數 数量 數量 出来高 売買高 거래량 체결량`,
   quote_volume: `quotevolume quoteassetvolume volumequote quotevol volquote volccyquote quoteqty quotequantity quoteamount
     qav volumeto volumecurrency turnover cost value notional total foreignnotional volccy оборот 成交额 成交金额 成交額
     成交金額 売買代金 거래대금`,

@@ -1,13 +1,13 @@
 // One pass over a table's rows, which hands each to its symbol.
 import { BarcastError } from '../../../base/errors.js';
-import { DAY, EARLIEST_TIME } from '../../../base/time.js';
+import { DAY } from '../../../base/time.js';
 import { formatCount, quoted } from '../../../base/wording.js';
 import type { Interval } from '../../bars/interval.js';
 import { LIMITS, overLimit } from '../containers/limits.js';
 import { LineProblem } from '../containers/lines.js';
 import type { ReadContext, Repairs, TableBars } from '../containers/reading.js';
 import { type Cell, isMissing, type Row, type Table, textOf } from '../tables/table.js';
-import { readSpelledTime } from '../times/spelling.js';
+import { EarlyTime } from '../tables/times.js';
 import type { BadRows } from './bad-rows.js';
 import type { TableLayout } from './recognition/layout.js';
 import { symbolReader } from './symbols.js';
@@ -75,15 +75,12 @@ export function otherRecordTest({
   return (cells) => hasKeys && telling.every((column) => cells[column] === undefined);
 }
 
-/** Whether a row that could not be timed is from before 1970, as the start of a long daily history is. */
-function isEarly({ clock }: TableLayout, cells: Cell[]): boolean {
-  const time = readSpelledTime(textOf(cells[clock.place.column]), clock.times.order ?? 'ymd');
+/** Whether a time in the future comes from a year of two digits, such as 62 for 1962. */
+function isLastCentury({ clock }: TableLayout, cells: Cell[], time: number): boolean {
+  const year = String(new Date(time).getUTCFullYear());
+  const text = textOf(cells[clock.place.column]);
   return (
-    time !== undefined &&
-    time.wall % DAY === 0 &&
-    time.wall <= EARLIEST_TIME &&
-    time.wall > Date.UTC(1700, 0) &&
-    (clock.datesOnly || time.wall < 0)
+    clock.datesOnly && clock.times.order !== undefined && text.includes(year.slice(2)) && !text.includes(year)
   );
 }
 
@@ -103,6 +100,12 @@ export async function walkRows<Sink extends RowSink>(
   let symbol: string | undefined;
   let sink: Sink | undefined;
   let time = Number.NaN;
+  const nextYear = Date.now() + 366 * DAY;
+  // The start of a long history, unless it is the lone zero that programs write for no time.
+  const isHistory = (early: number) =>
+    layout.kind === 'bars' &&
+    early > Date.UTC(1700, 0) &&
+    (clock.datesOnly || early < -DAY || passedOver.earlyRows > 0 || time < 7 * DAY);
 
   function startSymbol(name: string, { cells }: Row): Sink {
     if (name === settings.wanted) {
@@ -130,6 +133,10 @@ export async function walkRows<Sink extends RowSink>(
     const isFull = settings.wanted !== undefined && sinks.size === LIMITS.symbols;
     if ((picked || isFull) && symbol !== settings.wanted) return;
     time = timeOf(cells);
+    if (time > nextYear && isLastCentury(layout, cells, time)) {
+      passedOver.earlyRows++;
+      return;
+    }
     sink = sinks.get(symbol) ?? startSymbol(symbol, row);
     if (columns.exchange !== undefined && textOf(cells[columns.exchange]) !== textOf(exchanges.get(symbol))) {
       throw mixedExchanges(table, line, [exchanges.get(symbol), cells[columns.exchange]]);
@@ -144,7 +151,7 @@ export async function walkRows<Sink extends RowSink>(
         take(row);
       } catch (error) {
         if (!(error instanceof LineProblem)) throw error;
-        if (!row.problem && isEarly(layout, row.cells)) {
+        if (error instanceof EarlyTime && isHistory(error.time)) {
           passedOver.earlyRows++;
           continue;
         }

@@ -65,7 +65,7 @@ export function timeKind(
     return isRounded(epochs) ? 'rounded' : epochUnit(epochs[0].value);
   if (most(({ cell }) => isClock(textOf(cell)))) return 'clock';
   const mayBeDate = ({ cell, value }: (typeof filled)[number]) =>
-    Number.isNaN(value) || (named ? /^\d+$/ : /^(19|20)\d{6}(\d{4}|\d{6})?$/).test(textOf(cell));
+    Number.isNaN(value) || (named ? /^\d+$/ : /^(18[7-9]|19\d|20\d)\d{5}(\d{4}|\d{6})?$/).test(textOf(cell));
   if (most((item) => mayBeDate(item) && spellingOf(item.cell))) {
     return filled.some(({ cell }) => spellingOf(cell)?.hasClock) ? 'dateTime' : 'date';
   }

@@ -57,6 +57,17 @@ export interface Times {
 /** `undefined` if the row has no time. */
 type ReadTime = (cells: Cell[]) => SpelledTime | undefined;
 
+/** A time that is sound, but too early to store. */
+export class EarlyTime extends LineProblem {
+  constructor(
+    message: string,
+    readonly time: number,
+  ) {
+    super(message);
+  }
+}
+
+const ORDER_FORMATS = { dmy: 'DD/MM/YYYY', mdy: 'MM/DD/YYYY', ymd: 'YYYY/MM/DD' };
 const ORDER_NAMES = { dmy: 'day-first dates', mdy: 'month-first dates', ymd: 'dates' };
 
 function epochReader(table: Table, numbers: Numbers, column: number): ReadTime {
@@ -129,10 +140,11 @@ async function settleOrder(table: Table, numbers: Numbers, columns: TimeColumns)
   }
   if (!doubtful) return orders[0];
   const choices = orders.includes('ymd') ? 'the day, the month or the year' : 'the day or the month';
+  const flags = orders.map((order) => `--date-format ${ORDER_FORMATS[order]}`);
   throw new BarcastError(
     'bad-data',
     `${table.label}, ${table.unit} ${doubtful.line}: ${quoted(textIn(doubtful.cells))} is ambiguous, and no other date shows whether ${choices} comes first.`,
-    { cure: 'Say which with --date-format DD/MM/YYYY or --date-format MM/DD/YYYY.', field: 'dateFormat' },
+    { cure: `Say which with ${listed(flags, 'or')}.`, field: 'dateFormat' },
   );
 }
 
@@ -229,7 +241,10 @@ export async function tableTimes(
             : spelled.wall - spelled.offset;
         if (time === undefined)
           throw refuse(cells, `does not exist in ${zone.name}, whose clocks skipped it`);
-        if (time <= EARLIEST_TIME || time >= LATEST_TIME) throw refuse(cells, 'is not between 1970 and 2100');
+        if (time <= EARLIEST_TIME || time >= LATEST_TIME) {
+          const problem = refuse(cells, 'is not between 1970 and 2100');
+          throw time < LATEST_TIME ? new EarlyTime(problem.message, time) : problem;
+        }
         previous = time;
         return time;
       };

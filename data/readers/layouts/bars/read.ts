@@ -3,7 +3,7 @@ import { type BarSeries, indexAtOrAfter } from '../../../bars/bar.js';
 import { type Interval, isDated } from '../../../bars/interval.js';
 import { LineProblem } from '../../containers/lines.js';
 import type { ReadContext } from '../../containers/reading.js';
-import type { Cell, Row } from '../../tables/table.js';
+import { type Cell, type Row, UnsuitableTable } from '../../tables/table.js';
 import type { BadRows } from '../bad-rows.js';
 import { absent, type CellReader, flagReader } from '../cells.js';
 import type { TableLayout } from '../recognition/layout.js';
@@ -159,6 +159,10 @@ export async function readBarTable(
     (symbol) => new BarRows(layout, symbol, isClosed, badRows),
   );
   const all = [...sinks].map(([symbol, rows]) => ({ symbol, rows, stamped: rows.stamped() }));
+  if (all.length === 0 && passedOver.earlyRows > 0)
+    throw new UnsuitableTable(
+      `${layout.table.label} has only bars from before 1970, which barcast cannot store.`,
+    );
   const checkRows = () => badRows.check(new Map(all.map(({ symbol, rows }) => [symbol, rows.rows])));
   // What is left of a table that is mostly bad says nothing of its interval.
   if (all.every(({ rows }) => rows.rows < badRows.count)) checkRows();

@@ -30,7 +30,7 @@ const CHECKS: Partial<Record<Role, (cell: Cell) => boolean>> = {
 };
 /** Headings under which a symbol may be a number, as the stocks of Asia are. */
 const SYMBOL_CODES =
-  /^(symbol|ticker|(stock|securities)?.?code|asset.?id|permno|<ticker>|.*(代码|代號|コード|코드|티커))$/i;
+  /^(symbol|ticker|(stock|securities)?.?code|(asset|stock).?id|permno|<ticker>|.*(代码|代號|コード|코드|티커))$/i;
 
 /** Numbers or single letters, under a heading that leaves no doubt. An API's reply has a short "code" of its own. */
 function areSymbolCodes(heading: string, cells: Cell[]): boolean {

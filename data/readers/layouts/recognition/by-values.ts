@@ -11,6 +11,8 @@ import { type Series, tickColumns } from './ticks-by-values.js';
 /** Places of high and low among four prices, commonest first: OHLC, OCHL, LHOC and the rest. */
 const HIGH_AND_LOW = '12 23 10 01 21 32 13 31 03 30 02 20'.split(' ').map((pair) => [...pair].map(Number));
 
+const VENUE_OR_CURRENCY = /^(NYSE|NASDAQ|[NB]SE|MOEX|USDT?|EUR|GBP|JPY|CNY|INR|RUB|KRW)$/;
+
 function numericSeries(sample: Sample, free: number[]): Series[] {
   const filledShare = (column: number) => shareOf(sample.values(column), (value) => !Number.isNaN(value));
   const columns = free.filter((column) => filledShare(column) >= 0.5);
@@ -41,8 +43,8 @@ function priceColumns(four: Series[], leastShare = 0.5): Columns | undefined {
   const [first, second] = four.filter((series) => series !== high && series !== low);
   // Open comes before close in nearly every layout. Where it does not, each bar opens near the other's last value.
   const moving = first.values.filter((value, row) => value !== second.values[row]).length;
-  const isReversed =
-    moving >= 10 && meanMove(first.values, second.values) < 0.4 * meanMove(second.values, first.values);
+  const margin = moving >= 10 ? 0.4 : moving >= 4 ? 0.15 : 0;
+  const isReversed = meanMove(first.values, second.values) < margin * meanMove(second.values, first.values);
   const [open, close] = isReversed ? [second, first] : [first, second];
   return { open: open.column, high: high.column, low: low.column, close: close.column };
 }
@@ -141,7 +143,8 @@ export function symbolByValues(table: Table, isNamed: boolean, named?: string): 
     const cells = filledCells(table, column).map(textOf);
     const isName = (text: string) =>
       (isNamed ? /^[A-Z][A-Z\d.-]{0,11}$/ : /^\d*[A-Z]{2}[A-Z\d/:._-]{1,18}$/).test(text) &&
-      mayBeSymbol(text);
+      mayBeSymbol(text) &&
+      !VENUE_OR_CURRENCY.test(text);
     if (cells.length < table.sample.length / 2 || shareOf(cells, isName) < 0.5) return false;
     const only = new Set(cells).size === 1 && cells[0];
     return (

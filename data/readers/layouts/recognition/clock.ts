@@ -43,7 +43,11 @@ function timePlaces(table: Table, numbers: Numbers, { columns, times }: Claims):
   const others = [...Array(table.width).keys()].filter((column) => !taken.includes(column));
   const best =
     findTime(table, numbers, times, others) ??
-    (roles.close_time === undefined ? undefined : findTime(table, numbers, [roles.close_time], []));
+    (roles.close_time === undefined ? undefined : findTime(table, numbers, [roles.close_time], [])) ??
+    // Huobi's candles have their epoch as their id.
+    (roles.id === undefined || roles.high === undefined
+      ? undefined
+      : findTime(table, numbers, [], [roles.id]));
   if (best) {
     const areBars = PRICE_ROLES.every((role) => columns[role] !== undefined);
     return [

@@ -15,12 +15,15 @@ import { areTicks, hasDayRange, type Pace, paceOf } from './pace.js';
 import { choosePrices, type Prices } from './prices.js';
 import {
   checkNotEmpty,
+  checkNotOrderLog,
   checkNotOrders,
+  checkOneLevel,
   checkOneSeries,
   checkPricesAreNumbers,
+  columnArgument,
   noPrices,
 } from './refusals.js';
-import { type Sample, sampleOf } from './sample.js';
+import { type Sample, sampleOf, tracks } from './sample.js';
 import { settleVolumes, type Volumes } from './volumes.js';
 
 export interface TableLayout extends Prices, Omit<Volumes, 'columns'> {
@@ -114,6 +117,17 @@ function columnsOfKind(kind: TableLayout['kind'], all: Columns, sample: Sample):
   );
 }
 
+/** For bars with a range but no column that is named as their open. */
+function openNotes(table: Table, sample: Sample, { open, high, close }: Columns, free: number[]): string[] {
+  if (open !== undefined || high === undefined || close === undefined) return [];
+  const likely = free.find((column) => tracks(sample.values(column), sample.values(close), 0.2));
+  const cure =
+    likely === undefined
+      ? ''
+      : ` If ${describeColumn(table, likely)} is the open, give --columns open=${columnArgument(table, likely)}.`;
+  return [`No column is named as the open, so each bar opens at its close.${cure}`];
+}
+
 async function findClaims(
   table: Table,
   numbers: Numbers,
@@ -151,6 +165,7 @@ async function findClaims(
 export async function recognise(table: Table, settings: ReadSettings): Promise<TableLayout> {
   checkNotEmpty(table);
   const given = settings.columns;
+  if (!given) checkNotOrderLog(table);
   const numbers = tableNumbers(table, settings.mark);
   const vendor = vendorOf(table, settings.path);
   const binance = given?.complete ? undefined : binanceOrigin(table, numbers, settings);
@@ -196,6 +211,10 @@ export async function recognise(table: Table, settings: ReadSettings): Promise<T
   numbers.checkCertain(Object.values(columns).filter((column) => column !== undefined));
   if (kind === 'bars' && columns.symbol === undefined && free.length > 0 && !binance)
     checkOneSeries(table, clock.times.start(), free);
+
+  if (columns.price !== undefined && columns.symbol === undefined && !given && !binance)
+    checkOneLevel(table, sample, columns.price, free);
+  if (!given) notes.push(...openNotes(table, sample, columns, free));
 
   const { rough, column } = clock.place;
   if (rough !== undefined) {

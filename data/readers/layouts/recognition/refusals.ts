@@ -12,7 +12,7 @@ import {
   UnsuitableTable,
 } from '../../tables/table.js';
 import { type Columns, isPriceRole, plainName } from '../roles.js';
-import { isSteady, type Sample, sampled } from './sample.js';
+import { isSteady, meanMove, type Sample, sampled } from './sample.js';
 
 const BOOK = 'an order book, not trades, quotes or bars';
 const DOWNLOAD = 'Download trades, quotes or bars instead.';
@@ -72,6 +72,29 @@ export function checkNotOrders(table: Table, sample: Sample, { volume, side }: C
   }
 }
 
+/** Refuses a log of orders whose events are codes, as LOBSTER's and ITCH's are. */
+export function checkNotOrderLog(table: Table): void {
+  const { header } = table;
+  const valuesOf = (column: number) => new Set(filledCells(table, column, 1000).map(textOf));
+  const areCodes = (column: number, code: RegExp, least: number) =>
+    valuesOf(column).size >= least && [...valuesOf(column)].every((value) => code.test(value));
+  const names = header?.map(plainName) ?? [];
+  const named = names.findIndex(
+    (name, column) => /^(action|event|(event|msg|message)?type)$/.test(name) && areCodes(column, /^\w$/, 3),
+  );
+  const hasOrders = names.some((name) => /^order(id|no|num(ber)?|ref\w*)$/.test(name));
+  // Without a header: time, event, order, size, price, direction.
+  const isLobster =
+    !header &&
+    areCodes(1, /^[1-7]$/, 3) &&
+    areCodes(2, /^\d+$/, 2) &&
+    valuesOf(2).size > valuesOf(1).size &&
+    areCodes(5, /^-?1$/, 1);
+  if (!isLobster && !(hasOrders && named >= 0)) return;
+  const column = describeColumn(table, isLobster ? 1 : named);
+  throw unrecognised(table, `the codes in ${column} show that it holds order events, not trades`);
+}
+
 export function checkPricesAreNumbers(table: Table, columns: Columns): void {
   for (const [role, column] of Object.entries(columns)) {
     const cells = isPriceRole(role) ? filledCells(table, column, 50) : [];
@@ -123,10 +146,31 @@ export function checkOneSeries(
       countOf(({ cells }) => cells[column]) <= Math.min(rows.length / 2, (4 * rows.length) / times) &&
       countOf(({ cells, time }) => `${time} ${cells[column]}`) >= 0.99 * rows.length,
   );
-  if (column === undefined) return;
-  throw new BarcastError(
+  if (column !== undefined) throw severalSymbols(table, 'several bars for each time', column);
+}
+
+/** Refuses trades whose price leaps from row to row, but not among the rows that share a value in some column. */
+export function checkOneLevel(table: Table, sample: Sample, price: number, free: number[]): void {
+  const prices = sample.values(price);
+  const leap = meanMove(prices);
+  if (leap < 0.02 || prices.length < 20) return;
+  const column = free.find((column) => {
+    const groups = new Map<unknown, number[]>();
+    sample.rows.forEach((cells, row) => {
+      if (!groups.get(cells[column])?.push(prices[row])) groups.set(cells[column], [prices[row]]);
+    });
+    const moves = [...groups.values()].reduce((sum, own) => sum + meanMove(own) * own.length, 0);
+    // Grouped by a copy of the price, or by the side in a wide spread, a few prices would only stand still.
+    const varies = new Set(prices).size > 3 * groups.size;
+    return varies && groups.size <= prices.length / 5 && moves / prices.length < leap / 20;
+  });
+  if (column !== undefined) throw severalSymbols(table, 'trades at several levels of price', column);
+}
+
+function severalSymbols(table: Table, what: string, column: number): BarcastError {
+  return new BarcastError(
     'bad-data',
-    `${table.label} has several bars for each time, which ${describeColumn(table, column)} tells apart.`,
+    `${table.label} has ${what}, which ${describeColumn(table, column)} tells apart.`,
     {
       cure: `To store a symbol for each of its values, give --columns symbol=${columnArgument(table, column)} and no --symbol.`,
       field: 'columns',

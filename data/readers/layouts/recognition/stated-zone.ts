@@ -8,7 +8,7 @@ import type { Vendor } from '../vendors.js';
 
 const ZONE_NAME = '(?:UTC|GMT) ?[+-][\\d:]+|\\b(?:US|[A-Z][a-z]+)/[A-Z][A-Za-z_/]+';
 const ZONE_IN_HEADING = new RegExp(
-  `${ZONE_NAME}|(?<![A-Za-z])(?:[ECMP][SD]?T|[CE]ES?T|[BIJK]ST|MSK|HKT|SGT)(?![A-Za-z])|(?<=_)[jk]st$`,
+  `${ZONE_NAME}|(?<![A-Za-z])(?:[ECMP][SD]?T|[CE]ES?T|[BIJK]ST|MSK|HKT|SGT)(?![A-Za-z])|(?<=_)(?:[ecp]t|[eijk]st|cet|msk|hkt|sgt)$`,
 );
 const ZONE_IN_TEXT = new RegExp(
   `(?:[Tt]ime.?[Zz]one|TIME.?ZONE|\\btz)(?:Name)?\\W{1,6}(?:is )?(${ZONE_NAME})`,

@@ -2,6 +2,7 @@
 import { contractSizeIn } from '../../scanner/layout.js';
 import { describeColumn, shareOf, type Table } from '../../tables/table.js';
 import type { Columns } from '../roles.js';
+import { median } from '../spacing.js';
 import type { Claims } from './by-header.js';
 import { columnArgument } from './refusals.js';
 import { isRollingTotal, isRunningTotal, positive, type Sample, tracks } from './sample.js';
@@ -79,8 +80,16 @@ function byRatio(
   const unnamed = pairsOf([...amounts, ...varying]).filter(
     (pair) => amounts.length === 0 || pair.includes(named.volume ?? named.quote_volume ?? -1),
   );
-  const fitting =
-    pairs.find((pair) => fitShare(pair) >= 0.5) ?? unnamed.find((pair) => fitShare(pair) >= 0.8);
+  // Counted in lots or thousands, the named volume misses its value by a power of ten. At a price near 1, 3 or 10
+  // the two then also fit the other way round, or as contracts, but less closely.
+  const fitsInLots = ([volume, value]: number[], error: (values: number[]) => number) => {
+    const inLots = ([a, b, c]: number[]) => priceError(a * 10 ** Math.round(Math.log10(b / c / a)), c, b);
+    const rows = triples([volume, value]);
+    return value === named.volume && 2 * median(rows.map(inLots)) < median(rows.map(error));
+  };
+  const fits = (least: number) => (pair: number[]) =>
+    fitShare(pair) >= least && !fitsInLots(pair, ([a, b, c]) => priceError(a, b, c));
+  const fitting = pairs.find(fits(0.5)) ?? unnamed.find(fits(0.8));
   if (fitting) {
     const [volume, value] = fitting;
     const note = `Took the volume from ${describeColumn(table, volume)}, and its value from ${describeColumn(table, value)}, as only that fits the prices.`;
@@ -89,7 +98,9 @@ function byRatio(
   }
   for (const [contracts, coins] of pairs) {
     const contractSize = contractSizeIn(triples([contracts, coins]));
-    if (contractSize) return { columns: { volume: coins, quote_volume: contracts }, contractSize, notes: [] };
+    const misfit = ([a, b, c]: number[]) => priceError(a, b, c * (contractSize ?? 1));
+    if (contractSize && !fitsInLots([coins, contracts], misfit))
+      return { columns: { volume: coins, quote_volume: contracts }, contractSize, notes: [] };
   }
   const { volume, quote_volume: value } = named;
   if (

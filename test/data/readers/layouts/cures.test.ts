@@ -1,7 +1,7 @@
-// Every flag that a refusal suggests is run, and must give the right bars.
+// Every flag that a refusal or a warning suggests is run, and must give the right bars.
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
-import { DAY, HOUR } from '../../../../base/time.js';
+import { DAY, HOUR, MINUTE } from '../../../../base/time.js';
 import { addIngest } from '../../../../cli/commands/ingest.js';
 import { expectCloseBars, makeZip, START } from '../../support.js';
 import { bars, csv, iso, ohlc, pick, plainCsv, read, spell, trades } from './support.js';
@@ -18,7 +18,9 @@ function optionsOf(flags) {
 /** Each run of flags in a sentence, less the "no --symbol" that asks to leave one out. */
 const suggestionsIn = (cure = '') =>
   [
-    ...cure.matchAll(/(?<!no |out (?=--symbol))(?:--(?:skip-bad-rows|[a-z-]+[ =]\S+?(?=[.;,]?(?: |$))) ?)+/g),
+    ...cure.matchAll(
+      /(?<!no |out (?=--symbol))(?:--(?:skip-bad-rows|replace|[a-z-]+[ =]\S+?(?=[.;,]?(?: |$))) ?)+/g,
+    ),
   ].map(([flags]) => flags.trim());
 
 const HEADER = 'time,open,high,low,close';
@@ -46,6 +48,17 @@ const CURED = {
       ...(at % 2 ? doubled(b) : ohlc(b)),
       at % 2,
     ]),
+  },
+  'a column that tells the symbols of trades apart': {
+    content: csv(
+      'time,token,price',
+      trades.flatMap((t) => [t, t]),
+      (t, at) => [t.time, 700 + (at % 2), t.price * (at % 2 ? 1.9 : 1)],
+    ),
+  },
+  'a year of two digits first': {
+    content: plainCsv(daily.slice(0, 1), (time) => spell(time, 'YYYYMMDD').slice(2)),
+    bars: daily.slice(0, 1),
   },
   'two blocks under one header': {
     content: csv(`${HEADER},open,high,low,close`, bars, (b) => [b.time, ...ohlc(b), ...doubled(b)]),
@@ -111,8 +124,96 @@ test.each(Object.keys(CURED))('%s', async (fault) => {
   expectCloseBars(pick(readings[0].bars, ['time', 'close']), pick(expected, ['time', 'close']));
 });
 
+const dated = (b) => spell(b.time, 'YYYY-MM-DD');
+const withVolumes = (volume) => bars.map((b, at) => ({ ...b, volume: volume(b, at) }));
+const totals = withVolumes((_, at) => 1000 + at ** 2);
+const following = withVolumes((b) => b.close + 0.01);
+const session = [0, 1, 2].flatMap((day) =>
+  bars.map((b, at) => ({ ...b, time: START + (day + 3) * DAY + 9.5 * HOUR + at * MINUTE })),
+);
+const weeks = bars.map((b, at) => ({ ...b, time: START + (7 * at - 4) * DAY }));
+const bounces = trades.map((_, at) => ({
+  time: START + 100 * at + 1,
+  price: at % 2 ? 100 : 100.5,
+  buy: at % 2,
+}));
+
+/** By words of the warning. Its suggestion must give these `fields` of the `bars`, and end the warning. */
+const WARNED = {
+  'is a running total': { content: plainCsv(totals), bars: totals, fields: ['volume'] },
+  'follows the price': { content: plainCsv(following), bars: following, fields: ['volume'] },
+  'is a total over the last day': {
+    content: plainCsv().replace('volume', '24h Volume'),
+    fields: ['volume'],
+  },
+  "a coin's volume in dollars": {
+    content: csv(`${HEADER},volume,market cap`, daily, (b) => [dated(b), ...ohlc(b), b.quoteVolume, '']),
+    bars: daily,
+    fields: ['quoteVolume'],
+  },
+  'is named as the open': { content: plainCsv().replace('open', 'Anfang'), fields: ['open'] },
+  'may be the end of its bar': {
+    content: plainCsv(session.map((b) => ({ ...b, time: b.time + MINUTE }))),
+    bars: session,
+  },
+  'Sundays end their weeks': {
+    content: plainCsv(weeks, (time) => dated({ time: time + 6 * DAY })),
+    bars: weeks,
+  },
+  'One bar does not show': { content: plainCsv(daily.slice(0, 1)), bars: daily.slice(0, 1) },
+  "HistData's are usually not": {
+    name: 'DAT_ASCII_ABCUSD_M1_2024.csv',
+    content: csv('', bars, (b) => [spell(b.time, 'YYYYMMDD hhmmss'), ...ohlc(b), 0], ';'),
+    bars: moved(5 * HOUR),
+  },
+  "may be the maker's": {
+    content: csv('time,price,size,side', bounces, (t) => [
+      t.time,
+      t.price,
+      t.buy ? 1 : 3,
+      t.buy ? 'buy' : 'sell',
+    ]),
+    bars: [{ takerBuyVolume: 450 }],
+    fields: ['takerBuyVolume'],
+  },
+  'doubles or halves': {
+    content: csv('time,price,which', trades.slice(0, 6), (_, at) => [
+      START + at + 1,
+      at % 2 ? 300 : 100,
+      at % 2 ? 'b' : 'a',
+    ]),
+    bars: [{ high: 100 }],
+    fields: ['high'],
+  },
+};
+
+test.each(Object.keys(WARNED))('a warning: %s', async (words) => {
+  const { name = 'ABCUSD.csv', content, bars: expected = bars, fields = ['time', 'close'] } = WARNED[words];
+  const warningIn = ({ warnings }) => warnings.find((warning) => warning.includes(words));
+  const flags = suggestionsIn(warningIn(await read(name, content))).at(-1);
+  const reading = await read(name, content, optionsOf(flags));
+  expectCloseBars(pick(reading.bars, fields), pick(expected, fields));
+  expect(warningIn(reading)).toBeUndefined();
+});
+
 test.each(
   Object.entries({
+    'codes in column "Type" show': csv('Time,Type,OrderID,Size,Price', trades, (t, at) => [
+      t.time,
+      1 + (at % 4),
+      at,
+      5,
+      t.price,
+    ]),
+    'codes in column 2 show': csv('', trades, (_, at) => [
+      34200.5 + at,
+      1 + (at % 4),
+      900 + at,
+      5,
+      1e6,
+      at % 3 ? 1 : -1,
+    ]),
+    'only bars from before 1970': 'Date,Close\n1/13/62,5\n1/14/62,6\n',
     'high 100.68 is below': csv(HEADER, bars, (b) => [b.time, b.open, b.low, b.high, b.close]),
     'only prices above zero': csv(HEADER, bars, (b) => [b.time, -2, -1, -3, -2]),
     'it differs from line': csv(HEADER, twice, (b, at) => [b.time, ...(at % 2 ? doubled(b) : ohlc(b))]),

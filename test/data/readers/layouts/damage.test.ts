@@ -59,13 +59,11 @@ test('trades without ids that go back in time get a warning', async () => {
   );
 });
 
-test('two symbols in a column of an unknown name get a warning, and --columns splits them', async () => {
+test('two symbols in a column of an unknown name are refused, and --columns splits them', async () => {
   const content = csv('time,price,what', trades, (t, at) =>
     at % 2 ? [t.time, t.price, 'A'] : [t.time, 9, 'B'],
   );
-  expect((await read('ABCUSD.csv', content)).warnings).toEqual([
-    expect.stringContaining('--columns symbol='),
-  ]);
+  await expect(read('ABCUSD.csv', content)).rejects.toThrow('--columns symbol=what');
   expect((await read('ABCUSD.csv', content, { columns: 'symbol=what' })).all).toMatchObject([
     { symbol: 'B', warnings: [] },
     { symbol: 'A', warnings: [] },
