@@ -65,6 +65,11 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
   const scores = scoreForecasts(forecasts, schedule);
   const looksAhead = fitted.horizons[0].horizon > 0;
   const rivals = looksAhead ? scoreRivals(training, test, forecasts) : [];
+  // Adapting follows the size of whole moves, so the volatility model is scored without it.
+  const plain = fitted.horizons.map((each) => ({ ...each, adaptation: undefined, models: [] }));
+  const unadapted = fitted.horizons[0].adaptation
+    ? prepareModels({ ...fitted, horizons: plain })(test.grid, test.positions)
+    : forecasts;
   const results: RunResult[] = [];
   const horizons: HorizonSummary[] = [];
   for (const [index, columns] of forecasts.horizons.entries()) {
@@ -85,7 +90,9 @@ async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: 
         columns,
         schedule,
       ),
-      ...(volatility.model && { volatility: await scoreVolatility(training, test, columns, volatility) }),
+      ...(volatility.model && {
+        volatility: await scoreVolatility(training, test, unadapted.horizons[index], volatility),
+      }),
     });
   }
   return { results, horizons };

@@ -12,7 +12,7 @@ import type { RivalName, RivalScores } from '../runs/run.js';
 import { type Rows, returnsAhead } from './score-ranges.js';
 
 /** GARCH is fitted on no more than this many of the newest training returns: more cost time and change little. */
-const MOST_RETURNS = 10_000;
+const MOST_RETURNS = 20_000;
 
 const returnsOf = (grid: Grid) => grid.bars.time.map((_, position) => barReturn(grid, position));
 
