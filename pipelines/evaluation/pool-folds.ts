@@ -5,6 +5,7 @@ import {
   type ForecastTable,
   type HorizonColumns,
   type ModelColumns,
+  priceColumns,
 } from '../forecasting/forecast-table.js';
 import type { Period, Result } from '../runs/run.js';
 import type { TrainSettings } from '../runs/settings.js';
@@ -41,10 +42,11 @@ export interface Backtest extends PooledFolds, SeriesKind, Pick<TrainSettings, '
 }
 
 function joinModels(parts: ModelColumns[], champion: boolean): ModelColumns {
-  const [price, low80, high80, low95, high95] = (
-    ['price', 'low80', 'high80', 'low95', 'high95'] as const
-  ).map((column) => concatColumns(parts.map((part) => part[column])));
-  return { model: parts[0].model, champion, price, low80, high80, low95, high95 };
+  return {
+    model: parts[0].model,
+    champion,
+    ...priceColumns((name) => concatColumns(parts.map((part) => part[name]))),
+  };
 }
 
 /** The folds end to end, with the champions as one more model. */

@@ -2,7 +2,7 @@ import { formatTime, MINUTE } from '../../base/time.js';
 import { Schedule } from '../../data/bars/hours/schedule.js';
 import { formatInterval } from '../../data/bars/interval.js';
 import { BASELINE, type ModelName } from '../runs/run.js';
-import type { BAND_ENDS } from './fitted.js';
+import { BAND_ENDS } from './fitted.js';
 
 /** The ends of the 80% and 95% ranges. */
 export type Ranges<Value = number> = Record<(typeof BAND_ENDS)[number], Value>;
@@ -126,6 +126,12 @@ export function* forecastRows(
       yield* answer(withTargets(rows, table.time[row], schedule));
     }
   }
+}
+
+/** A model's price and the ends of its ranges, each made by `column`. */
+export function priceColumns(column: (name: 'price' | keyof Ranges) => Float64Array) {
+  const [price, low80, high80, low95, high95] = (['price', ...BAND_ENDS] as const).map(column);
+  return { price, low80, high80, low95, high95 };
 }
 
 export function championOf({ models }: HorizonColumns): ModelColumns {

@@ -6,7 +6,7 @@ import { concatColumns } from '../../data/bars/bar.js';
 import type { Home } from '../../data/store/home.js';
 import { openRun } from '../runs/registry.js';
 import type { ModelName } from '../runs/run.js';
-import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns } from './forecast-table.js';
+import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns, priceColumns } from './forecast-table.js';
 
 export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint8Array> {
   const blocks = horizons.flatMap((horizon) =>
@@ -23,11 +23,7 @@ export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint
     horizon: repeated((block) => block.horizon),
     model: repeated((block) => block.model),
     champion: repeated((block) => block.champion),
-    price: joined((block) => block.price),
-    low80: joined((block) => block.low80),
-    high80: joined((block) => block.high80),
-    low95: joined((block) => block.low95),
-    high95: joined((block) => block.high95),
+    ...priceColumns((name) => joined((block) => block[name])),
     volatility: joined((block) => block.volatility),
     actual: joined((block) => block.actual),
   });
@@ -53,11 +49,7 @@ export async function readTestForecasts(home: Home, run: string): Promise<Foreca
     horizons[horizons.length - 1].models.push({
       model: stored.model[start] as ModelName,
       champion: stored.champion[start],
-      price: block(stored.price),
-      low80: block(stored.low80),
-      high80: block(stored.high80),
-      low95: block(stored.low95),
-      high95: block(stored.high95),
+      ...priceColumns((name) => block(stored[name])),
     });
   }
   return { time: stored.time.subarray(0, rows), horizons };

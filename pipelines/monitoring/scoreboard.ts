@@ -2,6 +2,7 @@ import { formatTime } from '../../base/time.js';
 import type { Home } from '../../data/store/home.js';
 import { scoreForecasts } from '../evaluation/score-forecasts.js';
 import type { HorizonColumns } from '../forecasting/forecast-table.js';
+import { priceColumns } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
 import type { Result } from '../runs/run.js';
 import type { Origin } from './forecast-record.js';
@@ -25,11 +26,7 @@ function scoreHorizon(past: PastForecast[], horizon: number): Result[] {
     models: known[0].models.map(({ model, champion }, index) => ({
       model,
       champion,
-      price: column(index, 'price'),
-      low80: column(index, 'low80'),
-      high80: column(index, 'high80'),
-      low95: column(index, 'low95'),
-      high95: column(index, 'high95'),
+      ...priceColumns((name) => column(index, name)),
     })),
   };
   return scoreForecasts({

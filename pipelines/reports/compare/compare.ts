@@ -6,8 +6,8 @@ import { isSimulated } from '../../../data/bars/simulated.js';
 import type { Home } from '../../../data/store/home.js';
 import { periodOf } from '../../evaluation/describe-data.js';
 import { scoreForecasts } from '../../evaluation/score-forecasts.js';
-import { BAND_ENDS } from '../../forecasting/fitted.js';
 import type { ForecastTable } from '../../forecasting/forecast-table.js';
+import { priceColumns } from '../../forecasting/forecast-table.js';
 import { readTestForecasts } from '../../forecasting/test-forecasts.js';
 import { findRun, type IntervalOption, type ListedRun, loadRun } from '../../runs/registry.js';
 import type { Period, Result } from '../../runs/run.js';
@@ -41,7 +41,7 @@ function forecastsAt(table: ForecastTable, time: Float64Array): ForecastTable {
     actual: pick(actual),
     models: models.map((columns) => ({
       ...columns,
-      ...Object.fromEntries((['price', ...BAND_ENDS] as const).map((name) => [name, pick(columns[name])])),
+      ...priceColumns((name) => pick(columns[name])),
     })),
   }));
   return { time, horizons };
