@@ -81,3 +81,21 @@ export function withPrices(bars, start, end, factor) {
     at >= start && at < end ? { ...bar, ...Object.fromEntries(scaled(bar)) } : bar,
   );
 }
+
+/** Simulated minutes of constant volatility, in which `carryAt(minute)` of each return carries into the next. */
+export function carryingBars(count, seed, carryAt) {
+  const { normal } = createRandom(seed);
+  let [close, step] = [100, 0];
+  return Array.from({ length: count }, (_, minute) => {
+    const [open, carry] = [close, carryAt(minute)];
+    step = carry * step + (Math.sqrt(1 - carry ** 2) * normal()) / 1000;
+    close *= Math.exp(step);
+    return {
+      time: WALK_START + minute * 60_000,
+      open,
+      close,
+      high: Math.max(open, close),
+      low: Math.min(open, close),
+    };
+  });
+}

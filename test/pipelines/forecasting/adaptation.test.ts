@@ -6,7 +6,7 @@ import { readTestForecasts } from '../../../pipelines/forecasting/test-forecasts
 import { loadForecaster } from '../../../pipelines/library.js';
 import { runExperiment } from '../../../pipelines/training/experiment.js';
 import { train } from '../../../pipelines/training/train.js';
-import { homeWith, seriesOf, WALK_START, walkBars } from '../../support/walk.js';
+import { carryingBars, homeWith, seriesOf, walkBars } from '../../support/walk.js';
 
 const OPTIONS = { models: ['linear'], horizons: [1, 15], lookback: 60, adapt: true };
 
@@ -51,21 +51,7 @@ test('a forecast from just the stated lookback is the one that was tested, acros
 });
 
 test('the ranges hold after moves start to carry on, which no feature of volatility shows', async () => {
-  const { normal } = createRandom(4);
-  let [close, step] = [100, 0];
-  const bars = Array.from({ length: 20_000 }, (_, minute) => {
-    const carry = minute < 10_000 ? 0 : 0.4;
-    const open = close;
-    step = carry * step + (Math.sqrt(1 - carry ** 2) * normal()) / 1000;
-    close *= Math.exp(step);
-    return {
-      time: WALK_START + minute * 60_000,
-      open,
-      close,
-      high: Math.max(open, close),
-      low: Math.min(open, close),
-    };
-  });
+  const bars = carryingBars(20_000, 4, (minute) => (minute < 10_000 ? 0 : 0.4));
   const missed = async (adapt) => {
     const { metrics } = await runExperiment(seriesOf(bars, { ...OPTIONS, horizons: [15], test: 0.5, adapt }));
     return 0.8 - metrics.results[0].coverage80;

@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
-import { createRandom } from '../../../base/random.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
 import { renderBacktestPage } from '../../../pipelines/reports/backtest/page.js';
 import { backtest, runBacktest } from '../../../pipelines/training/backtest.js';
 import { train } from '../../../pipelines/training/train.js';
-import { homeWith, WALK_START, walkBars } from '../../support/walk.js';
+import { carryingBars, homeWith, WALK_START, walkBars } from '../../support/walk.js';
 
 const SETTINGS = { horizons: [1], models: ['linear'] };
 const bars = walkBars({ count: 3001, signal: 0.5 });
@@ -28,20 +27,7 @@ test('each fold is served what retraining would have served', async () => {
 
 test('new models that are clearly worse do not take over', async () => {
   // Moves carry on in the first and third stretch, and turn back in the second.
-  const { normal } = createRandom(3);
-  let [close, step] = [100, 0];
-  const turning = Array.from({ length: 3600 }, (_, minute) => {
-    const open = close;
-    step = (minute < 1200 || minute >= 2200 ? 0.6 : -0.6) * step + normal() / 1000;
-    close *= Math.exp(step);
-    return {
-      time: WALK_START + minute * 60_000,
-      open,
-      close,
-      high: Math.max(open, close),
-      low: Math.min(open, close),
-    };
-  });
+  const turning = carryingBars(3600, 3, (minute) => (minute < 1200 || minute >= 2200 ? 0.6 : -0.6));
   const options = { ...SETTINGS, lookback: 30, window: '1200m', step: '1200m' };
   const { folds } = await backtest(await homeWith(turning), 'SIM', options);
   expect(folds.map(({ promoted }) => promoted)).toEqual([true, false]);
