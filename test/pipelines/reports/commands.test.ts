@@ -107,7 +107,7 @@ describe('compare', () => {
         'recipes',
       ]);
       const text = format === 'html' ? textOf(stdout) : stdout;
-      expect(text).toContain('Only run A has a champion that beats the last price');
+      expect(text).toContain('Only run BOUNCE has a champion that beats the last price');
       expect(text).toContain(first.results[1].rmseVsBaseline.toFixed(4));
       expect(text).toContain(format === 'markdown' ? other.id.replace('_', '\\_') : other.id);
       expect(text.includes('too few bars to be scored together')).toBe(format !== 'table');
