@@ -16,6 +16,7 @@ pre{margin:1.25rem 0;padding:1rem;border-radius:6px;background:var(--wash);white
 const LAYOUT = `
 .masthead{display:flex;flex-wrap:wrap;justify-content:space-between;gap:0 1rem;padding:1.25rem 0 .75rem;
 border-bottom:1px solid var(--rule);color:var(--muted);font-size:.8125rem}
+.masthead span{min-width:0}
 .masthead b{margin-right:.4em;color:var(--ink);font-weight:700}
 .kicker{margin:clamp(1.75rem,5vw,3.25rem) 0 .75rem;color:var(--muted);font-weight:500}
 .standfirst{max-width:46rem;margin:1.1rem 0 2rem;font:1.25rem/1.45 var(--serif)}
