@@ -144,8 +144,7 @@ export async function walkRows<Sink extends RowSink>(
     sink.add(row, time);
   }
 
-  for await (const rows of table.batches(onBytes)) {
-    signal.throwIfAborted();
+  function takeAll(rows: Row[]): void {
     for (const row of rows) {
       try {
         take(row);
@@ -159,6 +158,11 @@ export async function walkRows<Sink extends RowSink>(
         sink?.skipped(time);
       }
     }
+  }
+
+  for await (const rows of table.batches(onBytes)) {
+    signal.throwIfAborted();
+    takeAll(rows);
   }
   return { sinks, passedOver };
 }

@@ -64,7 +64,11 @@ function readAbbreviated(cell: Cell, mark: DecimalMark): number {
 export function readNumber(cell: Cell, mark: DecimalMark): number {
   if (typeof cell !== 'string') return typeof cell === 'number' && Number.isFinite(cell) ? cell : Number.NaN;
   const plain = readPlain(cell, mark === 'point' ? 46 : 44);
-  if (!Number.isNaN(plain) || cell.length > LONGEST_NUMBER) return plain;
+  return !Number.isNaN(plain) || cell.length > LONGEST_NUMBER ? plain : readOrnate(cell, mark);
+}
+
+/** With a sign, separators, an exponent or a currency. */
+function readOrnate(cell: string, mark: DecimalMark): number {
   const text = cell
     .replace(/[\s\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
     .trim()

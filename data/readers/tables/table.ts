@@ -87,8 +87,10 @@ export function isMissing(cell: Cell): boolean {
 /** The cells of the sample that a column has a value in, or the first `most` of them. */
 export function filledCells({ sample }: Table, column: number, most = Infinity): Cell[] {
   const filled = [];
-  for (const { cells } of sample) {
-    if (!isMissing(cells[column]) && filled.push(cells[column]) === most) break;
+  // By index: leaving a for-of early makes V8 discard its compiled code time after time.
+  for (let row = 0; row < sample.length && filled.length < most; row++) {
+    const cell = sample[row].cells[column];
+    if (!isMissing(cell)) filled.push(cell);
   }
   return filled;
 }

@@ -29,6 +29,9 @@ import {
 /** Prices that differ by less than this share were the same before some program rounded them. */
 const ROUNDING = 1e-6;
 
+const startsAboveZero = (cell: Cell) =>
+  typeof cell === 'string' && cell.charCodeAt(0) > 48 && cell.charCodeAt(0) <= 57;
+
 export type BarRepairs = Required<Pick<Repairs, 'swappedVolumes' | 'roundedBars' | 'absentValues'>>;
 
 /**
@@ -52,10 +55,9 @@ export function barReader(layout: TableLayout, symbol: string, repairs: BarRepai
     const price = numbers.read(cells, column);
     return price === 0 || (Number.isNaN(price) && isMissing(cells[column]));
   };
-  const lacksOthers = (cells: Cell[]) => {
-    for (const column of otherPrices) if (!isBlank(cells, column)) return false;
-    return true;
-  };
+  // Nearly every row is settled by its first character, which spares reading the price twice.
+  const lacksOthers = (cells: Cell[]) =>
+    !startsAboveZero(cells[otherPrices[0]]) && otherPrices.every((column) => isBlank(cells, column));
   const row = new Float64Array(FIELD_COUNT);
 
   function readPrices(cells: Cell[], isCloseOnly: boolean): void {
