@@ -68,6 +68,7 @@ const CALLS = {
   promote: () => [runs[0]],
   rollback: () => ['AAA'],
   predict: () => ['AAA', '--from', '2024-03-02'],
+  score: () => ['AAA', 'my forecasts.csv'],
   sql: () => ['FROM bars'],
   analyze: () => ['summary'],
   verify: () => [],
@@ -81,7 +82,10 @@ const runs = [];
 beforeAll(async () => {
   writeFileSync(join(template, 'my trades.csv'), spotCsv(makeTrades(50)));
   const home = await openHome(join(template, HOME));
-  await writeBars(home, 'AAA', makeBars(0, 2000), { source: 'klines' });
+  const bars = makeBars(0, 2000);
+  await writeBars(home, 'AAA', bars, { source: 'klines' });
+  const forecasts = bars.slice(1500).map(({ time, open }) => `${time},1,${open}\n`);
+  writeFileSync(join(template, 'my forecasts.csv'), `time,horizon,price\n${forecasts.join('')}`);
   for (const seed of [1, 2]) {
     const options = { models: ['linear'], horizons: [1], lookback: 30, threads: 1, promote: true, seed };
     runs.push((await train(home, 'AAA', options)).run);
