@@ -106,8 +106,9 @@ export function historyRoutes(
         const past = await readPastForecasts(home, rules, { ...range, forecaster: run.forecaster });
         const answerers = await answerersOf(series, new Set(past.map(({ run }) => run)), query);
         const forecasts = past.flatMap(({ time, run, origin, forecasts }) => {
-          const rows = forecasts.filter(isAskedFor(query));
-          return (answerers.get(run)?.(rows) ?? rows).map(({ actualTime: _, ...one }) => ({
+          // Answered before they are filtered, since any model's chance of a touch reads the champion's row.
+          const answered = answerers.get(run)?.(forecasts) ?? forecasts;
+          return answered.filter(isAskedFor(query)).map(({ actualTime: _, ...one }) => ({
             time,
             run,
             origin,
