@@ -24,7 +24,7 @@ export function longestHorizon({ horizons }: SplitRules): number {
 }
 
 /** Overlapping labels repeat each other, so longer horizons need more rows. Longer bars are scarcer than minutes. */
-function leastTrainingRows(settings: SplitRules): number {
+export function leastTrainingRows(settings: SplitRules): number {
   return Math.max(settings.interval === '1m' ? 300 : 100, 20 * longestHorizon(settings));
 }
 

@@ -8,7 +8,7 @@ import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
 import { buildGrid } from '../dataset/features/grid.js';
 import { clearOfSpikes, withoutSpikes } from '../dataset/features/spikes.js';
-import { barsLostPerStretch, labelledPositions, leastRows, leastTestRows } from '../dataset/split.js';
+import { barsLostPerStretch, labelledPositions, leastTestRows, leastTrainingRows } from '../dataset/split.js';
 import { judgeChallenger } from '../evaluation/contest.js';
 import { periodOf } from '../evaluation/describe-data.js';
 import { type Backtest, type BacktestFold, poolFolds } from '../evaluation/pool-folds.js';
@@ -25,10 +25,10 @@ import {
 import type { Period } from '../runs/run.js';
 import { type GivenSettings, resolveSettings, type TrainSettings } from '../runs/settings.js';
 import { kindOf } from '../runs/units.js';
-import { spikeNotes } from './examples.js';
+import { buildExamples, spikeNotes } from './examples.js';
 import { fitAndForecast } from './experiment.js';
-import type { FitOptions } from './fit-run.js';
-import { refit } from './fit-run.js';
+import { type FitOptions, refit, selectAndFit } from './fit-run.js';
+import { planInputs } from './plan-inputs.js';
 import { readSeries, type TrainingSeries } from './series.js';
 
 const DEFAULT_FOLDS = 5;
@@ -86,7 +86,7 @@ function foldStarts({ bars, schedule: { interval } }: TrainingSeries, options: B
 }
 
 function noFolds(settings: TrainSettings): BarcastError {
-  const window = leastRows(settings) + barsLostPerStretch(settings);
+  const window = leastTrainingRows(settings) + barsLostPerStretch(settings);
   return new BarcastError('too-little-data', 'No fold has enough bars to train and test on.', {
     cure: `A window needs ${formatCount(window)} bars without a break and a step needs ${leastTestRows(settings)}; lengthen them, or ingest more data.`,
   });
@@ -97,6 +97,8 @@ interface Served {
   fitted: Fitted;
   train: Period;
   until: number;
+  /** Their window was too short to hold bars back for a test. */
+  untested?: boolean;
 }
 
 /** The forecasts from the bars in `range` whose outcomes can be scored, and the spikes that spoil the others. */
@@ -107,6 +109,25 @@ function scorableForecasts({ bars, settings, outside }: TrainingSeries, fitted: 
   return { table: prepareModels(fitted)(grid, positions), notes: spikeNotes(grid, spikes) };
 }
 
+/** Fits on a whole window that is too short for `train`, if it has the rows to learn from. */
+async function fitUntested(series: TrainingSeries, until: number, options: FitOptions) {
+  const { bars, settings, schedule, outside } = series;
+  if (bars.length < leastTrainingRows(settings)) return undefined;
+  const { plan, notes } = planInputs(series);
+  const examples = buildExamples(bars, plan, settings, outside);
+  if (examples.frame.rows < leastTrainingRows(settings)) return undefined;
+  const { fitted } = await selectAndFit(examples, settings, options);
+  const served: Served = {
+    fitted,
+    train: periodOf(examples.frame.time, schedule.interval),
+    until,
+    untested: true,
+  };
+  const note =
+    'A window was too short to hold bars back, so its models were served without the test that retraining makes.';
+  return { served, notes: [...notes, note] };
+}
+
 /** What `--retrain-every` would do at the end of `window`. The incumbent stays if it wins or the bars are too few. */
 async function retrain(
   series: TrainingSeries,
@@ -115,12 +136,15 @@ async function retrain(
   options: FitOptions,
 ) {
   const { settings, schedule } = series;
-  const trial = await fitAndForecast({ ...series, bars: seriesBetween(series.bars, window) }, options).catch(
-    (error) => {
-      if (!(error instanceof BarcastError && error.kind === 'too-little-data')) throw error;
-    },
-  );
-  if (!trial) return { served: incumbent, notes: [] };
+  const within = { ...series, bars: seriesBetween(series.bars, window) };
+  const trial = await fitAndForecast(within, options).catch((error) => {
+    if (!(error instanceof BarcastError && error.kind === 'too-little-data')) throw error;
+  });
+  if (!trial) {
+    const untested =
+      !incumbent || incumbent.untested ? await fitUntested(within, window.to, options) : undefined;
+    return untested ?? { served: incumbent, notes: [] };
+  }
   if (incumbent) {
     const unseen = { from: Math.max(incumbent.until, trial.forecasts.time[0]), to: window.to };
     const { table } = scorableForecasts(series, incumbent.fitted, unseen);

@@ -58,7 +58,16 @@ test('a fold lost to an outage is named, and an impossible schedule is explained
   const { notes } = await backtest(home, 'SIM', { ...SETTINGS, window: '1500m', step: '500m' });
   expect(notes[0]).toMatch(/fold from 2024-01-02T09:20:00Z is left out/);
   await expect(backtest(home, 'SIM', { window: '9d' })).rejects.toThrow(/leaves nothing to test on/);
-  await expect(backtest(home, 'SIM', { window: '5h' })).rejects.toThrow(/A window needs 648 bars/);
+  await expect(backtest(home, 'SIM', { window: '5h' })).rejects.toThrow(/A window needs 554 bars/);
+});
+
+test('a window too short to hold bars back is still fitted whole, with a note', async () => {
+  const { folds, notes } = await backtest(await homeWith(bars), 'SIM', {
+    models: ['linear'],
+    window: '554m',
+  });
+  expect(folds.map(({ train }) => train.rows)).toEqual([300, 300, 300, 300, 300]);
+  expect(notes).toContainEqual(expect.stringContaining('too short to hold bars back'));
 });
 
 test('a fee trades on the forecasts that were served, and the page shows it', async () => {
