@@ -94,13 +94,15 @@ test.each([
 );
 
 describe("Apple's splits", () => {
+  // Adapting has a lookback that reaches past the fall of 2000, under three years into the file.
+  const training = { adapt: false };
   const ratioOn = (rows, time) => {
     const { actual, price } = rows.find((row) => row.time.startsWith(time));
     return actual && actual / price;
   };
 
   test('are suspected with its real fall, and have no outcome across them', async () => {
-    const { bars, rows } = await forecastFile(`${LEAN}/daily/aapl.zip`);
+    const { bars, rows } = await forecastFile(`${LEAN}/daily/aapl.zip`, {}, training);
     expect(findSuspectedSplits(bars, DAY).map(({ time, ratio }) => `${formatDay(time)}=${ratio}`)).toEqual([
       '2000-06-21=2',
       '2000-09-29=2',
@@ -112,9 +114,8 @@ describe("Apple's splits", () => {
   });
 
   test('are adjusted once stated, and the real fall is left as it was', async () => {
-    const { rows } = await forecastFile(`${LEAN}/daily/aapl.zip`, {
-      split: ['2014-06-09=7', '2000-09-29=1'],
-    });
+    const split = ['2014-06-09=7', '2000-09-29=1'];
+    const { rows } = await forecastFile(`${LEAN}/daily/aapl.zip`, { split }, training);
     expect(ratioOn(rows, '2000-09-28')).toBeCloseTo(0.48, 1);
     expect(ratioOn(rows, '2014-06-06')).toBeCloseTo(1.016, 2);
   });

@@ -91,8 +91,6 @@ export function parseJson(text: string): unknown {
   }
 }
 
-export const readStreamMessage = (text: string) => readStreamPayload(parseJson(text));
-
 /** Reads one parsed message of a raw or combined stream. Never throws. */
 export function readStreamPayload(parsed: unknown): StreamMessage {
   if (!isPayload(parsed)) return { kind: 'malformed' };

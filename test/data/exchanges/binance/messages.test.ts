@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { binance } from '../../../../data/exchanges/binance/adapter.js';
-import { readKline, readRestTrade, readStreamMessage } from '../../../../data/exchanges/binance/messages.js';
+import {
+  parseJson,
+  readKline,
+  readRestTrade,
+  readStreamPayload,
+} from '../../../../data/exchanges/binance/messages.js';
 
 const PAYLOAD = {
   e: 'trade',
@@ -14,6 +19,7 @@ const PAYLOAD = {
   m: false,
 };
 const TRADE = { id: 7001, time: 1760000041250, price: 152.4, quantity: 2.5, buyerIsMaker: false };
+const readStreamMessage = (text) => readStreamPayload(parseJson(text));
 const read = (message) => readStreamMessage(JSON.stringify(message));
 
 test('a trade goes by T and t, bare or combined, in ms or µs', () => {
