@@ -37,7 +37,7 @@ export type TrainingNews =
 /** A thread for each training, so that one that runs out of memory takes no other with it. */
 function trainInThread(job: TrainingJob, onDone: (done: number) => void, signal?: AbortSignal) {
   signal?.throwIfAborted();
-  const worker = new Worker(builtFile('pipelines/training/train-thread.js'), { workerData: job });
+  const worker = new Worker(builtFile('pipelines/training/train-worker.js'), { workerData: job });
   // It is asked to stop, not terminated, since it may be saving its run.
   const stop = () => worker.postMessage('stop');
   signal?.addEventListener('abort', stop);
