@@ -6,13 +6,23 @@ import { globSync } from 'tinyglobby';
 
 const BUNDLE = { bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
-/** Leaves imports from outside cli/ as imports, so that they stay lazy and are the library's own modules. */
+/**
+ * Leaves imports from outside cli/ as imports, so that they stay lazy and are the library's own modules. What cli/
+ * imports statically from pipelines/ is constants and formatting with no state, so it is copied in instead.
+ */
 const libraryStaysOutside = {
   name: 'library-stays-outside',
   setup({ onResolve }) {
-    onResolve({ filter: /^\.\./ }, ({ path, resolveDir }) => {
-      const fromCli = relative('cli', resolve(resolveDir, path)).replaceAll('\\', '/');
-      return fromCli.startsWith('..') ? { path: fromCli, external: true } : undefined;
+    onResolve({ filter: /^\.\./ }, ({ path, resolveDir, kind }) => {
+      const file = resolve(resolveDir, path);
+      const fromCli = relative('cli', file).replaceAll('\\', '/');
+      if (!fromCli.startsWith('..')) return undefined;
+      const isCopied = kind === 'import-statement' && fromCli.startsWith('../pipelines/');
+      return {
+        path: isCopied ? file.replace(/\.js$/, '.ts') : fromCli,
+        external: !isCopied,
+        sideEffects: false,
+      };
     });
   },
 };
