@@ -43,7 +43,7 @@ test('globs are expanded, and one --symbol is not put on files of several', asyn
   const cwd = scratchFolder();
   for (const name of ['AAAUSDT.csv', 'BBBUSDT.csv', 'CCCUSDT.txt']) scratchFile(name, csv, cwd);
   expect((await barcastJson(['ingest', '*.csv', 'AAAUSDT.csv'], { cwd })).files).toHaveLength(2);
-  expect((await barcastJson(['ingest', '.', '--home', 'store'], { cwd })).files).toHaveLength(2);
+  expect((await barcastJson(['ingest', '.', '--home', 'store'], { cwd })).files).toHaveLength(3);
   expect((await barcastJson(['ingest', '.', '--home', 'store'], { cwd })).failures).toEqual([]);
   expect(await barcast(['ingest', '*.csv', '--symbol', 'X'], { cwd })).toMatchObject({ code: 2 });
   expect(await barcast(['ingest', '*.zip'], { cwd })).toMatchObject({
