@@ -50,7 +50,7 @@ With your own trades or bars:
 
 export function createProgram(): Command {
   const program = new Command('barcast')
-    .description('Turn exchange trades into 1-minute bars, train price models on them and serve forecasts.')
+    .description('Train price forecasts on trades or bars, score them honestly, and serve them live.')
     .usage('<command> [options]')
     .version(VERSION, '-V, --version', 'print the version')
     .helpOption('-h, --help', 'show this help')

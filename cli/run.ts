@@ -44,8 +44,9 @@ function inputsOf(command: Command): string[] {
 async function noteInvocation(command: Command): Promise<void> {
   const { json, format, out = '-', home } = command.optsWithGlobals();
   invocation.json = json || format === 'json';
-  invocation.toFile = out !== '-';
   invocation.flags = new Map(command.options.map((option) => [option.attributeName(), option.long]));
+  // Without --format, as in "backtest", the file is written beside the printed result.
+  invocation.toFile = out !== '-' && invocation.flags.has('format');
   if (command.getOptionValueSourceWithGlobals('home') === 'cli') invocation.home = home;
   invocation.inputs = inputsOf(command);
   const { locateHome, pinHome } = await import('../data/store/home.js');

@@ -7,6 +7,8 @@ export interface TextColumn<Row> {
   cell: (row: Row) => string;
   /** Numbers align right. */
   numeric?: boolean;
+  /** May be left out, so that the table fits a terminal. The lowest number goes first. */
+  spare?: number;
 }
 
 /** A column's heading and cells, padded to one width. A Chinese character takes two places. */
@@ -41,10 +43,16 @@ function namingStrips(strips: Strip[], width: number): Strip[] {
   return naming;
 }
 
-/** The lines of a table, or of several that each repeat its first columns where one would be too wide. */
+/** The lines of a table. One that is too wide without its spare columns is cut into several, which repeat its first ones. */
 export function alignedTables<Row>(columns: readonly TextColumn<Row>[], rows: readonly Row[], width: number) {
   const strips = columns.map((column) => toStrip(column, rows));
-  for (const gap of [GAP, 1]) if (widthOf(strips, gap) <= width) return [joinStrips(strips, gap)];
+  const levels = [0, ...columns.flatMap(({ spare }) => spare ?? []).sort((a, b) => a - b)];
+  for (const gap of [GAP, 1]) {
+    for (const level of levels) {
+      const kept = strips.filter((_, index) => (columns[index].spare ?? Infinity) > level);
+      if (widthOf(kept, gap) <= width) return [joinStrips(kept, gap)];
+    }
+  }
   const naming = namingStrips(strips, width / 2);
   const [first, ...others] = strips.slice(naming.length);
   const panels = [[...naming, first]];

@@ -13,7 +13,7 @@ import { chosenFormat, deliver } from '../options/output.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
 import { colors, print, printJson } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { scoreColumns, wrapped } from '../output/scores.js';
+import { scoreColumns } from '../output/scores.js';
 import { formatTable } from '../output/table.js';
 
 function formatBacktest(backtest: Backtest): string {
@@ -53,10 +53,10 @@ function formatBacktest(backtest: Backtest): string {
     formatTable(scoreColumns(interval), results),
     '',
     ...(trading
-      ? [wrapped(tradingMethod(trading)), formatTable(tradingColumns(interval), tradingRows(trading)), '']
+      ? [tradingMethod(trading), formatTable(tradingColumns(interval), tradingRows(trading)), '']
       : []),
-    ...notes.map(wrapped),
-    ...champions.map(({ verdict }) => colors.bold(wrapped(verdict))),
+    ...notes,
+    ...champions.map(({ verdict }) => colors.bold(verdict)),
   ].join('\n');
 }
 

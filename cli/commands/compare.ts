@@ -1,6 +1,4 @@
 import type { Command } from 'commander';
-import type { Comparison } from '../../pipelines/reports/compare/compare.js';
-import { CHAMPION_NOTE } from '../../pipelines/reports/scores.js';
 import { examples, type IntervalFlags, intervalOption } from '../options/common.js';
 import {
   addOutputOptions,
@@ -9,29 +7,16 @@ import {
   type OutputFlags,
   writeDocument,
 } from '../options/output.js';
-import { colors, printWarning } from '../output/print.js';
-import { formatTable } from '../output/table.js';
+import { printWarning } from '../output/print.js';
 
-async function formatComparison(comparison: Comparison): Promise<string> {
-  const { comparisonHeadline, letteredRuns, RESULT_COLUMNS, RUN_COLUMNS, scoreSheets } = await import(
-    '../../pipelines/reports/compare/tables.js'
-  );
-  const sheets = scoreSheets(comparison).map(
-    ({ title, results }) =>
-      `${title}\n${formatTable(RESULT_COLUMNS, results, (line, { champion }) => (champion ? colors.bold(line) : line))}`,
-  );
-  return [
-    formatTable(RUN_COLUMNS, letteredRuns(comparison)),
-    ...sheets,
-    `${colors.dim(CHAMPION_NOTE)}\n${colors.bold(`${comparisonHeadline(comparison)}.`)}`,
-  ].join('\n\n');
-}
+type CompareFlags = OutputFlags<DocumentFormat> & IntervalFlags & { all?: boolean };
 
 export function addCompare(program: Command): void {
   addOutputOptions(program.command('compare'), DOCUMENT_FORMATS)
     .summary('put runs side by side')
     .description("Put runs' scores side by side, with a warning where they are not like for like.")
     .argument('<runs...>', 'ids, their last four characters, or symbols for their promoted runs')
+    .option('--all', 'show every model in the table, and not only the champions')
     .addOption(intervalOption())
     .addHelpText(
       'after',
@@ -41,12 +26,12 @@ export function addCompare(program: Command): void {
         'barcast compare 4f2a 9c01 --format markdown',
       ),
     )
-    .action(async (runs: string[], flags: OutputFlags<DocumentFormat> & IntervalFlags) => {
+    .action(async (runs: string[], flags: CompareFlags) => {
       const { openHome } = await import('../../data/store/home.js');
       const { compareRuns, detailComparison } = await import('../../pipelines/reports/compare/compare.js');
       const comparison = await compareRuns(await openHome(flags.home), runs, flags);
       await writeDocument(flags, {
-        table: () => formatComparison(comparison),
+        table: async () => (await import('../output/comparison.js')).formatComparison(comparison, flags.all),
         json: () => JSON.stringify(detailComparison(comparison), null, 2),
         markdown: async () =>
           (await import('../../pipelines/reports/compare/markdown.js')).renderComparisonMarkdown(comparison),

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { counted } from '../../base/wording.js';
+import { counted, listed } from '../../base/wording.js';
 import type { PruneOptions } from '../../pipelines/maintenance/prune.js';
 import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type ReportFlags, wholeNumber } from '../options/common.js';
@@ -18,7 +18,8 @@ async function prune(symbol: string | undefined, flags: PruneFlags): Promise<voi
   for (const warning of warnings) printWarning(warning);
   if (flags.json) return printJson(result);
   for (const path of paths) print(path);
-  const what = `${counted(runs.length, 'run')} and ${counted(paths.length - runs.length, 'leftover')} (${formatBytes(bytes)})`;
+  const counts = Object.entries({ run: runs.length, leftover: paths.length - runs.length });
+  const what = `${listed(counts.flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : [])))} (${formatBytes(bytes)})`;
   print(
     paths.length === 0 ? 'There is nothing to prune.' : `${dryRun ? 'Would delete' : 'Deleted'} ${what}.`,
   );

@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
-import { formatMinute } from '../../base/time.js';
+import { formatDay, formatMinute } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
+import { isDated, parseInterval } from '../../data/bars/interval.js';
 import type { RemoveOptions, RemoveResult } from '../../pipelines/maintenance/remove.js';
 import type { RemoveBarsResult } from '../../pipelines/maintenance/remove-bars.js';
 import type { RemoveSeriesResult } from '../../pipelines/maintenance/remove-series.js';
 import { runTask } from '../interrupt.js';
 import { examples, jsonOption, type RangeFlags, type ReportFlags } from '../options/common.js';
 import { formatBytes } from '../output/bytes.js';
-import { commandLine, print, printJson, printNote, printWarning } from '../output/print.js';
+import { commandLine, print, printJson, printNote, printQuestion, printWarning } from '../output/print.js';
 
 interface RemoveFlags extends ReportFlags, RangeFlags {
   interval?: string;
@@ -27,7 +28,9 @@ function describe(result: Removed, { run }: RemoveFlags): string {
   const { symbol, bars, runs, paths, bytes } = result;
   if ('interval' in result) {
     const { interval, first, last } = result;
-    const times = first && last ? `, from ${formatMinute(first)} to ${formatMinute(last)} UTC` : '';
+    const [format, zone] = isDated(parseInterval(interval)) ? [formatDay, ''] : [formatMinute, ' UTC'];
+    const times =
+      first && last ? `, from ${format(Date.parse(first))} to ${format(Date.parse(last))}${zone}` : '';
     return `${counted(result.bars, `${interval} bar`)} of ${symbol}${times}`;
   }
   if (run !== undefined) return `run ${runs[0]} (${formatBytes(bytes)})`;
@@ -45,7 +48,7 @@ async function confirm(question: string): Promise<boolean> {
   const { createInterface } = await import('node:readline');
   // Not as a terminal, so that Ctrl-C stays a signal.
   const lines = createInterface({ input: process.stdin, terminal: false });
-  process.stderr.write(`${question} [y/N] `);
+  printQuestion(`${question} [y/N]`);
   const { value = '' } = await lines[Symbol.asyncIterator]().next();
   lines.close();
   return /^y(es)?$/i.test(value.trim());
@@ -99,7 +102,7 @@ async function remove(name: string | undefined, flags: RemoveFlags): Promise<voi
         'Add --yes to go ahead, or --dry-run to see what would go.',
       );
     }
-    if (!flags.yes && !(await confirm(`Delete ${what} for good?`))) {
+    if (!flags.yes && !(await confirm(`Permanently delete ${what}?`))) {
       process.exitCode = 1;
       return printNote('Nothing was removed.');
     }

@@ -1,30 +1,52 @@
 import type { Command } from 'commander';
 import type { Home } from '../../data/store/home.js';
 import { formatScore } from '../../pipelines/reports/numbers.js';
+import { BASELINE } from '../../pipelines/runs/run.js';
 import type { RunSummary } from '../../pipelines/runs/summary.js';
-import { formatPeriod } from '../../pipelines/runs/units.js';
+import { periodEnds } from '../../pipelines/runs/units.js';
 import type { IntervalFlags, ReportFlags } from '../options/common.js';
 import { examples, intervalOption, jsonOption } from '../options/common.js';
 import { colors, print, printJson, printNext, printNote, printWarning } from '../output/print.js';
 import { type Column, formatTable } from '../output/table.js';
 
-const COLUMNS: Column<RunSummary>[] = [
-  { heading: 'Run', cell: ({ run, promoted }) => (promoted ? `${run} *` : run) },
-  { heading: 'Bars', cell: ({ interval }) => interval },
-  { heading: 'Target', cell: ({ recipe, target }) => (recipe === 'forecast' ? target : recipe) },
-  { heading: 'Tested on', cell: (run) => formatPeriod(run.test, run) },
-  {
-    heading: 'Champions, RMSE ÷ baseline',
-    cell: ({ champions, interval }) =>
-      champions
-        .map(({ horizon, model, rmseVsBaseline }) =>
-          model === 'last-price'
-            ? `${horizon * Number.parseInt(interval, 10)}${interval.at(-1)} ${model}`
-            : `${horizon * Number.parseInt(interval, 10)}${interval.at(-1)} ${model} ${formatScore(rmseVsBaseline, 3)}`,
-        )
-        .join(', '),
-  },
-];
+type Champion = RunSummary['champions'][number];
+
+/** "15m" or "5d". */
+const horizonOf = ({ horizon }: Champion, { interval }: RunSummary) =>
+  `${horizon * Number.parseInt(interval, 10)}${interval.at(-1)}`;
+
+function describeChampion(champion: Champion, run: RunSummary): string {
+  const ratio = champion.model === BASELINE ? '' : ` ${formatScore(champion.rmseVsBaseline, 3)}`;
+  return `${horizonOf(champion, run)} ${champion.model}${ratio}`;
+}
+
+function runColumns(runs: RunSummary[]): Column<RunSummary>[] {
+  const targetOf = ({ recipe, target }: RunSummary) => (recipe === 'forecast' ? target : recipe);
+  const isPlain = runs.every((run) => targetOf(run) === 'close');
+  return [
+    { heading: 'Run', cell: ({ run, promoted }) => (promoted ? `${run} *` : run) },
+    { heading: 'Bars', cell: ({ interval }) => interval },
+    ...(isPlain ? [] : [{ heading: 'Target', cell: targetOf }]),
+    {
+      heading: 'Tested on',
+      cell: (run) =>
+        periodEnds(run.test, run)
+          .map((time) => time.slice(0, 10))
+          .join(' to '),
+      spare: 2,
+    },
+    {
+      heading: 'Beats last price',
+      cell: (run) =>
+        run.champions.flatMap((one) => (one.beatsBaseline ? horizonOf(one, run) : [])).join(', ') || 'no',
+    },
+    {
+      heading: 'Champions, RMSE ÷ baseline',
+      cell: (run) => run.champions.map((one) => describeChampion(one, run)).join(', '),
+      spare: 1,
+    },
+  ];
+}
 
 async function printNoRuns(home: Home, name: string | undefined): Promise<void> {
   const { didYouMean } = await import('../../base/suggest.js');
@@ -58,8 +80,8 @@ async function showRuns(
   });
   if (flags.json) return printJson({ runs });
   if (runs.length === 0) return printNoRuns(home, symbol);
-  print(formatTable(COLUMNS, runs, (line, { promoted }) => (promoted ? colors.bold(line) : line)));
-  if (runs.some(({ promoted }) => promoted)) print(colors.dim('* promoted'));
+  print(formatTable(runColumns(runs), runs, (line, { promoted }) => (promoted ? colors.bold(line) : line)));
+  if (runs.some(({ promoted }) => promoted)) print(colors.dim('* promoted: it serves its symbol'));
 }
 
 export function addRuns(program: Command): void {
@@ -67,7 +89,7 @@ export function addRuns(program: Command): void {
     .command('runs')
     .summary('list the trained runs')
     .description(
-      "List the trained runs, newest first, with each horizon's champion. A damaged run is left out, with a warning.",
+      'List the trained runs, newest first, with the horizons at which a champion beats the last price. A damaged run is left out, with a warning.',
     )
     .argument('[symbol]', "list only this symbol's runs")
     .option('--config <run>', 'print this run\'s settings instead, as a file for "train --config"')

@@ -13,7 +13,7 @@ import {
   writeDocument,
 } from '../options/output.js';
 import { colors, printWarning } from '../output/print.js';
-import { scoreColumns, wrapped } from '../output/scores.js';
+import { scoreColumns } from '../output/scores.js';
 import { formatTable } from '../output/table.js';
 
 const loadReport = () => import('../../pipelines/scoring/report.js');
@@ -29,8 +29,8 @@ async function formatScores(scores: Scores): Promise<string> {
       results.map((result) => ({ ...result, model: printableLine(result.model) })),
     ),
     '',
-    ...notes.map(wrapped),
-    ...horizons.map(({ verdict }) => colors.bold(wrapped(printableLine(verdict)))),
+    ...notes,
+    ...horizons.map(({ verdict }) => colors.bold(printableLine(verdict))),
   ].join('\n');
 }
 

@@ -101,12 +101,10 @@ function printSymbols(home: Home, symbols: SymbolStatus[]): void {
     return;
   }
   const areMinutes = symbols.every(({ interval }) => interval === '1m');
-  print(
-    formatTable(
-      SYMBOL_COLUMNS.filter(({ heading }) => !areMinutes || heading !== 'Interval'),
-      symbols,
-    ),
+  const columns = SYMBOL_COLUMNS.filter(({ heading }) => !areMinutes || heading !== 'Interval').map(
+    (column) => (symbols.every((status) => column.cell(status) === '-') ? { ...column, spare: 1 } : column),
   );
+  print(formatTable(columns, symbols));
   for (const { symbol, interval, intervals, incomplete, promotedRuns } of symbols) {
     const noun = intervals.length > 1 ? `${interval} bar` : 'bar';
     if (incomplete > 0) print(`${symbol} has ${counted(incomplete, noun)} marked incomplete.`);

@@ -7,7 +7,7 @@ import { BarcastError } from '../../base/errors.js';
 import type { Chunks } from '../../base/tables/table.js';
 import { listed } from '../../base/wording.js';
 import { untilInterrupted } from '../interrupt.js';
-import { printChunks, printNote } from '../output/print.js';
+import { printChunks, printNote, wrapped } from '../output/print.js';
 import { jsonOption, type ReportFlags } from './common.js';
 
 export interface OutputFlags<Format extends string> extends ReportFlags {
@@ -92,6 +92,8 @@ export async function writeDocument(
   renderers: Record<DocumentFormat, () => string | Promise<string>>,
 ): Promise<void> {
   const { out } = flags;
-  const text = `${(await renderers[chosenFormat(flags, DOCUMENT_FORMATS)]()).trimEnd()}\n`;
+  const format = chosenFormat(flags, DOCUMENT_FORMATS);
+  const rendered = `${(await renderers[format]()).trimEnd()}\n`;
+  const text = format === 'table' ? wrapped(rendered) : rendered;
   await untilInterrupted((signal) => deliver(colouredUnlessFile([text], out), { out, signal }));
 }

@@ -44,10 +44,12 @@ function addHyperparameters(text: string, earlier: Hyperparameters = {}): Hyperp
 /** A count of bars, or a length such as "4h", which the library turns into one. */
 const length = (text: string) => (/^\s*\d+\s*$/.test(text) ? Number(text) : text);
 
-function hyperparameterHelp(): string {
+function hyperparameterHelp({ command }: { command: Command }): string {
+  const help = command.createHelp();
+  help.prepareContext({ helpWidth: process.stdout.columns });
   const lines = Object.entries(HYPERPARAMETERS).flatMap(([model, rules]) =>
-    Object.entries(rules).map(
-      ([name, { description }]) => `  ${`${model}.${name}`.padEnd(21)}${description}`,
+    Object.entries(rules).map(([name, { description }]) =>
+      help.formatItem(`${model}.${name}`, 19, description, help),
     ),
   );
   return `\nHyper-parameters (the recipe and the walk-forward folds choose any left unset):\n${lines.join('\n')}`;
@@ -113,7 +115,7 @@ export function addTrainingOptions(command: Command): Command {
     .option('--config <file>', 'take settings from a JSON file; flags beside it win')
     .hook('preAction', applyConfig)
     .addOption(threadsOption())
-    .addHelpText('after', hyperparameterHelp());
+    .addHelpText('after', hyperparameterHelp);
 }
 
 /** The flags as the library's options. */

@@ -1,10 +1,9 @@
 import { counted } from '../../base/wording.js';
 import { formatHorizon } from '../../pipelines/reports/numbers.js';
-import { BRIEF_SCORES } from '../../pipelines/reports/scores.js';
 import type { ListedRun } from '../../pipelines/runs/registry.js';
 import type { RunResult } from '../../pipelines/runs/run.js';
 import { colors } from './print.js';
-import { wrapped } from './scores.js';
+import { SHORT_SCORES } from './scores.js';
 import { type Column, formatTable } from './table.js';
 
 type Row = RunResult & { run: ListedRun };
@@ -14,7 +13,11 @@ const COLUMNS: Column<Row>[] = [
   { heading: 'Run', cell: ({ run }) => `${run.run.slice(-4)}${run.promoted ? ' *' : ''}` },
   { heading: 'Horizon', cell: ({ horizon, run }) => formatHorizon(horizon, run.interval), numeric: true },
   { heading: 'Champion', cell: ({ model }) => model },
-  ...BRIEF_SCORES.slice(1),
+  SHORT_SCORES.rmseVsBaseline,
+  SHORT_SCORES.pValue,
+  SHORT_SCORES.directionAccuracy,
+  SHORT_SCORES.coverage80,
+  SHORT_SCORES.coverage95,
 ];
 
 /** The champions of several symbols' runs, as one table. */
@@ -33,7 +36,7 @@ export function formatManyRuns(runs: ListedRun[]): string {
     formatTable(COLUMNS, rows, (line, { beatsBaseline }) => (beatsBaseline ? colors.bold(line) : line)),
     colors.dim('* promoted. "barcast report RUN" shows every model.'),
     '',
-    ...notes.map(wrapped),
-    colors.bold(wrapped(finding + (winners.length > 0 && runs.length > 1 ? caution : ''))),
+    ...notes,
+    colors.bold(finding + (winners.length > 0 && runs.length > 1 ? caution : '')),
   ].join('\n');
 }

@@ -4,6 +4,7 @@ import picocolors from 'picocolors';
 import { BarcastError, errorMessage } from '../../base/errors.js';
 import { printable } from '../../base/wording.js';
 import { shellWord } from './shell.js';
+import { wrap } from './wrap.js';
 
 /** How the running command was called, as far as that shapes what is printed. */
 export const invocation: {
@@ -29,10 +30,14 @@ const colorsFor = (stream: NodeJS.WriteStream) =>
 export const colors = colorsFor(process.stdout);
 const stderrColors = colorsFor(process.stderr);
 
+/** A pipe or a file has no width, and gets its lines whole. */
+const widthOf = (stream: NodeJS.WriteStream) => (stream.isTTY && stream.columns) || Infinity;
+
 /** The columns that a result may fill. */
-export function resultWidth(): number {
-  return (process.stdout.isTTY && !invocation.toFile && process.stdout.columns) || Infinity;
-}
+export const resultWidth = () => (invocation.toFile ? Infinity : widthOf(process.stdout));
+
+/** A result with its prose broken to fit. */
+export const wrapped = (text: string) => wrap(text, resultWidth());
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: bold, dim and the plain colours, with their ends
 const OWN_COLORS = /(\x1b\[(?:[12]|22|3[1-69])m)/;
@@ -53,13 +58,13 @@ export function showStatus(text: string): void {
   statusShown = text !== '';
 }
 
-export function print(text = ''): void {
+export function print(text = '', columns = widthOf(process.stdout)): void {
   showStatus('');
-  process.stdout.write(`${printableInColor(text)}\n`);
+  process.stdout.write(`${wrap(printableInColor(text), columns)}\n`);
 }
 
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2));
+  print(JSON.stringify(value, null, 2), Infinity);
 }
 
 /** Writes long output piece by piece, at the reader's pace, and stops if the reader leaves. */
@@ -77,7 +82,12 @@ export async function printChunks(chunks: AsyncIterable<string | Uint8Array>): P
 
 function printAside(text: string): void {
   showStatus('');
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${wrap(text, widthOf(process.stderr))}\n`);
+}
+
+/** Leaves the cursor after it, for the answer. */
+export function printQuestion(text: string): void {
+  process.stderr.write(`${wrap(printable(text), widthOf(process.stderr))} `);
 }
 
 /** A remark, kept off stdout. */

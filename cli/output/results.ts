@@ -4,7 +4,7 @@ import { type Cell, isNumeric, type TableStream, transpose } from '../../base/ta
 import { formatCount } from '../../base/wording.js';
 import type { Findings } from '../../pipelines/explore/analyze.js';
 import { formatCell, readableColumns, seriesNotes } from '../../pipelines/explore/display.js';
-import { colors } from './print.js';
+import { colors, wrapped } from './print.js';
 import { formatTable } from './table.js';
 
 /** A long result is laid out a page at a time, each with its own headings, so that it need not fit in memory. */
@@ -41,5 +41,5 @@ export function formatFindings({ tables, timezone, series }: Findings): string {
   const notes = seriesNotes(series, timezone);
   if (timezone !== 'UTC') notes.push(`Days and times are those of ${timezone}.`);
   if (notes.length > 0) blocks.push(colors.dim(notes.join('\n')));
-  return `${blocks.join('\n\n')}\n`;
+  return wrapped(`${blocks.join('\n\n')}\n`);
 }

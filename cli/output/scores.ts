@@ -13,25 +13,29 @@ import {
 } from '../../pipelines/reports/scores.js';
 import type { Result, Run, RunResult } from '../../pipelines/runs/run.js';
 import { formatPeriod, zoneSuffix } from '../../pipelines/runs/units.js';
-import { colors, resultWidth } from './print.js';
+import { colors } from './print.js';
 import { type Column, formatTable } from './table.js';
 
 export function numericColumn<Row>(heading: string, cell: (row: Row) => string): Column<Row> {
   return { heading, cell, numeric: true };
 }
 
-/** The report's columns, some with shorter headings so that a row fits a terminal. */
+/** The report's columns as a terminal has room for them: shorter headings, and some that may be left out. */
+export const SHORT_SCORES = {
+  rmse: SCORES.rmse,
+  mae: { ...SCORES.mae, spare: 1 },
+  r2: { ...SCORES.r2, heading: 'R²', spare: 4 },
+  rmseVsBaseline: { ...SCORES.rmseVsBaseline, heading: '÷ baseline' },
+  pValue: { ...SCORES.pValue, heading: 'p' },
+  directionAccuracy: { ...SCORES.directionAccuracy, spare: 3 },
+  coverage80: { ...SCORES.coverage80, heading: 'In 80%', spare: 2 },
+  coverage95: { ...SCORES.coverage95, heading: 'In 95%' },
+};
+
 export const scoreColumns = (interval: string): Column<Result>[] => [
   horizonColumn(interval),
   MODEL_COLUMN,
-  SCORES.rmse,
-  SCORES.mae,
-  { ...SCORES.r2, heading: 'R²' },
-  { ...SCORES.rmseVsBaseline, heading: '÷ baseline' },
-  { ...SCORES.pValue, heading: 'p' },
-  SCORES.directionAccuracy,
-  { ...SCORES.coverage80, heading: 'In 80%' },
-  { ...SCORES.coverage95, heading: 'In 95%' },
+  ...Object.values(SHORT_SCORES),
 ];
 
 function volatilityLine({ interval, horizons }: Run): string[] {
@@ -61,13 +65,6 @@ function timeOfDayLine(run: Run): string[] {
   ];
 }
 
-/** Breaks prose at spaces to fit the terminal; piped text is left whole. */
-export function wrapped(text: string): string {
-  if (resultWidth() === Infinity) return text;
-  const width = Math.min(resultWidth(), 110);
-  return text.replace(new RegExp(`(?=.{${width + 1}})(.{1,${width}}) `, 'g'), '$1\n');
-}
-
 const MOST_FEATURES_SHOWN = 10;
 
 function ownFeatureLines({ interval, expressions = {}, ownFeatures: tests = [] }: Run): string[] {
@@ -90,7 +87,7 @@ function ownFeatureLines({ interval, expressions = {}, ownFeatures: tests = [] }
       `How much the test error rises when the feature is shuffled.${names.length > MOST_FEATURES_SHOWN ? ' The report has the rest.' : ''}`,
     ),
     '',
-    ...tests.map(({ verdict }) => colors.bold(wrapped(verdict))),
+    ...tests.map(({ verdict }) => colors.bold(verdict)),
   ];
 }
 
@@ -101,21 +98,22 @@ export function formatRunScores(run: Run): string {
   const columns = shuffledColumns(run) ?? scoreColumns(run.interval);
   return [
     `${colors.bold(symbol)} ${settings.target === 'avg' ? 'average price' : 'close'}, from ${counted(data.bars, run.interval === '1m' ? 'bar' : `${run.interval} bar`)}`,
-    ...(isAlwaysOpen(run.hours) ? [] : [wrapped(`Market hours: ${formatHours(run.hours)}`)]),
+    ...(isAlwaysOpen(run.hours) ? [] : [`Market hours: ${formatHours(run.hours)}`]),
     `Trained on ${counted(train.rows, 'bar')} (${formatPeriod(train, run)})`,
     `Tested on ${counted(test.rows, 'bar')} (${formatPeriod(test, run)})`,
     '',
     ...(ranges.length > 0
-      ? [formatTable(rangeColumns(run.interval), ranges), colors.dim(wrapped(RANGE_NOTE)), '']
+      ? [formatTable(rangeColumns(run.interval), ranges), colors.dim(RANGE_NOTE), '']
       : []),
     formatTable<RunResult>(columns, run.results, (line, { champion }) =>
       champion ? colors.bold(line) : line,
     ),
     colors.dim(CHAMPION_NOTE),
     '',
-    ...[...volatilityLine(run), ...timeOfDayLine(run)].map(wrapped),
-    ...run.notes.map(wrapped),
-    ...run.horizons.map(({ verdict }) => colors.bold(wrapped(verdict))),
+    ...volatilityLine(run),
+    ...timeOfDayLine(run),
+    ...run.notes,
+    ...run.horizons.map(({ verdict }) => colors.bold(verdict)),
     ...ownFeatureLines(run),
   ].join('\n');
 }

@@ -5,6 +5,7 @@ import { printable } from '../../base/wording.js';
 import { progressLine, withProgress } from '../../cli/output/progress-bar.js';
 import { shellWord } from '../../cli/output/shell.js';
 import { formatTable } from '../../cli/output/table.js';
+import { wrap } from '../../cli/output/wrap.js';
 
 const screen = vi.hoisted(() => ({ width: Infinity, notes: [] }));
 
@@ -44,6 +45,21 @@ describe('a table', () => {
     expect(formatTable(columns, rows).split('\n')).toEqual(lines);
   });
 
+  test('leaves out spare columns, the lowest first, rather than be cut in two', () => {
+    const [day, model, error, coverage] = columns;
+    const headingsAt = (width) => {
+      screen.width = width;
+      return formatTable([day, { ...model, spare: 2 }, { ...error, spare: 1 }, coverage], rows).split(
+        '\n',
+      )[0];
+    };
+    expect([28, 27, 20].map(headingsAt)).toEqual([
+      'day  model   error  coverage',
+      'day  model   coverage',
+      'day  coverage',
+    ]);
+  });
+
   test('gives a Chinese or Korean character two places, and an accent none', () => {
     screen.width = 80;
     const names = [
@@ -63,6 +79,19 @@ describe('a table', () => {
     screen.width = 2;
     expect(formatTable([columns[0]], [['a\nb\x07']])).toBe('day\na\\nb\\u0007');
   });
+});
+
+test.each([
+  ['a  b   c', ['a  b   c']],
+  ['  one two three four five six', ['  one two three four', '  five six']],
+  ['\x1b[1mone two three four x\x1b[22m y', ['\x1b[1mone two three four x\x1b[22m', 'y']],
+  ['浦发银行 浦发银行 浦发银行', ['浦发银行 浦发银行', '浦发银行']],
+  ['Train it with "barcast train A".', ['Train it with', '"barcast train A".']],
+  ['Next: barcast train A --from 2025-01-01', ['Next: barcast train A --from 2025-01-01']],
+  ['Report: C:\\My own files\\report.html', ['Report: C:\\My own files\\report.html']],
+])('prose breaks at spaces, but not within what a user would copy: %s', (text, lines) => {
+  expect(wrap(text, 20).split('\n')).toEqual(lines);
+  expect(wrap(text, Infinity)).toBe(text);
 });
 
 test('a progress line never wraps, and keeps its words in a narrow terminal', () => {

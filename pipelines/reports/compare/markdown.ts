@@ -1,7 +1,7 @@
 import { escapeMarkdown, markdownTable } from '../../../base/tables/text.js';
-import { CHAMPION_NOTE } from '../scores.js';
+import { BRIEF_SCORES, CHAMPION_NOTE } from '../scores.js';
 import type { Comparison } from './compare.js';
-import { comparisonHeadline, letteredRuns, RESULT_COLUMNS, RUN_COLUMNS, scoreSheets } from './tables.js';
+import { comparisonHeadline, letteredRuns, RESULT_NAME_COLUMNS, RUN_COLUMNS, scoreSheets } from './tables.js';
 
 export function renderComparisonMarkdown(comparison: Comparison): string {
   return [
@@ -10,7 +10,7 @@ export function renderComparisonMarkdown(comparison: Comparison): string {
     markdownTable(RUN_COLUMNS, letteredRuns(comparison)),
     ...scoreSheets(comparison).flatMap(({ title, results }) => [
       `## ${title}`,
-      markdownTable(RESULT_COLUMNS, results),
+      markdownTable([...RESULT_NAME_COLUMNS, ...BRIEF_SCORES], results),
     ]),
     CHAMPION_NOTE,
   ].join('\n\n');

@@ -8,7 +8,7 @@ import { settingsAsFlags } from '../../runs/settings.js';
 import { barName, formatPeriod } from '../../runs/units.js';
 import { formatHorizon } from '../numbers.js';
 import type { TextColumn } from '../page/blocks.js';
-import { BRIEF_SCORES, MODEL_COLUMN } from '../scores.js';
+import { MODEL_COLUMN } from '../scores.js';
 import type { Comparison } from './compare.js';
 
 /** Ids are long, so tables call runs A, B, C and so on or, where the symbols differ, by symbol. */
@@ -31,6 +31,9 @@ export function letteredRuns({ runs }: Comparison): Lettered<ListedRun>[] {
 
 const LETTER_COLUMN: TextColumn<{ letter: string }> = { heading: 'Run', cell: ({ letter }) => letter };
 
+export const settingsOf = ({ settings }: ListedRun) =>
+  settingsAsFlags(settings).join(' ') || 'default settings';
+
 export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
   LETTER_COLUMN,
   {
@@ -42,19 +45,13 @@ export const RUN_COLUMNS: TextColumn<Lettered<ListedRun>>[] = [
     cell: (run) => formatPeriod(run.test, run),
     width: 'prose',
   },
-
-  {
-    heading: 'Settings',
-    cell: ({ settings }) => settingsAsFlags(settings).join(' ') || 'defaults',
-    width: 'prose',
-  },
+  { heading: 'Settings', cell: settingsOf, width: 'prose' },
 ];
 
-export const RESULT_COLUMNS: TextColumn<Lettered<Result>>[] = [
+export const RESULT_NAME_COLUMNS: TextColumn<Lettered<Result>>[] = [
   { heading: 'Horizon', cell: ({ horizon, interval }) => formatHorizon(horizon, interval), numeric: true },
   LETTER_COLUMN,
   MODEL_COLUMN,
-  ...BRIEF_SCORES,
 ];
 
 export interface ScoreSheet {

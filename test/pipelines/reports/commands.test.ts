@@ -92,6 +92,17 @@ describe('compare', () => {
     }
   });
 
+  it('prints the champions on the common bars, and with --all every score', async () => {
+    const rowsOf = async (...flags) =>
+      (await barcast(['compare', first.id, longer.id, ...flags], options)).stdout.match(/^ *\d+ min .*/gm);
+    const { common } = await compareRuns(home, [first.id, longer.id]);
+    const champions = common.results.filter(({ champion }) => champion);
+    expect(await rowsOf()).toEqual(
+      champions.map(({ rmseVsBaseline }) => expect.stringContaining(rmseVsBaseline.toFixed(4))),
+    );
+    expect(await rowsOf('--all')).toHaveLength(2 * common.results.length);
+  });
+
   it.each(['table', 'markdown', 'html'])(
     'lays out unlike runs as %s, with a warning for each difference',
     async (format) => {
