@@ -23,9 +23,9 @@ export function formatCell(cell: Cell): string {
 }
 
 /** Rounded to be read at a glance, never in exponent form. */
-function formatAmount(value: number): string {
+function formatAmount(value: number, isMean: boolean): string {
   if (Math.abs(value) >= 1e21) return String(value);
-  const digits = Number(value.toPrecision(WHOLE_DIGITS)) === value ? WHOLE_DIGITS : 5;
+  const digits = !isMean && Number(value.toPrecision(WHOLE_DIGITS)) === value ? WHOLE_DIGITS : 5;
   const [whole, decimals = ''] = formatPrice(Math.abs(value), digits).split('.');
   return `${value < 0 ? '-' : ''}${formatCount(Number(whole))}${`.${decimals}`.replace(/\.?0*$/, '')}`;
 }
@@ -50,7 +50,7 @@ const STANDARDISED = /^(?:correlation|.*_z)$/;
 export function formatMeasure(name: string, cell: Cell, asDate = false): string {
   if (typeof cell !== 'number') return cell === null ? NO_VALUE : formatText(String(cell), asDate);
   if (STANDARDISED.test(name)) return cell.toFixed(3);
-  return isFraction(name) ? formatFraction(cell) : formatAmount(cell);
+  return isFraction(name) ? formatFraction(cell) : formatAmount(cell, name.startsWith('mean_'));
 }
 
 /** The bars that an analysis read of one symbol, and when its market trades, such as "Mon-Fri". */

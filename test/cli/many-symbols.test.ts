@@ -49,7 +49,9 @@ test('predict gives one table, with the symbol first', async () => {
 });
 
 test('compare calls runs of different symbols by their symbols', async () => {
-  expect((await barcast(['compare', 'SIM', 'SIM-B'], options)).stdout).toMatch(/1 min +SIM-B +linear/);
+  expect((await barcast(['compare', 'SIM', 'SIM-B', '--all'], options)).stdout).toMatch(
+    /1 min +SIM-B +linear/,
+  );
 });
 
 test("a run's config fits the schema and trains the same models, and a flag beats it", async () => {
