@@ -75,8 +75,10 @@ function buildSeries(
   adjustments: readonly AdjustmentField[],
   column: (field: keyof Bar) => Float64Array,
 ): BarSeries {
-  const columns = [...BAR_FIELDS, ...adjustments].map((field) => [field, column(field)]);
-  return { length, ...Object.fromEntries(columns) } as BarSeries;
+  const series: { length: number } & { [Field in keyof Bar]?: Float64Array } = { length };
+  for (const field of BAR_FIELDS) series[field] = column(field);
+  for (const field of adjustments) series[field] = column(field);
+  return series as BarSeries;
 }
 
 /** A series in which every value is absent, to be filled in. */

@@ -31,6 +31,8 @@ export class FeedClock<Item extends FeedTrade> {
   #time = -Infinity;
   #setAt = 0;
   #held: Item[] = [];
+  /** `futureFrom()` when it was last asked. It only rises, so few trades need to read the system's clock. */
+  #futureFrom = 0;
 
   constructor(output: ClockOutput<Item>) {
     this.#output = output;
@@ -53,12 +55,14 @@ export class FeedClock<Item extends FeedTrade> {
 
   offer(item: Item, wall: number): void {
     const { time, id } = item.trade;
-    if (!isPlausibleTime(time)) {
+    if (time >= this.#futureFrom) this.#futureFrom = futureFrom();
+    if (!(time >= EARLIEST_TRADE && time < this.#futureFrom)) {
       this.#output.wild(item);
       return;
     }
     if (this.#held.length > 0) this.#dropContradicted(item.trade);
-    if (time <= this.at(wall) + this.#acceptedJump()) {
+    const jump = time - this.at(wall);
+    if (jump <= JUMP_MS || jump <= this.#acceptedJump()) {
       this.#pass(item, wall);
     } else if (!this.#held.some(({ trade }) => trade.id === id && trade.time === time)) {
       this.#held.push(item);

@@ -1,6 +1,6 @@
 import { MINUTE, startOfMinute } from '../../base/time.js';
 import { buildMinute } from '../bars/trades/minute.js';
-import { type Trade, TradeList, toTradeRows } from '../bars/trades/trade.js';
+import { type Trade, TradeList } from '../bars/trades/trade.js';
 import type { StoredBar } from '../store/bars/stored.js';
 
 /**
@@ -14,6 +14,8 @@ export class OpenMinutes {
   readonly #open = new Map<number, TradeList>();
   /** In the order in which they closed. */
   readonly #kept = new Map<number, TradeList>();
+  /** The open minute that had the last trade, and is likely to have the next. */
+  #current: { minute: number; list: TradeList } | undefined;
   #lacking: { from: number; to: number }[] = [];
 
   constructor(mostKept: number) {
@@ -22,15 +24,19 @@ export class OpenMinutes {
 
   add(trade: Trade): void {
     const minute = startOfMinute(trade.time);
-    const list = this.#open.get(minute) ?? this.#kept.get(minute) ?? new TradeList();
-    list.append(toTradeRows([trade]));
-    this.#open.set(minute, list);
-    this.#kept.delete(minute);
-    this.earliestOpen = Math.min(this.earliestOpen, minute);
+    if (this.#current?.minute !== minute) {
+      const list = this.#open.get(minute) ?? this.#kept.get(minute) ?? new TradeList();
+      this.#current = { minute, list };
+      this.#open.set(minute, list);
+      this.#kept.delete(minute);
+      this.earliestOpen = Math.min(this.earliestOpen, minute);
+    }
+    this.#current.list.add(trade);
   }
 
   /** Drops a minute's trades, for others that are about to be added in their place. */
   forget(minute: number): void {
+    this.#current = undefined;
     this.#open.delete(minute);
     this.#kept.delete(minute);
   }
@@ -52,7 +58,7 @@ export class OpenMinutes {
 
   /** Closes the minutes that have ended by `watermark`, oldest first. */
   closeUntil(watermark: number): StoredBar[] {
-    if (this.earliestOpen + MINUTE > watermark) return [];
+    this.#current = undefined;
     const ended = [...this.#open]
       .filter(([minute]) => minute + MINUTE <= watermark)
       .sort(([a], [b]) => a - b);

@@ -56,7 +56,7 @@ export class Sequencer<Item extends FeedTrade> {
       this.#receiver.setAside(behind ? 'repeat' : 'wild', item);
     } else if (behind && this.#claimSkipped(id)) {
       this.#receiver.trade(item);
-    } else if ((behind && time <= this.lastTime) || this.#waiting.has(id)) {
+    } else if ((behind && time <= this.lastTime) || this.#waitingAt(id)) {
       this.#receiver.setAside('repeat', item);
     } else if (id > nextId) {
       this.#waiting.set(id, { ...item, since: performance.now() });
@@ -81,6 +81,11 @@ export class Sequencer<Item extends FeedTrade> {
     this.deliver(item);
   }
 
+  /** Usually none waits, and a look-up of an id beyond 32 bits is slow even in an empty map. */
+  #waitingAt(id: number): Waiting<Item> | undefined {
+    return this.#waiting.size > 0 ? this.#waiting.get(id) : undefined;
+  }
+
   #claimSkipped(id: number): boolean {
     const range = this.#skipped.find(({ from, to }) => id >= from && id < to);
     if (!range) return false;
@@ -92,7 +97,7 @@ export class Sequencer<Item extends FeedTrade> {
 
   /** Delivers a trade whatever its id, and then any that were waiting for it. */
   deliver(first: Item): void {
-    for (let item: Item | undefined = first; item; item = this.#waiting.get(this.nextId)) {
+    for (let item: Item | undefined = first; item; item = this.#waitingAt(this.nextId)) {
       this.nextId = placeAfter(item);
       this.lastTime = Math.max(this.lastTime, item.trade.time);
       // An aggregate may cover single trades that are waiting.

@@ -29,7 +29,7 @@ export class TradeFeed<Item extends FeedTrade = FeedTrade> {
   readonly #receiver: TradeReceiver<Item>;
   readonly #options: FeedOptions;
   /** One for each channel, since Kafka's partitions are read at different speeds. */
-  readonly #clocks = new Map<number, FeedClock<Item>>();
+  readonly #clocks: FeedClock<Item>[] = [];
   /** Whether a trade may have been lost since the last one delivered. */
   #interrupted: boolean;
 
@@ -53,11 +53,11 @@ export class TradeFeed<Item extends FeedTrade = FeedTrade> {
   }
 
   clock(channel = 0): FeedClock<Item> {
-    const clock =
-      this.#clocks.get(channel) ??
-      new FeedClock<Item>({ pass: (item) => this.add(item), wild: (item) => this.setAside('wild', item) });
-    this.#clocks.set(channel, clock);
-    return clock;
+    this.#clocks[channel] ??= new FeedClock<Item>({
+      pass: (item) => this.add(item),
+      wild: (item) => this.setAside('wild', item),
+    });
+    return this.#clocks[channel];
   }
 
   /** Takes trades as they arrive. One whose time jumps ahead is held until others confirm it. */
@@ -116,7 +116,7 @@ export class TradeFeed<Item extends FeedTrade = FeedTrade> {
 
   #hasUndelivered(): boolean {
     if (!this.#options.consecutiveIds) return false;
-    return this.sequencer.waitingCount > 0 || [...this.#clocks.values()].some((clock) => clock.holding);
+    return this.sequencer.waitingCount > 0 || this.#clocks.some((clock) => clock.holding);
   }
 
   #markMissingUntil(time: number): void {

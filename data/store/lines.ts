@@ -1,5 +1,6 @@
 // Append-only files of one JSON object a line. Each starts with the member "checksum": the first digits of
 // the SHA-256 of the line without that member.
+import { fstatSync, readSync } from 'node:fs';
 import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
@@ -46,41 +47,36 @@ export async function readLines<Value>(path: string): Promise<Value[]> {
   });
 }
 
-/** Whether a line can follow what the file holds. Reads little more than its last line. */
-async function endsCleanly(path: string): Promise<boolean> {
-  const handle = await unlessMissing(open(path, 'r'));
-  if (!handle) return true;
+/** Whether a line can follow what a file of `size` bytes holds. Reads little more than its last line. */
+function endsCleanly(descriptor: number, size: number): boolean {
+  for (let span = 4000; size > 0; span *= 8) {
+    const tail = Buffer.allocUnsafe(Math.min(span, size));
+    readSync(descriptor, tail, 0, tail.length, size - tail.length);
+    if (tail.at(-1) !== NEWLINE || tail.includes(HOLE)) return false;
+    if (span >= size || tail.subarray(0, -1).includes(NEWLINE)) break;
+  }
+  return true;
+}
+
+async function append(path: string, text: string): Promise<number> {
+  const handle = await open(path, 'a+');
   try {
-    const { size } = await handle.stat();
-    if (size === 0) return true;
-    for (let span = 4000; ; span *= 8) {
-      const tail = Buffer.allocUnsafe(Math.min(span, size));
-      await handle.read(tail, 0, tail.length, size - tail.length);
-      if (tail.at(-1) !== NEWLINE || tail.includes(HOLE)) return false;
-      if (span >= size || tail.subarray(0, -1).includes(NEWLINE)) return true;
+    // The tail was written last, so it is in memory, and the thread pool would only add to the time.
+    const { size } = fstatSync(handle.fd);
+    if (endsCleanly(handle.fd, size)) {
+      // Before the first line, so that no later append has to wonder whether it was done.
+      if (size === 0) await syncFolder(dirname(path));
+      await handle.appendFile(text);
+      await handle.datasync();
+      return size + Buffer.byteLength(text);
     }
   } finally {
     await handle.close();
   }
-}
-
-async function append(path: string, text: string): Promise<number> {
-  if (!(await endsCleanly(path))) {
-    const lines = finishedLines(await readFile(path, 'utf8'));
-    // Replaced rather than cut in place, so that no reader sees half the old tail and half the new.
-    await writeFileAtomically(path, lines.map((line) => `${line}\n`).join(''));
-  }
-  const handle = await open(path, 'a');
-  try {
-    const { size } = await handle.stat();
-    // Before the first line, so that no later append has to wonder whether it was done.
-    if (size === 0) await syncFolder(dirname(path));
-    await handle.appendFile(text);
-    await handle.datasync();
-    return size + Buffer.byteLength(text);
-  } finally {
-    await handle.close();
-  }
+  // Replaced rather than cut in place, so that no reader sees half the old tail and half the new.
+  const mended = [...finishedLines(await readFile(path, 'utf8')).map((line) => `${line}\n`), text].join('');
+  await writeFileAtomically(path, mended);
+  return Buffer.byteLength(mended);
 }
 
 /** On disk when it returns the file's new size in bytes. The caller holds a lock, and has made the folder. */

@@ -2,7 +2,7 @@
 
 import { DAY, formatMinute, HOUR, MINUTE } from '../../base/time.js';
 import { formatCount } from '../../base/wording.js';
-import type { BarSeries } from '../../data/bars/bar.js';
+import { type BarSeries, indexAtOrAfter } from '../../data/bars/bar.js';
 import { isoWeekday, Schedule } from '../../data/bars/hours/schedule.js';
 import { formatInterval, isDated } from '../../data/bars/interval.js';
 import { adjustedReturn } from '../../data/bars/splits.js';
@@ -12,10 +12,12 @@ import type { Finding } from './finding.js';
 export const usualSpan = ({ interval }: Schedule) => Math.max(8 * 7 * DAY, 1500 * interval);
 /** A comparison needs this many bars. With fewer, a wider one is used. */
 const LEAST_BARS = 100;
+/** The key of a group is a byte. */
+const MOST_GROUPS = 256;
 const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
 interface Measure {
-  /** NaN where the bar does not tell. */
+  /** Never negative; NaN where the bar does not tell. */
   of(bars: BarSeries, index: number, schedule: Schedule): number;
   /** Anomalous beyond this multiple of the usual 99th percentile. Volume has the heaviest tail. */
   multiple: number;
@@ -60,40 +62,35 @@ const GROUPINGS = [
   { keyOf: () => 0, name: () => 'so far' },
 ];
 
-/** The 99th percentile of a measure in each group that has enough bars. */
-function usualHighs(
-  history: BarSeries,
-  measure: Measure,
-  keyOf: (clock: number) => number,
-  schedule: Schedule,
-) {
-  const groups = new Map<number, number[]>();
-  history.time.forEach((time, index) => {
-    const value = measure.of(history, index, schedule);
-    if (Number.isNaN(value)) return;
-    const key = keyOf(schedule.clock(time));
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)?.push(value);
-  });
-  const highs = new Map<number, number>();
-  for (const [key, values] of groups) {
-    if (values.length < LEAST_BARS) continue;
-    highs.set(key, Float64Array.from(values).sort()[Math.floor(0.99 * (values.length - 1))]);
+/** The 99th percentile of `values` in each group that has enough of them. `keys` are their groups. */
+function usualHighs(values: Float64Array, keys: Uint8Array): Map<number, number> {
+  const counts = new Int32Array(MOST_GROUPS);
+  for (let index = 0; index < values.length; index++) if (values[index] >= 0) counts[keys[index]]++;
+  // Each group's values from that percentile up, ascending. Few values enter, so this is quicker than a sort.
+  const tops = Array.from(counts, (count) => new Float64Array(count - Math.floor(0.99 * (count - 1))));
+  for (let index = 0; index < values.length; index++) {
+    const [value, top] = [values[index], tops[keys[index]]];
+    if (!(value > top[0])) continue;
+    const above = indexAtOrAfter(top, value);
+    top.copyWithin(0, 1, above)[above - 1] = value;
   }
-  return highs;
+  return new Map(tops.flatMap((top, key) => (counts[key] < LEAST_BARS ? [] : [[key, top[0]]])));
 }
 
-/** Learns what is usual from `history`, and returns a test of one later bar. */
+function learnMeasures(history: BarSeries, schedule: Schedule) {
+  const clocks = history.time.map((time) => schedule.clock(time));
+  const keys = GROUPINGS.map(({ keyOf }) => new Uint8Array(clocks.map(keyOf)));
+  return Object.entries(MEASURES).map(([name, measure]) => {
+    const values = clocks.map((_, index) => measure.of(history, index, schedule));
+    const groupings = GROUPINGS.map((grouping, at) => ({ highs: usualHighs(values, keys[at]), ...grouping }));
+    return { name, measure, groupings };
+  });
+}
+
+/** Learns what is usual from `history`, and returns a test of one later bar. The test keeps none of the history. */
 export function learnAnomalies(symbol: string, history: BarSeries, schedule = new Schedule(MINUTE)) {
   const [interval, dated] = [formatInterval(schedule.interval), isDated(schedule.interval)];
-  const learned = Object.entries(MEASURES).map(([name, measure]) => ({
-    name,
-    measure,
-    groupings: GROUPINGS.map((grouping) => ({
-      ...grouping,
-      highs: usualHighs(history, measure, grouping.keyOf, schedule),
-    })),
-  }));
+  const learned = learnMeasures(history, schedule);
   return (bars: BarSeries, index: number): Finding[] =>
     learned.flatMap(({ name, measure, groupings }): Finding[] => {
       const time = bars.time[index];

@@ -32,21 +32,39 @@ export const RECORD_SCHEMA = {
 } as const;
 
 const { time: __, ...MODEL_COLUMNS } = PREDICTED_COLUMNS;
-const MODEL_FIELDS = Object.keys(MODEL_COLUMNS) as (keyof ModelForecast)[];
 
-/** Leaves out any member that a later version has added. */
-function modelForecastOf(read: (field: keyof ModelForecast) => unknown): ModelForecast {
-  const forecast: Partial<Record<keyof ModelForecast, unknown>> = {};
-  for (const field of MODEL_FIELDS) forecast[field] = read(field);
-  return forecast as ModelForecast;
+/** Leaves out any member that a later version has added. Unlike a spread's copy, it is quick to add members to. */
+export function copyForecast(one: ModelForecast): ModelForecast {
+  const { horizon, model, champion, price, low80, high80, low95, high95, volatility } = one;
+  return { horizon, model, champion, price, low80, high80, low95, high95, volatility };
 }
 
 export function encodeDay(entries: RecordedForecast[]): Promise<Uint8Array> {
-  const rows = entries.flatMap(({ forecasts, ...entry }) =>
-    forecasts.map((one): Record<string, unknown> => ({ ...entry, ...one, time: Date.parse(entry.time) })),
-  );
-  const columns = Object.keys(RECORD_SCHEMA).map((name) => [name, rows.map((row) => row[name])]);
-  return encodeParquet(RECORD_SCHEMA, Object.fromEntries(columns), { checksum: true });
+  const rows = entries.flatMap(({ forecasts }) => forecasts);
+  const repeated = <Value>(read: (entry: RecordedForecast) => Value) => {
+    const column = new Array<Value>(rows.length);
+    let row = 0;
+    for (const entry of entries) {
+      column.fill(read(entry), row, row + entry.forecasts.length);
+      row += entry.forecasts.length;
+    }
+    return column;
+  };
+  const ofModels = Object.entries(MODEL_COLUMNS).map(([name, type]) => {
+    const column =
+      type === 'string' || type === 'boolean' ? new Array(rows.length) : new Float64Array(rows.length);
+    for (let row = 0; row < rows.length; row++) column[row] = rows[row][name as keyof ModelForecast];
+    return [name, column];
+  });
+  const table = {
+    symbol: repeated(({ symbol }) => symbol),
+    run: repeated(({ run }) => run),
+    origin: repeated(({ origin }) => origin),
+    target: repeated(({ target }) => target),
+    time: new Float64Array(repeated(({ time }) => Date.parse(time))),
+    ...Object.fromEntries(ofModels),
+  };
+  return encodeParquet(RECORD_SCHEMA, table, { checksum: true });
 }
 
 /** A sealed period's bytes, checked; `undefined` if there is no such file. */
@@ -72,14 +90,23 @@ export async function readSealed(path: string): Promise<RecordedForecast[]> {
         forecasts: [],
       });
     }
-    entries[entries.length - 1].forecasts.push(modelForecastOf((field) => table[field][row]));
+    entries[entries.length - 1].forecasts.push({
+      horizon: table.horizon[row],
+      model: table.model[row] as ModelForecast['model'],
+      champion: table.champion[row],
+      price: table.price[row],
+      low80: table.low80[row],
+      high80: table.high80[row],
+      low95: table.low95[row],
+      high95: table.high95[row],
+      volatility: table.volatility[row],
+    });
   });
   return entries;
 }
 
 export async function readAppended(path: string): Promise<RecordedForecast[]> {
   return (await readLines<RecordedForecast>(path)).map(({ symbol, run, time, origin, target, forecasts }) => {
-    const known = forecasts.map((one) => modelForecastOf((field) => one[field]));
-    return { symbol, run, time, origin, target, forecasts: known };
+    return { symbol, run, time, origin, target, forecasts: forecasts.map(copyForecast) };
   });
 }

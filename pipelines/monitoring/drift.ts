@@ -4,11 +4,15 @@
 // rule asks for a departure that is large enough to matter, and that so many outcomes would give by chance
 // with a probability below SIGNIFICANCE.
 import { counted, formatShare } from '../../base/wording.js';
-import type { BarSeries } from '../../data/bars/bar.js';
+import { type BarSeries, concatColumns, indexAtOrAfter } from '../../data/bars/bar.js';
 import { mean } from '../../models/metrics/accuracy.js';
 import { dieboldMariano, studentTail } from '../../models/metrics/significance.js';
+import type { OutsideData } from '../dataset/outside/inputs.js';
+import { BAND_ENDS } from '../forecasting/fitted.js';
 import { championOf } from '../forecasting/forecast-table.js';
-import type { RunForecaster } from '../forecasting/forecaster.js';
+import { createForecaster, type RunForecaster } from '../forecasting/forecaster.js';
+import { barsToHold } from '../forecasting/run-bars.js';
+import { BASELINE, type Run } from '../runs/run.js';
 import type { Finding } from './finding.js';
 
 /** The fewest bars that are judged together. */
@@ -40,34 +44,84 @@ function coveragePValue(hits: number, count: number, a: number, b: number): numb
   return 2 * Math.min(below, above);
 }
 
-/** Judges one horizon's champion on the newest window of `bars`, which also hold the history before it. */
-export function findDrift(forecaster: RunForecaster, bars: BarSeries, horizon: number): Finding[] {
-  const { symbol, interval, fittedUntil, results } = forecaster.run;
-  const from = Math.max(bars.time.at(-driftWindow(horizon)) ?? -Infinity, Date.parse(fittedUntil));
-  const columns = forecaster.over(bars, { from }).horizons.find((one) => one.horizon === horizon);
+const JUDGED = ['time', 'actual', 'baseline', 'price', ...BAND_ENDS] as const;
+
+/** The champion's forecasts that have an outcome, oldest first. */
+type Judged = Record<(typeof JUDGED)[number], Float64Array>;
+
+const judgedOf = (column: (name: keyof Judged) => Float64Array) =>
+  Object.fromEntries(JUDGED.map((name) => [name, column(name)])) as Judged;
+
+/** Judges one horizon's champion as bars are added. It keeps a window of forecasts, so that each is made once. */
+export class DriftCheck {
+  readonly horizon: number;
+  readonly #forecaster: RunForecaster;
+  /** Of the bars in the last window. */
+  #times: Float64Array = new Float64Array();
+  #judged = judgedOf(() => new Float64Array());
+
+  constructor({ run, fitted }: RunForecaster, horizon: number) {
+    const horizons = fitted.horizons
+      .filter((one) => one.horizon === horizon)
+      .map((one) => ({
+        ...one,
+        models: one.models.filter(({ name }) => [BASELINE, one.champion].includes(name)),
+      }));
+    this.horizon = horizon;
+    this.#forecaster = createForecaster(run, { ...fitted, horizons });
+  }
+
+  /** Call when any bar has changed, other than by being added after the rest. */
+  forget(): void {
+    this.#times = new Float64Array();
+    this.#judged = judgedOf(() => this.#times);
+  }
+
+  /** How many of the newest bars `find` needs, given some of them. */
+  barsNeeded({ time, length }: BarSeries): number {
+    const newest = this.#judged.time.at(-1) ?? -Infinity;
+    const unjudged = newest < time[0] ? Infinity : length - indexAtOrAfter(time, newest);
+    return barsToHold(this.#forecaster.run) + Math.min(unjudged, driftWindow(this.horizon));
+  }
+
+  /** Judges the newest window of `bars`. `outside` are the run's inputs. */
+  find(bars: BarSeries, outside: readonly OutsideData[] = []): Finding[] {
+    const { run } = this.#forecaster;
+    const window = driftWindow(this.horizon);
+    const earlier = this.#times.subarray(0, indexAtOrAfter(this.#times, bars.time[0]));
+    this.#times = concatColumns([earlier, bars.time.subarray(-window)]).subarray(-window);
+    const from = Math.max(this.#times[0], Date.parse(run.fittedUntil));
+    const kept = this.#judged;
+    const next = Math.max(from, (kept.time.at(-1) ?? -Infinity) + 1);
+    const { time, horizons } = this.#forecaster.withInputs(outside).over(bars, { from: next });
+    const [{ actual, models }] = horizons;
+    const made = { time, actual, baseline: models[0].price, ...championOf(horizons[0]) };
+    const first = indexAtOrAfter(kept.time, from);
+    this.#judged = judgedOf((name) =>
+      concatColumns([kept[name].subarray(first), made[name].filter((_, row) => !Number.isNaN(actual[row]))]),
+    );
+    return judge(run, this.horizon, this.#judged, bars.time[bars.length - 1]);
+  }
+}
+
+/** `time` is that of the newest bar. */
+function judge({ symbol, interval, results }: Run, horizon: number, judged: Judged, time: number): Finding[] {
   const test = results.find((result) => result.champion && result.horizon === horizon);
-  if (!columns || !test) return [];
   const step = Math.max(1, horizon);
-  const { actual, models } = columns;
-  const known = [...actual.keys()].filter((row) => !Number.isNaN(actual[row]));
-  const rows = known.reverse().filter((_, index) => index % step === 0);
-  if (rows.length < LEAST_OUTCOMES) return [];
+  const { actual } = judged;
+  const rows: number[] = [];
+  for (let row = actual.length - 1; row >= 0; row -= step) rows.push(row);
+  if (!test || rows.length < LEAST_OUTCOMES) return [];
 
   const findings: Finding[] = [];
   const report = (measure: string, value: number, expected: number, clause: string) => {
     const message = `The ${symbol} champion for ${counted(horizon, `${interval} bar`)} ahead has drifted: over its last ${rows.length} independent outcomes ${clause} in its test. Consider training again.`;
-    const time = bars.time[bars.length - 1];
     findings.push({ symbol, interval, horizon, kind: 'drift', measure, time, message, value, expected });
   };
-  const champion = championOf(columns);
   const tested = Math.max(2, Math.floor(test.count / step));
 
   for (const level of [95, 80] as const) {
-    const [low, high, expected] = [
-      champion[`low${level}`],
-      champion[`high${level}`],
-      test[`coverage${level}`],
-    ];
+    const [low, high, expected] = [judged[`low${level}`], judged[`high${level}`], test[`coverage${level}`]];
     const hits = rows.filter((row) => actual[row] >= low[row] && actual[row] <= high[row]).length;
     const held = hits / rows.length;
     const priorHits = expected * tested + (level / 100) * PRIOR_OUTCOMES;
@@ -77,7 +131,7 @@ export function findDrift(forecaster: RunForecaster, bars: BarSeries, horizon: n
     report(`coverage${level}`, held, expected, clause);
   }
 
-  const [loss, baselineLoss] = [champion, models[0]].map(({ price }) =>
+  const [loss, baselineLoss] = [judged.price, judged.baseline].map((price) =>
     Float64Array.from(rows, (row) => (price[row] - actual[row]) ** 2),
   );
   const ratio = Math.sqrt(mean(loss) / mean(baselineLoss));

@@ -36,7 +36,7 @@ import {
   readSealedBytes,
 } from './day-files.js';
 
-export { ORIGINS, type Origin, RECORD_SCHEMA, type RecordedForecast } from './day-files.js';
+export { copyForecast, ORIGINS, type Origin, RECORD_SCHEMA, type RecordedForecast } from './day-files.js';
 
 const PERIOD_FILE = /^(\d{4}(?:-\d\d){0,2})\.(?:jsonl|parquet)$/;
 
@@ -172,12 +172,10 @@ export function toRecorded(
   { time, horizons }: ForecastTable,
   originAt: (time: number) => Origin,
 ): RecordedForecast[] {
-  return Array.from(time, (bar, row) => ({
-    symbol,
-    run,
-    time: formatTime(bar),
-    origin: originAt(bar),
-    target: settings.target,
-    forecasts: horizons.flatMap((horizon) => horizon.models.map((model) => forecastAt(horizon, model, row))),
-  }));
+  return Array.from(time, (bar, row) => {
+    const forecasts = [];
+    for (const horizon of horizons)
+      for (const model of horizon.models) forecasts.push(forecastAt(horizon, model, row));
+    return { symbol, run, time: formatTime(bar), origin: originAt(bar), target: settings.target, forecasts };
+  });
 }

@@ -7,7 +7,7 @@ import { type BarRules, findOutcomes, type Outcome, readRunBars } from '../forec
 import { withStoredInputs } from '../forecasting/stored-inputs.js';
 import { DEFAULT_SETTINGS } from '../runs/settings.js';
 import { type SeriesKind, scheduleOf } from '../runs/units.js';
-import { type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
+import { copyForecast, type RecordedForecast, readRecord, toRecorded } from './forecast-record.js';
 
 /** A symbol's bars of one interval. */
 export type Series = SeriesKind & { symbol: string };
@@ -40,10 +40,9 @@ export function withOutcomes(entries: RecordedForecast[], rules: BarRules, bars:
   const schedule = scheduleOf(rules);
   return entries.map((entry) => {
     const time = Date.parse(entry.time);
-    const forecasts = entry.forecasts.map((one) => ({
-      ...one,
-      ...outcomeOf(time, one.horizon, entry.target),
-    }));
+    const forecasts = entry.forecasts.map((one) =>
+      Object.assign(copyForecast(one), outcomeOf(time, one.horizon, entry.target)),
+    );
     return { ...entry, forecasts: withTargets(forecasts, time, schedule) };
   });
 }

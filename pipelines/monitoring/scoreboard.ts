@@ -1,8 +1,9 @@
 import { formatTime } from '../../base/time.js';
 import type { Home } from '../../data/store/home.js';
-import { scoreForecasts } from '../evaluation/score-forecasts.js';
-import type { HorizonColumns } from '../forecasting/forecast-table.js';
-import { priceColumns } from '../forecasting/forecast-table.js';
+import { meanAbsoluteError, rootMeanSquaredError, rSquared } from '../../models/metrics/accuracy.js';
+import { coverage } from '../../models/metrics/intervals.js';
+import { finiteOrNull } from '../evaluation/score-forecasts.js';
+import type { Ranges } from '../forecasting/forecast-table.js';
 import type { RunForecaster } from '../forecasting/forecaster.js';
 import type { Result } from '../runs/run.js';
 import type { Origin } from './forecast-record.js';
@@ -11,28 +12,28 @@ import { type PastForecast, readPastForecasts } from './past-forecasts.js';
 /** By default a scoreboard covers the time of this many bars: a day of minutes. */
 export const SCOREBOARD_BARS = 1440;
 
-/** Scores one run's forecasts at one horizon, as far as their outcomes are known. */
-function scoreHorizon(past: PastForecast[], horizon: number): Result[] {
-  const known = past
-    .map(({ time, forecasts }) => ({ time, models: forecasts.filter((one) => one.horizon === horizon) }))
-    .filter(({ models }) => models[0].actual !== null);
-  if (known.length === 0) return [];
-  const column = (index: number, field: 'price' | 'volatility' | 'actual' | `${'low' | 'high'}${80 | 95}`) =>
-    Float64Array.from(known, ({ models }) => Number(models[index][field]));
-  const columns: HorizonColumns = {
-    horizon,
-    volatility: column(0, 'volatility'),
-    actual: column(0, 'actual'),
-    models: known[0].models.map(({ model, champion }, index) => ({
-      model,
-      champion,
-      ...priceColumns((name) => column(index, name)),
-    })),
+/** One model's scores at one horizon, as far as its outcomes are known; null if none is. */
+function scoresOf(past: PastForecast[], { horizon, model }: Result) {
+  const rows: PastForecast['forecasts'] = [];
+  for (const { forecasts } of past) {
+    const row = forecasts.find((one) => one.horizon === horizon && one.model === model);
+    if (row && row.actual !== null) rows.push(row);
+  }
+  if (rows.length === 0) return null;
+  const column = (field: 'actual' | 'price' | 'lastPrice' | keyof Ranges) =>
+    new Float64Array(rows.map((row) => Number(row[field])));
+  const [actual, price] = [column('actual'), column('price')];
+  const rmse = rootMeanSquaredError(actual, price);
+  const baselineRmse = rootMeanSquaredError(actual, column('lastPrice'));
+  return {
+    count: rows.length,
+    rmse,
+    mae: meanAbsoluteError(actual, price),
+    r2: finiteOrNull(rSquared(actual, price)),
+    rmseVsBaseline: rmse === baselineRmse ? 1 : finiteOrNull(rmse / baselineRmse),
+    coverage80: coverage(actual, column('low80'), column('high80')),
+    coverage95: coverage(actual, column('low95'), column('high95')),
   };
-  return scoreForecasts({
-    time: Float64Array.from(known, ({ time }) => Date.parse(time)),
-    horizons: [columns],
-  });
 }
 
 function toScores({ count, rmse, mae, r2, rmseVsBaseline, coverage80, coverage95 }: Result) {
@@ -53,7 +54,7 @@ export async function readScoreboard(
   forecaster: RunForecaster,
   { origin, ...range }: ScoreboardQuery,
 ) {
-  const { symbol, run, interval, settings, fittedUntil } = forecaster.run;
+  const { symbol, run, interval, fittedUntil } = forecaster.run;
   const from = Math.min(range.to, Math.max(range.from, Date.parse(fittedUntil)));
   const past = await readPastForecasts(home, forecaster.run, {
     ...range,
@@ -61,23 +62,16 @@ export async function readScoreboard(
     forecaster,
     where: (entry) => entry.run === run,
   });
-  const [live, backfilled] = [true, false].map((wanted) => {
-    const group = past.filter((entry) => (entry.origin === origin) === wanted);
-    return settings.horizons.flatMap((horizon) => scoreHorizon(group, horizon));
-  });
-  const results = forecaster.run.results.map((test) => {
-    const { horizon, model, champion } = test;
-    const among = (scored: Result[]) =>
-      scored.filter((result) => result.horizon === horizon && result.model === model).map(toScores)[0] ??
-      null;
-    return {
-      horizon,
-      model,
-      champion,
-      live: among(live),
-      backfilled: among(backfilled),
-      test: toScores(test),
-    };
-  });
+  const [live, backfilled] = [true, false].map((wanted) =>
+    past.filter((entry) => (entry.origin === origin) === wanted),
+  );
+  const results = forecaster.run.results.map((test) => ({
+    horizon: test.horizon,
+    model: test.model,
+    champion: test.champion,
+    live: scoresOf(live, test),
+    backfilled: scoresOf(backfilled, test),
+    test: toScores(test),
+  }));
   return { symbol, run, interval, from: formatTime(from), to: formatTime(range.to), results };
 }

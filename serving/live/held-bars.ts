@@ -21,6 +21,7 @@ import {
 import { changeBars } from '../../data/store/bars/write.js';
 import { createRecorder, type RecordedForecast } from '../../pipelines/monitoring/forecast-record.js';
 import type { Context } from '../context.js';
+import { RecentBars } from './recent-bars.js';
 import type { SymbolStore } from './symbol-store.js';
 
 /** Writes wait this long, so that the symbols that close together are all forecast first. */
@@ -28,6 +29,19 @@ const SAVE_DELAY_MS = 100;
 const SAVE_RETRY_MS = 5000;
 /** A source is asked to wait while this many bars are unsaved. */
 const MOST_UNSAVED = 300;
+
+/** The saves that start together, so that the file system can flush them in the same commits. */
+const nextBatch = new Set<() => void>();
+
+function joinNextBatch(save: () => void): void {
+  if (nextBatch.size === 0) {
+    setTimeout(() => {
+      for (const start of nextBatch) start();
+      nextBatch.clear();
+    }, SAVE_DELAY_MS).unref();
+  }
+  nextBatch.add(save);
+}
 
 /** Makes the forecasts from new bars, given all the bars as they then stand. */
 type MakeForecasts = (all: StoredBars) => RecordedForecast[];
@@ -38,17 +52,15 @@ export function findStored(stored: StoredBars, time: number): StoredBar | undefi
 }
 
 export class HeldBars {
-  /** Replaced, never changed, so that it can key a cache. */
-  recent = toStoredBars([]);
   schedule: Schedule;
   readonly #context: Context;
   readonly #symbol: string;
   readonly #store: SymbolStore;
   readonly #record: ReturnType<typeof createRecorder>;
+  readonly #recent = new RecentBars();
   #unsaved: { bars: StoredBar[]; forecasts: RecordedForecast[] }[] = [];
   #unsavedBars = 0;
-  #saveTimer: NodeJS.Timeout | undefined;
-  #size = 0;
+  #retry: NodeJS.Timeout | undefined;
   /** The store's count of changes that `recent` reflects. */
   #changes: number | undefined;
 
@@ -58,6 +70,16 @@ export class HeldBars {
     this.#store = store;
     this.schedule = sharedSchedule({ interval });
     this.#record = createRecorder(context.home, symbol, interval);
+  }
+
+  /** Replaced, never changed, so that it can key a cache. */
+  get recent(): StoredBars {
+    return this.#recent.view;
+  }
+
+  /** Changes whenever the bars do, unless some are only added at the end. */
+  get revision(): number {
+    return this.#recent.revision;
   }
 
   get loaded(): boolean {
@@ -80,11 +102,11 @@ export class HeldBars {
       const { interval } = before;
       this.schedule = sharedSchedule({ interval, hours: hours ?? (await this.#store.inferHours()) });
       const changed = this.#changes !== this.#store.changes;
-      if (!changed && size <= this.#size && this.schedule === before) return;
+      if (!changed && size <= this.#recent.size && this.schedule === before) return;
       const stored = await this.#readKnown({ last: size });
-      this.recent = this.#withUnsaved(stored);
+      this.#recent.size = size;
+      this.#recent.set(this.#withUnsaved(stored));
       this.#changes = this.#store.changes;
-      this.#size = size;
       if (loaded && (changed || !isDeepStrictEqual(before.hours, this.schedule.hours)))
         this.#context.events.emit('history', { symbol: this.#symbol, interval: formatInterval(interval) });
     });
@@ -101,18 +123,19 @@ export class HeldBars {
 
   /** Adds bars, oldest first, and saves them soon with their forecasts. */
   add(bars: StoredBar[], forecast: MakeForecasts): void {
-    this.#hold(mergeBars(this.recent, toStoredBars(bars)), bars, forecast);
+    this.#saveSoon(bars, forecast(this.#recent.add(bars)));
   }
 
   /** Reads the bars from `from` on again, after the finer bars that they are built from have been saved. */
   rebuild(from: number, forecast: MakeForecasts): Promise<void> {
     return this.#store.inTurn(async () => {
       const { time } = this.recent.bars;
-      const start = Math.max(from, time.length < this.#size ? -Infinity : time[0]);
+      const start = Math.max(from, time.length < this.#recent.size ? -Infinity : time[0]);
       const built = await this.#readKnown({ from: start });
       const earlier = sliceStored(this.recent, 0, indexAtOrAfter(this.recent.bars.time, start));
-      const all = concatStored([earlier, built]);
-      this.#hold(this.#withUnsaved(all), [], forecast);
+      const all = this.#withUnsaved(concatStored([earlier, built]));
+      this.#recent.set(all, earlier.bars.length < time.length);
+      this.#saveSoon([], forecast(all));
     });
   }
 
@@ -135,7 +158,7 @@ export class HeldBars {
     await changeBars(this.#context.home, this.#symbol, interval, (draft) =>
       draft.add({ bars, interval, source: 'live', incomplete }, true),
     );
-    await this.refresh(this.#size, hours);
+    await this.refresh(this.#recent.size, hours);
   }
 
   /** Resolves once all that has been added is on disk. */
@@ -159,11 +182,14 @@ export class HeldBars {
     return this.#unsaved.reduce((held, { bars }) => mergeBars(held, toStoredBars(bars)), stored);
   }
 
-  #hold(all: StoredBars, bars: StoredBar[], forecast: MakeForecasts): void {
-    this.recent = sliceStored(all, -this.#size);
-    this.#unsaved.push({ bars, forecasts: forecast(all) });
+  #saveSoon(bars: StoredBar[], forecasts: RecordedForecast[]): void {
+    const wasSaturated = this.saturated;
+    this.#unsaved.push({ bars, forecasts });
     this.#countUnsaved(bars.length);
-    this.#saveIn(SAVE_DELAY_MS);
+    if (this.#retry) return;
+    // The source is about to stop, so a delay would gain nothing.
+    if (this.saturated && !wasSaturated) this.#saveOrRetry();
+    else joinNextBatch(this.#saveOrRetry);
   }
 
   #countUnsaved(change: number): void {
@@ -171,17 +197,19 @@ export class HeldBars {
     this.#context.metrics.unsavedBars.inc({ symbol: this.#symbol }, change);
   }
 
-  #saveIn(delay: number): void {
-    if (this.#context.closing.aborted) return;
-    this.#saveTimer ??= setTimeout(() => {
-      this.#saveTimer = undefined;
-      this.durable().catch((error) => {
-        const reason = errorMessage(explainError(error) ?? error);
-        this.#context.log.error({ symbol: this.#symbol }, `Bars cannot be saved yet. ${reason}`);
-        this.#saveIn(SAVE_RETRY_MS);
-      });
-    }, delay).unref();
-  }
+  readonly #saveOrRetry = (): void => {
+    const { closing, log } = this.#context;
+    clearTimeout(this.#retry);
+    this.#retry = undefined;
+    if (closing.aborted) return;
+    this.durable().catch((error) => {
+      log.error(
+        { symbol: this.#symbol },
+        `Bars cannot be saved yet. ${errorMessage(explainError(error) ?? error)}`,
+      );
+      this.#retry ??= setTimeout(this.#saveOrRetry, SAVE_RETRY_MS).unref();
+    });
+  };
 
   /** Both writes can be repeated without harm, so a batch stays queued until all of it is saved. */
   async #save(): Promise<void> {

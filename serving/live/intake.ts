@@ -114,6 +114,7 @@ export class Intake implements SymbolIntake {
   }
 
   advance(watermark: number, now: number): void {
+    if (this.minutes.earliestOpen + MINUTE > watermark) return;
     const rows = this.minutes.closeUntil(watermark);
     for (const row of rows) {
       const held = this.series.heldAt(row.bar.time);

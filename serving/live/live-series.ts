@@ -7,7 +7,11 @@ import { type ForecastTable, withTargets } from '../../pipelines/forecasting/for
 import type { Forecast, RunForecaster } from '../../pipelines/forecasting/forecaster.js';
 import { type BarRules, barsToHold } from '../../pipelines/forecasting/run-bars.js';
 import { LEAST_DRIFT_WINDOW } from '../../pipelines/monitoring/drift.js';
-import { type RecordedForecast, toRecorded } from '../../pipelines/monitoring/forecast-record.js';
+import {
+  copyForecast,
+  type RecordedForecast,
+  toRecorded,
+} from '../../pipelines/monitoring/forecast-record.js';
 import { defaultRules } from '../../pipelines/monitoring/past-forecasts.js';
 import { presentBar } from '../answers/present-bar.js';
 import type { FeedStatus, Origin, StreamEvents } from '../answers/schemas.js';
@@ -141,7 +145,7 @@ export class LiveSeries {
 
     if (forecasts.length > 0) stopTimer();
     const { metrics } = this.#context;
-    for (const { coverage } of fresh) metrics.bars.inc({ ...this.#labels, coverage });
+    for (const { coverage } of fresh) metrics.bars.inc({ coverage, ...this.#labels });
     metrics.newestBar.set(this.#labels, fresh[fresh.length - 1].bar.time / 1000);
     this.#watch.anomalies(fresh.length);
     return forecasts;
@@ -174,10 +178,17 @@ export class LiveSeries {
   }
 
   /** A recorded forecast as the event stream and Kafka give it. */
-  present({ target: _, ...entry }: RecordedForecast): StreamEvents['forecast'] {
-    const copies = entry.forecasts.map((one) => ({ ...one }));
-    const forecasts = withTargets(copies, Date.parse(entry.time), this.held.schedule);
-    return { ...entry, interval: this.interval, lastPrice: forecasts[0].lastPrice, forecasts };
+  present({ symbol, run, time, origin, forecasts: recorded }: RecordedForecast): StreamEvents['forecast'] {
+    const forecasts = withTargets(recorded.map(copyForecast), Date.parse(time), this.held.schedule);
+    return {
+      symbol,
+      run,
+      time,
+      origin,
+      forecasts,
+      interval: this.interval,
+      lastPrice: forecasts[0].lastPrice,
+    };
   }
 
   /** Minutes have no label for their interval, as in version 1.0. */
@@ -197,8 +208,8 @@ export class LiveSeries {
         : 'backfilled';
     const record = (table: ForecastTable) => {
       const forecasts = toRecorded(forecaster.run, table, originAt);
-      for (const { origin } of forecasts) this.#context.metrics.forecasts.inc({ ...this.#labels, origin });
-      this.#watch.drift(forecaster);
+      for (const { origin } of forecasts) this.#context.metrics.forecasts.inc({ origin, ...this.#labels });
+      this.#watch.drift(forecaster, forecasts.length);
       return forecasts;
     };
     if (!forecaster.run.inputs) return record(forecaster.over(bars, { from: time + 1 }));
@@ -217,10 +228,18 @@ export class LiveSeries {
     const { symbol, interval } = this;
     const announced = times.length > MOST_ANNOUNCED ? 1 : MOST_ANNOUNCED;
     if (announced < times.length) events.emit('history', { symbol, interval });
+    if (events.listenerCount('bar') + events.listenerCount('forecast') === 0) return;
+    const unsent = forecasts.slice(-announced);
+    const sendForecastsBefore = (time: number) => {
+      while (unsent.length > 0 && Date.parse(unsent[0].time) < time)
+        events.emit('forecast', this.present(unsent.splice(0, 1)[0]));
+    };
+    // In the order that they would have had if the bars had closed one at a time.
     for (const time of times.slice(-announced)) {
+      sendForecastsBefore(time);
       const kept = this.heldAt(time);
       if (kept) events.emit('bar', { symbol, interval, bar: presentBar(kept) });
     }
-    for (const forecast of forecasts.slice(-announced)) events.emit('forecast', this.present(forecast));
+    sendForecastsBefore(Infinity);
   }
 }

@@ -31,18 +31,19 @@ export const AGGREGATE_ID = 5;
 export const COUNT = 6;
 export const TRADE_WIDTH = 7;
 
+function writeRow(rows: TradeRows, at: number, trade: Trade): void {
+  rows[at + TIME] = trade.time;
+  rows[at + PRICE] = trade.price;
+  rows[at + QUANTITY] = trade.quantity ?? Number.NaN;
+  rows[at + ID] = trade.id ?? Number.NaN;
+  rows[at + MAKER] = Number(trade.buyerIsMaker);
+  rows[at + AGGREGATE_ID] = trade.aggregateId ?? Number.NaN;
+  rows[at + COUNT] = trade.count ?? 1;
+}
+
 export function toTradeRows(trades: readonly Trade[]): TradeRows {
   const rows = new Float64Array(trades.length * TRADE_WIDTH);
-  trades.forEach((trade, index) => {
-    const at = index * TRADE_WIDTH;
-    rows[at + TIME] = trade.time;
-    rows[at + PRICE] = trade.price;
-    rows[at + QUANTITY] = trade.quantity ?? Number.NaN;
-    rows[at + ID] = trade.id ?? Number.NaN;
-    rows[at + MAKER] = Number(trade.buyerIsMaker);
-    rows[at + AGGREGATE_ID] = trade.aggregateId ?? Number.NaN;
-    rows[at + COUNT] = trade.count ?? 1;
-  });
+  for (let index = 0; index < trades.length; index++) writeRow(rows, index * TRADE_WIDTH, trades[index]);
   return rows;
 }
 
@@ -87,14 +88,25 @@ export class TradeList {
   }
 
   append(rows: TradeRows): void {
-    const length = this.#length + rows.length;
-    if (length > this.#buffer.length) {
-      const grown = new Float64Array(Math.max(length, 2 * this.#buffer.length));
+    const at = this.#extend(rows.length);
+    this.#buffer.set(rows, at);
+  }
+
+  add(trade: Trade): void {
+    const at = this.#extend(TRADE_WIDTH);
+    writeRow(this.#buffer, at, trade);
+  }
+
+  /** Lengthens the list by `count` numbers, and returns where they start. */
+  #extend(count: number): number {
+    const at = this.#length;
+    if (at + count > this.#buffer.length) {
+      const grown = new Float64Array(Math.max(at + count, 2 * this.#buffer.length));
       grown.set(this.rows);
       this.#buffer = grown;
     }
-    this.#buffer.set(rows, this.#length);
-    this.#length = length;
+    this.#length += count;
+    return at;
   }
 
   /** Empties the list and keeps its memory. */

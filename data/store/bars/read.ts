@@ -1,7 +1,6 @@
-import { stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
-import { unlessMissing } from '../../../base/files/atomic.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { parseTimeRange, type TimeRangeInput } from '../../../base/time.js';
 import { formatCount, listed } from '../../../base/wording.js';
@@ -195,6 +194,7 @@ export async function barsVersion(home: Home, symbol: string, options: SeriesOpt
   const paths = (await folderIntervals(home, symbol))
     .filter((each) => interval % each === 0)
     .flatMap((each) => [JOURNAL, MANIFEST].map((file) => join(seriesFolder(home, symbol, each), file)));
-  const files = await Promise.all(paths.map((path) => unlessMissing(stat(path))));
+  // A service asks at every save and request, and a call through the thread pool costs ten times as much.
+  const files = paths.map((path) => statSync(path, { throwIfNoEntry: false }));
   return files.map((file) => (file ? `${file.ino}-${file.size}-${file.mtimeMs}` : 'none')).join('/');
 }

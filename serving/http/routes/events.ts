@@ -46,10 +46,10 @@ function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols
     client.destroy();
   }
 
-  function send(client: Response, text: string): void {
+  function send(client: Response, text: string, isUrgent = true): void {
     client.write(text);
     // Node would hold the write until the end of this tick, which may forecast many more symbols.
-    client.socket?.uncork();
+    if (isUrgent) client.socket?.uncork();
     dropIfOver(client, MOST_BYTES_IN_GRACE);
     if (client.writableLength <= MOST_BUFFERED_BYTES || behind.has(client)) return;
     behind.add(client);
@@ -70,15 +70,24 @@ function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols
     return isOfForecasts || (name !== 'forecast' && interval === formatInterval(barInterval));
   }
 
-  for (const name of EVENT_NAMES) {
-    events.on(name, (data: StreamEvents[typeof name]) => {
+  const relays = EVENT_NAMES.map((name) => ({
+    name,
+    relay(data: StreamEvents[typeof name]) {
       let text: string | undefined;
       for (const [client, wanted] of clients) {
         if (!isWanted(wanted, data) || (!wanted.interval && !isOfDefaultInterval(name, data))) continue;
         text ??= `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
-        send(client, text);
+        // A bar leaves in the same packet as its forecast.
+        send(client, text, name !== 'bar');
       }
-    });
+    },
+  }));
+  /** Events that nothing listens to are not made, so the stream listens only while it has readers. */
+  function listenIfRead(): void {
+    for (const { name, relay } of relays) {
+      events.off(name, relay);
+      if (clients.size > 0) events.on(name, relay);
+    }
   }
   const heartbeat = setInterval(() => {
     for (const client of clients.keys()) send(client, ':\n\n');
@@ -112,9 +121,11 @@ function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols
       if (response.req.method === 'HEAD') return void response.end();
       response.write('retry: 2000\n\n');
       clients.set(response, query);
+      listenIfRead();
       metrics.streamClients.inc();
       response.on('close', () => {
         clients.delete(response);
+        listenIfRead();
         metrics.streamClients.dec();
       });
     },

@@ -21,6 +21,8 @@ export interface ReplayOptions {
 const LONGEST_LULL_MS = 10 * MINUTE;
 /** The longest that requests are kept waiting, in wall time. */
 const BUSY_MS = 10;
+/** The bars that are due within that time are handed over together, which costs far less. Each is still announced. */
+const MOST_BARS_TOGETHER = 50;
 
 /** Returns a function that resolves when a time of the recording is due. */
 function createPace(intake: SymbolIntake, interval: Interval, speed: number, signal: AbortSignal) {
@@ -42,14 +44,18 @@ function createPace(intake: SymbolIntake, interval: Interval, speed: number, sig
 }
 
 /** Plays one symbol's recordings. Resolves to the number of lines that were malformed or had a wild time. */
-async function play(intake: SymbolIntake, recordings: Recording[], pace: (time: number) => Promise<void>) {
+async function play(intake: SymbolIntake, recordings: Recording[], speed: number, signal: AbortSignal) {
+  const [{ interval = MINUTE }] = recordings;
+  const pace = createPace(intake, interval, speed, signal);
+  const together = Math.max(1, Math.min(MOST_BARS_TOGETHER, Math.floor((BUSY_MS * speed) / interval)));
   let skipped = 0;
   let feed: TradeFeed | undefined;
   for (const [index, { content, period }] of recordings.entries()) {
     if ('rows' in content) {
-      for (const row of content.rows) {
-        await pace(row.bar.time);
-        intake.bars([row], row.bar.time);
+      for (let start = 0; start < content.rows.length; start += together) {
+        const rows = content.rows.slice(start, start + together);
+        for (const { bar } of rows) await pace(bar.time);
+        intake.bars(rows, rows[rows.length - 1].bar.time);
       }
       continue;
     }
@@ -111,7 +117,7 @@ export async function replaySource(
           `Replaying at ${speed === Infinity ? 'full' : `${speed.toLocaleString('en-US')}×`} speed.`,
         );
         try {
-          const skipped = await play(intake, recordings, createPace(intake, interval, speed, signal));
+          const skipped = await play(intake, recordings, speed, signal);
           const note = skipped > 0 ? ` It skipped ${counted(skipped, 'bad line')}.` : '';
           intake.report('ended', `The replay has reached its end.${note}`);
         } catch (error) {
