@@ -145,7 +145,7 @@ export class LiveSeries {
 
     if (forecasts.length > 0) stopTimer();
     const { metrics } = this.#context;
-    for (const { coverage } of fresh) metrics.bars.inc({ coverage, ...this.#labels });
+    for (const { coverage } of fresh) metrics.bars.inc(Object.assign(this.#labels, { coverage }));
     metrics.newestBar.set(this.#labels, fresh[fresh.length - 1].bar.time / 1000);
     this.#watch.anomalies(fresh.length);
     return forecasts;
@@ -208,7 +208,8 @@ export class LiveSeries {
         : 'backfilled';
     const record = (table: ForecastTable) => {
       const forecasts = toRecorded(forecaster.run, table, originAt);
-      for (const { origin } of forecasts) this.#context.metrics.forecasts.inc({ origin, ...this.#labels });
+      for (const { origin } of forecasts)
+        this.#context.metrics.forecasts.inc(Object.assign(this.#labels, { origin }));
       this.#watch.drift(forecaster, forecasts.length);
       return forecasts;
     };
