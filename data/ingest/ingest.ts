@@ -96,6 +96,7 @@ async function ingestFiles(
 ): Promise<void> {
   const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
   const pool = new ScanPool(total < THREADED_BYTES ? 1 : (options.threads ?? availableParallelism()));
+  pool.warmUp(total);
   const ended = new AbortController();
   const signal = AbortSignal.any(options.signal ? [options.signal, ended.signal] : [ended.signal]);
   let done = 0;

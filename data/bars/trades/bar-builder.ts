@@ -1,5 +1,6 @@
 import { MINUTE } from '../../../base/time.js';
 import { type BuiltMinute, buildMinute } from './minute.js';
+import { putInOrder, type RowOrder } from './order.js';
 import { forEachRun, type Trade, TradeList, type TradeRows, toTradeRows } from './trade.js';
 
 /**
@@ -11,6 +12,8 @@ export class BarBuilder {
   readonly #open = new Map<number, TradeList>();
   /** The list of the minute closed last, whose memory the next one takes over. */
   #spare: TradeList | undefined;
+
+  constructor(private readonly order: RowOrder = {}) {}
 
   add(trade: Trade): void {
     this.addRows(toTradeRows([trade]));
@@ -44,7 +47,7 @@ export class BarBuilder {
   }
 
   close(minute: number): BuiltMinute {
-    const built = buildMinute(this.tradesOf(minute));
+    const built = buildMinute(putInOrder(this.tradesOf(minute), this.order));
     this.#spare = this.#open.get(minute);
     this.#spare?.clear();
     this.#open.delete(minute);

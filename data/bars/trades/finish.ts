@@ -1,5 +1,6 @@
 import { type BarSeries, toSeries } from '../bar.js';
 import { BarBuilder } from './bar-builder.js';
+import { putInOrder, type RowOrder } from './order.js';
 import type { Stretch } from './resampler.js';
 import { gatherMinutes, type Replay } from './scattered.js';
 import type { TradeRows } from './trade.js';
@@ -13,9 +14,9 @@ export interface Resampled {
 }
 
 /** The bars of a whole stream of trades. `replay` is called, once, only if the stream was far out of order. */
-export async function finishBars(stream: Stretch, replay: Replay): Promise<Resampled> {
+export async function finishBars(stream: Stretch, replay: Replay, order: RowOrder = {}): Promise<Resampled> {
   const { built, scattered } = stream;
-  const ends = new BarBuilder();
+  const ends = new BarBuilder(order);
   for (const rows of [...stream.opening, ...stream.closing]) ends.addRows(rows);
   for (const minute of ends.openMinutes()) {
     if (built.has(minute)) scattered.add(minute);
@@ -30,12 +31,13 @@ export async function finishBars(stream: Stretch, replay: Replay): Promise<Resam
   const edges = new Map<number, TradeRows>();
   const closeAll = (builder: BarBuilder) => {
     for (const minute of builder.openMinutes()) {
-      if (edgeMinutes.includes(minute)) edges.set(minute, builder.tradesOf(minute).slice());
+      if (edgeMinutes.includes(minute))
+        edges.set(minute, putInOrder(builder.tradesOf(minute).slice(), order));
       built.set(minute, builder.close(minute));
     }
   };
   closeAll(ends);
-  if (scattered.size > 0) await gatherMinutes(scattered, stream.rows, replay, closeAll);
+  if (scattered.size > 0) await gatherMinutes(scattered, stream.rows, replay, order, closeAll);
 
   const oldestFirst = [...built.values()].sort((a, b) => a.bar.time - b.bar.time);
   let repeats = 0;

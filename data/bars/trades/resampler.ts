@@ -2,6 +2,7 @@
 import { startOfMinute } from '../../../base/time.js';
 import { BarBuilder } from './bar-builder.js';
 import type { BuiltMinute } from './minute.js';
+import type { RowOrder } from './order.js';
 import { type RunSink, TIME, TRADE_WIDTH, type TradeRows } from './trade.js';
 
 /** Enough for stragglers at the turn of a minute, and for two interleaved days. */
@@ -16,7 +17,7 @@ export interface Stretch {
   /** Minutes that came again after they were built. Only a second reading can get them right. */
   scattered: Set<number>;
   rows: number;
-  /** How often a row's minute was earlier than that of the row before. */
+  /** How often a row's minute went against the direction of the stream. */
   stepsBack: number;
   /** The minutes of the first and last row; NaN without rows. */
   firstMinute: number;
@@ -24,7 +25,7 @@ export interface Stretch {
 }
 
 export class Resampler {
-  readonly #builder = new BarBuilder();
+  readonly #builder: BarBuilder;
   /** The open minutes, least recently added to first. */
   readonly #recent: number[] = [];
   readonly #stretch: Stretch = {
@@ -37,6 +38,10 @@ export class Resampler {
     firstMinute: Number.NaN,
     lastMinute: Number.NaN,
   };
+
+  constructor(private readonly order: RowOrder = {}) {
+    this.#builder = new BarBuilder(order);
+  }
 
   readonly add: RunSink = (minute, run) => {
     this.#stretch.rows += run.length / TRADE_WIDTH;
@@ -67,7 +72,8 @@ export class Resampler {
   #advance(firstMinute: number, lastMinute: number): void {
     const stretch = this.#stretch;
     if (Number.isNaN(stretch.firstMinute)) stretch.firstMinute = firstMinute;
-    if (firstMinute < stretch.lastMinute) stretch.stepsBack++;
+    if (this.order.newestFirst ? firstMinute > stretch.lastMinute : firstMinute < stretch.lastMinute)
+      stretch.stepsBack++;
     stretch.lastMinute = lastMinute;
   }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { withScratchFolder } from '../../../base/files/scratch.js';
 import { MINUTE } from '../../../base/time.js';
 import { BarBuilder } from './bar-builder.js';
+import type { RowOrder } from './order.js';
 import { type RunSink, TradeList } from './trade.js';
 
 /** Reads a stream of trades again from its start. */
@@ -22,6 +23,7 @@ export async function gatherMinutes(
   minutes: ReadonlySet<number>,
   streamRows: number,
   replay: Replay,
+  order: RowOrder,
   visit: (builder: BarBuilder) => void,
 ): Promise<void> {
   await withScratchFolder(async (scratchFolder) => {
@@ -41,7 +43,7 @@ export async function gatherMinutes(
       group.buffered.clear();
     });
     for (const { file, buffered } of groups) {
-      const builder = new BarBuilder();
+      const builder = new BarBuilder(order);
       if (file) {
         const { buffer, byteOffset, length } = await readFile(file);
         builder.addRows(new Float64Array(buffer, byteOffset, length / Float64Array.BYTES_PER_ELEMENT));

@@ -1,4 +1,4 @@
-import { startOfMinute } from '../../../base/time.js';
+import { MINUTE, startOfMinute } from '../../../base/time.js';
 
 /** One trade, or one aggregate of trades at the same price. */
 export interface Trade {
@@ -54,8 +54,9 @@ export type RunSink = (minute: number, run: TradeRows) => void;
 export function forEachRun(rows: TradeRows, sink: RunSink): void {
   for (let start = 0, end = 0; start < rows.length; start = end) {
     const minute = startOfMinute(rows[start + TIME]);
+    const next = minute + MINUTE;
     do end += TRADE_WIDTH;
-    while (end < rows.length && startOfMinute(rows[end + TIME]) === minute);
+    while (end < rows.length && rows[end + TIME] >= minute && rows[end + TIME] < next);
     sink(minute, rows.subarray(start, end));
   }
 }

@@ -1,37 +1,11 @@
-import { formatCount } from '../../../base/wording.js';
-import { type OnBytes, readChunks } from './chunks.js';
+import { readChunks } from './chunks.js';
 import { readAt, type Source } from './source.js';
 
 export const NEWLINE = 10;
-const LONGEST_LINE = 64 * 1024;
 const HEAD_BYTES = 64 * 1024;
 
 /** Why a line cannot be read, as a clause. Whoever counts the lines adds the file and the number. */
 export class LineProblem extends Error {}
-
-/**
- * A source as blocks of whole lines, each good only until the next is asked for. Only the source's last line
- * can lack its newline, and then it is a block of its own.
- */
-export async function* readLineBlocks(
-  source: Source,
-  onBytes?: OnBytes,
-  buffer?: Buffer,
-): AsyncGenerator<Buffer> {
-  let unfinished = Buffer.alloc(0);
-  for await (const chunk of readChunks(source, onBytes, buffer)) {
-    const firstEnd = chunk.indexOf(NEWLINE) + 1;
-    const lastEnd = chunk.lastIndexOf(NEWLINE) + 1;
-    unfinished = Buffer.concat([unfinished, chunk.subarray(0, firstEnd || chunk.length)]);
-    if (unfinished.length > LONGEST_LINE)
-      throw new LineProblem(`it is longer than ${formatCount(LONGEST_LINE)} bytes`);
-    if (firstEnd === 0) continue;
-    yield unfinished;
-    if (lastEnd > firstEnd) yield chunk.subarray(firstEnd, lastEnd);
-    unfinished = Buffer.from(chunk.subarray(lastEnd));
-  }
-  if (unfinished.length > 0) yield unfinished;
-}
 
 /** The first few thousand bytes of a source's content. */
 export async function readHead(source: Source): Promise<Buffer> {

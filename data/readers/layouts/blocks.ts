@@ -1,11 +1,12 @@
 // Tables that must be reshaped before they are recognised: several symbols side by side, or times without a day.
 import { DAY } from '../../../base/time.js';
+import { symbolIn } from '../scanner/words.js';
 import { isNumber } from '../tables/numbers.js';
 import { type Cell, filledCells, type Row, shareOf, type Table, textOf } from '../tables/table.js';
 import { readNames } from './file-name.js';
 import { isPriceRole, meaningOf } from './roles.js';
 import type { ReadSettings } from './settings.js';
-import { isName, symbolIn } from './symbols.js';
+import { isName } from './symbols.js';
 
 /** A table, and the symbol that its headings tell. */
 export interface Block {
@@ -30,6 +31,9 @@ const NOT_TICKER = /^(USDT?|EUR|BID|ASK|MID|ADJ|PREV|PRE|LAST|AVG|[SE]?MA\d*|LAG
 function withRows(table: Table, change: (rows: Row[]) => Row[]): Table {
   return {
     ...table,
+    // The scanner would read the rows as they were.
+    plainLines: undefined,
+    readColumns: undefined,
     sample: change(table.sample),
     async *batches(onBytes) {
       for await (const rows of table.batches(onBytes)) yield change(rows);

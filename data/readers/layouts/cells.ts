@@ -1,6 +1,7 @@
 // The values of a row of market data. Each reader throws a `LineProblem` that names the value.
 import { quoted } from '../../../base/wording.js';
 import { LineProblem } from '../containers/lines.js';
+import { flagOf, saleOf, unknownOf } from '../scanner/words.js';
 import type { Numbers } from '../tables/numbers.js';
 import { type Cell, firstFilled, isMissing, type Table, textOf } from '../tables/table.js';
 import { type Columns, isPriceRole, type PriceRole } from './roles.js';
@@ -9,24 +10,6 @@ const NO_NEGATIVES = ', and barcast supports only prices above zero, since it fo
 
 export type CellReader = (cells: Cell[]) => number;
 
-function vocabulary(yes: string, no: string): (cell: Cell) => number | undefined {
-  const words = new Map<Cell, number>();
-  for (const word of yes.split(' ')) words.set(word, 1);
-  for (const word of no.split(' ')) words.set(word, 0);
-  return (cell) => words.get(cell) ?? words.get(textOf(cell).toLowerCase());
-}
-
-/** 1 for true and 0 for false, in the words of several languages' spreadsheets. */
-const flagOf = vocabulary(
-  'true t 1 1.0 yes y wahr vrai verdadero verdadeiro vero истина',
-  'false f 0 0.0 no n falsch faux falso ложь',
-);
-/** 1 for a sale and 0 for a purchase. */
-const saleOf = vocabulary(
-  'sell s sold seller a 卖盘 卖 賣 売 매도 продажа',
-  'buy b bought buyer 买盘 买 買 매수 купля покупка',
-);
-
 export const isFlag = (cell: Cell) => flagOf(cell) !== undefined;
 export const isSide = (cell: Cell) => saleOf(cell) !== undefined;
 
@@ -34,9 +17,8 @@ export const absent: CellReader = () => Number.NaN;
 
 function wordReader(column: number, meaning: typeof flagOf, complain: (shown: string) => string): CellReader {
   return (cells) => {
-    const value = meaning(cells[column]);
+    const value = meaning(cells[column]) ?? unknownOf(cells[column]);
     if (value !== undefined) return value;
-    if (isMissing(cells[column]) || /^(unknown|n$|中性)/i.test(textOf(cells[column]))) return Number.NaN;
     throw new LineProblem(complain(quoted(textOf(cells[column]))));
   };
 }

@@ -2,13 +2,16 @@
 import { firstFilled, textOf } from '../tables/table.js';
 import type { TableLayout } from './recognition/layout.js';
 import { marketOf } from './recognition/origin.js';
-import { inverseContract } from './vendors.js';
+import { inverseContract, inverseSymbols } from './vendors.js';
 
 export interface Contract {
   /** Dollars for an inverse contract, and coins for a linear one. */
   size: number;
   inverse: boolean;
 }
+
+const exchangeOf = ({ table, columns, vendor, settings }: TableLayout) =>
+  textOf(firstFilled(table, columns.exchange)) || (vendor?.name ?? settings.fileName);
 
 /** What one unit of a symbol's volume stands for, where that is not one coin. */
 export function contractOf(layout: TableLayout, own: string): Contract | undefined {
@@ -23,12 +26,13 @@ export function contractOf(layout: TableLayout, own: string): Contract | undefin
   // Bars of these symbols come from many libraries, and some have converted their volumes already.
   if ((layout.kind === 'bars' && !vendor) || (settings.market && settings.market !== 'coin-m'))
     return undefined;
-  const size = inverseContract(
-    textOf(firstFilled(table, columns.exchange)) || (vendor?.name ?? settings.fileName),
-    symbol,
-  );
+  const size = inverseContract(exchangeOf(layout), symbol);
   return size ? { size, inverse: true } : undefined;
 }
+
+/** The patterns of the symbols whose contract may differ from that of `symbol`. */
+export const otherContracts = (layout: TableLayout, symbol: string): RegExp[] =>
+  contractOf(layout, symbol) ? [/./] : inverseSymbols(exchangeOf(layout));
 
 export const describeContract = ({ size, inverse }: Contract) =>
   inverse ? `$${size} contracts converted to coins` : `contracts of ${size} converted to coins`;

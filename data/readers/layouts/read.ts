@@ -16,10 +16,9 @@ import { recognise, type TableLayout } from './recognition/layout.js';
 import { marketOf } from './recognition/origin.js';
 import { columnArgument } from './recognition/refusals.js';
 import { meaningOf } from './roles.js';
-import type { SymbolBars } from './rows.js';
+import type { SymbolBars, WalkContext } from './rows.js';
 import type { ReadSettings } from './settings.js';
 import { statedSymbol } from './symbols.js';
-import type { TradeContext } from './trades/by-column.js';
 import { readTradeTable } from './trades/read.js';
 import { type TradeStream, tradeStreams } from './trades/stream.js';
 
@@ -83,7 +82,7 @@ function describeSymbol(
   };
 }
 
-async function readTable(table: Table, settings: ReadSettings, context: TradeContext): Promise<Reading[]> {
+async function readTable(table: Table, settings: ReadSettings, context: WalkContext): Promise<Reading[]> {
   await checkFirstRow(table);
   const layout = await recognise(table, settings);
   const badRows = new BadRows(table, settings.skipBadRows);
@@ -121,7 +120,7 @@ async function readTable(table: Table, settings: ReadSettings, context: TradeCon
 export async function readTables(
   source: Source,
   given: ReadSettings,
-  context: TradeContext,
+  context: WalkContext,
 ): Promise<(Reading | UnsuitableTable)[]> {
   const head = source.parts
     ? ''

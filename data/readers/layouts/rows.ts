@@ -6,9 +6,13 @@ import type { Interval } from '../../bars/interval.js';
 import { LIMITS, overLimit } from '../containers/limits.js';
 import { LineProblem } from '../containers/lines.js';
 import type { ReadContext, Repairs, TableBars } from '../containers/reading.js';
+import type { Part, Plan, SymbolTrades } from '../scanner/plan.js';
+import { scanTable } from '../scanner/scan.js';
+import type { ScanPool } from '../scanner/threads/pool.js';
 import { type Cell, isMissing, type Row, type Table, textOf } from '../tables/table.js';
 import { EarlyTime } from '../tables/times.js';
 import type { BadRows } from './bad-rows.js';
+import { numberedRows } from './plan.js';
 import type { TableLayout } from './recognition/layout.js';
 import { symbolReader } from './symbols.js';
 
@@ -29,10 +33,15 @@ export interface TableContent {
   notes: string[];
 }
 
+/** Without a pool, the general reader reads every row. */
+export type WalkContext = ReadContext & { pool?: ScanPool };
+
 /** Takes the rows of one symbol. */
 export interface RowSink {
   /** Throws a `LineProblem` for a bad row. */
   add(row: Row, time: number): void;
+  /** Needed only with a plan that has a rule for trades. */
+  addScanned?(trades: SymbolTrades): void;
   /** A bad row was skipped at this time, or just after it. */
   skipped(time: number): void;
 }
@@ -84,11 +93,15 @@ function isLastCentury({ clock }: TableLayout, cells: Cell[], time: number): boo
   );
 }
 
-/** Returns the sinks, by symbol. Once the wanted symbol has shown, the rows of the others are not read. */
+/**
+ * Returns the sinks, by symbol. With a `plan`, the scanner reads the ordinary rows, and the odd ones are read here
+ * in their turn. Once the wanted symbol has shown, the rows of the others are passed over.
+ */
 export async function walkRows<Sink extends RowSink>(
   layout: TableLayout,
   badRows: BadRows,
-  { onBytes, signal }: ReadContext,
+  { onBytes, signal, pool }: WalkContext,
+  plan: Plan | undefined,
   startSink: (symbol: string) => Sink,
 ): Promise<{ sinks: Map<string, Sink>; passedOver: PassedOver }> {
   const { table, columns, clock, settings } = layout;
@@ -120,7 +133,7 @@ export async function walkRows<Sink extends RowSink>(
     return started;
   }
 
-  function take(row: Row): void {
+  function take(row: Row, scannedTime?: number): void {
     const { cells, line, problem } = row;
     symbol = undefined;
     if (problem) throw new LineProblem(problem);
@@ -132,7 +145,7 @@ export async function walkRows<Sink extends RowSink>(
     // With a symbol wanted, a table of too many is of use only if that one is still to come.
     const isFull = settings.wanted !== undefined && sinks.size === LIMITS.symbols;
     if ((picked || isFull) && symbol !== settings.wanted) return;
-    time = timeOf(cells);
+    time = scannedTime === undefined ? timeOf(cells) : timeOf.follow(scannedTime);
     if (time > nextYear && isLastCentury(layout, cells, time)) {
       passedOver.earlyRows++;
       return;
@@ -144,25 +157,45 @@ export async function walkRows<Sink extends RowSink>(
     sink.add(row, time);
   }
 
-  function takeAll(rows: Row[]): void {
-    for (const row of rows) {
-      try {
-        take(row);
-      } catch (error) {
-        if (!(error instanceof LineProblem)) throw error;
-        if (error instanceof EarlyTime && isHistory(error.time)) {
-          passedOver.earlyRows++;
-          continue;
-        }
-        badRows.reject(row, error.message, symbol);
-        sink?.skipped(time);
-      }
+  function takeScanned(part: Part, line: number): void {
+    if (plan && 'numbers' in part) numberedRows(table, plan, part, line, takeOrReject);
+    for (const trades of 'symbols' in part ? part.symbols : []) {
+      // A symbol that has no sink after its first row is not wanted.
+      const own =
+        sinks.get(trades.symbol ?? '') ?? (trades.symbol ? undefined : startSymbol('', { line, cells: [] }));
+      if (!own) continue;
+      [sink, time] = [own, timeOf.follow(trades.lastTime)];
+      own.addScanned?.(trades);
     }
   }
 
-  for await (const rows of table.batches(onBytes)) {
+  /** The table gives its rows for each part before it asks for the next. */
+  let latest: Part = { oddRows: 0 };
+  async function* remembering(parts: AsyncIterable<Part>) {
+    for await (latest of parts) yield latest;
+  }
+
+  function takeOrReject(row: Row, scannedTime?: number): void {
+    try {
+      take(row, scannedTime);
+    } catch (error) {
+      if (!(error instanceof LineProblem)) throw error;
+      if (error instanceof EarlyTime && isHistory(error.time)) {
+        passedOver.earlyRows++;
+        return;
+      }
+      badRows.reject(row.scanned ? { line: row.line, cells: [...row.cells] } : row, error.message, symbol);
+      sink?.skipped(time);
+    }
+  }
+
+  const parts = plan && pool && scanTable(table, plan, pool, { onBytes, signal });
+  for await (const rows of parts ? table.batches(undefined, remembering(parts)) : table.batches(onBytes)) {
     signal.throwIfAborted();
-    takeAll(rows);
+    for (const row of rows) {
+      if (row.scanned) takeScanned(latest, row.line);
+      else takeOrReject(row);
+    }
   }
   return { sinks, passedOver };
 }

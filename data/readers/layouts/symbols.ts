@@ -1,13 +1,10 @@
 // The symbols that a table itself tells.
 import { quoted } from '../../../base/wording.js';
-import { normalizeSymbol } from '../../bars/symbol.js';
 import { LineProblem } from '../containers/lines.js';
+import { symbolIn } from '../scanner/words.js';
 import { type Cell, type Row, textOf } from '../tables/table.js';
 import { symbolNamed } from './file-name.js';
 import type { TableLayout } from './recognition/layout.js';
-
-/** Yahoo's ^GSPC is GSPC, and its EURUSD=X is EURUSD_X. */
-export const symbolIn = (text: string) => normalizeSymbol(text.replace(/^[\^.]/, '').replace(/[= ]+/g, '_'));
 
 /** A heading, or the key of a list in JSON, may as well be a date, an interval or a word such as "page1". */
 export function isName(key: string): boolean {

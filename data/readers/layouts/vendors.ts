@@ -92,6 +92,10 @@ export function withoutSideFiles<File extends { path: string }>(files: File[], w
   );
 }
 
+/** The patterns of the symbols that are inverse futures on an exchange. */
+export const inverseSymbols = (exchange: string) =>
+  INVERSE_CONTRACTS.flatMap(([venue, symbol]) => (venue.test(exchange) ? symbol : []));
+
 /** The dollars that one contract of an inverse future stands for; `undefined` for any other symbol. */
 export function inverseContract(exchange: string, symbol: string): number | undefined {
   return INVERSE_CONTRACTS.find(([venue, pattern]) => venue.test(exchange) && pattern.test(symbol))?.[2];

@@ -1,117 +1,163 @@
-// Trades from a table's columns, for any layout that has been recognised. It takes only ordinary rows.
-import { DAY, EARLIEST_TIME, LATEST_TIME, MINUTE, startOfMinute } from '../../../base/time.js';
-import { instantsAt, parseTimeZone, type TimeZone } from '../../../base/zone.js';
-import { type RunSink, TRADE_WIDTH } from '../../bars/trades/trade.js';
-import { LineProblem } from '../containers/lines.js';
-import type { ColumnRequest } from '../tables/columns.js';
-import { epochTime, epochUnit } from '../times/epoch.js';
+// Fills the kernel's columns of numbers, one for each field of a plan, from text or from a columnar file.
+import { DAY, startOfDay } from '../../../base/time.js';
+import { CHUNK_BYTES } from '../containers/chunks.js';
+import type { ColumnSlice } from '../tables/columns.js';
+import type { Cell } from '../tables/table.js';
+import { TEMPLATE_BYTES } from './assembly/template.js';
+import { type Machine, TEMPLATES_BYTES } from './kernel.js';
+import { type Field, ODD } from './plan.js';
+import { templateOf } from './templates.js';
+import { type Names, spelledReader, valueReader } from './values.js';
 
-/** Where a table has its trades. It is plain data, so that a thread can be given it. */
-export interface TradePlan {
-  time: ColumnRequest;
-  /** Of times that are clock readings. */
-  zone: string;
-  price: ColumnRequest;
-  priceScale: number;
-  amount?: ColumnRequest;
-  /** What an amount is multiplied by, and whether it is then in the quote currency. */
-  contractSize: number;
-  inValue: boolean;
-  /** A negative amount is a sale. */
-  signed: boolean;
-  id?: ColumnRequest;
-  side?: ColumnRequest;
-  /** For each of the side's words: 1 if the buyer was the maker, 0 if not, and NaN if it does not say. */
-  makers: number[];
-  /** Columns that must hold their one word in every row, such as the symbol. */
-  constants: ColumnRequest[];
-}
+const MARKS = { point: 46, comma: 44 };
+/** A string view holds a text of up to this many bytes itself. */
+const VIEW_TEXT = 12;
+/** A shorter id that starts a line may be a word such as "Total". */
+const SHORTEST_LEADING_ID = 16;
 
-const ROLES = ['time', 'price', 'amount', 'id', 'side'] as const;
-/** Rows built at a time: few enough to stay in the processor's cache. */
-const BLOCK_ROWS = 1024;
+export class Column {
+  readonly values: Float64Array;
+  readonly #read: (cell: Cell) => number;
+  readonly #times?: ReturnType<typeof spelledReader>;
+  readonly #templates: number;
+  /** A template costs as much as reading a few times without one, so those that serve no further row run it down. */
+  #credit = 200;
 
-export const requestsOf = (plan: TradePlan) => [
-  ...ROLES.flatMap((role) => plan[role] ?? []),
-  ...plan.constants,
-];
-
-function giveUp(): never {
-  throw new LineProblem('it is not an ordinary trade');
-}
-
-/** How the stamps of one minute become epoch milliseconds. */
-interface MinuteClock {
-  minute: number;
-  /** Stamps are seconds, or else are divided by `divisor`. */
-  inSeconds: boolean;
-  divisor: number;
-  /** Of the zone. */
-  offset: number;
-}
-
-/** From a minute's first stamp. A reading that a zone's clocks show twice is not taken: the rows' order decides it. */
-function clockAt(stamp: number, { time: { as } }: TradePlan, zone: TimeZone): MinuteClock {
-  const unit = as === 'number' ? epochUnit(stamp) : 'µs';
-  const wall = as === 'number' ? epochTime(stamp) : stamp / 1000;
-  if (unit === 'ns' || !(wall > EARLIEST_TIME + DAY && wall < LATEST_TIME - DAY)) giveUp();
-  const instants = instantsAt(zone, startOfMinute(wall));
-  if (instants.length !== 1) giveUp();
-  return {
-    minute: instants[0],
-    inSeconds: unit === 's',
-    divisor: unit === 'ms' ? 1 : 1000,
-    offset: startOfMinute(wall) - instants[0],
-  };
-}
-
-/** Writes the trades from `first` on while they are ordinary and in the clock's minute, and gives their number. */
-function fillRun(
-  [stamps, prices, amounts, ids, sides]: Float64Array[],
-  first: number,
-  { priceScale, contractSize, inValue, signed, makers }: TradePlan,
-  { minute, inSeconds, divisor, offset }: MinuteClock,
-  rows: Float64Array,
-): number {
-  const [end, nextMinute] = [Math.min(stamps.length, first + BLOCK_ROWS), minute + MINUTE];
-  let row = first;
-  for (let at = 0; row < end; row++) {
-    // As `epochTime` rounds.
-    const time = (inSeconds ? Math.round(stamps[row] * 1e6) : stamps[row]) / divisor - offset;
-    const price = prices[row] / priceScale;
-    const amount = amounts ? amounts[row] : Number.NaN;
-    if (!(time >= minute && time < nextMinute && price > 0 && price < Infinity)) break;
-    if (amounts && !((signed || amount >= 0) && Number.isFinite(amount))) break;
-    if ((ids && !Number.isSafeInteger(ids[row])) || (sides && Number.isNaN(sides[row]))) break;
-    const size = Math.abs(amount) * contractSize;
-    // In the order of `TradeRows`.
-    rows[at++] = time;
-    rows[at++] = price;
-    rows[at++] = inValue ? size / price : size;
-    rows[at++] = ids ? ids[row] : Number.NaN;
-    rows[at++] = sides ? makers[sides[row] | 0] : signed ? Number(amount < 0) : Number.NaN;
-    rows[at++] = Number.NaN;
-    rows[at++] = 1;
+  /** `separator` is that of delimited text. */
+  constructor(
+    private readonly machine: Machine,
+    readonly field: Field,
+    index: number,
+    names: Names,
+    separator?: string,
+  ) {
+    this.values = machine.columns[index];
+    this.#read = valueReader(field, names, separator);
+    this.#times = field.as === 'spelled' ? spelledReader(field, separator) : undefined;
+    this.#templates = machine.at.templates + index * TEMPLATES_BYTES;
   }
-  return row - first;
+
+  /**
+   * `bounds`, `stride` and `afterAt` are as the kernel takes them. `cellAt` gives the values that the kernel leaves,
+   * which are by default the text within their bounds.
+   */
+  readText(
+    bounds: number,
+    stride: number,
+    afterAt: number,
+    count: number,
+    cellAt?: ColumnSlice['cellAt'],
+  ): void {
+    const { kernel, bytes, addresses } = this.machine;
+    const { field, values } = this;
+    for (let row = 0; row < count; row++) {
+      const from = row;
+      row = this.#readUsual(bounds, stride, afterAt, row, count);
+      this.#credit += row - from;
+      if (row === count) break;
+      const pair = bounds + row * stride;
+      const cell = cellAt
+        ? cellAt(row)
+        : bytes.toString('utf8', addresses[pair / 4] + 1, addresses[(pair + afterAt) / 4]);
+      values[row] = this.#read(cell);
+      if (field.as === 'spelled') this.#learnTime(String(cell));
+      else if (!('mark' in field) && field.as !== 'hash') kernel.learnWord(pair, field.column, values[row]);
+    }
+    if (field.as === 'epoch') kernel.toTimes(values.byteOffset, count);
+  }
+
+  readSlice(slice: ColumnSlice, count: number): void {
+    const { kernel, bytes } = this.machine;
+    const { field, values } = this;
+    const isTime = field.as === 'epoch' || field.as === 'spelled';
+    const numbers =
+      'numbers' in slice ? 'mark' in field && slice.numbers : 'stamps' in slice && isTime && slice.stamps;
+    if ('bytes' in slice && this.#readStrings(slice, count)) return;
+    if (numbers instanceof BigInt64Array) {
+      bytes.set(new Uint8Array(numbers.buffer, numbers.byteOffset, 8 * count), values.byteOffset);
+      kernel.fromLongs(values.byteOffset, count, isTime);
+    } else if (numbers) {
+      values.set(numbers.subarray(0, count));
+      if (!isTime) markNotFinite(values, count);
+    } else if ('codes' in slice) {
+      const known: number[] = [];
+      const { codes } = slice;
+      for (let row = 0; row < count; row++) values[row] = known[codes[row]] ??= this.#read(slice.cellAt(row));
+    } else {
+      for (let row = 0; row < count; row++) values[row] = this.#read(slice.cellAt(row));
+    }
+    if (field.as === 'epoch' || (numbers && isTime)) kernel.toTimes(values.byteOffset, count);
+    if (numbers && field.as === 'spelled' && field.zone !== 'UTC') this.#leaveZone(count);
+  }
+
+  #readUsual(bounds: number, stride: number, afterAt: number, row: number, count: number): number {
+    const { kernel } = this.machine;
+    const { field } = this;
+    const values = this.values.byteOffset;
+    if ('mark' in field)
+      return kernel.readNumbers(bounds, stride, row, count, values, MARKS[field.mark], field.as === 'epoch');
+    if (field.as === 'spelled')
+      return kernel.readClocks(bounds, stride, row, count, values, afterAt, this.#templates);
+    if (field.as === 'hash')
+      return kernel.readHashes(
+        bounds,
+        stride,
+        row,
+        count,
+        values,
+        field.column === 0 ? SHORTEST_LEADING_ID : 0,
+      );
+    return kernel.readWords(bounds, stride, row, count, values, field.column);
+  }
+
+  #learnTime(text: string): void {
+    // Now and then one is tried even so.
+    if (this.#credit++ < 0 || !this.#times) return;
+    this.#credit -= 20;
+    const template = templateOf(text, this.#times);
+    if (template) this.machine.bytes.set(template, this.#templates + text.length * TEMPLATE_BYTES);
+  }
+
+  /** False if they do not fit the kernel's memory, or are long and stand elsewhere. */
+  #readStrings(
+    { bytes: text, offsets, cellAt }: ColumnSlice & { bytes: Uint8Array; offsets?: ArrayLike<number> },
+    count: number,
+  ) {
+    const { bytes, addresses, at } = this.machine;
+    const [start, end] = offsets ? [offsets[0], offsets[count]] : [0, 16 * count];
+    if (end - start > CHUNK_BYTES) return false;
+    bytes.set(text.subarray(start, end), at.chunk);
+    const [pairs, before] = [at.grid / 4, at.chunk - start - 1];
+    for (let row = 0; row < count; row++) {
+      const first = offsets ? offsets[row] : 16 * row + 4;
+      const length = offsets ? offsets[row + 1] - first : addresses[at.chunk / 4 + 4 * row];
+      if (!offsets && length > VIEW_TEXT) return false;
+      addresses[pairs + 2 * row] = before + first;
+      addresses[pairs + 2 * row + 1] = before + first + length + 1;
+    }
+    this.readText(at.grid, 8, 4, count, cellAt);
+    return true;
+  }
+
+  /** Turns readings of the zone's clocks into instants. Most days have one offset throughout. */
+  #leaveZone(count: number): void {
+    const { values } = this;
+    const inZone = this.#times?.inZone ?? Number;
+    let [day, offset] = [Number.NaN, Number.NaN];
+    for (let row = 0; row < count; row++) {
+      const wall = values[row];
+      if (Number.isNaN(wall)) continue;
+      if (!(wall >= day && wall < day + DAY)) {
+        day = startOfDay(wall);
+        offset = day - inZone(day);
+        if (offset === Infinity || day + DAY - 1 - inZone(day + DAY - 1) !== offset) offset = Number.NaN;
+      }
+      values[row] = Number.isNaN(offset) ? inZone(wall) : wall - offset;
+    }
+  }
 }
 
-/** Gives a function that hands a batch's trades to `sink`. It throws a `LineProblem` at a row that it does not take. */
-export function tradeAssembler(plan: TradePlan, sink: RunSink): (batch: Float64Array[]) => void {
-  const requests = requestsOf(plan);
-  const zone = parseTimeZone(plan.time.as === 'clock' ? plan.zone : 'UTC');
-  const rows = new Float64Array(BLOCK_ROWS * TRADE_WIDTH);
-  return (batch) => {
-    const columns = ROLES.map((role) => batch[requests.indexOf(plan[role] as ColumnRequest)]);
-    for (const constant of batch.slice(requests.length - plan.constants.length))
-      if (constant.some(Number.isNaN)) giveUp();
-    const [stamps] = columns;
-    for (let row = 0; row < stamps.length; ) {
-      const clock = clockAt(stamps[row], plan, zone);
-      const count = fillRun(columns, row, plan, clock, rows);
-      if (count === 0) giveUp();
-      sink(clock.minute, rows.subarray(0, count * TRADE_WIDTH));
-      row += count;
-    }
-  };
+/** A NaN that a file holds is not an absent value. */
+function markNotFinite(values: Float64Array, count: number): void {
+  for (let row = 0; row < count; row++) if (!(values[row] < Infinity)) values[row] = ODD;
 }

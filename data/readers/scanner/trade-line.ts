@@ -35,8 +35,3 @@ export function readTradeLine(line: string, layout: Layout): Trade | 'voided' | 
   const coins = contractSize ? (quantity * contractSize) / price : quantity;
   return { time, price, quantity: coins, id, buyerIsMaker, aggregateId: rowId, count };
 }
-
-/** The columns of time, price, quantity and id, and for aggregates their own id and their last trade's. */
-export function numberColumns({ kind, contractSize }: Layout): number[] {
-  return kind === 'aggTrades' ? [5, 1, 2, 3, 0, 4] : [4, 1, contractSize ? 3 : 2, 0];
-}

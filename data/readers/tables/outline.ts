@@ -74,7 +74,7 @@ function dataFilter(kindOf: (row: Row) => RowKind) {
     dataIn(batch: Row[]): Row[] {
       const data = [];
       for (const row of batch) {
-        const kind = kindOf(row);
+        const kind = row.scanned ? 'data' : kindOf(row);
         if (kind === 'total' && totals.length < LIMITS.skippedRows) totals.push(row);
         if (kind === 'remark' || kind === 'total') continue;
         if (kind === 'note' && notes.length < MOST_FOOTER_ROWS) notes.push(row);
@@ -132,21 +132,20 @@ export async function outline(label: string, grid: Grid, knows?: (name: string) 
     titles: titles.map(namesIn),
     footers,
     width,
-    problemOf,
     plainLines:
       utf8 && separator && first[start]
         ? { source: utf8, separator, width, skip: first[start].line - 1 }
         : undefined,
     sample: rows.filter((row) => !row.problem && !problemOf(row)),
-    async *batches(onBytes) {
+    async *batches(onBytes, leftovers) {
       const { dataIn, leftOut } = dataFilter(kindOf);
       let skipped = 0;
-      for await (const batch of grid.batches(onBytes)) {
+      for await (const batch of grid.batches(onBytes, leftovers)) {
         let from = 0;
         while (skipped < start && from < batch.length)
           skipped += Number(batch[from++].line === first[skipped].line);
         const data = dataIn(from === 0 ? batch : batch.slice(from));
-        for (const row of data) row.problem ??= problemOf(row);
+        for (const row of data) if (!row.scanned) row.problem ??= problemOf(row);
         yield data;
       }
       footers.length = 0;

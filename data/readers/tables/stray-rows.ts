@@ -13,6 +13,10 @@ const ROW_COUNT = /^\d+ (?:rows?|records?)\b/i;
 /** A total may have been rounded. */
 const SUM_TOLERANCE = 1e-3;
 
+/** Whether a full row with a time and a price could still be no data, because its first cell is this text. */
+export const mayBeStray = (text: string) =>
+  text === '' || [REMARK, TOTAL, STATISTIC].some((kind) => kind.test(text));
+
 function firstFilled(cells: Cell[]): number {
   let column = 0;
   while (column < cells.length && textOf(cells[column]) === '') column++;

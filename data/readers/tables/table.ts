@@ -3,7 +3,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { quoted } from '../../../base/wording.js';
 import type { OnBytes } from '../containers/chunks.js';
 import type { Source } from '../containers/source.js';
-import type { ColumnReader, PlainLines } from './columns.js';
+import type { ColumnReader, Leftover, PlainLines } from './columns.js';
 
 /** Text as the file has it, spaces included. `undefined` where a record lacks the key. */
 export type Cell = string | number | boolean | null | undefined;
@@ -20,6 +20,8 @@ export interface Row {
   unended?: boolean;
   /** The name that a JSON document gives the list in which the row stands. */
   group?: string;
+  /** The scanner has read it, so it has numbers, and times as epoch milliseconds. Without cells, it stands for many. */
+  scanned?: boolean;
 }
 
 /** What a file format yields: every row, titles and header included. */
@@ -41,8 +43,8 @@ export interface Grid {
   utf8?: Source;
   /** Of a columnar format. */
   readColumns?: ColumnReader;
-  /** Reads from the start each time. */
-  batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
+  /** Reads from the start each time. After the scanner, it reads only the `leftovers`, and yields at each. */
+  batches(onBytes?: OnBytes, leftovers?: AsyncIterable<Leftover>): AsyncIterable<Row[]>;
 }
 
 export interface Table
@@ -57,12 +59,10 @@ export interface Table
   width: number;
   /** Of delimited UTF-8 text, for reading it by column. */
   plainLines?: PlainLines;
-  /** What is wrong with the shape of a row, as a clause. */
-  problemOf?: (row: Row) => string | undefined;
   /** The first few thousand sound rows. */
   sample: Row[];
-  /** The rows of data, from the start each time. */
-  batches(onBytes?: OnBytes): AsyncIterable<Row[]>;
+  /** The rows of data, as a grid gives its rows. */
+  batches: Grid['batches'];
 }
 
 /** The table is of no use to the reader, rather than damaged: a note, an empty sheet, another kind of data. */

@@ -11,7 +11,13 @@ import {
   MILLISECONDS_IN,
   SPREADSHEET_DAY_OF_1970,
 } from '../times/epoch.js';
-import { customaryOrders, type DateOrder, readSpelledTime, type SpelledTime } from '../times/spelling.js';
+import {
+  customaryOrders,
+  type DateOrder,
+  joinClock,
+  readSpelledTime,
+  type SpelledTime,
+} from '../times/spelling.js';
 import { AMBIGUOUS_ZONES } from '../times/words.js';
 import { type Numbers, readNumber } from './numbers.js';
 import {
@@ -50,8 +56,14 @@ export interface Times {
   newestFirst: boolean;
   /** As given or as found, where the times are spelled out. */
   order?: DateOrder;
-  /** A reader for one pass over the rows, in order. It gives epoch milliseconds or throws a `LineProblem`. */
-  start(): (cells: Cell[]) => number;
+  place: TimeColumns;
+  /** Of the times that do not say their own. */
+  zone: TimeZone;
+  /**
+   * A reader for one pass over the rows, in order. It gives epoch milliseconds or throws a `LineProblem`. If it is
+   * not shown every row, have it `follow` the times of the others.
+   */
+  start(): ((cells: Cell[]) => number) & { follow(time: number): number };
 }
 
 /** `undefined` if the row has no time. */
@@ -104,18 +116,17 @@ function serialReader(table: Table, numbers: Numbers, column: number): ReadTime 
   };
 }
 
-/** The text of a row's time. A clock such as 93000 has lost its leading zeros, and a date may end in a midnight. */
+/** Of a column of clocks that are bare numbers. Without seconds, minutes end in anything; with them, whole minutes end in 00. */
+export function clockDigits(table: Table, column: number): number {
+  const clocks = filledCells(table, column).map(textOf);
+  return clocks.some((text) => text.length > 4) || clocks.every((text) => Number(text) % 100 === 0) ? 6 : 4;
+}
+
+/** The text of a row's time. */
 function textReader(table: Table, { column, clock }: TimeColumns): (cells: Cell[]) => string {
   if (clock === undefined) return (cells) => textOf(cells[column]);
-  const clocks = filledCells(table, clock).map(textOf);
-  // Without seconds, minutes end in anything; with them, whole minutes end in 00.
-  const digits =
-    clocks.some((text) => text.length > 4) || clocks.every((text) => Number(text) % 100 === 0) ? 6 : 4;
-  return (cells) => {
-    const time = textOf(cells[clock]);
-    const date = textOf(cells[column]).replace(/[T ]0?0:00(:00(\.0+)?)?$/, '');
-    return `${date} ${/^\d+$/.test(time) ? time.padStart(digits, '0') : time || '?'}`;
-  };
+  const digits = clockDigits(table, clock);
+  return (cells) => joinClock(textOf(cells[column]), textOf(cells[clock]), digits);
 }
 
 /** Reads on until a date fits only one order. Nothing is guessed from how the dates follow each other. */
@@ -228,11 +239,17 @@ export async function tableTimes(
     statedZone,
     newestFirst,
     order,
+    place: columns,
+    zone,
     start() {
       let previous = Number.NaN;
       const refuse = (cells: Cell[], reason: string) =>
         new LineProblem(`time ${quoted(textIn(cells))} ${reason}`);
-      return (cells) => {
+      const follow = (time: number) => {
+        previous = time;
+        return time;
+      };
+      const timeOf = (cells: Cell[]) => {
         const spelled = read(cells);
         if (!spelled) throw refuse(cells, `is not a possible time in this file's ${spelling}`);
         const time =
@@ -248,6 +265,7 @@ export async function tableTimes(
         previous = time;
         return time;
       };
+      return Object.assign(timeOf, { follow });
     },
   };
 }

@@ -122,6 +122,13 @@ export function readSpelledTime(text: string, order: DateOrder): SpelledTime | u
   return combine(day, parts, clock[11], clock[10]);
 }
 
+/** A date and a clock as one text. A clock such as 93000 has lost its leading zeros, and a date may end in a midnight. */
+export function joinClock(date: string, clock: string, digits: number): string {
+  const time = clock.trim();
+  const day = date.trim().replace(/[T ]0?0:00(:00(\.0+)?)?$/, '');
+  return `${day} ${/^\d+$/.test(time) ? time.padStart(digits, '0') : time || '?'}`;
+}
+
 /** The orders in which people write a date that looks like this one. */
 export function customaryOrders(text: string): DateOrder[] {
   const date = DATE.exec(tidy(text.slice(0, LONGEST_SPELLING)));

@@ -2,17 +2,17 @@ import { MINUTE, startOfMinute } from '../../../../base/time.js';
 import { type BarSeries, indexAtOrAfter } from '../../../bars/bar.js';
 import { type Interval, isDated } from '../../../bars/interval.js';
 import { LineProblem } from '../../containers/lines.js';
-import type { ReadContext } from '../../containers/reading.js';
 import { type Cell, type Row, UnsuitableTable } from '../../tables/table.js';
 import type { BadRows } from '../bad-rows.js';
 import { absent, type CellReader, flagReader } from '../cells.js';
 import type { TableLayout } from '../recognition/layout.js';
 import { sampled } from '../recognition/sample.js';
-import { type RowSink, type SymbolBars, type TableContent, walkRows } from '../rows.js';
+import { type RowSink, type SymbolBars, type TableContent, type WalkContext, walkRows } from '../rows.js';
 import { describeStep, SECOND } from '../spacing.js';
 import { barReader } from './bar-cells.js';
 import { BarList, CLOSE, HIGH, LOW, OPEN } from './bar-list.js';
 import { fillOpens, takeDifferences, widenRanges } from './mend.js';
+import { barPlan, longestSpan } from './plan.js';
 import { intervalOf, placeBars } from './timing.js';
 
 /** 0 for a bar that is still forming. A flag that is false for bar after bar means something else. */
@@ -21,6 +21,13 @@ function closedReader({ table, columns, clock }: TableLayout): CellReader {
   const read = flagReader('closed', columns.closed);
   const isMeant = sampled(table, read).includes(1) || new Set(sampled(table, clock.times.start())).size <= 2;
   return isMeant ? read : absent;
+}
+
+function closeTimeReader({ clock: { closeTimes } }: TableLayout): (row: Row) => number {
+  if (!closeTimes) return () => Number.NaN;
+  const read = closeTimes.start();
+  return ({ cells, scanned }) =>
+    scanned ? read.follow(cells[closeTimes.place.column] as number) : read(cells);
 }
 
 const isOutside = (bar: Float64Array, price: number) => bar[price] > bar[HIGH] || bar[price] < bar[LOW];
@@ -40,7 +47,7 @@ class BarRows implements RowSink {
   readonly #doubtful = new Map<number, Row>();
   readonly #list: BarList;
   readonly #read: ReturnType<typeof barReader>;
-  readonly #closeTimeOf: CellReader;
+  readonly #closeTimeOf: (row: Row) => number;
   rows = 0;
   #previous = Number.NaN;
   #earliest = Infinity;
@@ -55,21 +62,21 @@ class BarRows implements RowSink {
     const reject = (line: number, fault: string) => this.#reject({ line }, fault);
     this.#list = new BarList(reject, layout.table.unit, layout.clock.times.newestFirst);
     this.#read = barReader(layout, symbol, this.#repairs);
-    this.#closeTimeOf = layout.clock.closeTimes?.start() ?? absent;
+    this.#closeTimeOf = closeTimeReader(layout);
   }
 
   add(row: Row, stamp: number): void {
     const { clock, pace } = this.layout;
-    const { fine, stated } = pace;
+    const { fine } = pace;
     const repairs = this.#repairs;
     // The end of a bar may be written a moment early or late.
     const time =
       pace.stampedAtEnd && !clock.datesOnly ? Math.ceil(stamp / fine - 1 / 30) * fine - fine : stamp;
     const values = this.#read(row.cells, time);
     const finished = this.isClosed(row.cells) !== 0;
-    const closeTime = this.#closeTimeOf(row.cells);
-    const longest = Math.max(stated ?? 0, MINUTE);
-    if (closeTime - time > longest + SECOND && !isDated(longest * 4)) {
+    const closeTime = this.#closeTimeOf(row);
+    const longest = longestSpan(pace);
+    if (closeTime - time > longest + SECOND) {
       const span = Math.round((closeTime - time) / SECOND);
       throw new LineProblem(`the bar spans ${span} seconds, not ${describeStep(longest)}`);
     }
@@ -149,13 +156,14 @@ class BarRows implements RowSink {
 export async function readBarTable(
   layout: TableLayout,
   badRows: BadRows,
-  context: ReadContext,
+  context: WalkContext,
 ): Promise<TableContent> {
   const isClosed = closedReader(layout);
   const { sinks, passedOver } = await walkRows(
     layout,
     badRows,
     context,
+    barPlan(layout, isClosed !== absent),
     (symbol) => new BarRows(layout, symbol, isClosed, badRows),
   );
   const all = [...sinks].map(([symbol, rows]) => ({ symbol, rows, stamped: rows.stamped() }));

@@ -2,44 +2,26 @@ import { MINUTE, startOfMinute } from '../../../../base/time.js';
 import type { BarSeries } from '../../../bars/bar.js';
 import { finishBars } from '../../../bars/trades/finish.js';
 import { Resampler } from '../../../bars/trades/resampler.js';
-import { ID, MAKER, PRICE, QUANTITY, type RunSink, TIME, TRADE_WIDTH } from '../../../bars/trades/trade.js';
-import type { ReadContext } from '../../containers/reading.js';
+import type { Replay } from '../../../bars/trades/scattered.js';
+import { forEachRun, ID, MAKER, PRICE, QUANTITY, TRADE_WIDTH } from '../../../bars/trades/trade.js';
+import type { SymbolTrades } from '../../scanner/plan.js';
+import { addTrades, type TradeSink } from '../../scanner/scan.js';
 import type { Row } from '../../tables/table.js';
 import { BadRows } from '../bad-rows.js';
 import type { TableLayout } from '../recognition/layout.js';
 import { sampled } from '../recognition/sample.js';
-import { type RowSink, type SymbolBars, type TableContent, walkRows } from '../rows.js';
-import { resampleByColumn, type TradeContext } from './by-column.js';
-import { HASH_RANGE, type TradeCells, tradeCells } from './trade-cells.js';
+import { type RowSink, type SymbolBars, type TableContent, type WalkContext, walkRows } from '../rows.js';
+import { rowOrder, tradePlan } from './plan.js';
+import { type TradeCells, tradeCells } from './trade-cells.js';
 
-const RANKS_IN_A_MILLISECOND = 2 ** 13;
+const GATHERED_TRADES = 256;
 
-/**
- * Turns hashes of text ids into numbers that keep the file's order, as the bar builder orders by id. A trade
- * is numbered by its millisecond, its rank within that, and its hash, so its copies get the same number.
- */
-function numberTrades(run: Float64Array, minute: number): void {
-  const ranks = new Map<number, number>();
-  let millisecond = Number.NaN;
-  for (let at = 0; at < run.length; at += TRADE_WIDTH) {
-    if (Math.floor(run[at + TIME]) !== millisecond) ranks.clear();
-    millisecond = Math.floor(run[at + TIME]);
-    const hash = run[at + ID];
-    const rank = ranks.get(hash) ?? ranks.size;
-    ranks.set(hash, rank);
-    run[at + ID] = ((millisecond - minute) * RANKS_IN_A_MILLISECOND + rank) * HASH_RANGE + hash;
-  }
-}
-
-/** Gathers one symbol's rows into runs within a minute, and hands each on oldest first. */
-class TradeRuns implements RowSink {
+/** Takes one symbol's trades in the order of the file: those of single rows, and those that the scanner has read. */
+class TradeRuns<Sink extends TradeSink> implements RowSink {
   readonly incomplete = new Set<number>();
   rows = 0;
   voided = 0;
-  /** Against the direction of the file. */
-  stepsBack = 0;
   #trades: number[][] = [];
-  #minute = Number.NaN;
   /** The row before, as it was read, where quantities are running totals. */
   #before?: number[];
   readonly #newestFirst: boolean;
@@ -47,7 +29,7 @@ class TradeRuns implements RowSink {
   constructor(
     private readonly layout: TableLayout,
     private readonly cells: TradeCells,
-    private readonly sink: RunSink,
+    readonly sink: Sink,
   ) {
     this.#newestFirst = layout.clock.times.newestFirst;
   }
@@ -62,6 +44,12 @@ class TradeRuns implements RowSink {
       if (!this.#newestFirst) this.#pushRise(trade, this.#before);
       this.#before = trade;
     }
+  }
+
+  addScanned(scanned: SymbolTrades): void {
+    this.#flush();
+    this.rows += scanned.count;
+    addTrades(scanned, this.sink);
   }
 
   skipped(time: number): void {
@@ -81,24 +69,16 @@ class TradeRuns implements RowSink {
   }
 
   #push(trade: number[]): void {
-    const minute = startOfMinute(trade[TIME]);
-    if (minute !== this.#minute) {
-      this.#flush();
-      if (this.#newestFirst ? minute > this.#minute : minute < this.#minute) this.stepsBack++;
-      this.#minute = minute;
-    }
-    this.#trades.push(trade);
+    if (this.#trades.push(trade) === GATHERED_TRADES) this.#flush();
   }
 
   #flush(): void {
-    const trades = this.#newestFirst ? this.#trades.reverse() : this.#trades;
-    if (trades.length === 0) return;
-    const run = new Float64Array(trades.length * TRADE_WIDTH);
+    const rows = new Float64Array(this.#trades.length * TRADE_WIDTH);
     let at = 0;
-    for (const trade of trades) for (let field = 0; field < TRADE_WIDTH; field++) run[at++] = trade[field];
-    if (this.cells.ids === 'text') numberTrades(run, this.#minute);
+    for (const trade of this.#trades)
+      for (let field = 0; field < TRADE_WIDTH; field++) rows[at++] = trade[field];
     this.#trades = [];
-    this.sink(this.#minute, run);
+    forEachRun(rows, this.sink.add);
   }
 }
 
@@ -109,8 +89,10 @@ function sampleTrades({ table, clock }: TableLayout, { read }: TradeCells): numb
 }
 
 /** Takers who buy push the price up. Where "buy" mostly comes with a fall, the side is the maker's. */
-function sideNotes({ columns }: TableLayout, sample: number[][]): string[] {
+function sideNotes(layout: TableLayout, cells: TradeCells): string[] {
+  const { columns } = layout;
   if (columns.side === undefined || columns.maker_side !== undefined) return [];
+  const sample = sampleTrades(layout, cells);
   const turns = sample.slice(1).flatMap((trade, at) => {
     const move = Math.sign(trade[PRICE] - sample[at][PRICE]);
     return move === 0 || Number.isNaN(trade[MAKER]) ? [] : [move > 0 === (trade[MAKER] === 1)];
@@ -130,56 +112,37 @@ function clearTradeFields({ trades, avgPrice }: BarSeries): void {
 export async function readTradeTable(
   layout: TableLayout,
   badRows: BadRows,
-  context: TradeContext,
+  context: WalkContext,
 ): Promise<TableContent> {
   const cells = tradeCells(layout, '');
-  const walk = async (
-    sinkFor: (symbol: string) => RunSink,
-    faults: BadRows,
-    onBytes: ReadContext['onBytes'],
-  ) => {
-    const startRuns = (symbol: string) =>
+  const plan = tradePlan(layout, cells);
+  const order = rowOrder(layout, cells);
+  async function walk<Sink extends TradeSink>(sinkFor: (symbol: string) => Sink, replaying = false) {
+    const runsOf = (symbol: string) =>
       new TradeRuns(layout, tradeCells(layout, symbol, cells), sinkFor(symbol));
-    const walked = await walkRows(layout, faults, { ...context, onBytes }, startRuns);
+    const walked = replaying
+      ? await walkRows(
+          layout,
+          new BadRows(layout.table),
+          { ...context, onBytes() {} },
+          plan && { ...plan, replaying },
+          runsOf,
+        )
+      : await walkRows(layout, badRows, context, plan, runsOf);
     for (const runs of walked.sinks.values()) runs.finish();
     return walked;
-  };
-
-  async function resampleByRow() {
-    const resamplers = new Map<string, Resampler>();
-    const startResampler = (symbol: string) => {
-      const resampler = new Resampler();
-      resamplers.set(symbol, resampler);
-      return resampler.add;
-    };
-    const { sinks, passedOver } = await walk(startResampler, badRows, context.onBytes);
-    badRows.check(new Map([...sinks].map(([symbol, { rows }]) => [symbol, rows])));
-    const found = [...sinks].map(([symbol, runs]) => ({
-      ...runs,
-      symbol,
-      stretch: (resamplers.get(symbol) ?? new Resampler()).finish(),
-    }));
-    return { found, passedOver };
   }
 
-  const sample = sampleTrades(layout, cells);
-  const fast = await resampleByColumn(layout, cells, sample, context);
-  const { found, passedOver } = fast
-    ? {
-        found: [{ ...fast.stretch, ...fast, voided: 0, incomplete: new Set<number>() }],
-        passedOver: { otherRecords: 0, earlyRows: 0 },
-      }
-    : await resampleByRow();
-
+  const { sinks, passedOver } = await walk(() => new Resampler(order));
+  badRows.check(new Map([...sinks].map(([symbol, { rows }]) => [symbol, rows])));
   const symbols = new Map<string, SymbolBars>();
-  for (const { symbol, stretch, rows, voided, stepsBack, incomplete } of found) {
-    const { bars, edges, repeats, reusedIds } = await finishBars(stretch, async (sink) => {
-      await walk(
-        (other) => (other === symbol ? sink : () => {}),
-        new BadRows(layout.table),
-        () => {},
-      );
-    });
+  for (const [symbol, { sink, rows, voided, incomplete }] of sinks) {
+    const stretch = sink.finish();
+    const { stepsBack } = stretch;
+    const replay: Replay = async (add) => {
+      await walk((other) => ({ add: other === symbol ? add : () => {} }), true);
+    };
+    const { bars, edges, repeats, reusedIds } = await finishBars(stretch, replay, order);
     // Made-up ids mean nothing beside another file's, so those trades are matched by their values.
     for (const trades of cells.ids === 'text' ? edges.values() : []) {
       for (let at = 0; at < trades.length; at += TRADE_WIDTH) trades[at + ID] = Number.NaN;
@@ -192,8 +155,8 @@ export async function readTradeTable(
     const lacking = new Set(bars.time.filter((minute) => incomplete.has(minute) && !edges.has(minute)));
     symbols.set(symbol, { bars, interval: MINUTE, edges, incomplete: lacking, rows, repairs, notes: [] });
   }
-  const notes = sideNotes(layout, sample);
-  if (!cells.ids && !layout.quoted && found.some(({ stepsBack }) => stepsBack > 0)) {
+  const notes = sideNotes(layout, cells);
+  if (!cells.ids && !layout.quoted && [...symbols.values()].some(({ repairs }) => repairs.stepsBack)) {
     notes.push(
       'Its trades have no ids, so if rows were repeated where it goes back in time, they count twice.',
     );

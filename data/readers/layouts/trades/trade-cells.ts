@@ -1,6 +1,6 @@
 // The cells of a row as the numbers of a trade.
-import { crc32 } from 'node:zlib';
 import { LineProblem } from '../../containers/lines.js';
+import { hashOfId } from '../../scanner/words.js';
 import { type Cell, filledCells, isMissing, shareOf, textOf } from '../../tables/table.js';
 import { absent, amountReader, type CellReader, flagReader, priceReader, saleReader } from '../cells.js';
 import { contractAmounts } from '../contracts.js';
@@ -11,6 +11,8 @@ export interface TradeCells {
   ids: 'numbers' | 'text' | undefined;
   /** The same, leaving the ids of aggregates aside. */
   ownIds: TradeCells['ids'];
+  /** Where those are. */
+  idColumn?: number;
   /** A negative quantity is a sale. */
   signed: boolean;
   /**
@@ -19,8 +21,6 @@ export interface TradeCells {
    */
   read(cells: Cell[], time: number): number[] | undefined;
 }
-
-export const HASH_RANGE = 2 ** 24;
 
 function idKind({ table, numbers }: TableLayout, column: number | undefined): TradeCells['ids'] {
   if (column === undefined) return undefined;
@@ -89,7 +89,7 @@ export function tradeCells(layout: TableLayout, symbol: string, like?: TradeCell
   const inValue = columns.volume === undefined;
   const fromContracts = contractAmounts(layout, symbol);
   const makerOf = makerReader(layout);
-  const hashOf: CellReader = (cells) => crc32(textOf(cells[idColumn ?? 0])) % HASH_RANGE;
+  const hashOf: CellReader = (cells) => hashOfId(cells[idColumn ?? 0]);
   // In a recording, the first rows may all be aggregates, which have no id of this kind.
   const idOf = ids === 'text' ? hashOf : ids || aggregated ? wholeReader(layout, 'id', idColumn) : absent;
   const [firstOf, lastOf, aggregateOf] = (['first_id', 'last_id', 'aggregate_id'] as const).map((role) =>
@@ -115,5 +115,5 @@ export function tradeCells(layout: TableLayout, symbol: string, like?: TradeCell
     const ownId = [aggregateOf(cells), idOf(cells), first].find((id) => !Number.isNaN(id)) ?? first;
     return [time, price, quantity, first, maker, ownId, last - first + 1];
   }
-  return { ids: aggregated ? 'numbers' : ids, ownIds: ids, signed, read };
+  return { ids: aggregated ? 'numbers' : ids, ownIds: ids, idColumn, signed, read };
 }

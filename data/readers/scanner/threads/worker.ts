@@ -1,32 +1,50 @@
 import { parentPort } from 'node:worker_threads';
 import { type ErrorKind, explainError } from '../../../../base/errors.js';
-import { type Piece, type ResampledPiece, resamplePiece } from './piece.js';
+import { type Batch, type Piece, scanPiece } from '../lines.js';
 
-/** Any number of `bytes` messages, and then one with a `result` or a `failure`. */
+/** Any number of `bytes` messages, and then one with a `batch` or a `failure`. */
 export interface WorkerMessage {
   bytes: number;
-  result?: ResampledPiece;
+  batch?: Batch;
   failure?: { kind: ErrorKind; problem: string; cure?: string };
 }
 
-const REPORT_BYTES = 8 << 20;
+const REPORT_BYTES = 16 << 20;
 
-parentPort?.on('message', async (piece: Piece) => {
-  let bytes = 0;
-  const send = (message?: Omit<WorkerMessage, 'bytes'>, moved: ArrayBuffer[] = []) => {
-    parentPort?.postMessage({ bytes, ...message }, moved);
-    bytes = 0;
-  };
-  try {
-    const result = await resamplePiece(piece, (more) => {
+let bytes = 0;
+let batches: AsyncGenerator<Batch>;
+
+function send(message?: Omit<WorkerMessage, 'bytes'>, moved: ArrayBuffer[] = []): void {
+  parentPort?.postMessage({ bytes, ...message }, moved);
+  bytes = 0;
+}
+
+/** Those large enough that to move them is quicker than to copy them. */
+function buffersOf({ parts }: Batch): ArrayBuffer[] {
+  const arrays = parts.flatMap((part) =>
+    'symbols' in part
+      ? part.symbols.flatMap(({ trades }) =>
+          'opening' in trades ? [...trades.opening, ...trades.closing] : [trades],
+        )
+      : 'numbers' in part
+        ? [part.numbers]
+        : [],
+  );
+  return arrays.map(({ buffer }) => buffer as ArrayBuffer).filter(({ byteLength }) => byteLength > 16_000);
+}
+
+// A piece starts a scan, and `null` asks for its next batch.
+parentPort?.on('message', async (piece: Piece | null) => {
+  if (piece) {
+    batches = scanPiece(piece, (more) => {
       bytes += more;
       if (bytes >= REPORT_BYTES) send();
     });
-    const { opening, closing } = result.stretch;
-    send(
-      { result },
-      [...opening, ...closing].map(({ buffer }) => buffer as ArrayBuffer),
-    );
+  }
+  try {
+    const batch: Batch = (await batches.next()).value;
+    if (batch.done) await batches.return(undefined);
+    send({ batch }, buffersOf(batch));
   } catch (error) {
     const known = explainError(error);
     if (!known) throw error;

@@ -1,8 +1,7 @@
 // CSV and its kin.
 import Papa from 'papaparse';
-import type { OnBytes } from '../../containers/chunks.js';
 import { commonest, type Grid, type Row, shareOf } from '../table.js';
-import { readLines, splitLines, type Text } from './text.js';
+import { type Lines, readLines, splitLines, type Text } from './text.js';
 
 /** In order of preference: a file of semicolons is often full of commas too. */
 const SEPARATORS = {
@@ -91,13 +90,16 @@ function detectDialect(head: string): Dialect {
   return detectSeparator(lines);
 }
 
-async function* readRows(text: Text, { separator, width, wrapped }: Dialect, onBytes?: OnBytes) {
+async function* readRows(batches: AsyncIterable<Lines>, { separator, width, wrapped }: Dialect) {
   const split = splitterFor(separator);
   const unclosed = (row: Row) => ({ ...row, problem: 'a quotation mark is not closed' });
   /** A record whose quoted cell may go on in the next line. */
   let open: Row | undefined;
-  for await (const { lines, first, unended } of readLines(text, onBytes)) {
-    const rows: Row[] = [];
+  for await (const { lines, first, unended, scanned } of batches) {
+    const rows: Row[] = scanned
+      ? [...(open ? [unclosed(open)] : []), { line: first, cells: [], scanned }]
+      : [];
+    if (scanned) open = undefined;
     for (let index = 0; index < lines.length; index++) {
       let record = wrapped ? unwrapLine(lines[index]) : lines[index];
       let line = first + index;
@@ -128,6 +130,6 @@ export function delimitedGrid(text: Text): Grid {
     format: `${SEPARATORS[separator]}${wrapped ? ' in quoted lines' : ''}`,
     separator: wrapped || separator === ' ' ? undefined : separator,
     unit: 'line',
-    batches: (onBytes) => readRows(text, dialect, onBytes),
+    batches: (onBytes, leftovers) => readRows(readLines(text, onBytes, leftovers), dialect),
   };
 }

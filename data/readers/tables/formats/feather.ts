@@ -16,13 +16,15 @@ import { BarcastError, errorCode, errorMessage } from '../../../../base/errors.j
 import type { OnBytes } from '../../containers/chunks.js';
 import { damagedArchive, readAt, type Source } from '../../containers/source.js';
 import { localZone, spellInstant } from '../../times/instants.js';
+import { MOST_SLICE_ROWS } from '../columns.js';
 import type { Cell, Grid } from '../table.js';
-import { numbersOf } from './arrow-columns.js';
+import { sliceOf } from './arrow-slices.js';
 import { microsecondsOf, plainValues } from './arrow-values.js';
+import { type RowBlock, rowsOfBlocks } from './leftover-rows.js';
 
 const MARK = 'ARROW1';
 const BATCH_ROWS = 5000;
-const COLUMN_ROWS = 65_536;
+const FEW_CELLS = 100;
 
 // Arrow views the bytes as wider numbers, so each must start a buffer of its own.
 const aligned = (bytes: Uint8Array) => (bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes));
@@ -89,24 +91,39 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     }
   }
 
+  /** The scanner asks for a few cells of most columns, and for all of some. */
+  function cellReader(column: Data): (row: number) => Cell {
+    let asked = 0;
+    let all: Cell[] | undefined;
+    return (row) => {
+      if (++asked > FEW_CELLS) all ??= orDamaged(() => cellsOf(column));
+      return all ? all[row] : orDamaged(() => cellsOf(column.slice(row, 1))[0]);
+    };
+  }
+
+  async function* blocks(onBytes?: OnBytes): AsyncGenerator<RowBlock> {
+    for await (const batch of slices(BATCH_ROWS, onBytes)) {
+      const cells = (start: number, end: number) => {
+        const columns = batch
+          .slice(start, end)
+          .data.children.map((column) => orDamaged(() => cellsOf(column)));
+        return Array.from({ length: end - start }, (_, row) => columns.map((column) => column[row]));
+      };
+      yield { length: batch.numRows, cells };
+    }
+  }
+
   return {
     format: 'Feather',
     unit: 'row',
     header: () => fields.map(({ name }) => name),
     isInstant: (column) => isInstant(fields[column].type),
-    async *batches(onBytes) {
-      let line = 0;
-      for await (const { data, numRows } of slices(BATCH_ROWS, onBytes)) {
-        const columns = data.children.map((column) => orDamaged(() => cellsOf(column)));
-        yield Array.from({ length: numRows }, (_, row) => ({
-          line: ++line,
-          cells: columns.map((column) => column[row]),
-        }));
+    batches: (onBytes, leftovers) => rowsOfBlocks(blocks(onBytes), leftovers),
+    async *readColumns(columns, onBytes) {
+      for await (const { data, numRows } of slices(MOST_SLICE_ROWS, onBytes)) {
+        const sliceAt = (column: Data) => sliceOf(column, cellReader(column));
+        yield { rows: numRows, slices: columns.map((at) => orDamaged(() => sliceAt(data.children[at]))) };
       }
-    },
-    async *readColumns(requests, onBytes) {
-      for await (const { data } of slices(COLUMN_ROWS, onBytes))
-        yield requests.map((request) => orDamaged(() => numbersOf(data.children[request.column], request)));
     },
   };
 }

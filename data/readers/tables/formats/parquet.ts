@@ -2,19 +2,16 @@
 import { mkdtemp, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
-import {
-  type DuckDBDataChunk,
-  type DuckDBDoubleVector,
-  DuckDBInstance,
-  type DuckDBValue,
-} from '@duckdb/node-api';
+import { type DuckDBDataChunk, DuckDBInstance, DuckDBTypeId, type DuckDBValue } from '@duckdb/node-api';
+import duckdb from '@duckdb/node-bindings';
 import { BarcastError, errorMessage } from '../../../../base/errors.js';
 import type { TimeZone } from '../../../../base/zone.js';
 import type { OnBytes } from '../../containers/chunks.js';
 import type { Source } from '../../containers/source.js';
 import { localZone, spellInstant } from '../../times/instants.js';
-import type { ColumnRequest } from '../columns.js';
+import type { ColumnSlice } from '../columns.js';
 import type { Cell, Grid } from '../table.js';
+import { type RowBlock, rowsOfBlocks } from './leftover-rows.js';
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -24,6 +21,12 @@ const SETTINGS = {
   threads: '1',
 };
 const INSTANT = 'TIMESTAMP WITH TIME ZONE';
+const STAMPS = [
+  DuckDBTypeId.TIMESTAMP,
+  DuckDBTypeId.TIMESTAMP_S,
+  DuckDBTypeId.TIMESTAMP_MS,
+  DuckDBTypeId.TIMESTAMP_NS,
+];
 const FROM_FILE = 'FROM read_parquet($1, hive_partitioning = false)';
 
 /** SQL that gives a column as text, a number or a flag. A timestamp without a zone stays a clock reading. */
@@ -75,22 +78,44 @@ async function plainlyNamed(path: string): Promise<{ path: string; folder?: stri
   return { path: join(folder, 'file'), folder };
 }
 
-/** SQL that gives a column as a `ColumnReader` does. */
-function asNumber({ column, as, words = [] }: ColumnRequest, type: string): string {
-  const name = `#${column + 1}`;
-  const microseconds = type === 'TIMESTAMP_NS' ? `epoch_ns(${name}) // 1000` : `epoch_us(${name})`;
-  const cases = words.map((word, place) => `WHEN '${word.replaceAll("'", "''")}' THEN ${place}`).join(' ');
-  const value =
-    as === 'word'
-      ? `CASE ${name}::VARCHAR ${cases} END`
-      : type.startsWith('TIMESTAMP')
-        ? microseconds
-        : !/^(DOUBLE|FLOAT|DECIMAL\(.*\)|U?\w*INT(EGER)?)$/.test(type)
-          ? 'NULL'
-          : as === 'nanoseconds'
-            ? `${name} // 1000`
-            : asCell(name, type);
-  return `coalesce((${value})::DOUBLE, 'NaN')`;
+/** SQL that gives a column in a type that the scanner takes, with the value that `asCell` gives. */
+function asSlice(column: string, type: string): string {
+  const [, scale] = /^DECIMAL\(\d+, ?(\d+)\)$/.exec(type) ?? [];
+  // Up to 15 digits are exact as a double, and then the cast divides them once, which is as good as through text.
+  if (scale && Number(scale) <= 15)
+    return `if(abs(${column}) < ${10 ** (15 - Number(scale))}, ${column}::DOUBLE, ${asCell(column, type)})`;
+  if (/^U?(TINYINT|SMALLINT|INTEGER)$/.test(type)) return `${column}::BIGINT`;
+  return type.startsWith('TIMESTAMP') && type !== INSTANT ? column : asCell(column, type);
+}
+
+/** `cellAt` is good for as long as the chunk is. */
+function sliceOf(
+  chunk: DuckDBDataChunk,
+  at: number,
+  type: DuckDBTypeId,
+  isInstant: boolean,
+  zone?: TimeZone,
+): ColumnSlice {
+  const rows = chunk.rowCount;
+  const vector = duckdb.data_chunk_get_vector(chunk.chunk, at);
+  const isStamp = STAMPS.includes(type);
+  const cellAt = (row: number) => {
+    const value = chunk.getColumnVector(at).getItem(row);
+    return isStamp && value !== null ? String(value) : toCell(value, zone);
+  };
+  const validity: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(rows / 8));
+  // The bits past the last row may be anything.
+  if (validity?.some((bits, byte) => (bits | (255 << Math.min(8, rows - 8 * byte))) % 256 !== 255))
+    return { cellAt, other: true };
+  const data = (width: number) => duckdb.vector_get_data(vector, width * rows);
+  if (type === DuckDBTypeId.VARCHAR) return { cellAt, bytes: data(16) };
+  if (type === DuckDBTypeId.BOOLEAN) return { cellAt, codes: data(1) };
+  const { buffer, byteOffset } = data(8);
+  if (type === DuckDBTypeId.DOUBLE) return { cellAt, numbers: new Float64Array(buffer, byteOffset, rows) };
+  if (isStamp || isInstant) return { cellAt, stamps: new BigInt64Array(buffer, byteOffset, rows) };
+  return type === DuckDBTypeId.BIGINT
+    ? { cellAt, numbers: new BigInt64Array(buffer, byteOffset, rows) }
+    : { cellAt, other: true };
 }
 
 /** `source` must be a whole file, not packed. */
@@ -135,32 +160,40 @@ export function parquetGrid({ label, path, end: bytes }: Source): Grid {
     }
   }
 
+  const zoneOf = (column: number) =>
+    columns[column][1] === INSTANT ? zones.get(columns[column][0]) : undefined;
+
+  async function* blocks(onBytes?: OnBytes): AsyncGenerator<RowBlock> {
+    for await (const chunk of chunksOf(
+      () => columns.map(([, type], at) => asCell(`#${at + 1}`, type)),
+      onBytes,
+    )) {
+      const shown = columns.map((_, column) => zoneOf(column));
+      const cellsAt = (row: number) =>
+        shown.map((zone, at) => toCell(chunk.getColumnVector(at).getItem(row), zone));
+      yield {
+        length: chunk.rowCount,
+        cells: (start, end) => Array.from({ length: end - start }, (_, row) => cellsAt(start + row)),
+      };
+    }
+  }
+
   return {
     format: 'Parquet',
     unit: 'row',
     header: () => columns.map(([name]) => name),
     isInstant: (column) => columns[column][1] === INSTANT,
-    async *batches(onBytes) {
-      let line = 0;
-      for await (const chunk of chunksOf(
-        () => columns.map(([, type], at) => asCell(`#${at + 1}`, type)),
-        onBytes,
-      )) {
-        const shown = columns.map(([name, type]) => (type === INSTANT ? zones.get(name) : undefined));
-        yield chunk
-          .getRows()
-          .map((values) => ({ line: ++line, cells: values.map((value, at) => toCell(value, shown[at])) }));
-      }
-    },
-    async *readColumns(requests, onBytes) {
-      const select = () => requests.map((request) => asNumber(request, columns[request.column][1]));
+    batches: (onBytes, leftovers) => rowsOfBlocks(blocks(onBytes), leftovers),
+    async *readColumns(wanted, onBytes) {
+      const select = () => wanted.map((at) => asSlice(`#${at + 1}`, columns[at][1]));
+      let types: DuckDBTypeId[] | undefined;
       for await (const chunk of chunksOf(select, onBytes)) {
-        yield requests.map((_, at) => {
-          const vector = chunk.getColumnVector(at) as DuckDBDoubleVector;
-          const values = new Float64Array(chunk.rowCount);
-          for (let row = 0; row < values.length; row++) values[row] = vector.getItem(row) as number;
-          return values;
-        });
+        const known = types ?? wanted.map((_, at) => chunk.getColumnVector(at).type.typeId);
+        types = known;
+        const slices = wanted.map((column, at) =>
+          sliceOf(chunk, at, known[at], columns[column][1] === INSTANT, zoneOf(column)),
+        );
+        yield { rows: chunk.rowCount, slices };
       }
     },
   };

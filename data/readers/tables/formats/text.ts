@@ -6,6 +6,7 @@ import { formatCount } from '../../../../base/wording.js';
 import { type OnBytes, readChunks } from '../../containers/chunks.js';
 import { LIMITS, overLimit } from '../../containers/limits.js';
 import type { Source } from '../../containers/source.js';
+import type { Leftover } from '../columns.js';
 
 export interface Text {
   label: string;
@@ -16,6 +17,8 @@ export interface Text {
   /** The first several thousand characters. */
   head: string;
   chunks(onBytes?: OnBytes): AsyncIterable<string>;
+  /** Gives a function that decodes the bytes in order, and is last called without any. */
+  startDecoding(): Promise<(chunk?: Buffer) => Promise<string>>;
 }
 
 const MARKS = {
@@ -74,8 +77,14 @@ export async function openText(source: Source, head: Buffer, given?: string): Pr
     ],
     head: unmarked((await decoderOf(encoding)).write(head)),
     async *chunks(onBytes) {
+      const decode = await text.startDecoding();
+      for await (const chunk of readChunks(source, onBytes)) yield decode(chunk);
+      yield decode();
+    },
+    async startDecoding() {
       let decoder = await decoderOf(text.encoding);
-      for await (const chunk of readChunks(source, onBytes)) {
+      return async (chunk) => {
+        if (!chunk) return decoder.end() ?? '';
         if (!isSettled && !isAscii(chunk)) {
           text.encoding = await detectEncoding(Buffer.concat([head.subarray(0, 4), chunk]));
           decoder = await decoderOf(text.encoding);
@@ -83,9 +92,8 @@ export async function openText(source: Source, head: Buffer, given?: string): Pr
         }
         const decoded = unmarked(decoder.write(chunk));
         hasStrays ||= decoded.includes('\ufffd');
-        yield decoded;
-      }
-      yield decoder.end() ?? '';
+        return decoded;
+      };
     },
   };
   return text;
@@ -101,13 +109,37 @@ export interface Lines {
   first: number;
   /** This is the file's last line, alone, and it has no line end. */
   unended: boolean;
+  /** There are none, since the scanner has read those from `first` on. */
+  scanned?: boolean;
 }
 
-export async function* readLines(text: Text, onBytes?: OnBytes): AsyncGenerator<Lines> {
+/** The text that the scanner has left, and between that the number of lines that it has read. */
+async function* decodeLeftovers(
+  text: Text,
+  leftovers: AsyncIterable<Leftover>,
+): AsyncGenerator<string | number> {
+  const decode = await text.startDecoding();
+  for await (const part of leftovers) {
+    if ('scanned' in part) yield part.scanned;
+    else if ('oddText' in part) yield decode(Buffer.from(part.oddText));
+  }
+  yield decode();
+}
+
+export async function* readLines(
+  text: Text,
+  onBytes?: OnBytes,
+  leftovers?: AsyncIterable<Leftover>,
+): AsyncGenerator<Lines> {
   let rest = '';
   let first = 1;
   let afterReturn = false;
-  for await (const chunk of text.chunks(onBytes)) {
+  for await (const chunk of leftovers ? decodeLeftovers(text, leftovers) : text.chunks(onBytes)) {
+    if (typeof chunk === 'number') {
+      yield { lines: [], first, unended: false, scanned: true };
+      first += chunk;
+      continue;
+    }
     if (chunk === '') continue;
     const lines = splitLines(afterReturn && chunk[0] === '\n' ? chunk.slice(1) : chunk);
     afterReturn = chunk.endsWith('\r');

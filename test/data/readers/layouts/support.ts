@@ -8,14 +8,14 @@ import { makeTrades, naiveBars, scratchFile } from '../../support.js';
 const folder = scratchFolder();
 const inline = new ScanPool(1);
 
-/** Reads a file as `ingest` does, without storing it. `fast: false` keeps it from the fast scanner. */
-export async function read(name, content, { fast = true, ...options } = {}) {
+/** Reads a file as `ingest` does, without storing it. `fast: false` keeps it from the scanner. */
+export async function read(name, content, { fast = true, pool = inline, ...options } = {}) {
   const path = scratchFile(name, content, folder);
   const readings = await readFile(
     { label: name, path, bytes: Buffer.byteLength(content) },
     {
       ...readOptions(options),
-      pool: fast ? inline : undefined,
+      pool: fast ? pool : undefined,
       scratchFolder: () => folder,
       signal: new AbortController().signal,
       onBytes() {},

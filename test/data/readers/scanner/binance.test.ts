@@ -3,20 +3,21 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { createRandom, shuffledIndices } from '../../../../base/random.js';
 import { toBars } from '../../../../data/bars/bar.js';
+import { scanBinanceTrades } from '../../../../data/readers/scanner/read.js';
 import { ScanPool } from '../../../../data/readers/scanner/threads/pool.js';
-import { readTrades } from '../../../../data/readers/scanner/trades.js';
 import { scratchFolder } from '../../../support/scratch.js';
 import { makeTrades, naiveBars, scratchFile, spotCsv, spotLine } from '../../support.js';
+import { read as readFile } from '../layouts/support.js';
 
 const folder = scratchFolder();
-const [inline, threaded] = [new ScanPool(1), new ScanPool(3)];
+const threaded = new ScanPool(3);
 afterAll(() => threaded.close());
 
-function read(text, pool, pieceBytes) {
+function read(text, threads, pieceBytes, hints = {}) {
   const path = scratchFile('trades.csv', text, folder);
   const source = { label: 'trades.csv', path, start: 0, end: statSync(path).size };
-  const context = { onBytes() {}, signal: new AbortController().signal };
-  return readTrades(source, { kind: 'trades', columns: 7, contractSize: 0 }, context, pool, pieceBytes);
+  const pool = Object.assign(threads ? threaded : new ScanPool(1), { pieceBytes: () => pieceBytes });
+  return scanBinanceTrades(source, hints, { onBytes() {}, signal: new AbortController().signal }, pool);
 }
 
 const DISORDERS = {
@@ -45,11 +46,7 @@ test.each(Object.keys(DISORDERS))(
         async (count, cut, pieceBytes, useThreads) => {
           const trades = makeTrades(count, { seed: cut });
           const rows = DISORDERS[name](trades, cut % count);
-          const { bars, edges, repairs } = await read(
-            spotCsv(rows),
-            useThreads ? threaded : inline,
-            pieceBytes,
-          );
+          const { bars, edges, repairs } = await read(spotCsv(rows), useThreads, pieceBytes);
           const expected = naiveBars(trades);
           expect(toBars(bars)).toEqual(expected);
           expect(repairs).toMatchObject({ repeatedRows: rows.length - count, reusedIds: 0 });
@@ -65,7 +62,7 @@ test.each(Object.keys(DISORDERS))(
 
 test('a doubled file too long to sort in memory is read through scratch files', async () => {
   const trades = makeTrades(220_000, { perMinute: 500 });
-  const { bars, repairs } = await read(spotCsv(trades).repeat(2), threaded, 4 << 20);
+  const { bars, repairs } = await read(spotCsv(trades).repeat(2), true, 4 << 20);
   expect(toBars(bars)).toEqual(naiveBars(trades));
   expect(repairs.repeatedRows).toBe(trades.length);
 });
@@ -73,6 +70,38 @@ test('a doubled file too long to sort in memory is read through scratch files', 
 test('a bad line in any piece gives the file up, and the pool lives on', async () => {
   const trades = makeTrades(3000);
   const lines = trades.map(spotLine).with(1733, 'oops\n').with(2900, 'worse\n');
-  expect(await read(lines.join(''), threaded, 5000)).toBeUndefined();
-  expect(toBars((await read(spotCsv(trades), threaded, 5000)).bars)).toEqual(naiveBars(trades));
+  expect(await read(lines.join(''), true, 5000)).toBeUndefined();
+  expect(toBars((await read(spotCsv(trades), true, 5000)).bars)).toEqual(naiveBars(trades));
+});
+
+const aggregate = ({ id, price, quantity, time, buyerIsMaker }) =>
+  `${id},${price},${Math.ceil(quantity * 9)},${3 * id},${3 * id + (id % 3)},${time},${buyerIsMaker}`;
+const inContracts = ({ id, price, time, buyerIsMaker }) =>
+  `${id},${price},${1 + (id % 7)},${(((1 + (id % 7)) * 100) / price).toFixed(8)},${time},${buyerIsMaker}`;
+
+test.each([
+  ['spot trades', 'ABCUSDT', (trade) => spotLine(trade).trim()],
+  ['trades in contracts', 'BTCUSD_PERP', inContracts],
+  ['spot aggregates', 'ABCUSDT', (trade) => `${aggregate(trade)},True`],
+  ['aggregates in contracts', 'ETHUSD_PERP', aggregate],
+])("sound and damaged %s give the general reader's bars, or are left to it", async (_, symbol, lineOf) => {
+  const edit = fc.tuple(fc.nat(), fc.nat(1), fc.constantFrom(...'0159.,-+e/: "\n\r\0Tx', '', 'é'));
+  const lines = makeTrades(30).map(lineOf);
+  const property = fc.asyncProperty(
+    fc.constantFrom('\n', '\r\n'),
+    fc.array(edit, { maxLength: 2 }),
+    async (end, edits) => {
+      const edited = edits.reduce(
+        (line, [at, removed, added]) =>
+          line.slice(0, at % line.length) + added + line.slice((at % line.length) + removed),
+        lines[20],
+      );
+      const text = lines.with(20, edited).join(end) + end;
+      const scanned = await read(text, false, 1e6, { symbol });
+      if (!scanned && edits.length > 0) return;
+      const { bars, rows } = await readFile(`${symbol}.csv`, text, { fast: false });
+      expect([toBars(scanned.bars), scanned.rows]).toEqual([bars, rows]);
+    },
+  );
+  await fc.assert(property, { seed: 2, numRuns: Number(process.env.RUNS ?? 80) });
 });
