@@ -12,12 +12,26 @@ const ROUNDING = 4 * Number.EPSILON;
 const SMALLEST_DEVIATION = 1e-150;
 
 /** Sums run over differences, so a large offset such as a price level costs no digits. */
-export function measureColumns({ rows, columns, values }: Matrix): Scaling {
+export function columnMeans({ rows, columns, values }: Matrix): Float64Array {
   const sums = new Float64Array(columns);
   for (let start = 0; start < values.length; start += columns) {
     for (let column = 0; column < columns; column++) sums[column] += values[start + column] - values[column];
   }
-  const means = sums.map((sum, column) => values[column] + sum / rows);
+  return sums.map((sum, column) => values[column] + sum / rows);
+}
+
+/** `squares` are the sums of each column's squared differences from its mean. */
+export function scalingOf(means: Float64Array, squares: Float64Array, rows: number): Scaling {
+  const factors = squares.map((square, column) => {
+    const deviation = Math.sqrt(square / rows);
+    return deviation > Math.max(ROUNDING * Math.abs(means[column]), SMALLEST_DEVIATION) ? 1 / deviation : 0;
+  });
+  return { means, factors };
+}
+
+export function measureColumns(matrix: Matrix): Scaling {
+  const { rows, columns, values } = matrix;
+  const means = columnMeans(matrix);
   const squares = new Float64Array(columns);
   for (let start = 0; start < values.length; start += columns) {
     for (let column = 0; column < columns; column++) {
@@ -25,11 +39,7 @@ export function measureColumns({ rows, columns, values }: Matrix): Scaling {
       squares[column] += difference * difference;
     }
   }
-  const factors = squares.map((square, column) => {
-    const deviation = Math.sqrt(square / rows);
-    return deviation > Math.max(ROUNDING * Math.abs(means[column]), SMALLEST_DEVIATION) ? 1 / deviation : 0;
-  });
-  return { means, factors };
+  return scalingOf(means, squares, rows);
 }
 
 /** Writes one standardised row to `output`, from `offset` on. */

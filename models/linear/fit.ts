@@ -1,13 +1,16 @@
 /// <reference path="./ml-regression.d.ts" />
+import { setImmediate } from 'node:timers/promises';
 import { Matrix as Dense, EigenvalueDecomposition } from 'ml-matrix';
-import type { Dataset, Matrix } from '../matrix.js';
-import { measureColumns, type Scaling, standardiseRow, standardiseTargets } from '../standardise.js';
+import { type Dataset, type Matrix, sliceRows } from '../matrix.js';
+import { type Scaling, standardiseRow, standardiseTargets } from '../standardise.js';
 import { storable } from '../stored.js';
-import { gramMatrix, targetCorrelations } from './gram.js';
+import { gramMatrix, joinMoments, type Moments, momentsOf, targetCorrelations } from './gram.js';
 import type { LinearModel } from './model.js';
 
 /** The most cells (rows × columns) given to ml-regression, which makes several copies of them. */
 const SMALL_FIT = 100_000;
+/** Rows summed between two turns of the event loop, through which a stop arrives. */
+const ROWS_AT_ONCE = 32_768;
 /** An axis with less variance than this share of the largest is rounding error from collinear columns. */
 const RANK_TOLERANCE = 1e-12;
 
@@ -23,32 +26,66 @@ interface Design {
   readonly axes: Axis[];
 }
 
-const designs = new WeakMap<Matrix, Design>();
+/** All that a fit needs from the targets, whatever the penalty. */
+interface Response {
+  readonly mean: number;
+  readonly deviation: number;
+  readonly correlations: Float64Array;
+}
 
-function principalAxes(features: Matrix, scaling: Scaling): Axis[] {
-  const { columns } = features;
-  const gram = Dense.from1DArray(columns, columns, gramMatrix(features, scaling));
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(gram, { assumeSymmetric: true });
+const designs = new WeakMap<Matrix, Design>();
+const responses = new WeakMap<Dataset, Response>();
+
+function designFrom(moments: Moments): Design {
+  const { scaling, gram } = gramMatrix(moments);
+  const dense = Dense.from1DArray(moments.means.length, moments.means.length, gram);
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(dense, {
+    assumeSymmetric: true,
+  });
   const floor = RANK_TOLERANCE * Math.max(...realEigenvalues);
-  return realEigenvalues
+  const axes = realEigenvalues
     .map((variance, index) => ({ variance, direction: eigenvectorMatrix.getColumn(index) }))
     .filter(({ variance }) => variance > floor);
+  return { scaling, axes };
+}
+
+/**
+ * Readies matrices for fitting, each of which begins with all the rows of the one before. Every row is read once,
+ * however many of them hold it, and no matrix learns anything from the rows after its own.
+ */
+export async function prepareNested(matrices: Matrix[], signal?: AbortSignal): Promise<void> {
+  if (matrices.every((matrix) => designs.has(matrix))) return;
+  let moments: Moments | undefined;
+  for (const matrix of matrices) {
+    for (let start = moments?.rows ?? 0; start < matrix.rows; start += ROWS_AT_ONCE) {
+      const added = momentsOf(sliceRows(matrix, start, Math.min(matrix.rows, start + ROWS_AT_ONCE)));
+      moments = moments ? joinMoments(moments, added) : added;
+      await setImmediate();
+      signal?.throwIfAborted();
+    }
+    if (moments) designs.set(matrix, designFrom(moments));
+  }
 }
 
 function designOf(features: Matrix): Design {
-  let design = designs.get(features);
-  if (!design) {
-    const scaling = measureColumns(features);
-    design = { scaling, axes: principalAxes(features, scaling) };
-    designs.set(features, design);
-  }
+  const design = designs.get(features) ?? designFrom(momentsOf(features));
+  designs.set(features, design);
   return design;
 }
 
+function responseOf(dataset: Dataset, { scaling }: Design): Response {
+  let response = responses.get(dataset);
+  if (!response) {
+    const { mean, deviation, scores } = standardiseTargets(dataset.targets);
+    response = { mean, deviation, correlations: targetCorrelations(dataset.features, scaling, scores) };
+    responses.set(dataset, response);
+  }
+  return response;
+}
+
 /** Solves (Gram + ridge·I) w = correlations one axis at a time. Collinear columns share their weight. */
-function solveOnAxes(features: Matrix, { scaling, axes }: Design, scores: Float64Array, ridge: number) {
-  const correlations = targetCorrelations(features, scaling, scores);
-  const weights = new Array<number>(features.columns).fill(0);
+function solveOnAxes({ scaling, axes }: Design, correlations: Float64Array, ridge: number) {
+  const weights = new Array<number>(correlations.length).fill(0);
   for (const { direction, variance } of axes) {
     const projection = direction.reduce((sum, part, column) => sum + part * correlations[column], 0);
     for (const [column, part] of direction.entries()) {
@@ -58,7 +95,8 @@ function solveOnAxes(features: Matrix, { scaling, axes }: Design, scores: Float6
   return weights;
 }
 
-async function solveOnRows(features: Matrix, { scaling }: Design, scores: Float64Array) {
+async function solveOnRows({ features, targets }: Dataset, { scaling }: Design) {
+  const { scores } = standardiseTargets(targets);
   const { MultivariateLinearRegression } = (await import('ml-regression')).default;
   const buffer = new Float64Array(features.columns);
   const inputs = Array.from(scores, (_, row) => {
@@ -70,15 +108,19 @@ async function solveOnRows(features: Matrix, { scaling }: Design, scores: Float6
   return new MultivariateLinearRegression(inputs, outputs, options).weights.flat();
 }
 
-/** Minimises the mean squared error plus `ridge` × the sum of squared standardised coefficients. */
-export async function fitLinear({ features, targets }: Dataset, ridge: number): Promise<LinearModel> {
+/**
+ * Minimises the mean squared error plus `ridge` × the sum of squared standardised coefficients. Another penalty
+ * on the same `dataset` object reads no row again, so its targets must not change.
+ */
+export async function fitLinear(dataset: Dataset, ridge: number): Promise<LinearModel> {
+  const { features } = dataset;
   const design = designOf(features);
-  const { mean, deviation, scores } = standardiseTargets(targets);
+  const { mean, deviation, correlations } = responseOf(dataset, design);
   const fullRank = design.axes.length === features.columns;
   const weights =
     ridge === 0 && fullRank && features.values.length <= SMALL_FIT
-      ? await solveOnRows(features, design, scores)
-      : solveOnAxes(features, design, scores, ridge);
+      ? await solveOnRows(dataset, design)
+      : solveOnAxes(design, correlations, ridge);
   return {
     kind: 'linear',
     columns: features.columns,

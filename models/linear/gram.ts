@@ -1,39 +1,83 @@
 import type { Matrix } from '../matrix.js';
-import { type Scaling, standardiseRow } from '../standardise.js';
+import { columnMeans, type Scaling, scalingOf } from '../standardise.js';
+
+/** What some rows add up to. Those of two sets of rows give those of both, with no second look at the rows. */
+export interface Moments {
+  readonly rows: number;
+  readonly means: Float64Array;
+  /** Sums of the products of two columns' differences from their means: columns × columns, the lower triangle. */
+  readonly products: Float64Array;
+}
 
 /** Rows taken together, so that each cell of the result is read and written once for all of them. */
-const BLOCK_ROWS = 4;
+const BLOCK_ROWS = 8;
 
-/** ZᵀZ ÷ rows, where Z is the standardised features: their correlations, columns × columns. */
-export function gramMatrix(features: Matrix, scaling: Scaling): Float64Array {
-  const { rows, columns } = features;
-  const gram = new Float64Array(columns * columns);
-  const block = Array.from({ length: BLOCK_ROWS }, () => new Float64Array(columns));
-  for (let start = 0; start < rows; start += BLOCK_ROWS) {
-    for (let offset = 0; offset < BLOCK_ROWS; offset++) {
-      if (start + offset < rows) standardiseRow(features, start + offset, scaling, block[offset]);
-      else block[offset].fill(0);
+/** `block` is columns × BLOCK_ROWS. */
+function addProducts(products: Float64Array, block: Float64Array, columns: number): void {
+  for (let i = 0; i < columns; i++) {
+    const at = i * BLOCK_ROWS;
+    const a = block[at];
+    const b = block[at + 1];
+    const c = block[at + 2];
+    const d = block[at + 3];
+    const e = block[at + 4];
+    const f = block[at + 5];
+    const g = block[at + 6];
+    const h = block[at + 7];
+    for (let j = 0, cell = i * columns; j <= at; j += BLOCK_ROWS, cell++) {
+      const first = a * block[j] + b * block[j + 1] + (c * block[j + 2] + d * block[j + 3]);
+      products[cell] += first + (e * block[j + 4] + f * block[j + 5] + (g * block[j + 6] + h * block[j + 7]));
     }
-    addProducts(gram, block);
   }
+}
+
+export function momentsOf(features: Matrix): Moments {
+  const { rows, columns, values } = features;
+  const means = columnMeans(features);
+  const products = new Float64Array(columns * columns);
+  const block = new Float64Array(columns * BLOCK_ROWS);
+  for (let start = 0; start < rows; start += BLOCK_ROWS) {
+    if (start + BLOCK_ROWS > rows) block.fill(0);
+    for (let row = start; row < Math.min(rows, start + BLOCK_ROWS); row++) {
+      for (let column = 0; column < columns; column++)
+        block[column * BLOCK_ROWS + row - start] = values[row * columns + column] - means[column];
+    }
+    addProducts(products, block, columns);
+  }
+  return { rows, means, products };
+}
+
+/** By the update of Chan, Golub and LeVeque, which subtracts no large sums from each other. */
+export function joinMoments(first: Moments, second: Moments): Moments {
+  const rows = first.rows + second.rows;
+  const shifts = second.means.map((mean, column) => mean - first.means[column]);
+  const weight = (first.rows * second.rows) / rows;
+  const columns = shifts.length;
+  return {
+    rows,
+    means: first.means.map((mean, column) => mean + shifts[column] * (second.rows / rows)),
+    products: first.products.map(
+      (sum, cell) =>
+        sum + second.products[cell] + weight * shifts[Math.floor(cell / columns)] * shifts[cell % columns],
+    ),
+  };
+}
+
+/** How to standardise the rows, and then ZᵀZ ÷ rows: the columns' correlations, columns × columns. */
+export function gramMatrix({ rows, means, products }: Moments): { scaling: Scaling; gram: Float64Array } {
+  const columns = means.length;
+  const squares = means.map((_, column) => products[column * columns + column]);
+  const scaling = scalingOf(means, squares, rows);
+  const gram = new Float64Array(columns * columns);
   for (let i = 0; i < columns; i++) {
     for (let j = 0; j <= i; j++) {
-      gram[i * columns + j] /= rows;
+      // A factor is also 0 where the squares overflow, and 0 × Infinity is NaN.
+      gram[i * columns + j] =
+        (products[i * columns + j] / rows) * scaling.factors[i] * scaling.factors[j] || 0;
       gram[j * columns + i] = gram[i * columns + j];
     }
   }
-  return gram;
-}
-
-/** Fills the lower triangle only. */
-function addProducts(gram: Float64Array, [a, b, c, d]: Float64Array[]): void {
-  for (let i = 0, start = 0; i < a.length; i++, start += a.length) {
-    const ai = a[i];
-    const bi = b[i];
-    const ci = c[i];
-    const di = d[i];
-    for (let j = 0; j <= i; j++) gram[start + j] += ai * a[j] + bi * b[j] + ci * c[j] + di * d[j];
-  }
+  return { scaling, gram };
 }
 
 /** Zᵀ·scores ÷ rows: each column's correlation with the standardised target. */
@@ -43,11 +87,17 @@ export function targetCorrelations(
   scores: Float64Array,
 ): Float64Array {
   const sums = new Float64Array(columns);
-  for (let row = 0; row < rows; row++) {
-    const score = scores[row];
-    for (let column = 0; column < columns; column++) {
-      sums[column] += (values[row * columns + column] - means[column]) * score;
-    }
-  }
+  for (let row = 0; row < rows; row++) addRow(sums, values, row * columns, means, scores[row]);
   return sums.map((sum, column) => (sum * factors[column]) / rows);
+}
+
+function addRow(
+  sums: Float64Array,
+  values: Float64Array,
+  start: number,
+  means: Float64Array,
+  score: number,
+): void {
+  for (let column = 0; column < sums.length; column++)
+    sums[column] += (values[start + column] - means[column]) * score;
 }

@@ -3,6 +3,7 @@ import { counted, formatCount, formatShare, listed } from '../../base/wording.js
 import { BAR_COLUMNS, type BarSeries } from '../../data/bars/bar.js';
 import type { Schedule } from '../../data/bars/hours/schedule.js';
 import { isDated } from '../../data/bars/interval.js';
+import { isSimulated } from '../../data/bars/simulated.js';
 import { findSuspectedSplits } from '../../data/bars/splits.js';
 import { mean } from '../../models/metrics/accuracy.js';
 import type { WindowRules } from '../dataset/features/grid.js';
@@ -87,11 +88,16 @@ export function sizeNotes(rows: number, horizons: number[], kind: SeriesKind): s
   return [`The test period holds only ${listed(counts)}. ${advice}`];
 }
 
-export function skillNote(table: ForecastTable, results: Result[]): string[] {
+export function skillNote(table: ForecastTable, results: Result[], symbol = ''): string[] {
   const correlation = Math.max(
     ...results.map((result) => (result.beatsBaseline && result.returnCorrelation) || 0),
   );
   if (correlation <= SUSPECT_CORRELATION) return [];
+  const finding = `Forecast and actual returns correlate at up to ${correlation.toFixed(2)}.`;
+  if (isSimulated(symbol))
+    return [
+      `${finding} These bars are simulated, and that skill is planted in them. A real market offers far less.`,
+    ];
   const closes = table.horizons[0].models[0].price;
   const unchanged = mean(closes.subarray(1).map((close, row) => Number(close === closes[row])));
   const likely =
@@ -99,7 +105,7 @@ export function skillNote(table: ForecastTable, results: Result[]): string[] {
       ? `The close is unchanged in ${formatShare(unchanged, 0)} of bars, so the tick is coarse and this is`
       : 'That is more than a liquid market offers: suspect the data, or';
   return [
-    `Forecast and actual returns correlate at up to ${correlation.toFixed(2)}. ${likely} the close bouncing ` +
+    `${finding} ${likely} the close bouncing ` +
       'between bid and ask, which cannot be traded without paying the spread.',
   ];
 }
@@ -110,10 +116,11 @@ export function scoreNotes(
   results: Result[],
   settings: TrainSettings,
   kind: SeriesKind,
+  symbol?: string,
 ): string[] {
   const { shuffledNote } = RECIPES[settings.recipe];
   return [
-    ...(shuffledNote ? [shuffledNote] : skillNote(table, results)),
+    ...(shuffledNote ? [shuffledNote] : skillNote(table, results, symbol)),
     ...sizeNotes(table.time.length, settings.horizons, kind),
     ...(settings.refit
       ? [

@@ -19,8 +19,8 @@ import {
 } from './fitted.js';
 import type { ForecastTable, HorizonColumns, ModelColumns } from './forecast-table.js';
 
-/** Forecasts at positions of the grid, which must be among its `ready` ones. */
-export type ApplyModels = (grid: Grid, positions: Int32Array) => ForecastTable;
+/** Forecasts at positions of the grid, which must be among its `ready` ones. `frame` is their features. */
+export type ApplyModels = (grid: Grid, positions: Int32Array, frame?: Frame) => ForecastTable;
 
 function predictorOf(model: Model | null): (inputs: Matrix) => Float64Array {
   if (!model) return ({ rows }) => new Float64Array(rows);
@@ -117,8 +117,7 @@ export function prepareModels(fitted: Fitted): ApplyModels {
     );
     return { positions: earlier, frame: volatilityFrameAt(grid, earlier) };
   };
-  return (grid, positions) => {
-    const frame = frameAt(grid, positions);
+  return (grid, positions, frame = frameAt(grid, positions)) => {
     const past = history > 0 ? pastOf(grid, positions) : undefined;
     return {
       time: frame.time,

@@ -9,7 +9,7 @@ import { ownVolatility, type VarianceProfile } from '../dataset/features/profile
 import type { Target } from '../dataset/features/targets.js';
 import type { Feature } from '../dataset/features/window.js';
 import type { OutsideData } from '../dataset/outside/inputs.js';
-import { computeOwn } from '../dataset/own/compute.js';
+import { computeOwn, type OwnValues } from '../dataset/own/compute.js';
 import { type OwnRange, withinRange } from '../dataset/own/measure.js';
 import type { OwnPlan } from '../dataset/own/plan.js';
 import type { RecipeName } from '../dataset/recipes/recipe.js';
@@ -142,20 +142,22 @@ export function featureSetOf(inputs: FittedInputs): FeatureSet {
   };
 }
 
+/** A value for each bar of a grid, by the name of each own feature. */
+export type OwnColumns = OwnValues['columns'];
+
 /** Gives the function that computes the models' inputs: the recipe's features, and then the user's own. */
-export function frameBuilder(inputs: FittedInputs): (grid: Grid, positions: Int32Array) => Frame {
+export function frameBuilder(inputs: FittedInputs) {
   const features = featureSetOf(inputs);
-  const ownOf = (grid: Grid, names: string[]) =>
+  const ownOf = (own: OwnColumns | undefined, names: string[]) =>
     names.flatMap((name): Feature[] => {
-      const [values, range] = [grid.own?.columns.get(name), inputs.ownRanges?.[name]];
+      const [values, range] = [own?.get(name), inputs.ownRanges?.[name]];
       return values && range ? [{ name, value: ({ position }) => withinRange(values[position], range) }] : [];
     });
-  return (grid, positions) =>
-    buildFrame(grid, positions, {
-      ...features,
-      price: [...features.price, ...ownOf(grid, inputs.features)],
-      volatility: [...features.volatility, ...ownOf(grid, inputs.volatilityFeatures)],
-    });
+  return (grid: Grid, positions: Int32Array, own = grid.own?.columns, into?: Frame): Frame => {
+    const price = [...features.price, ...ownOf(own, inputs.features)];
+    const volatility = [...features.volatility, ...ownOf(own, inputs.volatilityFeatures)];
+    return buildFrame(grid, positions, { ...features, price, volatility }, into);
+  };
 }
 
 /** The grid with the plan's own features on it. A bar is ready only if their inputs are known. */

@@ -186,7 +186,7 @@ export async function scoreOutside(
       ...notes,
       ...leftOut,
       ...(interval === undefined ? spacingNotes(times, grid, Math.max(...horizons)) : []),
-      ...skillNote(tables[0], unsuspected),
+      ...skillNote(tables[0], unsuspected, symbol),
       ...sizeNotes(Math.min(...tables.map(({ time }) => time.length)), horizons, kind),
     ],
   };

@@ -1,9 +1,10 @@
 // Whether the user's own features helped: the test period's errors with them, without them, and with each scrambled.
 
 import { createRandom, shuffledIndices } from '../../base/random.js';
+import { awaitedLater, type Pool } from '../../base/threads/pool.js';
 import { formatShare, listed, quoted } from '../../base/wording.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
-import { createMatrix, type Dataset, type Matrix } from '../../models/matrix.js';
+import type { Dataset, Matrix } from '../../models/matrix.js';
 import { mean, squaredErrors } from '../../models/metrics/accuracy.js';
 import { autocovarianceLags, holm, SIGNIFICANCE } from '../../models/metrics/significance.js';
 import { createPredictor, type Model } from '../../models/model.js';
@@ -12,11 +13,12 @@ import { RECIPES } from '../dataset/recipes/recipes.js';
 import { finiteOrNull, pValueOfGain } from '../evaluation/score-forecasts.js';
 import { formatChance, horizonPhrase } from '../evaluation/verdict.js';
 import { novelty } from '../forecasting/apply-models.js';
-import { type Fitted, type FittedHorizon, frameBuilder } from '../forecasting/fitted.js';
+import type { FittedHorizon } from '../forecasting/fitted.js';
 import type { OwnFeatureTest } from '../runs/run.js';
 import { kindOf, type SeriesKind } from '../runs/units.js';
 import { answersOf, type Examples, volatilityLabels } from './examples.js';
-import type { Fitter } from './selection/fitter.js';
+import type { TrainedHorizon } from './fit-run.js';
+import { createFitter, type Fitter } from './selection/fitter.js';
 import type { HorizonSelection } from './selection/select.js';
 
 /** A fall in RMSE of this share means a correlation of 0.14 with the next move: far more than markets leave. */
@@ -81,28 +83,23 @@ function subjectsOf(training: Examples, test: Examples, selection: HorizonSelect
     .map((each) => ({ ...each, builtIn: each.names.findIndex(isOwn) }));
 }
 
-/** Learners reuse their work on a matrix that they have seen, so every horizon is given the same one. */
-const narrowed = new WeakMap<Matrix, Matrix>();
-
 /** Own features come after the built-in ones. */
-function firstColumns(matrix: Matrix, count: number): Matrix {
-  const { rows, columns, values } = matrix;
-  const known = narrowed.get(matrix);
-  if (known) return known;
-  const kept = createMatrix(rows, count);
-  narrowed.set(matrix, kept);
+function firstColumns(pool: Pool, { rows, columns, values }: Matrix, count: number): Matrix {
+  const kept = { rows, columns: count, values: pool.allocate(rows * count) };
   for (let row = 0; row < rows; row++)
     kept.values.set(values.subarray(row * columns, row * columns + count), row * count);
   return kept;
 }
 
 /** How much the RMSE rises, as a share, when one column's values are dealt out to other rows. */
-function scrambledRise({ model, test, lossOf }: Subject, first: number, error: number): number[] {
+async function scrambledRise(pool: Pool, { model, test, lossOf }: Subject, first: number, error: number) {
   const { rows, columns, values } = test;
   const order = shuffledIndices(rows, createRandom(1));
   const predictor = createPredictor(model);
   const scrambled = { ...test, values: values.slice() };
-  return Array.from({ length: columns - first }, (_, own) => {
+  const rises = [];
+  for (let own = 0; own < columns - first; own++) {
+    await pool.pause();
     const deal = (from: (row: number) => number) => {
       for (let row = 0; row < rows; row++) {
         scrambled.values[row * columns + first + own] = values[from(row) * columns + first + own];
@@ -111,24 +108,32 @@ function scrambledRise({ model, test, lossOf }: Subject, first: number, error: n
     deal((row) => order[row]);
     const rise = Math.sqrt(mean(lossOf(predictor.predict(scrambled)))) / error - 1;
     deal((row) => row);
-    return rise || 0;
-  });
+    rises.push(rise || 0);
+  }
+  return rises;
 }
 
-async function measure(tried: Subject & { builtIn: number }, horizon: number, fitter: Fitter) {
+/** The fitter of the training rows and the test rows, both without the own features. */
+type Narrowed = { fitter: Fitter; test: Matrix };
+
+async function measure(
+  pool: Pool,
+  tried: Subject & { builtIn: number },
+  horizon: number,
+  without?: Narrowed,
+) {
   const { subject, learner, hyperparameters, model, names, training, test, lossOf, builtIn } = tried;
   const noChange = lossOf(new Float64Array(test.rows));
   let lossWithout = noChange;
-  if (builtIn > 0) {
-    const fewer = { ...training, features: firstColumns(training.features, builtIn) };
-    const { model: rival } = await fitter(learner, fewer, hyperparameters);
-    lossWithout = lossOf(createPredictor(rival).predict(firstColumns(test, builtIn)));
+  if (without) {
+    const rival = await without.fitter.fit({ learner, hyperparameters, labels: training.targets });
+    lossWithout = lossOf(createPredictor(rival).predict(without.test));
   }
   const loss = lossOf(createPredictor(model).predict(test));
   const [rmse, rmseWithout] = [loss, lossWithout].map((errors) => Math.sqrt(mean(errors)));
   // Beating a model that is itself worse than the last price shows nothing, so then that must be beaten too.
   const rivals = mean(noChange) < mean(lossWithout) ? [lossWithout, noChange] : [lossWithout];
-  const rises = scrambledRise(tried, builtIn, rmse);
+  const rises = await scrambledRise(pool, tried, builtIn, rmse);
   return {
     ...{ horizon, subject, model: learner, rmse, rmseWithout },
     rmseVsWithout: rmse === rmseWithout ? 1 : finiteOrNull(rmse / rmseWithout),
@@ -153,20 +158,34 @@ function verdictOf(test: Omit<OwnFeatureTest, 'verdict'>, kind: SeriesKind): str
  * feature. Repeating the whole search would double the time of a training.
  */
 export async function testOwnFeatures(
+  pool: Pool,
   training: Examples,
-  { grid, positions }: Pick<Examples, 'grid' | 'positions'>,
-  selections: HorizonSelection[],
-  fitted: Fitted,
-  fitter: Fitter,
+  test: Examples,
+  trained: TrainedHorizon[],
+  seed: number,
 ): Promise<OwnFeatureTest[]> {
-  const { inputs } = fitted;
-  const test = { inputs, grid, positions, frame: frameBuilder(inputs)(grid, positions) };
-  const measured = [];
-  for (const [index, selection] of selections.entries()) {
-    for (const subject of subjectsOf(training, test, selection, fitted.horizons[index])) {
-      measured.push(await measure(subject, selection.horizon, fitter));
+  // Learners reuse their work on a matrix that they have seen, so every horizon is given the same one.
+  const narrowed: Partial<Record<Subject['subject'], Narrowed>> = {};
+  const measuring = [];
+  for (const { selection, fitted } of trained) {
+    await pool.pause();
+    for (const tried of subjectsOf(training, test, selection, fitted)) {
+      const narrow = (matrix: Matrix) => firstColumns(pool, matrix, tried.builtIn);
+      if (tried.builtIn > 0) {
+        narrowed[tried.subject] ??= {
+          fitter: createFitter(pool, {
+            features: narrow(tried.training.features),
+            folds: [],
+            seed,
+            threads: 1,
+          }),
+          test: narrow(tried.test),
+        };
+      }
+      measuring.push(awaitedLater(measure(pool, tried, selection.horizon, narrowed[tried.subject])));
     }
   }
+  const measured = await Promise.all(measuring);
   const corrected = holm(measured.map(({ pValue }) => pValue));
   return measured.map((each, index) => {
     const judged = { ...each, pValue: corrected[index], helped: corrected[index] < SIGNIFICANCE };

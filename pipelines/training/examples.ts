@@ -1,3 +1,4 @@
+import type { Pool } from '../../base/threads/pool.js';
 import { type BarSeries, seriesBetween } from '../../data/bars/bar.js';
 import { rootMeanSquare } from '../../models/metrics/accuracy.js';
 import { fitProfile } from '../dataset/features/fit-profile.js';
@@ -21,12 +22,12 @@ import { labelledPositions, leastTestRows, testPositions } from '../dataset/spli
 import {
   FEATURE_VERSION,
   type FittedInputs,
-  frameBuilder,
   type InputPlan,
   inputGrid,
   labelUnits,
 } from '../forecasting/fitted.js';
 import type { TrainSettings } from '../runs/settings.js';
+import { computeFrame } from './frames.js';
 import { inputNotes, onOwnGrid } from './own-inputs.js';
 import { planInputs, requireAverages, windowRules } from './plan-inputs.js';
 import type { TrainingSeries } from './series.js';
@@ -64,20 +65,22 @@ function measureBars(raw: Grid, plan: InputPlan): FittedInputs {
 }
 
 /** Takes the scales and the profile from `bars`, unless the plan has them already. Spikes are flattened. */
-export function buildExamples(
+export async function buildExamples(
+  pool: Pool,
   bars: BarSeries,
   plan: InputPlan | FittedInputs,
   settings: TrainSettings,
   outside?: readonly OutsideData[],
-): Examples {
+): Promise<Examples> {
   const raw = inputGrid(bars, plan, outside);
   const positions = labelledPositions(raw, settings);
+  await pool.pause();
   const measured =
     'noiseFloor' in plan
       ? plan
       : { ...measureBars(raw, plan), ownRanges: raw.own && measureOwn(raw.own, positions) };
   const { grid } = withoutSpikes(raw, measured.hugeMove);
-  const frame = frameBuilder(measured)(grid, positions);
+  const frame = await computeFrame(pool, measured, grid, positions);
   const mostScale =
     measured.hugeMove && frame.scale.reduce((most, scale) => Math.max(most, scale), measured.noiseFloor);
   return { inputs: { ...measured, mostScale }, grid, positions, frame };
@@ -94,7 +97,7 @@ export function spikeNotes(grid: Grid, spikes: Spike[]): string[] {
  * The `positions` of `grid` to test on, and the examples to learn from, made only of the bars before those.
  * Forecasts are made from `grid` and scored on `mended`, which is the same without its spikes.
  */
-export function splitBars(series: TrainingSeries) {
+export async function splitBars(pool: Pool, series: TrainingSeries) {
   const { bars, settings, outside } = series;
   if (settings.target === 'avg') requireAverages(bars);
   // The split comes first and ignores optional columns, so that no test bar has a say in the features.
@@ -111,9 +114,10 @@ export function splitBars(series: TrainingSeries) {
     (plain, lookback) => plain.bars.time[testPositions(bars, plain, { ...settings, lookback })[0]],
   );
   const earlier = seriesBetween(bars, { to: start });
-  const split = ({ plan, notes }: ReturnType<typeof planInputs>) => {
+  const split = async ({ plan, notes }: ReturnType<typeof planInputs>) => {
+    await pool.pause();
     const grid = inputGrid(bars, plan, outside);
-    const training = buildExamples(earlier, plan, settings, outside);
+    const training = await buildExamples(pool, earlier, plan, settings, outside);
     const { grid: mended, spikes } = withoutSpikes(grid, training.inputs.hugeMove);
     const labelled = labelledPositions(grid, settings).filter(
       (position) => grid.bars.time[position] >= start,
@@ -130,7 +134,7 @@ export function splitBars(series: TrainingSeries) {
       training,
     };
   };
-  const usual = split(planInputs({ ...series, bars: earlier }));
+  const usual = await split(planInputs({ ...series, bars: earlier }));
   // Where a column ends before the test period, no model that reads it could be scored or used.
   return usual.positions.length >= leastTestRows(settings) ? usual : split(planInputs(series));
 }
@@ -179,4 +183,20 @@ export function volatilityLabels(rows: Omit<Examples, 'frame'>, horizon: number)
   return ahead.map(
     (own, row) => Math.log((Math.exp(2 * own) + weight * Math.exp(2 * recent[row])) / (1 + weight)) / 2,
   );
+}
+
+/** What one horizon's models learn. */
+export interface Labels {
+  answers: Answers;
+  /** `answers.labels`, in memory that the pool's threads share. */
+  price: Float64Array;
+  /** Empty where volatility is a constant. */
+  volatility: Float64Array;
+}
+
+export function labelsOf(pool: Pool, examples: Examples, horizon: number): Labels {
+  const answers = answersOf(examples, horizon);
+  const hasModel = examples.inputs.volatilityFeatures.length > 0;
+  const volatility = hasModel ? volatilityLabels(examples, horizon) : new Float64Array();
+  return { answers, price: pool.share(answers.labels), volatility };
 }

@@ -1,35 +1,30 @@
+import { awaitedLater, type Pool } from '../../base/threads/pool.js';
 import { requireLearner } from '../../models/fit.js';
 import { resolveHyperparameters } from '../../models/hyperparameters.js';
 import { featureImportance } from '../../models/model.js';
-import { outcomeTime } from '../dataset/features/targets.js';
 import type { HyperparameterValues } from '../dataset/recipes/recipe.js';
 import { RECIPES } from '../dataset/recipes/recipes.js';
 import { describeData, periodOf } from '../evaluation/describe-data.js';
 import { dataNotes, newestNotes, scoreNotes, splitNotes } from '../evaluation/notes.js';
-import { finiteOrNull, scoreForecasts } from '../evaluation/score-forecasts.js';
-import { coverageByTime } from '../evaluation/times-of-day.js';
-import { verdictOn } from '../evaluation/verdict.js';
+import { finiteOrNull } from '../evaluation/score-forecasts.js';
 import { prepareModels } from '../forecasting/apply-models.js';
 import type { Fitted } from '../forecasting/fitted.js';
 import type { ForecastTable } from '../forecasting/forecast-table.js';
-import type {
-  DataSummary,
-  HorizonSummary,
-  ModelSummary,
-  Period,
-  RunMetrics,
-  RunResult,
-} from '../runs/run.js';
+import type { DataSummary, ModelSummary, Period, RunMetrics } from '../runs/run.js';
 import { kindOf } from '../runs/units.js';
 import { suspectGainNotes, testOwnFeatures } from './did-it-help.js';
-import { buildExamples, splitBars } from './examples.js';
-import { type FitOptions, refit, selectAndFit } from './fit-run.js';
-import { scoreDistribution } from './score-distribution.js';
-import { constantBandScore, type Rows, scoreVolatility } from './score-ranges.js';
-import { scoreRivals } from './score-rivals.js';
+import { buildExamples, type Examples, splitBars } from './examples.js';
+import {
+  type FitOptions,
+  refit,
+  type SelectOptions,
+  selectAndFit,
+  type TrainedHorizon,
+  withTrainingPool,
+} from './fit-run.js';
+import { computeFrame } from './frames.js';
 import { scoreShuffled } from './score-shuffled.js';
-import { createFitter } from './selection/fitter.js';
-import type { HorizonSelection } from './selection/select.js';
+import { judgeTogether, testScorer } from './score-test.js';
 import type { TrainingSeries } from './series.js';
 
 /** Models and their scores, before anything is stored. */
@@ -42,10 +37,10 @@ export interface Experiment {
   test: Period;
 }
 
-function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelSummary[] {
-  return selections.flatMap(({ horizon, learners }, index) =>
+function summariseModels(trained: TrainedHorizon[]): ModelSummary[] {
+  return trained.flatMap(({ selection: { horizon, learners }, fitted }) =>
     learners.map(({ model, hyperparameters, shrinkage, rmseVsBaseline, pValue }) => {
-      const stored = fitted.horizons[index].models.find(({ name }) => name === model)?.model;
+      const stored = fitted.models.find(({ name }) => name === model)?.model;
       // The folds have fixed the number of rounds, so patience plays no part in the stored model.
       const { patience: _, ...used }: HyperparameterValues = resolveHyperparameters(model, hyperparameters);
       return {
@@ -60,103 +55,103 @@ function summariseModels(selections: HorizonSelection[], fitted: Fitted): ModelS
   );
 }
 
-async function scoreTest(training: Rows, test: Rows, fitted: Fitted, forecasts: ForecastTable) {
-  const { schedule } = test.grid;
-  const scores = scoreForecasts(forecasts, schedule);
-  const looksAhead = fitted.horizons[0].horizon > 0;
-  const rivals = looksAhead ? scoreRivals(training, test, forecasts) : [];
-  // Adapting follows the size of whole moves, so the volatility model is scored without it.
-  const plain = fitted.horizons.map((each) => ({ ...each, adaptation: undefined, models: [] }));
-  const unadapted = fitted.horizons[0].adaptation
-    ? prepareModels({ ...fitted, horizons: plain })(test.grid, test.positions)
-    : forecasts;
-  const results: RunResult[] = [];
-  const horizons: HorizonSummary[] = [];
-  for (const [index, columns] of forecasts.horizons.entries()) {
-    const { horizon, champion, volatility } = fitted.horizons[index];
-    const own = scores.filter((result) => result.horizon === horizon);
-    const constant = constantBandScore(training, columns);
-    for (const result of own) {
-      results.push({ ...result, intervalScoreVsConstant: finiteOrNull(result.intervalScore / constant) });
-    }
-    horizons.push({
-      horizon,
-      champion,
-      verdict: verdictOn(own, kindOf(schedule)),
-      rivals: rivals[index],
-      distribution: scoreDistribution(training, test, columns, fitted.horizons[index]),
-      coverageByTime: coverageByTime(
-        new Float64Array(test.positions).map((position) => outcomeTime(test.grid, position, horizon)),
-        columns,
-        schedule,
-      ),
-      ...(volatility.model && {
-        volatility: await scoreVolatility(training, test, unadapted.horizons[index], volatility),
-      }),
-    });
-  }
-  return { results, horizons };
-}
-
-/** Fits on the earlier bars and forecasts the later ones, which the fitting is never handed. */
-export async function fitAndForecast(series: TrainingSeries, options: FitOptions) {
-  const { bars, settings, outside } = series;
+/**
+ * Fits on the earlier bars and forecasts the later ones, which the fitting is never handed. It returns once the
+ * fitting has begun. Each of `horizons` gives that horizon's models and a table of its forecasts.
+ */
+export async function fitAndForecast(pool: Pool, series: TrainingSeries, options: SelectOptions) {
+  const { settings } = series;
   const { onProgress } = options;
   for (const learner of settings.models) await requireLearner(learner);
   onProgress?.({ stage: 'Computing features', done: 0 });
-  const split = splitBars(series);
-  const { selections, fitted } = await selectAndFit(split.training, settings, {
+  const split = await splitBars(pool, series);
+  const { training, grid, positions } = split;
+  const { inputs } = training;
+  const fitting = selectAndFit(pool, training, settings, {
     ...options,
-    onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.05 + 0.85 * done }),
+    onProgress: ({ stage, done = 0 }) => onProgress?.({ stage, done: 0.1 + 0.8 * done }),
   });
-  onProgress?.({ stage: 'Scoring the test period', done: 0.9 });
-  const forecasts = prepareModels(fitted)(split.grid, split.positions);
-  const everything = () => buildExamples(bars, fitted.inputs, settings, outside);
-  return { ...split, selections, fitted, forecasts, everything };
+  const test: Examples = {
+    inputs,
+    grid,
+    positions,
+    frame: await computeFrame(pool, inputs, grid, positions),
+  };
+  const forecast = async (pending: Promise<TrainedHorizon>) => {
+    const trained = await pending;
+    const table = prepareModels({ inputs, horizons: [trained.fitted] })(grid, positions, test.frame);
+    return { ...trained, table };
+  };
+  return { ...split, test, horizons: fitting.map((pending) => awaitedLater(forecast(pending))) };
 }
 
-/** Fits and scores models, and stores nothing. */
-export async function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
-  const { bars, schedule, settings } = series;
-  const { threads, signal } = options;
-  const { notes, grid, mended, positions, training, selections, fitted, forecasts, everything } =
-    await fitAndForecast(series, options);
-  const { results, horizons } = await scoreTest(
-    training,
-    { inputs: fitted.inputs, grid: mended, positions },
-    fitted,
-    forecasts,
-  );
+export function joinHorizons(parts: { table: ForecastTable }[]): ForecastTable {
+  return { time: parts[0].table.time, horizons: parts.flatMap(({ table }) => table.horizons) };
+}
 
-  const fitter = createFitter({ seed: settings.seed, threads, signal });
-  const ownFeatures =
-    grid.own && (await testOwnFeatures(training, { grid, positions }, selections, fitted, fitter));
+async function experimentOn(
+  pool: Pool,
+  series: TrainingSeries,
+  { onProgress }: FitOptions,
+): Promise<Experiment> {
+  const { bars, schedule, settings, outside } = series;
+  const {
+    notes,
+    mended,
+    training,
+    test,
+    horizons: pending,
+  } = await fitAndForecast(pool, series, { onProgress });
+  const { inputs } = training;
+
+  // While other threads fit the later horizons, this one scores the earlier.
+  const data = describeData(bars, test.grid, settings);
+  const scored = { inputs, grid: mended, positions: test.positions };
+  const score = await testScorer(pool, training, scored, settings.horizons[0] > 0);
+  const scores = [];
+  for await (const horizon of pending) {
+    if (scores.length === pending.length - 1) onProgress?.({ stage: 'Scoring the test period', done: 0.9 });
+    scores.push(await score(horizon.fitted, horizon.table));
+  }
+  const { results, horizons } = judgeTogether(scores, scored);
+
+  const trained = await Promise.all(pending);
+  const selections = trained.map(({ selection }) => selection);
+  const everything = () => buildExamples(pool, bars, inputs, settings, outside);
+  const ownFeatures = test.grid.own && (await testOwnFeatures(pool, training, test, trained, settings.seed));
   if (RECIPES[settings.recipe].shuffledNote) {
-    const shuffled = await scoreShuffled(everything(), selections[0], settings, fitter);
+    const shuffled = await scoreShuffled(pool, await everything(), selections[0], settings);
     for (const result of results) result.shuffled = shuffled.get(result.model);
   }
 
   const kind = kindOf(schedule);
-  const data = describeData(bars, grid, settings);
+  const forecasts = joinHorizons(trained);
   return {
-    fitted: settings.refit ? await refit(everything(), selections, settings, options) : fitted,
+    fitted: settings.refit
+      ? await refit(pool, await everything(), selections, settings)
+      : { inputs, horizons: trained.map(({ fitted }) => fitted) },
     forecasts,
     metrics: {
       results,
       horizons,
-      models: summariseModels(selections, fitted),
+      models: summariseModels(trained),
       ...(ownFeatures && { ownFeatures }),
       notes: [
         ...notes,
         ...dataNotes(data, settings, kind),
         ...splitNotes(bars, schedule),
-        ...newestNotes(bars, fitted.inputs),
+        ...newestNotes(bars, inputs),
         ...suspectGainNotes(ownFeatures ?? []),
-        ...scoreNotes(forecasts, results, settings, kind),
+        ...scoreNotes(forecasts, results, settings, kind, series.symbol),
       ],
     },
     data,
     train: periodOf(training.frame.time, schedule.interval),
     test: periodOf(forecasts.time, schedule.interval),
   };
+}
+
+/** Fits and scores models, and stores nothing. */
+export function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
+  return withTrainingPool(series, options, (pool) => experimentOn(pool, series, options));
 }

@@ -1,21 +1,42 @@
+import pLimit from 'p-limit';
 import type { TaskOptions } from '../../base/progress.js';
+import { awaitedLater, type Pool, threadsWorth, withPool } from '../../base/threads/pool.js';
 import type { LearnerName } from '../../models/hyperparameters.js';
 import { longestHorizon } from '../dataset/split.js';
 import type { Fitted, FittedHorizon, FittedModel } from '../forecasting/fitted.js';
-import { formatHorizon } from '../reports/numbers.js';
 import { BASELINE } from '../runs/run.js';
 import type { TrainSettings } from '../runs/settings.js';
-import { answersOf, type Examples, volatilityLabels } from './examples.js';
+import { type Examples, type Labels, labelsOf } from './examples.js';
+import { FRAME_BLOCK } from './frames.js';
 import { VOLATILITY_RIDGES } from './selection/calibrate.js';
 import { candidatesFor } from './selection/candidates.js';
 import { roundsToChoose } from './selection/choose-settings.js';
-import { createFitter } from './selection/fitter.js';
-import { type HorizonSelection, type SelectionSetup, selectHorizon } from './selection/select.js';
-import { FOLD_COUNT, foldInputs, walkForwardFolds } from './selection/walk-forward.js';
+import { createFitter, FIT, type Fold, growsTrees } from './selection/fitter.js';
+import { type Fitters, type HorizonSelection, selectHorizon } from './selection/select.js';
+import { FOLD_COUNT, walkForwardFolds } from './selection/walk-forward.js';
 
 export interface FitOptions extends TaskOptions {
   /** Threads to use; one a core by default. The models are the same at any count. */
   threads?: number;
+}
+
+/** Bars times the passes over them that are worth a thread: about twice the work of starting one. */
+const WORK_A_THREAD = 25_000;
+
+/** How many threads a training on this many bars could keep busy. */
+export function trainingPieces(bars: number, { models, horizons, tune }: TrainSettings): number {
+  const searches = horizons.length * models.filter(growsTrees).length * (1 + tune / 2);
+  return (bars * (1 + searches)) / WORK_A_THREAD;
+}
+
+/** Lends `work` the threads for one training. A small one starts none. */
+export function withTrainingPool<Result>(
+  { bars, settings }: { bars: { length: number }; settings: TrainSettings },
+  { threads: allowed, signal }: FitOptions,
+  work: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  const threads = threadsWorth(trainingPieces(bars.length, settings), allowed);
+  return withPool({ threads, signal, tasks: [FRAME_BLOCK, FIT] }, work);
 }
 
 /** Rough relative cost of one fit, so that the progress bar moves evenly. */
@@ -26,94 +47,105 @@ function fitsPerHorizon(learner: LearnerName, rows: number, settings: TrainSetti
   return candidatesFor(learner, rows, settings).length * FOLD_COUNT * passes + 1;
 }
 
-function trackedFitters(
-  rows: number,
+function createFitters(
+  pool: Pool,
+  { frame }: Examples,
   settings: TrainSettings,
-  options: FitOptions,
-): SelectionSetup['fitterFor'] {
-  const costPerHorizon = settings.models.reduce(
-    (sum, learner) => sum + FIT_COST[learner] * fitsPerHorizon(learner, rows, settings),
+  folds: Fold[],
+  onProgress?: TaskOptions['onProgress'],
+): Fitters {
+  const { seed, models, horizons } = settings;
+  const costPerHorizon = models.reduce(
+    (sum, learner) => sum + FIT_COST[learner] * fitsPerHorizon(learner, frame.rows, settings),
     FIT_COST.volatility * (VOLATILITY_RIDGES.length * FOLD_COUNT + 1),
   );
   let spent = 0;
-  return (subject, horizon) =>
-    createFitter({
-      seed: settings.seed,
-      threads: options.threads,
-      signal: options.signal,
-      onFit() {
-        spent += FIT_COST[subject];
-        const done = spent / (costPerHorizon * settings.horizons.length);
-        options.onProgress?.({
-          stage: `Fitting ${subject}, ${formatHorizon(horizon, settings.interval)}`,
-          done,
-        });
-      },
-    });
+  const onFit = (subject: keyof typeof FIT_COST) => {
+    spent += FIT_COST[subject];
+    onProgress?.({ stage: 'Fitting models', done: spent / (costPerHorizon * horizons.length) });
+  };
+  // Whole fits side by side waste less than threads that share a tree, so only those left over do that.
+  const atOnce = Math.max(1, horizons.length * models.filter(growsTrees).length * Math.max(1, folds.length));
+  const setup = { folds, seed, threads: Math.max(1, Math.floor(pool.threads / atOnce)) };
+  return {
+    price: createFitter(pool, { ...setup, features: frame.priceInputs }, onFit),
+    volatility: createFitter(pool, { ...setup, features: frame.volatilityInputs }, () => onFit('volatility')),
+  };
 }
 
 async function fitHorizon(
-  examples: Examples,
+  fitters: Fitters,
+  labels: Labels,
   { volatility, baselineBands, learners, ...chosen }: HorizonSelection,
-  fitterFor: SelectionSetup['fitterFor'],
 ): Promise<FittedHorizon> {
-  const { horizon } = chosen;
-  const { priceInputs, volatilityInputs } = examples.frame;
-  const training = { features: priceInputs, targets: answersOf(examples, horizon).labels };
-  const models: FittedModel[] = [{ name: BASELINE, model: null, shrinkage: 1, bands: baselineBands }];
-  for (const { model: name, hyperparameters, shrinkage, bands } of learners) {
-    const { model } = await fitterFor(name, horizon)(name, training, hyperparameters);
-    models.push({ name, model, shrinkage, bands });
-  }
-
   const { hyperparameters, ...scaling } = volatility;
-  const volatilityFit =
-    hyperparameters &&
-    (await fitterFor('volatility', horizon)(
-      'linear',
-      { features: volatilityInputs, targets: volatilityLabels(examples, horizon) },
-      hyperparameters,
-    ));
-  return { ...chosen, volatility: { model: volatilityFit?.model ?? null, ...scaling }, models };
+  const fitLearner = async ({
+    model: name,
+    hyperparameters,
+    shrinkage,
+    bands,
+  }: (typeof learners)[number]) => {
+    const model = await fitters.price.fit({ learner: name, hyperparameters, labels: labels.price });
+    return { name, model, shrinkage, bands };
+  };
+  const [model, ...models] = await Promise.all([
+    hyperparameters
+      ? fitters.volatility.fit({ learner: 'linear', hyperparameters, labels: labels.volatility })
+      : null,
+    ...learners.map(fitLearner),
+  ]);
+  const baseline: FittedModel = { name: BASELINE, model: null, shrinkage: 1, bands: baselineBands };
+  return { ...chosen, volatility: { model, ...scaling }, models: [baseline, ...models] };
 }
 
-async function fitHorizons(
-  examples: Examples,
-  selections: HorizonSelection[],
-  fitterFor: SelectionSetup['fitterFor'],
-): Promise<Fitted> {
-  const horizons = [];
-  for (const selection of selections) horizons.push(await fitHorizon(examples, selection, fitterFor));
-  return { inputs: examples.inputs, horizons };
+export interface TrainedHorizon {
+  selection: HorizonSelection;
+  fitted: FittedHorizon;
 }
 
-/** Chooses settings on walk-forward folds of the examples, then fits each model on all of them. */
-export async function selectAndFit(
+export interface SelectOptions extends Pick<TaskOptions, 'onProgress'> {
+  /** Leaves the learners that lost out of `fitted`. */
+  championsOnly?: boolean;
+}
+
+/**
+ * For each horizon, chooses settings on walk-forward folds of the examples, then fits each model on all of them.
+ * They finish in about their order, so the caller can use one while the threads work on the next.
+ */
+export function selectAndFit(
+  pool: Pool,
   examples: Examples,
   settings: TrainSettings,
-  options: FitOptions,
-): Promise<{ selections: HorizonSelection[]; fitted: Fitted }> {
-  const { frame } = examples;
+  { onProgress, championsOnly }: SelectOptions = {},
+): Promise<TrainedHorizon>[] {
   const folds = walkForwardFolds(examples.positions, longestHorizon(settings));
-  const setup = {
-    examples,
-    settings,
-    priceFolds: foldInputs(frame.priceInputs, folds),
-    volatilityFolds: foldInputs(frame.volatilityInputs, folds),
-    threads: options.threads,
-    fitterFor: trackedFitters(frame.rows, settings, options),
+  const fitters = createFitters(pool, examples, settings, folds, onProgress);
+  // Enough horizons at once that a thread always finds a fit, and no more, since each holds several arrays.
+  const limit = pLimit(pool.threads === 1 ? 1 : 1 + Math.ceil(pool.threads / FOLD_COUNT));
+  const train = async (horizon: number) => {
+    const { selection, labels } = await limit(async () => {
+      await pool.pause();
+      const labels = labelsOf(pool, examples, horizon);
+      return { labels, selection: await selectHorizon(pool, { examples, settings, fitters }, labels) };
+    });
+    const learners = selection.learners.filter(({ model }) => !championsOnly || model === selection.champion);
+    return { selection, fitted: await fitHorizon(fitters, labels, { ...selection, learners }) };
   };
-  const selections = [];
-  for (const horizon of settings.horizons) selections.push(await selectHorizon(setup, horizon));
-  return { selections, fitted: await fitHorizons(examples, selections, setup.fitterFor) };
+  return settings.horizons.map((horizon) => awaitedLater(train(horizon)));
 }
 
 /** Fits models on other examples with choices already made. */
-export function refit(
+export async function refit(
+  pool: Pool,
   examples: Examples,
   selections: HorizonSelection[],
-  { seed }: TrainSettings,
-  { threads, signal }: FitOptions,
+  settings: TrainSettings,
 ): Promise<Fitted> {
-  return fitHorizons(examples, selections, () => createFitter({ seed, threads, signal }));
+  const fitters = createFitters(pool, examples, settings, []);
+  const horizons = [];
+  for (const selection of selections) {
+    await pool.pause();
+    horizons.push(awaitedLater(fitHorizon(fitters, labelsOf(pool, examples, selection.horizon), selection)));
+  }
+  return { inputs: examples.inputs, horizons: await Promise.all(horizons) };
 }

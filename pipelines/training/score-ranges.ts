@@ -34,25 +34,29 @@ function harInputs(rows: Rows): Matrix {
   return matrix;
 }
 
-/** Scores the test period's volatility forecasts beside HAR, fitted on the same training rows, and persistence. */
-export async function scoreVolatility(
-  training: Rows,
-  test: Rows,
-  { horizon, volatility }: HorizonColumns,
-  { multiplier }: FittedVolatility,
-): Promise<VolatilityScores> {
-  const realised = realisedAhead(training, horizon, squaredReturn);
-  const examples = { features: harInputs(training), targets: realised };
-  const har = await fitModel('linear', examples, { seed: 0, hyperparameters: { ridge: 0 } });
-  // All are scored on close-to-close volatility. Ours learned from ranges too, which sit at another level.
-  const level = mean(realised) - mean(volatilityLabels(training, horizon));
-  const actual = realisedAhead(test, horizon, squaredReturn);
-  const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
-  const relative = relativeVolatility(test.grid, test.positions, horizon, test.inputs.profile);
-  return {
-    r2: score(volatility.map((deviation, row) => Math.log(deviation / multiplier / relative[row]) + level)),
-    harR2: score(createPredictor(har.model).predict(harInputs(test))),
-    persistenceR2: score(pastVolatility(test, horizon)),
+/** Gives the function that scores a horizon's volatility beside HAR, fitted on the same training rows, and persistence. */
+export function volatilityScorer(training: Rows, test: Rows) {
+  const [features, testFeatures] = [training, test].map(harInputs);
+  return async (
+    { horizon, volatility }: HorizonColumns,
+    { multiplier }: FittedVolatility,
+  ): Promise<VolatilityScores> => {
+    const realised = realisedAhead(training, horizon, squaredReturn);
+    const har = await fitModel(
+      'linear',
+      { features, targets: realised },
+      { seed: 0, hyperparameters: { ridge: 0 } },
+    );
+    // All are scored on close-to-close volatility. Ours learned from ranges too, which sit at another level.
+    const level = mean(realised) - mean(volatilityLabels(training, horizon));
+    const actual = realisedAhead(test, horizon, squaredReturn);
+    const score = (predicted: Float64Array) => finiteOrNull(rSquared(actual, predicted));
+    const relative = relativeVolatility(test.grid, test.positions, horizon, test.inputs.profile);
+    return {
+      r2: score(volatility.map((deviation, row) => Math.log(deviation / multiplier / relative[row]) + level)),
+      harR2: score(createPredictor(har.model).predict(testFeatures)),
+      persistenceR2: score(pastVolatility(test, horizon)),
+    };
   };
 }
 

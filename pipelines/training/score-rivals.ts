@@ -7,7 +7,7 @@ import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/s
 import { ewma, fitGarch, forecastVariances, type Garch } from '../../models/volatility/garch.js';
 import { barReturn, type Grid } from '../dataset/features/grid.js';
 import { finiteOrNull } from '../evaluation/score-forecasts.js';
-import { championOf, type ForecastTable } from '../forecasting/forecast-table.js';
+import { championOf, type HorizonColumns } from '../forecasting/forecast-table.js';
 import type { RivalName, RivalScores } from '../runs/run.js';
 import { type Rows, returnsAhead } from './score-ranges.js';
 
@@ -17,18 +17,18 @@ const MOST_RETURNS = 20_000;
 const returnsOf = (grid: Grid) => grid.bars.time.map((_, position) => barReturn(grid, position));
 
 /**
- * For each horizon, the champion's ranges beside those of EWMA and GARCH(1,1)-t. A rival's range is centred on the
+ * Gives the function that scores the champion's ranges beside those of EWMA and GARCH(1,1)-t. A rival's range is centred on the
  * last price, and its radius is the training period's quantile of the move over the rival's own volatility.
  * The test grid must begin with the training grid's bars.
  */
-export function scoreRivals(training: Rows, test: Rows, forecasts: ForecastTable): RivalScores[][] {
+export function rivalScorer(training: Rows, test: Rows): (columns: HorizonColumns) => RivalScores[] {
   const returns = returnsOf(test.grid);
   const models: Record<RivalName, Garch> = {
     // RiskMetrics' decay for days, and a slower one for minutes.
     ewma: ewma(test.grid.schedule.interval < HOUR ? 0.97 : 0.94),
     garch: fitGarch(returns.subarray(1, training.grid.bars.length).subarray(-MOST_RETURNS)),
   };
-  const scores = forecasts.horizons.map((columns) => {
+  return (columns) => {
     const { horizon, actual } = columns;
     const lastPrice = columns.models[0].price;
     const champion = championOf(columns);
@@ -58,8 +58,11 @@ export function scoreRivals(training: Rows, test: Rows, forecasts: ForecastTable
         pValue,
       };
     });
-  });
-  const corrected = holm(scores.flat().map(({ pValue }) => pValue));
-  for (const [index, rival] of scores.flat().entries()) rival.pValue = corrected[index];
-  return scores;
+  };
+}
+
+/** Corrects the p-values, in place, for all of these having been tried. */
+export function correctRivals(rivals: RivalScores[]): void {
+  const corrected = holm(rivals.map(({ pValue }) => pValue));
+  for (const [index, rival] of rivals.entries()) rival.pValue = corrected[index];
 }

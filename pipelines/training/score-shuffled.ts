@@ -1,4 +1,5 @@
 import { createRandom, shuffledIndices } from '../../base/random.js';
+import type { Pool } from '../../base/threads/pool.js';
 import { pickRows } from '../../models/matrix.js';
 import { rootMeanSquaredError, rSquared } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';
@@ -7,7 +8,7 @@ import type { RunResult } from '../runs/run.js';
 import { BASELINE, type ModelName } from '../runs/run.js';
 import type { TrainSettings } from '../runs/settings.js';
 import { answersOf, type Examples } from './examples.js';
-import type { Fitter } from './selection/fitter.js';
+import { createFitter } from './selection/fitter.js';
 import type { HorizonSelection } from './selection/select.js';
 
 export type ShuffledScores = Map<ModelName, RunResult['shuffled']>;
@@ -17,10 +18,10 @@ export type ShuffledScores = Map<ModelName, RunResult['shuffled']>;
  * Each test minute's neighbours are then in the training set. These models are thrown away.
  */
 export async function scoreShuffled(
+  pool: Pool,
   examples: Examples,
   { horizon, learners }: HorizonSelection,
   { test, seed }: TrainSettings,
-  fitter: Fitter,
 ): Promise<ShuffledScores> {
   const { actual, lastPrice } = answersOf(examples, horizon);
   const order = shuffledIndices(actual.length, createRandom(seed));
@@ -35,10 +36,10 @@ export async function scoreShuffled(
     r2: finiteOrNull(rSquared(heldOut.targets, predicted)),
   });
 
-  const scores: ShuffledScores = new Map([[BASELINE, score(heldOut.baseline)]]);
-  for (const { model: learner, hyperparameters } of learners) {
-    const { model } = await fitter(learner, training, hyperparameters);
-    scores.set(learner, score(createPredictor(model).predict(heldOut.features)));
-  }
-  return scores;
+  const fitter = createFitter(pool, { features: training.features, folds: [], seed, threads: 1 });
+  const scores = learners.map(async ({ model: learner, hyperparameters }) => {
+    const model = await fitter.fit({ learner, hyperparameters, labels: training.targets });
+    return [learner, score(createPredictor(model).predict(heldOut.features))] as const;
+  });
+  return new Map([[BASELINE, score(heldOut.baseline)], ...(await Promise.all(scores))]);
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { VERSION } from '../../base/package.js';
 import type { TimeRangeInput } from '../../base/time.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
@@ -70,6 +71,8 @@ export async function train(home: Home, symbolText: string, options: TrainOption
     'forecasts.parquet': await encodeForecasts(forecasts),
     'report.html': renderRunReport(run, forecasts, bars),
   };
+  // A stop that came while the report was drawn is heard only through the event loop.
+  await setImmediate();
   options.signal?.throwIfAborted();
   await writeRunFolder(home, manifest, files);
 

@@ -1,5 +1,7 @@
 import regressions from 'ml-regression';
 import { expect, test } from 'vitest';
+import { prepareNested } from '../../models/linear/fit.js';
+import { sliceRows } from '../../models/matrix.js';
 import { fitted, largestDifference, predict, simulate, toDataset, toRows } from './support/datasets.js';
 
 /** Columns that are correlated with each other, and differ in level and scale. */
@@ -48,4 +50,20 @@ test('collinear columns share one weight evenly', async () => {
   expect(model.weights[0]).toBeCloseTo(-model.weights[1], 9);
   expect(model.weights[2]).toBe(0);
   expect(largestDifference(predict(model, training.features), training.targets)).toBeLessThan(1e-9);
+});
+
+test('matrices that are prepared together each give their own model, whatever rows follow', async () => {
+  const { features, targets } = correlated(600);
+  const fitFirst = async (matrix, rows, together = []) => {
+    const nested = together.map((end) => sliceRows(matrix, 0, end));
+    await prepareNested(nested);
+    const own = nested[together.indexOf(rows)] ?? sliceRows(matrix, 0, rows);
+    return fitted('linear', { features: own, targets: targets.subarray(0, rows) }, { ridge: 0.01 });
+  };
+  const together = await fitFirst(features, 403, [101, 403, 600]);
+  const alone = await fitFirst(features, 403);
+  for (const part of ['means', 'factors', 'weights'])
+    expect(largestDifference(together[part], alone[part]), part).toBeLessThan(1e-12);
+  const changed = { ...features, values: features.values.slice().fill(1e6, 403 * features.columns) };
+  expect(await fitFirst(changed, 403, [101, 403, 600])).toEqual(together);
 });

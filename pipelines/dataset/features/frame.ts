@@ -1,4 +1,4 @@
-import { createMatrix, type Matrix } from '../../../models/matrix.js';
+import { type Matrix, sliceRows } from '../../../models/matrix.js';
 import type { Grid } from './grid.js';
 import { type Feature, Window, type WindowSettings } from './window.js';
 
@@ -25,17 +25,43 @@ function writeRow({ values, columns }: Matrix, row: number, features: Feature[],
     values[row * columns + column] = features[column].value(window);
 }
 
-/** The only place where features are computed, for training, backtests and live forecasts alike. */
-export function buildFrame(grid: Grid, positions: Int32Array, features: FeatureSet): Frame {
-  const rows = positions.length;
-  const frame = {
+export function createFrame(
+  rows: number,
+  priceColumns: number,
+  volatilityColumns: number,
+  allocate = (length: number): Float64Array => new Float64Array(length),
+): Frame {
+  const matrix = (columns: number) => ({ rows, columns, values: allocate(rows * columns) });
+  return {
     rows,
-    time: new Float64Array(rows),
-    scale: new Float64Array(rows),
-    lasting: new Float64Array(rows),
-    priceInputs: createMatrix(rows, features.price.length),
-    volatilityInputs: createMatrix(rows, features.volatility.length),
+    time: allocate(rows),
+    scale: allocate(rows),
+    lasting: allocate(rows),
+    priceInputs: matrix(priceColumns),
+    volatilityInputs: matrix(volatilityColumns),
   };
+}
+
+/** A view of rows `[start, end)`. */
+export function sliceFrame(frame: Frame, start: number, end: number): Frame {
+  return {
+    rows: end - start,
+    time: frame.time.subarray(start, end),
+    scale: frame.scale.subarray(start, end),
+    lasting: frame.lasting.subarray(start, end),
+    priceInputs: sliceRows(frame.priceInputs, start, end),
+    volatilityInputs: sliceRows(frame.volatilityInputs, start, end),
+  };
+}
+
+/** The only place where features are computed, for training, backtests and live forecasts alike. */
+export function buildFrame(
+  grid: Grid,
+  positions: Int32Array,
+  features: FeatureSet,
+  frame = createFrame(positions.length, features.price.length, features.volatility.length),
+): Frame {
+  const { rows } = frame;
   const window = new Window(grid, features);
   const few = Math.min(15, features.lookback - 1);
   for (let row = 0; row < rows; row++) {

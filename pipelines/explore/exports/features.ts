@@ -2,6 +2,7 @@
 
 import { BarcastError } from '../../../base/errors.js';
 import { type TableStream, tableOfColumns } from '../../../base/tables/table.js';
+import { withPool } from '../../../base/threads/pool.js';
 import type { TimeRangeInput } from '../../../base/time.js';
 import type { Home } from '../../../data/store/home.js';
 import type { Matrix } from '../../../models/matrix.js';
@@ -81,7 +82,7 @@ export async function featureTable(
     manifest?.hours,
   );
   const { bars, settings } = series;
-  const { notes, grid, positions, training } = splitBars(series);
+  const { notes, grid, positions, training } = await withPool({}, (pool) => splitBars(pool, series));
   if (manifest && describeData(bars, grid, settings).hash !== manifest.data.hash) {
     throw new BarcastError('conflict', `The bars have changed since run ${manifest.run} was trained.`, {
       cure: 'Train again, or leave out --run.',

@@ -7,10 +7,10 @@ import { isPlainMinutes } from '../../dataset/features/grid.js';
 import { logReturns } from '../../evaluation/score-forecasts.js';
 import { adaptationFactors, fitAdaptation } from '../../forecasting/adaptation.js';
 import { type Bands, type FittedVolatility, volatilityFrom } from '../../forecasting/fitted.js';
-import { type Answers, type Examples, volatilityLabels } from '../examples.js';
+import type { Answers, Examples, Labels } from '../examples.js';
 import { extremeReturns } from '../extremes.js';
-import type { Fitter } from './fitter.js';
-import { type Fold, type FoldedInputs, heldOutPart, runTrial, type Trial } from './walk-forward.js';
+import type { Fitter, Fold } from './fitter.js';
+import { heldOutPart, runTrial, type Trial } from './walk-forward.js';
 
 export const VOLATILITY_RIDGES = [0.001, 0.03, 1];
 
@@ -27,26 +27,22 @@ export interface VolatilityChoice extends Omit<FittedVolatility, 'model'> {
   heldOut: Float64Array;
 }
 
-async function bestVolatilityTrial(
-  labels: Float64Array,
-  folds: FoldedInputs,
-  fitter: Fitter,
-): Promise<Trial> {
-  const trials = [];
-  for (const ridge of VOLATILITY_RIDGES) {
-    const trial = await runTrial({ learner: 'linear', folds, labels, fitter }, { ridge });
-    trials.push({ ...trial, loss: meanSquaredError(heldOutPart(labels, folds), trial.predictions) });
-  }
+async function bestVolatilityTrial(labels: Float64Array, fitter: Fitter): Promise<Trial> {
+  const attempt = async (ridge: number) => {
+    const trial = await runTrial({ learner: 'linear', labels, fitter }, { ridge });
+    return { ...trial, loss: meanSquaredError(heldOutPart(labels, fitter.folds), trial.predictions) };
+  };
+  const trials = await Promise.all(VOLATILITY_RIDGES.map(attempt));
   return trials.reduce((best, trial) => (trial.loss < best.loss ? trial : best));
 }
 
 /** Chooses the volatility model's penalty, and scales it so that held-out returns have unit variance. */
 export async function chooseVolatility(
   examples: Examples,
-  answers: Answers,
-  folds: FoldedInputs,
+  { answers, volatility: labels }: Labels,
   fitter: Fitter,
 ): Promise<VolatilityChoice> {
+  const { folds } = fitter;
   const returns = heldOutPart(logReturns(answers.actual, answers.lastPrice), folds);
   const relative = heldOutPart(answers.relative, folds);
   const scaled = (outputs: Float64Array, least: number, most: number) => {
@@ -61,8 +57,7 @@ export async function chooseVolatility(
   };
   if (examples.inputs.volatilityFeatures.length === 0) return scaled(new Float64Array(returns.length), 0, 0);
 
-  const labels = volatilityLabels(examples, answers.horizon);
-  const { hyperparameters, predictions } = await bestVolatilityTrial(labels, folds, fitter);
+  const { hyperparameters, predictions } = await bestVolatilityTrial(labels, fitter);
   const least = Math.log(examples.inputs.noiseFloor);
   const most = labels.reduce((a, b) => Math.max(a, b)) + HEADROOM;
   return { hyperparameters, ...scaled(predictions, least, most) };

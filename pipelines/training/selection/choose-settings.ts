@@ -1,3 +1,4 @@
+import { inOrder } from '../../../base/threads/pool.js';
 import { mean, meanSquaredError } from '../../../models/metrics/accuracy.js';
 import { RECIPES } from '../../dataset/recipes/recipes.js';
 import type { TrainSettings } from '../../runs/settings.js';
@@ -7,6 +8,9 @@ import { heldOutPart, runStoppedTrial, runTrial, type Trial, type TrialSetup } f
 
 /** Shrinking to nothing would turn a model into a second copy of the baseline, with no direction to score. */
 const LEAST_SHRINKAGE = 0.1;
+
+/** Each holds a model or a forecast for every fold until it is judged, so a long search tries only some at once. */
+const CANDIDATES_AT_ONCE = 4;
 
 /** The winning trial. Its predictions are already shrunk. */
 export interface Choice extends Trial {
@@ -37,7 +41,7 @@ export async function chooseSettings(
   settings: TrainSettings,
   width?: number,
 ): Promise<Choice> {
-  const labels = heldOutPart(setup.labels, setup.folds);
+  const labels = heldOutPart(setup.labels, setup.fitter.folds);
   const rounds = roundsToChoose(setup, settings);
   const shrinks = settings.shrink && RECIPES[settings.recipe].regularises;
   const attempt = async (candidate: Trial['hyperparameters']) => {
@@ -47,11 +51,10 @@ export async function chooseSettings(
     return { ...trial, shrinkage, predictions, loss: meanSquaredError(labels, predictions) };
   };
 
-  const [first, ...others] = candidatesFor(setup.learner, setup.labels.length, settings, width);
-  let best = await attempt(first);
-  for (const candidate of others) {
-    const next = await attempt(candidate);
-    if (next.loss < best.loss) best = next;
+  const candidates = candidatesFor(setup.learner, setup.labels.length, settings, width);
+  let best: Awaited<ReturnType<typeof attempt>> | undefined;
+  for await (const next of inOrder(candidates, CANDIDATES_AT_ONCE, attempt)) {
+    if (!best || next.loss < best.loss) best = next;
   }
-  return best;
+  return best as Choice;
 }

@@ -1,3 +1,4 @@
+import { awaitedLater, type Pool } from '../../../base/threads/pool.js';
 import type { LearnerName } from '../../../models/hyperparameters.js';
 import { rootMeanSquaredError, squaredErrors } from '../../../models/metrics/accuracy.js';
 import { autocovarianceLags, dieboldMariano } from '../../../models/metrics/significance.js';
@@ -7,7 +8,7 @@ import { logReturns } from '../../evaluation/score-forecasts.js';
 import type { Bands, FittedHorizon } from '../../forecasting/fitted.js';
 import { BASELINE, type ModelName } from '../../runs/run.js';
 import type { TrainSettings } from '../../runs/settings.js';
-import { answersOf, type Examples } from '../examples.js';
+import type { Examples, Labels } from '../examples.js';
 import {
   adaptVolatility,
   calibrateBands,
@@ -17,7 +18,7 @@ import {
 } from './calibrate.js';
 import { chooseSettings } from './choose-settings.js';
 import type { Fitter } from './fitter.js';
-import { type FoldedInputs, heldOutPart } from './walk-forward.js';
+import { heldOutPart } from './walk-forward.js';
 
 /**
  * A learner takes the title from the baseline only with a held-out p-value below this. The same folds chose
@@ -51,26 +52,33 @@ export interface HorizonSelection
   learners: LearnerSelection[];
 }
 
-export interface SelectionSetup {
+/** One for each of the examples' matrices, with the same folds. */
+export type Fitters = Record<'price' | 'volatility', Fitter>;
+
+interface SelectionSetup {
   examples: Examples;
   settings: TrainSettings;
-  priceFolds: FoldedInputs;
-  volatilityFolds: FoldedInputs;
-  threads?: number;
-  /** A fitter that reports progress under the name of what it is fitting. */
-  fitterFor: (subject: LearnerName | 'volatility', horizon: number) => Fitter;
+  fitters: Fitters;
 }
 
 /** Makes every choice for one horizon, from the training period alone. */
-export async function selectHorizon(setup: SelectionSetup, horizon: number): Promise<HorizonSelection> {
-  const { examples, settings, priceFolds: folds, fitterFor } = setup;
-  const answers = answersOf(examples, horizon);
-  const { heldOut, ...volatility } = await chooseVolatility(
-    examples,
-    answers,
-    setup.volatilityFolds,
-    fitterFor('volatility', horizon),
+export async function selectHorizon(
+  pool: Pool,
+  { examples, settings, fitters }: SelectionSetup,
+  given: Labels,
+): Promise<HorizonSelection> {
+  const { answers } = given;
+  const { horizon } = answers;
+  const { folds } = fitters.price;
+  const { features, ownRanges = {} } = examples.inputs;
+  const builtIn = features.filter((name) => !Object.hasOwn(ownRanges, name)).length;
+  const width = features.length / (builtIn || features.length);
+  // Every search begins at once. Their results are used in a fixed order, whichever ends first.
+  const volatilityChoice = chooseVolatility(examples, given, fitters.volatility);
+  const choices = settings.models.map((learner) =>
+    awaitedLater(chooseSettings({ learner, labels: given.price, fitter: fitters.price }, settings, width)),
   );
+  const { heldOut, ...volatility } = await volatilityChoice;
 
   const adapted = settings.adapt ? adaptVolatility(examples, answers, folds, heldOut) : undefined;
   const deviations = adapted?.deviations ?? heldOut;
@@ -88,16 +96,12 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
   const lags = autocovarianceLags(labels.length, horizon);
 
   const needed = labels.length < FEW_ROWS ? WARY : { pValue: CHAMPION_P_VALUE, rmseVsBaseline: 1 };
-  const { features, ownRanges = {} } = examples.inputs;
-  const builtIn = features.filter((name) => !Object.hasOwn(ownRanges, name)).length;
+  const baselineBands = bandsAround(lastPrice);
   const learners: LearnerSelection[] = [];
   let champion = { name: BASELINE as ModelName, error: Infinity, prices: lastPrice };
-  for (const learner of settings.models) {
-    const { hyperparameters, shrinkage, predictions } = await chooseSettings(
-      { learner, folds, labels: answers.labels, fitter: fitterFor(learner, horizon), threads: setup.threads },
-      settings,
-      features.length / (builtIn || features.length),
-    );
+  for (const [index, learner] of settings.models.entries()) {
+    const { hyperparameters, shrinkage, predictions } = await choices[index];
+    await pool.pause();
     const prices = predictions.map((label, row) => toPrice(label, lastPrice[row], spread[row]));
     const rmseVsBaseline = rootMeanSquaredError(actual, prices) / rootMeanSquaredError(actual, lastPrice);
     const pValue = dieboldMariano(
@@ -127,7 +131,7 @@ export async function selectHorizon(setup: SelectionSetup, horizon: number): Pro
       horizon > 0
         ? calibrateReaches(examples, horizon, logReturns(champion.prices, lastPrice), deviations)
         : undefined,
-    baselineBands: bandsAround(lastPrice),
+    baselineBands,
     learners,
   };
 }

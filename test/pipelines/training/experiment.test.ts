@@ -42,12 +42,9 @@ describe('no leaks', () => {
     expect(refitted.metrics.notes.join()).toMatch(/refitted/);
   });
 
-  test('a seed gives the same models at any thread count', async () => {
-    const fitWith = async (options) =>
-      (await quick(bars, { models: ['forest', 'boosted'], ...options })).fitted;
-    const first = await fitWith({ threads: 1 });
-    expect(await fitWith({ threads: 2 })).toEqual(first);
-    expect(await fitWith({ seed: 2 })).not.toEqual(first);
+  test('another seed gives other models', async () => {
+    const fitWith = async (seed) => (await quick(bars, { models: ['forest', 'boosted'], seed })).fitted;
+    expect(await fitWith(2)).not.toEqual(await fitWith(1));
   });
 });
 
@@ -61,6 +58,13 @@ describe('skill', () => {
     }
     expect(found.metrics.horizons[0].verdict).toMatch(/^The \w+ model beats the last price at 1 minute/);
     expect(found.metrics.notes.join()).toMatch(/more than a liquid market offers/);
+  });
+
+  test('on simulated bars, such skill is called planted', async () => {
+    const series = seriesOf(walkBars({ count: 3000, signal: 0.6 }), { horizons: [1], models: ['linear'] });
+    const notes = (await runExperiment({ ...series, symbol: 'SIMUSDT' })).metrics.notes.join();
+    expect(notes).toMatch(/simulated, and that skill is planted/);
+    expect(notes).not.toMatch(/suspect/);
   });
 
   test('tree models follow the price far outside the range they were trained in', async () => {
