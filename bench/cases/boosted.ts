@@ -1,4 +1,4 @@
-// npm run bench -- boosted [small|large]
+// npm run bench -- boosted [small|large] [--peer NAME]
 import type { Benchmark } from '../harness/benchmark.js';
 import { type Contest, lightGbmVariants, runContest } from '../models/fitting.js';
 import { BOOSTED_SETTINGS } from '../models/peers.js';

@@ -1,4 +1,4 @@
-// npm run bench -- forest [small|large] [--all-peers]
+// npm run bench -- forest [small|large] [--peer NAME] [--all-peers]
 // scikit-learn needs minutes for each fit of the large table, so there it runs only with --all-peers.
 
 import { RandomForestRegression } from 'ml-random-forest';

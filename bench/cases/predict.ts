@@ -29,7 +29,7 @@ async function raceOn(rows: number, calls: number, predictor: Predictor, test: T
   for (const peer of PEERS) {
     const time = (threads: number) =>
       ask<number>('time_predictions', { peer, threads, test: test.file, columns: COLUMNS, rows, calls });
-    const threads = await fastestOf([1, THREADS], time);
+    const threads = await fastestOf([1, THREADS], 3, { warmUp: time, seconds: time });
     contenders[peer] = () => time(threads);
   }
   const seconds = await race(contenders, ROUNDS);

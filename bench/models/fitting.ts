@@ -4,6 +4,7 @@ import { fitModel } from '../../models/fit.js';
 import type { Dataset } from '../../models/matrix.js';
 import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor } from '../../models/model.js';
+import { SAMPLE_ROWS } from '../../models/trees/growing/edges.js';
 import { type Contender, race } from '../harness/benchmark.js';
 import { threadScaling } from '../harness/scaling.js';
 import { type AskPeer, fastestOf, THREADS, withPeers } from './peers.js';
@@ -21,17 +22,25 @@ export interface Outcome {
   rmse: number;
 }
 
+/** `trials` is how often each of a peer's settings is timed, and `rounds` how often the chosen one races. */
 const SIZES = {
-  small: { rows: 15_000, columns: 6, rounds: 9, threads: [...new Set([1, THREADS])] },
-  large: { rows: 420_000, columns: 40, rounds: 3, threads: [THREADS] },
+  small: { rows: 15_000, columns: 6, trials: 3, rounds: 9, threads: [...new Set([1, THREADS])] },
+  large: { rows: 420_000, columns: 40, trials: 1, rounds: 3, threads: [THREADS] },
 };
 export type Size = keyof typeof SIZES;
 const TEST_ROWS = 50_000;
+const ONE_THREAD = 'barcast, one thread';
+/** Enough to load a peer's code and data, start its threads and claim its memory. */
+const WARM_UP_TREES = 5;
 
-/** LightGBM builds histograms by column or by row, and which is faster depends on the table. */
+/**
+ * LightGBM builds histograms by column or by row, and which is faster depends on the table. It finds its bins
+ * from as few rows as we do, rather than from its usual 200,000.
+ */
 export function lightGbmVariants(threads: number[], common: object = {}): object[] {
+  const shared = { ...common, bin_construct_sample_cnt: SAMPLE_ROWS };
   return threads.flatMap((count) =>
-    ['force_col_wise', 'force_row_wise'].map((layout) => ({ ...common, num_threads: count, [layout]: true })),
+    ['force_col_wise', 'force_row_wise'].map((layout) => ({ ...shared, num_threads: count, [layout]: true })),
   );
 }
 
@@ -68,16 +77,27 @@ export function printOutcomes(title: string, outcomes: Record<string, Outcome>):
   }
 }
 
-async function raceOn(size: Size, contest: Contest, ask: AskPeer) {
-  const { rows, columns, rounds, threads } = SIZES[size];
+/** With `only`, that peer is the one rival: the others, and our fit on one thread, are left out. */
+async function raceOn(size: Size, contest: Contest, ask: AskPeer, only?: string) {
+  const { rows, columns, trials, rounds, threads } = SIZES[size];
+  const rivals = contest.peers(threads, size);
+  if (only !== undefined && !Object.hasOwn(rivals, only)) {
+    throw new Error(
+      `There is no peer "${only}" at this size. Choose from: ${Object.keys(rivals).join(', ')}.`,
+    );
+  }
   const [training, test] = [simulateTable(rows, columns, 1), simulateTable(TEST_ROWS, columns, 2)];
   const fits: Record<string, () => Promise<Outcome>> = { barcast: () => fitOurs(contest, training, test) };
-  if (THREADS > 1) fits['barcast, one thread'] = () => fitOurs(contest, training, test, 1);
+  if (THREADS > 1 && !only) fits[ONE_THREAD] = () => fitOurs(contest, training, test, 1);
   await fits.barcast();
   const variants: Record<string, object> = {};
-  for (const [peer, candidates] of Object.entries(contest.peers(threads, size))) {
-    const fitWith = (variant: object) => fitPeer(ask, peer, training, test, contest.settings, variant);
-    variants[peer] = await fastestOf(candidates, async (variant) => (await fitWith(variant)).seconds);
+  for (const peer of only ? [only] : Object.keys(rivals)) {
+    const fitWith = (variant: object, trees = contest.settings.trees) =>
+      fitPeer(ask, peer, training, test, { ...contest.settings, trees }, variant);
+    variants[peer] = await fastestOf(rivals[peer], trials, {
+      warmUp: (variant) => fitWith(variant, WARM_UP_TREES),
+      seconds: async (variant) => (await fitWith(variant)).seconds,
+    });
     fits[peer] = () => fitWith(variants[peer]);
   }
 
@@ -104,9 +124,9 @@ async function raceOn(size: Size, contest: Contest, ask: AskPeer) {
 }
 
 function scaling(outcomes: Record<string, Outcome>) {
-  if (THREADS === 1) return {};
+  if (!outcomes[ONE_THREAD]) return {};
   const { speedUp, serialFraction } = threadScaling(
-    outcomes['barcast, one thread'].seconds,
+    outcomes[ONE_THREAD].seconds,
     outcomes.barcast.seconds,
     THREADS,
   );
@@ -114,13 +134,18 @@ function scaling(outcomes: Record<string, Outcome>) {
   return { speedUp, serialFraction };
 }
 
-/** Arguments: `small` or `large` to run only that size. The ratios returned are the worse of the two. */
+/**
+ * Arguments: `small` or `large` to run only that size, and `--peer NAME` to race only that peer. The ratios
+ * returned are the worse of the two sizes.
+ */
 export function runContest(contest: Contest, args: string[]) {
   const allSizes = Object.keys(SIZES) as Size[];
   const chosen = allSizes.filter((size) => args.includes(size));
+  const only = args.includes('--peer') ? (args[args.indexOf('--peer') + 1] ?? '') : undefined;
   return withPeers(async (ask) => {
     const sizes = [];
-    for (const size of chosen.length > 0 ? chosen : allSizes) sizes.push(await raceOn(size, contest, ask));
+    for (const size of chosen.length > 0 ? chosen : allSizes)
+      sizes.push(await raceOn(size, contest, ask, only));
     return {
       ratio: Math.max(...sizes.map(({ ratio }) => ratio)),
       rmseRatio: Math.max(...sizes.map(({ rmseRatio }) => rmseRatio)),

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { race } from '../harness/benchmark.js';
 import { pythonWith } from '../harness/python.js';
 
 /** What every contender is given. */
@@ -31,12 +32,15 @@ export async function withPeers<Result>(work: (ask: AskPeer) => Promise<Result>)
   }
 }
 
-/** Tries each variant of a peer's settings once, which also warms it up, and gives the fastest. */
+/** The variant of a peer's settings with the least median time over `trials` runs, all made after a warm-up. */
 export async function fastestOf<Variant>(
   variants: Variant[],
-  seconds: (variant: Variant) => Promise<number>,
+  trials: number,
+  run: { warmUp(variant: Variant): Promise<unknown>; seconds(variant: Variant): Promise<number> },
 ): Promise<Variant> {
-  const times: number[] = [];
-  for (const variant of variants) times.push(await seconds(variant));
+  for (const variant of variants) await run.warmUp(variant);
+  if (variants.length === 1) return variants[0];
+  const contenders = variants.map((variant) => [JSON.stringify(variant), () => run.seconds(variant)]);
+  const times = Object.values<number>(await race(Object.fromEntries(contenders), trials));
   return variants[times.indexOf(Math.min(...times))];
 }

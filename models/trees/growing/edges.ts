@@ -2,7 +2,7 @@ import { createRandom } from '../../../base/random.js';
 import type { Matrix } from '../../matrix.js';
 
 /** Edges come from a sample of at most this many rows, which is 128 a bin at the finest. */
-const SAMPLE_ROWS = 32_768;
+export const SAMPLE_ROWS = 32_768;
 
 /** A threshold that `low` is at most and `high` is above, even when they are neighbouring floats. */
 function between(low: number, high: number): number {
