@@ -8,7 +8,20 @@ const LARGEST_VALUE = 1e150;
 /** Matrices that have been checked for a fit, and so do not change. */
 const sound = new WeakSet<Matrix>();
 
+/** No value is larger than this. Adding four at a time is several times faster than testing each. */
+function sumOfSizes(values: Float64Array): number {
+  let sum = 0;
+  let index = values.length % 4;
+  for (let first = 0; first < index; first++) sum += Math.abs(values[first]);
+  for (; index < values.length; index += 4) {
+    const pair = Math.abs(values[index]) + Math.abs(values[index + 1]);
+    sum += pair + (Math.abs(values[index + 2]) + Math.abs(values[index + 3]));
+  }
+  return sum;
+}
+
 function checkValues(values: Float64Array, locate: (index: number) => string): void {
+  if (sumOfSizes(values) <= LARGEST_VALUE) return;
   for (let index = 0; index < values.length; index++) {
     if (Math.abs(values[index]) <= LARGEST_VALUE) continue;
     throw new BarcastError('bad-data', `${locate(index)} is ${values[index]}.`, {
@@ -18,7 +31,8 @@ function checkValues(values: Float64Array, locate: (index: number) => string): v
 }
 
 /** `role` names the matrix in messages, such as "training". Rows and columns count from 0. */
-export function checkFeatures({ rows, columns, values }: Matrix, wantedColumns: number, role: string): void {
+export function checkFeatures(features: Matrix, wantedColumns: number, role: string): void {
+  const { rows, columns, values } = features;
   if (columns !== wantedColumns) {
     const problem = `The ${role} rows have ${counted(columns, 'column')}, but the model takes ${wantedColumns}.`;
     throw new BarcastError('usage', problem);
@@ -27,6 +41,7 @@ export function checkFeatures({ rows, columns, values }: Matrix, wantedColumns: 
     const problem = `The ${role} matrix is ${rows} × ${columns} but holds ${counted(values.length, 'value')}.`;
     throw new BarcastError('usage', problem);
   }
+  if (sound.has(features)) return;
   checkValues(values, (index) => `Column ${index % columns} of ${role} row ${Math.floor(index / columns)}`);
 }
 
@@ -37,8 +52,7 @@ export function checkDataset({ features, targets }: Dataset, wantedColumns: numb
     const problem = `The ${role} set has ${counted(features.rows, 'row')} but ${counted(targets.length, 'target')}.`;
     throw new BarcastError('usage', problem);
   }
-  if (!sound.has(features) || features.columns !== wantedColumns)
-    checkFeatures(features, wantedColumns, role);
+  checkFeatures(features, wantedColumns, role);
   sound.add(features);
   checkValues(targets, (row) => `The target of ${role} row ${row}`);
 }

@@ -11,7 +11,7 @@ import { createTeam } from '../threads/team.js';
 import { binColumns, binTable } from './growing/binning.js';
 import { growTree, storedTree } from './growing/grower.js';
 import { loadGrowKernel } from './growing/kernel.js';
-import { residualUpdater, type ScoredRows } from './growing/residuals.js';
+import { PLAN_FLOATS, residualUpdater, type ScoredRows, shardOf } from './growing/residuals.js';
 import { growthSteps } from './growing/steps.js';
 import {
   createWorkspace,
@@ -33,6 +33,8 @@ export interface BoostingJob {
   readonly validation?: ScoredRows;
   /** The largest training residual of each shard. */
   readonly largest: Float64Array;
+  /** For each shard to work in while it updates residuals. */
+  readonly plans: Float64Array[];
   readonly rowShare: number;
   /** A target is `mean + unit * score`. */
   readonly mean: number;
@@ -44,17 +46,23 @@ const VALUES_A_THREAD = 200_000;
 /** A residual of this many standard deviations means that the trees are making things worse without end. */
 const DIVERGED = 1e12;
 
-export function boostingTasks({ memory, workspace, training, validation, largest, rowShare }: BoostingJob) {
+export function boostingTasks({
+  memory,
+  workspace,
+  training,
+  validation,
+  largest,
+  plans,
+  rowShare,
+}: BoostingJob) {
   const kernel = loadGrowKernel(memory);
   const { cells, ranges, state, shards, countBits } = workspace;
-  const trainingUpdater = residualUpdater(kernel, workspace, training);
-  const validationUpdater = validation && residualUpdater(kernel, workspace, validation);
-  const boundsOf = ({ residuals }: ScoredRows, shard: number) =>
-    [shard, shard + 1].map((edge) => Math.floor((edge * residuals.length) / shards));
+  const updateTraining = residualUpdater(kernel, workspace, training, plans);
+  const updateValidation = validation && residualUpdater(kernel, workspace, validation, plans);
   return {
     ...growthSteps(kernel, workspace),
     sample(shard: number): void {
-      const [start, end] = boundsOf(training, shard);
+      const [start, end] = shardOf(training, shard, shards);
       const sampled = kernel.sampleRows(
         training.residuals.byteOffset,
         start,
@@ -65,19 +73,12 @@ export function boostingTasks({ memory, workspace, training, validation, largest
         Math.ceil(rowShare * 2 ** 32) - 1,
         cells.byteOffset,
         training.order.byteOffset,
-        training.spare.byteOffset,
       );
       ranges.set([start, start + sampled], rangeIndex(workspace, ROOT, shard));
     },
     update(shard: number): void {
-      const [start, end] = boundsOf(training, shard);
-      trainingUpdater.updateSampled(ROOT, shard);
-      trainingUpdater.updateFrom(ROOT, ranges[rangeIndex(workspace, ROOT, shard) + 1], end);
-      largest[shard] = kernel.largestMagnitude(training.residuals.byteOffset + 8 * start, end - start);
-      if (!validation) return;
-      const [first, last] = boundsOf(validation, shard);
-      for (let row = first; row < last; row++) validation.order[row] = row;
-      validationUpdater?.updateFrom(ROOT, first, last);
+      largest[shard] = updateTraining(shard);
+      updateValidation?.(shard);
     },
   };
 }
@@ -109,11 +110,14 @@ function prepareJob(
       residuals,
       order: arena.allocate(Uint32Array, features.rows),
       spare: arena.allocate(Uint32Array, features.rows),
+      routed: false,
     };
   };
-  const training = { byColumn: table.byColumn, residuals, order: workspace.order, spare: workspace.spare };
+  const { order, spare } = workspace;
+  const training = { byColumn: table.byColumn, residuals, order, spare, routed: rowShare === 1 };
+  const plans = Array.from({ length: shards }, () => arena.allocate(Float64Array, PLAN_FLOATS));
   const validation = options.validation && heldOut(options.validation);
-  return { kind: 'boosted', memory, workspace, training, validation, largest, rowShare, mean, unit };
+  return { kind: 'boosted', memory, workspace, training, validation, largest, plans, rowShare, mean, unit };
 }
 
 function meanSquare(values: Float64Array): number {

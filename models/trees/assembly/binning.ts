@@ -1,11 +1,14 @@
-/** One step of a branch-free binary search: moves `edge` on by `step` bytes if the value is beyond. */
-function advance(edge: usize, step: usize, value: f64): usize {
-  return edge + step * usize(value > load<f64>(edge + step - 8));
+import { flipNegative } from './sorting';
+
+/** One step of a binary search. Choosing between integers compiles to a conditional move, with no branch. */
+function advance(below: usize, step: usize, value: i64): usize {
+  return select<usize>(below + step, below, value > load<i64>(below + step));
 }
 
 /**
- * Writes each value's bin, which is the number of edges below it. `edges` is ascending and padded with
- * infinities to `span`, a power of two. Four searches run side by side to hide each other's latency.
+ * Writes each value's bin, which is the number of edges below it. `edges` is `span` floats, a power of two,
+ * that have been through `flipNegatives`: one that is not read, then the edges, ascending, then infinities.
+ * Four searches run side by side to hide each other's latency.
  */
 export function binColumn(values: usize, stride: u32, rows: u32, edges: usize, span: u32, bins: usize): void {
   const last = rows - 1;
@@ -13,10 +16,10 @@ export function binColumn(values: usize, stride: u32, rows: u32, edges: usize, s
     const second = min(row + 1, last);
     const third = min(row + 2, last);
     const fourth = min(row + 3, last);
-    const valueA = load<f64>(values + row * stride);
-    const valueB = load<f64>(values + second * stride);
-    const valueC = load<f64>(values + third * stride);
-    const valueD = load<f64>(values + fourth * stride);
+    const valueA = flipNegative(load<i64>(values + row * stride));
+    const valueB = flipNegative(load<i64>(values + second * stride));
+    const valueC = flipNegative(load<i64>(values + third * stride));
+    const valueD = flipNegative(load<i64>(values + fourth * stride));
     let a = edges;
     let b = edges;
     let c = edges;
@@ -34,19 +37,56 @@ export function binColumn(values: usize, stride: u32, rows: u32, edges: usize, s
   }
 }
 
-/** Copies bins from column-major to row-major order, where a row is padded with zeros to `rowBytes`. */
+/** Writes the four words of `quad` to four rows. */
+function storeRows(output: usize, rowBytes: u32, quad: v128): void {
+  v128.store32_lane(output, quad, 0);
+  v128.store32_lane(output + rowBytes, quad, 1);
+  v128.store32_lane(output + 2 * rowBytes, quad, 2);
+  v128.store32_lane(output + 3 * rowBytes, quad, 3);
+}
+
+function loadColumn(bins: usize, rows: u32, columns: u32, column: u32): v128 {
+  return column < columns ? v128.load(bins + column * rows) : i8x16.splat(0);
+}
+
+/**
+ * Copies the bins of rows [start, end) from column-major to row-major order, where a row is padded with zeros
+ * to `rowBytes`. It works on sixteen rows at a time, so both tables need room for fifteen more.
+ */
 export function interleaveColumns(
   byColumn: usize,
   rows: u32,
   columns: u32,
+  start: u32,
+  end: u32,
   byRow: usize,
   rowBytes: u32,
 ): void {
-  for (let row: u32 = 0; row < rows; row++) {
-    const output = byRow + row * rowBytes;
-    store<u64>(output + rowBytes - 8, 0);
-    for (let column: u32 = 0; column < columns; column++) {
-      store<u8>(output + column, load<u8>(byColumn + column * rows + row));
+  for (let row = start; row < end; row += 16) {
+    for (let column: u32 = 0; column < columns; column += 4) {
+      const a = inline.always(loadColumn(byColumn + row, rows, columns, column));
+      const b = inline.always(loadColumn(byColumn + row, rows, columns, column + 1));
+      const c = inline.always(loadColumn(byColumn + row, rows, columns, column + 2));
+      const d = inline.always(loadColumn(byColumn + row, rows, columns, column + 3));
+      const lowAB = i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+      const lowCD = i8x16.shuffle(c, d, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+      const highAB = i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+      const highCD = i8x16.shuffle(c, d, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+      const output = byRow + row * rowBytes + column;
+      inline.always(storeRows(output, rowBytes, i16x8.shuffle(lowAB, lowCD, 0, 8, 1, 9, 2, 10, 3, 11)));
+      inline.always(
+        storeRows(output + 4 * rowBytes, rowBytes, i16x8.shuffle(lowAB, lowCD, 4, 12, 5, 13, 6, 14, 7, 15)),
+      );
+      inline.always(
+        storeRows(output + 8 * rowBytes, rowBytes, i16x8.shuffle(highAB, highCD, 0, 8, 1, 9, 2, 10, 3, 11)),
+      );
+      inline.always(
+        storeRows(
+          output + 12 * rowBytes,
+          rowBytes,
+          i16x8.shuffle(highAB, highCD, 4, 12, 5, 13, 6, 14, 7, 15),
+        ),
+      );
     }
   }
 }

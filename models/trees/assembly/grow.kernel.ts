@@ -8,4 +8,6 @@ export { binColumn, interleaveColumns } from './binning';
 export { addHistogram, buildHistogram, subtractHistogram } from './histogram';
 export { largestMagnitude, partitionRows, subtractLeaves } from './routing';
 export { bootstrapRows, sampleRows } from './sampling';
+export { flipNegatives, sortFloats } from './sorting';
 export { findSplit } from './split';
+export { sweepTree } from './sweep';

@@ -2,54 +2,108 @@
 
 /** Room for 256 cells, and one cache line more so that the columns do not fight over the same cache sets. */
 export const COLUMN_BYTES: u32 = 2112;
-/** Rows gathered at a time. The caller's `block` has 16 bytes for each. */
+/** Rows counted at a time: few enough to stay in the first-level cache from one pass to the next. */
 const BLOCK_ROWS: u32 = 256;
+/** The most columns in one pass over a block. */
+const PASS_COLUMNS: u32 = 40;
+/** A block whose rows are spread over more bytes than this is beyond the processor's own prefetching. */
+const SPARSE_BYTES: u32 = 65_536;
 
 /**
- * Writes each row's cell and the address of its bins to `block`. WebAssembly has no prefetch, so the first
- * and last bins are read too: in a loop this short, the processor has many cache misses in flight at once.
+ * WebAssembly has no prefetch, so this reads each row's cell and its first and last bins: in a loop so short,
+ * many cache misses are in flight at once. The result only keeps the compiler from dropping the reads.
  */
-function gather(order: usize, count: u32, cells: usize, byRow: usize, rowBytes: u32, block: usize): void {
-  const end = order + (count << 2);
+function prefetch(order: usize, end: usize, cells: usize, byRow: usize, rowBytes: u32): u32 {
+  const lastBins = rowBytes - 4;
+  let read: u32 = 0;
   do {
     const row = load<u32>(order);
     const bins = byRow + row * rowBytes;
-    store<i64>(block, load<i64>(cells + (row << 3)));
-    store<u32>(block, bins, 8);
-    store<u32>(block, load<u32>(bins) ^ load<u32>(bins + rowBytes - 4), 12);
+    read ^= load<u32>(cells + (row << 3)) ^ load<u32>(bins) ^ load<u32>(bins + lastBins);
     order += 4;
-    block += 16;
   } while (order < end);
+  return read;
 }
 
-/** Adds gathered rows to the eight columns from `column` on, which fit in the first-level cache. */
-function accumulate(block: usize, count: u32, column: u32, histogram: usize): void {
-  const group = histogram + column * COLUMN_BYTES;
-  const end = block + (count << 4);
-  do {
-    const cell = load<i64>(block);
-    const bins = load<u32>(block, 8) + column;
-    let at = group + (usize(load<u8>(bins, 0)) << 3);
-    store<i64>(at, load<i64>(at, 0 * COLUMN_BYTES) + cell, 0 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 1)) << 3);
-    store<i64>(at, load<i64>(at, 1 * COLUMN_BYTES) + cell, 1 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 2)) << 3);
-    store<i64>(at, load<i64>(at, 2 * COLUMN_BYTES) + cell, 2 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 3)) << 3);
-    store<i64>(at, load<i64>(at, 3 * COLUMN_BYTES) + cell, 3 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 4)) << 3);
-    store<i64>(at, load<i64>(at, 4 * COLUMN_BYTES) + cell, 4 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 5)) << 3);
-    store<i64>(at, load<i64>(at, 5 * COLUMN_BYTES) + cell, 5 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 6)) << 3);
-    store<i64>(at, load<i64>(at, 6 * COLUMN_BYTES) + cell, 6 * COLUMN_BYTES);
-    at = group + (usize(load<u8>(bins, 7)) << 3);
-    store<i64>(at, load<i64>(at, 7 * COLUMN_BYTES) + cell, 7 * COLUMN_BYTES);
-    block += 16;
-  } while (block < end);
+/** Once this is inlined, the column's offset is a constant within one instruction. */
+function add(histogram: usize, column: u32, bin: u32, cell: i64): void {
+  const at = histogram + (bin << 3) + column * COLUMN_BYTES;
+  store<i64>(at, load<i64>(at) + cell);
 }
 
-/** Fills `histogram` from the `count` rows listed at `order`. Columns that only pad a row are left undefined. */
+/**
+ * Adds the listed rows to the first `columns` columns, or to PASS_COLUMNS if there are more. Most of a fit is
+ * spent here. It is written out because a loop over the columns, or a second pass over the rows, costs a fifth more.
+ */
+function accumulate(
+  order: usize,
+  end: usize,
+  cells: usize,
+  byRow: usize,
+  rowBytes: u32,
+  columns: u32,
+  histogram: usize,
+): void {
+  for (; order < end; order += 4) {
+    const row = load<u32>(order);
+    const cell = load<i64>(cells + (row << 3));
+    const bins = byRow + row * rowBytes;
+    inline.always(add(histogram, 0, load<u8>(bins, 0), cell));
+    inline.always(add(histogram, 1, load<u8>(bins, 1), cell));
+    inline.always(add(histogram, 2, load<u8>(bins, 2), cell));
+    inline.always(add(histogram, 3, load<u8>(bins, 3), cell));
+    if (columns <= 4) continue;
+    inline.always(add(histogram, 4, load<u8>(bins, 4), cell));
+    inline.always(add(histogram, 5, load<u8>(bins, 5), cell));
+    inline.always(add(histogram, 6, load<u8>(bins, 6), cell));
+    inline.always(add(histogram, 7, load<u8>(bins, 7), cell));
+    if (columns <= 8) continue;
+    inline.always(add(histogram, 8, load<u8>(bins, 8), cell));
+    inline.always(add(histogram, 9, load<u8>(bins, 9), cell));
+    inline.always(add(histogram, 10, load<u8>(bins, 10), cell));
+    inline.always(add(histogram, 11, load<u8>(bins, 11), cell));
+    if (columns <= 12) continue;
+    inline.always(add(histogram, 12, load<u8>(bins, 12), cell));
+    inline.always(add(histogram, 13, load<u8>(bins, 13), cell));
+    inline.always(add(histogram, 14, load<u8>(bins, 14), cell));
+    inline.always(add(histogram, 15, load<u8>(bins, 15), cell));
+    if (columns <= 16) continue;
+    inline.always(add(histogram, 16, load<u8>(bins, 16), cell));
+    inline.always(add(histogram, 17, load<u8>(bins, 17), cell));
+    inline.always(add(histogram, 18, load<u8>(bins, 18), cell));
+    inline.always(add(histogram, 19, load<u8>(bins, 19), cell));
+    if (columns <= 20) continue;
+    inline.always(add(histogram, 20, load<u8>(bins, 20), cell));
+    inline.always(add(histogram, 21, load<u8>(bins, 21), cell));
+    inline.always(add(histogram, 22, load<u8>(bins, 22), cell));
+    inline.always(add(histogram, 23, load<u8>(bins, 23), cell));
+    if (columns <= 24) continue;
+    inline.always(add(histogram, 24, load<u8>(bins, 24), cell));
+    inline.always(add(histogram, 25, load<u8>(bins, 25), cell));
+    inline.always(add(histogram, 26, load<u8>(bins, 26), cell));
+    inline.always(add(histogram, 27, load<u8>(bins, 27), cell));
+    if (columns <= 28) continue;
+    inline.always(add(histogram, 28, load<u8>(bins, 28), cell));
+    inline.always(add(histogram, 29, load<u8>(bins, 29), cell));
+    inline.always(add(histogram, 30, load<u8>(bins, 30), cell));
+    inline.always(add(histogram, 31, load<u8>(bins, 31), cell));
+    if (columns <= 32) continue;
+    inline.always(add(histogram, 32, load<u8>(bins, 32), cell));
+    inline.always(add(histogram, 33, load<u8>(bins, 33), cell));
+    inline.always(add(histogram, 34, load<u8>(bins, 34), cell));
+    inline.always(add(histogram, 35, load<u8>(bins, 35), cell));
+    if (columns <= 36) continue;
+    inline.always(add(histogram, 36, load<u8>(bins, 36), cell));
+    inline.always(add(histogram, 37, load<u8>(bins, 37), cell));
+    inline.always(add(histogram, 38, load<u8>(bins, 38), cell));
+    inline.always(add(histogram, 39, load<u8>(bins, 39), cell));
+  }
+}
+
+/**
+ * Fills `histogram` from the `count` rows listed, ascending, at `order`. Columns that only pad a row are left
+ * undefined, and the result means nothing.
+ */
 export function buildHistogram(
   order: usize,
   count: u32,
@@ -57,18 +111,30 @@ export function buildHistogram(
   byRow: usize,
   columns: u32,
   bins: u32,
-  block: usize,
   histogram: usize,
-): void {
-  const rowBytes = (columns + 7) & ~7;
+): u32 {
+  const rowBytes = (columns + 3) & ~3;
   for (let start: u32 = 0; start < columns * COLUMN_BYTES; start += COLUMN_BYTES) {
     for (let at = histogram + start, end = at + bins * 8; at < end; at += 16) v128.store(at, i64x2.splat(0));
   }
-  for (let start: u32 = 0; start < count; start += BLOCK_ROWS) {
-    const rows = min(BLOCK_ROWS, count - start);
-    gather(order + (start << 2), rows, cells, byRow, rowBytes, block);
-    for (let column: u32 = 0; column < columns; column += 8) accumulate(block, rows, column, histogram);
+  let read: u32 = 0;
+  for (const last = order + (count << 2); order < last; order += BLOCK_ROWS << 2) {
+    const end = min(last, order + (BLOCK_ROWS << 2));
+    const spread = (load<u32>(end - 4) - load<u32>(order)) * rowBytes;
+    if (spread > SPARSE_BYTES) read ^= prefetch(order, end, cells, byRow, rowBytes);
+    for (let column: u32 = 0; column < columns; column += PASS_COLUMNS) {
+      accumulate(
+        order,
+        end,
+        cells,
+        byRow + column,
+        rowBytes,
+        columns - column,
+        histogram + column * COLUMN_BYTES,
+      );
+    }
   }
+  return read;
 }
 
 export function addHistogram(target: usize, source: usize, columns: u32, bins: u32): void {

@@ -1,17 +1,23 @@
+/** 4 if the row's bin is beyond the split, else 0. `toCarry` is what takes such a bin to 256 or more. */
+function rightStep(column: usize, row: u32, toCarry: u32): u32 {
+  return ((u32(load<u8>(column + row)) + toCarry) >> 6) & 4;
+}
+
 /**
  * Reorders the `count` rows at `order` so that those whose bin in `column` is at most `bin` come first, and
  * returns how many they are. Both sides keep their order, so later reads move forward through memory. Each
  * row is written to both sides and only one of them advances, which leaves no branch to mispredict.
  */
 export function partitionRows(order: usize, count: u32, column: usize, bin: u32, spare: usize): u32 {
+  const toCarry = 255 - bin;
   let left = order;
   let right = spare;
   for (let input = order, end = order + (count << 2); input < end; input += 4) {
     const row = load<u32>(input);
-    const step = ((bin - u32(load<u8>(column + row))) >> 31) << 2;
+    const step = inline.always(rightStep(column, row, toCarry));
     store<u32>(left, row);
     store<u32>(right, row);
-    left += 4 - step;
+    left += step ^ 4;
     right += step;
   }
   memory.copy(left, spare, right - spare);

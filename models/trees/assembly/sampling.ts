@@ -1,4 +1,4 @@
-import { draw, drawBelow } from './draw';
+import { drawBelow, drawsAtMost } from './draw';
 
 /** 1.5 × 2⁵²: adding it to a float leaves the nearest integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
@@ -8,9 +8,14 @@ function toCell(value: f64, scale: f64, countBits: u32): i64 {
   return ((reinterpret<i64>(value * scale + ROUNDER) - reinterpret<i64>(ROUNDER)) << countBits) | 1;
 }
 
+/** The bits of the first `count` rows of 64, where `count` is 1 or more. */
+function firstBits(count: u32): u64 {
+  return u64.MAX_VALUE >> (64 - min(count, 64));
+}
+
 /**
- * Writes the cells of rows [start, end) and lists those rows at the same places of `order`: first the ones
- * whose draw is at most `cutoff`, then the rest. Returns how many come first.
+ * Lists those of rows [start, end) whose draw is at most `cutoff`, from place `start` of `order` on, and writes
+ * their cells. Returns how many they are.
  */
 export function sampleRows(
   residuals: usize,
@@ -22,23 +27,21 @@ export function sampleRows(
   cutoff: u32,
   cells: usize,
   order: usize,
-  spare: usize,
 ): u32 {
   order += start << 2;
-  spare += start << 2;
-  let sampled = order;
-  let skipped = spare;
-  for (let row = start; row < end; row++) {
-    const offset = row << 3;
-    store<i64>(cells + offset, inline.always(toCell(load<f64>(residuals + offset), scale, countBits)));
-    const step = u32(inline.always(draw(seed, row)) <= cutoff) << 2;
-    store<u32>(sampled, row);
-    store<u32>(skipped, row);
-    sampled += step;
-    skipped += 4 - step;
+  let listed = order;
+  for (let first = start; first < end; first += 64) {
+    let sampled = firstBits(end - first);
+    if (cutoff !== u32.MAX_VALUE) sampled &= drawsAtMost(seed, first, cutoff);
+    for (; sampled !== 0; sampled &= sampled - 1) {
+      const row = first + u32(ctz(sampled));
+      const offset = row << 3;
+      store<i64>(cells + offset, inline.always(toCell(load<f64>(residuals + offset), scale, countBits)));
+      store<u32>(listed, row);
+      listed += 4;
+    }
   }
-  memory.copy(sampled, spare, skipped - spare);
-  return u32(sampled - order) >> 2;
+  return u32(listed - order) >> 2;
 }
 
 /**
@@ -61,13 +64,15 @@ export function bootstrapRows(
     const at = spare + (inline.always(drawBelow(seed, index, rows)) << 2);
     store<u32>(at, load<u32>(at) + 1);
   }
-  let listed: u32 = 0;
+  let listed = order;
   for (let row: u32 = 0; row < rows; row++) {
-    const times = load<u32>(spare + (row << 2));
-    const offset = row << 3;
-    store<i64>(cells + offset, times * inline.always(toCell(load<f64>(targets + offset), scale, countBits)));
-    store<u32>(order + (listed << 2), row);
-    listed += u32(times !== 0);
+    store<u32>(listed, row);
+    listed += u32(load<u32>(spare + (row << 2)) !== 0) << 2;
   }
-  return listed;
+  for (let at = order; at < listed; at += 4) {
+    const row = load<u32>(at);
+    const cell = inline.always(toCell(load<f64>(targets + (row << 3)), scale, countBits));
+    store<i64>(cells + (row << 3), cell * load<u32>(spare + (row << 2)));
+  }
+  return u32(listed - order) >> 2;
 }

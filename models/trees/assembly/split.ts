@@ -7,15 +7,16 @@ const LEAST_RATIO: f64 = 1 + 1e-12;
 const FLOAT_BITS: i64 = 0x4330000000000000;
 const FLOAT_OFFSET: f64 = 4503599627370496;
 
-/** The square of `sum` once `l1` is taken off its size. */
-function shrunkSquare(sum: v128, l1: v128, minusL1: v128): v128 {
-  const shrunk = f64x2.sub(sum, f64x2.pmax(f64x2.pmin(sum, l1), minusL1));
+/** The square of `sum`, once `l1` is taken off its size if it `shrinks`. */
+function shrunkSquare(sum: v128, shrinks: bool, l1: v128, minusL1: v128): v128 {
+  const shrunk = shrinks ? f64x2.sub(sum, f64x2.pmax(f64x2.pmin(sum, l1), minusL1)) : sum;
   return f64x2.mul(shrunk, shrunk);
 }
 
 /**
- * Scores every split of two columns at once, one in each lane, with no branch. Stores each column's best
- * score at `output`, and the left cell of the first split with that score 16 bytes on.
+ * Scores every split of two columns at once, one in each lane, with no branch, and gives each column's best
+ * score. If it is `thorough` it heeds `l1`, and stores the left cell of each lane's first best split at
+ * `output`. That costs half as much again, so it is inlined with `thorough` as a constant.
  */
 function scanPair(
   first: usize,
@@ -26,8 +27,9 @@ function scanPair(
   minLeaf: f64,
   l1: f64,
   l2: f64,
+  thorough: bool,
   output: usize,
-): void {
+): v128 {
   // SIMD has no conversion from 64-bit integers, so sums are made positive and go through FLOAT_BITS.
   const sumBias = i64(1) << (63 - countBits);
   const countMask = (i64(1) << countBits) - 1;
@@ -55,18 +57,18 @@ function scanPair(
     const rightWeight = f64x2.add(rightCount, l2s);
     // The two sides over a common denominator, to divide only once.
     const numerator = f64x2.add(
-      f64x2.mul(inline.always(shrunkSquare(leftSum, l1s, minusL1s)), rightWeight),
-      f64x2.mul(inline.always(shrunkSquare(f64x2.sub(sum, leftSum), l1s, minusL1s)), leftWeight),
+      f64x2.mul(inline.always(shrunkSquare(leftSum, thorough, l1s, minusL1s)), rightWeight),
+      f64x2.mul(inline.always(shrunkSquare(f64x2.sub(sum, leftSum), thorough, l1s, minusL1s)), leftWeight),
     );
     const allowed = f64x2.le(minLeaves, f64x2.pmin(leftCount, rightCount));
     const score = v128.and(f64x2.div(numerator, f64x2.mul(leftWeight, rightWeight)), allowed);
-    bestLeft = v128.bitselect(left, bestLeft, f64x2.lt(best, score));
+    if (thorough) bestLeft = v128.bitselect(left, bestLeft, f64x2.lt(best, score));
     best = f64x2.pmax(best, score);
     first += 8;
     second += 8;
   } while (first < end);
-  v128.store(output, best);
-  v128.store(output, i64x2.sub(bestLeft, i64x2.splat(i64.MIN_VALUE)), 16);
+  if (thorough) v128.store(output, i64x2.sub(bestLeft, i64x2.splat(i64.MIN_VALUE)));
+  return best;
 }
 
 /** The next column drawn, from `column` on. Selection sampling makes every set of columns equally likely. */
@@ -113,26 +115,36 @@ export function findSplit(
 
   let best = unsplit * LEAST_RATIO;
   let bestColumn = -1;
-  let bestLeft: i64 = 0;
   for (let next: u32 = 0; wanted > 0 && count >= 2 * minLeaf; ) {
     const first = nextDrawn(seed, next, columns, wanted--);
     const second = wanted > 0 ? nextDrawn(seed, first + 1, columns, wanted--) : first;
     next = second + 1;
     const firstAt = histogram + first * COLUMN_BYTES;
-    scanPair(firstAt, histogram + second * COLUMN_BYTES, bins, countBits, total, minLeaf, l1, l2, output);
-    for (let lane: u32 = 0; lane < 2; lane++) {
-      if (load<f64>(output + lane * 8) <= best) continue;
-      best = load<f64>(output + lane * 8);
-      bestLeft = load<i64>(output + lane * 8, 16);
-      bestColumn = lane === 0 ? first : second;
-    }
+    const secondAt = histogram + second * COLUMN_BYTES;
+    const scores =
+      l1 > 0
+        ? scanPair(firstAt, secondAt, bins, countBits, total, minLeaf, l1, l2, true, output)
+        : inline.always(scanPair(firstAt, secondAt, bins, countBits, total, minLeaf, 0, l2, false, output));
+    const firstScore = f64x2.extract_lane(scores, 0);
+    const score = max(firstScore, f64x2.extract_lane(scores, 1));
+    if (score <= best) continue;
+    best = score;
+    bestColumn = score === firstScore ? first : second;
   }
 
+  let bestLeft: i64 = 0;
+  let bestBin: u32 = 0;
+  if (bestColumn >= 0) {
+    const bestAt = histogram + bestColumn * COLUMN_BYTES;
+    scanPair(bestAt, bestAt, bins, countBits, total, minLeaf, l1, l2, true, output);
+    bestLeft = load<i64>(output);
+    bestBin = splitBin(bestAt, bestLeft);
+  }
   store<f64>(output, sum);
   store<f64>(output, count, 8);
   store<f64>(output, f64(bestLeft >> countBits), 16);
   store<f64>(output, f64(bestLeft & countMask), 24);
   store<f64>(output, best - unsplit, 32);
   store<f64>(output, f64(bestColumn), 40);
-  store<f64>(output, bestColumn < 0 ? 0 : splitBin(histogram + bestColumn * COLUMN_BYTES, bestLeft), 48);
+  store<f64>(output, f64(bestBin), 48);
 }

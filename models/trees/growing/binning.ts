@@ -14,18 +14,25 @@ export interface BinnedTable {
   readonly byColumn: Uint8Array;
   /** rows × rowBytes, for adding whole rows to a histogram. */
   readonly byRow: Uint8Array;
-  /** `columns`, rounded up to whole groups of eight. */
+  /** `columns`, rounded up to whole groups of four. */
   readonly rowBytes: number;
 }
 
 /** Values copied to the arena at a time. */
 const BLOCK_VALUES = 16_384;
+/** Rows in one call. V8 can swap a kernel for its optimised code only between calls. */
+const INTERLEAVED_ROWS = 4096;
 
 /** The latest binning of each matrix. */
 const binnings = new WeakMap<Matrix, { bins: number; edges: Float64Array[]; byColumn: Uint8Array }>();
 
 function mostBins(edges: Float64Array[]): number {
   return edges.reduce((most, { length }) => Math.max(most, length + 1), 1);
+}
+
+/** Kernels take up to 64 rows at a time, so there is room for them to run past the last. */
+function allocateBins(arena: Arena, rows: number, width: number): Uint8Array {
+  return arena.allocate(Uint8Array, (rows + 64) * width).subarray(0, rows * width);
 }
 
 /** The bins of `features` under the given edges, columns × rows. */
@@ -35,11 +42,12 @@ export function binColumns(
   { rows, columns, values }: Matrix,
   edges: Float64Array[],
 ): Uint8Array {
-  const byColumn = arena.allocate(Uint8Array, rows * columns);
+  const byColumn = allocateBins(arena, rows, columns);
   const span = 2 ** Math.ceil(Math.log2(mostBins(edges)));
   const padded = edges.map((columnEdges) => {
     const copy = arena.allocate(Float64Array, span).fill(Infinity);
-    copy.set(columnEdges);
+    copy.set(columnEdges, 1);
+    kernel.flipNegatives(copy.byteOffset, span);
     return copy.byteOffset;
   });
   const blockRows = Math.ceil(BLOCK_VALUES / columns);
@@ -58,11 +66,11 @@ export function binColumns(
 function recallOrBin(arena: Arena, kernel: GrowKernel, features: Matrix, bins: number) {
   const known = binnings.get(features);
   if (known?.bins === bins) {
-    const byColumn = arena.allocate(Uint8Array, known.byColumn.length);
+    const byColumn = allocateBins(arena, features.rows, features.columns);
     byColumn.set(known.byColumn);
     return { edges: known.edges, byColumn };
   }
-  const edges = findEdges(features, bins);
+  const edges = findEdges(arena, kernel, features, bins);
   const byColumn = binColumns(arena, kernel, features, edges);
   binnings.set(features, { bins, edges, byColumn: byColumn.slice() });
   return { edges, byColumn };
@@ -71,8 +79,11 @@ function recallOrBin(arena: Arena, kernel: GrowKernel, features: Matrix, bins: n
 export function binTable(arena: Arena, kernel: GrowKernel, features: Matrix, bins: number): BinnedTable {
   const { rows, columns } = features;
   const { edges, byColumn } = recallOrBin(arena, kernel, features, bins);
-  const rowBytes = 8 * Math.ceil(columns / 8);
-  const byRow = arena.allocate(Uint8Array, rows * rowBytes);
-  kernel.interleaveColumns(byColumn.byteOffset, rows, columns, byRow.byteOffset, rowBytes);
+  const rowBytes = 4 * Math.ceil(columns / 4);
+  const byRow = allocateBins(arena, rows, rowBytes);
+  for (let start = 0; start < rows; start += INTERLEAVED_ROWS) {
+    const end = Math.min(rows, start + INTERLEAVED_ROWS);
+    kernel.interleaveColumns(byColumn.byteOffset, rows, columns, start, end, byRow.byteOffset, rowBytes);
+  }
   return { rows, columns, bins: mostBins(edges), edges, byColumn, byRow, rowBytes };
 }

@@ -1,8 +1,14 @@
 import { createRandom } from '../../../base/random.js';
 import type { Matrix } from '../../matrix.js';
+import type { Arena } from '../../threads/arena.js';
+import type { GrowKernel } from './kernel.js';
 
 /** Edges come from a sample of at most this many rows, which is 128 a bin at the finest. */
 export const SAMPLE_ROWS = 32_768;
+/** Columns sampled in one visit to a row: most of a cache line, yet few enough to write side by side. */
+const COPIED_COLUMNS = 6;
+/** The room that assembly/sorting.ts needs for its counters, in floats. */
+const SORT_COUNTERS = 1024;
 
 /** A threshold that `low` is at most and `high` is above, even when they are neighbouring floats. */
 function between(low: number, high: number): number {
@@ -10,45 +16,80 @@ function between(low: number, high: number): number {
   return (middle < high ? middle : low) + 0;
 }
 
+function endOfRun(sorted: Float64Array, start: number): number {
+  let end = start + 1;
+  while (end < sorted.length && sorted[end] === sorted[start]) end++;
+  return end;
+}
+
 /**
  * Cuts sorted values into at most `bins` bins of about equal count. Equal values share a bin; what a very
  * common value leaves over is shared among the others; with few distinct values, each has a bin to itself.
  */
 export function cutSorted(sorted: Float64Array, bins: number): Float64Array {
-  // Where each run of equal values ends.
-  const ends = new Uint32Array(sorted.length);
-  let runs = 0;
-  for (let end = 1; end <= sorted.length; end++) if (sorted[end] !== sorted[end - 1]) ends[runs++] = end;
-  const lengthOf = (run: number) => ends[run] - (run > 0 ? ends[run - 1] : 0);
-  const isCommon = (run: number) => lengthOf(run) >= sorted.length / bins;
-
-  let [otherRows, otherBins] = [sorted.length, bins];
-  for (let run = 0; run < runs; run++) {
-    if (isCommon(run)) [otherRows, otherBins] = [otherRows - lengthOf(run), otherBins - 1];
+  const count = sorted.length;
+  // A run of equal values is common if it would fill a bin.
+  const commonLength = Math.ceil(count / bins);
+  let runsLeft = 0;
+  let otherRows = count;
+  let otherBins = bins;
+  for (let start = 0, end = 0; start < count; start = end, runsLeft++) {
+    end = endOfRun(sorted, start);
+    if (end - start < commonLength) continue;
+    otherRows -= end - start;
+    otherBins--;
   }
   const edges: number[] = [];
   let filled = 0;
-  for (let run = 0; run + 1 < runs && edges.length + 1 < bins; run++) {
-    const common = isCommon(run);
-    if (!common) filled += lengthOf(run);
-    const binForEachRun = runs - run <= bins - edges.length;
-    if (!(binForEachRun || common || isCommon(run + 1) || filled * otherBins >= otherRows)) continue;
-    edges.push(between(sorted[ends[run] - 1], sorted[ends[run]]));
+  for (let start = 0, end = 0; runsLeft > 1 && edges.length + 1 < bins; start = end, runsLeft--) {
+    end = endOfRun(sorted, start);
+    const common = end - start >= commonLength;
+    const nextCommon = end + commonLength <= count && sorted[end + commonLength - 1] === sorted[end];
+    if (!common) filled += end - start;
+    const binForEachRun = runsLeft <= bins - edges.length;
+    if (!(binForEachRun || common || nextCommon || filled * otherBins >= otherRows)) continue;
+    edges.push(between(sorted[end - 1], sorted[end]));
     if (!common) [otherRows, otherBins, filled] = [otherRows - filled, otherBins - 1, 0];
   }
   return Float64Array.from(edges);
 }
 
-/** The ascending thresholds between each column's bins. */
-export function findEdges({ rows, columns, values }: Matrix, bins: number): Float64Array[] {
+/** One row from a random place in each stretch; a fixed stride could fall in step with a periodic column. */
+function sampledRows(rows: number): Uint32Array {
   const count = Math.min(rows, SAMPLE_ROWS);
-  const samples = Array.from({ length: columns }, () => new Float64Array(count));
-  // One row from a random place in each stretch; a fixed stride could fall in step with a periodic column.
   const random = createRandom(0);
-  for (let index = 0; index < count; index++) {
+  return new Uint32Array(count).map((_, index) => {
     const start = Math.floor((index * rows) / count);
-    const row = start + random.below(Math.floor(((index + 1) * rows) / count) - start);
-    for (let column = 0; column < columns; column++) samples[column][index] = values[row * columns + column];
+    return start + random.below(Math.floor(((index + 1) * rows) / count) - start);
+  });
+}
+
+/** Copies the given rows of `count` columns from `first` on, column after column. */
+function copyColumns(
+  { columns, values }: Matrix,
+  rows: Uint32Array,
+  first: number,
+  count: number,
+  output: Float64Array,
+): void {
+  for (let index = 0; index < rows.length; index++) {
+    const start = rows[index] * columns + first;
+    for (let column = 0; column < count; column++)
+      output[column * rows.length + index] = values[start + column];
   }
-  return samples.map((sample) => cutSorted(sample.sort(), bins));
+}
+
+/** The ascending thresholds between each column's bins. */
+export function findEdges(arena: Arena, kernel: GrowKernel, features: Matrix, bins: number): Float64Array[] {
+  const rows = sampledRows(features.rows);
+  const samples = arena.allocate(Float64Array, rows.length * COPIED_COLUMNS);
+  const spare = arena.allocate(Float64Array, rows.length + SORT_COUNTERS);
+  return Array.from({ length: features.columns }, (_, column) => {
+    const place = column % COPIED_COLUMNS;
+    if (place === 0)
+      copyColumns(features, rows, column, Math.min(COPIED_COLUMNS, features.columns - column), samples);
+    const sample = samples.subarray(place * rows.length, (place + 1) * rows.length);
+    kernel.sortFloats(sample.byteOffset, sample.length, spare.byteOffset);
+    return cutSorted(sample, bins);
+  });
 }

@@ -11,6 +11,7 @@ import {
   DIVIDED,
   GAIN,
   HISTOGRAM,
+  LEAVES,
   LEFT,
   LEFT_COUNT,
   LEFT_SUM,
@@ -93,6 +94,7 @@ export function growTree(workspace: Workspace, run: RunStep): void {
       settle(nodes[parent + LEFT] + NODE_SIZE);
     }
   }
+  state[LEAVES] = (nextNode / NODE_SIZE + 1) / 2;
 }
 
 /** The grown tree in its stored form, with leaves in the units of a target of this standard deviation. */

@@ -6,7 +6,17 @@ type Address = number;
 /** The exports of ../assembly/grow.kernel.ts, where each is described. */
 export interface GrowKernel {
   binColumn(values: Address, stride: number, rows: number, edges: Address, span: number, bins: Address): void;
-  interleaveColumns(byColumn: Address, rows: number, columns: number, byRow: Address, rowBytes: number): void;
+  interleaveColumns(
+    byColumn: Address,
+    rows: number,
+    columns: number,
+    start: number,
+    end: number,
+    byRow: Address,
+    rowBytes: number,
+  ): void;
+  flipNegatives(values: Address, count: number): void;
+  sortFloats(values: Address, count: number, spare: Address): void;
   sampleRows(
     residuals: Address,
     start: number,
@@ -17,7 +27,6 @@ export interface GrowKernel {
     cutoff: number,
     cells: Address,
     order: Address,
-    spare: Address,
   ): number;
   bootstrapRows(
     targets: Address,
@@ -37,7 +46,6 @@ export interface GrowKernel {
     byRow: Address,
     columns: number,
     bins: number,
-    block: Address,
     histogram: Address,
   ): void;
   addHistogram(target: Address, source: Address, columns: number, bins: number): void;
@@ -64,9 +72,24 @@ export interface GrowKernel {
     right: number,
     residuals: Address,
   ): void;
+  sweepTree(
+    plan: Address,
+    splits: number,
+    byColumn: Address,
+    rows: number,
+    start: number,
+    end: number,
+    residuals: Address,
+  ): number;
   largestMagnitude(values: Address, count: number): number;
 }
 
+/** One instance serves every fit: with a new one for each, V8 would give up on calling the kernels directly. */
+const kernels = new WeakMap<WasmMemory, GrowKernel>();
+
 export function loadGrowKernel(memory: WasmMemory): GrowKernel {
-  return loadKernel('models/trees/assembly/grow.kernel.wasm', memory);
+  const kernel =
+    kernels.get(memory) ?? loadKernel<GrowKernel>('models/trees/assembly/grow.kernel.wasm', memory);
+  kernels.set(memory, kernel);
+  return kernel;
 }

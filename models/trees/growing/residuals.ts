@@ -1,6 +1,18 @@
+// Takes a boosted tree off the residuals. A small tree sweeps over all rows; a large one routes lists of them.
 import { LEAF } from '../model.js';
 import type { GrowKernel } from './kernel.js';
-import { BIN, COLUMN, DIVIDED, LEFT, leafValue, NODE_SIZE, rangeIndex, type Workspace } from './workspace.js';
+import {
+  BIN,
+  COLUMN,
+  DIVIDED,
+  LEAVES,
+  LEFT,
+  leafValue,
+  NODE_SIZE,
+  ROOT,
+  rangeIndex,
+  type Workspace,
+} from './workspace.js';
 
 /** Binned rows, and how far the trees so far leave each from its standardised target. All in the arena. */
 export interface ScoredRows {
@@ -8,11 +20,60 @@ export interface ScoredRows {
   readonly residuals: Float64Array;
   readonly order: Uint32Array;
   readonly spare: Uint32Array;
+  /** Whether trees are grown on all these rows, which leaves them routed most of the way in `order`. */
+  readonly routed: boolean;
 }
 
-/** Takes the tree that was just grown off the residuals of `scored`. */
-export function residualUpdater(kernel: GrowKernel, workspace: Workspace, scored: ScoredRows) {
-  const { nodes, ranges } = workspace;
+/** A sweep numbers leaves with a byte. */
+const MOST_SWEPT_LEAVES = 256;
+/** Past this, a sweep costs more than finishing the grower's routing. */
+const MOST_SWEPT_LEAVES_IF_ROUTED = 48;
+// The places in a plan, which assembly/sweep.ts describes: in floats, and in words.
+const PLAN_VALUES = 8;
+const PLAN_SPLITS = 2 * (PLAN_VALUES + MOST_SWEPT_LEAVES);
+export const PLAN_FLOATS = PLAN_SPLITS / 2 + 2 * MOST_SWEPT_LEAVES;
+const EACH_BYTE = 0x01010101;
+
+/** The rows of one shard: where they start and end. */
+export function shardOf({ residuals }: ScoredRows, shard: number, shards: number): [number, number] {
+  const rows = residuals.length;
+  return [Math.floor((shard * rows) / shards), Math.floor(((shard + 1) * rows) / shards)];
+}
+
+/** Writes the grown tree as `sweepTree` reads it. */
+function planSweep(workspace: Workspace, plan: Float64Array): void {
+  const { nodes } = workspace;
+  const words = new Uint32Array(plan.buffer, plan.byteOffset, 2 * plan.length);
+  let nextSplit = PLAN_SPLITS;
+  /** Gives the number of the first leaf after this node's. */
+  const visit = (node: number, firstLeaf: number): number => {
+    if (nodes[node + COLUMN] === LEAF) {
+      plan[PLAN_VALUES + firstLeaf] = leafValue(workspace, node);
+      return firstLeaf + 1;
+    }
+    const split = nextSplit;
+    nextSplit += 4;
+    const firstRightLeaf = visit(nodes[node + LEFT], firstLeaf);
+    words[split] = nodes[node + COLUMN];
+    words[split + 1] = (nodes[node + BIN] + 1) * EACH_BYTE;
+    words[split + 2] = firstLeaf * EACH_BYTE;
+    words[split + 3] = (firstRightLeaf - firstLeaf) * EACH_BYTE;
+    return visit(nodes[node + LEFT] + NODE_SIZE, firstRightLeaf);
+  };
+  visit(ROOT, 0);
+}
+
+/**
+ * Makes a function that takes the tree just grown off one shard of `scored`, and returns the size of the largest
+ * residual there. Each shard has one of `plans`, of PLAN_FLOATS, to work in.
+ */
+export function residualUpdater(
+  kernel: GrowKernel,
+  workspace: Workspace,
+  scored: ScoredRows,
+  plans: Float64Array[],
+) {
+  const { nodes, ranges, state, shards } = workspace;
   const rows = scored.residuals.length;
   const [byColumn, residuals] = [scored.byColumn.byteOffset, scored.residuals.byteOffset];
   const [order, spare] = [scored.order.byteOffset, scored.spare.byteOffset];
@@ -48,16 +109,36 @@ export function residualUpdater(kernel: GrowKernel, workspace: Workspace, scored
     updateFrom(right, middle, end);
   }
 
-  /** For a shard's rows that the tree was grown on, which the grower has routed most of the way. */
-  function updateSampled(node: number, shard: number): void {
+  /** For a shard's rows, from where the grower left them. */
+  function updateRouted(node: number, shard: number): void {
     if (nodes[node + DIVIDED]) {
-      updateSampled(nodes[node + LEFT], shard);
-      updateSampled(nodes[node + LEFT] + NODE_SIZE, shard);
+      updateRouted(nodes[node + LEFT], shard);
+      updateRouted(nodes[node + LEFT] + NODE_SIZE, shard);
     } else {
       const index = rangeIndex(workspace, node, shard);
       updateFrom(node, ranges[index], ranges[index + 1]);
     }
   }
 
-  return { updateFrom, updateSampled };
+  return (shard: number): number => {
+    const [start, end] = shardOf(scored, shard, shards);
+    if (state[LEAVES] <= (scored.routed ? MOST_SWEPT_LEAVES_IF_ROUTED : MOST_SWEPT_LEAVES)) {
+      planSweep(workspace, plans[shard]);
+      return kernel.sweepTree(
+        plans[shard].byteOffset,
+        state[LEAVES] - 1,
+        byColumn,
+        rows,
+        start,
+        end,
+        residuals,
+      );
+    }
+    if (scored.routed) updateRouted(ROOT, shard);
+    else {
+      for (let row = start; row < end; row++) scored.order[row] = row;
+      updateFrom(ROOT, start, end);
+    }
+    return kernel.largestMagnitude(residuals + 8 * start, end - start);
+  };
 }

@@ -28,7 +28,7 @@ export function siblingOf(nodes: Float64Array, parent: number, child: number): n
 }
 
 export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
-  const { table, rules, nodes, ranges, batch, state, partials, blocks, countBits } = workspace;
+  const { table, rules, nodes, ranges, batch, state, partials, countBits } = workspace;
   const { rows, columns, bins } = table;
   const [cells, order, spare] = [workspace.cells, workspace.order, workspace.spare].map((a) => a.byteOffset);
   const [byRow, byColumn, nodesAt] = [table.byRow, table.byColumn, nodes].map((array) => array.byteOffset);
@@ -40,7 +40,7 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
     const start = ranges[index];
     const histogram = shard === 0 ? nodes[node + HISTOGRAM] : partials[place][shard - 1];
     const length = ranges[index + 1] - start;
-    kernel.buildHistogram(order + 4 * start, length, cells, byRow, columns, bins, blocks[shard], histogram);
+    kernel.buildHistogram(order + 4 * start, length, cells, byRow, columns, bins, histogram);
   }
 
   function divide(node: number, shard: number): void {

@@ -28,6 +28,8 @@ export const TREE_SEED = 0;
 /** Quantisation steps in one standard deviation of the target. */
 export const SCALE = 1;
 export const BATCH_SIZE = 2;
+/** How many leaves the tree has, once it is grown. */
+export const LEAVES = 3;
 
 export interface TreeRules {
   readonly depth: number;
@@ -65,15 +67,12 @@ export interface Workspace {
   readonly histograms: number[];
   /** For each place in the batch, the histograms that shards after the first count into. */
   readonly partials: number[][];
-  /** Each shard's block of gathered rows. */
-  readonly blocks: number[];
 }
 
 /** Nodes divided between two meetings of the threads. One thread alone goes depth first, which suits caches. */
 const SHARED_BATCH = 16;
-// Sizes that assembly/histogram.ts sets.
+/** As assembly/histogram.ts sets it. */
 export const COLUMN_BYTES = 2112;
-export const BLOCK_BYTES = 4096;
 
 export function createWorkspace(
   arena: Arena,
@@ -99,11 +98,10 @@ export function createWorkspace(
     nodes: arena.allocate(Float64Array, 2 * mostLeaves * NODE_SIZE),
     ranges: arena.allocate(Uint32Array, 2 * mostLeaves * shards * 2),
     batch: arena.allocate(Uint32Array, batchSize),
-    state: arena.allocate(Float64Array, 3),
+    state: arena.allocate(Float64Array, 4),
     // The deepest nodes are divided first, so at most two batches of nodes wait at each depth.
     histograms: addresses(Math.min(mostLeaves, 2 * batchSize * rules.depth), histogramBytes),
     partials: Array.from({ length: batchSize }, () => addresses(shards - 1, histogramBytes)),
-    blocks: addresses(shards, BLOCK_BYTES),
   };
 }
 

@@ -36,29 +36,48 @@ test('equals exact boosting when every value has a bin of its own', async () => 
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
-test('the validation loss is that of the first trees, round by round', async () => {
-  const validation = simulate(333, { seed: 2 });
-  const hyperparameters = { trees: 12, depth: 5, rowShare: 0.5, patience: 0 };
-  const { model, validationLoss } = await fitModel('boosted', simulate(900), {
-    seed: 1,
-    validation,
-    hyperparameters,
-  });
-  const expected = model.trees.map((_, index) =>
-    meanSquaredError(predict(firstTrees(model, index + 1), validation.features), validation.targets),
-  );
-  expect(largestDifference(expected, validationLoss)).toBeLessThan(1e-12);
-});
+// Trees of up to 256 leaves are swept over the rows, and larger ones route lists of them.
+test.each([
+  [{ depth: 5, rowShare: 0.5 }, 2, 32],
+  [{ depth: 8, rowShare: 1, minLeaf: 1, bins: 256 }, 49, 256],
+  [{ depth: 14, rowShare: 1, minLeaf: 1, l2: 0 }, 257, 900],
+  [{ depth: 14, rowShare: 0.8, minLeaf: 1, l2: 0 }, 257, 900],
+])(
+  'with %o, the validation loss is that of the first trees, round by round',
+  async (settings, least, most) => {
+    const validation = simulate(333, { seed: 2 });
+    const hyperparameters = { trees: 6, patience: 0, ...settings };
+    const { model, validationLoss } = await fitModel('boosted', simulate(900), {
+      seed: 1,
+      validation,
+      hyperparameters,
+    });
+    const leaves = (model.trees[0].columns.length + 1) / 2;
+    expect(leaves).toBeGreaterThanOrEqual(least);
+    expect(leaves).toBeLessThanOrEqual(most);
+    const expected = model.trees.map((_, index) =>
+      meanSquaredError(predict(firstTrees(model, index + 1), validation.features), validation.targets),
+    );
+    expect(largestDifference(expected, validationLoss)).toBeLessThan(1e-12);
+  },
+);
 
-test('rows left out of a sample still have the tree taken off their residuals', async () => {
-  const inputs = Array.from({ length: 800 }, (_, row) => [row % 2, (row >> 1) % 2, (row >> 2) % 2]);
+test.each([
+  [3, 0.3],
+  [8, 0.6],
+  [9, 0.6],
+  [9, 1],
+])('a full tree of depth %d is taken off all residuals, with a row share of %d', async (depth, rowShare) => {
+  const inputs = Array.from({ length: 25 * 2 ** depth }, (_, row) =>
+    Array.from({ length: depth }, (_, bit) => (row >> bit) % 2),
+  );
   const training = toDataset(
     inputs,
-    inputs.map(([a, b, c]) => 4 * a + 2 * b + c),
+    inputs.map((_, row) => row % 2 ** depth),
   );
   // The first tree is exact, so the others must find nothing left to do.
-  const model = await fitted('boosted', training, { trees: 3, rate: 1, l2: 0, minLeaf: 1, rowShare: 0.3 });
-  expect(largestDifference(predict(model, training.features), training.targets)).toBeLessThan(1e-9);
+  const model = await fitted('boosted', training, { trees: 3, depth, rate: 1, l2: 0, minLeaf: 1, rowShare });
+  expect(largestDifference(predict(model, training.features), training.targets)).toBeLessThan(1e-7);
 });
 
 test('one huge target does not blur the rest', async () => {

@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { createSharedMemory } from '../../../base/webassembly.js';
 import { createMatrix } from '../../../models/matrix.js';
+import { createArena } from '../../../models/threads/arena.js';
 import { cutSorted, findEdges } from '../../../models/trees/growing/edges.js';
+import { loadGrowKernel } from '../../../models/trees/growing/kernel.js';
 
 const range = (count: number, start = 0) => Array.from({ length: count }, (_, index) => start + index);
 
@@ -43,5 +46,6 @@ test('no bin is empty, there are never too many, and few values get one each', (
 test('the sample of a long periodic column sees its whole cycle', () => {
   const features = createMatrix(32_768 * 4, 1);
   features.values.set(range(features.rows).map((row) => row % 4));
-  expect([...findEdges(features, 16)[0]]).toEqual([0.5, 1.5, 2.5]);
+  const arena = createArena(createSharedMemory());
+  expect([...findEdges(arena, loadGrowKernel(arena.memory), features, 16)[0]]).toEqual([0.5, 1.5, 2.5]);
 });

@@ -1,11 +1,12 @@
 // Each WebAssembly kernel against a plain twin, on seeded random input in memory that is full of rubbish.
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../../base/random.js';
 import { createSharedMemory, reserve } from '../../../base/webassembly.js';
 import { createArena } from '../../../models/threads/arena.js';
 import { binTable } from '../../../models/trees/growing/binning.js';
 import { loadGrowKernel } from '../../../models/trees/growing/kernel.js';
-import { BLOCK_BYTES, COLUMN_BYTES } from '../../../models/trees/growing/workspace.js';
+import { COLUMN_BYTES } from '../../../models/trees/growing/workspace.js';
 import { toMatrix } from '../support/datasets.js';
 
 const COUNT_BITS = 12;
@@ -51,8 +52,9 @@ function setUp(rows: number, columns: number, bins: number) {
   const spare = arena.allocate(Uint32Array, rows).byteOffset;
   const build = (listed: number[]) => {
     const histogram = arena.allocate(BigInt64Array, (table.rowBytes * COLUMN_BYTES) / 8);
-    const [order, block] = [place(Uint32Array, listed), arena.allocate(Uint8Array, BLOCK_BYTES)];
-    const [orderAt, cellsAt, byRowAt, blockAt] = [order, cells, table.byRow, block].map((a) => a.byteOffset);
+    const [orderAt, cellsAt, byRowAt] = [place(Uint32Array, listed), cells, table.byRow].map(
+      (a) => a.byteOffset,
+    );
     kernel.buildHistogram(
       orderAt,
       listed.length,
@@ -60,7 +62,6 @@ function setUp(rows: number, columns: number, bins: number) {
       byRowAt,
       columns,
       table.bins,
-      blockAt,
       histogram.byteOffset,
     );
     return histogram;
@@ -75,6 +76,7 @@ describe.each([
   [256, 8, 5],
   [701, 11, 256],
   [1030, 19, 33],
+  [90, 85, 4],
 ])('%d rows, %d columns, %d bins', (rows, columns, bins) => {
   const [allRows, allColumns] = [range(rows), range(columns)];
 
@@ -90,11 +92,11 @@ describe.each([
     );
   });
 
-  test('sampleRows', () => {
-    const { arena, residuals, steps, spare } = setUp(rows, columns, bins);
+  test.each([3e9, 2 ** 32 - 1])('sampleRows with a cutoff of %d', (cutoff) => {
+    const { arena, residuals, steps } = setUp(rows, columns, bins);
     const [cells, order] = [arena.allocate(BigInt64Array, rows), arena.allocate(Uint32Array, rows)];
-    const [start, cutoff] = [rows >> 2, 3e9];
-    const outputs = [cells.byteOffset, order.byteOffset, spare];
+    const start = rows >> 2;
+    const outputs = [cells.byteOffset, order.byteOffset];
     const count = kernel.sampleRows(
       residuals.byteOffset,
       start,
@@ -105,10 +107,9 @@ describe.each([
       cutoff,
       ...outputs,
     );
-    const side = (sampled) => allRows.slice(start).filter((row) => draw(7, row) <= cutoff === sampled);
-    expect(count).toBe(side(true).length);
-    expect([...order.subarray(start)]).toEqual([...side(true), ...side(false)]);
-    expect([...cells.subarray(start)]).toEqual(steps.slice(start).map((sum) => toCell(sum, 1)));
+    const sampled = allRows.slice(start).filter((row) => draw(7, row) <= cutoff);
+    expect([...order.subarray(start, start + count)]).toEqual(sampled);
+    expect(sampled.map((row) => cells[row])).toEqual(sampled.map((row) => toCell(steps[row], 1)));
   });
 
   test('bootstrapRows', () => {
@@ -118,8 +119,11 @@ describe.each([
     const count = kernel.bootstrapRows(residuals.byteOffset, rows, rows, SCALE, COUNT_BITS, 7, ...outputs);
     const drawn = allRows.map((index) => drawBelow(7, index, rows));
     const times = allRows.map((row) => drawn.filter((other) => other === row).length);
-    expect([...order.subarray(0, count)]).toEqual(allRows.filter((row) => times[row] > 0));
-    expect([...cells]).toEqual(allRows.map((row) => toCell(times[row] * steps[row], times[row])));
+    const listed = allRows.filter((row) => times[row] > 0);
+    expect([...order.subarray(0, count)]).toEqual(listed);
+    expect(listed.map((row) => cells[row])).toEqual(
+      listed.map((row) => toCell(times[row] * steps[row], times[row])),
+    );
   });
 
   test('buildHistogram, subtractHistogram and addHistogram', () => {
@@ -210,4 +214,30 @@ describe.each([
     residuals[rows - 1] = -99;
     expect(kernel.largestMagnitude(residuals.byteOffset, rows)).toBe(99);
   });
+});
+
+test('sortFloats', () => {
+  const value = fc.oneof(
+    fc.double({ noNaN: true }),
+    fc.float({ noNaN: true }),
+    fc.constantFrom(0, -0, 1, -1),
+  );
+  const property = fc.property(fc.array(value, { minLength: 1, maxLength: 100, size: 'max' }), (values) => {
+    const arena = createArena(memory);
+    const sorted = arena.allocate(Float64Array, values.length);
+    sorted.set(values);
+    kernel.sortFloats(
+      sorted.byteOffset,
+      values.length,
+      arena.allocate(Float64Array, values.length + 1024).byteOffset,
+    );
+    expect([...sorted]).toEqual([...Float64Array.from(values).sort()]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
+});
+
+test('binColumn takes both zeros for one value, and tells it from its neighbours', () => {
+  const values = [-Number.MIN_VALUE, -0, 0, Number.MIN_VALUE, -1e150];
+  const table = binTable(createArena(memory), kernel, toMatrix(values.map((value) => [value])), 8);
+  expect([...table.byColumn]).toEqual([1, 2, 2, 3, 0]);
 });
