@@ -1,10 +1,11 @@
-// Runs before each test file: a test fails if it, or a process that it started, tried a real exchange's address.
+// Runs before each test file. A test fails if it, or a process that it started, tried a real exchange's address.
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, afterEach, expect } from 'vitest';
+import { afterAll, afterEach, expect, vi } from 'vitest';
 import './no-exchange.js';
+import { removeScratchFolders } from './scratch.js';
 
 const log = join(tmpdir(), `barcast-trespass-${randomUUID()}`);
 const preload = `--import=${new URL('./no-exchange.js', import.meta.url)}`;
@@ -13,11 +14,10 @@ if (!process.env.NODE_OPTIONS?.includes(preload))
   process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} ${preload}`.trim();
 
 // Through a proxy, the connection would not name the exchange.
-const exempt = [
-  process.env.no_proxy ?? process.env.NO_PROXY,
-  '.binance.com,.binance.us,.binance.vision,.coinbase.com,.kraken.com',
-];
-process.env.no_proxy = process.env.NO_PROXY = exempt.filter(Boolean).join(',');
+const EXCHANGES = '.binance.com,.binance.us,.binance.vision,.coinbase.com,.kraken.com';
+const exempt = process.env.no_proxy ?? process.env.NO_PROXY;
+if (!exempt?.includes(EXCHANGES))
+  process.env.no_proxy = process.env.NO_PROXY = [exempt, EXCHANGES].filter(Boolean).join(',');
 
 function expectNoTrespass() {
   const hosts = existsSync(log) ? readFileSync(log, 'utf8') : '';
@@ -26,3 +26,9 @@ function expectNoTrespass() {
 }
 afterEach(expectNoTrespass);
 afterAll(expectNoTrespass);
+
+// The next file may run in this process.
+afterAll(() => {
+  vi.useRealTimers().unstubAllEnvs().restoreAllMocks();
+  removeScratchFolders();
+});

@@ -5,11 +5,11 @@ import { ScanPool } from '../../../../data/readers/scanner/threads/pool.js';
 import { scratchFolder } from '../../../support/scratch.js';
 import { makeTrades, naiveBars, scratchFile } from '../../support.js';
 
-const folder = scratchFolder();
 const inline = new ScanPool(1);
 
 /** Reads a file as `ingest` does, without storing it. `fast: false` keeps it from the scanner. */
 export async function read(name, content, { fast = true, pool = inline, ...options } = {}) {
+  const folder = scratchFolder();
   const path = scratchFile(name, content, folder);
   const readings = await readFile(
     { label: name, path, bytes: Buffer.byteLength(content) },

@@ -1,13 +1,10 @@
-import { afterAll, expect, vi } from 'vitest';
+import { expect, vi } from 'vitest';
 import { PartList } from '../../../../data/readers/scanner/parts.js';
 import { ScanPool } from '../../../../data/readers/scanner/threads/pool.js';
 import { read } from '../layouts/support.js';
 
-/** Cuts even a short file into many pieces. */
-export const threaded = new ScanPool(2, { least: 1500, most: 1500 });
-afterAll(() => threaded.close());
-
-const [addRows, addOdd] = ['addRows', 'addOdd'].map((name) => vi.spyOn(PartList.prototype, name));
+/** Cuts even a short file into many pieces. Test files share it, and its threads end with their process. */
+const threaded = new ScanPool(2, { least: 1500, most: 1500 });
 
 async function outcome(name, content, options) {
   try {
@@ -27,7 +24,9 @@ async function outcome(name, content, options) {
  */
 export async function everyWay(content, options = {}, name = 'ABCUSD.csv') {
   const expected = await outcome(name, content, { ...options, fast: false });
-  for (const spy of [addRows, addOdd]) spy.mockClear();
+  const [addRows, addOdd] = ['addRows', 'addOdd'].map((name) =>
+    vi.spyOn(PartList.prototype, name).mockClear(),
+  );
   expect(await outcome(name, content, options)).toEqual(expected);
   const odd = addRows.mock.calls.length > 0 ? addOdd.mock.calls.length : Infinity;
   expect(await outcome(name, content, { ...options, pool: threaded })).toEqual(expected);

@@ -42,7 +42,7 @@ describe.each(named(familyOf(program).slice(1)))('the help of %s', (_, command) 
 const HOME = `Ann's "home" & $HOME`;
 const QUICK = ['--models', 'linear', '--horizons', 1, '--lookback', 30, '--threads', 1];
 
-/** They run until stopped, and test/cli/serving.test.ts and test/services run them. */
+/** They run until stopped, and test/cli/serving.slow.test.ts and test/services run them. */
 const SERVICES = ['demo', 'up', 'serve', 'relay'];
 
 /** Arguments that succeed. */
