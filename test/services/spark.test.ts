@@ -60,7 +60,10 @@ beforeAll(async () => {
   spark = { spark: server.url, sparkToken: TOKEN };
 }, 900_000);
 
-beforeEach(({ onTestFailed }) => onTestFailed(() => console.error(server.logTail())));
+beforeEach(({ onTestFailed }) => {
+  server.expectRunning();
+  onTestFailed(() => console.error(server.logTail()));
+});
 afterAll(() => Promise.all([hdfs?.stop(), cluster?.stop()]));
 
 /** Puts the same files in a local folder and in one on HDFS. */
@@ -424,5 +427,7 @@ describe('connecting', () => {
     await expect(answer(query, { spark: secure, sparkCa: certFile, onProgress })).rejects.toThrow(
       /Cannot reach Spark/,
     );
+    // The job had begun, since only its progress closes the proxy.
+    expect(proxy.listening).toBe(false);
   });
 });

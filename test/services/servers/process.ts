@@ -23,6 +23,8 @@ export interface Server {
    * server exits or the time runs out, it is stopped and the error holds the end of its log.
    */
   ready(check: RegExp | (() => boolean | Promise<boolean>), timeoutMs?: number): Promise<void>;
+  /** Throws if it has exited, with how it did and the end of its log. */
+  expectRunning(): void;
   /** Ends it and its children. With SIGTERM it first gets time to shut down in order. Safe to call twice. */
   stop(signal?: 'SIGKILL' | 'SIGTERM'): Promise<void>;
 }
@@ -107,5 +109,9 @@ export async function startServer({ name, command, args, folder, env }: ServerCo
     throw new Error(`${name} ${problem}.${lastError}\n${logTail()}`);
   };
 
-  return { pid, log, logTail, ready, stop };
+  const expectRunning = () => {
+    if (!running) throw new Error(`${name} exited with ${child.exitCode ?? child.signalCode}.\n${logTail()}`);
+  };
+
+  return { pid, log, logTail, ready, expectRunning, stop };
 }

@@ -1,7 +1,7 @@
 // A standalone Spark cluster, from the jars in the pyspark package.
 import { join } from 'node:path';
 import { pythonEnvironment, run } from '../../support/install.js';
-import { freePorts, isListening, LOOPBACK } from './ports.js';
+import { freePorts, LOOPBACK } from './ports.js';
 import { LIGHT_JVM, type Server, startServer } from './process.js';
 
 const PACKAGES = ['pyspark==4.1.2'];
@@ -100,7 +100,7 @@ export async function startSparkCluster(settings: SparkSettings) {
       ],
       token ? { SPARK_CONNECT_AUTHENTICATE_TOKEN: token } : {},
     );
-    await server.ready(() => isListening(port));
+    await server.ready(/Spark Connect server started/, 300_000);
     return { ...server, port, url: `sc://${LOOPBACK}:${port}` };
   };
 
