@@ -1,45 +1,47 @@
 // What replaces some of the compiler's files in dist/.
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { build } from 'esbuild';
 import { globSync } from 'tinyglobby';
+import { isMerged, leaveOut, mergeModules, modulesUnder } from './merge.js';
 
 const BUNDLE = { bundle: true, platform: 'node', format: 'esm', target: 'node20' };
 
-/**
- * Leaves imports from outside cli/ as imports, so that they stay lazy and are the library's own modules. What cli/
- * imports statically from pipelines/ is constants and formatting with no state, so it is copied in instead.
- */
-const libraryStaysOutside = {
-  name: 'library-stays-outside',
-  setup({ onResolve }) {
-    onResolve({ filter: /^\.\./ }, ({ path, resolveDir, kind }) => {
-      const file = resolve(resolveDir, path);
-      const fromCli = relative('cli', file).replaceAll('\\', '/');
-      if (!fromCli.startsWith('..')) return undefined;
-      const isCopied = kind === 'import-statement' && fromCli.startsWith('../pipelines/');
-      return {
-        path: isCopied ? file.replace(/\.js$/, '.ts') : fromCli,
-        external: !isCopied,
-        sideEffects: false,
-      };
-    });
-  },
+/** What is loaded together, by the modules that it starts from. Each group leaves out what the ones above hold. */
+const LOADED_TOGETHER = {
+  base: ['base/checks.js', 'base/package.js', 'base/random.js', 'base/webassembly.js', 'base/zone.js'],
+  start: ['data/store/home.js'],
+  store: ['data/store/bars/read.js', 'data/store/bars/write.js'],
+  ingest: ['data/ingest/ingest.js', 'data/readers/scanner/lines.js'],
+  layouts: ['data/readers/layouts/read.js', 'data/readers/tables/formats/delimited.js'],
 };
 
-/** One file starts sooner: every module costs Node a millisecond or two to load. */
+/** The command line, and the library that it starts with, become a few files. */
 export async function bundleCli() {
-  rmSync('dist/cli', { recursive: true });
-  await build({
+  const isCli = (file) => file.startsWith('dist/cli/');
+  const atStart = (await modulesUnder(['dist/cli/run.js'])).filter((file) => !isCli(file));
+  for (const [name, entries] of Object.entries(LOADED_TOGETHER))
+    await mergeModules(name, [
+      ...entries.map((entry) => `dist/${entry}`),
+      ...(name === 'start' ? atStart : []),
+    ]);
+  const { outputFiles } = await build({
     ...BUNDLE,
-    entryPoints: ['cli/run.ts'],
+    entryPoints: ['dist/cli/run.js'],
     outdir: 'dist/cli',
+    splitting: true,
+    write: false,
     packages: 'external',
-    plugins: [libraryStaysOutside],
+    plugins: [
+      leaveOut('dist/cli', (file, kind) => !isCli(file) && (kind === 'dynamic-import' || !isMerged(file))),
+    ],
   });
   // It stays apart, so that an old Node reaches its check before anything that it cannot parse.
-  await build({ entryPoints: ['cli/main.ts'], outdir: 'dist/cli', platform: 'node', format: 'esm' });
-  chmodSync('dist/cli/main.js', 0o755);
+  const main = readFileSync('dist/cli/main.js');
+  rmSync('dist/cli', { recursive: true });
+  mkdirSync('dist/cli');
+  for (const { path, contents } of outputFiles) writeFileSync(path, contents);
+  writeFileSync('dist/cli/main.js', main, { mode: 0o755 });
 }
 
 export async function bundleScanningThread() {

@@ -2,63 +2,12 @@ import type { Command } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
 import { encodeTable, FILE_FORMATS } from '../../base/tables/encode.js';
 import { tableOfRows } from '../../base/tables/table.js';
-import { counted } from '../../base/wording.js';
-import type { Backtest } from '../../pipelines/evaluation/pool-folds.js';
-import { FORECAST_COLUMNS } from '../../pipelines/forecasting/forecast-table.js';
-import { tradingColumns, tradingMethod, tradingRows } from '../../pipelines/reports/backtest/trading.js';
-import { hasDates, periodEnds } from '../../pipelines/runs/units.js';
 import { untilInterrupted } from '../interrupt.js';
 import { decimal, examples, jsonOption } from '../options/common.js';
 import { chosenFormat, deliver } from '../options/output.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
-import { colors, print, printJson } from '../output/print.js';
+import { print, printJson } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { scoreColumns } from '../output/scores.js';
-import { formatTable } from '../output/table.js';
-
-function formatBacktest(backtest: Backtest): string {
-  const { symbol, interval, window, step, folds, results, champions, trading, notes } = backtest;
-  const foldRows = folds.flatMap(({ test, results, promoted }, index) =>
-    results
-      .filter(({ champion }) => champion)
-      .map((result, row) => ({
-        ...result,
-        champion: false,
-        fold:
-          row === 0 ? `${index + 1}${promoted ? '' : '†'}: ${periodEnds(test, backtest).join(' to ')}` : '',
-      })),
-  );
-  const brief = scoreColumns(interval).filter(
-    ({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading),
-  );
-  return [
-    `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
-    '',
-    "Each fold's champions",
-    formatTable<(typeof foldRows)[number]>(
-      [
-        {
-          heading: hasDates(backtest) ? 'Fold' : `Fold (${backtest.hours.timezone})`,
-          cell: ({ fold }) => fold,
-        },
-        ...brief,
-      ],
-      foldRows,
-    ),
-    ...(folds.some(({ promoted }) => !promoted)
-      ? [colors.dim('† kept the models of the fold before, as retraining would have.')]
-      : []),
-    '',
-    'Each model over all folds',
-    formatTable(scoreColumns(interval), results),
-    '',
-    ...(trading
-      ? [tradingMethod(trading), formatTable(tradingColumns(interval), tradingRows(trading)), '']
-      : []),
-    ...notes,
-    ...champions.map(({ verdict }) => colors.bold(verdict)),
-  ].join('\n');
-}
 
 interface BacktestFlags extends TrainingFlags {
   window?: string;
@@ -86,8 +35,9 @@ async function backtestSymbol(symbol: string, { out, report, ...flags }: Backtes
       runBacktest(home, symbol, { ...trainingOptions(flags), onProgress, signal }),
     );
     if (flags.json) printJson(backtest);
-    else print(formatBacktest(backtest));
+    else print((await import('../output/backtest.js')).formatBacktest(backtest));
     if (out) {
+      const { FORECAST_COLUMNS } = await import('../../pipelines/forecasting/forecast-table.js');
       const within = { members: { symbol: backtest.symbol, interval: backtest.interval }, key: 'forecasts' };
       const chunks = encodeTable(tableOfRows(FORECAST_COLUMNS, forecasts), format, { within });
       await deliver(chunks, { out, what: 'the forecasts', signal });

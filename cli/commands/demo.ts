@@ -7,7 +7,6 @@ import { interruptedCode, stopSignal } from '../interrupt.js';
 import { examples } from '../options/common.js';
 import { colors, print, printNote } from '../output/print.js';
 import { withProgress } from '../output/progress-bar.js';
-import { formatRunScores } from '../output/scores.js';
 import { shellWord } from '../output/shell.js';
 import {
   addAddressOptions,
@@ -58,6 +57,7 @@ async function runDemo(home: DemoHome, flags: ServiceFlags & { serve: boolean },
     (options) => trainDemo(home, market, options),
     () => 'Trained linear, forest and boosted models, and tested them on later bars',
   );
+  const { formatRunScores } = await import('../output/scores.js');
   print(`\n${formatRunScores(run)}`);
   print(`\nReport: ${join(runFolder(home, run.run), 'report.html')}`);
   if (!flags.serve) {

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
 import { encodeTable, FILE_FORMATS } from '../../base/tables/encode.js';
 import { type TableSchema, tableOfRows } from '../../base/tables/table.js';
-import { FORECAST_COLUMNS } from '../../pipelines/forecasting/forecast-table.js';
 import type { Questions } from '../../pipelines/forecasting/questions.js';
 import { untilInterrupted } from '../interrupt.js';
 import {
@@ -76,6 +75,7 @@ async function predictSymbols(named: string[], flags: PredictFlags): Promise<voi
     ]);
     return deliver(colouredUnlessFile(blocks, flags.out), flags);
   }
+  const { FORECAST_COLUMNS } = await import('../../pipelines/forecasting/forecast-table.js');
   const { answerNames } = await import('../../pipelines/forecasting/questions.js');
   const answers: TableSchema = Object.fromEntries(answerNames(flags).map((name) => [name, 'double']));
   const columns = { ...first, ...FORECAST_COLUMNS, ...(format === 'json' && ADDED_COLUMNS), ...answers };

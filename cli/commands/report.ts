@@ -11,7 +11,6 @@ import {
   writeDocument,
 } from '../options/output.js';
 import { printNext, printNote, printWarning } from '../output/print.js';
-import { formatRunScores } from '../output/scores.js';
 
 const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer.exe' };
 
@@ -47,7 +46,7 @@ export function addReport(program: Command): void {
       const id = run.run;
       const report = join(runFolder(home, id), 'report.html');
       await writeDocument(flags, {
-        table: () => formatRunScores(run),
+        table: async () => (await import('../output/scores.js')).formatRunScores(run),
         json: () => JSON.stringify({ ...detailRun(run), report }, null, 2),
         markdown: async () =>
           (await import('../../pipelines/reports/run-markdown.js')).renderRunMarkdown(run),

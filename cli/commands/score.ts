@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { counted, printableLine } from '../../base/wording.js';
 import { TARGETS } from '../../pipelines/runs/settings.js';
-import { formatPeriod } from '../../pipelines/runs/units.js';
 import type { ScoreOptions, Scores } from '../../pipelines/scoring/score.js';
 import { untilInterrupted } from '../interrupt.js';
 import { examples } from '../options/common.js';
@@ -13,13 +12,14 @@ import {
   writeDocument,
 } from '../options/output.js';
 import { colors, printWarning } from '../output/print.js';
-import { scoreColumns } from '../output/scores.js';
 import { formatTable } from '../output/table.js';
 
 const loadReport = () => import('../../pipelines/scoring/report.js');
 
 async function formatScores(scores: Scores): Promise<string> {
   const { symbol, interval, test, results, notes, horizons } = scores;
+  const { formatPeriod } = await import('../../pipelines/runs/units.js');
+  const { scoreColumns } = await import('../output/scores.js');
   const columns = (await loadReport()).scoredColumns(interval, scoreColumns(interval).slice(2));
   return [
     `${colors.bold(symbol)}: forecasts from ${counted(test.rows, `${interval} bar`)} (${formatPeriod(test, scores)})`,

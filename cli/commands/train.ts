@@ -7,9 +7,7 @@ import { runTask } from '../interrupt.js';
 import { decimal, examples, jsonOption } from '../options/common.js';
 import { chooseSymbols, reportFailures } from '../options/symbols.js';
 import { addTrainingOptions, type TrainingFlags, trainingOptions } from '../options/training.js';
-import { formatManyRuns } from '../output/many-runs.js';
 import { print, printJson, printNext, printNote } from '../output/print.js';
-import { formatRunScores } from '../output/scores.js';
 
 interface TrainFlags extends TrainingFlags {
   promote?: boolean;
@@ -31,6 +29,7 @@ async function trainOne(home: Home, symbol: string, options: TrainOptions, json?
   const detail = (await presenter(home))(run);
   if (json) return printJson(detail);
 
+  const { formatRunScores } = await import('../output/scores.js');
   print(formatRunScores(run));
   printNote(`\nSaved ${run.promoted ? 'and promoted ' : ''}run ${run.run}`);
   printNote(`Report: ${detail.report}`);
@@ -59,7 +58,7 @@ async function trainSymbols(named: string[], flags: TrainFlags): Promise<void> {
   const { runs, failures } = await runTask((task) => trainMany(home, symbols, { ...options, ...task }));
   const failed = reportFailures(failures);
   if (flags.json) return printJson({ runs: runs.map(await presenter(home)), failures: failed });
-  if (runs.length > 0) print(formatManyRuns(runs));
+  if (runs.length > 0) print((await import('../output/many-runs.js')).formatManyRuns(runs));
   if (failed.length > 0) print(`Not trained: ${failed.map(({ symbol }) => symbol).join(', ')}.`);
 }
 

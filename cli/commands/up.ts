@@ -4,7 +4,6 @@ import { runTask, stopSignal } from '../interrupt.js';
 import { examples, wholeNumber } from '../options/common.js';
 import { archiveUrlOption } from '../options/exchange.js';
 import { print, printWarning } from '../output/print.js';
-import { formatRunScores } from '../output/scores.js';
 import {
   addLiveOptions,
   printAddresses,
@@ -61,6 +60,7 @@ export function addUp(program: Command): void {
         const { added, trained } = await runTask((task) =>
           prepareSymbol(home, origin, { ...flags, ...task, onWarning: printWarning }),
         );
+        const { formatRunScores } = await import('../output/scores.js');
         const next = trained ? `\n\n${formatRunScores(trained)}` : ' Keeping its promoted run.';
         print(`Fetched ${counted(added, `new ${origin.symbol} bar`)}.${next}\n`);
       }

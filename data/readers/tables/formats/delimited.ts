@@ -1,5 +1,6 @@
 // CSV and its kin.
-import Papa from 'papaparse';
+import { createRequire } from 'node:module';
+import type Papa from 'papaparse';
 import { commonest, type Grid, type Row, shareOf } from '../table.js';
 import { type Lines, readLines, splitLines, type Text } from './text.js';
 
@@ -37,10 +38,14 @@ function splitPlain(line: string, separator: string): string[] {
   return cells;
 }
 
+/** Most files have no quotation mark, and are read in little more time than it takes to load. */
+const loadPapa = (): typeof Papa => createRequire(import.meta.url)('papaparse');
+
 function splitterFor(separator: Separator): Splitter {
-  const parser = new Papa.Parser({ delimiter: separator, newline: '\r' });
+  let parser: Papa.Parser | undefined;
   const spaceBeforeQuote = new RegExp(`(^|[${separator}]) +"`, 'g');
   const parse = (record: string) => {
+    parser ??= new (loadPapa().Parser)({ delimiter: separator, newline: '\r' });
     const { data, errors }: Papa.ParseResult<string[]> = parser.parse(
       record.replace(/" {1,99}$/, '"'),
       0,

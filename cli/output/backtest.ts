@@ -1,0 +1,51 @@
+import { counted } from '../../base/wording.js';
+import type { Backtest } from '../../pipelines/evaluation/pool-folds.js';
+import { tradingColumns, tradingMethod, tradingRows } from '../../pipelines/reports/backtest/trading.js';
+import { hasDates, periodEnds } from '../../pipelines/runs/units.js';
+import { colors } from './print.js';
+import { scoreColumns } from './scores.js';
+import { formatTable } from './table.js';
+
+export function formatBacktest(backtest: Backtest): string {
+  const { symbol, interval, window, step, folds, results, champions, trading, notes } = backtest;
+  const foldRows = folds.flatMap(({ test, results, promoted }, index) =>
+    results
+      .filter(({ champion }) => champion)
+      .map((result, row) => ({
+        ...result,
+        champion: false,
+        fold:
+          row === 0 ? `${index + 1}${promoted ? '' : '†'}: ${periodEnds(test, backtest).join(' to ')}` : '',
+      })),
+  );
+  const brief = scoreColumns(interval).filter(
+    ({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading),
+  );
+  return [
+    `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
+    '',
+    "Each fold's champions",
+    formatTable<(typeof foldRows)[number]>(
+      [
+        {
+          heading: hasDates(backtest) ? 'Fold' : `Fold (${backtest.hours.timezone})`,
+          cell: ({ fold }) => fold,
+        },
+        ...brief,
+      ],
+      foldRows,
+    ),
+    ...(folds.some(({ promoted }) => !promoted)
+      ? [colors.dim('† kept the models of the fold before, as retraining would have.')]
+      : []),
+    '',
+    'Each model over all folds',
+    formatTable(scoreColumns(interval), results),
+    '',
+    ...(trading
+      ? [tradingMethod(trading), formatTable(tradingColumns(interval), tradingRows(trading)), '']
+      : []),
+    ...notes,
+    ...champions.map(({ verdict }) => colors.bold(verdict)),
+  ].join('\n');
+}
