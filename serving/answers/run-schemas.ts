@@ -4,7 +4,7 @@ import { Hours } from './schemas.js';
 
 const time = z.iso.datetime();
 const score = z.number().nullable();
-const Period = z.object({ from: time, to: time, rows: z.int() });
+const Period = z.object({ from: time, to: time, rows: z.int() }).meta({ id: 'Period' });
 const Hyperparameters = z.record(z.string(), z.number());
 const coverage = { coverage80: z.number(), coverage95: z.number() };
 const contestant = { horizon: z.int(), model: z.string() };
@@ -16,67 +16,83 @@ const mainScores = {
   beatsBaseline: z.boolean(),
 };
 
-const TestScores = z.object({
-  count: z.int(),
-  ...mainScores,
-  mae: z.number(),
-  returnR2: score,
-  returnCorrelation: score,
-  directionAccuracy: score,
-  pValue: score.describe('Corrected over all models and horizons.'),
-  uncorrectedPValue: score,
-  ...coverage,
-  coverageByVolatility: z.array(z.object(coverage)).describe('The calmest, middle and wildest third.'),
-  intervalScore: z.number(),
-  intervalScoreVsConstant: score,
-  breakEvenFeeBps: score,
-});
+const TestScores = z
+  .object({
+    count: z.int(),
+    ...mainScores,
+    mae: z.number(),
+    returnR2: score,
+    returnCorrelation: score,
+    directionAccuracy: score,
+    pValue: score.describe('Corrected over all models and horizons.'),
+    uncorrectedPValue: score,
+    ...coverage,
+    coverageByVolatility: z
+      .array(z.object(coverage).meta({ id: 'Coverage' }))
+      .describe('The calmest, middle and wildest third.'),
+    intervalScore: z.number(),
+    intervalScoreVsConstant: score,
+    breakEvenFeeBps: score,
+  })
+  .meta({ id: 'TestScores' });
 
-const ForecastResult = z.object({ ...contestant, champion: z.boolean(), ...TestScores.shape });
+const ForecastResult = z
+  .object({ ...contestant, champion: z.boolean(), ...TestScores.shape })
+  .meta({ id: 'ForecastResult' });
 
-const SameMinuteResult = z.object({
-  ...contestant,
-  champion: z.boolean(),
-  shuffled: z.object({ rmse: z.number(), r2: score }),
-  forward: TestScores,
-});
+const SameMinuteResult = z
+  .object({
+    ...contestant,
+    champion: z.boolean(),
+    shuffled: z.object({ rmse: z.number(), r2: score }),
+    forward: TestScores,
+  })
+  .meta({ id: 'SameMinuteResult' });
 
 const Texts = z.record(z.string(), z.string());
 
-const Input = z.looseObject({
-  name: z.string(),
-  kind: z.enum(['symbol', 'series']),
-  delayMs: z.number(),
-  columns: z.array(
-    z.object({
-      column: z.string(),
-      history: z.int().describe("How many of the run's bars must have a value, the last one included."),
-      maxAgeMs: z.number(),
-    }),
-  ),
-});
+const Input = z
+  .looseObject({
+    name: z.string(),
+    kind: z.enum(['symbol', 'series']),
+    delayMs: z.number(),
+    columns: z.array(
+      z.object({
+        column: z.string(),
+        history: z.int().describe("How many of the run's bars must have a value, the last one included."),
+        maxAgeMs: z.number(),
+      }),
+    ),
+  })
+  .meta({ id: 'RunInput' });
 
-const Rival = z.object({
-  name: z.string(),
-  ...coverage,
-  intervalScore: z.number(),
-  championVsRival: score.describe("The champion's interval score over this rival's; below 1 is better."),
-  pValue: z.number(),
-});
+const Rival = z
+  .object({
+    name: z.string(),
+    ...coverage,
+    intervalScore: z.number(),
+    championVsRival: score.describe("The champion's interval score over this rival's; below 1 is better."),
+    pValue: z.number(),
+  })
+  .meta({ id: 'Rival' });
 
-const ChanceScores = z.object({
-  brier: z.number(),
-  constantBrier: z.number(),
-  reliability: z.array(z.object({ chance: z.number(), observed: z.number(), count: z.int() })),
-});
+const ChanceScores = z
+  .object({
+    brier: z.number(),
+    constantBrier: z.number(),
+    reliability: z.array(z.object({ chance: z.number(), observed: z.number(), count: z.int() })),
+  })
+  .meta({ id: 'ChanceScores' });
 
-const DistributionScores = z.object({
-  crps: z.number(),
-  quantiles: z.array(z.object({ level: z.number(), below: z.number(), pinballLoss: z.number() })),
-  pit: z.array(z.number()).describe('The share of the outcomes in each tenth of their own distribution.'),
-  above: ChanceScores,
-  touch: ChanceScores,
-});
+const DistributionScores = z
+  .object({
+    crps: z.number(),
+    quantiles: z.array(z.object({ level: z.number(), below: z.number(), pinballLoss: z.number() })),
+    pit: z.array(z.number()).describe('The share of the outcomes in each tenth of their own distribution.'),
+    above: ChanceScores,
+    touch: ChanceScores,
+  })
+  .meta({ id: 'DistributionScores' });
 
 const RunAnswer = z.object({
   run: z.string(),
@@ -95,9 +111,15 @@ const RunAnswer = z.object({
   report: z.string().describe("The route of the run's HTML report."),
 });
 
-export const RunsAnswer = z.object({
-  runs: z.array(RunAnswer.extend({ champions: z.array(z.object({ ...contestant, ...mainScores })) })),
-});
+export const RunsAnswer = z
+  .object({
+    runs: z.array(
+      RunAnswer.extend({
+        champions: z.array(z.object({ ...contestant, ...mainScores }).meta({ id: 'Champion' })),
+      }).meta({ id: 'RunSummary' }),
+    ),
+  })
+  .meta({ id: 'RunList' });
 
 export const RunDetailAnswer = RunAnswer.extend({
   command: z.string().describe('Trains the same models again from the same bars.'),
@@ -177,4 +199,4 @@ export const RunDetailAnswer = RunAnswer.extend({
     }),
   ),
   notes: z.array(z.string()),
-});
+}).meta({ id: 'Run' });

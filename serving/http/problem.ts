@@ -17,7 +17,7 @@ import type { Context } from '../context.js';
 export const MOST_BODY_MEGABYTES = 10;
 export const PROBLEM_TYPE = 'application/problem+json';
 
-export const InferenceError = z.object({ error: z.string() });
+export const InferenceError = z.object({ error: z.string() }).meta({ id: 'InferenceError' });
 
 export const isInferencePath = (path: string) => /^\/v2(\/|$)/i.test(path);
 
@@ -35,9 +35,13 @@ export const REFUSALS = {
 
 export type RefusalStatus = keyof typeof REFUSALS;
 
-/** Quicker than `response.json`, which parses its own content type again for every answer. */
-export function sendJson(response: Response, json: string, type = 'application/json; charset=utf-8'): void {
-  response.setHeader('content-type', type).end(json);
+/**
+ * Quicker than `response.json`, which parses its own content type again for every answer. Under /v2 the type has
+ * no charset, since the KServe client reads an error's text only from exactly "application/json".
+ */
+export function sendJson(response: Response, json: string, type?: string): void {
+  const usual = isInferencePath(response.req.path) ? 'application/json' : 'application/json; charset=utf-8';
+  response.setHeader('content-type', type ?? usual).end(json);
 }
 
 const STATUSES: Record<ErrorKind, number> = {

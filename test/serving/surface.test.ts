@@ -13,7 +13,7 @@ import { Outbox } from '../../serving/sources/kafka/client/outbox.js';
 import { Outputs } from '../../serving/sources/kafka/consumer/outputs.js';
 import { RelayIntake } from '../../serving/sources/kafka/relay-intake.js';
 import { startInfluxStandIn } from '../support/influx-stand-in.js';
-import { operationsOf } from '../support/openapi.js';
+import { operationsOf, withoutReferences } from '../support/openapi.js';
 import { iso, SYMBOL, startService, trainedMarket } from '../support/service.js';
 import { expectSurface, fieldLines } from '../support/surface.js';
 
@@ -24,7 +24,6 @@ const under = (subject, lines) => lines.map((line) => `${subject} ${line}`);
 /** A line for each field and type. Each choice has a line too, so that a new one changes no other. */
 function schemaLines(schema, path = '') {
   const at = path || '.';
-  if (schema.$ref) return [`${at}: ${schema.$ref.split('/').at(-1)}`];
   if (schema.anyOf) return schema.anyOf.flatMap((branch) => schemaLines(branch, path));
   const {
     type = 'any',
@@ -37,7 +36,9 @@ function schemaLines(schema, path = '') {
   const field = (name) => `${path}${path && '.'}${name}`;
   return [
     ...[type].flat().map((one) => `${at}: ${format ?? one}`),
-    ...[schema.enum ?? schema.const ?? []].flat().map((choice) => `${at} may be ${choice}`),
+    ...[schema.enum ?? schema['x-extensible-enum'] ?? schema.const ?? []]
+      .flat()
+      .map((choice) => `${at} may be ${choice}`),
     ...Object.entries(properties).flatMap(([name, inner]) =>
       schemaLines(inner, field(required.includes(name) ? name : `${name}?`)),
     ),
@@ -68,12 +69,14 @@ function operationLines({ method, path, operationId, security, parameters, body,
 
 function httpLines(document) {
   const events = document.paths['/v1/stream'].get.responses[200].content['text/event-stream']['x-events'];
+  const { Problem, InferenceError } = document.components.schemas;
   const named = (kind, schemas) =>
     Object.entries(schemas).flatMap(([name, schema]) => under(`${kind} ${name}`, schemaLines(schema)));
   return [
     ...operationsOf(document).flatMap(operationLines),
     ...named('event', events),
-    ...named('failure', document.components.schemas),
+    ...named('failure', { Problem, InferenceError }),
+    ...under('schema', Object.keys(document.components.schemas)),
     ...under(
       'webhook',
       schemaLines(document.webhooks.alert.post.requestBody.content['application/json'].schema),
@@ -164,7 +167,7 @@ test('routes, events, metrics, Kafka messages and InfluxDB points may be added t
   ];
 
   expectSurface(new URL('surface.txt', import.meta.url), [
-    ...httpLines(await service.get('/openapi.json')),
+    ...httpLines(withoutReferences(await service.get('/openapi.json'))),
     ...metricLines(vi.mocked(createMetrics).mock.results[0].value.registry),
     ...influxLines(points),
     ...kafkaLines(row, { ...forecast, origin: 'live' }, trade),

@@ -13,17 +13,23 @@ export function operationsOf(document) {
   );
 }
 
-/** The schema itself, if it is a reference. */
-export function resolveSchema(document, schema) {
-  return schema.$ref ? document.components.schemas[schema.$ref.split('/').at(-1)] : schema;
+/** The document with each reference replaced by the schema that it names. */
+export function withoutReferences(document) {
+  const inline = (_, part) => {
+    if (!part?.$ref) return part;
+    const { $ref, ...own } = part;
+    return { ...document.components.schemas[$ref.split('/').at(-1)], ...own };
+  };
+  return JSON.parse(JSON.stringify(document, inline));
 }
 
 const validators = new WeakMap();
 
-/** How a value departs from its schema, if it does. A field that the schema does not name is a departure. */
+/** How a value departs from its schema, if it does. A field or a choice that it does not name is a departure. */
 export function departure(schema, value) {
   if (!validators.has(schema)) {
     const close = (_, part) => {
+      if (part?.['x-extensible-enum']) return { ...part, enum: part['x-extensible-enum'] };
       if (part?.type !== 'object') return part;
       // Zod cannot close an object that has patterns, so the quantiles that tests ask for are named.
       const { patternProperties, ...rest } = part;

@@ -74,7 +74,7 @@ export function forecastRoutes(symbols: LiveSymbols, findForecaster: FindForecas
       path: '/v1/predict',
       summary: 'The forecast from the bars given; nothing is stored',
       query: QuestionsQuery,
-      body: PredictBody.extend({ inputs: Inputs }),
+      body: PredictBody.extend({ inputs: Inputs }).meta({ id: 'PredictRequest' }),
       answer: ForecastAnswer,
       refusals: [404, 422],
       async handle({ query, body }) {

@@ -30,8 +30,12 @@ const ALL_OUTPUTS = [...OUTPUTS, { name: 'targetTime' as const, datatype: DATATY
 
 const name = z.string({ error: 'a string' });
 const shape = z.array(z.int({ error: 'a whole number' }), { error: 'an array of sizes' });
-const Tensor = z.object({ name, datatype: name, shape }, { error: 'a tensor' });
-const FilledTensor = Tensor.extend({ data: z.array(z.unknown(), { error: 'an array' }) });
+const Tensor = z
+  .object({ name, datatype: name, shape }, { error: 'a tensor' })
+  .meta({ id: 'TensorMetadata' });
+const FilledTensor = Tensor.extend({ data: z.array(z.unknown(), { error: 'an array' }) }).meta({
+  id: 'OutputTensor',
+});
 
 const oneOf = <const Names extends readonly string[]>(names: Names) =>
   z.enum(names, { error: `one of ${listed(names, 'or')}` });
@@ -40,39 +44,44 @@ const InputTensor = FilledTensor.extend({
   name: z.union([oneOf(BAR_TENSORS), name.describe('INPUT.column, for a run that has inputs.')], {
     error: 'a string',
   }),
-});
+}).meta({ id: 'InputTensor' });
 const TensorTables = BarsBody.extend({ inputs: Inputs });
-const WantedOutput = z.object(
-  { name: oneOf(ALL_OUTPUTS.map((output) => output.name)) },
-  { error: 'an object with a name' },
-);
+const WantedOutput = z
+  .object({ name: oneOf(ALL_OUTPUTS.map((output) => output.name)) }, { error: 'an object with a name' })
+  .meta({ id: 'RequestedOutput' });
 
-const InferBody = z.object(
-  {
-    id: name.nullish(),
-    inputs: z
-      .array(InputTensor, { error: 'an array of tensors' })
-      .min(1, { error: 'one tensor for each field' }),
-    outputs: z.array(WantedOutput, { error: 'an array of {name}' }).nullish(),
-  },
-  { error: 'a JSON object' },
-);
+const InferBody = z
+  .object(
+    {
+      id: name.nullish(),
+      inputs: z
+        .array(InputTensor, { error: 'an array of tensors' })
+        .min(1, { error: 'one tensor for each field' }),
+      outputs: z.array(WantedOutput, { error: 'an array of {name}' }).nullish(),
+    },
+    { error: 'a JSON object' },
+  )
+  .meta({ id: 'InferenceRequest' });
 
-const InferAnswer = z.object({
-  model_name: name,
-  model_version: name,
-  id: name.optional(),
-  parameters: z.object({ time: name, interval: name, lastPrice: z.number() }),
-  outputs: z.array(FilledTensor),
-});
+const InferAnswer = z
+  .object({
+    model_name: name,
+    model_version: name,
+    id: name.optional(),
+    parameters: z.object({ time: name, interval: name, lastPrice: z.number() }),
+    outputs: z.array(FilledTensor),
+  })
+  .meta({ id: 'InferenceResult' });
 
-const ModelAnswer = z.object({
-  name,
-  versions: z.array(name),
-  platform: name,
-  inputs: z.array(Tensor),
-  outputs: z.array(Tensor),
-});
+const ModelAnswer = z
+  .object({
+    name,
+    versions: z.array(name),
+    platform: name,
+    inputs: z.array(Tensor),
+    outputs: z.array(Tensor),
+  })
+  .meta({ id: 'ModelMetadata' });
 
 /** The bars, and the rows of each input. An input's tensors are named such as "funding.time" and "funding.rate". */
 function readTensors(tensors: z.infer<typeof InputTensor>[], { inputs: needed = [] }: Run) {

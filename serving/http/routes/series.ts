@@ -10,34 +10,38 @@ import { seriesUseOf } from '../../live/awaited-inputs.js';
 import { type Route, route } from '../route.js';
 import { Rows } from '../schemas/inputs.js';
 
-const SeriesBody = z.object(
-  {
-    rows: Rows.min(1, { error: 'one or more rows' }).describe('Each has a time, or a date, and numbers.'),
-    delay: z
-      .string({ error: 'a length of time such as 1h' })
-      .meta({ examples: ['1h'] })
-      .nullish()
-      .describe(
-        'How long after its time each row becomes known. It is remembered, for runs trained from now on.',
-      ),
-    replace: z
-      .boolean({ error: 'true or false' })
-      .nullish()
-      .describe('Store these values even where others are held.'),
-  },
-  { error: 'a JSON object' },
-);
+const SeriesBody = z
+  .object(
+    {
+      rows: Rows.min(1, { error: 'one or more rows' }).describe('Each has a time, or a date, and numbers.'),
+      delay: z
+        .string({ error: 'a length of time such as 1h' })
+        .meta({ examples: ['1h'] })
+        .nullish()
+        .describe(
+          'How long after its time each row becomes known. It is remembered, for runs trained from now on.',
+        ),
+      replace: z
+        .boolean({ error: 'true or false' })
+        .nullish()
+        .describe('Store these values even where others are held.'),
+    },
+    { error: 'a JSON object' },
+  )
+  .meta({ id: 'PushSeriesRequest' });
 
-const Summary = z.object({
-  series: z.string(),
-  rows: z.int(),
-  first: z.string(),
-  last: z.string(),
-  columns: z.array(z.string()),
-  dated: z.boolean().describe('Whether the rows have only dates.'),
-  delay: z.string().nullable(),
-  symbol: z.string().optional().describe('The symbol whose bars the rows came with.'),
-});
+const Summary = z
+  .object({
+    series: z.string(),
+    rows: z.int(),
+    first: z.string(),
+    last: z.string(),
+    columns: z.array(z.string()),
+    dated: z.boolean().describe('Whether the rows have only dates.'),
+    delay: z.string().nullable(),
+    symbol: z.string().optional().describe('The symbol whose bars the rows came with.'),
+  })
+  .meta({ id: 'Series' });
 
 const PushAnswer = Summary.extend({
   accepted: z.int(),
@@ -45,7 +49,7 @@ const PushAnswer = Summary.extend({
   late: z
     .int()
     .describe('Rows that a live forecast had already gone without. They count as known only after it.'),
-});
+}).meta({ id: 'PushSeriesResult' });
 
 export function seriesRoutes(context: Context): Route[] {
   const { home } = context;
@@ -72,7 +76,7 @@ export function seriesRoutes(context: Context): Route[] {
       method: 'get',
       path: '/v1/series',
       summary: 'Every outside series that is stored and sound',
-      answer: z.object({ series: z.array(Summary) }),
+      answer: z.object({ series: z.array(Summary) }).meta({ id: 'SeriesList' }),
       handle: async () => ({
         series: (await readEveryOutsideSeries(home, () => {})).map(summarizeOutsideSeries),
       }),

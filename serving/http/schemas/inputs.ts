@@ -13,7 +13,8 @@ const Row = z
     { time: z.union([z.number(), z.string().meta({ examples: ['2025-04-01T08:00Z'] })], { error: TIME }) },
     { error: 'an object with a time and numbers' },
   )
-  .catchall(z.union([z.number(), z.string(), z.boolean(), z.null()], { error: NUMBER }));
+  .catchall(z.union([z.number(), z.string(), z.boolean(), z.null()], { error: NUMBER }))
+  .meta({ id: 'InputRow' });
 
 export const Rows = z
   .array(Row, { error: 'an array of rows' })

@@ -44,27 +44,29 @@ function listOf<Item extends z.ZodType>(item: Item, noun: string, most: number) 
     .max(most, { error: `at most ${formatCount(most)} ${noun}` });
 }
 
-const BarInput = z.object(
-  {
-    time: z
-      .union([z.number(), z.string().meta(TIME_META)], { error: TIME })
-      .describe(`The start of the bar, or the date of a daily one: ${TIME}.`),
-    open: price,
-    high: price,
-    low: price,
-    close: price,
-    volume: optionalNumber,
-    quoteVolume: optionalNumber,
-    trades: optionalNumber,
-    takerBuyVolume: optionalNumber,
-    avgPrice: optionalNumber,
-    makerShare: optionalNumber,
-    adjClose: optionalNumber,
-    split: optionalNumber,
-    incomplete: flag.describe('For a pushed bar: some of its trades may be lacking.'),
-  },
-  { error: 'an object with time, open, high, low and close' },
-);
+const BarInput = z
+  .object(
+    {
+      time: z
+        .union([z.number(), z.string().meta(TIME_META)], { error: TIME })
+        .describe(`The start of the bar, or the date of a daily one: ${TIME}.`),
+      open: price,
+      high: price,
+      low: price,
+      close: price,
+      volume: optionalNumber,
+      quoteVolume: optionalNumber,
+      trades: optionalNumber,
+      takerBuyVolume: optionalNumber,
+      avgPrice: optionalNumber,
+      makerShare: optionalNumber,
+      adjClose: optionalNumber,
+      split: optionalNumber,
+      incomplete: flag.describe('For a pushed bar: some of its trades may be lacking.'),
+    },
+    { error: 'an object with time, open, high, low and close' },
+  )
+  .meta({ id: 'BarInput' });
 export type BarInput = z.infer<typeof BarInput>;
 
 const bars = listOf(BarInput, 'bars', MOST_BARS).describe('Closed bars of one interval, in any order.');
@@ -84,43 +86,49 @@ export const PredictBody = z.object(
   jsonObject,
 );
 
-export const BarsBody = z.object(
-  {
-    bars,
-    interval: bodyInterval,
-    replace: flag.describe('Store these bars even where a stored version would be kept.'),
-  },
-  jsonObject,
-);
+export const BarsBody = z
+  .object(
+    {
+      bars,
+      interval: bodyInterval,
+      replace: flag.describe('Store these bars even where a stored version would be kept.'),
+    },
+    jsonObject,
+  )
+  .meta({ id: 'PushBarsRequest' });
 
-const TradePayload = z.looseObject(
-  {
-    s: text.optional().describe('The symbol, which must be that of the path.'),
-    t: optionalNumber.describe('Trade id.'),
-    p: optionalNumber.describe('Price.'),
-    q: optionalNumber.describe('Quantity.'),
-    T: optionalNumber.describe('Trade time, in epoch milliseconds or microseconds.'),
-    m: flag.describe('Whether the buyer was the maker.'),
-    a: optionalNumber.describe('Aggregate id.'),
-    f: optionalNumber.describe("The aggregate's first trade id."),
-    l: optionalNumber.describe('Its last.'),
-  },
-  { error: 'a Binance trade message' },
-);
+const TradePayload = z
+  .looseObject(
+    {
+      s: text.optional().describe('The symbol, which must be that of the path.'),
+      t: optionalNumber.describe('Trade id.'),
+      p: optionalNumber.describe('Price.'),
+      q: optionalNumber.describe('Quantity.'),
+      T: optionalNumber.describe('Trade time, in epoch milliseconds or microseconds.'),
+      m: flag.describe('Whether the buyer was the maker.'),
+      a: optionalNumber.describe('Aggregate id.'),
+      f: optionalNumber.describe("The aggregate's first trade id."),
+      l: optionalNumber.describe('Its last.'),
+    },
+    { error: 'a Binance trade message' },
+  )
+  .meta({ id: 'TradePayload' });
 
-const TradeMessage = TradePayload.extend({ data: TradePayload.optional() }).describe(
-  'A trade {t, p, q, T} or aggTrade {a, f, l, p, q, T} message, bare or as {stream, data}.',
-);
+const TradeMessage = TradePayload.extend({ data: TradePayload.optional() })
+  .describe('A trade {t, p, q, T} or aggTrade {a, f, l, p, q, T} message, bare or as {stream, data}.')
+  .meta({ id: 'TradeMessage' });
 
-export const TradesBody = z.object(
-  {
-    trades: listOf(TradeMessage, 'trades', MOST_TRADES),
-    replace: flag.describe(
-      'These are all the trades of their minutes: drop any others, and replace the stored bars.',
-    ),
-  },
-  jsonObject,
-);
+export const TradesBody = z
+  .object(
+    {
+      trades: listOf(TradeMessage, 'trades', MOST_TRADES),
+      replace: flag.describe(
+        'These are all the trades of their minutes: drop any others, and replace the stored bars.',
+      ),
+    },
+    jsonObject,
+  )
+  .meta({ id: 'PushTradesRequest' });
 
 const WHOLE_UTC_MINUTE = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:00(?:\.000)?Z$/;
 let lastDay = { text: '1970-01-01', time: 0 };

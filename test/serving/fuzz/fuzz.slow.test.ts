@@ -10,7 +10,7 @@ import { expect, test, vi } from 'vitest';
 import { openHome } from '../../../data/store/home.js';
 import { verifyHome } from '../../../pipelines/maintenance/verify.js';
 import { createApp } from '../../../serving/http/app.js';
-import { departure, operationsOf, resolveSchema } from '../../support/openapi.js';
+import { departure, operationsOf, withoutReferences } from '../../support/openapi.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { eventually, SYMBOL, startService, trainedMarket } from '../../support/service.js';
 import { extremeValues, knownValues } from './market.js';
@@ -62,7 +62,7 @@ function faultOf(document, operation, { status, headers, type, content }) {
   if (status >= 400 && operation.path.startsWith('/v1') && !(value.status === status && value.cure)) {
     return 'It is not a problem document with a cure.';
   }
-  return departure(resolveSchema(document, documented.schema), value);
+  return departure(documented.schema, value);
 }
 
 test('every route is in the document, and every request gets a documented answer', async () => {
@@ -71,7 +71,7 @@ test('every route is in the document, and every request gets a documented answer
   cpSync((await market.copy()).path, home.path, { recursive: true });
   const service = await startService(home, { logLevel: 'error' });
   const events = await service.listen();
-  const document = await service.get('/openapi.json');
+  const document = withoutReferences(await service.get('/openapi.json'));
   const operations = operationsOf(document);
 
   const { stack } = vi.mocked(createApp).mock.results[0].value.router;

@@ -113,7 +113,8 @@ function fitting(schema, known) {
   const byType = {
     object: fields,
     array: ({ items, minItems }) => fc.array(fitting(items, known), { minLength: minItems, maxLength: 3 }),
-    integer: ({ minimum, maximum }) => fc.integer({ min: Math.max(minimum, 0), max: Math.min(maximum, 100) }),
+    integer: ({ minimum = 0, maximum = 100 }) =>
+      fc.integer({ min: Math.max(minimum, 0), max: Math.min(maximum, 100) }),
     number: () => fc.double({ noNaN: true, noDefaultInfinity: true }),
     string: (text) => (text.enum ? fc.constantFrom(...text.enum) : fc.string()),
     boolean: () => fc.boolean(),
