@@ -17,9 +17,12 @@ function guardProcess(): void {
   process.on('exit', () => showStatus(''));
   // Rejections that nothing handles arrive here too.
   process.on('uncaughtException', (error) => process.exit(report(error)));
-  // A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short.
-  process.stdout.on('error', (error) => errorCode(error) === 'EPIPE' || process.exit(report(error)));
-  process.stderr.on('error', (error) => errorCode(error) === 'EPIPE' || process.exit(1));
+  // A reader such as `head` closing the pipe is not a failure, and must not cut work like an ingest short. Nor
+  // may a closed terminal cut short the stop that follows it.
+  const hasLostReader = (stream: NodeJS.WriteStream, error: Error) =>
+    stream.isTTY || errorCode(error) === 'EPIPE';
+  process.stdout.on('error', (error) => hasLostReader(process.stdout, error) || process.exit(report(error)));
+  process.stderr.on('error', (error) => hasLostReader(process.stderr, error) || process.exit(1));
 }
 
 /** Compose files and CI settings pass on a variable that was never set as an empty one. */

@@ -35,15 +35,18 @@ test('the demo works in an empty --home, and there again serves a labelled repla
   expect(await demo.stop('SIGINT')).toBe(0);
 });
 
-/** Presses Ctrl-C once `started` resolves, and gives the exit code. */
-async function interrupt(child, started) {
+/** Sends a signal once `started` resolves, and gives the exit code or the signal that ended it. */
+async function interrupt(child, started, signal = 'SIGINT') {
   const closed = once(child, 'close');
   await started;
-  child.kill('SIGINT');
-  return (await closed)[0];
+  child.kill(signal);
+  return (await closed).find((end) => end !== null);
 }
 
-test.each(['BARCAST_HOME', '--home'])('the demo leaves a used %s alone, and cleans up', async (setting) => {
+test.each([
+  ['BARCAST_HOME', 'SIGINT', 130],
+  ['--home', 'SIGHUP', 'SIGHUP'],
+])('the demo leaves a used %s alone, and cleans up after %s', async (setting, signal, code) => {
   const [cwd, temporary, used] = [scratchFolder(), scratchFolder(), scratchFolder()];
   writeFileSync(join(used, 'barcast.json'), '{"format":1}');
   const env = {
@@ -56,7 +59,7 @@ test.each(['BARCAST_HOME', '--home'])('the demo leaves a used %s alone, and clea
     env,
   });
   const working = () => expect(readdirSync(temporary, { recursive: true }).join()).toContain('demo-trades');
-  expect(await interrupt(child, eventually(working))).toBe(130);
+  expect(await interrupt(child, eventually(working), signal)).toBe(code);
   expect([cwd, temporary, used].map((folder) => readdirSync(folder))).toEqual([[], [], ['barcast.json']]);
 });
 

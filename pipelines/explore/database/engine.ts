@@ -108,5 +108,5 @@ process.on('message', ([method, ...values]: [keyof Engine, ...string[]]) => {
     .then((reply) => void process.send?.(reply));
 });
 // The parent decides what Ctrl-C means. Once it has gone, an ordinary exit would wait for a running query.
-process.on('SIGINT', () => {}).on('SIGTERM', () => {});
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']) process.on(signal, () => {});
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
