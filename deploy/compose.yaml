@@ -56,15 +56,18 @@ services:
       # It has no port to probe. If it exits, it is restarted.
       disable: true
 
-  scorer:
+  # A service for each scorer, since Docker Desktop may give two replicas the same port of a range.
+  scorer: &scorer
     <<: *barcast
     profiles: [kafka]
     command: serve --kafka kafka:9094
-    deploy:
-      replicas: 2
-    ports: ["127.0.0.1:8081-8088:8080"]
+    ports: ["127.0.0.1:8081:8080"]
     # It exits, and is restarted, until the relay has created the topic.
     depends_on: [relay]
+
+  second-scorer:
+    <<: *scorer
+    ports: ["127.0.0.1:8082:8080"]
 
   kafka:
     <<: *service

@@ -46,11 +46,13 @@ test.each(Object.keys(services).filter((name) => services[name].build))(
   },
 );
 
-test('images are pinned, run checked, and publish only on loopback', () => {
+test('images are pinned, run checked, and publish only on loopback, each on a port of its own', () => {
   const images = [...all.flatMap(({ image }) => image ?? []), ...dockerfile.match(/(?<=^FROM )\S+/gm)];
   for (const image of images) expect(image).toMatch(/:\d+\.\d+\.\d+/);
   for (const { image, healthcheck } of all) if (image) expect(healthcheck.test[0]).toBe('CMD');
-  for (const port of all.flatMap(({ ports = [] }) => ports)) expect(port).toMatch(/^127\.0\.0\.1:/);
+  const published = all.flatMap(({ ports = [] }) => ports);
+  for (const port of published) expect(port).toMatch(/^127\.0\.0\.1:\d+:\d+$/);
+  expect(new Set(published.map((port) => port.split(':')[1])).size).toBe(published.length);
   const mounted = all.flatMap((service) =>
     service.volumes.flatMap((mount) => /^[\w-]+(?=:)/.exec(mount) ?? []),
   );
