@@ -11,6 +11,8 @@ export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 /** The oldest that package.json allows, and the two later long-term lines. */
 export const NODE_VERSIONS = ['20.19.0', '22.23.3', '24.21.0'];
 
+const PNPM = 'pnpm@12.30.1';
+
 /** Without what `npm run` and the caller's shell have set for this checkout. */
 const USER_ENV = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -42,6 +44,17 @@ async function pack() {
 /** Strict, so that a dependency that wants a newer Node fails the install. */
 export async function installFromTarball(...beside) {
   return project(['--engine-strict', '--ignore-scripts', await pack(), ...beside]);
+}
+
+/** Adds the tarball to a new project, and gives a way to run the command there. */
+export async function installWithPnpm() {
+  const tools = await installed('pnpm', [PNPM], (draft) => npm(draft, 'install', '--prefix', draft, PNPM));
+  const options = { cwd: scratchFolder(), env: USER_ENV };
+  writeFileSync(join(options.cwd, 'package.json'), '{}');
+  const registry = (await npm(options.cwd, 'config', 'get', 'registry')).trim();
+  const flags = ['--prefer-offline', '--registry', registry, '--store-dir', join(tools, 'store')];
+  await run(join(tools, 'node_modules/.bin/pnpm'), ['add', await pack(), ...flags], options);
+  return (...args) => run(join(options.cwd, 'node_modules/.bin/barcast'), args, options);
 }
 
 /** npm clones the last commit and builds it. */

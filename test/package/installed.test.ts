@@ -8,6 +8,7 @@ import {
   installFromGit,
   installFromTarball,
   installGloballyFromGit,
+  installWithPnpm,
   NODE_VERSIONS,
   served,
   terminalIn,
@@ -81,7 +82,7 @@ describe.each([
     test('every module loads, and CommonJS can require the library', async () => {
       const dist = join(project, 'node_modules/barcast/dist');
       // Left out: programs, which start work when loaded, and the one module that needs the optional peers.
-      const leftOut = /^cli|dashboard\.js$|(worker|helper|mlp.network)\.js$/;
+      const leftOut = /^cli|serving.dashboard|(worker|helper|mlp.network)\.js$/;
       const modules = readdirSync(dist, { recursive: true })
         .filter((name) => name.endsWith('.js') && !leftOut.test(name))
         .map((name) => join(dist, name));
@@ -90,6 +91,15 @@ describe.each([
     });
   });
 });
+
+test('pnpm, which links only declared dependencies and refuses install scripts, installs one that works', async () => {
+  const barcast = await installWithPnpm();
+  await barcast('simulate', '--days', '1', '--trades', '5000', '--out', 'trades');
+  await barcast('ingest', 'trades');
+  expect(JSON.parse(await barcast('sql', 'SELECT sum(trades) AS n FROM bars', '--json'))).toEqual([
+    { n: 5000 },
+  ]);
+}, 600_000);
 
 test('a global install from a git URL outlives the clone that npm built it in', async () => {
   const barcast = await installGloballyFromGit();
