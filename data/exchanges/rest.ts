@@ -17,7 +17,7 @@ import {
 import { MINUTE } from '../../base/time.js';
 import { counted, quoted } from '../../base/wording.js';
 import { type Adapter, type Ask, RateLimited, type RestRequest } from './adapter.js';
-import { isPayload, parseJson } from './binance/messages.js';
+import { isPayload, parseJson, readText } from './binance/messages.js';
 import { Budget } from './budget.js';
 import { TIMING, type Timing } from './timing.js';
 
@@ -106,7 +106,7 @@ export function openRest(adapter: Adapter, url: string, options: RestOptions = {
       String(zipped ? await unzip(bytes, { maxOutputLength: MOST_BYTES }).catch(String) : bytes),
     );
     if (status === 400) {
-      const said = isPayload(body) ? `: ${quoted(String(body.msg ?? body.message), 200)}` : '';
+      const said = isPayload(body) ? `: ${quoted(readText(body.msg ?? body.message), 200)}` : '';
       throw new HttpError(`${host} answered HTTP 400${said}.`, { reason: 'HTTP 400', status });
     }
     const result = request.read(body);

@@ -24,7 +24,7 @@ export interface ForecasterJSON {
   interval: string;
 }
 
-type Stored = ForecasterJSON & RunBrief & { fitted: Fitted };
+type Stored = ForecasterJSON & RunBrief & { fitted: Fitted; checksum: string };
 
 export interface ForecastOptions extends Questions {
   /** The values of the forecaster's `inputs`, by name, up to the end of the last bar. */
@@ -89,31 +89,24 @@ export function presentForecaster(forecaster: RunForecaster<RunBrief>): Forecast
       return lazyRows(() => forecastRows(table, schedule, answer));
     },
     toJSON() {
-      const stored: Stored = { format: FORMAT, version: VERSION, symbol, run, interval, hours, fitted };
-      return JSON.parse(JSON.stringify(stored));
+      const stored = JSON.parse(
+        JSON.stringify({ format: FORMAT, version: VERSION, symbol, run, interval, hours, fitted }),
+      );
+      return { ...stored, checksum: checksumOf(stored) };
     },
   };
 }
 
-/** Whether every number that a forecast is scaled by is there. Models and expressions are checked as they are parsed. */
-function isWhole({ inputs, horizons }: Fitted): boolean {
-  const numbers = [
-    ...[inputs.lookback, inputs.outage, inputs.noiseFloor],
-    ...Object.values(inputs.ownRanges ?? {}).flatMap(({ least, median, most }) => [least, median, most]),
-    ...horizons.flatMap(
-      ({ horizon, volatility: { least, most, multiplier }, models, adaptation, reaches = [] }) => [
-        ...[horizon, least, most, multiplier, ...reaches],
-        ...(adaptation ? [adaptation.bars, adaptation.meanSize] : []),
-        ...models.flatMap(({ shrinkage, bands }) => [
-          shrinkage,
-          bands.radius80,
-          bands.radius95,
-          ...(bands.errors ?? []),
-        ]),
-      ],
-    ),
-  ];
-  return horizons.length > 0 && numbers.every(Number.isFinite);
+/** FNV-1a of all that forecasts depend on. Members are sorted, since a database or another language may reorder them. */
+function checksumOf({ interval, hours, fitted }: Omit<Stored, 'checksum'>): string {
+  const sorted = (_: string, value: unknown) =>
+    typeof value === 'object' && value && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  const text = JSON.stringify([interval, hours, fitted], sorted);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(16);
 }
 
 /** A forecaster from `forecaster.toJSON()` or `barcast export --model`, as an object or as text. It runs no code. */
@@ -138,7 +131,8 @@ export function forecasterFromJSON(json: ForecasterJSON | string): Forecaster {
         },
       );
     }
-    if (!isWhole(stored.fitted)) throw refuse('some of its numbers are missing');
+    if (stored.checksum !== checksumOf(stored))
+      throw refuse('it has been changed or damaged since it was exported');
     return presentForecaster(createForecaster(stored, parseFitted(stored.run, stored.fitted)));
   } catch (error) {
     throw error instanceof BarcastError ? error : refuse(`it is damaged (${errorMessage(error)})`, error);

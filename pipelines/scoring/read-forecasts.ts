@@ -1,4 +1,5 @@
 // Forecasts made elsewhere, from a file or from objects, as one checked list.
+
 import { BarcastError } from '../../base/errors.js';
 import { withScratchFolder } from '../../base/files/scratch.js';
 import { parseTimeRange } from '../../base/time.js';
@@ -6,6 +7,7 @@ import { listed, quoted } from '../../base/wording.js';
 import { parseTimeZone } from '../../base/zone.js';
 import { matchColumn } from '../../data/bars/outside-series.js';
 import { normalizeSymbol } from '../../data/bars/symbol.js';
+import { LARGEST_VALUE } from '../../data/exchanges/binance/messages.js';
 import { readTimedTables, type TimedOptions, type TimedTable } from '../../data/readers/tables/timed.js';
 import { BAND_ENDS } from '../forecasting/fitted.js';
 
@@ -36,9 +38,9 @@ const PRICE_HEADINGS = ['price', 'forecast', 'prediction', 'predicted', 'predict
 
 function checked(forecast: GivenForecast): GivenForecast {
   const { price, refuse } = forecast;
-  if (!(price > 0 && price < Infinity) || typeof price !== 'number') {
+  if (!(price > 0 && price < LARGEST_VALUE) || typeof price !== 'number') {
     throw refuse(
-      `the price is ${price}, not a positive number; turn a log return into last_price × exp(return)`,
+      `the price is ${price}, not one that a market could have; turn a log return into last_price × exp(return)`,
     );
   }
   for (const level of [80, 95] as const) {

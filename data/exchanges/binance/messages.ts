@@ -30,6 +30,10 @@ export function readNumber(value: unknown): number {
   return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
 }
 
+/** A string as it is, and any other value as JSON. `String` throws on an object with a member "toString". */
+export const readText = (value: unknown) =>
+  typeof value === 'string' ? value : JSON.stringify(value ?? null);
+
 /** An ISO time with its zone, in whole epoch milliseconds; otherwise NaN. */
 export function readIsoMs(value: unknown): number {
   return typeof value === 'string' && ISO_TIME.test(value) ? Date.parse(value) : Number.NaN;

@@ -2,7 +2,7 @@
 import type { Bar } from '../../bars/bar.js';
 import type { FeedTrade } from '../../feed/source.js';
 import type { StreamEvent } from '../adapter.js';
-import { isPayload, readIsoMs, readNumber, toFeedTrade } from '../binance/messages.js';
+import { isPayload, readIsoMs, readNumber, readText, toFeedTrade } from '../binance/messages.js';
 
 /** `side` is the maker's. */
 const BUYER_IS_MAKER: Record<string, boolean> = { buy: true, sell: false };
@@ -11,7 +11,7 @@ const BUYER_IS_MAKER: Record<string, boolean> = { buy: true, sell: false };
 export function readCoinbaseTrade(item: unknown): FeedTrade | undefined {
   if (!isPayload(item)) return undefined;
   const { trade_id: t, price: p, size: q, time, side } = item;
-  return toFeedTrade({ t, p, q, T: readIsoMs(time), m: BUYER_IS_MAKER[String(side)] });
+  return toFeedTrade({ t, p, q, T: readIsoMs(time), m: BUYER_IS_MAKER[readText(side)] });
 }
 
 /** Reads one parsed message of the stream. */
@@ -19,7 +19,7 @@ export function readCoinbaseMessage(message: unknown): StreamEvent[] {
   if (!isPayload(message) || typeof message.type !== 'string') return [{ kind: 'malformed' }];
   const { type, product_id: product } = message;
   const name = typeof product === 'string' ? product : undefined;
-  if (type === 'error') return [{ kind: 'refused', reason: String(message.reason ?? message.message) }];
+  if (type === 'error') return [{ kind: 'refused', reason: readText(message.reason ?? message.message) }];
   if (type === 'heartbeat') {
     const [lastId, time] = [readNumber(message.last_trade_id), readIsoMs(message.time)];
     return [

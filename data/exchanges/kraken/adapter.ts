@@ -5,7 +5,7 @@ import { MINUTE } from '../../../base/time.js';
 import { quoted } from '../../../base/wording.js';
 import { parseInterval } from '../../bars/interval.js';
 import { type Adapter, listOf, RateLimited, splitPair } from '../adapter.js';
-import { isPayload, type Payload } from '../binance/messages.js';
+import { isPayload, type Payload, readText } from '../binance/messages.js';
 import { readKrakenCandle, readKrakenMessage, readKrakenTrade } from './messages.js';
 
 const CANDLES_KEPT = 720;
@@ -24,7 +24,7 @@ const restName = (name: string) =>
 /** Errors come with HTTP 200, as a list beside the result. */
 function resultOf(body: unknown): Payload | undefined {
   if (!isPayload(body)) return undefined;
-  const error = Array.isArray(body.error) ? body.error.find((text) => /^E/.test(text)) : undefined;
+  const error = Array.isArray(body.error) ? body.error.find((text) => /^E/.test(readText(text))) : undefined;
   if (error === undefined) return isPayload(body.result) ? body.result : undefined;
   if (/too many requests|rate limit|throttled/i.test(error)) throw new RateLimited(quoted(error));
   if (/^EService|internal/i.test(error)) throw new PassingFault(quoted(error));

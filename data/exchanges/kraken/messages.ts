@@ -2,7 +2,7 @@
 import type { Bar } from '../../bars/bar.js';
 import type { FeedTrade } from '../../feed/source.js';
 import type { StreamEvent } from '../adapter.js';
-import { isPayload, readIsoMs, readNumber, toFeedTrade } from '../binance/messages.js';
+import { isPayload, readIsoMs, readNumber, readText, toFeedTrade } from '../binance/messages.js';
 
 /** The side is the taker's: a word on the stream, a letter in REST. */
 const BUYER_IS_MAKER: Record<string, boolean> = { buy: false, b: false, sell: true, s: true };
@@ -10,7 +10,7 @@ const BUYER_IS_MAKER: Record<string, boolean> = { buy: false, b: false, sell: tr
 function readStreamTrade(item: unknown, past: boolean): StreamEvent {
   if (!isPayload(item) || typeof item.symbol !== 'string') return { kind: 'malformed' };
   const { symbol: name, trade_id: t, price: p, qty: q, timestamp, side } = item;
-  const read = toFeedTrade({ t, p, q, T: readIsoMs(timestamp), m: BUYER_IS_MAKER[String(side)] });
+  const read = toFeedTrade({ t, p, q, T: readIsoMs(timestamp), m: BUYER_IS_MAKER[readText(side)] });
   return read ? { kind: 'trade', name, past, ...read } : { kind: 'malformed', name };
 }
 
@@ -23,7 +23,7 @@ export function readKrakenMessage(message: unknown): StreamEvent[] {
       {
         kind: 'refused',
         name: typeof symbol === 'string' ? symbol : undefined,
-        reason: String(message.error),
+        reason: readText(message.error),
       },
     ];
   }
@@ -38,7 +38,7 @@ export function readKrakenTrade(item: unknown): FeedTrade | undefined {
   const [p, q, seconds, side, , , t] = item;
   // Through microseconds, so that the time is the stream's.
   const T = Math.floor(Math.round(readNumber(seconds) * 1e6) / 1000);
-  return toFeedTrade({ t, p, q, T, m: BUYER_IS_MAKER[String(side)] });
+  return toFeedTrade({ t, p, q, T, m: BUYER_IS_MAKER[readText(side)] });
 }
 
 /** An item of REST's `OHLC`. The quote volume comes from a mean price that Kraken has rounded. */

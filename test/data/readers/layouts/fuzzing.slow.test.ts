@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BarcastError } from '../../../../base/errors.js';
 import { barProblem } from '../../../../data/bars/bar.js';
+import { mangled } from '../../../support/mangle.js';
 import { spotCsv } from '../../support.js';
 import { bars, csv, iso, jsonLines, OHLCV, ohlc, pick, plainCsv, read, trades } from './support.js';
 
@@ -21,34 +22,16 @@ const SAMPLES = [
     })),
   ),
 ];
-const junk = fc.oneof(
-  fc.constantFrom(...'",;\t\n\r\0[]{}:\\-.e9 ', '', 'null', '1e999', '__proto__', '\ufeff'),
-  fc.string({ unit: 'binary', maxLength: 5 }),
-);
-const edit = fc.record({
-  at: fc.oneof(fc.nat(80), fc.nat(6000)),
-  removed: fc.oneof(fc.nat(3), fc.nat(3000)),
-  junk,
-});
 const attempt = (content, options) =>
   read('ABCUSD.csv', content, options).catch((error) => {
     if (!(error instanceof BarcastError)) throw error;
   });
 
 test('a mangled file gives sound bars or a clear refusal', async () => {
-  const property = fc.asyncProperty(
-    fc.constantFrom(...SAMPLES),
-    fc.array(edit, { minLength: 1, maxLength: 4 }),
-    fc.boolean(),
-    async (sample, edits, skipBadRows) => {
-      const content = edits.reduce((text, { at, removed, junk }) => {
-        const start = at % (text.length + 1);
-        return text.slice(0, start) + junk + text.slice(start + removed);
-      }, sample);
-      const stored = (await attempt(content, { skipBadRows }))?.all.flatMap((reading) => reading.bars) ?? [];
-      expect(stored.map((bar) => barProblem(bar)).filter(Boolean)).toEqual([]);
-    },
-  );
+  const property = fc.asyncProperty(mangled(SAMPLES), fc.boolean(), async (content, skipBadRows) => {
+    const stored = (await attempt(content, { skipBadRows }))?.all.flatMap((reading) => reading.bars) ?? [];
+    expect(stored.map((bar) => barProblem(bar)).filter(Boolean)).toEqual([]);
+  });
   await fc.assert(property, { seed: 6, numRuns: 600 });
 });
 
