@@ -31,11 +31,16 @@ const byRequest = (send) => async (home) => {
 const exporting = byCommand(() => ['export', 'SIM']);
 const predicting = byCommand(() => ['predict', 'SIM']);
 const readingRecord = byRequest((service) => service.request(`${AT}/forecasts?from=${used.bars[1400].time}`));
+const pushingRates = byRequest((service) =>
+  service.post('/v1/series/rates', { rows: [{ time: used.bars[9].time, rate: 2 }] }),
+);
 
 const FILES = {
   'a month': [/^bars.*2024-01\.\d+\.parquet/, exporting],
   'the manifest of bars': [/^bars.*manifest/, exporting],
-  'the journal': [/journal/, exporting],
+  'the journal': [/^bars.*journal/, exporting],
+  'a series': [/^series.*parquet/, pushingRates],
+  "a series' journal": [/^series.*journal/, pushingRates],
   'an edge': [/edges\/./, byCommand(() => ['ingest', used.tradesFile, '--symbol', 'SIM'])],
   'a sealed day': [/^live.*parquet/, readingRecord],
   'the open day': [/forecasts\/.*jsonl/, readingRecord],

@@ -30,7 +30,7 @@ function expectFlushedInOrder(steps: string[]) {
   expect(steps.filter((step) => step.startsWith('flush'))).not.toEqual([]);
 }
 
-test.each(['ingest', 'first ingest', 'train'])(
+test.each(['ingest', 'first ingest', 'train', 'ingest days', 'replace a series'])(
   '%s flushes what it writes before it commits',
   async (name) => {
     const { home, args } = await COMMANDS[name]();

@@ -1,14 +1,16 @@
 // Each command that writes, with the states that it may leave a home in if it is stopped.
+import { existsSync } from 'node:fs';
 import { expect } from 'vitest';
-import { formatTime } from '../../../base/time.js';
+import { formatTime, HOUR } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
-import { appendBars } from '../../../data/store/bars/write.js';
+import { appendBars, writeBars } from '../../../data/store/bars/write.js';
 import { predict } from '../../../pipelines/forecasting/predict.js';
 import { pruneRuns } from '../../../pipelines/maintenance/prune.js';
 import { removeSymbol } from '../../../pipelines/maintenance/remove.js';
 import { removeBars } from '../../../pipelines/maintenance/remove-bars.js';
-import { promotedRun } from '../../../pipelines/runs/promotion.js';
+import { promotedRun, promotedRuns } from '../../../pipelines/runs/promotion.js';
 import { listRuns, loadRun, promote } from '../../../pipelines/runs/registry.js';
+import { runFolder } from '../../../pipelines/runs/run-folder.js';
 import { train } from '../../../pipelines/training/train.js';
 import { serve } from '../../../serving/serve.js';
 import {
@@ -21,8 +23,9 @@ import {
   scratchHome,
   spotCsv,
 } from '../../data/support.js';
-import { walkBars } from '../../support/walk.js';
+import { WALK_START, walkBars } from '../../support/walk.js';
 import { barsOf, copyOf, pathsIn, QUICK_TRAINING, TRAIN, trainedHome } from './homes.js';
+import { ingestingDays, removingRates, replacingRates } from './series-commands.js';
 
 export interface Scenario {
   /** Each attempt gets a copy. */
@@ -128,9 +131,10 @@ async function pruning(): Promise<Scenario> {
   };
 }
 
-/** A symbol with runs, a journal and a live record. */
+/** A symbol with two intervals, runs, a journal and a live record. */
 async function removing(): Promise<Scenario> {
   const home = copyOf((await fourRuns()).home);
+  await writeBars(home, 'SIM', [makeBar(0)], { interval: '1d' });
   const service = await serve(home, { port: 0 });
   const body = JSON.stringify({ bars: bars.slice(-20) });
   expect((await fetch(`${service.url}/v1/symbols/SIM/bars`, { method: 'POST', body })).status).toBe(200);
@@ -141,7 +145,7 @@ async function removing(): Promise<Scenario> {
     args: ['remove', 'SIM', '--yes'],
     async check(copy, done) {
       await runsIn(copy);
-      expect([bars, []]).toContainEqual(await barsOf(copy, 'SIM'));
+      expect([bars, []]).toContainEqual(await barsOf(copy, 'SIM', { interval: '1m' }));
       if (done) expect(remains(copy)).toEqual([]);
     },
     async next(copy) {
@@ -173,6 +177,43 @@ async function removingBars(): Promise<Scenario> {
   };
 }
 
+/** The four runs of minutes, and three of hours that were each promoted in turn. */
+async function twoIntervals() {
+  const minutes = await fourRuns();
+  const home = copyOf(minutes.home);
+  const hours = trainedBars.map((bar, hour) => ({ ...bar, time: WALK_START + (hour - bars.length) * HOUR }));
+  await writeBars(home, 'SIM', hours, { interval: '1h' });
+  const trainHours = (copy) => train(copy, 'SIM', { ...QUICK_TRAINING, interval: '1h', promote: true });
+  const runs = [];
+  for (const _ of [1, 2, 3]) runs.push((await trainHours(home)).run);
+  return { home, runs, ofMinutes: minutes.runs[3] };
+}
+let withHours: ReturnType<typeof twoIntervals>;
+
+/** A command after which that run of hours is served, or without `outcome` a new one. That of minutes stays. */
+async function servingHours(argsFor: (runs: string[]) => string[], outcome?: number): Promise<Scenario> {
+  withHours ??= twoIntervals();
+  const { home, runs, ofMinutes } = await withHours;
+  return {
+    home,
+    args: argsFor(runs),
+    async check(copy, done) {
+      const state = await runsIn(copy);
+      expect(state.promoted).toBe(ofMinutes);
+      const after =
+        outcome === undefined ? state.runs.find((run) => !existsSync(runFolder(home, run))) : runs[outcome];
+      expect(done ? [after] : [after, runs[2]]).toContain(
+        (await predict(copy, 'SIM', { interval: '1h' })).run,
+      );
+    },
+    async next(copy) {
+      await promote(copy, runs[2]);
+      await pruneRuns(copy);
+      expect([...(await promotedRuns(copy, 'SIM')).values()]).toEqual([ofMinutes, runs[2]]);
+    },
+  };
+}
+
 export const COMMANDS: Record<string, () => Promise<Scenario>> = {
   ingest: () => ingesting(false),
   'first ingest': () => ingesting(true),
@@ -182,4 +223,12 @@ export const COMMANDS: Record<string, () => Promise<Scenario>> = {
   remove: removing,
   'remove bars': removingBars,
   prune: pruning,
+  'ingest days': ingestingDays,
+  'replace a series': replacingRates,
+  'remove rows': () => removingRates(5),
+  'remove a series': removingRates,
+  'train hours': () => servingHours(() => [...TRAIN, '--interval', '1h', '--promote']),
+  'promote hours': () => servingHours((runs) => ['promote', runs[0]], 0),
+  'rollback hours': () => servingHours(() => ['rollback', 'SIM', '--interval', '1h'], 1),
+  'prune hours': () => servingHours(() => ['prune', '--keep', '0'], 2),
 };

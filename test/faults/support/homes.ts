@@ -5,6 +5,7 @@ import { sha256 } from '../../../base/files/atomic.js';
 import { toBars } from '../../../data/bars/bar.js';
 import { readBars } from '../../../data/store/bars/read.js';
 import { writeBars } from '../../../data/store/bars/write.js';
+import { loadSeries } from '../../../data/store/outside/files.js';
 import { verifyHome } from '../../../pipelines/maintenance/verify.js';
 import { train } from '../../../pipelines/training/train.js';
 import { scratchHome } from '../../data/support.js';
@@ -36,6 +37,12 @@ export const barsOf = (home, symbol, range = {}) =>
     throw error;
   });
 
+/** The times and values of the series "rates"; none if it is not held. */
+export async function ratesOf(home) {
+  const { time = [], columns } = (await loadSeries(home, 'rates')) ?? {};
+  return Array.from(time, (one, row) => [one, columns.get('rate')[row]]);
+}
+
 export const pathsIn = ({ path }) =>
   existsSync(path) ? readdirSync(path, { recursive: true }).map(String).sort() : [];
 
@@ -51,7 +58,7 @@ export const fingerprint = (home) =>
 export function leftoversIn(home) {
   return pathsIn(home).filter((path) => {
     if (basename(path).startsWith('.')) return true;
-    const [, folder, file] = /^(bars\/[^/]+)\/(.*\.(?:parquet|gz))$/.exec(path) ?? [];
+    const [, folder, file] = /^(bars\/[^/]+(?:\/\d+[mhdw])?)\/(.*\.(?:parquet|gz))$/.exec(path) ?? [];
     return file && !readFileSync(join(home.path, folder, 'manifest.json'), 'utf8').includes(`"${file}"`);
   });
 }

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { MINUTE } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
+import { writeOutsideSeries } from '../../../data/store/outside/write.js';
 import { serve } from '../../../serving/serve.js';
 import { makeTrades, scratchFile, spotCsv } from '../../data/support.js';
 import { toMessage } from '../../support/exchange.js';
@@ -23,6 +24,8 @@ export async function usedHome() {
     const url = `${service.url}/v1/symbols/SIM/${Object.keys(body)[0]}`;
     expect((await fetch(url, { method: 'POST', body: JSON.stringify(body) })).status).toBe(200);
   }
+  for (const time of [WALK_START, WALK_START + MINUTE])
+    await writeOutsideSeries(home, 'rates', [{ time, values: { rate: 1 } }]);
   await service.close();
   return { home, runs, bars, trades, tradesFile: scratchFile('more.csv', spotCsv(older.slice(6))) };
 }
