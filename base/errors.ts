@@ -49,7 +49,12 @@ export function errorMessage(error: unknown): string {
 const SYSTEM_ERRORS: Record<string, [ErrorKind, problem: string, cure: string]> = {
   ENOENT: ['not-found', 'it does not exist', 'Check the path.'],
   EACCES: ['unavailable', 'permission is denied', 'Change its permissions or choose another path.'],
-  EPERM: ['unavailable', 'permission is denied', 'Change its permissions or choose another path.'],
+  // Windows also gives this for a file that is open in a program such as Excel.
+  EPERM: [
+    'unavailable',
+    'permission is denied',
+    'Close any program that has it open, change its permissions or choose another path.',
+  ],
   EROFS: ['unavailable', 'the disk is read-only', 'Choose a writable path.'],
   ENOSPC: ['unavailable', 'the disk is full', 'Free some space and try again.'],
   EDQUOT: ['unavailable', 'the disk quota is used up', 'Free some space and try again.'],

@@ -1,13 +1,15 @@
 // A lock is a folder of claims. A process adds a folder named for itself and then looks: if every other claim
 // is dead, the lock is its own; if not, it withdraws and tries again. Two can never both see no rival, and
 // a dead claim is removed by its unique name, so a takeover cannot remove a live one.
-import { mkdir, readdir, rmdir, stat, utimes } from 'node:fs/promises';
+
+import { mkdir, readdir, stat, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorCode } from '../errors.js';
 import type { TaskOptions } from '../progress.js';
 import { makeFolderDurably, removeUnguarded, retryWhileBusy, sha256, unlessMissing } from './atomic.js';
 import { noteClaim } from './claims.js';
+import { removeIfEmpty } from './folders.js';
 import { describeOwner, isAbandoned, isOfThisMachine, isOwnerTag, newOwnerTag } from './owner.js';
 
 const HEARTBEAT_MS = 2000;
@@ -63,7 +65,7 @@ async function stakePatiently(lockPath: string): Promise<string> {
       return await retryWhileBusy(() => stakeClaim(lockPath));
     } catch (error) {
       if (errorCode(error) === 'ENOENT' && attempt < MOST_STAKES) continue;
-      await rmdir(lockPath).catch(() => {});
+      await removeIfEmpty(lockPath);
       throw error;
     }
   }
@@ -81,8 +83,7 @@ async function findRival(lockPath: string, own: string): Promise<string | undefi
 
 async function withdraw(lockPath: string, claim: string): Promise<void> {
   await removeUnguarded(join(lockPath, claim));
-  // Fails, rightly, when someone else has a claim in it.
-  await rmdir(lockPath).catch(() => {});
+  await removeIfEmpty(lockPath);
 }
 
 /** Waits for a live holder and takes over from a dead one. Returns the function that lets go. */

@@ -1,7 +1,7 @@
 import { mkdtempSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { removePath } from './atomic.js';
 
 /** Lends `task` a temporary folder, made when it is first asked for and removed when the task ends. */
 export async function withScratchFolder<Result>(
@@ -14,6 +14,6 @@ export async function withScratchFolder<Result>(
       return made;
     });
   } finally {
-    if (made) await rm(made, { recursive: true, force: true });
+    if (made) await removePath(made);
   }
 }

@@ -1,12 +1,16 @@
 // What an output file must never take the place of: a file of the home, or the command's own input.
+
 import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { refuseUsage } from '../../base/checks.js';
+import { isWithin } from '../../base/files/folders.js';
 import { findFiles } from '../../data/readers/containers/find-files.js';
 import { locateHome } from '../../data/store/home.js';
 import { invocation } from './print.js';
 
-const HOME_ENTRY = /^(?:barcast\.json|bars|series|runs|promoted|live|downloads|rejected|damaged)$/;
+const HOME_ENTRY = /^(?:barcast\.json|bars|series|runs|promoted|live|downloads|rejected|damaged)$/i;
+/** Windows takes these for a device or a hidden stream, or drops the end. */
+const NOT_ON_WINDOWS = /[<>:"|?*]|[. ]$|^(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)/i;
 
 /** With links followed, as far as the path exists. */
 function realPath(path: string): Promise<string> {
@@ -15,8 +19,6 @@ function realPath(path: string): Promise<string> {
     parent === path ? path : join(await realPath(parent), basename(path)),
   );
 }
-
-const isWithin = (folder: string, path: string) => join(path, sep).startsWith(join(folder, sep));
 
 /** The files that an argument names: itself, or those of a folder or a glob. A pipe is not opened. */
 async function filesNamed(input: string): Promise<string[]> {
@@ -32,6 +34,8 @@ async function filesNamed(input: string): Promise<string[]> {
 
 export async function refuseOverwrite(out: string): Promise<void> {
   const refuse = (what: string) => refuseUsage('out', `${out} is ${what}.`, 'Write to another path.');
+  if (process.platform === 'win32' && NOT_ON_WINDOWS.test(basename(out)))
+    refuse('not a name that Windows allows for a file');
   const [path, home] = await Promise.all([out, locateHome(invocation.home).path].map(realPath));
   const existing = await stat(path, { bigint: true }).catch(() => undefined);
   // A home that is also the working folder holds the user's own files too.

@@ -37,8 +37,9 @@ export interface SeriesRow {
 
 export const MOST_SERIES_COLUMNS = 200;
 
-/** The stored form of a series' name: as a symbol's, but in lower case. */
-export const normalizeSeriesName = (text: string) => normalizeSymbol(text)?.toLowerCase();
+/** The stored form of a series' name: as a symbol's, but in lower case. Two capitals have none that reads back the same. */
+export const normalizeSeriesName = (text: string) =>
+  normalizeSymbol(text)?.replaceAll('İ', 'I').replaceAll('ẞ', 'SS').toLowerCase();
 
 export function parseSeriesName(text: string): string {
   return (

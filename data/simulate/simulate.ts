@@ -1,9 +1,9 @@
 import { createWriteStream } from 'node:fs';
-import { mkdir, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { refuseOption } from '../../base/checks.js';
-import { renameDurably } from '../../base/files/atomic.js';
+import { removePath, renameDurably } from '../../base/files/atomic.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { encodeTable } from '../../base/tables/encode.js';
 import { type Chunks, tableOfColumns } from '../../base/tables/table.js';
@@ -56,7 +56,7 @@ async function writeWholeFile(path: string, chunks: Chunks<string | Uint8Array>)
     await pipeline(chunks, createWriteStream(partial, { highWaterMark: 2 * CHUNK_BYTES }));
     await renameDurably(partial, path);
   } finally {
-    await rm(partial, { force: true });
+    await removePath(partial);
   }
 }
 

@@ -1,6 +1,8 @@
 // Hands the local reader what the cluster does not judge.
-import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
+
+import { mkdtemp, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { removePath } from '../../base/files/atomic.js';
 import { type FileContext, readFile } from '../ingest/read-file.js';
 import type { SymbolReading } from '../ingest/store-readings.js';
 
@@ -22,6 +24,6 @@ export async function readHere(
     return readings;
   } finally {
     // Skipped rows are read from the copy when the bars are stored.
-    if (!readings.some(({ rejected }) => rejected)) await rm(folder, { recursive: true });
+    if (!readings.some(({ rejected }) => rejected)) await removePath(folder);
   }
 }

@@ -1,7 +1,9 @@
 // What a look at part of a home can find, and how each finding is put right.
-import { readdir, readFile } from 'node:fs/promises';
+
+import { readFile } from 'node:fs/promises';
 import { BarcastError, errorCode, errorMessage, explainError } from '../../base/errors.js';
 import { deadDrafts, removePath, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import { isLocked } from '../../base/files/lock.js';
 import { damagedFile } from './damage.js';
 import { finishedLines, parseLine } from './lines.js';
@@ -34,11 +36,6 @@ export interface Part {
   lock?: string;
   /** Only reads. Beside a writer, it may find something that is gone a moment later. */
   inspect(signal?: AbortSignal): Promise<Finding[]>;
-}
-
-/** The names in a folder, in order; none if it does not exist. */
-export async function namesIn(folder: string): Promise<string[]> {
-  return ((await unlessMissing(readdir(folder))) ?? []).sort();
 }
 
 export function leftover(path: string, what = 'was left by an interrupted write'): Finding {

@@ -1,9 +1,17 @@
 // Append-only files of one JSON object a line. Each starts with the member "checksum": the first digits of
 // the SHA-256 of the line without that member.
+
 import { fstatSync, readSync } from 'node:fs';
 import { open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { naming, sha256, syncFolder, unlessMissing, writeFileAtomically } from '../../base/files/atomic.js';
+import {
+  naming,
+  retryWhileBusy,
+  sha256,
+  syncFolder,
+  unlessMissing,
+  writeFileAtomically,
+} from '../../base/files/atomic.js';
 import { checkClaim } from '../../base/files/claims.js';
 import { damagedFile } from './damage.js';
 
@@ -59,7 +67,7 @@ function endsCleanly(descriptor: number, size: number): boolean {
 }
 
 async function append(path: string, text: string): Promise<number> {
-  const handle = await open(path, 'a+');
+  const handle = await retryWhileBusy(() => open(path, 'a+'));
   try {
     // The tail was written last, so it is in memory, and the thread pool would only add to the time.
     const { size } = fstatSync(handle.fd);

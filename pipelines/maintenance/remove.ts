@@ -1,8 +1,9 @@
-import { lstat, rmdir } from 'node:fs/promises';
+import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { refuseUsage } from '../../base/checks.js';
 import { BarcastError } from '../../base/errors.js';
 import { clearDeadDrafts, removePath, unlessMissing } from '../../base/files/atomic.js';
+import { namesIn, removeIfEmpty } from '../../base/files/folders.js';
 import { isLocked, withLock } from '../../base/files/lock.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { MINUTE } from '../../base/time.js';
@@ -10,7 +11,6 @@ import { symbolFolder } from '../../data/store/bars/manifest.js';
 import { describeSeries } from '../../data/store/bars/read.js';
 import { removeAllSeries } from '../../data/store/bars/remove.js';
 import { ifDamaged } from '../../data/store/damage.js';
-import { namesIn } from '../../data/store/findings.js';
 import { checkFormat, type Home, liveFolder } from '../../data/store/home.js';
 import {
   type Histories,
@@ -71,8 +71,7 @@ async function removeRecord(home: Home, symbol: string, options: TaskOptions): P
       for (const name of await namesIn(folder)) if (name !== '.lock') await removePath(join(folder, name));
     };
     await withLock(join(folder, '.lock'), empty, options);
-    // Fails, rightly, when a service has begun to write again.
-    await rmdir(folder).catch(() => {});
+    await removeIfEmpty(folder);
   }
 }
 

@@ -1,9 +1,11 @@
 // The walk through a home that verifying, repairing and pruning share.
+
 import { existsSync } from 'node:fs';
-import { lstat, readdir } from 'node:fs/promises';
+import { lstat } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { unlessMissing } from '../../base/files/atomic.js';
+import { foldersIn, namesIn } from '../../base/files/folders.js';
 import { isLocked, withLock } from '../../base/files/lock.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { didYouMean } from '../../base/suggest.js';
@@ -16,7 +18,6 @@ import {
   deadLock,
   draftsIn,
   type Finding,
-  namesIn,
   type Part,
   unreadable,
 } from '../../data/store/findings.js';
@@ -50,11 +51,6 @@ export async function bytesIn(paths: readonly string[]): Promise<number> {
     else bytes += await bytesIn((await namesIn(path)).map((name) => join(path, name)));
   }
   return bytes;
-}
-
-async function foldersIn(folder: string): Promise<string[]> {
-  const entries = (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? [];
-  return entries.filter((entry) => !entry.isFile()).map(({ name }) => name);
 }
 
 /** Every symbol that has anything at all in the home, sound or not. */

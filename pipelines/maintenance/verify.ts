@@ -1,7 +1,8 @@
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { sep } from 'node:path';
 import { BarcastError } from '../../base/errors.js';
 import { isDraft, unlessMissing } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { ifDamaged } from '../../data/store/damage.js';
 import type { Finding } from '../../data/store/findings.js';
@@ -54,8 +55,8 @@ async function requireHome(home: Home): Promise<void> {
   const isMarked = await checkFormat(home).catch(ifDamaged(() => true));
   if (isMarked || (await heldSymbols(home)).length > 0) return;
   // An empty folder is a home that nothing has written to. One of other things is a wrong path.
-  const names = await unlessMissing(readdir(home.path));
-  if (names?.every((name) => isDraft(name) || name.endsWith('.lock'))) return;
+  const isUnused = (await namesIn(home.path)).every((name) => isDraft(name) || name.endsWith('.lock'));
+  if (isUnused && (await unlessMissing(stat(home.path)))) return;
   throw new BarcastError('not-found', `There is no home at ${home.path}.`, {
     cure: 'Give its folder with --home.',
     field: 'home',

@@ -1,7 +1,7 @@
 // The forecasts that a service has made, a file for each symbol, interval and period. A period is a UTC day, or
 // for longer bars a month or a year. It is appended to as JSON lines, and sealed into Parquet when another is written.
 
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
 import {
@@ -11,6 +11,7 @@ import {
   unlessMissing,
   writeFileAtomically,
 } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import { withLock } from '../../base/files/lock.js';
 import {
   DAY,
@@ -47,7 +48,7 @@ const recordFolder = (home: Home, symbol: string, interval: Interval = MINUTE) =
 /** That of minutes, which may not exist, and that of each other interval. */
 export async function recordFolders(home: Home, symbol: string): Promise<string[]> {
   const folder = recordFolder(home, symbol);
-  const names = (await unlessMissing(readdir(folder))) ?? [];
+  const names = await namesIn(folder);
   return [folder, ...names.filter((name) => /^\d+[mhdw]$/.test(name)).map((name) => join(folder, name))];
 }
 
@@ -69,7 +70,7 @@ async function readPeriod(folder: string, period: string): Promise<RecordedForec
 
 /** The periods that touch a range, oldest first, and whether each has lines that are not yet sealed. */
 async function periodsIn(folder: string, { from = -Infinity, to = Infinity }: TimeRange) {
-  const files = new Set((await unlessMissing(readdir(folder))) ?? []);
+  const files = new Set(await namesIn(folder));
   const first = formatTime(Math.min(Math.max(from, EARLIEST_TIME), LATEST_TIME));
   return [...new Set([...files].flatMap((file) => PERIOD_FILE.exec(file)?.[1] ?? []))]
     .filter((period) => period >= first.slice(0, period.length) && Date.parse(period) < to)

@@ -1,11 +1,11 @@
 import { BarcastError } from '../../base/errors.js';
+import { namesIn } from '../../base/files/folders.js';
 import { didYouMean } from '../../base/suggest.js';
 import { MINUTE } from '../../base/time.js';
 import { listed, quoted } from '../../base/wording.js';
 import { formatInterval, type Interval, parseInterval } from '../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder } from '../../data/store/bars/manifest.js';
-import { namesIn } from '../../data/store/findings.js';
 import type { Home } from '../../data/store/home.js';
 import { changePromotion, type Promotion, promotedRun, promotedRuns, promotionHistory } from './promotion.js';
 import type { Run } from './run.js';

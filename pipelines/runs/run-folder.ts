@@ -15,11 +15,11 @@ import {
   unlessMissing,
   writeFileDurably,
 } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import { formatTime } from '../../base/time.js';
 import { quoted } from '../../base/wording.js';
 import { ALWAYS_OPEN } from '../../data/bars/hours/hours.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
-import { namesIn } from '../../data/store/findings.js';
 import { FORMAT as HOME_FORMAT, type Home, prepareHome } from '../../data/store/home.js';
 import type { RunManifest } from './run.js';
 

@@ -1,6 +1,7 @@
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { errorMessage, explainError } from '../../base/errors.js';
 import { unlessMissing } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import type { Interval } from '../../data/bars/interval.js';
 import { normalizeSymbol, parseSymbol } from '../../data/bars/symbol.js';
 import { barsFolder, symbolFolder } from '../../data/store/bars/manifest.js';
@@ -24,7 +25,7 @@ export class LiveSymbols {
 
   /** Every symbol that has a folder of bars, a run or a feed. */
   async withStored(): Promise<LiveSymbol[]> {
-    for (const name of (await unlessMissing(readdir(barsFolder(this.#context.home)))) ?? []) {
+    for (const name of await namesIn(barsFolder(this.#context.home))) {
       if (normalizeSymbol(name) === name) await this.find(name).catch(() => {});
     }
     const known = this.all();

@@ -1,8 +1,10 @@
 // All that the demo does before it serves: simulate a market, store its first days and train on them.
-import { mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+
+import { mkdtemp, readFile, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { unlessMissing } from '../../base/files/atomic.js';
+import { removePath } from '../../base/files/atomic.js';
+import { namesIn } from '../../base/files/folders.js';
 import type { TaskOptions } from '../../base/progress.js';
 import { DAY } from '../../base/time.js';
 import { ingest } from '../../data/ingest/ingest.js';
@@ -26,10 +28,10 @@ export interface DemoHome extends Home {
 
 /** `path` if it is empty or an earlier demo's; otherwise a temporary folder, so no real data is touched. */
 export async function chooseDemoHome(path: string | undefined): Promise<DemoHome> {
-  const held = path ? ((await unlessMissing(readdir(path))) ?? []) : undefined;
+  const held = path ? await namesIn(path) : undefined;
   const temporary = !held || (held.length > 0 && !held.includes(FILES_FOLDER));
   const home = await openHome(temporary ? await mkdtemp(join(tmpdir(), 'barcast-demo-')) : path);
-  const discard = async () => (temporary ? rm(home.path, { recursive: true, force: true }) : undefined);
+  const discard = async () => (temporary ? removePath(home.path) : undefined);
   return { ...home, temporary, discard };
 }
 

@@ -3,6 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { unlessMissing } from '../../../base/files/atomic.js';
+import { isDesktopFile, isWithin } from '../../../base/files/folders.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { listed } from '../../../base/wording.js';
 import { type InputFile, readAt } from './source.js';
@@ -49,7 +50,7 @@ async function search(folder: string, pattern: string, { anyCase = false, onlyFi
     expandDirectories: false,
     onlyFiles,
   });
-  return found.map((name) => join(folder, name)).sort();
+  return found.flatMap((name) => (isDesktopFile(basename(name)) ? [] : join(folder, name))).sort();
 }
 
 /** A line that has a date or an epoch, and is more numbers than words. */
@@ -124,7 +125,7 @@ export async function findFiles(argument: string, options: FindOptions): Promise
   if (!status && !WILDCARD.test(argument)) throw await nothingAt(argument);
 
   // The home's own files are input only for someone who points into it.
-  const insideHome = (path: string) => (resolve(path) + sep).startsWith(options.exclude + sep);
+  const insideHome = (path: string) => isWithin(options.exclude, path);
   const found = await (status ? dataFilesIn(argument) : filesMatching(argument));
   const paths = found.filter((path) => insideHome(argument) || !insideHome(path));
   if (paths.length === 0) throw await (status ? noDataIn(argument) : nothingAt(argument));

@@ -1,7 +1,8 @@
-import { basename } from 'node:path';
+import { basename, posix } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Entry, ZipFile } from 'yauzl';
 import { BarcastError, errorCode, errorMessage } from '../../../base/errors.js';
+import { isDesktopFile } from '../../../base/files/folders.js';
 import { formatCount, quoted } from '../../../base/wording.js';
 import { readChunks } from './chunks.js';
 import { checkExpansion, LIMITS, overLimit } from './limits.js';
@@ -82,7 +83,7 @@ async function zipEntries(file: InputFile): Promise<Source[]> {
       for (const part of all) parts.set(part.name, await locateEntry(file, zip, part, true));
       return [{ ...wholeFile(file), parts }];
     }
-    const entries = all.filter(({ name }) => !NOT_DATA.test(name));
+    const entries = all.filter(({ name }) => !NOT_DATA.test(name) && !isDesktopFile(posix.basename(name)));
     if (entries.length === 0) throw new BarcastError('bad-data', `${file.label} has no data file in it.`);
     const sources = [];
     for (const entry of entries) sources.push(await locateEntry(file, zip, entry, entries.length === 1));

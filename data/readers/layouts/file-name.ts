@@ -120,12 +120,14 @@ function factsIn(name: string): NameFacts {
 
 /** From the first of `names` that has a symbol, or else from the first. */
 export function readNames(names: readonly string[]): NameFacts {
-  const facts = names.map(factsIn);
+  // macOS may give "é" as "e" and an accent.
+  const facts = names.map((name) => factsIn(name.normalize()));
   return { ...(facts.find(({ symbol }) => symbol) ?? facts[0]), step: facts[0]?.step };
 }
 
 /** The symbol of a folder or a sheet whose whole name is a pair, or is `symbol=X` as in a partitioned data set. */
-export function symbolNamed(name: string): string | undefined {
+export function symbolNamed(given: string): string | undefined {
+  const name = given.normalize();
   const partition = /^(?:symbol|pair|ticker)=(.+)$/i.exec(name)?.[1];
   if (partition) return normalizeSymbol(partition);
   return pairIn(name) === name.toUpperCase() ? name.toUpperCase() : undefined;

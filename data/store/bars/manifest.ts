@@ -1,14 +1,15 @@
 // A series' manifest names the files that hold its bars. Replacing it is what commits a write.
+
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { sha256, unlessMissing, writeFileAtomically } from '../../../base/files/atomic.js';
+import { namesIn } from '../../../base/files/folders.js';
 import { MINUTE } from '../../../base/time.js';
 import type { Interval } from '../../bars/interval.js';
 import { MARKET_NAMES, type Market } from '../../bars/market.js';
 import { parseSymbol } from '../../bars/symbol.js';
 import { damagedFile } from '../damage.js';
-import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
 import type { BarSummary } from './summary.js';
 

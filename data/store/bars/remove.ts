@@ -1,10 +1,10 @@
-import { rmdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { removePath, syncFolder, unlessMissing } from '../../../base/files/atomic.js';
+import { namesIn, removeIfEmpty } from '../../../base/files/folders.js';
 import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
 import type { Interval } from '../../bars/interval.js';
-import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
 import { emptyManifest, JOURNAL, MANIFEST, readManifest, symbolFolder, writeManifest } from './manifest.js';
 import { folderIntervals, seriesFolder, symbolLock } from './series.js';
@@ -34,6 +34,5 @@ export async function removeAllSeries(home: Home, symbol: string, options: TaskO
     }
   };
   await withLock(symbolLock(home, symbol), empty, options);
-  // Fails, rightly, when another writer has begun.
-  await rmdir(folder).catch(() => {});
+  await removeIfEmpty(folder);
 }

@@ -1,8 +1,8 @@
 // A symbol holds a series of bars for each interval. Its minutes lie in the symbol's folder, and each other
 // series in a folder inside that one, named for the interval.
-import { readdir } from 'node:fs/promises';
+
 import { join } from 'node:path';
-import { unlessMissing } from '../../../base/files/atomic.js';
+import { foldersIn, namesIn } from '../../../base/files/folders.js';
 import { MINUTE } from '../../../base/time.js';
 import { formatInterval, type Interval, isInterval, parseInterval } from '../../bars/interval.js';
 import { normalizeSymbol } from '../../bars/symbol.js';
@@ -28,11 +28,7 @@ export function seriesFolder(home: Home, symbol: string, interval: Interval): st
 
 /** The symbols that have a folder, in order. One whose first write was interrupted has no bars. */
 export async function symbolNames(home: Home): Promise<string[]> {
-  const entries = (await unlessMissing(readdir(barsFolder(home), { withFileTypes: true }))) ?? [];
-  return entries
-    .filter((entry) => !entry.isFile() && normalizeSymbol(entry.name) === entry.name)
-    .map(({ name }) => name)
-    .sort();
+  return (await foldersIn(barsFolder(home))).filter((name) => normalizeSymbol(name) === name);
 }
 
 function intervalNamed(name: string): Interval[] {
@@ -47,6 +43,6 @@ function intervalNamed(name: string): Interval[] {
 
 /** The intervals at which a symbol may have bars, finest first: a minute, and those that have a folder. */
 export async function folderIntervals(home: Home, symbol: string): Promise<Interval[]> {
-  const names = (await unlessMissing(readdir(symbolFolder(home, symbol)))) ?? [];
+  const names = await namesIn(symbolFolder(home, symbol));
   return [MINUTE, ...names.flatMap(intervalNamed).sort((a, b) => a - b)];
 }

@@ -2,10 +2,10 @@ import { stat } from 'node:fs/promises';
 import { formatDuration } from '../../../base/duration.js';
 import { BarcastError } from '../../../base/errors.js';
 import { unlessMissing } from '../../../base/files/atomic.js';
+import { namesIn } from '../../../base/files/folders.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { formatTime } from '../../../base/time.js';
 import { normalizeSeriesName, type OutsideSeries, parseSeriesName } from '../../bars/outside-series.js';
-import { namesIn } from '../findings.js';
 import type { Home } from '../home.js';
 import { loadSeries, outsideFolder, seriesPaths } from './files.js';
 

@@ -1,7 +1,7 @@
-import { rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BarcastError } from '../../../base/errors.js';
 import { makeFolderDurably, removePath, syncFolder } from '../../../base/files/atomic.js';
+import { namesIn, removeIfEmpty } from '../../../base/files/folders.js';
 import { withLock } from '../../../base/files/lock.js';
 import type { TaskOptions } from '../../../base/progress.js';
 import { DAY, EARLIEST_TIME, formatTime, LATEST_TIME, type TimeRange } from '../../../base/time.js';
@@ -16,7 +16,7 @@ import {
   type SeriesTiming,
   toSeriesRows,
 } from '../../bars/outside-series.js';
-import { checkFile, checkLines, draftsIn, namesIn, type Part } from '../findings.js';
+import { checkFile, checkLines, draftsIn, type Part } from '../findings.js';
 import { FORMAT, type Home, prepareHome } from '../home.js';
 import { appendLines } from '../lines.js';
 import { loadSeries, readRowsFile, seriesPaths, writeRowsFile } from './files.js';
@@ -103,8 +103,8 @@ export async function writeOutsideSeries(
   if (options.dryRun) return write();
   await prepareHome(home, FORMAT);
   await makeFolderDurably(paths.folder);
-  // Removing the folder fails, rightly, unless the first write was refused.
-  return withLock(paths.lock, write, options).finally(() => rmdir(paths.folder).catch(() => {}));
+  // The folder is empty if the first write was refused.
+  return withLock(paths.lock, write, options).finally(() => removeIfEmpty(paths.folder));
 }
 
 /** Deletes a series, sound or damaged, or only its rows in `range`. */
@@ -132,7 +132,7 @@ export async function removeOutsideSeries(
     for (const file of await namesIn(folder)) if (file !== '.lock') await removePath(join(folder, file));
   };
   await withLock(lock, empty, options);
-  await rmdir(folder).catch(() => {});
+  await removeIfEmpty(folder);
 }
 
 /** What `verify` checks of a series, and how it mends it. */

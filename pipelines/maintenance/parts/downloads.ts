@@ -1,7 +1,8 @@
 import { join } from 'node:path';
+import { namesIn } from '../../../base/files/folders.js';
 import { MARKETS, type Market } from '../../../data/bars/market.js';
 import { downloadsFolder } from '../../../data/fetch/settings.js';
-import { leftover, namesIn, type Part } from '../../../data/store/findings.js';
+import { leftover, type Part } from '../../../data/store/findings.js';
 import type { Home } from '../../../data/store/home.js';
 
 const ZIP = /^(.+)-(?:\d+[mhd]|trades|aggTrades)-[\d-]+\.zip$/;

@@ -1,12 +1,6 @@
 import { join } from 'node:path';
-import {
-  checkFile,
-  checkLines,
-  draftsIn,
-  type Finding,
-  namesIn,
-  type Part,
-} from '../../../data/store/findings.js';
+import { namesIn } from '../../../base/files/folders.js';
+import { checkFile, checkLines, draftsIn, type Finding, type Part } from '../../../data/store/findings.js';
 import { type Home, liveFolder } from '../../../data/store/home.js';
 import { readSealedBytes } from '../../monitoring/day-files.js';
 import { recordFolders } from '../../monitoring/forecast-record.js';

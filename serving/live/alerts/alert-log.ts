@@ -1,9 +1,10 @@
 // Alerts are kept in the home, a file for each month in which they were raised.
-import { readdir } from 'node:fs/promises';
+
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { errorMessage } from '../../../base/errors.js';
-import { makeFolderDurably, unlessMissing } from '../../../base/files/atomic.js';
+import { makeFolderDurably } from '../../../base/files/atomic.js';
+import { namesIn } from '../../../base/files/folders.js';
 import { withLock } from '../../../base/files/lock.js';
 import { monthOf } from '../../../base/time.js';
 import { type Home, liveFolder, prepareHome } from '../../../data/store/home.js';
@@ -17,7 +18,7 @@ const FOLDER = '_alerts';
 
 /** Oldest first. Fields and kinds of alert that a later version has added are left out. */
 async function readRecent(home: Home): Promise<Alert[]> {
-  const files = (await unlessMissing(readdir(liveFolder(home, FOLDER)))) ?? [];
+  const files = await namesIn(liveFolder(home, FOLDER));
   const months = files.filter((file) => /^\d.*\.jsonl$/.test(file)).sort();
   const lines = await Promise.all(months.slice(-2).map((file) => readLines(liveFolder(home, FOLDER, file))));
   return lines

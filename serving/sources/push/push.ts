@@ -1,11 +1,12 @@
 // Bars and trades that clients push. Only one service at a time can take a symbol's trades: two would each
 // build half of a minute.
-import { readdir } from 'node:fs/promises';
+
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { BarcastError, errorMessage, explainError } from '../../../base/errors.js';
-import { makeFolderDurably, unlessMissing } from '../../../base/files/atomic.js';
+import { makeFolderDurably } from '../../../base/files/atomic.js';
+import { namesIn } from '../../../base/files/folders.js';
 import { SILENCE_MS, takeLock } from '../../../base/files/lock.js';
 import type { Interval } from '../../../data/bars/interval.js';
 import { normalizeSymbol } from '../../../data/bars/symbol.js';
@@ -47,7 +48,7 @@ export class PushSource implements Source<Intake> {
   async start(hold: HoldSymbol<Intake>) {
     const { home, closing } = this.#context;
     this.#hold = hold;
-    for (const symbol of (await unlessMissing(readdir(liveFolder(home)))) ?? []) {
+    for (const symbol of await namesIn(liveFolder(home))) {
       const journaled = normalizeSymbol(symbol) === symbol && hasJournal(liveFolder(home, symbol));
       if (!journaled || (await this.#recover(symbol))) continue;
       // The lock may be stale after a restart, so retry after its timeout.
