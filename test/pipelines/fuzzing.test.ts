@@ -22,7 +22,7 @@ const some = (cases, count) =>
 
 const daily = simulateBars({ interval: '1d', hours: '09:30-16:00', days: 1300 });
 const inputs = { rates: daily.map(({ time }, day) => ({ time, rate: 2 + Math.sin(day) })) };
-const QUICK = { models: ['linear'], horizons: [1], lookback: 20, threads: 1 };
+const QUICK = { models: ['linear'], horizons: [1], lookback: 30, threads: 1 };
 const isSound = ({ price, low95, high95, volatility }) =>
   [price, low95, high95, volatility].every(Number.isFinite) && low95 <= price && price <= high95;
 
