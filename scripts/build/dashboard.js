@@ -1,4 +1,4 @@
-// Bundles the dashboard into dist/serving/dashboard/: one page, one script and one style sheet.
+// Bundles the dashboard and the API page into dist/serving/dashboard/: two pages, a script for each and one style sheet.
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
@@ -9,8 +9,11 @@ const OUTPUT = 'dist/serving/dashboard';
 export default async function bundleDashboard() {
   const { THEME } = await tsImport('../../pipelines/reports/page/theme.ts', import.meta.url);
   await build({
-    entryPoints: [`${SOURCE}/main.ts`, `${SOURCE}/styles/main.css`],
-    entryNames: 'dashboard',
+    entryPoints: [
+      { in: `${SOURCE}/main.ts`, out: 'dashboard' },
+      { in: `${SOURCE}/styles/main.css`, out: 'dashboard' },
+      { in: `${SOURCE}/api.ts`, out: 'api' },
+    ],
     outdir: OUTPUT,
     bundle: true,
     minify: true,
@@ -19,8 +22,11 @@ export default async function bundleDashboard() {
     banner: { css: THEME },
     logLevel: 'silent',
   });
-  copyFileSync(`${SOURCE}/index.html`, `${OUTPUT}/index.html`);
+  for (const page of ['index.html', 'api.html']) copyFileSync(`${SOURCE}/${page}`, `${OUTPUT}/${page}`);
   const apache = new URL('LICENSE', import.meta.resolve('lightweight-charts/package.json'));
-  const licences = [`${SOURCE}/notices.txt`, apache].map((file) => readFileSync(file, 'utf8'));
+  const rapidoc = ['../LICENSE.txt', 'rapidoc-min.js.LICENSE.txt'].map(
+    (file) => new URL(file, import.meta.resolve('rapidoc')),
+  );
+  const licences = [`${SOURCE}/notices.txt`, apache, ...rapidoc].map((file) => readFileSync(file, 'utf8'));
   writeFileSync(`${OUTPUT}/licences.txt`, licences.join('\n'));
 }

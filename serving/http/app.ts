@@ -4,7 +4,7 @@ import { checkFormat } from '../../data/store/home.js';
 import type { Context } from '../context.js';
 import { sharedRecheck } from '../live/recheck.js';
 import type { Access } from './access.js';
-import { dashboardAssets, dashboardRoute } from './dashboard.js';
+import { dashboardAssets, pageRoutes } from './dashboard.js';
 import { withOpenApi } from './openapi.js';
 import { answerProblems, HttpRefusal, MOST_BODY_MEGABYTES } from './problem.js';
 import type { Route } from './route.js';
@@ -27,7 +27,7 @@ export function createApp(context: Context, access: Access, routes: Route[]): Ex
   const app = express().disable('x-powered-by').disable('etag');
   // Any content type is read as JSON, since `curl -d` labels its body a form.
   const parseBody = express.json({ limit: `${MOST_BODY_MEGABYTES}mb`, type: () => true, strict: false });
-  const all = withOpenApi([...routes, access.sessionRoute, dashboardRoute]);
+  const all = withOpenApi([...routes, access.sessionRoute, ...pageRoutes]);
 
   // A newer barcast may upgrade the home while this one serves it.
   const recheckHome = sharedRecheck(async () => void (await checkFormat(context.home)), RECHECK_HOME_MS);
@@ -62,7 +62,7 @@ export function createApp(context: Context, access: Access, routes: Route[]): Ex
   app.use(dashboardAssets());
   app.use((request) => {
     throw new HttpRefusal(404, `There is nothing at ${quoted(request.path)}.`, {
-      cure: 'The routes are listed at /openapi.json.',
+      cure: 'The routes are listed at /docs, and for programs at /openapi.json.',
     });
   });
   return app.use(answerProblems(context));

@@ -56,9 +56,9 @@ describe.each([
       const demo = terminal.start('barcast', 'demo', '--port', '0');
       onTestFinished(() => void demo.kill('SIGKILL'));
       const { url, output } = await served(demo);
-      const page = await (await fetch(url)).text();
+      const page = (await (await fetch(url)).text()) + (await (await fetch(`${url}/docs`)).text());
       const assets = [...page.matchAll(/(?:href|src)="([\w.]+)"/g)].map(([, name]) => name);
-      expect(assets).toEqual(expect.arrayContaining(['dashboard.js', 'dashboard.css']));
+      expect(assets).toEqual(expect.arrayContaining(['dashboard.js', 'dashboard.css', 'api.js']));
       for (const name of assets) expect([name, (await fetch(`${url}/${name}`)).status]).toEqual([name, 200]);
 
       const forecast = async () => (await fetch(`${url}/v1/symbols/SIMUSDT/forecast`)).json();

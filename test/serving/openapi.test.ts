@@ -40,3 +40,8 @@ test('under /v2 the content type has no charset, on success or failure', async (
     '404 application/json',
   ]);
 });
+
+test('the API page needs no token, and is found with a slash after it', async () => {
+  const { url } = await start({ token: 'secret' });
+  expect(await fetch(`${url}/docs/`)).toMatchObject({ status: 200, url: `${url}/docs` });
+});

@@ -24,13 +24,14 @@ export async function signInFromLink(): Promise<void> {
   await tryToken(decoded ?? token);
 }
 
-export function onSignIn(signedIn: () => void): void {
+export function onSignIn(signedIn: (token: string) => void): void {
   const input = byId('token') as HTMLInputElement;
   byId('sign-in').addEventListener('submit', async (event) => {
     event.preventDefault();
-    if (!(await tryToken(input.value.trim()))) return input.select();
+    const token = input.value.trim();
+    if (!(await tryToken(token))) return input.select();
     input.value = '';
-    signedIn();
+    signedIn(token);
   });
 }
 

@@ -1,0 +1,32 @@
+// The API page: RapiDoc over the service's own OpenAPI document.
+import 'rapidoc';
+import { byId } from './dom.js';
+import { onSignIn, showSignIn } from './views/sign-in.js';
+
+interface RapiDoc extends HTMLElement {
+  loadSpec(document: object): Promise<void>;
+  setApiKey(scheme: string, value: string): void;
+}
+
+const routes = byId('routes') as RapiDoc;
+
+/** Without a token, the dashboard's cookie still opens the document and every route that only reads. */
+async function showRoutes(token?: string): Promise<void> {
+  const response = await fetch('openapi.json').catch(() => undefined);
+  const isLocked = response?.status === 401;
+  showSignIn(isLocked);
+  byId('unreachable').hidden = isLocked || Boolean(response?.ok);
+  if (!response?.ok) return;
+  if (token) {
+    // RapiDoc's own field would show the token to anyone who sees the screen.
+    routes.setAttribute('allow-authentication', 'false');
+    routes.addEventListener('spec-loaded', () => routes.setApiKey('token', token));
+  }
+  routes.hidden = false;
+  // Only the page knows of a proxy's prefix.
+  const servers = [{ url: new URL('.', location.href).href.slice(0, -1) }];
+  await routes.loadSpec({ ...(await response.json()), servers });
+}
+
+onSignIn(showRoutes);
+void showRoutes();
