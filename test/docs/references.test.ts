@@ -48,7 +48,8 @@ describe.each(PAGES.map((page) => [page.path, page]))('%s', (_, page) => {
   const scripts = page.scripts.map(({ code }) => code);
 
   test('its commands parse, whether they are run or not', () => {
-    expect(problemsIn(scripts, usageProblem)).toEqual([]);
+    const units = [...page.text.matchAll(/^ExecStart=\S*?(barcast .*)/gm)].map(([, command]) => command);
+    expect(problemsIn([...scripts, ...units], usageProblem)).toEqual([]);
     // Prose may leave out the word barcast: `fetch --days 3`.
     const spans = page.spans.map((span) =>
       COMMANDS.includes(span.split(' ')[0]) ? `barcast ${span}` : span,
@@ -87,10 +88,10 @@ describe.each(PAGES.map((page) => [page.path, page]))('%s', (_, page) => {
   });
 });
 
-test('the README lists every page', () => {
-  const [readme, ...others] = PAGES;
-  const linked = readme.links.map((link) => link.split('#')[0]);
-  expect(others.map(({ path }) => path).filter((path) => !linked.includes(path))).toEqual([]);
+test("the manual's index lists every page", () => {
+  const linked = readPage('docs/README.md').links.map((link) => join('docs', link.split('#')[0]));
+  const others = PAGES.map(({ path }) => path).filter((path) => !path.endsWith('README.md'));
+  expect(others.filter((path) => !linked.includes(path))).toEqual([]);
 });
 
 test('docs/cli.md lists every variable that barcast reads', () => {

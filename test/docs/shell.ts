@@ -1,15 +1,12 @@
 // Runs a page's examples in bash. The programs in bin/ stand first on the PATH.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
 import { builtFile } from '../../base/package.js';
 import { shellCommands } from '../support/command-line.js';
-import { startExchange } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 import { ROOT } from './pages.js';
-import { startFullArchive } from './world.js';
 
 const PRELUDE = [
   'set -eE -o pipefail',
@@ -38,44 +35,51 @@ export function wordThatLeaves(script) {
 function scriptOf(path, blocks) {
   const lines = [`page=${path}; ${PRELUDE}`];
   for (const { line, code } of blocks) {
-    while (lines.length < line) lines.push('');
-    // bin/barcast puts a service in the background itself, once it is ready.
-    lines.push(
-      ...code
-        .replace(/(?<!&)& *(#.*)?$/gm, '')
-        .trimEnd()
-        .split('\n'),
-    );
+    while (lines.length < line - 1) lines.push('');
+    lines.push(`printf '\\f'`, ...code.trimEnd().split('\n'));
   }
   return `${lines.join('\n')}\nstop-service\n`;
 }
 
-async function environment(world, state) {
-  const [archive, exchange] = await Promise.all([startFullArchive(world), startExchange()]);
-  return {
-    PATH: [join(ROOT, 'test/docs/bin'), dirname(process.execPath), process.env.PATH].join(delimiter),
-    HOME: state,
-    TMPDIR: state,
-    NODE_OPTIONS: process.env.NODE_OPTIONS,
-    TEST_TRESPASS_LOG: process.env.TEST_TRESPASS_LOG,
-    BARCAST_ARCHIVE_URL: archive.url,
-    BARCAST_FEED_URL: exchange.urls.feedUrl,
-    BARCAST_REST_URL: exchange.urls.restUrl,
-    EXAMPLES_CLI: builtFile('cli/main.js'),
-    EXAMPLES_CURL: execFileSync('bash', ['-c', 'command -v curl']).toString().trim(),
-    EXAMPLES_STATE: state,
-    EXAMPLES_WEBHOOK: `${archive.url}/hook`,
-  };
+const CURL = execFileSync('bash', ['-c', 'command -v curl']).toString().trim();
+
+const environment = ({ urls }, state) => ({
+  PATH: [join(ROOT, 'test/docs/bin'), dirname(process.execPath), process.env.PATH].join(delimiter),
+  HOME: state,
+  TMPDIR: state,
+  NO_COLOR: '1',
+  // The examples are small, and pages run side by side.
+  BARCAST_THREADS: '1',
+  NODE_OPTIONS: process.env.NODE_OPTIONS,
+  TEST_TRESPASS_LOG: process.env.TEST_TRESPASS_LOG,
+  BARCAST_ARCHIVE_URL: urls.archiveUrl,
+  BARCAST_FEED_URL: urls.feedUrl,
+  BARCAST_REST_URL: urls.restUrl,
+  EXAMPLES_CLI: builtFile('cli/main.js'),
+  EXAMPLES_CURL: CURL,
+  EXAMPLES_STATE: state,
+  EXAMPLES_WEBHOOK: `${urls.archiveUrl}/hook`,
+});
+
+/** A reader's folder: the downloads, a home, the files that the page says to save, and the package as if installed. */
+function folderFor(world, page) {
+  const folder = scratchFolder();
+  cpSync(world.downloads, folder, { recursive: true });
+  const home = world.homeFor(page);
+  if (home) cpSync(home, join(folder, '.barcast'), { recursive: true });
+  for (const { file, code } of page.blocks) if (file) writeFileSync(join(folder, file), code);
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(ROOT, join(folder, 'node_modules/barcast'));
+  return folder;
 }
 
-/** Runs `blocks` in order in a copy of the world's folder, up to the first line that fails. */
-export async function runExamples(world, path, blocks) {
-  const [cwd, state] = [scratchFolder(), scratchFolder()];
-  cpSync(world.folder, cwd, { recursive: true });
-  writeFileSync(join(state, 'examples.sh'), scriptOf(path, blocks));
-  const shell = spawn('bash', ['-c', 'exec bash "$TMPDIR/examples.sh" 2>"$TMPDIR/stderr"'], {
-    cwd,
-    env: await environment(world, state),
+/** Runs `blocks` in order, up to the first line that fails. `screens` has what each block showed. */
+export async function runExamples(world, page, blocks, onTestFinished) {
+  const state = scratchFolder();
+  writeFileSync(join(state, 'examples.sh'), scriptOf(page.path, blocks));
+  const shell = spawn('bash', ['-c', 'exec bash "$TMPDIR/examples.sh" &>"$TMPDIR/screen"'], {
+    cwd: folderFor(world, page),
+    env: environment(world, state),
     stdio: 'ignore',
     detached: true,
   });
@@ -87,5 +91,5 @@ export async function runExamples(world, path, blocks) {
     }
   });
   const [code] = await once(shell, 'exit');
-  return { code, stderr: readFileSync(join(state, 'stderr'), 'utf8') };
+  return { code, screens: readFileSync(join(state, 'screen'), 'utf8').split('\f').slice(1) };
 }

@@ -1,42 +1,84 @@
-// What the examples start from: simulated downloads, a home that holds them, and a stand-in for the archive.
+// What the examples start from: simulated downloads, homes that hold them, and stand-ins for Binance.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { basename, join } from 'node:path';
 import { createRandom } from '../../base/random.js';
 import { DAY, MINUTE, startOfNextMonth } from '../../base/time.js';
+import { toBars } from '../../data/bars/bar.js';
+import { simulateBars } from '../../data/simulate/bars.js';
 import { simulate } from '../../data/simulate/simulate.js';
+import { readBars } from '../../data/store/bars/read.js';
+import { openHome } from '../../data/store/home.js';
 import { makeZip } from '../data/support.js';
-import { startArchive } from '../support/archive-server.js';
 import { barcastJson } from '../support/cli.js';
-import { toKline } from '../support/exchange.js';
+import { startExchange, toKline } from '../support/exchange.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const SYMBOLS = ['BTCUSDT', 'ETHUSDT'];
 const DAYS = 3;
+const QUICK_RUN = ['--models', 'linear', '--threads', 1];
 
-async function addSymbol(folder, symbol, seed) {
-  const out = scratchFolder();
-  const { files } = await simulate({ out, from: '2025-04-01', days: DAYS, trades: DAYS * 20_000, seed });
-  const zips = files.map((file) => {
-    const name = basename(file, '.csv').replace(/^[^-]+/, symbol);
-    const zip = makeZip([[`${name}.csv`, readFileSync(file, 'utf8')]]);
-    writeFileSync(join(out, `${name}.zip`), zip);
-    return [`${name}.zip`, zip];
-  });
-  await barcastJson(['ingest', join(out, '*.zip')], { cwd: folder });
-  await barcastJson(['train', symbol, '--threads', 1], { cwd: folder });
-  const rows = await barcastJson(['export', symbol], { cwd: folder });
-  return { zips, bars: new Map(rows.map((bar) => [Date.parse(bar.time), bar])) };
+/** These pages say that they start from nothing. */
+const WITHOUT_A_HOME = ['docs/tutorial.md', 'docs/how-to/daily-share-file.md'];
+
+const zipOf = (name, text) => makeZip([[name.replace(/zip$/, 'csv'), text]]);
+
+/** Each day's zip of each symbol's trades, by name. */
+async function simulateZips() {
+  const zips = new Map();
+  for (const [index, symbol] of SYMBOLS.entries()) {
+    const settings = { from: '2025-04-01', days: DAYS, trades: DAYS * 10_000, seed: index + 1 };
+    for (const file of (await simulate({ out: scratchFolder(), ...settings })).files) {
+      const name = `${basename(file, '.csv').replace(/^[^-]+/, symbol)}.zip`;
+      zips.set(name, zipOf(name, readFileSync(file, 'utf8')));
+    }
+  }
+  return zips;
 }
 
-/** The folder that each page gets a copy of, and what the archive must agree with. */
-export async function prepareWorld() {
-  const folder = scratchFolder();
-  const held = await Promise.all(SYMBOLS.map((symbol, index) => addSymbol(folder, symbol, index + 1)));
-  for (const [name, zip] of held[0].zips.slice(0, 2)) writeFileSync(join(folder, name), zip);
+/** Four years of a simulated share, in Yahoo's layout. */
+function dailyFile() {
+  const bars = simulateBars({ interval: '1d', hours: '09:30-16:00', from: '2011-01-03', days: 1459 });
+  const rows = [...bars].map(({ time, open, high, low, close, volume }) =>
+    [new Date(time).toISOString().slice(0, 10), open, high, low, close, close, volume].join(),
+  );
+  return `Date,Open,High,Low,Close,Adj Close,Volume\n${rows.join('\n')}\n`;
+}
+
+async function trainedHome(files) {
+  const cwd = scratchFolder();
+  for (const [name, content] of files) writeFileSync(join(cwd, name), content);
+  await barcastJson(['ingest', '.'], { cwd });
+  await barcastJson(['train', '--all', ...QUICK_RUN], { cwd });
+  return join(cwd, '.barcast');
+}
+
+/** Prepared once for all pages. `onClose` is given what stops each stand-in. */
+export async function prepareWorld(onClose) {
+  const [zips, daily] = [await simulateZips(), ['ORCL.csv', dailyFile()]];
+  const [crypto, share] = await Promise.all([trainedHome(zips), trainedHome([daily])]);
+  const held = new Map();
+  for (const symbol of SYMBOLS) {
+    const bars = toBars(await readBars(await openHome(crypto), symbol));
+    held.set(symbol, new Map(bars.map((bar) => [bar.time, bar])));
+  }
+
+  const downloads = scratchFolder();
+  const month = 'BTCUSDT-1m-2025-04.zip';
+  const klines = zipOf(month, `${[...held.get('BTCUSDT').values()].map(toKline).join('\n')}\n`);
+  for (const [name, content] of [...[...zips].slice(0, 2), [month, klines], daily])
+    writeFileSync(join(downloads, name), content);
+
+  const exchange = await startExchange({}, { onClose });
   return {
-    folder,
-    zips: new Map(held.flatMap(({ zips }) => zips)),
-    bars: new Map(SYMBOLS.map((symbol, index) => [symbol, held[index].bars])),
+    downloads,
+    urls: { ...exchange.urls, archiveUrl: await startFullArchive(zips, held, onClose) },
+    homeFor({ path, scripts }) {
+      if (WITHOUT_A_HOME.includes(path)) return undefined;
+      return scripts.some(({ code, notRun }) => !notRun && code.includes('ORCL')) ? share : crypto;
+    },
   };
 }
 
@@ -66,29 +108,33 @@ const ROWS = {
   aggTrades: (time, id) => [id, priceAt(time), 1, id, id, time, id % 2 === 0],
 };
 
-function archiveFile(path, world) {
+/** A file of the archive, which agrees with the bars that the home holds. */
+function archiveFile(path, held) {
   const [, symbol, kind, date] = /^([^-]+)-(1m|trades|aggTrades)-([\d-]+)\.zip$/.exec(basename(path));
   const start = Date.parse(date);
   const end = date.length === 7 ? startOfNextMonth(start) : start + DAY;
   const rows = [];
   for (let time = start; time < end; time += MINUTE) {
-    const held = world.bars.get(symbol)?.get(time);
-    if (kind === '1m') rows.push(held ? toKline({ ...held, time }) : ROWS.klines(time));
+    const bar = held.get(symbol)?.get(time);
+    if (kind === '1m') rows.push(bar ? toKline(bar) : ROWS.klines(time));
     else rows.push([...ROWS[kind](time, time / MINUTE), ...(path.includes('/spot/') ? [true] : [])]);
   }
-  return `${rows.join('\n')}\n`;
+  return zipOf(basename(path), `${rows.join('\n')}\n`);
 }
 
-/** An archive that has every file it is asked for. Call it within a test. */
-export async function startFullArchive(world) {
-  const archive = await startArchive();
-  archive.everyRequest = (response) => {
-    const asked = decodeURIComponent(response.req.url.slice(1));
-    const path = asked.replace(/\.CHECKSUM$/, '');
-    if (path.endsWith('.zip') && !archive.files.has(path)) {
-      archive.publish(path, world.zips.get(basename(path)) ?? archiveFile(path, world));
-    }
-    response.end(archive.files.get(asked));
-  };
-  return archive;
+/** An archive that has every zip it is asked for, and answers anything else, such as a webhook, with nothing. */
+async function startFullArchive(zips, held, onClose) {
+  const made = new Map();
+  const server = createServer(({ url }, response) => {
+    const path = url.replace(/\.CHECKSUM$/, '');
+    if (!path.endsWith('.zip')) return response.end();
+    if (!made.has(path)) made.set(path, zips.get(basename(path)) ?? archiveFile(path, held));
+    const zip = made.get(path);
+    response.end(
+      path === url ? zip : `${createHash('sha256').update(zip).digest('hex')}  ${basename(path)}\n`,
+    );
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onClose(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
 }

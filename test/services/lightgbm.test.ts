@@ -1,4 +1,4 @@
-// The round trip in docs/score.md, as it is written there: features out, LightGBM, and its forecasts scored.
+// The round trip in docs/how-to/score-a-python-model.md, as it is written there: features out, LightGBM, and its forecasts scored.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -13,7 +13,7 @@ import { walkBars } from '../support/walk.js';
 
 test('LightGBM finds a planted edge in the exported features, and `score` confirms it', async () => {
   const python = await pythonEnvironment('lightgbm', ['lightgbm==4.7.0', 'pandas==2.3.3']);
-  const { blocks } = readPage('docs/score.md');
+  const { blocks } = readPage('docs/how-to/score-a-python-model.md');
   const cwd = scratchFolder();
   await writeBars(await openHome(join(cwd, '.barcast')), 'BTCUSDT', walkBars({ count: 20_000, signal: 0.2 }));
   writeFileSync(

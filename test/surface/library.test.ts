@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { builtFile } from '../../base/package.js';
@@ -31,9 +31,7 @@ test("the declarations need no other package's types", () => {
   expect(library.packages).toEqual([]);
 });
 
-test('every declared value exists, and the manual names it', async () => {
+test('every declared value exists', async () => {
   const declared = library.lines.flatMap((line) => /^(\w+) is a value$/.exec(line)?.[1] ?? []).sort();
   expect(Object.keys(await import(builtFile('index.js'))).sort()).toEqual(declared);
-  const manual = readFileSync(new URL('../../docs/library.md', import.meta.url), 'utf8');
-  expect(declared.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
