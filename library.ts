@@ -212,7 +212,11 @@ export const promote = checked(registry.promote, RUN, INTERVAL);
 export const rollback = checked(registry.rollback, SYMBOL, INTERVAL);
 
 export const predict = checked(predicting.predict, SYMBOL, { ...PREDICT, run: 'text' });
-export const predictMany = checked(predictingMany.predictMany, { ...HOME, symbols: 'texts' }, PREDICT);
+export const predictMany = checked(
+  predictingMany.predictMany,
+  { ...HOME, symbols: 'texts' },
+  { ...PREDICT, threads: 'number' },
+);
 export const loadForecaster = checked(presented.loadForecaster, SYMBOL, { ...INTERVAL, run: 'text' });
 export const serve = checked(serving.serve, HOME, {
   ...VENUE,

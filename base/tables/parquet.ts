@@ -67,12 +67,21 @@ function sliceWithNulls(values: ArrayLike<Cell>, type: ColumnType, start: number
   return slice;
 }
 
+interface ParquetOptions {
+  footer?: KeyValue[];
+  /** Columns that hold no null. Those of a table that is all in memory are found by looking. */
+  required?: string[];
+}
+
 /** The pieces of a Parquet file. The same table always gives the same bytes. */
-export async function* parquetChunks({ columns, batches }: TableStream, footer?: KeyValue[]) {
+export async function* parquetChunks(
+  { columns, batches }: TableStream,
+  { footer, required = [] }: ParquetOptions = {},
+) {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   // A column that is declared to have no nulls is written, and read, several times faster.
-  const nullable = columns.map(
-    (_, at) => !Array.isArray(batches) || batches.some((batch) => hasNulls(batch[at])),
+  const nullable = columns.map(({ name }, at) =>
+    Array.isArray(batches) ? batches.some((batch) => hasNulls(batch[at])) : !required.includes(name),
   );
   const bytes = new ByteWriter();
   const writer = new ParquetWriter({
@@ -124,7 +133,7 @@ export async function encodeParquet<Schema extends TableSchema>(
     ...(checksum ? [{ key: CHECKSUM_KEY, value: BLANK_CHECKSUM }] : []),
   ];
   const chunks = [];
-  for await (const chunk of parquetChunks(tableOfColumns(schema, table), footer[0] && footer))
+  for await (const chunk of parquetChunks(tableOfColumns(schema, table), { footer: footer[0] && footer }))
     chunks.push(chunk);
   const file = Buffer.concat(chunks);
   if (checksum) checksumIn(file).write(sha256(file));

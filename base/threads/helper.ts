@@ -40,13 +40,25 @@ async function runJob({ job, binding, input, claim }: Offer): Promise<void> {
   await setImmediate();
 }
 
+/** Each order adds a turn. A turn takes the oldest of the most pressing, and a binding comes before its jobs. */
+const waiting: Record<'bindings' | 'urgent' | 'usual', Exclude<Order, 'stop'>[]> = {
+  bindings: [],
+  urgent: [],
+  usual: [],
+};
+
+async function takeTurn(): Promise<void> {
+  const order = waiting.bindings.shift() ?? waiting.urgent.shift() ?? waiting.usual.shift();
+  if (!order) return;
+  if ('job' in order) return runJob(order);
+  const [file, name] = order.source;
+  bindings.set(order.binding, { task: (await load(file))[name], context: order.context });
+}
+
 // A task is loaded before any of its jobs is claimed, so a helper that is starting up delays nobody.
-let turn: Promise<unknown> = Promise.all(files.map(load));
+let turns: Promise<unknown> = Promise.all(files.map(load));
 parentPort?.on('message', (order: Order) => {
   if (order === 'stop') return stopping.abort();
-  turn = turn.then(async () => {
-    if ('job' in order) return runJob(order);
-    const [file, name] = order.source;
-    bindings.set(order.binding, { task: (await load(file))[name], context: order.context });
-  });
+  waiting['job' in order ? (order.urgent ? 'urgent' : 'usual') : 'bindings'].push(order);
+  turns = turns.then(takeTurn);
 });

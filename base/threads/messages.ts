@@ -18,11 +18,12 @@ export interface Offer {
   binding: number;
   input: unknown;
   claim: Int32Array;
+  urgent?: boolean;
 }
 
 export type Order = Offer | { binding: number; source: Task['source']; context: unknown } | 'stop';
 
-type Failure =
+export type Failure =
   { known: Omit<ErrorDetails, 'cause'> & { kind: ErrorKind; problem: string } } | { error: unknown };
 
 /** A helper sends any amount of progress on a job, and then its end. */

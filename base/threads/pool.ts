@@ -30,6 +30,8 @@ export interface PoolOptions {
 export interface JobOptions extends Pick<TaskOptions, 'onProgress'> {
   /** Keeps the job on this thread. */
   here?: boolean;
+  /** Starts it before any that is not. */
+  urgent?: boolean;
 }
 
 interface Job extends JobOptions {
@@ -102,7 +104,7 @@ export class Pool {
     const binding = this.numbers++;
     let runner: Runner<Input, Output> | undefined;
     this.tell({ binding, source: task.source, context });
-    return (input: Input, { here, onProgress }: JobOptions = {}): Promise<Output> => {
+    return (input: Input, { here, urgent, onProgress }: JobOptions = {}): Promise<Output> => {
       const output = new Promise<Output>((resolve, reject) => {
         this.signal.throwIfAborted();
         const job = this.numbers++;
@@ -112,8 +114,8 @@ export class Pool {
           runner ??= task.prepare(context);
           return runner(input, { signal: this.signal, onProgress });
         };
-        if (isOffered) this.tell({ job, binding, input, claim });
-        this.jobs.set(job, { claim, run, resolve, reject, onProgress });
+        if (isOffered) this.tell({ job, binding, input, claim, urgent });
+        this.jobs.set(job, { claim, run, resolve, reject, urgent, onProgress });
         void this.work();
       });
       const forget = () => this.unfinished.delete(output);
@@ -149,14 +151,21 @@ export class Pool {
     this.tell('stop');
   }
 
+  private claimNext(): Job | undefined {
+    for (const onlyUrgent of [true, false]) {
+      for (const [number, { claim, urgent }] of this.jobs) {
+        if ((urgent || !onlyUrgent) && tryClaim(claim, OWN_THREAD)) return this.take(number);
+      }
+    }
+    return undefined;
+  }
+
   /** This thread's share of the jobs. Before each, whatever awaited an earlier one has its turn. */
   private async work(): Promise<void> {
     if (this.isWorking) return;
     this.isWorking = true;
     await setImmediate();
-    for (const [number, job] of this.jobs) {
-      if (!tryClaim(job.claim, OWN_THREAD)) continue;
-      this.take(number);
+    for (let job = this.claimNext(); job; job = this.claimNext()) {
       await Promise.resolve()
         .then(job.run)
         .then(job.resolve as (output: unknown) => void, job.reject);

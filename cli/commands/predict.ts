@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { refuseUsage } from '../../base/checks.js';
-import { encodeTable, FILE_FORMATS } from '../../base/tables/encode.js';
-import { type TableSchema, tableOfRows } from '../../base/tables/table.js';
+import { FILE_FORMATS } from '../../base/tables/encode.js';
+import type { TableSchema } from '../../base/tables/table.js';
 import type { Questions } from '../../pipelines/forecasting/questions.js';
 import { untilInterrupted } from '../interrupt.js';
 import {
@@ -12,6 +12,7 @@ import {
   intervalOption,
   listOf,
   type RangeFlags,
+  threadsOption,
   toOption,
 } from '../options/common.js';
 import {
@@ -30,33 +31,31 @@ const ADDED_COLUMNS = { interval: 'string', lastPrice: 'double', targetTime: 'ti
 interface PredictFlags extends OutputFlags<(typeof FORMATS)[number]>, RangeFlags, IntervalFlags, Questions {
   run?: string;
   all?: boolean;
+  threads?: number;
 }
 
-/** The rows of one symbol, or of several with the symbol first, and what JSON has beside them. */
+/** The prediction of one symbol, or of several with a column for the symbol, and what JSON has beside the rows. */
 async function forecastsOf(named: string[], flags: PredictFlags) {
   const { openHome } = await import('../../data/store/home.js');
   const home = await openHome(flags.home);
   if (named.length === 1 && !flags.all) {
-    const { predict } = await import('../../pipelines/forecasting/predict.js');
-    const prediction = await predict(home, named[0], flags);
-    const { forecasts, ...members } = prediction;
+    const { planPrediction } = await import('../../pipelines/forecasting/predict.js');
+    const plan = await planPrediction(home, named[0], flags);
+    const { forecasts: _, ...members } = plan.prediction;
     for (const warning of members.warnings) printWarning(warning);
-    return { predictions: [prediction], forecasts, members, first: {} as TableSchema };
+    return { plans: [plan], members, first: {} as TableSchema };
   }
-  const { predictMany, promotedSymbols } = await import('../../pipelines/forecasting/predict-many.js');
+  const { planPredictions, promotedSymbols } = await import('../../pipelines/forecasting/predict-many.js');
   const none = { problem: `No symbol in ${home.path} has a promoted run.`, cure: 'Train one first.' };
   const symbols = await chooseSymbols(named, flags.all, () => promotedSymbols(home, flags), none);
   if (flags.run !== undefined) refuseUsage('run', 'A run belongs to one symbol.', 'Name only that symbol.');
-  const { predictions, failures } = await predictMany(home, symbols, flags);
+  const { plans, failures } = await planPredictions(home, symbols, flags);
+  const predictions = plans.map(({ prediction }) => prediction);
   for (const { symbol, warnings } of predictions)
     for (const text of warnings) printWarning(`${symbol}: ${text}`);
-  function* rows() {
-    for (const { symbol, forecasts } of predictions) for (const row of forecasts) yield { symbol, ...row };
-  }
   const runs = predictions.map(({ forecasts: _, ...about }) => about);
   return {
-    predictions,
-    forecasts: rows(),
+    plans,
     members: { runs, failures: reportFailures(failures) },
     first: { symbol: 'string' } as TableSchema,
   };
@@ -66,23 +65,25 @@ async function predictSymbols(named: string[], flags: PredictFlags): Promise<voi
   const isForPeople =
     process.stdout.isTTY && [flags.out, flags.from, flags.to].every((flag) => flag === undefined);
   const format = chosenFormat(flags, isForPeople ? ['table', ...FILE_FORMATS] : FORMATS);
-  const { predictions, forecasts, members, first } = await forecastsOf(named, flags);
+  const { plans, members, first } = await forecastsOf(named, flags);
   if (format === 'table') {
     const { formatForecasts } = await import('../output/forecasts.js');
-    const blocks = predictions.flatMap((each, index) => [
+    const blocks = plans.flatMap(({ prediction }, index) => [
       index > 0 ? '\n' : '',
-      ...formatForecasts(each, flags),
+      ...formatForecasts(prediction, flags),
     ]);
     return deliver(colouredUnlessFile(blocks, flags.out), flags);
   }
   const { FORECAST_COLUMNS } = await import('../../pipelines/forecasting/forecast-table.js');
   const { answerNames } = await import('../../pipelines/forecasting/questions.js');
   const answers: TableSchema = Object.fromEntries(answerNames(flags).map((name) => [name, 'double']));
-  const columns = { ...first, ...FORECAST_COLUMNS, ...(format === 'json' && ADDED_COLUMNS), ...answers };
-  const chunks = encodeTable(tableOfRows(columns, forecasts), format, {
-    within: { members, key: 'forecasts' },
-  });
-  await untilInterrupted((signal) => deliver(chunks, { out: flags.out, signal }));
+  const schema = { ...first, ...FORECAST_COLUMNS, ...(format === 'json' && ADDED_COLUMNS), ...answers };
+  const { encodePredictions } = await import('../../pipelines/forecasting/forecast-file.js');
+  const { out, threads } = flags;
+  const within = { members, key: 'forecasts' };
+  await untilInterrupted((signal) =>
+    deliver(encodePredictions(plans, { schema, format, within, threads, signal }), { out, signal }),
+  );
 }
 
 export function addPredict(program: Command): void {
@@ -103,7 +104,8 @@ export function addPredict(program: Command): void {
     .option('--above <level>', 'add the chance of ending above a price, or a move such as +0.5%')
     .option('--touch <level>', 'add the chance of reaching a price or a move before the horizon')
     .addOption(fromOption())
-    .addOption(toOption());
+    .addOption(toOption())
+    .addOption(threadsOption());
   addOutputOptions(command, FORMATS)
     .addHelpText(
       'after',

@@ -39,6 +39,24 @@ export function novelty({ lasting }: Frame, mostScale = Infinity): Float64Array 
   return lasting.map((scale) => (scale > mostScale ? Math.min(1, Math.log2(scale / mostScale)) : 0));
 }
 
+/** The ends of a range about `price`: the wider of the model's and the random walk's. */
+function band(
+  price: Float64Array,
+  lastPrice: Float64Array,
+  radius: number,
+  modelled: Float64Array,
+  walkRadius: number,
+  walk: Float64Array,
+) {
+  const [low, high] = [new Float64Array(price.length), new Float64Array(price.length)];
+  for (let row = 0; row < price.length; row++) {
+    const reach = Math.max(radius * modelled[row], walkRadius * walk[row]) * lastPrice[row];
+    low[row] = Math.max(0, price[row] - reach);
+    high[row] = Math.max(0, price[row] + reach);
+  }
+  return [low, high];
+}
+
 interface FramedRows {
   positions: Int32Array;
   frame: Frame;
@@ -83,20 +101,9 @@ function prepareHorizon(inputs: FittedInputs, fitted: FittedHorizon) {
             toPrice(label * shrinkage * (1 - novel[row]), lastPrice[row], units[row]),
           )
         : lastPrice;
-      const bandEnd = (side: number, radius: 'radius80' | 'radius95') =>
-        price.map((centre, row) => {
-          const reach = Math.max(bands[radius] * modelled[row], WALK_BANDS[radius] * walk[row]);
-          return Math.max(0, centre + side * reach * lastPrice[row]);
-        });
-      return {
-        model: name,
-        champion: name === fitted.champion,
-        price,
-        low80: bandEnd(-1, 'radius80'),
-        high80: bandEnd(1, 'radius80'),
-        low95: bandEnd(-1, 'radius95'),
-        high95: bandEnd(1, 'radius95'),
-      };
+      const [low80, high80] = band(price, lastPrice, bands.radius80, modelled, WALK_BANDS.radius80, walk);
+      const [low95, high95] = band(price, lastPrice, bands.radius95, modelled, WALK_BANDS.radius95, walk);
+      return { model: name, champion: name === fitted.champion, price, low80, high80, low95, high95 };
     });
     return { horizon, volatility, actual: outcomes(grid, positions, horizon, target), models };
   };

@@ -101,22 +101,26 @@ const adaptationBars = ({ horizons }: Fitted) =>
 /** All the bars that a forecast reads. Only the newest `inputs.lookback` of them must be unbroken. */
 export const wholeLookback = (fitted: Fitted) => fitted.inputs.lookback + adaptationBars(fitted);
 
-/** The grid of the bars that forecasts in `range` read, with their outcomes, and the positions to forecast from. */
+/** The bars that forecasts in `range` read, with their outcomes. */
+export function barsWithin(fitted: Fitted, bars: BarSeries, range: TimeRange): BarSeries {
+  const { inputs, horizons } = fitted;
+  return barsNeeded(
+    bars,
+    { ...inputs, lookback: wholeLookback(fitted) },
+    range,
+    horizons[horizons.length - 1].horizon,
+  );
+}
+
+/** The grid of those bars, and the positions to forecast from. */
 export function rowsWithin(
   fitted: Fitted,
   bars: BarSeries,
   { from = -Infinity, to = Infinity }: TimeRange,
   outside?: readonly OutsideData[],
 ): [Grid, Int32Array] {
-  const { inputs, horizons } = fitted;
   const lookback = wholeLookback(fitted);
-  const needed = barsNeeded(
-    bars,
-    { ...inputs, lookback },
-    { from, to },
-    horizons[horizons.length - 1].horizon,
-  );
-  const grid = inputGrid(needed, inputs, outside);
+  const grid = inputGrid(barsWithin(fitted, bars, { from, to }), fitted.inputs, outside);
   const { time } = grid.bars;
   return [
     grid,

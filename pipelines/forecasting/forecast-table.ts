@@ -118,11 +118,9 @@ export function* forecastRows(
     const time = formatTime(table.time[row]);
     for (const horizon of table.horizons) {
       const actual = Number.isNaN(horizon.actual[row]) ? null : horizon.actual[row];
-      const rows = horizon.models.map((model) => ({
-        time,
-        ...forecastAt(horizon, model, row),
-        actual,
-      }));
+      const rows = horizon.models.map((model) =>
+        Object.assign({ time }, forecastAt(horizon, model, row), { actual }),
+      );
       yield* answer(withTargets(rows, table.time[row], schedule));
     }
   }

@@ -44,6 +44,8 @@ export type RunBrief = Pick<Run, 'symbol' | 'run' | 'interval' | 'hours'>;
 export interface RunForecaster<About extends RunBrief = Run> {
   readonly run: About;
   readonly fitted: Fitted;
+  /** The values of other symbols and series that it reads. */
+  readonly outside: readonly OutsideData[];
   /** When the run's bars start and end. */
   readonly schedule: Schedule;
   /** The forecast from the newest bar. Throws, saying what is needed, if the bars before it fall short. */
@@ -156,5 +158,5 @@ export function createForecaster<About extends RunBrief>(
   const withInputs = (data: readonly OutsideData[]) => createForecaster(run, fitted, data, applyModels);
   const warningsOn = (bars: BarSeries, range: TimeRange) => warningsAt(...rowsIn(bars, range));
   const answerer = (questions: Questions) => createAnswerer(run.run, fitted, schedule, questions);
-  return { run, fitted, schedule, answerer, latest, over, warningsOn, withInputs, readyTimes };
+  return { run, fitted, outside, schedule, answerer, latest, over, warningsOn, withInputs, readyTimes };
 }

@@ -1,4 +1,4 @@
-import { parseTimeRange, type TimeRangeInput } from '../../base/time.js';
+import { parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
 import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
@@ -17,7 +17,7 @@ import { readRunBars, windowRulesOf } from './run-bars.js';
 import { withStoredInputs } from './stored-inputs.js';
 
 /** Bars forecast at once, which bounds the memory of a long range. */
-const BATCH_BARS = 10_000;
+const BATCH_BARS = 2000;
 const TICK_BARS = 100;
 
 export interface PredictOptions extends TimeRangeInput, RunChoice, Questions {}
@@ -32,6 +32,21 @@ export interface Prediction {
   warnings: string[];
   /** A row for each bar, horizon and model, computed as they are read. */
   forecasts: Iterable<ForecastRow>;
+}
+
+/** What the forecasts of a range are computed from. */
+interface RangePlan {
+  forecaster: RunForecaster;
+  questions: Questions;
+  bars: BarSeries;
+  /** Of the bars to forecast from. */
+  times: Float64Array;
+}
+
+/** Without `range`, the prediction is from the newest bar, and is plain data. */
+export interface PlannedPrediction {
+  prediction: Prediction;
+  range?: RangePlan;
 }
 
 function warningsOn(
@@ -61,24 +76,24 @@ function warningsOn(
   return warnings;
 }
 
-function* rowsInBatches(
-  forecaster: RunForecaster,
-  bars: BarSeries,
-  times: Float64Array,
-  answer: Answerer,
-): Generator<ForecastRow> {
-  for (let start = 0; start < times.length; start += BATCH_BARS) {
-    const last = times[Math.min(start + BATCH_BARS, times.length) - 1];
-    yield* forecastRows(
-      forecaster.over(bars, { from: times[start], to: last + 1 }),
-      forecaster.schedule,
-      answer,
-    );
-  }
+export function* batchRanges({ forecaster, times }: RangePlan): Generator<Required<TimeRange>> {
+  // Every batch reads the lookback again, and so holds at least twice as many bars of its own.
+  const size = Math.max(BATCH_BARS, 2 * forecaster.run.lookback);
+  for (let start = 0; start < times.length; start += size)
+    yield { from: times[start], to: times[Math.min(start + size, times.length) - 1] + 1 };
 }
 
-/** Forecasts from a symbol's newest stored bar, or from every bar in the range if one is given. */
-export async function predict(home: Home, symbol: string, options: PredictOptions = {}): Promise<Prediction> {
+function* rowsInBatches(plan: RangePlan, answer: Answerer): Generator<ForecastRow> {
+  const { forecaster, bars } = plan;
+  for (const batch of batchRanges(plan))
+    yield* forecastRows(forecaster.over(bars, batch), forecaster.schedule, answer);
+}
+
+export async function planPrediction(
+  home: Home,
+  symbol: string,
+  options: PredictOptions,
+): Promise<PlannedPrediction> {
   const given = parseTimeRange(options);
   await describeSymbol(home, symbol);
   const loaded = await loadForecaster(home, symbol, options);
@@ -103,7 +118,9 @@ export async function predict(home: Home, symbol: string, options: PredictOption
     indexAtOrAfter(bars.time, barsNeeded(bars, windowRulesOf(run), { from: times[0] }).time[0]),
     seriesBetween(bars, { to: range.to }).length,
   );
-  return {
+  const { quantiles, above, touch, model, horizon } = options;
+  const plan = { forecaster, questions: { quantiles, above, touch, model, horizon }, bars, times };
+  const prediction = {
     symbol: run.symbol,
     run: run.run,
     interval: run.interval,
@@ -114,6 +131,12 @@ export async function predict(home: Home, symbol: string, options: PredictOption
       ...forecaster.warningsOn(bars, range),
       ...incompleteNotes(read),
     ],
-    forecasts: lazyRows(() => rowsInBatches(forecaster, bars, times, answer)),
+    forecasts: isNewest ? [...rowsInBatches(plan, answer)] : lazyRows(() => rowsInBatches(plan, answer)),
   };
+  return isNewest ? { prediction } : { prediction, range: plan };
+}
+
+/** Forecasts from a symbol's newest stored bar, or from every bar in the range if one is given. */
+export async function predict(home: Home, symbol: string, options: PredictOptions = {}): Promise<Prediction> {
+  return (await planPrediction(home, symbol, options)).prediction;
 }

@@ -131,11 +131,9 @@ export function createAnswerer(
       const { models, reaches = [] } = fitted.horizons[horizons.indexOf(one.horizon)];
       const champion = forecasts.find((other) => other.champion && other.horizon === one.horizon) ?? one;
       const ending = distributionOf(one, models.find(({ name }) => name === one.model)?.bands.errors ?? []);
-      return {
-        ...one,
-        ...Object.fromEntries(quantiles.map((level) => [`q${level}`, ending.quantile(level)])),
-        ...(above && { p_above: ending.above(above(one.lastPrice)) }),
-        ...(touch && { p_touch: touchChance(touch(one.lastPrice), champion, reaches, ending) }),
-      };
+      const answers = Object.fromEntries(quantiles.map((level) => [`q${level}`, ending.quantile(level)]));
+      if (above) answers.p_above = ending.above(above(one.lastPrice));
+      if (touch) answers.p_touch = touchChance(touch(one.lastPrice), champion, reaches, ending);
+      return Object.assign({}, one, answers);
     });
 }

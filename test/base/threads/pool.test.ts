@@ -51,6 +51,15 @@ test('a stop lets the jobs that have begun end, and begins no other', async () =
   ]);
 });
 
+test('an urgent job starts before those that wait', () =>
+  acting({}, async (add) => {
+    const order = [];
+    await Promise.all(
+      [0, 1, 2].map((job) => add({}, { urgent: job === 2, onProgress: () => order.push(job) })),
+    );
+    expect(order).toEqual([2, 0, 1]);
+  }));
+
 test('outputs are read in order, with only so many begun ahead', async () => {
   const [read, leads] = [[], []];
   const begin = async (input) => {
