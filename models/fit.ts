@@ -6,10 +6,10 @@ import { fitMlp } from './mlp/fit.js';
 import { loadTensorFlow } from './mlp/tensorflow.js';
 import type { Model } from './model.js';
 import { createPacer, type FitResult, type RoundOptions } from './rounds.js';
-import { fitBoosted } from './trees/boosted.js';
+import { type BoostingOptions, fitBoosted } from './trees/boosted.js';
 import { fitForest } from './trees/forest.js';
 
-export interface FitOptions extends RoundOptions {
+export interface FitOptions extends BoostingOptions {
   hyperparameters?: Record<string, number>;
 }
 

@@ -87,17 +87,23 @@ export function targetCorrelations(
   scores: Float64Array,
 ): Float64Array {
   const sums = new Float64Array(columns);
-  for (let row = 0; row < rows; row++) addRow(sums, values, row * columns, means, scores[row]);
-  return sums.map((sum, column) => (sum * factors[column]) / rows);
-}
-
-function addRow(
-  sums: Float64Array,
-  values: Float64Array,
-  start: number,
-  means: Float64Array,
-  score: number,
-): void {
-  for (let column = 0; column < sums.length; column++)
-    sums[column] += (values[start + column] - means[column]) * score;
+  // Four rows at a time, so that each sum is read and written once for all of them.
+  const whole = rows - (rows % 4);
+  for (let row = 0; row < whole; row += 4) {
+    const a = scores[row];
+    const b = scores[row + 1];
+    const c = scores[row + 2];
+    const d = scores[row + 3];
+    for (let column = 0, at = row * columns; column < columns; column++, at++) {
+      const mean = means[column];
+      const first = a * (values[at] - mean) + b * (values[at + columns] - mean);
+      sums[column] += first + (c * (values[at + 2 * columns] - mean) + d * (values[at + 3 * columns] - mean));
+    }
+  }
+  return sums.map((sum, column) => {
+    let total = sum;
+    for (let row = whole; row < rows; row++)
+      total += scores[row] * (values[row * columns + column] - means[column]);
+    return (total * factors[column]) / rows;
+  });
 }

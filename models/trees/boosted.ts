@@ -22,7 +22,8 @@ import {
   TREE_SEED,
   type Workspace,
 } from './growing/workspace.js';
-import type { Tree, TreeModel } from './model.js';
+import type { TreeModel } from './model.js';
+import { treePredictor } from './predictor.js';
 import { HELPER_SCRIPT, threadsFor } from './threads.js';
 
 export interface BoostingJob {
@@ -39,6 +40,11 @@ export interface BoostingJob {
   /** A target is `mean + unit * score`. */
   readonly mean: number;
   readonly unit: number;
+}
+
+export interface BoostingOptions extends RoundOptions {
+  /** What the same seed, data and settings gave with fewer trees. Only the rest are grown, scored and stopped. */
+  resume?: TreeModel;
 }
 
 /** Sampled values (rows × columns) that are worth a thread, given how often threads meet within a tree. */
@@ -87,7 +93,7 @@ function prepareJob(
   arena: Arena,
   { features, targets }: Dataset,
   { depth, bins, minLeaf, rate, l1, l2, rowShare, columnShare }: Hyperparameters<'boosted'>,
-  options: RoundOptions,
+  options: BoostingOptions,
 ): BoostingJob {
   const { memory } = arena;
   const kernel = loadGrowKernel(memory);
@@ -98,13 +104,19 @@ function prepareJob(
   const rules = { depth, minLeaf, columnShare, l1: l1 / unit, l2, rate };
   const workspace = createWorkspace(arena, table, rules, shards);
   const residuals = arena.allocate(Float64Array, table.rows);
-  residuals.set(scores);
+  const predict = options.resume && treePredictor(options.resume);
+  const residualsOf = ({ features, targets }: Dataset) => {
+    const errors = predict?.(features) ?? new Float64Array(targets.length).fill(mean);
+    for (let row = 0; row < errors.length; row++) errors[row] = (targets[row] - errors[row]) / unit;
+    return errors;
+  };
+  residuals.set(predict ? residualsOf({ features, targets }) : scores);
   const largest = arena.allocate(Float64Array, shards);
   largest.fill(kernel.largestMagnitude(residuals.byteOffset, table.rows));
 
   const heldOut = ({ features, targets }: Dataset): ScoredRows => {
     const residuals = arena.allocate(Float64Array, features.rows);
-    residuals.set(targets.map((target) => (target - mean) / unit));
+    residuals.set(residualsOf({ features, targets }));
     return {
       byColumn: binColumns(arena, kernel, features, table.edges),
       residuals,
@@ -129,14 +141,15 @@ function meanSquare(values: Float64Array): number {
 export function fitBoosted(
   training: Dataset,
   hyperparameters: Hyperparameters<'boosted'>,
-  options: RoundOptions,
+  options: BoostingOptions,
 ): Promise<FitResult<TreeModel>> {
   return withArena(async (arena) => {
     const job = prepareJob(arena, training, hyperparameters, options);
     const { workspace, validation, mean, unit } = job;
     const pause = createPacer(options);
     const stopper = createStopper(hyperparameters.patience);
-    const trees: Tree[] = [];
+    const earlier = options.resume?.trees ?? [];
+    const trees = [...earlier];
     const team = createTeam(HELPER_SCRIPT, job, boostingTasks(job), workspace.shards);
     try {
       while (trees.length < hyperparameters.trees) {
@@ -158,7 +171,7 @@ export function fitBoosted(
     } finally {
       team.close();
     }
-    trees.length = stopper.roundsToKeep(trees.length);
+    trees.length = earlier.length + stopper.roundsToKeep(trees.length - earlier.length);
     return {
       model: { kind: 'boosted', columns: workspace.table.columns, base: mean, trees },
       validationLoss: stopper.losses(),

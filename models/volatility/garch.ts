@@ -63,7 +63,8 @@ function logLikelihood(
   start: number,
 ): number {
   let variance = omega + (alpha + beta) * start;
-  let [logVariances, logKernels] = [0, 0];
+  let logVariances = 0;
+  let logKernels = 0;
   for (let first = 0; first < returns.length; first += TERMS_A_LOG) {
     let variances = 1;
     let kernels = 1;

@@ -96,7 +96,7 @@ export function skillNote(table: ForecastTable, results: Result[], symbol = ''):
   const finding = `Forecast and actual returns correlate at up to ${correlation.toFixed(2)}.`;
   if (isSimulated(symbol))
     return [
-      `${finding} These bars are simulated, and that skill is planted in them. A real market offers far less.`,
+      `${finding} These bars are simulated, and the simulator plants such skill in them. A real market offers far less.`,
     ];
   const closes = table.horizons[0].models[0].price;
   const unchanged = mean(closes.subarray(1).map((close, row) => Number(close === closes[row])));

@@ -40,7 +40,7 @@ export function withTrainingPool<Result>(
 }
 
 /** Rough relative cost of one fit, so that the progress bar moves evenly. */
-const FIT_COST = { volatility: 1, linear: 1, forest: 10, boosted: 10, mlp: 40 };
+const FIT_COST = { volatility: 1, linear: 1, forest: 10, boosted: 7, mlp: 40 };
 
 function fitsPerHorizon(learner: LearnerName, rows: number, settings: TrainSettings): number {
   const passes = learner === 'mlp' && roundsToChoose({ learner }, settings) ? 2 : 1;

@@ -5,6 +5,7 @@ import type { LearnerName } from '../../../models/hyperparameters.js';
 import { type Dataset, type Matrix, sliceRows } from '../../../models/matrix.js';
 import { createPredictor, type Model } from '../../../models/model.js';
 import type { FitResult } from '../../../models/rounds.js';
+import type { TreeModel } from '../../../models/trees/model.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 
 /** Learn from rows `[0, trainEnd)`, then forecast rows `[start, end)`. */
@@ -41,6 +42,7 @@ interface FitJob extends FitRequest {
   fold: number;
   /** What to do with the fold's held-out rows. */
   heldOut?: 'watch' | 'forecast';
+  resume?: TreeModel;
 }
 
 /** Forecasts come in place of the model. */
@@ -53,7 +55,7 @@ export const FIT: Task<FitterSetup, FitJob, FitOutput> = {
     const learned = [...folds.map(({ trainEnd }) => sliceRows(features, 0, trainEnd)), features];
     const unseen = folds.map(({ start, end }) => sliceRows(features, start, end));
     const datasets = new WeakMap<Float64Array, Dataset[]>();
-    return async ({ learner, hyperparameters: given, labels, fold, heldOut }, { signal }) => {
+    return async ({ learner, hyperparameters: given, labels, fold, heldOut, resume }, { signal }) => {
       if (learner === 'linear')
         await (await import('../../../models/linear/fit.js')).prepareNested(learned, signal);
       const examples =
@@ -70,6 +72,7 @@ export const FIT: Task<FitterSetup, FitJob, FitOutput> = {
         signal,
         hyperparameters,
         validation,
+        resume,
       });
       return heldOut === 'forecast' ? createPredictor(fit.model).predict(unseen[fold]) : fit;
     };
@@ -81,26 +84,30 @@ export interface Fitter extends Pick<FitterSetup, 'features' | 'folds'> {
   fit(request: FitRequest): Promise<Model>;
   /** Each fold's forecasts of its held-out rows. */
   forecastFolds(request: FitRequest): Promise<Float64Array[]>;
-  /** Each fold's model, with its loss on the held-out rows after each round. */
-  watchFolds(request: FitRequest): Promise<FitResult<Model>[]>;
+  /** Each fold's model, with its loss on the held-out rows after each round. Boosted ones can carry on from `earlier`. */
+  watchFolds(request: FitRequest, earlier?: TreeModel[]): Promise<FitResult<Model>[]>;
 }
 
-/** `onFit` is called after each fit. */
+/** `onFit` is called after each fit that is not carried on from another. */
 export function createFitter(pool: Pool, setup: FitterSetup, onFit?: (learner: LearnerName) => void): Fitter {
   const { features, folds } = setup;
   const add = pool.bind(FIT, setup);
   const run = async <Output extends FitOutput>(job: FitJob) => {
-    const output = await add(job, { here: !growsTrees(job.learner) });
-    onFit?.(job.learner);
+    const output = await add(job, { here: !growsTrees(job.learner), urgent: job.resume !== undefined });
+    if (!job.resume) onFit?.(job.learner);
     return output as Output;
   };
-  const onFolds = <Output extends FitOutput>(request: FitRequest, heldOut: FitJob['heldOut']) =>
-    Promise.all(folds.map((_, fold) => run<Output>({ ...request, fold, heldOut })));
+  const onFolds = <Output extends FitOutput>(
+    request: FitRequest,
+    heldOut: FitJob['heldOut'],
+    earlier?: TreeModel[],
+  ) =>
+    Promise.all(folds.map((_, fold) => run<Output>({ ...request, fold, heldOut, resume: earlier?.[fold] })));
   return {
     features,
     folds,
     fit: async (request) => (await run<FitResult<Model>>({ ...request, fold: folds.length })).model,
     forecastFolds: (request) => onFolds(request, 'forecast'),
-    watchFolds: (request) => onFolds(request, 'watch'),
+    watchFolds: (request, earlier) => onFolds(request, 'watch', earlier),
   };
 }

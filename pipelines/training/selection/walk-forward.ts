@@ -1,8 +1,9 @@
 import { concatColumns, indexAtOrAfter } from '../../../data/bars/bar.js';
-import type { LearnerName } from '../../../models/hyperparameters.js';
+import { type LearnerName, resolveHyperparameters } from '../../../models/hyperparameters.js';
 import { sliceRows } from '../../../models/matrix.js';
 import { mean } from '../../../models/metrics/accuracy.js';
 import { createPredictor, firstTrees } from '../../../models/model.js';
+import type { TreeModel } from '../../../models/trees/model.js';
 import type { HyperparameterValues } from '../../dataset/recipes/recipe.js';
 import type { Fitter, Fold } from './fitter.js';
 
@@ -68,25 +69,52 @@ export function bestRound(curves: Float64Array[], patience: number): number {
 }
 
 /**
+ * Boosting gives up once its trees' rates add up to this since the last gain, which is 25 trees at the usual rate.
+ * On returns the loss is mostly least within a few dozen trees, and then only rises.
+ */
+const PATIENCE_IN_RATES = 1.25;
+/** Resuming reads every row again, so each stage adds at least this share to the trees. */
+const LEAST_GROWTH = 0.5;
+
+/** Grows every fold's trees in stages, and no further once more of them could not change the best round. */
+async function boostFolds({ fitter, ...request }: TrialSetup, given: HyperparameterValues) {
+  const { trees: most, rate } = resolveHyperparameters('boosted', given);
+  const patience = given.patience ?? Math.ceil(PATIENCE_IN_RATES / rate);
+  let models: TreeModel[] | undefined;
+  let curves: Float64Array[] = fitter.folds.map(() => new Float64Array());
+  for (let trees = 0, rounds = Math.ceil(patience / 5); ; ) {
+    trees =
+      patience > 0
+        ? Math.min(most, Math.max(rounds + patience, Math.ceil(trees * (1 + LEAST_GROWTH))))
+        : most;
+    const fits = await fitter.watchFolds({ ...request, hyperparameters: { ...given, trees } }, models);
+    models = fits.map(({ model }) => model as TreeModel);
+    curves = curves.map((curve, fold) => concatColumns([curve, fits[fold].validationLoss as Float64Array]));
+    rounds = bestRound(curves, patience);
+    if (trees === most || trees - rounds >= patience) return { models, rounds };
+  }
+}
+
+/**
  * Tries the settings with the best number of trees or epochs. All folds share one stopping point: letting
  * each stop where its own block looks best would flatter the model on those very blocks.
  */
 export async function runStoppedTrial(
   setup: TrialSetup,
-  { patience = 0, ...given }: HyperparameterValues,
+  given: HyperparameterValues,
   roundsName: string,
 ): Promise<Trial> {
   const { fitter, ...request } = setup;
-  const fits = await fitter.watchFolds({ ...request, hyperparameters: given });
-  const rounds = bestRound(
-    fits.flatMap(({ validationLoss }) => (validationLoss ? [validationLoss] : [])),
-    patience,
-  );
-  const hyperparameters = { ...given, [roundsName]: rounds };
+  const { patience = 0, ...kept } = given;
   // Trees can be taken off a model; epochs cannot.
-  if (setup.learner !== 'boosted') return runTrial(setup, hyperparameters);
+  if (setup.learner !== 'boosted') {
+    const fits = await fitter.watchFolds({ ...request, hyperparameters: kept });
+    const curves = fits.flatMap(({ validationLoss }) => (validationLoss ? [validationLoss] : []));
+    return runTrial(setup, { ...kept, [roundsName]: bestRound(curves, patience) });
+  }
+  const { models, rounds } = await boostFolds(setup, given);
   const parts = fitter.folds.map(({ start, end }, fold) =>
-    createPredictor(firstTrees(fits[fold].model, rounds)).predict(sliceRows(fitter.features, start, end)),
+    createPredictor(firstTrees(models[fold], rounds)).predict(sliceRows(fitter.features, start, end)),
   );
-  return { hyperparameters, predictions: concatColumns(parts) };
+  return { hyperparameters: { ...kept, [roundsName]: rounds }, predictions: concatColumns(parts) };
 }

@@ -63,7 +63,7 @@ describe('skill', () => {
   test('on simulated bars, such skill is called planted', async () => {
     const series = seriesOf(walkBars({ count: 3000, signal: 0.6 }), { horizons: [1], models: ['linear'] });
     const notes = (await runExperiment({ ...series, symbol: 'SIMUSDT' })).metrics.notes.join();
-    expect(notes).toMatch(/simulated, and that skill is planted/);
+    expect(notes).toMatch(/simulated, and the simulator plants/);
     expect(notes).not.toMatch(/suspect/);
   });
 
