@@ -1,3 +1,4 @@
+import type { Consumer } from '@platformatic/kafka';
 import type { Logger } from 'pino';
 import { BarcastError } from '../../../base/errors.js';
 import { counted } from '../../../base/wording.js';
@@ -8,7 +9,6 @@ import { createLog } from '../../log.js';
 import type { ExchangeOptions, KafkaOptions, ServeOptions } from '../../options.js';
 import { exchangeSource } from '../exchange/source.js';
 import { backOff, explainFailure } from './client/failures.js';
-import type { Consumer } from './client/library.js';
 import { Outbox } from './client/outbox.js';
 import { EARLIEST, LATEST, offsetsAt, openReader, readPartition } from './client/reader.js';
 import { type Cluster, resolveCluster } from './client/settings.js';

@@ -1,6 +1,6 @@
 // The client sends its questions to the first listed broker that accepts a connection, and a frozen one does.
 // So each new client is first pointed at a broker that answers.
-import { Admin, type Base, type BaseOptions } from './library.js';
+import { Admin, type Base, type BaseOptions } from '@platformatic/kafka';
 import type { Cluster } from './settings.js';
 
 /** Closes a client without waiting for a frozen broker to read what was sent to it. */

@@ -1,7 +1,7 @@
 // Teaches the client two kinds of compression that other producers write and it cannot read.
 
+import { compressionsAlgorithms } from '@platformatic/kafka';
 import { decompress } from 'fzstd';
-import { compressionsAlgorithms } from './library.js';
 
 /** The Java client frames Snappy: this mark, two 4-byte versions, then blocks that each follow their size. */
 const FRAMED_SNAPPY = Buffer.from('\x82SNAPPY\0', 'latin1');

@@ -1,7 +1,7 @@
+import { compatibilityPartitioner, type MessageToProduce, Producer } from '@platformatic/kafka';
 import pLimit from 'p-limit';
 import { clientOptions, closeClient } from './brokers.js';
 import { isConnectionLost } from './failures.js';
-import { compatibilityPartitioner, type MessageToProduce, Producer } from './library.js';
 import type { Cluster } from './settings.js';
 
 /** Half of what a broker takes by default. */

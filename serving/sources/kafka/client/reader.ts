@@ -1,8 +1,8 @@
 // Reads records at offsets of our own choosing. The client's stream would hide where each partition ends.
 
+import { Consumer, IS_CONTROL, type KafkaRecord } from '@platformatic/kafka';
 import { clientOptions } from './brokers.js';
 import { addCodecs } from './codecs.js';
-import { Consumer, IS_CONTROL, type KafkaRecord } from './library.js';
 import type { Cluster } from './settings.js';
 import { describeTopic } from './topics.js';
 

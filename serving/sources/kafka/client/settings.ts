@@ -1,12 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { createSecureContext } from 'node:tls';
+import type { BaseOptions } from '@platformatic/kafka';
 import { refuseUsage } from '../../../../base/checks.js';
 import { errorMessage, explainError } from '../../../../base/errors.js';
 import { didYouMean } from '../../../../base/suggest.js';
 import { listed, quoted } from '../../../../base/wording.js';
 import type { KafkaOptions } from '../../../options.js';
-import type { BaseOptions } from './library.js';
 
 const MECHANISMS = {
   plain: 'PLAIN',

@@ -1,7 +1,7 @@
+import { Admin, type Base, murmur2 } from '@platformatic/kafka';
 import { BarcastError, errorMessage } from '../../../../base/errors.js';
 import { clientOptions, closeClient } from './brokers.js';
 import { backOff, explainFailure, refusalsIn } from './failures.js';
-import { Admin, type Base, murmur2 } from './library.js';
 import type { Cluster } from './settings.js';
 
 /** A new topic takes a moment to be known to every broker. */

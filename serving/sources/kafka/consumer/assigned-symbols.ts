@@ -1,8 +1,8 @@
+import type { Consumer } from '@platformatic/kafka';
 import { BarcastError } from '../../../../base/errors.js';
 import type { FeedState, HoldSymbol } from '../../../../data/feed/source.js';
 import type { Context } from '../../../context.js';
 import type { Intake } from '../../../live/intake.js';
-import type { Consumer } from '../client/library.js';
 import type { LogRecord } from '../client/reader.js';
 import { isKeyOf, readTopicMessage, type TopicMessage } from '../messages.js';
 import type { HandoverState, Outputs } from './outputs.js';

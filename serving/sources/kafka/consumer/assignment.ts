@@ -1,9 +1,9 @@
 // The partitions that one generation of the group gave this instance, read until the next generation.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Consumer } from '@platformatic/kafka';
 import type { Logger } from 'pino';
 import { counted, listed } from '../../../../base/wording.js';
 import { refusalsIn } from '../client/failures.js';
-import type { Consumer } from '../client/library.js';
 import { EARLIEST, fetchRecords, LATEST, offsetsAt } from '../client/reader.js';
 import { describeTopic } from '../client/topics.js';
 import type { AssignedSymbols } from './assigned-symbols.js';

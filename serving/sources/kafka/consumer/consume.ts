@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Consumer } from '@platformatic/kafka';
 import { parseDuration } from '../../../../base/duration.js';
 import { BarcastError } from '../../../../base/errors.js';
 import type { HoldSymbol, Source } from '../../../../data/feed/source.js';
@@ -8,7 +9,6 @@ import type { Intake } from '../../../live/intake.js';
 import type { ConsumeOptions } from '../../../options.js';
 import { clientOptions } from '../client/brokers.js';
 import { backOff, explainFailure, refusalsIn } from '../client/failures.js';
-import { Consumer } from '../client/library.js';
 import { type Cluster, checkTopicName, resolveCluster } from '../client/settings.js';
 import { ensureTopic } from '../client/topics.js';
 import { AssignedSymbols } from './assigned-symbols.js';

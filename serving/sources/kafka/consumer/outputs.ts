@@ -1,5 +1,6 @@
 // The topics that a group writes. Its bars also carry each symbol from one owner to the next.
 
+import type { Consumer } from '@platformatic/kafka';
 import { z } from 'zod';
 import { HOUR } from '../../../../base/time.js';
 import { isPayload, parseJson } from '../../../../data/exchanges/binance/messages.js';
@@ -7,7 +8,6 @@ import { resolveConflict } from '../../../../data/store/bars/merge.js';
 import type { StoredBar } from '../../../../data/store/bars/stored.js';
 import { presentBar } from '../../../answers/present-bar.js';
 import type { StreamEvents } from '../../../answers/schemas.js';
-import type { Consumer } from '../client/library.js';
 import { Outbox } from '../client/outbox.js';
 import { type LogRecord, offsetsAt, readPartition } from '../client/reader.js';
 import type { Cluster } from '../client/settings.js';
