@@ -66,6 +66,8 @@ export interface Adapter {
   stream: {
     /** Where to connect, and what to send once connected. */
     subscribe(feedUrl: URL, names: readonly string[]): { url: URL; requests: object[] };
+    /** A quicker way than `JSON.parse` from a frame's text to what `read` takes. It never throws. */
+    parse?(text: string): unknown;
     /** Reads one parsed message. It never throws. */
     read(message: unknown): StreamEvent[];
   };

@@ -76,6 +76,7 @@ export function keepStreaming(
   { attempts, signal }: { attempts: Budget; signal: AbortSignal },
 ): Stream {
   const { timing, url } = dialling;
+  const { read, parse = parseJson } = adapter.stream;
   const open = new Set<Connection>();
   let renew = () => {};
   let failures = 0;
@@ -99,12 +100,15 @@ export function keepStreaming(
         listener.connected();
       },
       message(text, wall) {
-        for (const event of adapter.stream.read(parseJson(text))) {
+        for (const event of read(parse(text))) {
           if (event.kind === 'shutdown') replace();
           else if (event.kind === 'refused' && !event.name) {
             connection.end(`${url.host} refused the subscription: ${quoted(event.reason, 200)}.`);
           } else {
-            if (event.kind === 'trade' || event.kind === 'heartbeat') [messageAt, failures] = [wall, 0];
+            if (event.kind === 'trade' || event.kind === 'heartbeat') {
+              messageAt = wall;
+              failures = 0;
+            }
             listener.event(event, wall);
           }
         }

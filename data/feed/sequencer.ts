@@ -49,7 +49,8 @@ export class Sequencer<Item extends FeedTrade> {
   }
 
   offer(item: Item): void {
-    const [id, time] = [placeOf(item), item.trade.time];
+    const id = placeOf(item);
+    const { time } = item.trade;
     const { nextId = -Infinity } = this;
     const behind = placeAfter(item) <= nextId;
     if (time < this.lastTime - MOST_LATENESS_MS) {
@@ -59,7 +60,7 @@ export class Sequencer<Item extends FeedTrade> {
     } else if ((behind && time <= this.lastTime) || this.#waitingAt(id)) {
       this.#receiver.setAside('repeat', item);
     } else if (id > nextId) {
-      this.#waiting.set(id, { ...item, since: performance.now() });
+      this.#waiting.set(id, Object.assign({ since: performance.now() }, item));
     } else {
       // An old id on a new trade means that the ids have started again, and they are followed from here.
       this.deliver(item);

@@ -1,6 +1,7 @@
 // Binance's spot market, and the protocol that Binance.US and USD-M futures share with it.
 import { formatInterval, parseInterval } from '../../bars/interval.js';
 import { type Adapter, listOf, type StreamEvent } from '../adapter.js';
+import { parseFuturesFrame, parseSpotFrame } from './frames.js';
 import { isPayload, readKline, readRestTrade, readStreamPayload } from './messages.js';
 
 const PAGE = 1000;
@@ -71,6 +72,7 @@ export function binanceProtocol(
     },
     stream: {
       subscribe: (feedUrl, names) => ({ url: streamUrl(feedUrl, names, dialect), requests: [] }),
+      parse: byAggregate ? parseFuturesFrame : parseSpotFrame,
       read,
     },
     // Single trades need a key, or are not on the market-data host. Aggregates give the same bars.

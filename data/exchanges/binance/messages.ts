@@ -24,10 +24,31 @@ export function isPayload(value: unknown): value is Payload {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Whole numbers of this many digits, and the powers of ten up to them, are exact as doubles. */
+const EXACT_DIGITS = 15;
+const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+const [POINT, ZERO] = [46, 48];
+
+/** NaN if the text is not a decimal. A short plain one is a quotient of exact numbers, so it rounds as `Number` does. */
+function readDecimal(text: string): number {
+  const { length } = text;
+  let digits = 0;
+  let point = -1;
+  let at = 0;
+  for (; at < length && at < EXACT_DIGITS; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= ZERO && code <= ZERO + 9) digits = 10 * digits + (code - ZERO);
+    else if (code === POINT && point < 0 && at > 0) point = at;
+    else break;
+  }
+  if (at === length && length > 0) return point < 0 ? digits : digits / POWERS_OF_TEN[length - 1 - point];
+  return DECIMAL.test(text) ? Number(text) : Number.NaN;
+}
+
 /** A JSON number, or one written as a string; otherwise NaN. */
 export function readNumber(value: unknown): number {
   if (typeof value === 'number') return value;
-  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
+  return typeof value === 'string' ? readDecimal(value) : Number.NaN;
 }
 
 /** A string as it is, and any other value as JSON. `String` throws on an object with a member "toString". */
@@ -63,7 +84,9 @@ export function readTrade(payload: Payload): IdentifiedTrade | Fault {
     const id = readNumber(payload.t);
     return isId(id) ? { time, price, quantity, id, buyerIsMaker } : { key: 't', expected: 'the trade id' };
   }
-  const [aggregateId, id, lastId] = [payload.a, payload.f, payload.l].map(readNumber);
+  const aggregateId = readNumber(payload.a);
+  const id = readNumber(payload.f);
+  const lastId = readNumber(payload.l);
   if (!isId(aggregateId)) return { key: 'a', expected: 'the aggregate id' };
   if (!isId(id)) return { key: 'f', expected: 'the first trade id' };
   if (!(isId(lastId) && lastId >= id && lastId - id < 1e6))
@@ -79,7 +102,8 @@ export function toFeedTrade(fields: Payload): FeedTrade | undefined {
   return { trade, message: { e: 'trade', E: T, t, p: String(price), q: String(quantity), T, m } };
 }
 
-export const isOffBook = (payload: Payload) => OFF_BOOK.includes(payload.X as string);
+export const isOffBook = (payload: Payload) =>
+  payload.X !== undefined && OFF_BOOK.includes(payload.X as string);
 
 export type StreamMessage =
   | ({ kind: 'trade'; symbol: string } & FeedTrade)
