@@ -60,7 +60,6 @@ export interface FetchExtras {
   command?: string;
   /** Ask REST although the venue has an archive, for the days that are not in it yet. */
   overRest?: boolean;
-  until?: number;
 }
 
 export async function fetchBars(
@@ -69,11 +68,11 @@ export async function fetchBars(
   options: FetchOptions,
   extras: FetchExtras = {},
 ): Promise<FetchResult> {
-  const { timing = TIMING, command = 'fetch', overRest, until = Infinity } = extras;
+  const { timing = TIMING, command = 'fetch', overRest } = extras;
   const settings = await resolveFetch(home, symbol, options);
   const stopper = new AbortController();
   const signal = AbortSignal.any([stopper.signal, ...(options.signal ? [options.signal] : [])]);
-  const job = { ...settings, home, timing, until, options: { ...options, signal } };
+  const job = { ...settings, home, timing, options: { ...options, signal } };
   const { urls } = job.origin.adapter;
   const supplier =
     urls.archiveUrl && !overRest

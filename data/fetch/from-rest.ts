@@ -62,7 +62,7 @@ async function fetchRun(
   }
 
   try {
-    const to = startOfBar(Math.min(run.to, job.until), interval);
+    const to = startOfBar(run.to, interval);
     const read = kind === 'klines' ? readHistory : barsFromTrades;
     for await (const { rows, until } of read(rest, { name, interval, from: run.from, to })) {
       waiting.push(...rows);
@@ -113,7 +113,7 @@ export function fromRest(job: FetchJob, url: string): Supplier {
   const settings = { proxy, retries, retryDelayMs: 2 * timing.firstPauseMs, onRetry, signal, timing };
   const rest = openRest(origin.adapter, url, settings);
   // Today is included, as far as its bars have closed.
-  const end = startOfBar(Math.min(Date.now(), job.until), job.interval);
+  const end = startOfBar(Date.now(), job.interval);
   return {
     title: origin.adapter.title,
     span: { from: FIRST_YEAR, to: end },

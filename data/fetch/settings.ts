@@ -70,8 +70,6 @@ export interface FetchJob {
   interval: Interval;
   options: FetchOptions;
   timing: Timing;
-  /** No bar is fetched over REST that ends after this time. */
-  until: number;
 }
 
 export const downloadsFolder = (home: Home) => join(home.path, 'downloads');

@@ -209,5 +209,7 @@ export async function openIntake(
     .open(live.forecastInterval)
     .latest()
     .then(Boolean, () => false);
+  // The next bar may be a minute or a day away.
+  if (source === 'exchange') for (const series of live.served) series.forecastIfCurrent();
   return intake;
 }

@@ -172,6 +172,21 @@ export class LiveSeries {
     return toRecorded(forecaster.run, table, () => 'backfilled');
   }
 
+  /** Records and announces the forecast from the newest bar, if that bar is whole and the next has not ended. */
+  forecastIfCurrent(): void {
+    const { newest, schedule, recent } = this.held;
+    const now = Date.now();
+    if (
+      newest === undefined ||
+      recent.coverage.at(-1) !== 'whole' ||
+      now >= schedule.endOf(schedule.next(newest))
+    )
+      return;
+    let forecasts: RecordedForecast[] = [];
+    this.held.add([], (all) => (forecasts = this.#forecastAfter(newest - 1, all, now)));
+    this.#announce([], forecasts);
+  }
+
   /** The version of a recent bar that prevailed, which may be an earlier and better one. */
   heldAt(time: number): StoredBar | undefined {
     return findStored(this.held.recent, time);

@@ -79,13 +79,9 @@ async function fetchRecent(
   }
   const until = adapter.urls.archiveUrl ? await storedUntil() : undefined;
   // Once it follows the stream, the service itself joins stored minutes to the present.
-  // The newest minutes are left to it too, so that its first forecast is live and need not wait for a close.
-  const leftToFeed = interval === '1m' ? Date.now() - 2 * MINUTE : undefined;
   if (restUrl && !(until && interval === '1m')) {
     const span = until && until > Date.now() - days * DAY ? { from: until - 1, retries: 1 } : { days };
-    await attempt(
-      fetchBars(home, symbol, { ...settings, ...span }, { command: 'up', overRest: true, until: leftToFeed }),
-    );
+    await attempt(fetchBars(home, symbol, { ...settings, ...span }, { command: 'up', overRest: true }));
   } else if (!adapter.urls.archiveUrl) {
     errors.push(
       new BarcastError('usage', `No REST address is set, so no ${symbol} history can be fetched.`, {

@@ -2,11 +2,12 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { createRandom } from '../../base/random.js';
-import { DAY, MINUTE } from '../../base/time.js';
+import { DAY, MINUTE, startOfMinute } from '../../base/time.js';
 import { simulate } from '../../data/simulate/simulate.js';
 import { appendBars, readVenue, writeBars } from '../../data/store/bars/write.js';
 import { openHome } from '../../data/store/home.js';
 import { predict } from '../../pipelines/forecasting/predict.js';
+import { readRecord } from '../../pipelines/monitoring/forecast-record.js';
 import { serve } from '../../serving/serve.js';
 import { naiveBars } from '../data/support.js';
 import { sendBadly, startExchange, toMessage, tradeAfter } from '../support/exchange.js';
@@ -274,3 +275,32 @@ test('a file of any layout that ingest reads is replayed bar by bar', async () =
   expect(bars.map(({ high }) => high)).toEqual([2.5, 3.5]);
   expect(incompleteIn(bars)).toEqual([]);
 });
+
+test.each([
+  ['the last closed minute', 1, ['live']],
+  ['an older minute', 3, []],
+])(
+  'a feed that starts with bars up to %s records a forecast at once only if it is live',
+  async (_, back, origins) => {
+    // Not in a minute's last seconds, when the next could close meanwhile.
+    await eventually(() => expect(Date.now() % MINUTE).toBeLessThan(56_000), 5000);
+    const home = await market.copy();
+    const newest = startOfMinute(Date.now()) - back * MINUTE;
+    const bars = naiveBars(market.unseenTrades)
+      .slice(0, 300)
+      .map((bar, index, all) => ({ ...bar, time: newest - (all.length - 1 - index) * MINUTE }));
+    await writeBars(home, SYMBOL, bars);
+    const { service } = await follow({ home, restUrl: undefined });
+    await service.close();
+    const recorded = [];
+    for await (const entry of readRecord(home, SYMBOL, {})) recorded.push(entry);
+    const { forecasts } = await predict(home, SYMBOL, { from: newest });
+    expect(recorded).toMatchObject(
+      origins.map((origin) => ({
+        origin,
+        time: iso(newest),
+        forecasts: Array.from(forecasts, ({ price }) => ({ price })),
+      })),
+    );
+  },
+);
