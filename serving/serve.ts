@@ -55,7 +55,10 @@ async function start(context: Context, settings: ServeSettings, onClose: OnClose
   }
 
   const symbols = new LiveSymbols(context);
-  onClose(() => Promise.all(symbols.all().map((live) => live.durable())));
+  onClose(async () => {
+    await Promise.all(symbols.all().map((live) => live.durable()));
+    for (const live of symbols.all()) await live.foldJournals();
+  });
   await symbols.refresh();
   const push = new PushSource(context);
 

@@ -1,4 +1,4 @@
-import { errorMessage } from '../../base/errors.js';
+import { errorMessage, explainError } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { type Interval, isDated, startOfBar } from '../../data/bars/interval.js';
 import { canBuild } from '../../data/bars/longer-bars.js';
@@ -11,6 +11,7 @@ import {
   storedBarAt,
   toStoredBars,
 } from '../../data/store/bars/stored.js';
+import { foldJournal } from '../../data/store/bars/write.js';
 import { promotedRuns } from '../../pipelines/runs/promotion.js';
 import { presentBar } from '../answers/present-bar.js';
 import type { FeedStatus, StreamEvents } from '../answers/schemas.js';
@@ -18,6 +19,9 @@ import type { Context } from '../context.js';
 import { LiveSeries } from './live-series.js';
 import { sharedRecheck } from './recheck.js';
 import { SymbolStore } from './symbol-store.js';
+
+/** A stop waits this long for another writer of the symbol, whose own commit folds the journal. */
+const FOLD_WAIT_MS = 1000;
 
 const ascending = (intervals: Iterable<Interval>) => [...new Set(intervals)].sort((a, b) => a - b);
 
@@ -178,6 +182,20 @@ export class LiveSymbol {
   async durable(): Promise<void> {
     await this.rebuilt;
     for (const { held } of this.#series.values()) await held.durable();
+  }
+
+  /** Leaves the fed bars in Parquet files, for other tools to read. If that fails, they are safe in the journal. */
+  async foldJournals(): Promise<void> {
+    const { home, log } = this.#context;
+    const { symbol } = this;
+    for (const interval of this.#fed) {
+      await foldJournal(home, symbol, interval, { signal: AbortSignal.timeout(FOLD_WAIT_MS) }).catch(
+        (error) => {
+          const reason = errorMessage(explainError(error) ?? error);
+          log.warn({ symbol }, `The newest ${symbol} bars stay in the journal. ${reason}`);
+        },
+      );
+    }
   }
 
   #longerThan(series: LiveSeries): LiveSeries[] {

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { expectNoDamage, leftoversIn } from './support/homes.js';
-import { expectKept, SOURCES } from './support/live.js';
+import { scratchFolder } from '../support/scratch.js';
+import { copyOf, expectNoDamage, leftoversIn, pathsIn } from './support/homes.js';
+import { AT, expectKept, SOURCES } from './support/live.js';
 import { KILLS, ROUNDS, randomFor, TIMEOUT_MS } from './support/plan.js';
 import { serve } from './support/processes.js';
 
@@ -49,3 +51,43 @@ test.for(Object.keys(SOURCES))(
     );
   },
 );
+
+test('a clean stop folds the journal, and a kill or a full disk at any step of that loses nothing', {
+  timeout: TIMEOUT_MS,
+}, async () => {
+  const random = randomFor('stop');
+  const source = await SOURCES['pushed bars'](random);
+  const killed = serve(source.home);
+  expect(await source.send(killed)).toMatchObject({ status: 200 });
+  await killed.stop('SIGKILL');
+  const hasJournal = (home) => pathsIn(home).some((path) => path.endsWith('journal.jsonl'));
+  expect(hasJournal(source.home)).toBe(true);
+
+  /** Stops a service that has been sent the newest bar again. */
+  async function stopWith(fault = {}) {
+    const home = copyOf(source.home);
+    const service = serve(home, [], fault);
+    const answer = await service.request(`${AT}/bars`, { bars: source.acknowledged.slice(-1) });
+    expect(answer).toMatchObject({ status: 200 });
+    const ended = await service.stop();
+    await expectKept({ ...source, home });
+    await expectNoDamage(home, ended.struck);
+    return { home, ...ended };
+  }
+  const clean = await stopWith();
+  expect([clean.code, hasJournal(clean.home), leftoversIn(clean.home)]).toEqual([0, false, []]);
+
+  const from = 'bars/SIM/.*parquet';
+  const steps = clean.steps.slice(clean.steps.findIndex((step) => step.match(from)));
+  // The other steps change nothing that a reader sees, so one write stands for them.
+  const aims = [...steps.keys()].filter((index) => index === 1 || steps[index].startsWith('rename'));
+  expect(aims.length).toBeGreaterThan(4);
+  for (const index of aims) {
+    const fault = { kind: 'kill', from, step: index + 1, share: random.uniform() };
+    expect(await stopWith(fault), steps[index]).toMatchObject({ killed: true });
+  }
+  const fullWhile = join(scratchFolder(), 'full');
+  const full = await stopWith({ kind: 'full', from, step: 2, share: 0.5, fullWhile });
+  expect([full.code, hasJournal(full.home), leftoversIn(full.home)]).toEqual([0, true, []]);
+  expect(full.stderr).toMatch(/stay in the journal.*the disk is full/);
+});

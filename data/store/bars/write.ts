@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import { checkChoice } from '../../../base/checks.js';
 import { BarcastError, explainError } from '../../../base/errors.js';
 import { makeFolderDurably } from '../../../base/files/atomic.js';
@@ -32,6 +34,8 @@ import { BAR_SOURCES, type BarSource, type StoredBar } from './stored.js';
 
 /** The journal is folded into Parquet at this size: about 800 bars. */
 const JOURNAL_BYTES = 256 * 1024;
+/** The journals of symbols that are fed together fill together, and folding one holds its month in memory. */
+const foldInTurn = pLimit(1);
 
 /** A market or exchange is recorded for the symbol, and bars of another are refused from then on. */
 export interface WriteOptions extends TaskOptions, Omit<Venue, 'listing'> {
@@ -111,6 +115,12 @@ export function changeBars<Result>(
   return asWriter(home, symbol, interval, commit, options);
 }
 
+/** Moves a series' journal, if it has one, into its Parquet files. The bars stay as they are. */
+export async function foldJournal(home: Home, symbol: string, interval: Interval, options?: TaskOptions) {
+  if (existsSync(join(seriesFolder(home, symbol, interval), JOURNAL)))
+    await changeBars(home, symbol, interval, async () => {}, options);
+}
+
 function refuseBar(index: number, problem: string): never {
   throw new BarcastError('bad-data', `bars[${index}] cannot be stored: ${problem}.`, {
     field: `bars[${index}]`,
@@ -174,11 +184,9 @@ export async function appendBars(
     ]);
     if (size >= JOURNAL_BYTES) {
       // Every commit folds the journal in. If there is no room for one, the bars are safe where they are.
-      await openDraft(home, symbol, interval)
-        .then((draft) => draft.commit())
-        .catch((error) => {
-          if (!explainError(error)) throw error;
-        });
+      await foldInTurn(async () => (await openDraft(home, symbol, interval)).commit()).catch((error) => {
+        if (!explainError(error)) throw error;
+      });
     }
     return { before, after: await barsVersion(home, symbol, options) };
   });

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { MINUTE } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
+import { appendBars } from '../../../data/store/bars/write.js';
 import { writeOutsideSeries } from '../../../data/store/outside/write.js';
 import { serve } from '../../../serving/serve.js';
 import { makeTrades, scratchFile, spotCsv } from '../../data/support.js';
@@ -27,5 +28,7 @@ export async function usedHome() {
   for (const time of [WALK_START, WALK_START + MINUTE])
     await writeOutsideSeries(home, 'rates', [{ time, values: { rate: 1 } }]);
   await service.close();
+  // The stop has folded the journal.
+  await appendBars(home, 'SIM', bars.slice(-10));
   return { home, runs, bars, trades, tradesFile: scratchFile('more.csv', spotCsv(older.slice(6))) };
 }
