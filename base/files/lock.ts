@@ -2,7 +2,7 @@
 // is dead, the lock is its own; if not, it withdraws and tries again. Two can never both see no rival, and
 // a dead claim is removed by its unique name, so a takeover cannot remove a live one.
 
-import { mkdir, readdir, stat, utimes } from 'node:fs/promises';
+import { mkdir, readdir, rmdir, stat, utimes } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BarcastError, errorCode } from '../errors.js';
@@ -82,7 +82,8 @@ async function findRival(lockPath: string, own: string): Promise<string | undefi
 }
 
 async function withdraw(lockPath: string, claim: string): Promise<void> {
-  await removeUnguarded(join(lockPath, claim));
+  // A claim is nearly always empty, and then one call removes it.
+  await rmdir(join(lockPath, claim)).catch(() => removeUnguarded(join(lockPath, claim)));
   await removeIfEmpty(lockPath);
 }
 

@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BarcastError, errorCode, explainError } from '../../base/errors.js';
@@ -43,7 +42,9 @@ export function pinHome({ path }: Home): () => void {
 /** The home's format, or 0 if it has not been created. Throws if this version cannot use it. */
 export async function checkFormat(home: Home): Promise<number> {
   const marker = join(home.path, MARKER);
-  const text = await unlessMissing(readFile(marker, 'utf8')).catch((error) => {
+  // Every write asks first, and four calls through the thread pool would cost ten times as much.
+  const read = async () => readFileSync(marker, 'utf8');
+  const text = await unlessMissing(read()).catch((error) => {
     if (errorCode(error) !== 'ENOTDIR') throw explainError(error) ?? error;
     throw new BarcastError('usage', `${home.path} cannot be a home: it is a file, or inside one.`, {
       cure: 'Give a folder with --home.',

@@ -1,14 +1,13 @@
 // The forecasts that a service has made, a file for each symbol, interval and period. A period is a UTC day, or
 // for longer bars a month or a year. It is appended to as JSON lines, and sealed into Parquet when another is written.
 
-import { stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
 import {
   clearDeadDrafts,
   makeFolderDurably,
   removePath,
-  unlessMissing,
   writeFileAtomically,
 } from '../../base/files/atomic.js';
 import { namesIn } from '../../base/files/folders.js';
@@ -141,8 +140,9 @@ export function createRecorder(home: Home, symbol: string, interval: Interval = 
 
   async function recordPeriod(period: string, entries: RecordedForecast[]): Promise<void> {
     const path = join(folder, `${period}.jsonl`);
-    const bytes = (await unlessMissing(stat(path)))?.size;
+    const bytes = statSync(path, { throwIfNoEntry: false })?.size;
     if (known?.period !== period || bytes === undefined || known.bytes !== bytes) {
+      await makeFolderDurably(folder);
       await sealOtherPeriods(folder, period);
       known = { period, bytes, keys: new Set((await readPeriodIfSound(folder, period))?.map(keyOf)) };
     }
@@ -155,7 +155,6 @@ export function createRecorder(home: Home, symbol: string, interval: Interval = 
   return async (entries: readonly RecordedForecast[]): Promise<void> => {
     if (entries.length === 0) return;
     await prepareHome(home);
-    await makeFolderDurably(folder);
     await withLock(join(recordFolder(home, symbol), '.lock'), async () => {
       for (const period of new Set(entries.map(({ time }) => periodOf(time, interval)))) {
         await recordPeriod(

@@ -35,7 +35,7 @@ export class LiveSymbols {
 
   /** A symbol that need not exist yet. */
   open(name: string): LiveSymbol {
-    const symbol = parseSymbol(name);
+    const symbol = this.#known.has(name) ? name : parseSymbol(name);
     const live = this.#known.get(symbol) ?? new LiveSymbol(this.#context, symbol);
     this.#known.set(symbol, live);
     return live;

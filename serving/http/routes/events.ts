@@ -17,6 +17,8 @@ const MOST_BUFFERED_BYTES = 1 << 20;
 /** A feed that catches up sends much in one go, so a reader first gets this long to take it. */
 const GRACE_MS = 2000;
 const MOST_BYTES_IN_GRACE = 16 << 20;
+/** A write costs about as much as a forecast, so the events of symbols that close together share one this often. */
+const FLUSH_EVERY_MS = 2;
 /** Keeps proxies from closing a quiet stream. */
 const HEARTBEAT_MS = 15_000;
 
@@ -39,6 +41,7 @@ function isWanted({ symbol, interval }: Wanted, subject: Subject): boolean {
 function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols): Route {
   const clients = new Map<Response, Wanted>();
   const behind = new WeakSet<Response>();
+  let flushedAt = 0;
 
   function dropIfOver(client: Response, bytes: number): void {
     if (client.writableLength <= bytes || !clients.delete(client)) return;
@@ -73,13 +76,15 @@ function streamRoute({ events, metrics, closing }: Context, symbols: LiveSymbols
   const relays = EVENT_NAMES.map((name) => ({
     name,
     relay(data: StreamEvents[typeof name]) {
+      // A bar leaves in the same packet as its forecast.
+      const isUrgent = name !== 'bar' && performance.now() - flushedAt > FLUSH_EVERY_MS;
       let text: string | undefined;
       for (const [client, wanted] of clients) {
         if (!isWanted(wanted, data) || (!wanted.interval && !isOfDefaultInterval(name, data))) continue;
         text ??= `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
-        // A bar leaves in the same packet as its forecast.
-        send(client, text, name !== 'bar');
+        send(client, text, isUrgent);
       }
+      if (text && isUrgent) flushedAt = performance.now();
     },
   }));
   /** Events that nothing listens to are not made, so the stream listens only while it has readers. */
