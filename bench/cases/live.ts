@@ -1,5 +1,5 @@
 // The live path on simulated trades: throughput from the socket beside a client that only parses, the delay
-// from a bar closing to its forecast, and memory over a replayed week.
+// from a bar closing to its forecast, and memory over a replayed month.
 import { parseArgs } from 'node:util';
 import { withScratchFolder } from '../../base/files/scratch.js';
 import { formatCount } from '../../base/wording.js';
@@ -10,7 +10,7 @@ import { prepareSymbol } from '../serving/processes.js';
 
 export default (async (args) => {
   const count = (usual: number) => ({ type: 'string', default: String(usual) }) as const;
-  const { values } = parseArgs({ args, options: { symbols: count(20), days: count(7), rounds: count(3) } });
+  const { values } = parseArgs({ args, options: { symbols: count(20), days: count(30), rounds: count(3) } });
   return withScratchFolder(async (folder) => {
     const home = await openHome(folder());
     const symbols = Array.from({ length: Number(values.symbols) }, (_, index) => `SIM${index}USDT`);
@@ -27,7 +27,9 @@ export default (async (args) => {
 
     const [ours, bare] = [throughput.tradesASecond, throughput.bareClientTradesASecond].map(formatCount);
     console.log(`${ours} trades a second; a client that only parses them takes ${bare}.`);
-    console.log('From the closing trades being sent to the last forecast being received:');
+    console.log(
+      'From the closing trades being sent to the last forecast being received, and to all being on disk:',
+    );
     console.table(delay);
     console.log(`Memory on each day, following ${symbols.length} symbols:`);
     console.table(memory);

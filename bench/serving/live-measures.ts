@@ -83,7 +83,13 @@ function closingFrame(symbol: string, start: number, minute: number): Buffer {
   });
 }
 
-/** From sending the trades that close a bar of each symbol, to receiving the last of their forecasts. */
+/** Resolves, up to 10 ms late, once the service has every closed bar on disk. */
+async function allSaved(url: string): Promise<void> {
+  do await sleep(10);
+  while (/^barcast_unsaved_bars\S* [1-9]/m.test(await (await fetch(`${url}/metrics`)).text()));
+}
+
+/** From sending the trades that close a bar of each symbol, to receiving the last of their forecasts, and to their being saved. */
 export function measureDelay(market: Market, closes: number, pauseMs: number) {
   const { symbols, start } = market;
   return whileFollowing(market, async (feed, url) => {
@@ -99,8 +105,17 @@ export function measureDelay(market: Market, closes: number, pauseMs: number) {
       delays.push(1000 * (await secondsTaken(() => feed.send(frames).then(() => forecast))));
       await sleep(pauseMs);
     }
+    // Apart from those closes, since asking slows the service.
+    const saves: number[] = [];
+    await allSaved(url);
+    for (let minute = closes + 2; saves.length < 9; minute++) {
+      const frames = framesAt(minute);
+      const forecast = forecastFrom(symbols[symbols.length - 1], start + (minute - 1) * MINUTE);
+      const saved = () => feed.send(frames).then(() => forecast.then(() => allSaved(url)));
+      saves.push(1000 * (await secondsTaken(saved)));
+    }
     const [p50Ms, p99Ms] = [0.5, 0.99].map((share) => Number(quantile(delays, share).toFixed(2)));
-    return { symbols: symbols.length, closes, p50Ms, p99Ms };
+    return { symbols: symbols.length, closes, p50Ms, p99Ms, savedMs: Math.round(quantile(saves, 0.5)) };
   });
 }
 
