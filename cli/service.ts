@@ -93,9 +93,24 @@ export function logDestination({ logFormat }: LogFlags): ServeOptions['logTo'] {
   return asText ? { write: printLogLine } : undefined;
 }
 
+/**
+ * V8 lets the heap grow to four times what is in use before it collects, so a service's memory would climb for days.
+ * And a burst of trades that wait for a gap would make it allocate all later ones in the heap's costly old part.
+ * These settings hold for the whole process, so the library leaves them to its caller.
+ */
+async function keepHeapSmall(): Promise<void> {
+  if (process.versions.bun) return;
+  const { setFlagsFromString } = await import('node:v8');
+  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--no-allocation-site-pretenuring');
+}
+
 export async function startService(home: Home, flags: ServiceFlags): Promise<Service> {
   const { serve } = await import('../serving/serve.js');
-  return serve(home, { ...flags, logTo: logDestination(flags) });
+  const service = await serve(home, { ...flags, logTo: logDestination(flags) });
+  // After the start, since Node's own modules load more slowly once a setting has changed.
+  await keepHeapSmall();
+  return service;
 }
 
 /** For newcomers: if the usual port is taken and none was asked for, any free one will do. */
