@@ -82,6 +82,13 @@ describe.each(PAGES.map((page) => [page.path, page]))('%s', (_, page) => {
     expect(page.links.filter((link) => !/^\w+:/.test(link) && isBroken(page, link))).toEqual([]);
   });
 
+  test('the source files and folders that it names exist', () => {
+    const paths = page.spans.filter((span) =>
+      /^(base|cli|data|deploy|models|pipelines|serving|test)\/[\w./-]*$/.test(span),
+    );
+    expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+  });
+
   test('its variables are read somewhere', () => {
     const known = [...productVariables(), ...FOR_DEVELOPERS];
     expect(variablesIn(page.text).filter((name) => !known.includes(name))).toEqual([]);

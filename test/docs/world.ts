@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { basename, join } from 'node:path';
 import { createRandom } from '../../base/random.js';
-import { DAY, MINUTE, startOfNextMonth } from '../../base/time.js';
+import { DAY, MINUTE } from '../../base/time.js';
 import { toBars } from '../../data/bars/bar.js';
 import { simulateBars } from '../../data/simulate/bars.js';
 import { simulate } from '../../data/simulate/simulate.js';
@@ -74,7 +74,7 @@ export async function prepareWorld(onClose) {
   const exchange = await startExchange({}, { onClose });
   return {
     downloads,
-    urls: { ...exchange.urls, archiveUrl: await startFullArchive(zips, held, onClose) },
+    urls: { ...exchange.urls, archiveUrl: await startArchive(zips, held, onClose) },
     homeFor({ path, scripts }) {
       if (WITHOUT_A_HOME.includes(path)) return undefined;
       return scripts.some(({ code, notRun }) => !notRun && code.includes('ORCL')) ? share : crypto;
@@ -108,13 +108,13 @@ const ROWS = {
   aggTrades: (time, id) => [id, priceAt(time), 1, id, id, time, id % 2 === 0],
 };
 
-/** A file of the archive, which agrees with the bars that the home holds. */
+/** A day's file of the archive, which agrees with the bars that the home holds. */
 function archiveFile(path, held) {
   const [, symbol, kind, date] = /^([^-]+)-(1m|trades|aggTrades)-([\d-]+)\.zip$/.exec(basename(path));
   const start = Date.parse(date);
-  const end = date.length === 7 ? startOfNextMonth(start) : start + DAY;
+
   const rows = [];
-  for (let time = start; time < end; time += MINUTE) {
+  for (let time = start; time < start + DAY; time += MINUTE) {
     const bar = held.get(symbol)?.get(time);
     if (kind === '1m') rows.push(bar ? toKline(bar) : ROWS.klines(time));
     else rows.push([...ROWS[kind](time, time / MINUTE), ...(path.includes('/spot/') ? [true] : [])]);
@@ -122,12 +122,18 @@ function archiveFile(path, held) {
   return zipOf(basename(path), `${rows.join('\n')}\n`);
 }
 
-/** An archive that has every zip it is asked for, and answers anything else, such as a webhook, with nothing. */
-async function startFullArchive(zips, held, onClose) {
+/** The archive has the examples' days and the newest three. A month more would only take longer. */
+function isPublished(path) {
+  const date = /\d{4}-\d\d-\d\d(?=\.zip$)/.exec(path)?.[0];
+  return date !== undefined && (date.startsWith('2025-04') || Date.parse(date) > Date.now() - 4 * DAY);
+}
+
+/** It has any symbol. It also takes the webhook's posts. */
+async function startArchive(zips, held, onClose) {
   const made = new Map();
   const server = createServer(({ url }, response) => {
     const path = url.replace(/\.CHECKSUM$/, '');
-    if (!path.endsWith('.zip')) return response.end();
+    if (!isPublished(path)) return response.writeHead(url === '/hook' ? 200 : 404).end();
     if (!made.has(path)) made.set(path, zips.get(basename(path)) ?? archiveFile(path, held));
     const zip = made.get(path);
     response.end(
