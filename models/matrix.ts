@@ -28,8 +28,3 @@ export function pickRows({ columns, values }: Matrix, rows: ArrayLike<number>): 
   }
   return picked;
 }
-
-/** A view of examples `[start, end)`. */
-export function sliceDataset({ features, targets }: Dataset, start: number, end: number): Dataset {
-  return { features: sliceRows(features, start, end), targets: targets.subarray(start, end) };
-}

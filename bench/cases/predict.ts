@@ -5,8 +5,6 @@ import { fitModel } from '../../models/fit.js';
 import { sliceRows } from '../../models/matrix.js';
 import { rootMeanSquaredError } from '../../models/metrics/accuracy.js';
 import { createPredictor, type Predictor } from '../../models/model.js';
-import { predictBatch } from '../../models/trees/batch.js';
-import type { TreeModel } from '../../models/trees/model.js';
 import { type Benchmark, type Contender, race, secondsTaken } from '../harness/benchmark.js';
 import { type AskPeer, BOOSTED_SETTINGS, fastestOf, THREADS, withPeers } from '../models/peers.js';
 import { simulateTable, type Table } from '../models/tables.js';
@@ -69,8 +67,7 @@ export default (() =>
     if (!(disagreement < 1e-3))
       throw new Error(`ONNX Runtime's predictions differ from ours by ${disagreement}.`);
 
-    const onAllCores: Predictor = { predict: (features) => predictBatch(model as TreeModel, features) };
-    const sizes = [await raceOn(1, 5000, predictor, test, ask), await raceOn(ROWS, 1, onAllCores, test, ask)];
+    const sizes = [await raceOn(1, 5000, predictor, test, ask), await raceOn(ROWS, 1, predictor, test, ask)];
     const ratio = Math.max(...sizes.map((size) => size.ratio));
     return { ratio, sizes, disagreement, versions: await ask('versions') };
   })) satisfies Benchmark;

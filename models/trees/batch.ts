@@ -1,57 +1,157 @@
-// Large batches on several threads. Apart from predictor.ts, so that serving loads no thread code.
-import { checkFeatures } from '../checks.js';
-import { type Matrix, sliceRows } from '../matrix.js';
-import { createTeam, type Tasks } from '../threads/team.js';
-import type { TreeModel } from './model.js';
-import { treePredictor } from './predictor.js';
-import { HELPER_SCRIPT, threadsFor } from './threads.js';
+// Sums trees for many rows, 256 at a time. assembly/predict.kernel.ts explains the method and the layouts.
+import { loadKernel, reserve, type WasmMemory } from '../../base/webassembly.js';
+import type { Matrix } from '../matrix.js';
+import { LEAF, type Tree, type TreeModel } from './model.js';
 
-/** A thread is worth waking for this many walks of a row through a tree: some 25 ms of work. */
-const WALKS_A_THREAD = 2_000_000;
-const ROWS_A_TASK = 4096;
-
-/** Its arrays are in memory that the threads share. */
-export interface BatchJob {
-  readonly kind: 'batch';
-  readonly model: TreeModel;
-  readonly features: Matrix;
-  readonly predictions: Float64Array;
+interface PredictKernel {
+  memory: WasmMemory;
+  flipNegatives(values: number, count: number): void;
+  binColumn(values: number, stride: number, rows: number, edges: number, span: number, bins: number): void;
+  markRows(bins: number, rows: number, thresholds: number, sets: number): void;
+  addTrees(trees: number, treeCount: number, sums: number): void;
 }
 
-export function batchTasks({ model, features, predictions }: BatchJob): Tasks<'predict', void> {
-  const predict = treePredictor(model);
-  return {
-    predict(index) {
-      const start = index * ROWS_A_TASK;
-      predictions.set(
-        predict(sliceRows(features, start, Math.min(features.rows, start + ROWS_A_TASK))),
-        start,
-      );
-    },
-  };
+/** A column that the trees test. */
+interface TestedColumn {
+  readonly column: number;
+  /** The bin of the values just above each threshold. */
+  readonly bins: Map<number, number>;
+  /** How many floats `binColumn` searches, and their address. */
+  readonly span: number;
+  readonly edgesAt: number;
+  /** The address of the sets that `markRows` writes. */
+  readonly setsAt: number;
 }
 
-const sharedFloats = (length: number) => new Float64Array(new SharedArrayBuffer(length * 8));
+const BLOCK_ROWS = 256;
+const SET_BYTES = BLOCK_ROWS / 8;
+/** A bin is one byte. No model that barcast fits has more thresholds in a column. */
+const MOST_THRESHOLDS = 255;
+/** The kernel's time grows with a tree's leaves and a walk's with its depth. Past this, walking is faster. */
+const MOST_LEAVES = 4096;
 
-/** What the model's predictor gives, with trees shared among up to `mostThreads`; one a core by default. */
-export function predictBatch(model: TreeModel, features: Matrix, mostThreads?: number): Float64Array {
-  checkFeatures(features, model.columns, 'input');
-  const threads = threadsFor((features.rows * model.trees.length) / WALKS_A_THREAD, mostThreads);
-  if (threads === 1) return treePredictor(model)(features);
+// The kernel's memory starts with its sixteen planes, the empty set, each leaf's `from` set, and a block's work.
+const EMPTY_AT = 16 * SET_BYTES;
+const FROM_AT = EMPTY_AT + SET_BYTES;
+const BINS_AT = FROM_AT + MOST_LEAVES * SET_BYTES;
+const SUMS_AT = BINS_AT + BLOCK_ROWS;
+/** The model follows: its trees, splits, leaves and edges. After it come the columns' sets, and a block of rows. */
+const MODEL_AT = SUMS_AT + 8 * BLOCK_ROWS;
 
-  const values = sharedFloats(features.values.length);
-  values.set(features.values);
-  const job: BatchJob = {
-    kind: 'batch',
-    model,
-    features: { ...features, values },
-    predictions: sharedFloats(features.rows),
-  };
-  const team = createTeam(HELPER_SCRIPT, job, batchTasks(job), threads);
-  try {
-    team.run('predict', Math.ceil(features.rows / ROWS_A_TASK));
-  } finally {
-    team.close();
+/** One instance serves every predictor, because a process can hold only so many WebAssembly memories. */
+let kernel: PredictKernel | undefined;
+
+const powerOfTwoFrom = (count: number) => 2 ** (32 - Math.clz32(count - 1));
+const leavesOf = ({ columns }: Tree) => (columns.length + 1) / 2;
+
+/** The distinct thresholds of each column that has any. */
+function thresholdsOf(trees: Tree[]): Map<number, Set<number>> {
+  const thresholds = new Map<number, Set<number>>();
+  for (const { columns, values } of trees) {
+    for (let node = 0; node < columns.length; node++) {
+      if (columns[node] === LEAF) continue;
+      if (!thresholds.get(columns[node])?.add(values[node]))
+        thresholds.set(columns[node], new Set([values[node]]));
+    }
   }
-  return job.predictions;
+  return thresholds;
+}
+
+/** Writes a tree's splits and leaves. `aboveAt` gives the address of the rows that a split sends right. */
+function writeTree(
+  { columns, values }: Tree,
+  aboveAt: (column: number, threshold: number) => number,
+  splits: Uint32Array,
+  leaves: Float64Array,
+): void {
+  const leavesBelow = new Uint32Array(columns.length).fill(1);
+  for (let node = columns.length - 1, right = node; node >= 0; node--) {
+    if (columns[node] === LEAF) continue;
+    leavesBelow[node] = leavesBelow[right - 1] + leavesBelow[right];
+    right -= 2;
+  }
+  const firstLeaf = new Uint32Array(columns.length);
+  for (let node = 0, left = 1, word = 0; node < columns.length; node++) {
+    const first = firstLeaf[node];
+    if (columns[node] === LEAF) {
+      leaves[first ^ (first >> 1)] = values[node];
+      continue;
+    }
+    const middle = first + leavesBelow[left];
+    const end = first + leavesBelow[node];
+    firstLeaf[left++] = first;
+    firstLeaf[left++] = middle;
+    splits[word++] = FROM_AT + first * SET_BYTES;
+    splits[word++] = FROM_AT + middle * SET_BYTES;
+    splits[word++] = end === leavesBelow[0] ? EMPTY_AT : FROM_AT + end * SET_BYTES;
+    splits[word++] = aboveAt(columns[node], values[node]);
+    // The plane is that of the lowest bit set.
+    splits[word++] = (31 - Math.clz32(middle & -middle)) * SET_BYTES;
+  }
+}
+
+/** The model as the kernel reads it from MODEL_AT on, and the address at which a block of rows can follow. */
+function layOut(trees: Tree[], thresholds: Map<number, Set<number>>) {
+  let free = MODEL_AT;
+  const take = (bytes: number) => {
+    const address = free;
+    free += SET_BYTES * Math.ceil(bytes / SET_BYTES);
+    return address;
+  };
+  take(12 * trees.length);
+  const places = trees
+    .map(leavesOf)
+    .map((leaves) => [take(20 * (leaves - 1)), leaves - 1, take(8 * powerOfTwoFrom(leaves))]);
+  const edgePlaces = [...thresholds.values()].map(({ size }) => take(8 * powerOfTwoFrom(size + 1)));
+  const image = new Float64Array((free - MODEL_AT) / 8);
+  const words = new Uint32Array(image.buffer);
+  const floatsFrom = (address: number) => image.subarray((address - MODEL_AT) / 8);
+
+  const tested: TestedColumn[] = [];
+  for (const [index, [column, distinct]] of [...thresholds].entries()) {
+    const [edgesAt, span] = [edgePlaces[index], powerOfTwoFrom(distinct.size + 1)];
+    const edges = Float64Array.from(distinct).sort();
+    floatsFrom(edgesAt).fill(Infinity, 0, span).set(edges, 1);
+    const bins = new Map(Array.from(edges, (edge, bin) => [edge, bin + 1]));
+    tested[column] = { column, bins, span, edgesAt, setsAt: take((edges.length + 1) * SET_BYTES) };
+  }
+  const aboveAt = (column: number, threshold: number) =>
+    tested[column].setsAt + Number(tested[column].bins.get(threshold)) * SET_BYTES;
+  for (const [index, [splitsAt, , leavesAt]] of places.entries()) {
+    words.set(places[index], 3 * index);
+    writeTree(trees[index], aboveAt, words.subarray((splitsAt - MODEL_AT) / 4), floatsFrom(leavesAt));
+  }
+  return { image, tested: Object.values(tested), rowsAt: free };
+}
+
+/** A function that writes each row's sum of leaves, or nothing if the kernel does not suit the model. */
+export function batchSummer({
+  trees,
+}: TreeModel): ((features: Matrix, sums: Float64Array) => void) | undefined {
+  if (trees.some((tree) => leavesOf(tree) > MOST_LEAVES)) return undefined;
+  const thresholds = thresholdsOf(trees);
+  if ([...thresholds.values()].some(({ size }) => size > MOST_THRESHOLDS)) return undefined;
+  const { image, tested, rowsAt } = layOut(trees, thresholds);
+
+  return ({ rows, columns, values }, sums) => {
+    kernel ??= loadKernel<PredictKernel>('models/trees/assembly/predict.kernel.wasm');
+    reserve(kernel.memory, rowsAt + 8 * BLOCK_ROWS * columns);
+    const memory = new Float64Array(kernel.memory.buffer);
+    const blockSums = memory.subarray(SUMS_AT / 8, MODEL_AT / 8);
+    // Every row's leaf is the first or a later one.
+    new Uint8Array(memory.buffer).fill(0xff, FROM_AT, FROM_AT + SET_BYTES);
+    memory.set(image, MODEL_AT / 8);
+    for (const { edgesAt, span } of tested) kernel.flipNegatives(edgesAt, span);
+    for (let start = 0; start < rows; start += BLOCK_ROWS) {
+      const count = Math.min(BLOCK_ROWS, rows - start);
+      memory.set(values.subarray(start * columns, (start + count) * columns), rowsAt / 8);
+      for (const { column, bins, span, edgesAt, setsAt } of tested) {
+        kernel.binColumn(rowsAt + 8 * column, 8 * columns, count, edgesAt, span, BINS_AT);
+        kernel.markRows(BINS_AT, count, bins.size, setsAt);
+      }
+      blockSums.fill(0);
+      kernel.addTrees(MODEL_AT, trees.length, SUMS_AT);
+      sums.set(blockSums.subarray(0, count), start);
+    }
+  };
 }

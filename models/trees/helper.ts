@@ -1,14 +1,12 @@
 // The entry point of a helper thread.
 import { parentPort } from 'node:worker_threads';
 import { type Invitation, joinTeam, type Tasks } from '../threads/team.js';
-import { type BatchJob, batchTasks } from './batch.js';
 import { type BoostingJob, boostingTasks } from './boosted.js';
 import { type ForestJob, forestTasks } from './forest.js';
 
-type Job = BoostingJob | ForestJob | BatchJob;
+type Job = BoostingJob | ForestJob;
 
 function tasksOf({ job, thread }: Invitation<Job>): Tasks {
-  if (job.kind === 'batch') return batchTasks(job);
   return job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job);
 }
 
