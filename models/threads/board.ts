@@ -9,8 +9,8 @@ const KIND = 2;
 const COUNT = 3;
 const CLOSED = -1;
 
-/** Looks before sleeping: some tens of microseconds, about what a sleep and a wake-up would cost. */
-const SPINS = 4000;
+/** Looks before sleeping: some 0.3 ms, which covers most waits within a tree. A virtual core wakes slowly. */
+const SPINS = 30_000;
 
 export type Board = Int32Array;
 

@@ -34,7 +34,7 @@ export interface BoostingJob {
   readonly validation?: ScoredRows;
   /** The largest training residual of each shard. */
   readonly largest: Float64Array;
-  /** For each shard to work in while it updates residuals. */
+  /** One for each thread, to work in while it updates residuals. */
   readonly plans: Float64Array[];
   readonly rowShare: number;
   /** A target is `mean + unit * score`. */
@@ -52,22 +52,18 @@ const VALUES_A_THREAD = 200_000;
 /** A residual of this many standard deviations means that the trees are making things worse without end. */
 const DIVERGED = 1e12;
 
-export function boostingTasks({
-  memory,
-  workspace,
-  training,
-  validation,
-  largest,
-  plans,
-  rowShare,
-}: BoostingJob) {
+export function boostingTasks(
+  { memory, workspace, training, validation, largest, plans, rowShare }: BoostingJob,
+  thread: number,
+) {
   const kernel = loadGrowKernel(memory);
   const { cells, ranges, state, shards, countBits } = workspace;
-  const updateTraining = residualUpdater(kernel, workspace, training, plans);
-  const updateValidation = validation && residualUpdater(kernel, workspace, validation, plans);
+  const updateTraining = residualUpdater(kernel, workspace, training, plans[thread]);
+  const updateValidation = validation && residualUpdater(kernel, workspace, validation, plans[thread]);
+  const steps = growthSteps(kernel, workspace, thread);
   return {
-    ...growthSteps(kernel, workspace),
-    sample(shard: number): void {
+    ...steps,
+    countRoot(shard: number): void {
       const [start, end] = shardOf(training, shard, shards);
       const sampled = kernel.sampleRows(
         training.residuals.byteOffset,
@@ -81,6 +77,7 @@ export function boostingTasks({
         training.order.byteOffset,
       );
       ranges.set([start, start + sampled], rangeIndex(workspace, ROOT, shard));
+      steps.countRoot(shard);
     },
     update(shard: number): void {
       largest[shard] = updateTraining(shard);
@@ -100,9 +97,9 @@ function prepareJob(
   const table = binTable(arena, kernel, features, bins);
   const { mean, deviation, scores } = standardiseTargets(targets);
   const unit = deviation || 1;
-  const shards = threadsFor((table.byRow.length * rowShare) / VALUES_A_THREAD, options.threads);
+  const threads = threadsFor((table.byRow.length * rowShare) / VALUES_A_THREAD, options.threads);
   const rules = { depth, minLeaf, columnShare, l1: l1 / unit, l2, rate };
-  const workspace = createWorkspace(arena, table, rules, shards);
+  const workspace = createWorkspace(arena, table, rules, threads);
   const residuals = arena.allocate(Float64Array, table.rows);
   const predict = options.resume && treePredictor(options.resume);
   const residualsOf = ({ features, targets }: Dataset) => {
@@ -111,7 +108,7 @@ function prepareJob(
     return errors;
   };
   residuals.set(predict ? residualsOf({ features, targets }) : scores);
-  const largest = arena.allocate(Float64Array, shards);
+  const largest = arena.allocate(Float64Array, workspace.shards);
   largest.fill(kernel.largestMagnitude(residuals.byteOffset, table.rows));
 
   const heldOut = ({ features, targets }: Dataset): ScoredRows => {
@@ -127,7 +124,7 @@ function prepareJob(
   };
   const { order, spare } = workspace;
   const training = { byColumn: table.byColumn, residuals, order, spare, routed: rowShare === 1 };
-  const plans = Array.from({ length: shards }, () => arena.allocate(Float64Array, PLAN_FLOATS));
+  const plans = Array.from({ length: threads }, () => arena.allocate(Float64Array, PLAN_FLOATS));
   const validation = options.validation && heldOut(options.validation);
   return { kind: 'boosted', memory, workspace, training, validation, largest, plans, rowShare, mean, unit };
 }
@@ -150,7 +147,7 @@ export function fitBoosted(
     const stopper = createStopper(hyperparameters.patience);
     const earlier = options.resume?.trees ?? [];
     const trees = [...earlier];
-    const team = createTeam(HELPER_SCRIPT, job, boostingTasks(job), workspace.shards);
+    const team = createTeam(HELPER_SCRIPT, job, boostingTasks(job, 0), job.plans.length);
     try {
       while (trees.length < hyperparameters.trees) {
         await pause(trees.length / hyperparameters.trees);
@@ -162,7 +159,6 @@ export function fitBoosted(
         }
         workspace.state[SCALE] = scaleFor(workspace, largest);
         workspace.state[TREE_SEED] = deriveSeed(options.seed, trees.length);
-        team.run('sample', workspace.shards);
         growTree(workspace, team.run);
         team.run('update', workspace.shards);
         trees.push(storedTree(workspace, unit));

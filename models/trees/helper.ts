@@ -7,7 +7,7 @@ import { type ForestJob, forestTasks } from './forest.js';
 type Job = BoostingJob | ForestJob;
 
 function tasksOf({ job, thread }: Invitation<Job>): Tasks {
-  return job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job);
+  return job.kind === 'forest' ? forestTasks(job, thread) : boostingTasks(job, thread);
 }
 
 parentPort?.on('message', (invitation: Invitation<Job>) => joinTeam(invitation, tasksOf(invitation)));

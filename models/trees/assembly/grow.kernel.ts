@@ -5,7 +5,7 @@
 //     cell = sum << countBits | count
 // One addition updates both, and integer sums are exact, so they are the same in any order on any threads.
 export { binColumn, interleaveColumns } from './binning';
-export { addHistogram, buildHistogram, subtractHistogram } from './histogram';
+export { addHistogram, clearHistogram, countRows, subtractHistogram } from './histogram';
 export { largestMagnitude, partitionRows, subtractLeaves } from './routing';
 export { bootstrapRows, sampleRows } from './sampling';
 export { flipNegatives, sortFloats } from './sorting';

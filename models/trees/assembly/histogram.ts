@@ -7,7 +7,7 @@ const BLOCK_ROWS: u32 = 256;
 /** The most columns in one pass over a block. */
 const PASS_COLUMNS: u32 = 40;
 /** A block whose rows are spread over more bytes than this is beyond the processor's own prefetching. */
-const SPARSE_BYTES: u32 = 65_536;
+const SPARSE_BYTES: u32 = 20_000;
 
 /**
  * WebAssembly has no prefetch, so this reads each row's cell and its first and last bins: in a loop so short,
@@ -100,23 +100,25 @@ function accumulate(
   }
 }
 
+export function clearHistogram(histogram: usize, columns: u32, bins: u32): void {
+  for (let start: u32 = 0; start < columns * COLUMN_BYTES; start += COLUMN_BYTES) {
+    for (let at = histogram + start, end = at + bins * 8; at < end; at += 16) v128.store(at, i64x2.splat(0));
+  }
+}
+
 /**
- * Fills `histogram` from the `count` rows listed, ascending, at `order`. Columns that only pad a row are left
+ * Adds the `count` rows listed, ascending, at `order` to `histogram`. Columns that only pad a row are left
  * undefined, and the result means nothing.
  */
-export function buildHistogram(
+export function countRows(
   order: usize,
   count: u32,
   cells: usize,
   byRow: usize,
   columns: u32,
-  bins: u32,
   histogram: usize,
 ): u32 {
   const rowBytes = (columns + 3) & ~3;
-  for (let start: u32 = 0; start < columns * COLUMN_BYTES; start += COLUMN_BYTES) {
-    for (let at = histogram + start, end = at + bins * 8; at < end; at += 16) v128.store(at, i64x2.splat(0));
-  }
   let read: u32 = 0;
   for (const last = order + (count << 2); order < last; order += BLOCK_ROWS << 2) {
     const end = min(last, order + (BLOCK_ROWS << 2));

@@ -1,6 +1,6 @@
-/** 4 if the row's bin is beyond the split, else 0. `toCarry` is what takes such a bin to 256 or more. */
-function rightStep(column: usize, row: u32, toCarry: u32): u32 {
-  return ((u32(load<u8>(column + row)) + toCarry) >> 6) & 4;
+/** 4 if the row's bin is beyond the split, else 0. */
+function rightStep(column: usize, row: u32, bin: u32): u32 {
+  return ((bin - u32(load<u8>(column + row))) >> 29) & 4;
 }
 
 /**
@@ -9,12 +9,40 @@ function rightStep(column: usize, row: u32, toCarry: u32): u32 {
  * row is written to both sides and only one of them advances, which leaves no branch to mispredict.
  */
 export function partitionRows(order: usize, count: u32, column: usize, bin: u32, spare: usize): u32 {
-  const toCarry = 255 - bin;
+  const end = order + (count << 2);
+  let input = order;
   let left = order;
   let right = spare;
-  for (let input = order, end = order + (count << 2); input < end; input += 4) {
+  // Four bins are read before any is needed, so that their cache misses overlap.
+  for (; input + 16 <= end; input += 16) {
+    const a = load<u32>(input, 0);
+    const b = load<u32>(input, 4);
+    const c = load<u32>(input, 8);
+    const d = load<u32>(input, 12);
+    const stepA = inline.always(rightStep(column, a, bin));
+    const stepB = inline.always(rightStep(column, b, bin));
+    const stepC = inline.always(rightStep(column, c, bin));
+    const stepD = inline.always(rightStep(column, d, bin));
+    store<u32>(left, a);
+    store<u32>(right, a);
+    left += stepA ^ 4;
+    right += stepA;
+    store<u32>(left, b);
+    store<u32>(right, b);
+    left += stepB ^ 4;
+    right += stepB;
+    store<u32>(left, c);
+    store<u32>(right, c);
+    left += stepC ^ 4;
+    right += stepC;
+    store<u32>(left, d);
+    store<u32>(right, d);
+    left += stepD ^ 4;
+    right += stepD;
+  }
+  for (; input < end; input += 4) {
     const row = load<u32>(input);
-    const step = inline.always(rightStep(column, row, toCarry));
+    const step = inline.always(rightStep(column, row, bin));
     store<u32>(left, row);
     store<u32>(right, row);
     left += step ^ 4;

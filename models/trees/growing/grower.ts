@@ -3,7 +3,6 @@ import { deriveSeed } from '../../../base/random.js';
 import { LEAF, type Tree } from '../model.js';
 import { type GrowthSteps, siblingOf, smallerChild } from './steps.js';
 import {
-  BATCH_SIZE,
   BIN,
   COLUMN,
   COUNT,
@@ -48,7 +47,7 @@ function addChildren(nodes: Float64Array, parent: number, left: number): void {
   startNode(nodes, left + NODE_SIZE, depth, deriveSeed(seed, 1), rightSum, nodes[parent + COUNT] - count);
 }
 
-/** Grows a tree in `workspace.nodes`. The cells, the root's rows, TREE_SEED and SCALE must be in place. */
+/** Grows a tree in `workspace.nodes`. TREE_SEED and SCALE must be set, and by `countRoot` the cells and root's rows. */
 export function growTree(workspace: Workspace, run: RunStep): void {
   const { nodes, batch, state, rules, shards } = workspace;
   const freeHistograms = [...workspace.histograms];
@@ -86,8 +85,7 @@ export function growTree(workspace: Workspace, run: RunStep): void {
       nodes[siblingOf(nodes, parent, smaller) + HISTOGRAM] = nodes[parent + HISTOGRAM];
       lendHistogram(smaller);
     }
-    state[BATCH_SIZE] = parents.length;
-    run('divideBatch', shards);
+    run('divideBatch', parents.length * shards);
     run('searchChildren', parents.length);
     for (const parent of parents) {
       settle(nodes[parent + LEFT]);

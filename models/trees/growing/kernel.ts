@@ -39,13 +39,13 @@ export interface GrowKernel {
     order: Address,
     spare: Address,
   ): number;
-  buildHistogram(
+  clearHistogram(histogram: Address, columns: number, bins: number): void;
+  countRows(
     order: Address,
     count: number,
     cells: Address,
     byRow: Address,
     columns: number,
-    bins: number,
     histogram: Address,
   ): void;
   addHistogram(target: Address, source: Address, columns: number, bins: number): void;

@@ -65,13 +65,13 @@ function planSweep(workspace: Workspace, plan: Float64Array): void {
 
 /**
  * Makes a function that takes the tree just grown off one shard of `scored`, and returns the size of the largest
- * residual there. Each shard has one of `plans`, of PLAN_FLOATS, to work in.
+ * residual there. `plan` is PLAN_FLOATS of the arena for this thread to work in.
  */
 export function residualUpdater(
   kernel: GrowKernel,
   workspace: Workspace,
   scored: ScoredRows,
-  plans: Float64Array[],
+  plan: Float64Array,
 ) {
   const { nodes, ranges, state, shards } = workspace;
   const rows = scored.residuals.length;
@@ -123,16 +123,8 @@ export function residualUpdater(
   return (shard: number): number => {
     const [start, end] = shardOf(scored, shard, shards);
     if (state[LEAVES] <= (scored.routed ? MOST_SWEPT_LEAVES_IF_ROUTED : MOST_SWEPT_LEAVES)) {
-      planSweep(workspace, plans[shard]);
-      return kernel.sweepTree(
-        plans[shard].byteOffset,
-        state[LEAVES] - 1,
-        byColumn,
-        rows,
-        start,
-        end,
-        residuals,
-      );
+      planSweep(workspace, plan);
+      return kernel.sweepTree(plan.byteOffset, state[LEAVES] - 1, byColumn, rows, start, end, residuals);
     }
     if (scored.routed) updateRouted(ROOT, shard);
     else {

@@ -1,7 +1,6 @@
 // The steps of growing a tree that threads can share: by shard while counting rows, by node while searching.
 import type { GrowKernel } from './kernel.js';
 import {
-  BATCH_SIZE,
   BIN,
   COLUMN,
   COUNT,
@@ -27,8 +26,8 @@ export function siblingOf(nodes: Float64Array, parent: number, child: number): n
   return child === nodes[parent + LEFT] ? child + NODE_SIZE : child - NODE_SIZE;
 }
 
-export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
-  const { table, rules, nodes, ranges, batch, state, partials, countBits } = workspace;
+export function growthSteps(kernel: GrowKernel, workspace: Workspace, thread = 0) {
+  const { table, rules, nodes, ranges, batch, state, partials, begun, shards, countBits } = workspace;
   const { rows, columns, bins } = table;
   const [cells, order, spare] = [workspace.cells, workspace.order, workspace.spare].map((a) => a.byteOffset);
   const [byRow, byColumn, nodesAt] = [table.byRow, table.byColumn, nodes].map((array) => array.byteOffset);
@@ -38,9 +37,10 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
   function count(node: number, shard: number, place: number): void {
     const index = rangeIndex(workspace, node, shard);
     const start = ranges[index];
-    const histogram = shard === 0 ? nodes[node + HISTOGRAM] : partials[place][shard - 1];
-    const length = ranges[index + 1] - start;
-    kernel.buildHistogram(order + 4 * start, length, cells, byRow, columns, bins, histogram);
+    const histogram = thread === 0 ? nodes[node + HISTOGRAM] : partials[place][thread - 1];
+    if (!begun[place][thread]) kernel.clearHistogram(histogram, columns, bins);
+    begun[place][thread] = 1;
+    kernel.countRows(order + 4 * start, ranges[index + 1] - start, cells, byRow, columns, histogram);
   }
 
   function divide(node: number, shard: number): void {
@@ -60,8 +60,14 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
   }
 
   function addPartials(node: number, place: number): void {
-    for (const partial of partials[place])
-      kernel.addHistogram(nodes[node + HISTOGRAM], partial, columns, bins);
+    const histogram = nodes[node + HISTOGRAM];
+    const threads = begun[place];
+    if (!threads[0]) kernel.clearHistogram(histogram, columns, bins);
+    threads[0] = 0;
+    for (let other = 1; other < threads.length; other++) {
+      if (threads[other]) kernel.addHistogram(histogram, partials[place][other - 1], columns, bins);
+      threads[other] = 0;
+    }
   }
 
   function search(node: number): void {
@@ -87,11 +93,11 @@ export function growthSteps(kernel: GrowKernel, workspace: Workspace) {
       addPartials(ROOT, 0);
       search(ROOT);
     },
-    divideBatch(shard: number): void {
-      for (let place = 0; place < state[BATCH_SIZE]; place++) {
-        divide(batch[place], shard);
-        count(smallerChild(nodes, batch[place]), shard, place);
-      }
+    /** A task is one shard of one node. */
+    divideBatch(task: number): void {
+      const place = Math.floor(task / shards);
+      divide(batch[place], task % shards);
+      count(smallerChild(nodes, batch[place]), task % shards, place);
     },
     searchChildren(place: number): void {
       const smaller = smallerChild(nodes, batch[place]);

@@ -23,13 +23,12 @@ export const LEFT = 10;
 /** 1 once the node's rows have been divided between its children. */
 export const DIVIDED = 11;
 
-/** Places in `Workspace.state`, which tells every thread about the tree and batch in hand. */
+/** Places in `Workspace.state`, which tells every thread about the tree in hand. */
 export const TREE_SEED = 0;
 /** Quantisation steps in one standard deviation of the target. */
 export const SCALE = 1;
-export const BATCH_SIZE = 2;
 /** How many leaves the tree has, once it is grown. */
-export const LEAVES = 3;
+export const LEAVES = 2;
 
 export interface TreeRules {
   readonly depth: number;
@@ -65,12 +64,17 @@ export interface Workspace {
   readonly state: Float64Array;
   /** Addresses of the histograms that nodes borrow. */
   readonly histograms: number[];
-  /** For each place in the batch, the histograms that shards after the first count into. */
+  /** For each place in the batch, the histograms that threads after the first count into. */
   readonly partials: number[][];
+  /** For each place in the batch, 1 for each thread that has begun to count there. */
+  readonly begun: Uint8Array[];
 }
 
 /** Nodes divided between two meetings of the threads. One thread alone goes depth first, which suits caches. */
 const SHARED_BATCH = 16;
+/** Cores are seldom equally fast, so a large table has several shards a thread, and the faster take more. */
+const SHARD_ROWS = 32_768;
+const MOST_SHARDS_A_THREAD = 4;
 /** As assembly/histogram.ts sets it. */
 export const COLUMN_BYTES = 2112;
 
@@ -78,11 +82,13 @@ export function createWorkspace(
   arena: Arena,
   table: BinnedTable,
   rules: TreeRules,
-  shards: number,
+  threads: number,
 ): Workspace {
   const { rows, rowBytes } = table;
+  const shardsEach = Math.min(MOST_SHARDS_A_THREAD, Math.ceil(rows / threads / SHARD_ROWS));
+  const shards = threads > 1 ? threads * shardsEach : 1;
   const mostLeaves = Math.min(2 ** rules.depth, Math.ceil(rows / rules.minLeaf));
-  const batchSize = shards > 1 ? Math.min(SHARED_BATCH, mostLeaves) : 1;
+  const batchSize = threads > 1 ? Math.min(SHARED_BATCH, mostLeaves) : 1;
   const histogramBytes = rowBytes * COLUMN_BYTES;
   const addresses = (length: number, bytes: number) =>
     Array.from({ length }, () => arena.allocate(Uint8Array, bytes).byteOffset);
@@ -98,10 +104,11 @@ export function createWorkspace(
     nodes: arena.allocate(Float64Array, 2 * mostLeaves * NODE_SIZE),
     ranges: arena.allocate(Uint32Array, 2 * mostLeaves * shards * 2),
     batch: arena.allocate(Uint32Array, batchSize),
-    state: arena.allocate(Float64Array, 4),
+    state: arena.allocate(Float64Array, 3),
     // The deepest nodes are divided first, so at most two batches of nodes wait at each depth.
     histograms: addresses(Math.min(mostLeaves, 2 * batchSize * rules.depth), histogramBytes),
-    partials: Array.from({ length: batchSize }, () => addresses(shards - 1, histogramBytes)),
+    partials: Array.from({ length: batchSize }, () => addresses(threads - 1, histogramBytes)),
+    begun: Array.from({ length: batchSize }, () => arena.allocate(Uint8Array, threads).fill(0)),
   };
 }
 

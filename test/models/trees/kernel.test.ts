@@ -55,15 +55,8 @@ function setUp(rows: number, columns: number, bins: number) {
     const [orderAt, cellsAt, byRowAt] = [place(Uint32Array, listed), cells, table.byRow].map(
       (a) => a.byteOffset,
     );
-    kernel.buildHistogram(
-      orderAt,
-      listed.length,
-      cellsAt,
-      byRowAt,
-      columns,
-      table.bins,
-      histogram.byteOffset,
-    );
+    kernel.clearHistogram(histogram.byteOffset, columns, table.bins);
+    kernel.countRows(orderAt, listed.length, cellsAt, byRowAt, columns, histogram.byteOffset);
     return histogram;
   };
   const some = range(rows).filter((row) => row === 0 || random.uniform() < 0.6);
@@ -126,7 +119,7 @@ describe.each([
     );
   });
 
-  test('buildHistogram, subtractHistogram and addHistogram', () => {
+  test('countRows, subtractHistogram and addHistogram', () => {
     const { table, binOf, steps, build, some } = setUp(rows, columns, bins);
     const read = (histogram) =>
       allColumns.map((column) =>
