@@ -14,8 +14,7 @@ interface PredictKernel {
 /** A column that the trees test. */
 interface TestedColumn {
   readonly column: number;
-  /** The bin of the values just above each threshold. */
-  readonly bins: Map<number, number>;
+  readonly thresholds: number[];
   /** How many floats `binColumn` searches, and their address. */
   readonly span: number;
   readonly edgesAt: number;
@@ -44,23 +43,37 @@ let kernel: PredictKernel | undefined;
 const powerOfTwoFrom = (count: number) => 2 ** (32 - Math.clz32(count - 1));
 const leavesOf = ({ columns }: Tree) => (columns.length + 1) / 2;
 
-/** The distinct thresholds of each column that has any. */
-function thresholdsOf(trees: Tree[]): Map<number, Set<number>> {
-  const thresholds = new Map<number, Set<number>>();
+/** How many of the ascending `thresholds` are below `value`. */
+function rankOf(thresholds: number[], value: number): number {
+  let rank = 0;
+  for (let step = (MOST_THRESHOLDS + 1) >> 1; step > 0; step >>= 1) {
+    if (rank + step <= thresholds.length) rank += step * Number(thresholds[rank + step - 1] < value);
+  }
+  return rank;
+}
+
+/** The distinct thresholds of each column that has any, ascending; or nothing if one has too many. */
+function thresholdsOf(trees: Tree[]): Map<number, number[]> | undefined {
+  const byColumn = new Map<number, number[]>();
   for (const { columns, values } of trees) {
     for (let node = 0; node < columns.length; node++) {
       if (columns[node] === LEAF) continue;
-      if (!thresholds.get(columns[node])?.add(values[node]))
-        thresholds.set(columns[node], new Set([values[node]]));
+      const thresholds = byColumn.get(columns[node]) ?? [];
+      const rank = rankOf(thresholds, values[node]);
+      if (rank < thresholds.length && thresholds[rank] === values[node]) continue;
+      if (thresholds.length === MOST_THRESHOLDS) return undefined;
+      // The kernel would put 0 above a threshold of -0, which adding 0 mends.
+      thresholds.splice(rank, 0, values[node] + 0);
+      byColumn.set(columns[node], thresholds);
     }
   }
-  return thresholds;
+  return byColumn;
 }
 
-/** Writes a tree's splits and leaves. `aboveAt` gives the address of the rows that a split sends right. */
+/** Writes a tree's splits and leaves. `tested` is indexed by column. */
 function writeTree(
   { columns, values }: Tree,
-  aboveAt: (column: number, threshold: number) => number,
+  tested: TestedColumn[],
   splits: Uint32Array,
   leaves: Float64Array,
 ): void {
@@ -79,19 +92,20 @@ function writeTree(
     }
     const middle = first + leavesBelow[left];
     const end = first + leavesBelow[node];
+    const { setsAt, thresholds } = tested[columns[node]];
     firstLeaf[left++] = first;
     firstLeaf[left++] = middle;
     splits[word++] = FROM_AT + first * SET_BYTES;
     splits[word++] = FROM_AT + middle * SET_BYTES;
     splits[word++] = end === leavesBelow[0] ? EMPTY_AT : FROM_AT + end * SET_BYTES;
-    splits[word++] = aboveAt(columns[node], values[node]);
+    splits[word++] = setsAt + (rankOf(thresholds, values[node]) + 1) * SET_BYTES;
     // The plane is that of the lowest bit set.
     splits[word++] = (31 - Math.clz32(middle & -middle)) * SET_BYTES;
   }
 }
 
 /** The model as the kernel reads it from MODEL_AT on, and the address at which a block of rows can follow. */
-function layOut(trees: Tree[], thresholds: Map<number, Set<number>>) {
+function layOut(trees: Tree[], byColumn: Map<number, number[]>) {
   let free = MODEL_AT;
   const take = (bytes: number) => {
     const address = free;
@@ -102,24 +116,20 @@ function layOut(trees: Tree[], thresholds: Map<number, Set<number>>) {
   const places = trees
     .map(leavesOf)
     .map((leaves) => [take(20 * (leaves - 1)), leaves - 1, take(8 * powerOfTwoFrom(leaves))]);
-  const edgePlaces = [...thresholds.values()].map(({ size }) => take(8 * powerOfTwoFrom(size + 1)));
+  const edgePlaces = [...byColumn.values()].map(({ length }) => take(8 * powerOfTwoFrom(length + 1)));
   const image = new Float64Array((free - MODEL_AT) / 8);
   const words = new Uint32Array(image.buffer);
   const floatsFrom = (address: number) => image.subarray((address - MODEL_AT) / 8);
 
   const tested: TestedColumn[] = [];
-  for (const [index, [column, distinct]] of [...thresholds].entries()) {
-    const [edgesAt, span] = [edgePlaces[index], powerOfTwoFrom(distinct.size + 1)];
-    const edges = Float64Array.from(distinct).sort();
-    floatsFrom(edgesAt).fill(Infinity, 0, span).set(edges, 1);
-    const bins = new Map(Array.from(edges, (edge, bin) => [edge, bin + 1]));
-    tested[column] = { column, bins, span, edgesAt, setsAt: take((edges.length + 1) * SET_BYTES) };
+  for (const [index, [column, thresholds]] of [...byColumn].entries()) {
+    const [edgesAt, span] = [edgePlaces[index], powerOfTwoFrom(thresholds.length + 1)];
+    floatsFrom(edgesAt).fill(Infinity, 0, span).set(thresholds, 1);
+    tested[column] = { column, thresholds, span, edgesAt, setsAt: take((thresholds.length + 1) * SET_BYTES) };
   }
-  const aboveAt = (column: number, threshold: number) =>
-    tested[column].setsAt + Number(tested[column].bins.get(threshold)) * SET_BYTES;
   for (const [index, [splitsAt, , leavesAt]] of places.entries()) {
     words.set(places[index], 3 * index);
-    writeTree(trees[index], aboveAt, words.subarray((splitsAt - MODEL_AT) / 4), floatsFrom(leavesAt));
+    writeTree(trees[index], tested, words.subarray((splitsAt - MODEL_AT) / 4), floatsFrom(leavesAt));
   }
   return { image, tested: Object.values(tested), rowsAt: free };
 }
@@ -129,9 +139,9 @@ export function batchSummer({
   trees,
 }: TreeModel): ((features: Matrix, sums: Float64Array) => void) | undefined {
   if (trees.some((tree) => leavesOf(tree) > MOST_LEAVES)) return undefined;
-  const thresholds = thresholdsOf(trees);
-  if ([...thresholds.values()].some(({ size }) => size > MOST_THRESHOLDS)) return undefined;
-  const { image, tested, rowsAt } = layOut(trees, thresholds);
+  const byColumn = thresholdsOf(trees);
+  if (!byColumn) return undefined;
+  const { image, tested, rowsAt } = layOut(trees, byColumn);
 
   return ({ rows, columns, values }, sums) => {
     kernel ??= loadKernel<PredictKernel>('models/trees/assembly/predict.kernel.wasm');
@@ -145,9 +155,9 @@ export function batchSummer({
     for (let start = 0; start < rows; start += BLOCK_ROWS) {
       const count = Math.min(BLOCK_ROWS, rows - start);
       memory.set(values.subarray(start * columns, (start + count) * columns), rowsAt / 8);
-      for (const { column, bins, span, edgesAt, setsAt } of tested) {
+      for (const { column, thresholds, span, edgesAt, setsAt } of tested) {
         kernel.binColumn(rowsAt + 8 * column, 8 * columns, count, edgesAt, span, BINS_AT);
-        kernel.markRows(BINS_AT, count, bins.size, setsAt);
+        kernel.markRows(BINS_AT, count, thresholds.length, setsAt);
       }
       blockSums.fill(0);
       kernel.addTrees(MODEL_AT, trees.length, SUMS_AT);

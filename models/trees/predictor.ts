@@ -17,8 +17,8 @@ interface FlatTrees {
   readonly roots: Uint32Array;
 }
 
-/** With fewer rows, the kernel's block of 256 costs more than walking them. */
-const LEAST_KERNEL_ROWS = 48;
+/** Fewer rows are not worth laying the model out for the kernel. */
+const LEAST_KERNEL_ROWS = 32;
 
 function flatten({ trees }: TreeModel): FlatTrees {
   const leaves = new Float64Array(trees.reduce((sum, tree) => sum + tree.columns.length, 0));
@@ -60,19 +60,17 @@ function sumRow({ floats, words, leaves, roots }: FlatTrees, values: Float64Arra
 }
 
 export function treePredictor(model: TreeModel): (features: Matrix) => Float64Array {
+  const { base } = model;
   const flat = flatten(model);
-  const walkRows = ({ rows, columns, values }: Matrix, sums: Float64Array) => {
-    for (let row = 0; row < rows; row++) sums[row] = sumRow(flat, values, row * columns);
-  };
   // Made on first use, since a service may only ever ask for single rows.
-  let sumBatch: typeof walkRows | undefined;
+  let batch: { sum: ReturnType<typeof batchSummer> } | undefined;
   return (features) => {
-    const predictions = new Float64Array(features.rows);
-    if (HAS_KERNELS && features.rows >= LEAST_KERNEL_ROWS) {
-      sumBatch ??= batchSummer(model) ?? walkRows;
-      sumBatch(features, predictions);
-    } else walkRows(features, predictions);
-    for (let row = 0; row < predictions.length; row++) predictions[row] += model.base;
+    const { rows, columns, values } = features;
+    const predictions = new Float64Array(rows);
+    if (HAS_KERNELS && rows >= LEAST_KERNEL_ROWS) batch ??= { sum: batchSummer(model) };
+    if (batch?.sum && rows >= LEAST_KERNEL_ROWS) batch.sum(features, predictions);
+    else for (let row = 0; row < rows; row++) predictions[row] = sumRow(flat, values, row * columns);
+    for (let row = 0; row < rows; row++) predictions[row] += base;
     return predictions;
   };
 }

@@ -47,7 +47,7 @@ test.each([5, 57, 1003])('%d rows get the sum of their leaves in deep, lopsided 
 
 test('trees of any shape give the sum of their leaves', () => {
   const leaves = fc.oneof(fc.integer({ min: 1, max: 40 }), fc.constantFrom(255, 256, 257, 700));
-  const rowCounts = fc.constantFrom(48, 255, 256, 257, 600);
+  const rowCounts = fc.constantFrom(32, 255, 256, 257, 600);
   const shapes = [fc.array(leaves, { maxLength: 4 }), fc.integer({ min: 1, max: 255 }), rowCounts, fc.nat()];
   const property = fc.property(...shapes, (...shape) => {
     const { model, rows } = inventModel(...shape);
