@@ -191,7 +191,10 @@ export class LiveSymbol {
     for (const interval of this.#fed) {
       await foldJournal(home, symbol, interval, { signal: AbortSignal.timeout(FOLD_WAIT_MS) }).catch(
         (error) => {
-          const reason = errorMessage(explainError(error) ?? error);
+          const reason =
+            error?.name === 'TimeoutError'
+              ? 'Another process is writing them.'
+              : errorMessage(explainError(error) ?? error);
           log.warn({ symbol }, `The newest ${symbol} bars stay in the journal. ${reason}`);
         },
       );

@@ -3,9 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { takeLock } from '../../base/files/lock.js';
+import { takeLock, withLock } from '../../base/files/lock.js';
 import { newOwnerTag } from '../../base/files/owner.js';
 import { DAY } from '../../base/time.js';
+import { symbolLock } from '../../data/store/bars/series.js';
 import { writeBars } from '../../data/store/bars/write.js';
 import { promotionHistory } from '../../pipelines/runs/promotion.js';
 import {
@@ -159,4 +160,16 @@ test('a file in the place of a lock is named, and moving it is the cure', async 
   );
   rmSync(lock);
   expect(await run(home, args)).toMatchObject({ code: 0 });
+});
+
+test('a service stops although another writer holds its symbol, and leaves its bars in the journal', async () => {
+  const source = await SOURCES['pushed bars'](randomFor('held at a stop'));
+  const service = serve(source.home);
+  expect(await source.send(service)).toMatchObject({ status: 200 });
+  const { code, stderr } = await withLock(symbolLock(source.home, 'SIM'), () => service.stop());
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringContaining('stay in the journal. Another process is writing'),
+  ]);
+  await expectKept(source);
 });

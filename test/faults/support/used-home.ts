@@ -1,13 +1,14 @@
+import { cpSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { MINUTE } from '../../../base/time.js';
 import { ingest } from '../../../data/ingest/ingest.js';
-import { appendBars } from '../../../data/store/bars/write.js';
+import { barsFolder } from '../../../data/store/bars/manifest.js';
 import { writeOutsideSeries } from '../../../data/store/outside/write.js';
 import { serve } from '../../../serving/serve.js';
 import { makeTrades, scratchFile, spotCsv } from '../../data/support.js';
 import { toMessage } from '../../support/exchange.js';
 import { WALK_START, walkBars } from '../../support/walk.js';
-import { trainedHome } from './homes.js';
+import { copyOf, trainedHome } from './homes.js';
 
 /** A home with a file of every kind. `tradesFile` adds to a minute whose trades it keeps. */
 export async function usedHome() {
@@ -27,8 +28,10 @@ export async function usedHome() {
   }
   for (const time of [WALK_START, WALK_START + MINUTE])
     await writeOutsideSeries(home, 'rates', [{ time, values: { rate: 1 } }]);
+  // A stop folds the journal, so the bars are put back as they were before it.
+  const running = copyOf(home);
   await service.close();
-  // The stop has folded the journal.
-  await appendBars(home, 'SIM', bars.slice(-10));
+  rmSync(barsFolder(home), { recursive: true });
+  cpSync(barsFolder(running), barsFolder(home), { recursive: true });
   return { home, runs, bars, trades, tradesFile: scratchFile('more.csv', spotCsv(older.slice(6))) };
 }
