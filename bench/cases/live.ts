@@ -10,7 +10,10 @@ import { prepareSymbol } from '../serving/processes.js';
 
 export default (async (args) => {
   const count = (usual: number) => ({ type: 'string', default: String(usual) }) as const;
-  const { values } = parseArgs({ args, options: { symbols: count(20), days: count(30), rounds: count(3) } });
+  const { values } = parseArgs({
+    args,
+    options: { symbols: count(20), replayed: count(4), days: count(30), rounds: count(3) },
+  });
   return withScratchFolder(async (folder) => {
     const home = await openHome(folder());
     const symbols = Array.from({ length: Number(values.symbols) }, (_, index) => `SIM${index}USDT`);
@@ -23,7 +26,8 @@ export default (async (args) => {
       await measureDelay({ ...market, symbols: symbols.slice(0, 1) }, 1000, 20),
       await measureDelay(market, 100, 400),
     ];
-    const memory = await measureMemory(market, Number(values.days));
+    const replayed = symbols.slice(0, Number(values.replayed));
+    const memory = await measureMemory({ ...market, symbols: replayed }, Number(values.days));
 
     const [ours, bare] = [throughput.tradesASecond, throughput.bareClientTradesASecond].map(formatCount);
     console.log(`${ours} trades a second; a client that only parses them takes ${bare}.`);
@@ -31,7 +35,7 @@ export default (async (args) => {
       'From the closing trades being sent to the last forecast being received, and to all being on disk:',
     );
     console.table(delay);
-    console.log(`Memory on each day, following ${symbols.length} symbols:`);
+    console.log(`Memory on each day, following ${replayed.length} symbols:`);
     console.table(memory);
     return { ratio, ...throughput, delay, memory };
   });
