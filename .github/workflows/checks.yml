@@ -35,6 +35,32 @@ jobs:
       - run: npm run test:slow
       - run: npm run test:faults
 
+  # These two have never run. So far, only test/platforms.slow.test.ts has tried these systems, on imitations.
+  systems:
+    name: Code on ${{ matrix.system }}
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [macos-15, windows-2025]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+          cache: npm
+      - run: npm ci
+      - run: npm run lint
+      - run: npm run typecheck
+      - run: npm test
+      # The slow tests stop commands with signals, which Windows lacks.
+      - run: npm run test:slow
+        if: runner.os == 'macOS'
+      - run: node dist/cli/main.js demo --no-serve --home "a home"
+      - run: node dist/cli/main.js analyze summary --home "a home"
+      - run: node dist/cli/main.js verify --home "a home"
+
   product:
     name: Docs, package, browser and notebooks
     runs-on: ubuntu-24.04

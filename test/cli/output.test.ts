@@ -112,7 +112,7 @@ test('a log hears of slow work now and then, and of a wait at once', async () =>
   expect(screen.notes).toEqual(['Reading: 10%', 'Reading: 60%', 'Waiting…']);
 });
 
-test('a shell reads any quoted word back unchanged', () => {
+test.runIf(process.platform !== 'win32')('a POSIX shell reads any quoted word back unchanged', () => {
   const words = [
     ...fc.sample(fc.string(), { seed: 1, numRuns: 300 }),
     '~',

@@ -60,7 +60,8 @@ test("a terminal gets barcast's colours, and none of the controls in a user's te
   expect(name.stderr).toContain('\x1b[31merror:\x1b[39m a\\u001bc\\u000db.csv');
 });
 
-describe('long work in a terminal', () => {
+// On Windows, a signal from another process ends a program at once.
+describe.runIf(process.platform !== 'win32')('long work in a terminal', () => {
   async function start(code = '') {
     const args = ['simulate', '--out', scratchFolder(), '--days', 10, '--trades', 500_000_000];
     const child = spawnBarcast(args, { cwd, env: asTerminal(code) });

@@ -156,7 +156,8 @@ test('after kill -9, nothing acknowledged is lost or doubled, even in an open mi
   expect(forecasts).toMatchObject([
     ...(await predict(home, SYMBOL, { from: market.unseen[0].time })).forecasts,
   ]);
-  expect(await second.stop('SIGTERM')).toBe(0);
+  // On Windows, a signal from another process ends a program at once.
+  expect(await second.stop('SIGTERM')).toBe(process.platform === 'win32' ? null : 0);
 });
 
 test('a push that cannot be stored is not acknowledged, and is saved once it can be', async () => {
