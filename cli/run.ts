@@ -37,7 +37,7 @@ function inputsOf(command: Command): string[] {
     /symbol|run|query/.test(argument.name()) ? [] : command.processedArgs[index],
   );
   const flagged = command.options
-    .filter(({ flags, long }) => /<.*(file|path)/.test(flags) && long !== '--out')
+    .filter(({ flags, long }) => /<.*(file|path)/.test(flags) && long !== '--out' && long !== '--report')
     .map((option) => command.getOptionValue(option.attributeName()))
     // Of NAME=PATH, only the path.
     .flatMap((value) => (Array.isArray(value) ? value.map((item) => [item].flat().at(-1)) : value));

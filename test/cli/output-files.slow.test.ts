@@ -41,6 +41,16 @@ test('a file holds what stdout would, in a new folder with a space in its name',
   expect(readFileSync(out, 'utf8')).toBe(stdout);
 });
 
+test("a backtest's report takes the place of an earlier one", async () => {
+  const report = join(scratchFolder(), 'backtest.html');
+  writeFileSync(report, 'earlier');
+  const flags = '--models linear --horizons 1 --lookback 30 --window 15h --step 10h'.split(' ');
+  expect(await barcast(['backtest', 'SIM', ...flags, '--report', report], { env })).toMatchObject({
+    code: 0,
+  });
+  expect(readFileSync(report, 'utf8')).toContain('trained on 15 hours of bars');
+});
+
 test.concurrent.each([
   [['sql', 'FROM t', '--table', 't=in/a.csv', '--out', 'link.csv'], "command's inputs"],
   [['sql', 'FROM t', '--table', 't=in', '--out', 'in/a.csv'], "command's inputs"],
