@@ -1,6 +1,6 @@
 import { BarcastError } from './errors.js';
 import { DAY, HOUR, MINUTE } from './time.js';
-import { quoted } from './wording.js';
+import { counted, quoted } from './wording.js';
 
 const UNITS: Record<string, number> = { w: 7 * DAY, d: DAY, h: HOUR, m: MINUTE, s: 1000 };
 
@@ -20,3 +20,8 @@ export function formatDuration(duration: number): string {
   const unit = ['d', 'h', 'm'].find((name) => duration % UNITS[name] === 0) ?? 's';
   return `${duration / UNITS[unit]}${unit}`;
 }
+
+const UNIT_NAMES: Record<string, string> = { d: 'day', h: 'hour', m: 'minute', s: 'second' };
+
+/** What `formatDuration` wrote, in words: "36 hours". */
+export const spellDuration = (text: string) => counted(Number.parseFloat(text), UNIT_NAMES[text.slice(-1)]);

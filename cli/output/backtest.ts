@@ -1,3 +1,4 @@
+import { spellDuration } from '../../base/duration.js';
 import { counted } from '../../base/wording.js';
 import type { Backtest } from '../../pipelines/evaluation/pool-folds.js';
 import { tradingColumns, tradingMethod, tradingRows } from '../../pipelines/reports/backtest/trading.js';
@@ -22,7 +23,7 @@ export function formatBacktest(backtest: Backtest): string {
     ({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading),
   );
   return [
-    `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${window} and tested on the next ${step}`,
+    `${colors.bold(symbol)}: ${counted(folds.length, 'fold')}, each trained on ${spellDuration(window)} and tested on the next ${spellDuration(step)}`,
     '',
     "Each fold's champions",
     formatTable<(typeof foldRows)[number]>(

@@ -5,7 +5,15 @@ import { horizonPhrase } from '../evaluation/verdict.js';
 import { chart, type Mark } from '../reports/charts/chart.js';
 import { createTimeline } from '../reports/charts/timeline.js';
 import { formatHorizon } from '../reports/numbers.js';
-import { type Column, figure, notes, section, type TextColumn, table, tabs } from '../reports/page/blocks.js';
+import {
+  figure,
+  notes,
+  section,
+  type TextColumn,
+  table,
+  tabs,
+  verdictTable,
+} from '../reports/page/blocks.js';
 import { type Content, html } from '../reports/page/html.js';
 import { type Opening, renderPage } from '../reports/page/shell.js';
 import type { Tone } from '../reports/page/theme.js';
@@ -115,10 +123,6 @@ function evidence({ scores, grid }: Scoring, { positions, columns }: LinedUp): C
 export function renderScoresPage(scoring: Scoring): string {
   const { scores, linedUp } = scoring;
   const label = (horizon: number) => formatHorizon(horizon, scores.interval);
-  const verdicts: Column<Scores['horizons'][number]>[] = [
-    { heading: 'Horizon', cell: ({ horizon }) => label(horizon) },
-    { heading: 'Verdict', cell: ({ verdict }) => verdict, width: 'prose' },
-  ];
   const panels = linedUp.map((each) => ({
     label: label(each.columns.horizon),
     body: evidence(scoring, each),
@@ -128,7 +132,7 @@ export function renderScoresPage(scoring: Scoring): string {
     subject: scores.symbol,
     ...openingOf(scores),
     body: [
-      table('Verdicts', verdicts, scores.horizons, { stacked: true }),
+      verdictTable(scores.horizons, scores.interval),
       notes('Before you rely on this', [...scores.warnings, ...scores.notes]),
       section(
         'The evidence',

@@ -90,7 +90,9 @@ test('backtest reports fold by fold', async () => {
     ['backtest', 'SIM', '--models', 'linear', '--window', '15h', '--step', '5h'],
     options,
   );
-  expect(stdout).toMatch(/2 folds, each trained on 15h.*1: 2024-01-01 15:00 to .*2: 2024-01-01 20:00 to /s);
+  expect(stdout).toMatch(
+    /2 folds, each trained on 15 hours.*1: 2024-01-01 15:00 to .*2: 2024-01-01 20:00 to /s,
+  );
 });
 
 test.each([

@@ -12,10 +12,13 @@ import { isFraction } from '../display.js';
 const HEIGHT = 180;
 /** The share of its slot that a column fills. */
 const FILL = 0.8;
+/** Between more columns, gaps would only make them pale. */
+const MANY_COLUMNS = 100;
 /** A time axis that is shorter would be labelled in hours. */
 const FEW_DAYS = 7;
 /** Over a longer time, a column for each day would be too thin to see. */
 const MANY_DAYS = 400;
+const MONTH = 30.5 * DAY;
 const MEASURE_TONES: Record<string, Tone> = { return: 'blue', volume: 'green', volatility: 'orange' };
 
 const numbersOf = (rows: Row[], name: string) => rows.map((row) => Number(row[name]));
@@ -40,14 +43,16 @@ function columnChart(title: string, rows: Row[], name: string, tone: Tone, slots
   const filled = rows.flatMap((row, index) =>
     row[name] === null ? [] : { x: centres[index], y: Number(row[name]) },
   );
-  if (filled.length === 0) return false;
+  // One column compares with nothing.
+  if (filled.length < 2) return false;
+  const fill = filled.length > MANY_COLUMNS ? 1 : FILL;
   const [factor, unit] = isFraction(name) ? [100, '%'] : [1, ''];
-  const x = filled.map((point) => point.x - (width * FILL) / 2);
+  const x = filled.map((point) => point.x - (width * fill) / 2);
   const y = filled.map((point) => point.y * factor);
   return chart({
     title,
     height: HEIGHT,
-    marks: [{ kind: 'columns', tone, x, y, width: width * FILL }],
+    marks: [{ kind: 'columns', tone, x, y, width: width * fill }],
     x: { ...axis, extent: [centres[0] - width / 2, centres[centres.length - 1] + width / 2] },
     y: { unit, reference: 0 },
   });
@@ -75,9 +80,16 @@ export function dayChart(title: string, rows: Row[], name: string, tone: Tone = 
   const span = days[days.length - 1] - days[0];
   if (span < FEW_DAYS * DAY) return categoryChart(title, rows, 'day', name, tone);
   const [shown, width, unit] =
-    span > MANY_DAYS * DAY ? [byMonth(rows, name), 30 * DAY, 'a month'] : [rows, DAY, 'a day'];
+    span > MANY_DAYS * DAY ? [byMonth(rows, name), MONTH, 'a month'] : [rows, DAY, 'a day'];
   const centres = daysOf(shown).map((day) => day + width / 2);
   return columnChart(title.replace('a day', unit), shown, name, tone, { centres, width });
+}
+
+/** Over two years or more, the axis names years rather than months. */
+export function monthChart(title: string, rows: Row[], name: string, tone: Tone = 'blue'): Content {
+  if (rows.length < 24) return categoryChart(title, rows, 'month', name, tone);
+  const centres = rows.map(({ month }) => Date.parse(String(month)) + MONTH / 2);
+  return columnChart(title, rows, name, tone, { centres, width: MONTH });
 }
 
 export function categoryChart(

@@ -5,7 +5,7 @@ import { counted, listed } from '../../../base/wording.js';
 import type { Content } from '../../reports/page/html.js';
 import type { AnalysisName } from '../analyze.js';
 import { formatMeasure } from '../display.js';
-import { categoryChart, dayChart, forEach, lagChart, rangeChart, sideBySide } from './charts.js';
+import { categoryChart, dayChart, forEach, lagChart, monthChart, rangeChart, sideBySide } from './charts.js';
 
 export type Tables = Record<string, Row[]>;
 
@@ -42,8 +42,8 @@ export const FIGURES: Record<AnalysisName, Figures> = {
       `${counted(total(symbols, 'bars'), 'bar')} of ${counted(symbols.length, 'symbol')}`,
     charts: ({ months }) =>
       forEach('symbol', months, (rows) => [
-        categoryChart('Bars a month', rows, 'month', 'bars'),
-        categoryChart('Mean volume a bar', rows, 'month', 'mean_volume', 'green'),
+        monthChart('Bars a month', rows, 'bars'),
+        monthChart('Mean volume a bar', rows, 'mean_volume', 'green'),
       ]),
   },
   quality: {

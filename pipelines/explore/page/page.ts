@@ -19,7 +19,11 @@ function tableFigure({ name, title, columns, rows }: FoundTable, series: SeriesR
   const cut =
     rows.length > MOST_ROWS &&
     `The first ${formatCount(MOST_ROWS)} rows; --part ${name} --format csv gives all.`;
-  const unbroken = readableColumns(columns, series).map(({ heading, numeric, cell }, index) => ({
+  // On a phone, a column that says nothing would push the others out of sight.
+  const telling = readableColumns(columns, series).filter((_, at) =>
+    columns[at].name === 'symbol' ? series.length > 1 : rows.some((cells) => cells[at] !== null),
+  );
+  const unbroken = telling.map(({ heading, numeric, cell }, index) => ({
     heading,
     numeric: numeric && index > 0,
     cell: (cells: Cell[]) => (numeric ? cell(cells) : html`<span class="unbroken">${cell(cells)}</span>`),

@@ -1,3 +1,4 @@
+import { spellDuration } from '../../../base/duration.js';
 import { counted, formatShare } from '../../../base/wording.js';
 import type { Backtest } from '../../evaluation/pool-folds.js';
 import type { EquityCurves, Trading } from '../../evaluation/trading.js';
@@ -5,13 +6,23 @@ import { formatPeriod, periodEnds, scheduleOf } from '../../runs/units.js';
 import { chart, type Mark } from '../charts/chart.js';
 import { createTimeline } from '../charts/timeline.js';
 import { formatHorizon } from '../numbers.js';
-import { type Column, figure, modelName, notes, section, table, tabs } from '../page/blocks.js';
-import { type Content, html } from '../page/html.js';
+import {
+  type Column,
+  disclosure,
+  figure,
+  modelName,
+  notes,
+  section,
+  table,
+  tabs,
+  verdictTable,
+} from '../page/blocks.js';
+import type { Content } from '../page/html.js';
 import { renderPage } from '../page/shell.js';
 import { MODEL_TONES } from '../page/theme.js';
 import { standingColumns } from '../run/leaderboard.js';
 import { symbolLabel } from '../run/opening.js';
-import { BRIEF_SCORES, SCORES } from '../scores.js';
+import { BRIEF_SCORES } from '../scores.js';
 import { tradingColumns, tradingMethod, tradingRows } from './trading.js';
 
 function tradingFigure(backtest: Backtest, trading: Trading, curves: EquityCurves, horizon: number): Content {
@@ -55,7 +66,7 @@ function horizonPanel(backtest: Backtest, horizon: number, curves?: EquityCurves
   );
   const foldColumns: Column<(typeof champions)[number]>[] = [
     { heading: 'Tested on', cell: ({ test }) => periodEnds(test, backtest).join(' to ') },
-    { heading: 'Champion', cell: ({ model }) => modelName({ model }) },
+    { heading: 'Champion', cell: ({ model }) => modelName({ model }), width: 'prose' },
     ...BRIEF_SCORES,
   ];
   const ranked = results.filter((result) => result.horizon === horizon).sort((a, b) => a.rmse - b.rmse);
@@ -64,12 +75,16 @@ function horizonPanel(backtest: Backtest, horizon: number, curves?: EquityCurves
     figure(
       'Fold by fold',
       'The model that was served in each period, scored on that period.',
-      table('Folds', foldColumns, champions),
+      table('Folds', foldColumns, champions, { stacked: true }),
     ),
     figure(
       'Each model over all folds',
       'Each model’s error beside that of the last price, best first: left of the line is better.',
-      table('Leaderboard', [...standingColumns(ranked), SCORES.coverage80, SCORES.coverage95], ranked),
+      table('Leaderboard', standingColumns(ranked), ranked),
+      disclosure(
+        'Every score',
+        table('Every score', [{ heading: 'Model', cell: modelName }, ...BRIEF_SCORES], ranked),
+      ),
     ),
   ];
 }
@@ -88,9 +103,9 @@ export function renderBacktestPage(backtest: Backtest, curves?: EquityCurves): s
     subject: symbol,
     kicker: `${symbolLabel(symbol)} · ${interval} bars · ${formatPeriod(tested, backtest)}`,
     headline: `The 95% range held ${formatShare(nearest.coverage95)} of the time, ${formatHorizon(nearest.horizon, interval)} ahead`,
-    standfirst: `Over ${counted(folds.length, 'fold')}, models were trained on ${window} of bars and then forecast the next ${step}, which they had not seen.`,
+    standfirst: `Over ${counted(folds.length, 'fold')}, models were trained on ${spellDuration(window)} of bars and then forecast the next ${spellDuration(step)}, which they had not seen.`,
     body: [
-      champions.map(({ verdict }) => html`<p>${verdict}</p>`),
+      verdictTable(champions, interval),
       notes('Before you rely on this', backtest.notes),
       section('The evidence', 'Choose how far ahead the forecasts look.', tabs('horizon', panels)),
     ],

@@ -20,11 +20,15 @@ export function paddedExtent(values: readonly number[]): Extent {
   return [least === 0 && !flat ? 0 : least - margin, most + margin];
 }
 
-/** Round values with just enough decimals to tell them apart, never in exponent form. */
+/** Round values with just enough decimals to tell them apart, never in exponent form. Whole millions are short: "40M". */
 export function numberTicks(extent: Extent, count: number, unit = ''): Tick[] {
   const scale = scaleLinear().domain(extent);
-  const format = scale.tickFormat(count, ',f');
-  return scale.ticks(count).map((value) => ({ value, label: format(value) + unit }));
+  const values = scale.ticks(count);
+  const compact = { notation: 'compact', maximumSignificantDigits: 15 } as const;
+  const format = values.every((value) => value % 1e6 === 0)
+    ? (value: number) => value.toLocaleString('en-US', compact)
+    : scale.tickFormat(count, ',f');
+  return values.map((value) => ({ value, label: format(value) + unit }));
 }
 
 /** At most `count` of the labels, evenly spaced, each at its index. */

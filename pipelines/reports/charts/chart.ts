@@ -146,11 +146,19 @@ function extentAcross(marks: Mark[]): Extent {
 
 export function chart({ title, marks, height = 240, x = {}, y = {}, shade }: Chart): Markup {
   const across = x.extent ?? extentAcross(marks);
-  const shapes = marks.map((mark) => shapesOf(mark, (across[1] - across[0]) / SLICES, x.gap));
+  const sliceWidth = (mark: Mark) => (mark.x.length > SLICES ? (across[1] - across[0]) / SLICES : 0);
+  const shapes = marks.map((mark) => shapesOf(mark, sliceWidth(mark), x.gap));
   const heights = shapes.flatMap((runs) => runs.flat().map((point) => point[1]));
   const [bottom, top] = paddedExtent([...heights, y.reference ?? Number.NaN]);
   const down: Extent = [top, bottom];
-  const ticks = numberTicks([bottom, top], Math.max(1, Math.round(height / 45)), y.unit);
+  const room = Math.max(1, Math.round(height / 45));
+  // A count has no halves.
+  const isCount = !y.unit && marks.every(({ kind }) => kind === 'columns') && heights.every(Number.isInteger);
+  const ticks = numberTicks(
+    [bottom, top],
+    isCount ? Math.max(1, Math.min(room, Math.floor(top))) : room,
+    y.unit,
+  );
   const characters = Math.max(y.gutter ?? 0, ...ticks.map(({ label }) => label.length));
   const gutter = Math.ceil(characters * CHARACTER_WIDTH) + 8;
 

@@ -4,7 +4,16 @@ import type { ListedRun } from '../../runs/registry.js';
 import type { Result } from '../../runs/run.js';
 import { BASELINE } from '../../runs/run.js';
 import { formatHorizon } from '../numbers.js';
-import { type Column, disclosure, figure, modelName, notes, section, table } from '../page/blocks.js';
+import {
+  type Column,
+  commandBlock,
+  disclosure,
+  figure,
+  modelName,
+  notes,
+  section,
+  table,
+} from '../page/blocks.js';
 import { html, type Markup } from '../page/html.js';
 import { renderPage } from '../page/shell.js';
 import { standingColumns } from '../run/leaderboard.js';
@@ -63,7 +72,7 @@ function runFigure({ letter, run, command, horizons, notes }: Lettered<ListedRun
   return figure(
     `${letter}: ${run}`,
     sentences.map((sentence) => html`${sentence}<br>`),
-    html`<pre>${command}</pre>`,
+    commandBlock(command),
   );
 }
 

@@ -1,4 +1,5 @@
 import type { ModelName } from '../../runs/run.js';
+import { formatHorizon } from '../numbers.js';
 import { type Content, html, type Markup } from './html.js';
 import { MODEL_TONES } from './theme.js';
 
@@ -84,4 +85,21 @@ export function table<Row>(
 export function modelName({ model, champion }: { model: ModelName; champion?: boolean }): Markup {
   const name = champion ? html`<b>${model} <span role="img" aria-label="champion">★</span></b>` : model;
   return html`<span class="name ${MODEL_TONES[model]}">${name}</span>`;
+}
+
+export function verdictTable(
+  rows: readonly { horizon: number; verdict: string }[],
+  interval: string,
+): Markup {
+  const columns: Column<(typeof rows)[number]>[] = [
+    { heading: 'Horizon', cell: ({ horizon }) => formatHorizon(horizon, interval) },
+    { heading: 'Verdict', cell: ({ verdict }) => verdict, width: 'prose' },
+  ];
+  return table('Verdicts', columns, rows, { stacked: true });
+}
+
+/** A browser would break a line after the hyphens of a flag. */
+export function commandBlock(command: string): Markup {
+  const parts = command.split(/(?<= )(--[a-z-]+)/);
+  return html`<pre>${parts.map((part, at) => (at % 2 === 1 ? html`<span class="unbroken">${part}</span>` : part))}</pre>`;
 }

@@ -8,7 +8,7 @@ import { formatBars, hasDates, periodEnds, zoneSuffix } from '../../runs/units.j
 import type { Extent } from '../charts/axes.js';
 import { chart } from '../charts/chart.js';
 import { formatPercent, formatPrice } from '../numbers.js';
-import { facts, section } from '../page/blocks.js';
+import { commandBlock, facts, section } from '../page/blocks.js';
 import { html, type Markup } from '../page/html.js';
 import type { TimeAxis } from './horizon.js';
 
@@ -82,7 +82,7 @@ export function reproduceSection(manifest: RunManifest): Markup {
   return section(
     'Reproduce it',
     'The same bars and this command give the same models and scores.',
-    html`<pre>${command}</pre>`,
+    commandBlock(command),
     facts({
       Trained: `${formatMinute(createdAt)} UTC`,
       Version: `barcast ${barcastVersion}`,

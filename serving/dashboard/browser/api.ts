@@ -10,18 +10,15 @@ interface RapiDoc extends HTMLElement {
 
 const routes = byId('routes') as RapiDoc;
 
-/** Without a token, the dashboard's cookie still opens the document and every route that only reads. */
+/** A token is always sent, or the dashboard's cookie would open the page but not the routes that write. */
 async function showRoutes(token?: string): Promise<void> {
-  const response = await fetch('openapi.json').catch(() => undefined);
+  const headers = { authorization: `Bearer ${token ?? 'none'}` };
+  const response = await fetch('openapi.json', { headers }).catch(() => undefined);
   const isLocked = response?.status === 401;
   showSignIn(isLocked);
   byId('unreachable').hidden = isLocked || Boolean(response?.ok);
   if (!response?.ok) return;
-  if (token) {
-    // RapiDoc's own field would show the token to anyone who sees the screen.
-    routes.setAttribute('allow-authentication', 'false');
-    routes.addEventListener('spec-loaded', () => routes.setApiKey('token', token));
-  }
+  if (token) routes.addEventListener('spec-loaded', () => routes.setApiKey('token', token));
   routes.hidden = false;
   // Only the page knows of a proxy's prefix.
   const servers = [{ url: new URL('.', location.href).href.slice(0, -1) }];

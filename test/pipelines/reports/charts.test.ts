@@ -1,9 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import { parseHours } from '../../../data/bars/hours/hours.js';
+import { Schedule } from '../../../data/bars/hours/schedule.js';
 import { numberTicks, paddedExtent, timeTicks } from '../../../pipelines/reports/charts/axes.js';
 import { chart } from '../../../pipelines/reports/charts/chart.js';
 import { outlineRows, sliceStretches } from '../../../pipelines/reports/charts/thin.js';
+import { createTimeline } from '../../../pipelines/reports/charts/timeline.js';
 import { errorSaved } from '../../../pipelines/reports/run/leaderboard.js';
 import { timeCovered } from '../../../pipelines/reports/run/provenance.js';
 import { histogram } from '../../../pipelines/reports/run/ranges.js';
@@ -45,6 +48,30 @@ describe('axes', () => {
   it('labels tiny and large prices in full', () => {
     expect(labels(numberTicks([0.00000895, 0.00000925], 3))).toEqual(['0.0000090', '0.0000091', '0.0000092']);
     expect(labels(numberTicks([89_950, 90_150], 2))).toEqual(['90,000', '90,100']);
+  });
+
+  it('shortens whole millions, and gives a count whole ticks', () => {
+    expect(labels(numberTicks([0, 1.6e9], 3))).toEqual(['0', '500M', '1B', '1.5B']);
+    const { source } = chart({
+      title: '',
+      marks: [{ kind: 'columns', tone: 'ink', x: [0, 1], y: [0, 1], width: 1 }],
+    });
+    expect(source.match(/(?<=dy="4">)[^<]+/g)).toEqual(['0', '1']);
+  });
+
+  it('skips no year unevenly on daily bars, over any span', () => {
+    const schedule = new Schedule({ interval: DAY, hours: parseHours('09:30-16:00', 'UTC') });
+    const days = Float64Array.from({ length: 25 * 365 }, (_, day) => Date.UTC(1995, 0, 3 + day));
+    const times = days.filter((time) => new Date(time).getUTCDay() % 6 > 0);
+    const { place, ticks } = createTimeline(times, schedule);
+    for (let end = 4 * 260; end < times.length; end += 130) {
+      for (let count = 3; count <= 8; count++) {
+        const years = labels(ticks([place(times[0]), place(times[end])], count)).filter((text) =>
+          /^\d{4}$/.test(text),
+        );
+        expect(new Set(years.slice(1).map((year, at) => year - years[at])).size, `${years}`).toBeLessThan(2);
+      }
+    }
   });
 
   it('gives a flat series room, even one that wobbles by rounding', () => {

@@ -25,17 +25,21 @@ const NARROW_CANDLE_PIXELS = 5;
 /** Empty places to the right of the cone. */
 const MARGIN_BARS = 3;
 
-const TICK_PARTS: Partial<Record<TickMarkType, Intl.DateTimeFormatOptions>> = {
-  [TickMarkType.Year]: { year: 'numeric' },
-  [TickMarkType.Month]: { month: 'short' },
-  [TickMarkType.DayOfMonth]: { day: 'numeric', month: 'short' },
+/** Where each part lies in a date such as "Wed, 02 Apr 2025". */
+const TICK_PARTS: Partial<Record<TickMarkType, [start: number, end: number]>> = {
+  [TickMarkType.Year]: [12, 16],
+  [TickMarkType.Month]: [8, 11],
+  [TickMarkType.DayOfMonth]: [5, 11],
 };
 
 /** "09:30", or at the start of a day, month or year "2 Apr", "Apr" or "2025". */
 function formatTick(clock: Time, kind: TickMarkType): string {
-  const [date, parts] = [new Date(Number(clock) * 1000), TICK_PARTS[kind]];
-  return parts
-    ? date.toLocaleDateString('en-GB', { ...parts, timeZone: 'UTC' })
+  const [date, part] = [new Date(Number(clock) * 1000), TICK_PARTS[kind]];
+  return part
+    ? date
+        .toUTCString()
+        .slice(...part)
+        .replace(/^0/, '')
     : formatClock(date.getTime());
 }
 

@@ -21,10 +21,10 @@ function forecastCells({ interval, run, withheld }: SymbolAnswer, latest?: Lates
   const { fine } = decimalsOf([{ open: lastPrice, close: lastPrice }]);
   const width = [low80, high80].map((price) => formatChange(price / lastPrice - 1)).join(' to ');
   return [
-    element('td', '', horizonName(horizon, interval)),
+    element('td', { 'data-label': 'Ahead' }, horizonName(horizon, interval)),
     element(
       'td',
-      '',
+      { 'data-label': '80%' },
       `${formatFixed(low80, fine)} to ${formatFixed(high80, fine)} `,
       element('small', '', width),
     ),
@@ -42,7 +42,7 @@ function row(summary: SymbolAnswer, latest?: LatestForecast): Element {
     '',
     element('th', { scope: 'row' }, link, simulated && element('span', 'tag', 'Simulated')),
     element('td', '', element('i', `dot ${level}`), label),
-    element('td', '', close === null ? ABSENT : formatLonePrice(close)),
+    element('td', { 'data-label': 'Close' }, close === null ? ABSENT : formatLonePrice(close)),
     forecastCells(summary, latest),
     element('td', '', newest ?? ABSENT, newest && element('small', '', zoneSuffix(summary))),
     element('td', '', `${formatCount(bars)} × ${interval}`),

@@ -13,6 +13,8 @@ interface Column {
   sortKey(run: ListedRun): string | number;
   cell(run: ListedRun): Content;
   kind?: string;
+  /** What stands before the cell on a phone, where it is not under its heading. */
+  label?: string;
 }
 
 const meanRatio = ({ champions }: ListedRun) =>
@@ -43,18 +45,26 @@ const COLUMNS: Column[] = [
   },
   {
     heading: 'Trained, UTC',
+    label: 'Trained',
     sortKey: ({ createdAt }) => createdAt,
     cell: (run) => formatMinute(run.createdAt),
   },
   {
     heading: 'Tested',
+    label: 'Tested',
     sortKey: ({ test }) => test.to,
     cell: (run) =>
       periodEnds(run.test, run)
         .map((end) => end.slice(0, 10))
         .join(' to '),
   },
-  { heading: 'Mean ratio', sortKey: meanRatio, cell: (run) => formatScore(meanRatio(run)), kind: 'ratio' },
+  {
+    heading: 'Mean ratio',
+    sortKey: meanRatio,
+    cell: (run) => formatScore(meanRatio(run)),
+    kind: 'ratio',
+    label: 'Ratio',
+  },
   {
     heading: 'Champions, with RMSE ÷ baseline in the test',
     sortKey: (run) => run.champions.filter(({ beatsBaseline }) => beatsBaseline).length,
@@ -88,8 +98,10 @@ function row(run: ListedRun): Element {
     'tr',
     '',
     element('td', '', element('input', { ...tick, 'aria-label': `Compare ${run.run}` })),
-    COLUMNS.map(({ cell, kind = '' }, column) =>
-      column === 0 ? element('th', { scope: 'row' }, cell(run)) : element('td', kind, cell(run)),
+    COLUMNS.map(({ cell, kind, label }, column) =>
+      column === 0
+        ? element('th', { scope: 'row' }, cell(run))
+        : element('td', { class: kind, 'data-label': label }, cell(run)),
     ),
   );
 }
