@@ -12,12 +12,11 @@ export function formatBacktest(backtest: Backtest): string {
   const foldRows = folds.flatMap(({ test, results, promoted }, index) =>
     results
       .filter(({ champion }) => champion)
-      .map((result, row) => ({
-        ...result,
-        champion: false,
-        fold:
-          row === 0 ? `${index + 1}${promoted ? '' : '†'}: ${periodEnds(test, backtest).join(' to ')}` : '',
-      })),
+      .map((result, row) => {
+        const [from, until] = periodEnds(test, backtest);
+        const names = row === 0 ? { fold: `${index + 1}${promoted ? '' : '†'}: ${from}`, until } : {};
+        return { ...result, champion: false, fold: '', until: '', ...names };
+      }),
   );
   const brief = scoreColumns(interval).filter(
     ({ heading }) => !['MAE', 'Direction', 'In 80%'].includes(heading),
@@ -29,9 +28,10 @@ export function formatBacktest(backtest: Backtest): string {
     formatTable<(typeof foldRows)[number]>(
       [
         {
-          heading: hasDates(backtest) ? 'Fold' : `Fold (${backtest.hours.timezone})`,
+          heading: hasDates(backtest) ? 'Fold, from' : `Fold, from (${backtest.hours.timezone})`,
           cell: ({ fold }) => fold,
         },
+        { heading: 'To', cell: ({ until }) => until, spare: 1 },
         ...brief,
       ],
       foldRows,

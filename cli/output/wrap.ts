@@ -4,10 +4,13 @@ import stringWidth from 'fast-string-width';
 const WIDEST_PROSE = 110;
 
 /** A word with the spaces before it. What a user may copy counts as one word: a command, or a path after a label. */
-const WORD = /(?:^ *|(?<=:) )(?:barcast|curl) .*|(?<=^\w+:) (?:\/|[A-Z]:\\).*| *"barcast [^"]*"\S*| *\S+/g;
+const WORD =
+  /(?:^ *|(?<=:) )(?:barcast|curl) .*|(?<=^\w+:) (?:\/|[A-Z]:\\).*[^.]$| *"barcast [^"]*"\S*| *\S+/g;
 
 function wrapLine(line: string, width: number): string {
-  const indent = line.slice(0, line.length - line.trimStart().length);
+  // In a line of columns, the last one goes on beneath itself.
+  const lastColumn = stringWidth(/^.* {2}/.exec(line)?.[0] ?? '');
+  const indent = ' '.repeat(lastColumn < width / 2 ? lastColumn : 0);
   const [first = line, ...words] = line.match(WORD) ?? [];
   const lines = [first];
   for (const word of words) {

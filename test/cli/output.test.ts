@@ -87,6 +87,8 @@ test.each([
   ['\x1b[1mone two three four x\x1b[22m y', ['\x1b[1mone two three four x\x1b[22m', 'y']],
   ['浦发银行 浦发银行 浦发银行', ['浦发银行 浦发银行', '浦发银行']],
   ['Train it with "barcast train A".', ['Train it with', '"barcast train A".']],
+  ['rest  failed, as it was refused', ['rest  failed, as it', '      was refused']],
+  ['error: /a.zip is a cut-off download.', ['error: /a.zip is a', 'cut-off download.']],
   ['Next: barcast train A --from 2025-01-01', ['Next: barcast train A --from 2025-01-01']],
   ['Report: C:\\My own files\\report.html', ['Report: C:\\My own files\\report.html']],
 ])('prose breaks at spaces, but not within what a user would copy: %s', (text, lines) => {

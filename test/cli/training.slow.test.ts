@@ -91,7 +91,7 @@ test('backtest reports fold by fold', async () => {
     options,
   );
   expect(stdout).toMatch(
-    /2 folds, each trained on 15 hours.*1: 2024-01-01 15:00 to .*2: 2024-01-01 20:00 to /s,
+    /2 folds, each trained on 15 hours.*1: 2024-01-01 15:00 +2024-01-01 20:00.*2: 2024-01-01 20:00 /s,
   );
 });
 
