@@ -20,7 +20,9 @@ const QUARTER_HOUR = 15 * MINUTE;
 /** The length of the bars that are stamped at `times`. `hint` counts only where they are too few to tell. */
 export function intervalOf(layout: TableLayout, times: Float64Array, hint?: number): Interval {
   const { table, clock, pace, settings } = layout;
-  const spacing = Math.max(spacingOf(times, hint), clock.datesOnly ? DAY : MINUTE);
+  // Bars that are stamped at their end stand at their last minute, which is one short of their interval's grid.
+  const onGrid = pace.stampedAtEnd && !clock.datesOnly ? times.map((time) => time + MINUTE) : times;
+  const spacing = Math.max(spacingOf(onGrid, hint), clock.datesOnly ? DAY : MINUTE);
   // The times of a day's open and close span only its session.
   const isSession = isDated(spacing) && times.length > 5 && (pace.stated ?? 0) > HOUR;
   const shown = pace.stated && !isSession ? Math.max(pace.stated, MINUTE) : (pace.polled ?? spacing);

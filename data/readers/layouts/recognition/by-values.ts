@@ -77,6 +77,13 @@ function twoBlocks(table: Table, sample: Sample, blocks: Columns[]): Columns {
   });
 }
 
+/** Open interest drifts from bar to bar, where the volume beside it jumps. */
+function isOpenInterest(values: number[], next: number[]): boolean {
+  const drift = meanMove(values);
+  const isLevel = values.length >= 5 && drift > 0 && drift < 0.06 && values.every((value) => value > 0);
+  return isLevel && meanMove(next) > Math.max(0.15, 4 * drift) && !isRunningTotal(values);
+}
+
 function barClaims(table: Table, sample: Sample, series: Series[], { place }: Clock): Claims | undefined {
   const block = firstBlock(series);
   if (!block) return undefined;
@@ -93,6 +100,7 @@ function barClaims(table: Table, sample: Sample, series: Series[], { place }: Cl
       meanMove(values.map((value, row) => value / prices[row])) < 0.03 &&
       values.some((value) => value % 1 > 0));
   if (rest.length > (prices.length < 10 ? 2 : 0) && isPrice(rest[0])) rest.shift();
+  if (rest.length > 1 && isOpenInterest(rest[0].values, rest[1].values)) rest.shift();
   const amounts = [...rest, ...series.slice(0, start).filter(({ column }) => column > place.column)];
   // Beside the day's total so far may stand the bar's own volume.
   if (amounts.length > 1 && isRunningTotal(amounts[0].values) && amounts[1].values.some(Boolean))

@@ -52,14 +52,21 @@ function flatShare(sample: Sample, columns: Columns): number {
 }
 
 /** Whether rows are a ticker's snapshots, whose open, high and low are those of the day so far. */
-export function hasDayRange(sample: Sample, { high, low, close }: Columns): boolean {
+export function hasDayRange(sample: Sample, { open, high, low, close, price }: Columns): boolean {
   if (high === undefined || low === undefined || close === undefined) return false;
   const [highs, lows, closes] = [high, low, close].map(sample.values);
   const moves = stepsBetween(closes).map(Math.abs).filter(Boolean);
   const isWide = median(highs.map((value, row) => value - lows[row])) > 8 * median(moves);
   const isKept =
     shareOf(highs, (value, row) => value === highs[row - 1] && lows[row] === lows[row - 1]) >= 0.7;
-  return moves.length >= 5 && isWide && isKept && shareOf(sample.times, (time) => time % MINUTE !== 0) > 0.5;
+  if (moves.length < 5) {
+    // Too few to judge by the moves. But a last price beside a range that only widens, within seconds, is no bar's.
+    const steps = (column?: number) => (column === undefined ? [] : stepsBetween(sample.values(column)));
+    const onlyWidens = [...steps(high), ...steps(low).map((step) => -step)].every((step) => step >= 0);
+    const isQuick = highs.length > 1 && stepsBetween(sample.times).every((step) => step < MINUTE / 2);
+    return close === price && isQuick && onlyWidens && !steps(open).some(Boolean) && highs[0] > lows[0];
+  }
+  return isWide && isKept && shareOf(sample.times, (time) => time % MINUTE !== 0) > 0.5;
 }
 
 /** Whether rows are single prices that come at any moment. `columns` has either a price or those of a bar. */

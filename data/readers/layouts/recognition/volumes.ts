@@ -2,7 +2,7 @@
 import { contractSizeIn } from '../../scanner/layout.js';
 import { describeColumn, shareOf, type Table } from '../../tables/table.js';
 import type { Columns } from '../roles.js';
-import { median } from '../spacing.js';
+import { median, stepsBetween } from '../spacing.js';
 import type { Claims } from './by-header.js';
 import { columnArgument } from './refusals.js';
 import { isRollingTotal, isRunningTotal, positive, type Sample, tracks } from './sample.js';
@@ -20,6 +20,13 @@ const MONEY = /^(USD[TC]?|[BFT]D?USD|EUR|GBP|JPY|KRW|TRY|DAI)$/;
 /** An hour's mean price can lie this far from its close; another unit lies much further. */
 const TOLERANCE = 0.05;
 const MOST_CANDIDATES = 8;
+const OPEN_INTEREST = /open.?interest|持仓/i;
+
+/** It never falls, and each rise is small beside it. In a future's snapshots, a few such values are the day's total. */
+function creepsUp(values: number[]): boolean {
+  const steps = stepsBetween(values);
+  return steps.some((step) => step > 0) && steps.every((step) => step >= 0 && step < values[0] / 10);
+}
 
 /** How far the price that two amounts imply is from the price given, as a log ratio. */
 const priceError = (price: number, volume: number, value: number) =>
@@ -170,7 +177,12 @@ export function settleVolumes(table: Table, sample: Sample, claims: Claims, cont
   const doubt = doubtAbout(table, sample, claims.columns, column, context.isIntraday);
   if (doubt)
     return { columns: {}, notes: [`Left out ${describeColumn(table, column)}, which ${doubt}. ${override}`] };
-  if (!isRunningTotal(sample.values(column))) return found;
+  const areSnapshots =
+    context.isIntraday &&
+    claims.columns.high === undefined &&
+    table.header?.some((name) => OPEN_INTEREST.test(name));
+  if (!isRunningTotal(sample.values(column)) && !(areSnapshots && creepsUp(sample.values(column))))
+    return found;
   const note = `Took the differences of ${describeColumn(table, column)}, which is a running total. ${override}`;
   return { ...found, runningTotal: true, notes: [...found.notes, note] };
 }

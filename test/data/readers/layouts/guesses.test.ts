@@ -246,3 +246,43 @@ test('a numeric id of the asset splits the table', async () => {
     { symbol: '1' },
   ]);
 });
+
+test('without a header, open interest before the volume is not taken for it', async () => {
+  const sizes = bars.map((_, at) => 50 + ((at * 7919) % 1900));
+  const text = csv('', bars, (bar, at) => [bar.time, ...ohlc(bar), 152_000 + ((at * 37) % 300), sizes[at]]);
+  const reading = await read('ABCUSD.csv', text);
+  expect(pick(reading.bars, ['volume', 'trades'])).toEqual(sizes.map((volume) => ({ volume })));
+  expect(reading.unused).toEqual([6]);
+});
+
+test('four 5-minute bars that are stamped at their last millisecond keep their length', async () => {
+  const four = bars.slice(0, 4).map((bar, at) => ({ ...bar, time: START + 5 * at * MINUTE }));
+  const reading = await read(
+    'ABCUSD.csv',
+    plainCsv(four, (time) => iso(time + 5 * MINUTE - 1)),
+  );
+  expect(reading.interval).toBe(5 * MINUTE);
+  expectBars(reading, OHLCV, four);
+});
+
+test("a handful of a future's snapshots are trades, without the day's range and total", async () => {
+  const header = 'TradingDay,UpdateTime,LastPrice,Volume,OpenInterest,OpenPrice,HighestPrice,LowestPrice';
+  const snapshots = [
+    [3501, 52_000],
+    [3503, 52_010],
+    [3503, 52_035],
+    [3502, 52_040],
+  ];
+  const text = csv(header, snapshots, (values, at) => [
+    20240301,
+    `09:30:0${at}`,
+    ...values,
+    9000 + at,
+    3490,
+    3520,
+    3480,
+  ]);
+  expect((await read('rb2405.csv', text, { symbol: 'RB2405' })).bars).toMatchObject([
+    { open: 3501, high: 3503, low: 3501, close: 3502, volume: 40 },
+  ]);
+});
