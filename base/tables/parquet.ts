@@ -1,6 +1,7 @@
-import type { DecodedArray, KeyValue } from 'hyparquet';
+import type { DecodedArray } from 'hyparquet';
 import { sha256 } from '../files/atomic.js';
-import { type Cell, type ColumnType, type TableSchema, type TableStream, tableOfColumns } from './table.js';
+import type { ParquetOptions } from './parquet-writer.js';
+import { type ColumnType, type TableSchema, type TableStream, tableOfColumns } from './table.js';
 
 /** How each type of column is held in memory. Timestamps are epoch ms; NaN stands for null. */
 interface ColumnArrays {
@@ -17,20 +18,6 @@ export type Table<Schema extends TableSchema> = { [Name in keyof Schema]: Column
 export type TableInput<Schema extends TableSchema> = {
   [Name in keyof Schema]: ArrayLike<ColumnArrays[Schema[Name]][number]>;
 };
-
-const ELEMENTS = {
-  timestamp: {
-    type: 'INT64',
-    converted_type: 'TIMESTAMP_MILLIS',
-    logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
-  },
-  int: { type: 'INT32' },
-  double: { type: 'DOUBLE' },
-  string: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
-  boolean: { type: 'BOOLEAN' },
-} as const;
-
-const ROW_GROUP_ROWS = 100_000;
 
 /** A file that nothing else vouches for holds its own SHA-256, taken with blank digits in that place. */
 const CHECKSUM_KEY = 'barcast.sha256';
@@ -51,75 +38,12 @@ export function matchesChecksum(file: Uint8Array): boolean {
   return sha256(blanked) === checksumIn(file).toString();
 }
 
-function hasNulls(values: ArrayLike<Cell>): boolean {
-  for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row] ?? Number.NaN)) return true;
-  return false;
-}
-
-function sliceWithNulls(values: ArrayLike<Cell>, type: ColumnType, start: number, end: number): Cell[] {
-  const slice = [];
-  for (let row = start; row < end; row++) {
-    const cell = values[row];
-    slice.push(
-      type === 'timestamp' && typeof cell === 'string' ? Date.parse(cell) : Number.isNaN(cell) ? null : cell,
-    );
-  }
-  return slice;
-}
-
-interface ParquetOptions {
-  footer?: KeyValue[];
-  /** Columns that hold no null. Those of a table that is all in memory are found by looking. */
-  required?: string[];
-}
-
 /** The pieces of a Parquet file. The same table always gives the same bytes. */
 export async function* parquetChunks(
-  { columns, batches }: TableStream,
-  { footer, required = [] }: ParquetOptions = {},
-) {
-  const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
-  // A column that is declared to have no nulls is written, and read, several times faster.
-  const nullable = columns.map(({ name }, at) =>
-    Array.isArray(batches) ? batches.some((batch) => hasNulls(batch[at])) : !required.includes(name),
-  );
-  const bytes = new ByteWriter();
-  const writer = new ParquetWriter({
-    writer: bytes,
-    kvMetadata: footer,
-    schema: [
-      { name: 'root', num_children: columns.length },
-      ...columns.map(({ name, type }, at) => ({
-        name,
-        ...ELEMENTS[type],
-        repetition_type: nullable[at] ? ('OPTIONAL' as const) : ('REQUIRED' as const),
-      })),
-    ],
-  });
-  for await (const batch of batches) {
-    for (let start = 0; start < batch[0]?.length; start += ROW_GROUP_ROWS) {
-      const end = Math.min(batch[0].length, start + ROW_GROUP_ROWS);
-      await writer.write({
-        rowGroupSize: ROW_GROUP_ROWS,
-        columnData: columns.map(({ name, type }, at) => ({
-          name,
-          data:
-            batch[at] instanceof Float64Array && !nullable[at]
-              ? batch[at].subarray(start, end)
-              : sliceWithNulls(batch[at], type, start, end),
-          // Looking for a dictionary, and statistics that no query would use, cost more than the rest.
-          encoding: type === 'double' || type === 'timestamp' ? 'PLAIN' : undefined,
-          // Doubles shrink little, and packing and unpacking them would take most of the time.
-          codec: type === 'double' ? 'UNCOMPRESSED' : 'SNAPPY',
-          statistics: type === 'timestamp',
-        })),
-      });
-      yield bytes.getBytes().slice();
-      bytes.index = 0;
-    }
-  }
-  await writer.finish();
-  yield bytes.getBytes();
+  table: TableStream,
+  options?: ParquetOptions,
+): AsyncGenerator<Uint8Array> {
+  yield* (await import('./parquet-writer.js')).parquetPieces(table, options);
 }
 
 /** A whole Parquet file in memory. `note` is text for its footer. */
