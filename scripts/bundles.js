@@ -12,7 +12,7 @@ const LOADED_TOGETHER = {
   base: ['base/checks.js', 'base/package.js', 'base/random.js', 'base/webassembly.js', 'base/zone.js'],
   start: ['data/store/home.js'],
   store: ['data/store/bars/read.js', 'data/store/bars/write.js'],
-  ingest: ['data/ingest/ingest.js', 'data/readers/scanner/lines.js'],
+  ingest: ['data/ingest/ingest.js'],
   layouts: ['data/readers/layouts/read.js', 'data/readers/tables/formats/delimited.js'],
 };
 

@@ -81,6 +81,15 @@ function printTotals({ files, failures, splits = [] }: IngestResult, { dryRun }:
   if (files.length > 0) suggestTraining(files, ['status']);
 }
 
+/**
+ * The V8 of Node 20 compiles a function a second time, at length, after a few hundred calls. Of a large ingest, whose
+ * work is in WebAssembly, that took a sixth. The setting holds for the whole process, so the library leaves it alone.
+ */
+async function optimiseLater(): Promise<void> {
+  if (process.versions.bun || !process.versions.v8.startsWith('11.')) return;
+  (await import('node:v8')).setFlagsFromString('--interrupt-budget=600000');
+}
+
 async function chooseIngest({ influx, spark }: IngestFlags) {
   if (spark !== undefined) {
     const { ingestWithSpark } = await import('../../data/spark/ingest.js');
@@ -204,6 +213,7 @@ export function addIngest(program: Command): void {
         import('../../data/store/home.js'),
       ]);
       if (paths.includes('-') && process.stdin.isTTY) printNote('Reading from the keyboard; Ctrl-D ends it.');
+      await optimiseLater();
       const home = await openHome(flags.home);
       const result = await runTask((task) =>
         ingest(home, paths, {

@@ -33,7 +33,7 @@ function withRows(table: Table, change: (rows: Row[]) => Row[]): Table {
     ...table,
     // The scanner would read the rows as they were.
     plainLines: undefined,
-    readColumns: undefined,
+    stored: undefined,
     sample: change(table.sample),
     async *batches(onBytes) {
       for await (const rows of table.batches(onBytes)) yield change(rows);

@@ -77,7 +77,7 @@ export class PlanDraft {
 /** `undefined` if the scanner cannot read the table. */
 export function startPlan(layout: TableLayout, symbols: SymbolRule = {}): PlanDraft | undefined {
   const { table, clock } = layout;
-  const time = (table.plainLines || table.readColumns) && timeField(layout, clock.times);
+  const time = (table.plainLines || table.stored) && timeField(layout, clock.times);
   return time && new PlanDraft(layout, time, symbols);
 }
 

@@ -189,7 +189,7 @@ export async function walkRows<Sink extends RowSink>(
     }
   }
 
-  const parts = plan && pool && scanTable(table, plan, pool, { onBytes, signal });
+  const parts = plan && pool && (await scanTable(table, plan, pool, { onBytes, signal }));
   for await (const rows of parts ? table.batches(undefined, remembering(parts)) : table.batches(onBytes)) {
     signal.throwIfAborted();
     for (const row of rows) {

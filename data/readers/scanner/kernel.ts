@@ -10,6 +10,7 @@ type Column = [bounds: number, stride: number, row: number, count: number, value
 interface ScanKernel {
   memory: WasmMemory;
   freeMemory(): number;
+  prepare(): void;
   findMarks(text: number, textEnd: number, separator: number, careful: boolean, marks: number): number;
   cutEvenly(marks: number, marksEnd: number, width: number): number;
   cutCarefully(mark: number, marksEnd: number, separator: number, width: number, grid: number): number;
@@ -19,9 +20,20 @@ interface ScanKernel {
   readHashes(...column: [...Column, shortest: number]): number;
   learnWord(bounds: number, column: number, value: number): void;
   forgetWords(): void;
-  fromLongs(values: number, count: number, isEpoch: boolean): void;
+  fromLongs(values: number, count: number, unsigned: boolean, isEpoch: boolean): void;
+  fromDecimals(
+    from: number,
+    count: number,
+    width: number,
+    bigEndian: boolean,
+    scale: number,
+    values: number,
+  ): void;
+  markNotFinite(values: number, count: number): void;
+  cutViews(views: number, count: number, pairs: number): boolean;
   toTimes(values: number, count: number): void;
-  assemble(row: number, count: number, rows: number, ...columnsAndRule: (number | boolean)[]): number;
+  setRule(rule: number): void;
+  assemble(row: number, count: number, rows: number): number;
 }
 
 /** Text is cut this much at a time, so that its marks, columns and trades stay in the cache. A longer line is odd. */
@@ -36,8 +48,8 @@ function startMachine() {
   let end = kernel.freeMemory();
   // The kernel reads and writes a little past either end. The gap also staggers the columns in the cache.
   const allot = (bytes: number) => {
-    end += bytes + 320;
-    return end - bytes - 128;
+    end += bytes + 448;
+    return end - bytes - 384;
   };
   const at = {
     /** The unfinished line of the chunk before is put just ahead of it. */
@@ -46,10 +58,14 @@ function startMachine() {
     grid: allot(12 * BLOCK_BYTES),
     templates: allot(MOST_FIELDS * TEMPLATES_BYTES),
     trades: allot(8 * TRADE_WIDTH * MOST_ROWS),
+    /** A column of NaN. */
+    absent: allot(8 * MOST_ROWS),
     columns: Array.from({ length: MOST_FIELDS }, () => allot(8 * MOST_ROWS)),
   };
   reserve(kernel.memory, end);
+  kernel.prepare();
   const { buffer } = kernel.memory;
+  new Float64Array(buffer, at.absent, MOST_ROWS).fill(Number.NaN);
   return {
     kernel,
     at,

@@ -2,24 +2,12 @@
 import { CHUNK_BYTES, type OnBytes, readChunks } from '../containers/chunks.js';
 import { NEWLINE } from '../containers/lines.js';
 import type { PlainLines } from '../tables/columns.js';
-import { BLOCK_BYTES, type Machine, withMachine } from './kernel.js';
+import { BLOCK_BYTES, type Machine } from './kernel.js';
 import { PartList } from './parts.js';
-import type { Part, Plan } from './plan.js';
+import type { Batch, Plan } from './plan.js';
 
 const RETURN = 13;
 const QUOTE = 34;
-
-/** One thread's job: a run of whole lines, and how to read them. */
-export interface Piece {
-  lines: PlainLines;
-  plan: Plan;
-}
-
-/** The last batch of a piece is `done`. */
-export interface Batch {
-  parts: Part[];
-  done: boolean;
-}
 
 /** Gives a function that scans the whole lines between two addresses. */
 function blockScanner(
@@ -62,7 +50,12 @@ function blockScanner(
   };
 }
 
-async function* scanWith(machine: Machine, { lines, plan }: Piece, onBytes: OnBytes): AsyncGenerator<Batch> {
+export async function* scanText(
+  machine: Machine,
+  lines: PlainLines,
+  plan: Plan,
+  onBytes: OnBytes,
+): AsyncGenerator<Batch> {
   const { bytes, at } = machine;
   const list = new PartList(machine, plan, lines.separator);
   const scanBlock = blockScanner(machine, lines, list);
@@ -92,6 +85,3 @@ async function* scanWith(machine: Machine, { lines, plan }: Piece, onBytes: OnBy
   if (start < at.chunk) list.addOdd(bytes.subarray(start, at.chunk));
   yield { parts: list.take(), done: true };
 }
-
-export const scanPiece = (piece: Piece, onBytes: OnBytes) =>
-  withMachine((machine) => scanWith(machine, piece, onBytes));

@@ -1,13 +1,7 @@
 // Sorts the rows in the kernel's columns into ordinary and odd ones, and gathers them into parts.
+import { startOfMinute } from '../../../base/time.js';
 import { Resampler } from '../../bars/trades/resampler.js';
-import {
-  forEachRun,
-  pickTrades,
-  TIME,
-  TRADE_WIDTH,
-  TradeList,
-  type TradeRows,
-} from '../../bars/trades/trade.js';
+import { pickTrades, TIME, TRADE_WIDTH, TradeList, type TradeRows } from '../../bars/trades/trade.js';
 import { Column } from './columns.js';
 import type { Machine } from './kernel.js';
 import type { Check, Part, Plan, SymbolTrades, TradeRule } from './plan.js';
@@ -30,6 +24,17 @@ function applyCheck(columns: Float64Array[], count: number, check: Check): void 
     const fits = value >= least && value <= limit && (!whole || Number.isSafeInteger(value));
     if (!fits && !(optional && Number.isNaN(value))) times[row] = Number.NaN;
   }
+}
+
+function setRule({ kernel, at, trades }: Machine, rule: TradeRule): void {
+  const roles = [0, rule.price, rule.amount, rule.id, rule.maker, rule.lastId, rule.aggregateId];
+  const settings = [rule.priceScale, rule.contractSize, rule.inValue, rule.signed, rule.mayLackAmount];
+  trades.set([
+    at.absent,
+    ...roles.map((role) => at.columns[role ?? -1] ?? at.absent),
+    ...settings.map(Number),
+  ]);
+  kernel.setRule(at.trades);
 }
 
 function isConstant(values: Float64Array): boolean {
@@ -60,6 +65,7 @@ export class PartList {
   /** The part that is still growing: ordinary rows, or else odd ones. */
   #scanned = 0;
   readonly #trades = new Map<number, OpenTrades>();
+  #latest?: OpenTrades;
   readonly #oddText: Uint8Array[] = [];
   #oddRows = 0;
 
@@ -75,6 +81,7 @@ export class PartList {
     [this.#symbols, this.#exchanges] = ['symbol', 'name'].map(
       (as) => this.columns.find(({ field }) => field.as === as)?.values,
     );
+    if (plan.trades) setRule(machine, plan.trades);
   }
 
   get isFull(): boolean {
@@ -86,9 +93,10 @@ export class PartList {
     const { columns } = this.machine;
     const { checks, trades } = this.plan;
     for (const check of checks) applyCheck(columns, count, check);
-    for (let row = 0; row < count; row++) {
-      row = trades ? this.#addTrades(trades, row, count) : this.#addNumbers(row, count);
-      if (row < count) this.addOdd(textOf?.(row));
+    for (let row = 0; row < count; ) {
+      const end = trades ? this.#addTrades(row, count) : this.#addNumbers(row, count);
+      if (end === row) this.addOdd(textOf?.(row));
+      row = Math.max(end, row + 1);
     }
   }
 
@@ -124,23 +132,9 @@ export class PartList {
     return end;
   }
 
-  #addTrades(rule: TradeRule, from: number, count: number): number {
+  #addTrades(from: number, count: number): number {
     const { kernel, at, trades } = this.machine;
-    const { priceScale, contractSize, inValue, signed, mayLackAmount } = rule;
-    const roles = [0, rule.price, rule.amount, rule.id, rule.maker, rule.lastId, rule.aggregateId];
-    const columns = roles.map((role) => (role === undefined ? 0 : at.columns[role]));
-    const ordinaryEnd = kernel.assemble(
-      from,
-      count,
-      at.trades,
-      ...columns,
-      priceScale,
-      contractSize,
-      inValue,
-      signed,
-      mayLackAmount,
-    );
-    const end = this.#firstUnshown(from, ordinaryEnd);
+    const end = this.#firstUnshown(from, kernel.assemble(from, count, at.trades));
     if (end === from) return end;
     this.#closeOdd();
     this.#scanned += end - from;
@@ -163,24 +157,28 @@ export class PartList {
         before = pair;
         continue;
       }
-      this.#shown.add(pair | 0);
+      if (row === from) this.#shown.add(pair | 0);
       return row;
     }
     return end;
   }
 
+  /** `rows` fall in one minute. */
   #addSymbol(symbol: number, rows: TradeRows): void {
-    const { trades = this.plan.replaying ? new TradeList() : new Resampler(this.plan.trades), count = 0 } =
-      this.#trades.get(symbol) ?? {};
-    if (trades instanceof Resampler) forEachRun(rows, trades.add);
+    const open = this.#trades.get(symbol) ?? {
+      trades: this.plan.replaying ? new TradeList() : new Resampler(this.plan.trades),
+      count: 0,
+      lastTime: Number.NaN,
+    };
+    this.#trades.set(symbol, open);
+    this.#latest = open;
+    open.count += rows.length / TRADE_WIDTH;
+    open.lastTime = rows[rows.length - TRADE_WIDTH + TIME];
+    if (open.trades instanceof Resampler) open.trades.add(startOfMinute(open.lastTime), rows);
     else {
-      trades.append(rows);
+      open.trades.append(rows);
       this.#bytes += rows.byteLength;
     }
-    // Anew, so that the latest symbol is the last.
-    this.#trades.delete(symbol);
-    const lastTime = rows[rows.length - TRADE_WIDTH + TIME];
-    this.#trades.set(symbol, { trades, count: count + rows.length / TRADE_WIDTH, lastTime });
   }
 
   #push(part: Part, bytes: number): void {
@@ -191,12 +189,14 @@ export class PartList {
   #closeScanned(): void {
     if (this.#scanned === 0) return;
     let bytes = 0;
-    const symbols = Array.from(this.#trades, ([symbol, open]): SymbolTrades => {
-      const trades = open.trades instanceof Resampler ? open.trades.finish() : open.trades.rows;
-      if ('opening' in trades)
-        for (const rows of [...trades.opening, ...trades.closing]) bytes += rows.byteLength;
-      return { ...open, symbol: this.#names.all[symbol], trades };
-    });
+    const symbols = [...this.#trades]
+      .sort(([, a], [, b]) => Number(a === this.#latest) - Number(b === this.#latest))
+      .map(([symbol, open]): SymbolTrades => {
+        const trades = open.trades instanceof Resampler ? open.trades.finish() : open.trades.rows;
+        if ('opening' in trades)
+          for (const rows of [...trades.opening, ...trades.closing]) bytes += rows.byteLength;
+        return { symbol: this.#names.all[symbol], count: open.count, lastTime: open.lastTime, trades };
+      });
     this.#push({ scanned: this.#scanned, symbols }, bytes + PART_BYTES * symbols.length);
     this.#trades.clear();
     this.#scanned = 0;

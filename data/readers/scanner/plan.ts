@@ -2,7 +2,8 @@
 import type { RowOrder } from '../../bars/trades/order.js';
 import type { Stretch } from '../../bars/trades/resampler.js';
 import type { TradeRows } from '../../bars/trades/trade.js';
-import type { Leftover } from '../tables/columns.js';
+import type { Source } from '../containers/source.js';
+import type { Leftover, PlainLines, RowGroup } from '../tables/columns.js';
 import type { DecimalMark } from '../tables/numbers.js';
 import type { DateOrder } from '../times/spelling.js';
 
@@ -96,3 +97,12 @@ export type Part =
   | { scanned: number; symbols: SymbolTrades[] }
   | { scanned: number; numbers: Float64Array; names: string[] }
   | Exclude<Leftover, { scanned: number }>;
+
+/** One thread's job: a run of whole lines or of row groups, and how to read them. */
+export type Piece = { plan: Plan } & ({ lines: PlainLines } | { source: Source; groups: RowGroup[] });
+
+/** The last batch of a piece is `done`. */
+export interface Batch {
+  parts: Part[];
+  done: boolean;
+}

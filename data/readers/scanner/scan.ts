@@ -4,63 +4,68 @@ import type { Resampler } from '../../bars/trades/resampler.js';
 import { forEachRun } from '../../bars/trades/trade.js';
 import { splitAtLines } from '../containers/lines.js';
 import type { ReadContext } from '../containers/reading.js';
-import type { ColumnReader, PlainLines } from '../tables/columns.js';
+import type { PlainLines, RowGroup } from '../tables/columns.js';
 import type { Table } from '../tables/table.js';
-import type { Part, Plan, SymbolTrades } from './plan.js';
+import type { Part, Piece, Plan, SymbolTrades } from './plan.js';
 import type { ScanPool } from './threads/pool.js';
 
-/** The parts of delimited text, in order. Its pieces are scanned side by side, so the thread count changes nothing. */
-export async function* scanLines(
-  lines: PlainLines,
-  plan: Plan,
+/** The pieces are scanned side by side and their parts given in order, so the thread count changes nothing. */
+async function* scanPieces(
+  pieces: Piece[],
   pool: ScanPool,
   { onBytes, signal }: ReadContext,
 ): AsyncGenerator<Part> {
-  const sources = await splitAtLines(lines.source, pool.pieceBytes(lines.source));
   const abandon = new AbortController();
   const stop = AbortSignal.any([signal, abandon.signal]);
   setMaxListeners(0, stop);
-  const pieces = sources.map((source, at) =>
-    pool.scan({ lines: { ...lines, source, skip: at === 0 ? lines.skip : 0 }, plan }, onBytes, stop),
-  );
+  const scans = pieces.map((piece) => pool.scan(piece, onBytes, stop));
   try {
-    for (let piece = pieces.shift(); piece; piece = pieces.shift())
-      for await (const parts of piece) yield* parts;
+    for (let scan = scans.shift(); scan; scan = scans.shift()) for await (const parts of scan) yield* parts;
   } finally {
     abandon.abort();
   }
 }
 
-/** A columnar file is decoded by its library, so only the kernel's work is left for this thread. */
-async function* scanColumns(
-  read: ColumnReader,
-  plan: Plan,
-  { onBytes, signal }: ReadContext,
-): AsyncGenerator<Part> {
-  const [{ withMachine }, { PartList }] = await Promise.all([import('./kernel.js'), import('./parts.js')]);
-  const columns = plan.fields.map(({ column }) => column);
-  yield* withMachine(async function* (machine) {
-    const list = new PartList(machine, plan);
-    for await (const { rows, slices } of read(columns, onBytes)) {
-      signal.throwIfAborted();
-      for (const [at, column] of list.columns.entries()) column.readSlice(slices[at], rows);
-      list.addRows(rows);
-      if (list.isFull) yield* list.take();
-    }
-    yield* list.take();
-  });
-}
-
-/** `undefined` for a table that is neither plain lines nor columnar. */
-export function scanTable(
-  { plainLines, readColumns }: Table,
+export async function* scanLines(
+  lines: PlainLines,
   plan: Plan,
   pool: ScanPool,
   context: ReadContext,
-) {
-  return plainLines
-    ? scanLines(plainLines, plan, pool, context)
-    : readColumns && scanColumns(readColumns, plan, context);
+): AsyncGenerator<Part> {
+  const sources = await splitAtLines(lines.source, pool.pieceBytes(lines.source));
+  const pieces = sources.map((source, at) => ({
+    lines: { ...lines, source, skip: at === 0 ? lines.skip : 0 },
+    plan,
+  }));
+  yield* scanPieces(pieces, pool, context);
+}
+
+/** Each group goes to the piece in which its middle lies. */
+function splitGroups(groups: RowGroup[], pieceBytes: number): RowGroup[][] {
+  const pieces: RowGroup[][] = [];
+  let before = 0;
+  for (const group of groups) {
+    const piece = Math.floor((before + group.bytes / 2) / pieceBytes) || 0;
+    pieces[piece] ??= [];
+    pieces[piece].push(group);
+    before += group.bytes;
+  }
+  return Object.values(pieces);
+}
+
+/** The parts of a table, in order; `undefined` if the scanner cannot read it. */
+export async function scanTable(
+  { plainLines, stored }: Table,
+  plan: Plan,
+  pool: ScanPool,
+  context: ReadContext,
+): Promise<AsyncIterable<Part> | undefined> {
+  if (plainLines) return scanLines(plainLines, plan, pool, context);
+  const all = await stored?.groups(plan.fields.map(({ column }) => column));
+  if (!stored || !all) return undefined;
+  const { source } = stored;
+  const pieces = splitGroups(all, pool.pieceBytes(source)).map((groups) => ({ source, groups, plan }));
+  return scanPieces(pieces, pool, context);
 }
 
 /** One for a plan that is `replaying` takes no stretches. */

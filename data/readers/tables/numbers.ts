@@ -90,6 +90,16 @@ export function isNumber(cell: Cell): boolean {
 
 /** The shortest decimal that is the same 32-bit float, so 0.1 rather than 0.10000000149011612. */
 export function shortestFloat(value: number): number {
+  // In the usual range a decimal is a whole number over an exact power of ten, and needs no text.
+  const size = Math.abs(value);
+  if (size >= 1e-9 && size < 1e6) {
+    let decimals = 0;
+    while (size * POWERS_OF_TEN[decimals] < 1e5) decimals++;
+    for (const most = decimals + 3; decimals <= most; decimals++) {
+      const rounded = Math.floor(size * POWERS_OF_TEN[decimals] + 0.5) / POWERS_OF_TEN[decimals];
+      if (Math.fround(rounded) === size) return value < 0 ? -rounded : rounded;
+    }
+  }
   for (let digits = 6; digits <= 9; digits++) {
     const rounded = Number(value.toPrecision(digits));
     if (Math.fround(rounded) === value) return rounded;

@@ -3,7 +3,7 @@ import { BarcastError } from '../../../base/errors.js';
 import { quoted } from '../../../base/wording.js';
 import type { OnBytes } from '../containers/chunks.js';
 import type { Source } from '../containers/source.js';
-import type { ColumnReader, Leftover, PlainLines } from './columns.js';
+import type { Leftover, PlainLines, StoredColumns } from './columns.js';
 
 /** Text as the file has it, spaces included. `undefined` where a record lacks the key. */
 export type Cell = string | number | boolean | null | undefined;
@@ -42,13 +42,13 @@ export interface Grid {
   /** Where that text is, if it is UTF-8. */
   utf8?: Source;
   /** Of a columnar format. */
-  readColumns?: ColumnReader;
+  stored?: StoredColumns;
   /** Reads from the start each time. After the scanner, it reads only the `leftovers`, and yields at each. */
   batches(onBytes?: OnBytes, leftovers?: AsyncIterable<Leftover>): AsyncIterable<Row[]>;
 }
 
 export interface Table
-  extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'doubts' | 'separator' | 'readColumns'> {
+  extends Pick<Grid, 'format' | 'unit' | 'name' | 'isInstant' | 'doubts' | 'separator' | 'stored'> {
   /** How messages refer to it. */
   label: string;
   header?: string[];

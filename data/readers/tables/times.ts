@@ -206,7 +206,7 @@ export async function tableTimes(
     [read, spelling] = [epochReader(table, numbers, column), `epoch ${kind}`];
   }
 
-  const sample = table.sample.flatMap(({ cells }) => read(cells) ?? []);
+  const sample = table.sample.map(({ cells }) => read(cells)).filter((time) => time !== undefined);
   const abbreviation = sample.find(({ ambiguousZone }) => ambiguousZone)?.ambiguousZone;
   const settled = abbreviation && !givenZone ? settleZone(table, abbreviation, textIn) : undefined;
   const zone = givenZone ?? settled ?? fixedZone(0);

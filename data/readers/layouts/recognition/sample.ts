@@ -21,14 +21,15 @@ export function sampled<Value>(
   read: (cells: Cell[], group?: string) => Value,
   most = Infinity,
 ): Value[] {
-  return table.sample.slice(0, most).flatMap(({ cells, group }) => {
+  const values = [];
+  for (const { cells, group } of table.sample.slice(0, most)) {
     try {
-      return [read(cells, group)];
+      values.push(read(cells, group));
     } catch (error) {
-      if (error instanceof LineProblem) return [];
-      throw error;
+      if (!(error instanceof LineProblem)) throw error;
     }
-  });
+  }
+  return values;
 }
 
 /** Of the symbol with the most rows. */

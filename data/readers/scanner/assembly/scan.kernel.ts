@@ -6,13 +6,8 @@
 // double for each row from `row` on, and returns the first row that it does not take, or `count`.
 // ../values.ts, which alone knows the rules, reads that one.
 
-export { cutCarefully, cutEvenly, findMarks } from './lines';
-export { fromLongs, readNumbers } from './numbers';
+export { cutCarefully, cutEvenly, cutViews, findMarks, freeMemory, prepare } from './lines';
+export { fromDecimals, fromLongs, markNotFinite, readNumbers } from './numbers';
 export { readClocks, toTimes } from './times';
-export { assemble } from './trades';
+export { assemble, setRule } from './trades';
 export { forgetWords, learnWord, readHashes, readWords } from './words';
-
-/** Memory from here on is the caller's. */
-export function freeMemory(): usize {
-  return (__heap_base + 63) & ~63;
-}

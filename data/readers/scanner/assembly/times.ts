@@ -4,13 +4,24 @@ import { CLOCK_AT, LONGEST_TIME, LOWEST, MIDNIGHT, OFFSET, SPAN, SWIZZLE, TEMPLA
 /** A day inside the years 1990 to 2099, in which the size of an epoch shows its unit. */
 const EARLIEST: f64 = 631238400000;
 const LATEST: f64 = 4102358400000;
+const RANGE = memory.data<f64>([EARLIEST, LATEST]);
 
 /** Of the pairs of digits: hours and minutes, seconds, and four and then two decimals. */
 const WEIGHTS = memory.data<i16>([3600, 60, 1, 0, 100, 1, 1, 0]);
 
 /** Turns epochs of any unit into milliseconds where they stand, and any other number into NaN. */
 export function toTimes(values: usize, count: usize): void {
-  for (const end = values + 8 * count; values < end; values += 8) {
+  const end = values + 8 * count;
+  // Two at a time, while they are milliseconds or microseconds as the first is.
+  const divisor = f64x2.splat(load<f64>(values) < 1e13 ? 1 : 1000);
+  const earliest = v128.load64_splat(RANGE, 0);
+  const latest = v128.load64_splat(RANGE, 8);
+  for (; values + 8 < end; values += 16) {
+    const times = f64x2.div(v128.load(values), divisor);
+    if (i64x2.bitmask(v128.and(f64x2.ge(times, earliest), f64x2.lt(times, latest))) !== 3) break;
+    v128.store(values, times);
+  }
+  for (; values < end; values += 8) {
     const value = load<f64>(values);
     let time = value;
     if (value >= 1e16) time = floor(value / 1000) / 1000;

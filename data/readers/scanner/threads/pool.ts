@@ -4,8 +4,8 @@ import { BarcastError } from '../../../../base/errors.js';
 import { builtFile } from '../../../../base/package.js';
 import type { OnBytes } from '../../containers/chunks.js';
 import type { Source } from '../../containers/source.js';
-import type { Batch, Piece } from '../lines.js';
-import type { Part } from '../plan.js';
+import type { Batch, Part, Piece } from '../plan.js';
+import { scanPiece } from './piece.js';
 import type { WorkerMessage } from './worker.js';
 
 /** Large enough that the trades handed over at each border are few, small enough to keep all threads busy. */
@@ -93,6 +93,10 @@ export class ScanPool {
     // The caller's own Node flags, such as --input-type, may not suit a worker.
     const worker = new Worker(builtFile('data/readers/scanner/threads/worker.js'), { execArgv: [] });
     this.#workers.push(worker);
+    // One that fails before it has a piece is forgotten. The next to start then fails in sight of its caller.
+    worker.on('error', () => {
+      if (this.#idle.includes(worker)) this.#idle.splice(this.#idle.indexOf(worker), 1);
+    });
     return worker;
   }
 
@@ -118,9 +122,8 @@ export class ScanPool {
   }
 }
 
-async function* scanHere(piece: Piece, onBytes: OnBytes, signal: AbortSignal): AsyncGenerator<Batch> {
-  const { scanPiece } = await import('../lines.js');
-  yield* scanPiece(piece, (bytes) => {
+function scanHere(piece: Piece, onBytes: OnBytes, signal: AbortSignal): AsyncIterable<Batch> {
+  return scanPiece(piece, (bytes) => {
     signal.throwIfAborted();
     onBytes(bytes);
   });

@@ -1,6 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { type ErrorKind, explainError } from '../../../../base/errors.js';
-import { type Batch, type Piece, scanPiece } from '../lines.js';
+import type { Batch, Piece } from '../plan.js';
+import { scanPiece } from './piece.js';
 
 /** Any number of `bytes` messages, and then one with a `batch` or a `failure`. */
 export interface WorkerMessage {

@@ -10,21 +10,21 @@ import {
   RecordBatchReader,
   type Schema,
   type Timestamp,
+  type Vector,
 } from 'apache-arrow';
 import { decompress as unpackZstd } from 'fzstd';
 import { BarcastError, errorCode, errorMessage } from '../../../../base/errors.js';
 import type { OnBytes } from '../../containers/chunks.js';
 import { damagedArchive, readAt, type Source } from '../../containers/source.js';
 import { localZone, spellInstant } from '../../times/instants.js';
-import { MOST_SLICE_ROWS } from '../columns.js';
+import type { RowGroup } from '../columns.js';
 import type { Cell, Grid } from '../table.js';
-import { sliceOf } from './arrow-slices.js';
 import { microsecondsOf, plainValues } from './arrow-values.js';
+import { type ArrowContents, featherGroups } from './feather-groups.js';
 import { type RowBlock, rowsOfBlocks } from './leftover-rows.js';
 
 const MARK = 'ARROW1';
 const BATCH_ROWS = 5000;
-const FEW_CELLS = 100;
 
 // Arrow views the bytes as wider numbers, so each must start a buffer of its own.
 const aligned = (bytes: Uint8Array) => (bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes));
@@ -50,8 +50,13 @@ function cellsOf(data: Data): Cell[] {
 }
 
 /** `source` must be a whole file, not packed. */
-export function featherGrid({ label, path, end: bytes }: Source): Grid {
+export function featherGrid(source: Source): Grid {
+  const { label, path, end: bytes } = source;
   let fields: Schema['fields'] = [];
+  let dictionaries = new Map<number, Vector>();
+  let place: Pick<ArrowContents, 'start' | 'batches'> = { start: 0 };
+  /** Known once the scanner has asked for them. */
+  let groups: RowGroup[] | undefined;
 
   const damaged = (error: unknown) =>
     damagedArchive(label, `is a damaged Feather file (${errorMessage(error)})`, error);
@@ -63,7 +68,16 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     }
   }
 
-  async function* slices(rows: number, onBytes?: OnBytes): AsyncGenerator<RecordBatch> {
+  function* blocksOf(batch: RecordBatch, first: number): Generator<RowBlock> {
+    const cells = (start: number, end: number) => {
+      const columns = orDamaged(() => batch.slice(start - first, end - first).data.children.map(cellsOf));
+      return Array.from({ length: end - start }, (_, row) => columns.map((column) => column[row]));
+    };
+    for (let start = 0; start < batch.numRows; start += BATCH_ROWS)
+      yield { start: first + start, end: first + Math.min(batch.numRows, start + BATCH_ROWS), cells };
+  }
+
+  async function* blocksFrom(row: number, onBytes?: OnBytes): AsyncGenerator<RowBlock> {
     const marks = [
       await readAt(path, 0, MARK.length),
       await readAt(path, Math.max(8, bytes - MARK.length), MARK.length),
@@ -75,12 +89,24 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
       const reader = await (await RecordBatchReader.from(handle)).open();
       fields = reader.schema.fields;
       const count = reader.isFile() ? reader.numRecordBatches : Infinity;
-      for await (const batch of reader) {
-        for (let start = 0; start < batch.numRows; start += rows) {
-          const slice = batch.slice(start, start + rows);
-          onBytes?.((bytes * slice.numRows) / batch.numRows / count);
-          yield slice;
+      if (reader.isFile()) place = { start: reader.footer?.getRecordBatch(0)?.offset ?? 0, batches: count };
+      for (let index = 0, first = 0; index < count; index++) {
+        // Only a file can be read from any batch on.
+        const rows = reader.isFile() ? groups?.[index].rows : undefined;
+        if (rows !== undefined && first + rows <= row) {
+          first += rows;
+          continue;
         }
+        const batch: RecordBatch | null = reader.isFile()
+          ? await reader.readRecordBatch(index)
+          : (await reader.next()).value;
+        if (!batch) return;
+        if (index === 0) dictionaries = new Map(reader.dictionaries);
+        for (const block of blocksOf(batch, first)) {
+          onBytes?.((bytes * (block.end - block.start)) / batch.numRows / count);
+          yield block;
+        }
+        first += batch.numRows;
       }
     } catch (error) {
       if (error instanceof BarcastError || errorCode(error) || (error as Error).name === 'AbortError')
@@ -91,26 +117,16 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     }
   }
 
-  /** The scanner asks for a few cells of most columns, and for all of some. */
-  function cellReader(column: Data): (row: number) => Cell {
-    let asked = 0;
-    let all: Cell[] | undefined;
-    return (row) => {
-      if (++asked > FEW_CELLS) all ??= orDamaged(() => cellsOf(column));
-      return all ? all[row] : orDamaged(() => cellsOf(column.slice(row, 1))[0]);
-    };
-  }
-
-  async function* blocks(onBytes?: OnBytes): AsyncGenerator<RowBlock> {
-    for await (const batch of slices(BATCH_ROWS, onBytes)) {
-      const cells = (start: number, end: number) => {
-        const columns = batch
-          .slice(start, end)
-          .data.children.map((column) => orDamaged(() => cellsOf(column)));
-        return Array.from({ length: end - start }, (_, row) => columns.map((column) => column[row]));
-      };
-      yield { length: batch.numRows, cells };
-    }
+  async function findGroups(wanted: number[]): Promise<RowGroup[] | undefined> {
+    const known = [...dictionaries].map(([id, { data }]) => {
+      const cells = data.flatMap(plainValues).map((value) => (typeof value === 'object' ? undefined : value));
+      return [id, { values: { cells }, length: cells.length }] as const;
+    });
+    // Arrow has the last word on a message that cannot be read.
+    groups = await featherGroups(source, { fields, dictionaries: new Map(known), ...place }, wanted).catch(
+      () => undefined,
+    );
+    return groups;
   }
 
   return {
@@ -118,12 +134,7 @@ export function featherGrid({ label, path, end: bytes }: Source): Grid {
     unit: 'row',
     header: () => fields.map(({ name }) => name),
     isInstant: (column) => isInstant(fields[column].type),
-    batches: (onBytes, leftovers) => rowsOfBlocks(blocks(onBytes), leftovers),
-    async *readColumns(columns, onBytes) {
-      for await (const { data, numRows } of slices(MOST_SLICE_ROWS, onBytes)) {
-        const sliceAt = (column: Data) => sliceOf(column, cellReader(column));
-        yield { rows: numRows, slices: columns.map((at) => orDamaged(() => sliceAt(data.children[at]))) };
-      }
-    },
+    batches: (onBytes, leftovers) => rowsOfBlocks((row) => blocksFrom(row, onBytes), leftovers),
+    stored: { source, groups: findGroups },
   };
 }

@@ -1,48 +1,54 @@
 import type { Leftover } from '../columns.js';
 import type { Cell, Row } from '../table.js';
 
-/** Some rows of a columnar file, decoded but not yet made into cells. */
+/** Some rows of a columnar file, decoded but not yet made into cells. Rows are counted from the file's first, as 0. */
 export interface RowBlock {
-  length: number;
-  /** Of the rows from `start` up to `end`. */
+  start: number;
+  end: number;
   cells(start: number, end: number): Cell[][];
 }
 
-const numbered = (rows: Cell[][], first: number): Row[] =>
-  rows.map((cells, at) => ({ line: first + at, cells }));
+/** To read on over more rows than this takes longer than to open the file again further on. */
+const FAR_ROWS = 200_000;
 
-/** A columnar file's `batches`. With `leftovers`, it is opened only if a row is odd, and read only as far as the last. */
+const rowsOf = (block: RowBlock, start: number, end: number): Row[] =>
+  block.cells(start, end).map((cells, at) => ({ line: start + at + 1, cells }));
+
+/**
+ * A columnar file's `batches`. `blocksFrom` starts at a row, or before it. With `leftovers`, the file is opened only
+ * if a row is odd.
+ */
 export async function* rowsOfBlocks(
-  blocks: AsyncGenerator<RowBlock>,
+  blocksFrom: (row: number) => AsyncGenerator<RowBlock>,
   leftovers?: AsyncIterable<Leftover>,
 ): AsyncGenerator<Row[]> {
-  /** Counted from 0: the next row, and the first of `block`. */
-  let [next, start] = [0, 0];
   if (!leftovers) {
-    for await (const block of blocks) {
-      yield numbered(block.cells(0, block.length), next + 1);
-      next += block.length;
-    }
+    for await (const block of blocksFrom(0)) yield rowsOf(block, block.start, block.end);
     return;
   }
-  let block: RowBlock = { length: 0, cells: () => [] };
+  let blocks: AsyncGenerator<RowBlock> | undefined;
+  let block: RowBlock = { start: 0, end: 0, cells: () => [] };
+  let next = 0;
   try {
     for await (const part of leftovers) {
       if ('scanned' in part) {
         yield [{ line: next + 1, cells: [], scanned: true }];
         next += part.scanned;
       }
-      for (const end = next + (('oddRows' in part) ? part.oddRows : 0); next < end; ) {
-        while (next >= start + block.length) {
-          start += block.length;
-          block = (await blocks.next()).value;
+      for (
+        const end = next + (('oddRows' in part) ? part.oddRows : 0);
+        next < end;
+        next = Math.min(block.end, end)
+      ) {
+        if (!blocks || next - block.end > FAR_ROWS) {
+          await blocks?.return(undefined);
+          blocks = blocksFrom(next);
         }
-        const rows = numbered(block.cells(next - start, Math.min(block.length, end - start)), next + 1);
-        next += rows.length;
-        yield rows;
+        while (next >= block.end) block = (await blocks.next()).value;
+        yield rowsOf(block, next, Math.min(block.end, end));
       }
     }
   } finally {
-    await blocks.return(undefined);
+    await blocks?.return(undefined);
   }
 }

@@ -1,9 +1,9 @@
 // The kernel must give each value as the plain readers do, to the bit.
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { scanPiece } from '../../../../data/readers/scanner/lines.js';
+import { scanPiece } from '../../../../data/readers/scanner/threads/piece.js';
 import { Names, valueReader } from '../../../../data/readers/scanner/values.js';
-import { readNumber } from '../../../../data/readers/tables/numbers.js';
+import { readNumber, shortestFloat } from '../../../../data/readers/tables/numbers.js';
 import { epochTime } from '../../../../data/readers/times/epoch.js';
 import { readSpelledTime } from '../../../../data/readers/times/spelling.js';
 import { scratchFolder } from '../../../support/scratch.js';
@@ -142,3 +142,36 @@ test.each(['name', 'hash'])(
     expect(await scan({ as }, texts)).toEqual(texts.map(valueReader({ as }, new Names(), ';')));
   },
 );
+
+test('columns of numbers that are mostly alike, with a stray one anywhere', async () => {
+  const field = { as: 'number', mark: 'point' };
+  const property = fc.asyncProperty(
+    fc.integer({ min: 1, max: 16 }),
+    fc.nat(16),
+    fc.nat(),
+    async (length, markAt, seed) => {
+      const alike = digits(length, length).map((text) =>
+        markAt < length ? `${text.slice(0, markAt)}.${text.slice(markAt + 1)}` : text,
+      );
+      const texts = fc.sample(fc.oneof({ arbitrary: alike, weight: 15 }, edited(alike)), {
+        seed,
+        numRuns: 100,
+      });
+      expect(await scan(field, texts)).toEqual(texts.map(valueReader(field, new Names(), ';')));
+    },
+  );
+  await fc.assert(property, { seed: 5, numRuns: 60, endOnFailure: true });
+});
+
+test('a 32-bit float becomes the shortest decimal that gives it back', () => {
+  const floats = fc.sample(fc.tuple(fc.integer(), fc.integer({ min: -20, max: 0 })), {
+    seed: 6,
+    numRuns: 5000,
+  });
+  const values = floats.flatMap(([whole, power]) =>
+    [whole, whole % 1000].map((one) => Math.fround(one * 10 ** power)),
+  );
+  const spelled = (value) =>
+    [6, 7, 8, 9].map((most) => Number(value.toPrecision(most))).find((short) => Math.fround(short) === value);
+  expect(values.map(shortestFloat).join()).toBe(values.map(spelled).join());
+});
