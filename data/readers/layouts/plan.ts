@@ -39,7 +39,7 @@ export class PlanDraft {
     this.word('name', columns.exchange, { least: 0 });
   }
 
-  /** Each of these gives the field's place, and does nothing for a column that the table lacks. */
+  /** Gives the field's place. So do `number` and `word`, unless the table lacks the column. */
   add(field: Field, check?: Omit<Check, 'field'>): number {
     const place = this.#fields.push(field) - 1;
     if (check) this.check(place, check);

@@ -40,7 +40,7 @@ interface ScanKernel {
 export const BLOCK_BYTES = 64 * 1024;
 /** A line has at least a separator and a newline. */
 const MOST_ROWS = BLOCK_BYTES / 2;
-export const MOST_FIELDS = 32;
+const MOST_FIELDS = 32;
 export const TEMPLATES_BYTES = (LONGEST_TIME + 1) * TEMPLATE_BYTES;
 
 function startMachine() {

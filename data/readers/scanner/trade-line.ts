@@ -4,8 +4,8 @@ import { readAmount, readEpoch, readFlag, readWhole, rowFields } from './fields.
 import { hasBestMatch, type Layout } from './layout.js';
 
 /**
- * One line of trades or aggTrades, read the plain way: the rules that the kernel applies quickly to ordinary
- * lines. `undefined` for a line that is not a row. Throws a `LineProblem`.
+ * One line of trades or aggTrades, that the scanner, or a Spark cluster, has not read itself.
+ * `undefined` for a line that is not a row. Throws a `LineProblem`.
  */
 export function readTradeLine(line: string, layout: Layout): Trade | 'voided' | undefined {
   const fields = rowFields(line, layout);

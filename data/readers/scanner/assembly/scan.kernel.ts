@@ -1,4 +1,4 @@
-// Turns delimited text into columns of numbers, and those into trades, with no string or object for a row.
+// Turns delimited text and stored values into columns of numbers, and those into trades, with no string or object for a row.
 //
 // `lines.ts` finds where the fields are. Each reader then takes one column, so its loop has no branch that
 // depends on the layout. A reader is given `bounds`, the address of the first row's pair of addresses (the byte

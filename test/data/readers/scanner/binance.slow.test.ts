@@ -103,5 +103,5 @@ test.each([
       expect([toBars(scanned.bars), scanned.rows]).toEqual([bars, rows]);
     },
   );
-  await fc.assert(property, { seed: 2, numRuns: Number(process.env.RUNS ?? 80) });
+  await fc.assert(property, { seed: 2, numRuns: 80 });
 });

@@ -116,7 +116,7 @@ test.each(Object.keys(KINDS))('%s in any layout are scanned, to the same bits', 
       expect(odd).toBeLessThanOrEqual(6);
     },
   );
-  await fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 12), endOnFailure: true });
+  await fc.assert(property, { seed: 7, numRuns: 12, endOnFailure: true });
 });
 
 test.each(Object.keys(KINDS))('damaged %s give the same bars or the same refusal', async (kind) => {
@@ -138,7 +138,7 @@ test.each(Object.keys(KINDS))('damaged %s give the same bars or the same refusal
       await everyWay(damaged, { ...options, skipBadRows });
     },
   );
-  await fc.assert(property, { seed: 8, numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true });
+  await fc.assert(property, { seed: 8, numRuns: 20, endOnFailure: true });
 });
 
 const trades = makeTrades(120);
