@@ -1,6 +1,7 @@
 // The signatures in docs/library.md, held to the package's declarations by the compiler.
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { builtFile } from '../../base/package.js';
@@ -47,8 +48,10 @@ function compilerErrors(signatures) {
   );
 }
 
-test('every function has its signature', async () => {
-  const exported = Object.keys(await import(builtFile('index.js'))).filter((name) => name !== 'BarcastError');
+test('every function has its signature', () => {
+  const exported = Object.keys(createRequire(import.meta.url)(builtFile('index.js'))).filter(
+    (name) => name !== 'BarcastError',
+  );
   expect([...FUNCTIONS].sort()).toEqual(exported.sort());
 });
 
