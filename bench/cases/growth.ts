@@ -43,7 +43,7 @@ async function tenfold(work: string, commands: Record<string, Command>, rounds =
     `${name}: ${seconds.toFixed(2)} s, ${megabytes} MB`;
   const growth = large.seconds / small.seconds;
   console.log(
-    `${work.padEnd(8)}${describe(small).padEnd(40)}${describe(large).padEnd(42)}× ${growth.toFixed(1)}`,
+    `${work.padEnd(9)}${describe(small).padEnd(40)}${describe(large).padEnd(42)}× ${growth.toFixed(1)}`,
   );
   return { work, small, large, growth };
 }
@@ -70,12 +70,24 @@ async function byTrades(newFolder: NewFolder) {
 async function byBars(newFolder: NewFolder) {
   const { path } = await homeOfDays(YEAR, newFolder);
   // The simulation starts on 2025-01-06, so this is 36.5 days in.
+  const tenth = '2025-02-11T12:00Z';
+  const backtestTo = (to: string) => () => ['backtest', 'SIMUSDT', '--home', path, '--to', to];
   const on = (...args: string[]) => ({
-    '52,560 bars': () => [...args, '--home', path, '--to', '2025-02-11T12:00Z'],
+    '52,560 bars': () => [...args, '--home', path, '--to', tenth],
     '525,600 bars': () => [...args, '--home', path],
   });
   return [
     await tenfold('train', on('train', 'SIMUSDT'), 1),
+    await tenfold(
+      'backtest',
+      { '5,256 bars': backtestTo('2025-01-09T15:36Z'), '52,560 bars': backtestTo(tenth) },
+      1,
+    ),
+    await tenfold(
+      'predict',
+      on('predict', 'SIMUSDT', '--from', '2025-01-06', '--out', join(newFolder(), 'forecasts.csv')),
+      1,
+    ),
     await tenfold('export', on('export', 'SIMUSDT')),
   ];
 }
@@ -120,6 +132,8 @@ async function byThreads(newFolder: NewFolder) {
   const works: Record<string, Command> = {
     ingest: () => ['ingest', ...files, '--home', newFolder()],
     train: () => ['train', 'SIMUSDT', '--home', path],
+    backtest: () => ['backtest', 'SIMUSDT', '--home', path],
+    predict: () => ['predict', 'SIMUSDT', '--from', '2025-01-06', '--home', path],
   };
   const counts = [...new Set([1, 2, 4, 8, 16, availableParallelism()])].filter(
     (count) => count <= availableParallelism(),

@@ -22,12 +22,13 @@ export const intervalScore = (...intervals: Parameters<typeof intervalLosses>) =
   mean(intervalLosses(...intervals));
 
 /**
- * The split-conformal radius from held-out errors: a new, exchangeable error is no larger with probability
- * at least `level`. With too few errors to promise that, it is the largest seen.
+ * The split-conformal radius at each level, from held-out errors: a new, exchangeable error is no larger with probability
+ * at least that. With too few errors to promise that, it is the largest seen.
  */
-export function conformalRadius(errors: Float64Array, level: number): number {
+export function conformalRadii(errors: Float64Array, levels: number[]): number[] {
   const sizes = errors.map(Math.abs).sort();
   // The nudge keeps a whole-numbered rank from rounding up to the next.
-  const rank = Math.ceil((sizes.length + 1) * level - 1e-9);
-  return sizes[Math.min(rank, sizes.length) - 1];
+  return levels.map(
+    (level) => sizes[Math.min(Math.ceil((sizes.length + 1) * level - 1e-9), sizes.length) - 1],
+  );
 }

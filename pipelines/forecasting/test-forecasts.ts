@@ -1,32 +1,38 @@
 // A run's test forecasts in Parquet, with the columns of `predict`: a block of rows for each horizon and
 // model, each block in time order.
 
-import { decodeParquet, encodeParquet } from '../../base/tables/parquet.js';
-import { concatColumns } from '../../data/bars/bar.js';
+import { setImmediate } from 'node:timers/promises';
+import { decodeParquet, parquetChunks } from '../../base/tables/parquet.js';
+import { type Batch, type Cell, columnsOf } from '../../base/tables/table.js';
 import type { Home } from '../../data/store/home.js';
 import { openRun } from '../runs/registry.js';
 import type { ModelName } from '../runs/run.js';
 import { FORECAST_COLUMNS, type ForecastTable, type HorizonColumns, priceColumns } from './forecast-table.js';
 
-export function encodeForecasts({ time, horizons }: ForecastTable): Promise<Uint8Array> {
-  const blocks = horizons.flatMap((horizon) =>
-    horizon.models.map((model) => ({ time, ...horizon, ...model })),
-  );
-  type Block = (typeof blocks)[number];
-  const joined = (column: (block: Block) => Float64Array) => concatColumns(blocks.map(column));
-  const repeated = <Value>(value: (block: Block) => Value) =>
-    Array.from({ length: blocks.length * time.length }, (_, row) =>
-      value(blocks[Math.floor(row / time.length)]),
-    );
-  return encodeParquet(FORECAST_COLUMNS, {
-    time: joined((block) => block.time),
-    horizon: repeated((block) => block.horizon),
-    model: repeated((block) => block.model),
-    champion: repeated((block) => block.champion),
-    ...priceColumns((name) => joined((block) => block[name])),
-    volatility: joined((block) => block.volatility),
-    actual: joined((block) => block.actual),
-  });
+/** Each table holds the next horizons, and is encoded as soon as it is ready. Every outcome must be known. */
+export async function encodeForecasts(tables: Promise<ForecastTable>[]): Promise<Uint8Array> {
+  const columns = columnsOf(FORECAST_COLUMNS);
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const { time, horizons } of tables) {
+      for (const { models, ...shared } of horizons) {
+        for (const model of models) {
+          const block: Record<string, Cell | Float64Array> = { time, ...shared, ...model };
+          yield columns.map(({ name }) => {
+            const value = block[name];
+            return value instanceof Float64Array ? value : new Array<Cell>(time.length).fill(value);
+          });
+          await setImmediate();
+        }
+      }
+    }
+  }
+  const chunks = [];
+  for await (const chunk of parquetChunks(
+    { columns, batches: batches() },
+    { required: Object.keys(FORECAST_COLUMNS) },
+  ))
+    chunks.push(chunk);
+  return Buffer.concat(chunks);
 }
 
 /** The forecasts that a run was scored on. */

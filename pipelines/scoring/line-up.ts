@@ -4,7 +4,7 @@ import { formatTime } from '../../base/time.js';
 import { counted, formatCount, quoted } from '../../base/wording.js';
 import { indexAtOrAfter } from '../../data/bars/bar.js';
 import { formatInterval, isDated } from '../../data/bars/interval.js';
-import { conformalRadius } from '../../models/metrics/intervals.js';
+import { conformalRadii } from '../../models/metrics/intervals.js';
 import { ewma, forecastVariances } from '../../models/volatility/garch.js';
 import { barReturn, type Grid } from '../dataset/features/grid.js';
 import { lastPrices, outcome, outcomes, type Target } from '../dataset/features/targets.js';
@@ -51,7 +51,7 @@ function baselineOf(
   const volatility = new Float64Array(positions).map(volatilityAt);
   const [low80, high80, low95, high95] = ([80, 95] as const).flatMap((level) => {
     const radius =
-      errors.length < LEAST_CALIBRATION_ROWS ? NORMAL_RADII[level] : conformalRadius(errors, level / 100);
+      errors.length < LEAST_CALIBRATION_ROWS ? NORMAL_RADII[level] : conformalRadii(errors, [level / 100])[0];
     return [-1, 1].map((side) =>
       price.map((last, row) => Math.max(0, last * (1 + side * radius * volatility[row]))),
     );

@@ -37,6 +37,11 @@ export interface Experiment {
   test: Period;
 }
 
+export interface ExperimentOptions extends FitOptions {
+  /** Called once the fitting has begun, with each horizon's test forecasts to come, for work that can go on beside it. */
+  onFitting?: (tables: Promise<ForecastTable>[]) => void;
+}
+
 function summariseModels(trained: TrainedHorizon[]): ModelSummary[] {
   return trained.flatMap(({ selection: { horizon, learners }, fitted }) =>
     learners.map(({ model, hyperparameters, shrinkage, rmseVsBaseline, pValue }) => {
@@ -92,7 +97,7 @@ export function joinHorizons(parts: { table: ForecastTable }[]): ForecastTable {
 async function experimentOn(
   pool: Pool,
   series: TrainingSeries,
-  { onProgress }: FitOptions,
+  { onProgress, onFitting }: ExperimentOptions,
 ): Promise<Experiment> {
   const { bars, schedule, settings, outside } = series;
   const {
@@ -103,6 +108,7 @@ async function experimentOn(
     horizons: pending,
   } = await fitAndForecast(pool, series, { onProgress });
   const { inputs } = training;
+  onFitting?.(pending.map((horizon) => awaitedLater(horizon.then(({ table }) => table))));
 
   // While other threads fit the later horizons, this one scores the earlier.
   const data = describeData(bars, test.grid, settings);
@@ -152,6 +158,6 @@ async function experimentOn(
 }
 
 /** Fits and scores models, and stores nothing. */
-export function runExperiment(series: TrainingSeries, options: FitOptions = {}): Promise<Experiment> {
+export function runExperiment(series: TrainingSeries, options: ExperimentOptions = {}): Promise<Experiment> {
   return withTrainingPool(series, options, (pool) => experimentOn(pool, series, options));
 }

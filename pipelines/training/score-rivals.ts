@@ -2,11 +2,11 @@
 
 import { HOUR } from '../../base/time.js';
 import { mean } from '../../models/metrics/accuracy.js';
-import { conformalRadius, coverage, intervalLosses } from '../../models/metrics/intervals.js';
-import { autocovarianceLags, dieboldMariano, holm } from '../../models/metrics/significance.js';
+import { conformalRadii, coverage, intervalLosses } from '../../models/metrics/intervals.js';
+import { autocovarianceLags, holm } from '../../models/metrics/significance.js';
 import { ewma, fitGarch, forecastVariances, type Garch } from '../../models/volatility/garch.js';
 import { barReturn, type Grid } from '../dataset/features/grid.js';
-import { finiteOrNull } from '../evaluation/score-forecasts.js';
+import { finiteOrNull, pValueOfGain } from '../evaluation/score-forecasts.js';
 import { championOf, type HorizonColumns } from '../forecasting/forecast-table.js';
 import type { RivalName, RivalScores } from '../runs/run.js';
 import { type Rows, returnsAhead } from './score-ranges.js';
@@ -40,15 +40,14 @@ export function rivalScorer(training: Rows, test: Rows): (columns: HorizonColumn
       const deviationAt = (position: number) =>
         Math.sqrt(variances[position] + horizon * test.inputs.noiseFloor ** 2);
       const errors = moves.map((move, row) => move / deviationAt(training.positions[row]));
-      const [band80, band95] = [0.8, 0.95].map((level) => {
-        const radius = conformalRadius(errors, level);
+      const [band80, band95] = conformalRadii(errors, [0.8, 0.95]).map((radius) => {
         const end = (side: number) =>
           lastPrice.map((price, row) => price * (1 + side * radius * deviationAt(test.positions[row])));
         return [end(-1), end(1)] as const;
       });
       const theirs = intervalLosses(actual, ...band95, 0.95);
-      const oneSided = dieboldMariano(ours, theirs, lags);
-      const pValue = Math.min(1, 2 * Math.min(oneSided, dieboldMariano(theirs, ours, lags)));
+      const [better, worse] = mean(ours) < mean(theirs) ? [ours, theirs] : [theirs, ours];
+      const pValue = pValueOfGain(better, worse, lags);
       return {
         name,
         coverage80: coverage(actual, ...band80),

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { VERSION } from '../../base/package.js';
+import { awaitedLater } from '../../base/threads/pool.js';
 import type { TimeRangeInput } from '../../base/time.js';
 import { parseSymbol } from '../../data/bars/symbol.js';
 import type { Home } from '../../data/store/home.js';
@@ -56,7 +57,15 @@ export async function train(home: Home, symbolText: string, options: TrainOption
   const symbol = parseSymbol(symbolText);
   const series = await readSeries(home, symbol, options);
   const { bars, schedule, settings } = series;
-  const experiment = await runExperiment(series, options);
+  const loadReport = () => import('../reports/run-report.js');
+  let encoded = Promise.resolve<Uint8Array>(new Uint8Array());
+  const experiment = await runExperiment(series, {
+    ...options,
+    onFitting(tables) {
+      encoded = awaitedLater(encodeForecasts(tables));
+      awaitedLater(loadReport());
+    },
+  });
 
   options.onProgress?.({ stage: 'Writing the report', done: 0.95 });
   const { fitted, forecasts, metrics } = experiment;
@@ -64,11 +73,11 @@ export async function train(home: Home, symbolText: string, options: TrainOption
   const manifest = describeRun(symbol, series, experiment);
   metrics.notes.push(...(await earlierTriesNotes(home, manifest)));
   const run = { ...manifest, ...metrics };
-  const { renderRunReport } = await import('../reports/run-report.js');
+  const { renderRunReport } = await loadReport();
   const files = {
     'models.json': JSON.stringify(fitted),
     'metrics.json': `${JSON.stringify(metrics, null, 2)}\n`,
-    'forecasts.parquet': await encodeForecasts(forecasts),
+    'forecasts.parquet': await encoded,
     'report.html': renderRunReport(run, forecasts, bars),
   };
   // A stop that came while the report was drawn is heard only through the event loop.

@@ -73,19 +73,20 @@ export function bestRound(curves: Float64Array[], patience: number): number {
  * On returns the loss is mostly least within a few dozen trees, and then only rises.
  */
 const PATIENCE_IN_RATES = 1.25;
-/** Resuming reads every row again, so each stage adds at least this share to the trees. */
-const LEAST_GROWTH = 0.5;
+
+/** What a stage at least multiplies the trees by. Resuming walks every row, which weighs more where a tree draws few. */
+const leastGrowth = (rowShare: number) => Math.max(1.5, 0.5 / rowShare);
 
 /** Grows every fold's trees in stages, and no further once more of them could not change the best round. */
 async function boostFolds({ fitter, ...request }: TrialSetup, given: HyperparameterValues) {
-  const { trees: most, rate } = resolveHyperparameters('boosted', given);
+  const { trees: most, rate, rowShare } = resolveHyperparameters('boosted', given);
   const patience = given.patience ?? Math.ceil(PATIENCE_IN_RATES / rate);
   let models: TreeModel[] | undefined;
   let curves: Float64Array[] = fitter.folds.map(() => new Float64Array());
   for (let trees = 0, rounds = Math.ceil(patience / 5); ; ) {
     trees =
       patience > 0
-        ? Math.min(most, Math.max(rounds + patience, Math.ceil(trees * (1 + LEAST_GROWTH))))
+        ? Math.min(most, Math.max(rounds + patience, Math.ceil(trees * leastGrowth(rowShare))))
         : most;
     const fits = await fitter.watchFolds({ ...request, hyperparameters: { ...given, trees } }, models);
     models = fits.map(({ model }) => model as TreeModel);

@@ -8,7 +8,7 @@ import {
   signAccuracy,
   squaredErrors,
 } from '../../../models/metrics/accuracy.js';
-import { conformalRadius, coverage, intervalScore } from '../../../models/metrics/intervals.js';
+import { conformalRadii, coverage, intervalScore } from '../../../models/metrics/intervals.js';
 import {
   autocovarianceLags,
   dieboldMariano,
@@ -86,7 +86,7 @@ test('coverage includes the ends', () => {
 test('the conformal radius takes the finite-sample rank', () => {
   // A 20th error is equally likely to take each of 20 ranks, and 16 of those are at or below the 16th of 19.
   const errors = series(19, (i) => (19 - i) * (-1) ** i);
-  expect([0.8, 0.95, 0.99].map((level) => conformalRadius(errors, level))).toEqual([16, 19, 19]);
+  expect(conformalRadii(errors, [0.8, 0.95, 0.99])).toEqual([16, 19, 19]);
 });
 
 test('on overlapping errors, the test keeps its size only with the lags', () => {
