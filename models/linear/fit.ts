@@ -9,8 +9,10 @@ import type { LinearModel } from './model.js';
 
 /** The most cells (rows × columns) given to ml-regression, which makes several copies of them. */
 const SMALL_FIT = 100_000;
+/** Rows are summed in blocks counted from the first, so a matrix gives the same bits alone as with longer ones. */
+const BLOCK_ROWS = 2048;
 /** Rows summed between two turns of the event loop, through which a stop arrives. */
-const ROWS_AT_ONCE = 32_768;
+const ROWS_A_TURN = 16 * BLOCK_ROWS;
 /** An axis with less variance than this share of the largest is rounding error from collinear columns. */
 const RANK_TOLERANCE = 1e-12;
 
@@ -50,27 +52,24 @@ function designFrom(moments: Moments): Design {
 }
 
 /**
- * Readies matrices for fitting, each of which begins with all the rows of the one before. Every row is read once,
- * however many of them hold it, and no matrix learns anything from the rows after its own.
+ * Readies matrices for fitting, each of which begins with all the rows of the one before. The blocks that they
+ * share are read once, and no matrix learns anything from the rows after its own.
  */
 export async function prepareNested(matrices: Matrix[], signal?: AbortSignal): Promise<void> {
   if (matrices.every((matrix) => designs.has(matrix))) return;
-  let moments: Moments | undefined;
+  let wholeBlocks: Moments | undefined;
   for (const matrix of matrices) {
-    for (let start = moments?.rows ?? 0; start < matrix.rows; start += ROWS_AT_ONCE) {
-      const added = momentsOf(sliceRows(matrix, start, Math.min(matrix.rows, start + ROWS_AT_ONCE)));
-      moments = moments ? joinMoments(moments, added) : added;
+    let moments = wholeBlocks;
+    for (let start = moments?.rows ?? 0; start < matrix.rows; start += BLOCK_ROWS) {
+      const block = momentsOf(sliceRows(matrix, start, Math.min(matrix.rows, start + BLOCK_ROWS)));
+      moments = moments ? joinMoments(moments, block) : block;
+      if (block.rows === BLOCK_ROWS) wholeBlocks = moments;
+      if (moments.rows % ROWS_A_TURN > 0) continue;
       await setImmediate();
       signal?.throwIfAborted();
     }
     if (moments) designs.set(matrix, designFrom(moments));
   }
-}
-
-function designOf(features: Matrix): Design {
-  const design = designs.get(features) ?? designFrom(momentsOf(features));
-  designs.set(features, design);
-  return design;
 }
 
 function responseOf(dataset: Dataset, { scaling }: Design): Response {
@@ -114,7 +113,8 @@ async function solveOnRows({ features, targets }: Dataset, { scaling }: Design) 
  */
 export async function fitLinear(dataset: Dataset, ridge: number): Promise<LinearModel> {
   const { features } = dataset;
-  const design = designOf(features);
+  await prepareNested([features]);
+  const design = designs.get(features) as Design;
   const { mean, deviation, correlations } = responseOf(dataset, design);
   const fullRank = design.axes.length === features.columns;
   const weights =

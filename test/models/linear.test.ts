@@ -53,17 +53,15 @@ test('collinear columns share one weight evenly', async () => {
 });
 
 test('matrices that are prepared together each give their own model, whatever rows follow', async () => {
-  const { features, targets } = correlated(600);
+  const { features, targets } = correlated(7000);
   const fitFirst = async (matrix, rows, together = []) => {
     const nested = together.map((end) => sliceRows(matrix, 0, end));
     await prepareNested(nested);
     const own = nested[together.indexOf(rows)] ?? sliceRows(matrix, 0, rows);
     return fitted('linear', { features: own, targets: targets.subarray(0, rows) }, { ridge: 0.01 });
   };
-  const together = await fitFirst(features, 403, [101, 403, 600]);
-  const alone = await fitFirst(features, 403);
-  for (const part of ['means', 'factors', 'weights'])
-    expect(largestDifference(together[part], alone[part]), part).toBeLessThan(1e-12);
-  const changed = { ...features, values: features.values.slice().fill(1e6, 403 * features.columns) };
-  expect(await fitFirst(changed, 403, [101, 403, 600])).toEqual(together);
+  const together = await fitFirst(features, 5003, [101, 2500, 5003, 7000]);
+  expect(together).toEqual(await fitFirst(features, 5003));
+  const changed = { ...features, values: features.values.slice().fill(1e6, 5003 * features.columns) };
+  expect(await fitFirst(changed, 5003, [101, 2500, 5003, 7000])).toEqual(together);
 });
