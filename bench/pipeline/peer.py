@@ -143,8 +143,7 @@ class Part:
         self.table = lightgbm.Dataset(x[:learned].astype(np.float32), np.zeros(learned), params=rules).construct()
         self.watched = lightgbm.Dataset(self.x32, np.zeros(end - start), reference=self.table, params=rules).construct()
 
-    def grow(self, y, learner, settings, watch=False):
-        """The booster and, if watched, its loss on the unseen rows after each tree."""
+    def start(self, y, learner, settings, watch=False):
         self.table.set_label(y[self.learned])
         self.watched.set_label(y[self.unseen])
         own = {"boosting": "rf"} if learner == "forest" else {"learning_rate": settings["rate"], "lambda_l2": 1}
@@ -159,12 +158,13 @@ class Part:
         booster = lightgbm.Booster({**parameters(), **own, **shape, "metric": "l2" if watch else "none"}, self.table)
         if watch:
             booster.add_valid(self.watched, "unseen")
-        losses = []
+        return booster
+
+    def grow(self, y, learner, settings):
+        booster = self.start(y, learner, settings)
         for _ in range(settings["trees"]):
             booster.update()
-            if watch:
-                losses.append(booster.eval_valid()[0][2])
-        return booster, losses
+        return booster
 
     def apply(self, booster, trees=None):
         return booster.predict(self.x32, num_iteration=trees, num_threads=parameters()["num_threads"])
@@ -175,13 +175,29 @@ def parameters():
     return {"verbose": -1, "seed": 1, "num_threads": threads, VARIANT["histograms"]: True}
 
 
+def boost_folds(side_by_side, folds, y, settings):
+    """Each fold's booster, and the best number of trees. It gives up after as many trees without a gain as barcast."""
+    boosters = [fold.start(y, "boosted", settings, watch=True) for fold in folds]
+    patience, losses, best = math.ceil(1.25 / settings["rate"]), [], 1
+
+    def loss_after_a_tree(booster):
+        booster.update()
+        return booster.eval_valid()[0][2]
+
+    while (more := min(settings["trees"], best + patience) - len(losses)) > 0:
+        losses += list(np.mean(side_by_side(lambda each: [loss_after_a_tree(each) for _ in range(more)], boosters), 0))
+        best = int(np.argmin(losses)) + 1
+    return boosters, best
+
+
 def try_trees(side_by_side, folds, y, learner, settings):
     """The settings with their best number of trees, and their forecasts of the held-out rows."""
-    fits = side_by_side(lambda fold: fold.grow(y, learner, settings, watch=learner == "boosted"), folds)
     if learner == "boosted":
-        settings = {**settings, "trees": int(np.mean([losses for _, losses in fits], 0).argmin()) + 1}
-    forecasts = side_by_side(lambda pair: pair[0].apply(pair[1][0], settings["trees"]), list(zip(folds, fits)))
-    return settings, np.concatenate(forecasts)
+        boosters, trees = boost_folds(side_by_side, folds, y, settings)
+    else:
+        boosters, trees = side_by_side(lambda fold: fold.grow(y, learner, settings), folds), settings["trees"]
+    forecasts = side_by_side(lambda pair: pair[0].apply(pair[1], trees), list(zip(folds, boosters)))
+    return {**settings, "trees": trees}, np.concatenate(forecasts)
 
 
 def choose(trials, y):
@@ -212,7 +228,7 @@ def train_horizon(side_by_side, table, folds, last, horizon):
 
     def finish():
         for learner, (settings, shrinkage, guess) in finals.items():
-            outputs[learner] = shrinkage, guess, last.apply(last.grow(y, learner, settings)[0])
+            outputs[learner] = shrinkage, guess, last.apply(last.grow(y, learner, settings))
         return [score(model, *output) for model, output in outputs.items()]
 
     def score(model, shrinkage, *guesses):

@@ -74,6 +74,7 @@ export async function buildExamples(
 ): Promise<Examples> {
   const raw = inputGrid(bars, plan, outside);
   const positions = labelledPositions(raw, settings);
+  await raw.own?.prepare(() => pool.pause());
   await pool.pause();
   const measured =
     'noiseFloor' in plan

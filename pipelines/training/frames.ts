@@ -46,6 +46,7 @@ function cutBlock(grid: Grid, positions: Int32Array, start: number, lookback: nu
 
 /** What `frameBuilder` gives, in memory that the pool's threads share. */
 export async function computeFrame(pool: Pool, inputs: FittedInputs, grid: Grid, positions: Int32Array) {
+  await grid.own?.prepare(() => pool.pause());
   const widths = [inputs.features.length, inputs.volatilityFeatures.length] as const;
   const frame = createFrame(positions.length, ...widths, (length) => pool.allocate(length));
   const compute = pool.bind(FRAME_BLOCK, { inputs, frame });

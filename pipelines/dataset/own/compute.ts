@@ -29,6 +29,8 @@ export interface OwnBars {
 export interface OwnValues {
   /** A value for each bar, by the feature's name; NaN where it is missing. */
   readonly columns: Map<string, Float64Array>;
+  /** Computes `columns` now, and awaits `pause` between the steps. */
+  prepare(pause: () => Promise<void>): Promise<void>;
   /** Whether every input is known at a bar, over all the history that is read of it. */
   hasInputs(position: number): boolean;
   /** What the inputs lack at a bar, if anything. */
@@ -64,23 +66,37 @@ function restated(
   return prices;
 }
 
+/** Bars evaluated in one step. A value reads only its own history, so the steps do not change it. */
+const STEP_BARS = 16_384;
+
 /**
  * Every bar sees the past in its own price level. Adjusting the whole column once would show it later splits,
  * and would round differently for each stretch, so the bars between two adjustments are evaluated together.
  */
+function* evaluateInSteps(
+  expression: Expression,
+  results: Float64Array,
+  source: (read: Column) => SourceColumn,
+) {
+  const { length } = results;
+  const adjustments = [...new Set(expression.reads.flatMap((read) => source(read).adjustments ?? []))];
+  for (let first = 0, end = 1; first < length; first = end++) {
+    while (end < Math.min(length, first + STEP_BARS) && adjustments.every((factors) => factors[end] === 1))
+      end++;
+    const start = Math.max(0, first - expression.history + 1);
+    const values = evaluate(expression, end - start, (read) => restated(source(read), start, first, end));
+    results.set(values.subarray(first - start), first);
+    yield;
+  }
+}
+
 export function evaluateAdjusted(
   expression: Expression,
   length: number,
   source: (read: Column) => SourceColumn,
 ) {
-  const adjustments = [...new Set(expression.reads.flatMap((read) => source(read).adjustments ?? []))];
   const results = new Float64Array(length);
-  for (let first = 0, end = 1; first < length; first = end++) {
-    while (end < length && adjustments.every((factors) => factors[end] === 1)) end++;
-    const start = Math.max(0, first - expression.history + 1);
-    const values = evaluate(expression, end - start, (read) => restated(source(read), start, first, end));
-    results.set(values.subarray(first - start), first);
-  }
+  for (const _ of evaluateInSteps(expression, results, source));
   return results;
 }
 
@@ -163,6 +179,15 @@ export function computeOwn(
     get columns() {
       computed ??= new Map(parsed.map((each) => [each.name, evaluateAdjusted(each, bars.length, source)]));
       return computed;
+    },
+    async prepare(pause) {
+      const values = new Map<string, Float64Array>();
+      for (const each of computed ? [] : parsed) {
+        const results = new Float64Array(bars.length);
+        for (const _ of evaluateInSteps(each, results, source)) await pause();
+        values.set(each.name, results);
+      }
+      computed ??= values;
     },
     hasInputs: (position) => !columns.some((column) => lacks(column, position)),
     startingAfter: (position) => [
