@@ -81,19 +81,19 @@ interface Setup extends Pick<RunForecaster<RunBrief>, 'run' | 'fitted' | 'outsid
   format: FileFormat;
 }
 
-/** Rows as text, or as columns for Parquet. */
-type Pieces = string[] | Batch[];
+/** Rows as columns for Parquet, or else as one text, since every piece of a file is a write to wait for. */
+type Piece = string | Batch;
 
-const piecesOf = (batch: Batch, columns: Column[], format: FileFormat): Pieces =>
-  format === 'parquet' ? [batch] : [...spellRows(batch, columns, format)];
+const pieceOf = (batch: Batch, columns: Column[], format: FileFormat): Piece =>
+  format === 'parquet' ? batch : [...spellRows(batch, columns, format)].join('');
 
-export const FORECAST_BATCH: Task<Setup, { bars: BarSeries; from: number; to: number }, Pieces> = {
+export const FORECAST_BATCH: Task<Setup, { bars: BarSeries; from: number; to: number }, Piece> = {
   source: ['pipelines/forecasting/forecast-file.js', 'FORECAST_BATCH'],
   prepare({ run, fitted, outside, questions, columns, format }) {
     const forecaster = createForecaster(run, fitted, outside);
     const answer = forecaster.answerer(questions);
     return ({ bars, ...range }) =>
-      piecesOf(forecastBatch(forecaster.over(bars, range), forecaster, answer, columns), columns, format);
+      pieceOf(forecastBatch(forecaster.over(bars, range), forecaster, answer, columns), columns, format);
   },
 };
 
@@ -112,12 +112,12 @@ async function* allPieces(
   const columns = columnsOf(schema);
   const bars = plans.reduce((sum, { range }) => sum + (range?.times.length ?? 0), 0);
   const pool = new Pool({ threads: threadsWorth(bars / BARS_A_THREAD, threads), signal });
-  function* jobs(): Generator<() => Promise<Pieces>> {
+  function* jobs(): Generator<() => Promise<Piece>> {
     for (const { prediction, range } of plans) {
       if (!range) {
         const rows = [...prediction.forecasts].map((row) => ({ symbol: prediction.symbol, ...row }));
         for (const batch of tableOfRows(schema, rows).batches as Iterable<Batch>)
-          yield async () => piecesOf(batch, columns, format);
+          yield async () => pieceOf(batch, columns, format);
         continue;
       }
       const { run, fitted, outside } = range.forecaster;
@@ -135,7 +135,7 @@ async function* allPieces(
     }
   }
   try {
-    for await (const pieces of inOrder(jobs(), 3 * pool.threads - 2, (begin) => begin())) yield* pieces;
+    yield* inOrder(jobs(), 3 * pool.threads - 2, (begin) => begin());
   } finally {
     await pool.close();
   }
