@@ -1,3 +1,19 @@
+/** A shorter stretch of a column tends to be in the cache already. */
+const CACHED_BYTES: u32 = 49_152;
+
+/**
+ * Reads every cache line of a long stretch of `column` that the listed rows are dense in: in order, that is
+ * faster than missing line after line. The result only keeps the compiler from dropping the reads.
+ */
+function prefetchColumn(order: usize, count: u32, column: usize): u32 {
+  const first = load<u32>(order);
+  const bytes = load<u32>(order + (count << 2) - 4) - first;
+  let read: u32 = 0;
+  if (bytes < CACHED_BYTES || bytes >> 6 > count) return read;
+  for (let at = column + first, end = at + bytes; at < end; at += 64) read ^= load<u8>(at);
+  return read;
+}
+
 /** 4 if the row's bin is beyond the split, else 0. */
 function rightStep(column: usize, row: u32, bin: u32): u32 {
   return ((bin - u32(load<u8>(column + row))) >> 29) & 4;
@@ -9,6 +25,8 @@ function rightStep(column: usize, row: u32, bin: u32): u32 {
  * row is written to both sides and only one of them advances, which leaves no branch to mispredict.
  */
 export function partitionRows(order: usize, count: u32, column: usize, bin: u32, spare: usize): u32 {
+  if (count === 0) return 0;
+  store<u32>(spare, prefetchColumn(order, count, column));
   const end = order + (count << 2);
   let input = order;
   let left = order;

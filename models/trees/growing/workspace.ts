@@ -71,10 +71,9 @@ export interface Workspace {
 }
 
 /** Nodes divided between two meetings of the threads. One thread alone goes depth first, which suits caches. */
-const SHARED_BATCH = 16;
-/** Cores are seldom equally fast, so a large table has several shards a thread, and the faster take more. */
-const SHARD_ROWS = 32_768;
-const MOST_SHARDS_A_THREAD = 4;
+const SHARED_BATCH = 8;
+/** Cores are seldom equally fast, so a thread with this many rows has two shards, and another can take one. */
+const ROWS_FOR_TWO_SHARDS = 32_768;
 /** As assembly/histogram.ts sets it. */
 export const COLUMN_BYTES = 2112;
 
@@ -85,8 +84,7 @@ export function createWorkspace(
   threads: number,
 ): Workspace {
   const { rows, rowBytes } = table;
-  const shardsEach = Math.min(MOST_SHARDS_A_THREAD, Math.ceil(rows / threads / SHARD_ROWS));
-  const shards = threads > 1 ? threads * shardsEach : 1;
+  const shards = threads > 1 && rows / threads >= ROWS_FOR_TWO_SHARDS ? 2 * threads : threads;
   const mostLeaves = Math.min(2 ** rules.depth, Math.ceil(rows / rules.minLeaf));
   const batchSize = threads > 1 ? Math.min(SHARED_BATCH, mostLeaves) : 1;
   const histogramBytes = rowBytes * COLUMN_BYTES;

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createSharedMemory } from '../../../base/webassembly.js';
+import { fitModel } from '../../../models/fit.js';
 import { createArena } from '../../../models/threads/arena.js';
 import { fitted, simulate } from '../support/datasets.js';
 import { builtUrl, runScript } from '../support/script.js';
@@ -33,6 +34,14 @@ describe.each([
     await expect(fitted(name, training, { ...settings, trees: 100_000 }, options)).rejects.toThrow('enough');
     expect((await bytesOn(3)) === expected).toBe(true);
   });
+});
+
+test('shallow boosting of enough rows for two shards a thread gives the same bytes as on one', async () => {
+  const [long, held] = [simulate(66_001, { columns: 9 }), simulate(1001, { columns: 9, seed: 2 })];
+  const settings = { trees: 8, depth: 4, rowShare: 0.8 };
+  const fitOn = (threads) =>
+    fitModel('boosted', long, { seed: 1, threads, validation: held, hyperparameters: settings });
+  expect(await fitOn(2)).toEqual(await fitOn(1));
 });
 
 test('helpers carry on with a forest while the calling thread is held up', async () => {
