@@ -8,7 +8,7 @@ const LARGEST_VALUE = 1e150;
 /** Matrices that have been checked for a fit, and so do not change. */
 const sound = new WeakSet<Matrix>();
 
-/** No value is larger than this. Adding four at a time is several times faster than testing each. */
+/** No value is larger than this. Adding four at a time is faster than testing each. */
 function sumOfSizes(values: Float64Array): number {
   let sum = 0;
   let index = values.length % 4;

@@ -26,8 +26,8 @@ const BLOCK_ROWS = 256;
 const SET_BYTES = BLOCK_ROWS / 8;
 /** A bin is one byte. No model that barcast fits has more thresholds in a column. */
 const MOST_THRESHOLDS = 255;
-/** The kernel's time grows with a tree's leaves and a walk's with its depth. Past this, walking is faster. */
-const MOST_LEAVES = 4096;
+/** The kernel's time grows with a tree's leaves and a walk's with its depth. Near this, they are equal. */
+const MOST_LEAVES = 16_384;
 
 // The kernel's memory starts with its sixteen planes, the empty set, each leaf's `from` set, and a block's work.
 const EMPTY_AT = 16 * SET_BYTES;
@@ -113,6 +113,7 @@ function layOut(trees: Tree[], byColumn: Map<number, number[]>) {
     return address;
   };
   take(12 * trees.length);
+  // The three words of each tree, which the kernel finds at MODEL_AT.
   const places = trees
     .map(leavesOf)
     .map((leaves) => [take(20 * (leaves - 1)), leaves - 1, take(8 * powerOfTwoFrom(leaves))]);
@@ -134,10 +135,11 @@ function layOut(trees: Tree[], byColumn: Map<number, number[]>) {
   return { image, tested: Object.values(tested), rowsAt: free };
 }
 
-/** A function that writes each row's sum of leaves, or nothing if the kernel does not suit the model. */
-export function batchSummer({
-  trees,
-}: TreeModel): ((features: Matrix, sums: Float64Array) => void) | undefined {
+/** Writes each row's sum of leaves. */
+export type BatchSummer = (features: Matrix, sums: Float64Array) => void;
+
+/** Gives nothing if the kernel does not suit the model. */
+export function batchSummer({ trees }: TreeModel): BatchSummer | undefined {
   if (trees.some((tree) => leavesOf(tree) > MOST_LEAVES)) return undefined;
   const byColumn = thresholdsOf(trees);
   if (!byColumn) return undefined;

@@ -1,6 +1,6 @@
 import { HAS_KERNELS } from '../../base/webassembly.js';
 import type { Matrix } from '../matrix.js';
-import { batchSummer } from './batch.js';
+import { type BatchSummer, batchSummer } from './batch.js';
 import { LEAF, type TreeModel } from './model.js';
 
 /**
@@ -63,7 +63,7 @@ export function treePredictor(model: TreeModel): (features: Matrix) => Float64Ar
   const { base } = model;
   const flat = flatten(model);
   // Made on first use, since a service may only ever ask for single rows.
-  let batch: { sum: ReturnType<typeof batchSummer> } | undefined;
+  let batch: { sum?: BatchSummer } | undefined;
   return (features) => {
     const { rows, columns, values } = features;
     const predictions = new Float64Array(rows);

@@ -16,7 +16,7 @@ function shrunkSquare(sum: v128, shrinks: bool, l1: v128, minusL1: v128): v128 {
 /**
  * Scores every split of two columns at once, one in each lane, with no branch, and gives each column's best
  * score. If it is `thorough` it heeds `l1`, and stores the left cell of each lane's first best split at
- * `output`. That costs half as much again, so it is inlined with `thorough` as a constant.
+ * `output`. Those are a third of its instructions, so the usual call is inlined without them.
  */
 function scanPair(
   first: usize,

@@ -64,14 +64,14 @@ function sampledRows(rows: number): Uint32Array {
   });
 }
 
-/** Copies the given rows of `count` columns from `first` on, column after column. */
+/** Copies the given rows of up to COPIED_COLUMNS columns from `first` on, column after column. */
 function copyColumns(
   { columns, values }: Matrix,
   rows: Uint32Array,
   first: number,
-  count: number,
   output: Float64Array,
 ): void {
+  const count = Math.min(COPIED_COLUMNS, columns - first);
   for (let index = 0; index < rows.length; index++) {
     const start = rows[index] * columns + first;
     for (let column = 0; column < count; column++)
@@ -86,8 +86,7 @@ export function findEdges(arena: Arena, kernel: GrowKernel, features: Matrix, bi
   const spare = arena.allocate(Float64Array, rows.length + SORT_COUNTERS);
   return Array.from({ length: features.columns }, (_, column) => {
     const place = column % COPIED_COLUMNS;
-    if (place === 0)
-      copyColumns(features, rows, column, Math.min(COPIED_COLUMNS, features.columns - column), samples);
+    if (place === 0) copyColumns(features, rows, column, samples);
     const sample = samples.subarray(place * rows.length, (place + 1) * rows.length);
     kernel.sortFloats(sample.byteOffset, sample.length, spare.byteOffset);
     return cutSorted(sample, bins);

@@ -1,4 +1,4 @@
-// The steps of growing a tree that threads can share: by shard while counting rows, by node while searching.
+// The steps of growing a tree that threads can share: by shard of a node while counting rows, by node while searching.
 import type { GrowKernel } from './kernel.js';
 import {
   BIN,

@@ -57,9 +57,9 @@ test('trees of any shape give the sum of their leaves', () => {
 });
 
 test.each([
-  [4096, 255],
-  [4097, 9],
-  [4096, 257],
+  [16_384, 255],
+  [16_385, 9],
+  [4000, 257],
 ])(
   'so does a tree of %d leaves with %d thresholds a column, at the limits of the kernel',
   (leaves, distinct) => {
