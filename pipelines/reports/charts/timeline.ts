@@ -35,13 +35,10 @@ export function createTimeline(times: Float64Array, schedule: Schedule): Timelin
     for (const { value, label } of timeTicks([first, last], asked)) {
       const index = nearest(clocks, value);
       const isNextDay = Math.floor(clocks[index] / DAY) > Math.floor(clocks[index - 1] / DAY);
-      const hasYear = /\d{4}$/.test(label);
-      const moved = clocks[index] !== value && !hasYear;
+      const moved = clocks[index] !== value && !/\d{4}$/.test(label);
       if (moved && !isNextDay) continue;
       const tick = { value: places[index], label: moved ? formatDay(clocks[index]).slice(0, -5) : label };
-      // Months and years are evenly spread, so the caller asks for fewer if they do not fit.
       const isCrowded =
-        !hasYear &&
         tick.value - (kept.at(-1)?.value ?? -Infinity) < (to - from) / (isShort ? count + 2 : 2 * count);
       if (!isCrowded && tick.value >= from && tick.value <= to) kept.push(tick);
     }
