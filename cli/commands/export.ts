@@ -12,7 +12,7 @@ import { type Assignment, addResultOptions, assignments, type ResultFlags } from
 import { addInfluxExport, exportToInflux, type InfluxFlags } from '../options/influx.js';
 import { chosenFormat, deliver, isFile } from '../options/output.js';
 import { addOwnOptions, type OwnFlags, ownOptions } from '../options/own.js';
-import { printWarning } from '../output/print.js';
+import { printNote, printWarning } from '../output/print.js';
 
 const CLEANING = ['timezone', 'column', 'splitByVolume', 'sort', 'round'] as const;
 const NO_BARS = 'There are no bars in that range. "barcast status" shows what is held.';
@@ -61,6 +61,7 @@ async function writeModel(symbol: string, flags: ExportFlags): Promise<void> {
   await untilInterrupted((signal) =>
     deliver([`${JSON.stringify(forecaster)}\n`], { out: flags.out, what, signal }),
   );
+  printNote(`Give it the newest ${counted(forecaster.lookback, 'bar')} for each forecast.`);
 }
 
 const writeCleaned: Exporter = async (home, symbol, flags) => {

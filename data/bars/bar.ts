@@ -212,3 +212,8 @@ export function firstBadBar(
   }
   return undefined;
 }
+
+/** Whether the source gave one price a bar, which then stands for the open, high and low too. */
+export function hasOnlyCloses({ high, low }: BarSeries): boolean {
+  return high.every((price, index) => price === low[index]);
+}

@@ -1,6 +1,6 @@
 import { parseTimeRange, type TimeRange, type TimeRangeInput } from '../../base/time.js';
 import { counted, listed } from '../../base/wording.js';
-import { type BarSeries, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
+import { type BarSeries, hasOnlyCloses, indexAtOrAfter, seriesBetween } from '../../data/bars/bar.js';
 import type { MarketHours } from '../../data/bars/hours/hours.js';
 import { isWithinHours } from '../../data/bars/hours/within.js';
 import { tickOf } from '../../data/bars/tick.js';
@@ -19,6 +19,8 @@ import { withStoredInputs } from './stored-inputs.js';
 /** Bars forecast at once, which bounds the memory of a long range. */
 const BATCH_BARS = 2000;
 const TICK_BARS = 100;
+const TOUCH_OF_CLOSES =
+  'These bars have only closes, so the chance of a touch counts only closes. The price passes a level between them more often.';
 
 export interface PredictOptions extends TimeRangeInput, RunChoice, Questions {}
 
@@ -130,6 +132,7 @@ export async function planPrediction(
       ...warningsOn(times, asked, run),
       ...forecaster.warningsOn(bars, range),
       ...incompleteNotes(read),
+      ...(touch !== undefined && hasOnlyCloses(bars) ? [TOUCH_OF_CLOSES] : []),
     ],
     forecasts: isNewest ? [...rowsInBatches(plan, answer)] : lazyRows(() => rowsInBatches(plan, answer)),
   };

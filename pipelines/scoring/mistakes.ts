@@ -76,7 +76,7 @@ function diagnose(suspect: Suspect): [MistakeKind, string] | undefined {
   if (rootMeanSquare(forecast) <= REPEATING_SHARE * usual) {
     return [
       'repeats-last-price',
-      'merely repeats the last price. Its R² on prices looks high for that reason alone. Train on returns, not on prices.',
+      'merely repeats the last price. Its R² on prices looks high for that reason alone. If it was trained on prices, train it on returns.',
     ];
   }
   if (positions.length < FEWEST_FORECASTS) return undefined;

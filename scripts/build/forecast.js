@@ -17,6 +17,8 @@ export default function bundleForecast() {
     outfile: 'dist/forecast.bundle.js',
     bundle: true,
     minify: true,
+    // Node prints the line on which an uncaught error was thrown.
+    lineLimit: 120,
     keepNames: true,
     format: 'esm',
     platform: 'neutral',

@@ -289,4 +289,8 @@ it('gives the chances of a price that is pointed at or typed, as the API does', 
     .forecasts;
   await page.getByLabel('Chances at').fill(String(low80));
   await soon(text('#chances')).toContain(`touches it ${(100 * p_touch).toFixed(1)}%, ends below it 10.0%`);
+
+  const [move] = (await ask('symbols/LIVE/forecast?horizon=5&model=champion&above=-0.05%25')).forecasts;
+  await page.getByLabel('Chances at').fill('-0.05%');
+  await soon(text('#chances')).toContain(`ends below it ${(100 * (1 - move.p_above)).toFixed(1)}%`);
 });

@@ -38,7 +38,15 @@ describe.each([
 
   test('holds the build and the manual, and nothing else', () => {
     const held = readdirSync(join(project, 'node_modules/barcast')).filter((name) => name !== 'node_modules');
-    expect(held.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'dist', 'docs', 'package.json']);
+    expect(held.sort()).toEqual([
+      'CHANGELOG.md',
+      'CONTRIBUTING.md',
+      'LICENSE',
+      'README.md',
+      'dist',
+      'docs',
+      'package.json',
+    ]);
   });
 
   test('none of its dependencies has an install script', () => {

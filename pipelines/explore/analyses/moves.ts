@@ -1,7 +1,7 @@
 // The `moves` view: each bar beside the one before it, with the market's hours and its splits allowed for.
 import { formatDay, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../base/wording.js';
-import type { BarSeries } from '../../../data/bars/bar.js';
+import { type BarSeries, hasOnlyCloses } from '../../../data/bars/bar.js';
 import { gapBetween } from '../../../data/bars/hours/gaps.js';
 import type { MarketHours } from '../../../data/bars/hours/hours.js';
 import { Schedule } from '../../../data/bars/hours/schedule.js';
@@ -85,7 +85,7 @@ export async function createMoves(
     }
     const bars = await readSeriesBars(scope, series);
     const { moves, splits } = movesOf(bars, schedule);
-    market.closesOnly = bars.high.every((high, index) => high === bars.low[index]);
+    market.closesOnly = hasOnlyCloses(bars);
     if (splits.length > 0) {
       warn(
         `${symbol} has ${counted(splits.length, 'jump that looks like a split', 'jumps that look like splits')}, the first on ${formatDay(schedule.dateOf(splits[0].time))}. ` +

@@ -102,7 +102,7 @@ export function verdicts({ interval, results, horizons }: Run): Markup {
       const garch = horizons[index].rivals?.find(({ name }) => name === 'garch');
       const beside =
         garch &&
-        html`<p class="stat${rivalStanding(garch) === 'better' && ' green'}"><b>${formatRatio(garch.championVsRival)}</b><small>score than GARCH’s</small></p>`;
+        html`<p class="stat${rivalStanding(garch) === 'better' && ' green'}"><b>${formatRatio(garch.championVsRival)}</b><small>score than GARCH’s${rivalStanding(garch) === 'level' && ', which could be luck'}</small></p>`;
       return html`<div class="verdict"><b>${horizon === 0 ? 'Same minute' : formatHorizon(horizon, interval)}</b>
         <p class="stat"><b>${formatPercent(coverage95)}</b><small>inside the 95% range</small></p>${beside}
         <p class="stat${beatsBaseline && ' green'}"><b>${error}</b><small>${meaning}</small></p>

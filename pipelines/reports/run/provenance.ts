@@ -87,7 +87,7 @@ export function reproduceSection(manifest: RunManifest): Markup {
       Trained: `${formatMinute(createdAt)} UTC`,
       Version: `barcast ${barcastVersion}`,
       Recipe: `${settings.recipe}, seed ${settings.seed}`,
-      Lookback: formatBars(lookback, manifest),
+      'A forecast reads': formatBars(lookback, manifest),
     }),
     html`<p><small>SHA-256 of the bars: <code>${data.hash}</code></small></p>`,
   );

@@ -115,6 +115,16 @@ describe('on a simulated random walk', async () => {
     }
   });
 
+  test('the chance of a touch comes with a warning where the bars have only closes', async () => {
+    const flat = ({ time, close, volume }) => ({ time, open: close, high: close, low: close, close, volume });
+    const closes = await homeWith(bars.slice(0, 2000).map(flat));
+    await train(closes, 'SIM', { models: ['linear'], horizons: [1] });
+    const warningsOf = async (where, questions) => (await predict(where, 'SIM', questions)).warnings.join();
+    expect(await warningsOf(closes, { touch: '-1%' })).toContain('counts only closes');
+    expect(await warningsOf(closes, { above: '-1%' })).not.toContain('only closes');
+    expect(await warningsOf(home, { touch: '-1%' })).not.toContain('only closes');
+  });
+
   test('every horizon has both rivals, whose ranges hold too', () => {
     for (const { horizon, rivals } of run.horizons) {
       const { intervalScore } = run.results.find((result) => result.champion && result.horizon === horizon);

@@ -67,6 +67,8 @@ function themed() {
 export class PriceChart {
   readonly #chart: IChartApi;
   readonly #candles: ISeriesApi<'Candlestick'>;
+  /** Joins the closes of bars that have nothing else, whose candles are only dashes. */
+  readonly #closes: ISeriesApi<'Line'>;
   readonly #volume: ISeriesApi<'Histogram'>;
   /** Has no values. It gives quiet and coming bars their place on the axis. */
   readonly #axis: ISeriesApi<'Line'>;
@@ -100,6 +102,7 @@ export class PriceChart {
     this.#volume.priceScale().applyOptions({ scaleMargins: { top: 0.87, bottom: 0 } });
     this.#candles = this.#chart.addSeries(CandlestickSeries);
     this.#candles.attachPrimitive(this.#ranges);
+    this.#closes = this.#chart.addSeries(LineSeries, { ...unlabelled, priceScaleId: 'right', lineWidth: 2 });
     this.retheme();
 
     const timeScale = this.#chart.timeScale();
@@ -114,6 +117,7 @@ export class PriceChart {
   retheme(): void {
     this.#chart.applyOptions(themed());
     this.#candles.applyOptions({ priceLineColor: colour('muted') });
+    this.#closes.applyOptions({ color: colour('ink') });
   }
 
   /** Draws everything again. A reader who has scrolled back stays on the same bars. */
@@ -134,6 +138,10 @@ export class PriceChart {
     this.#clocks = placeOnClock(scene.times, timeline.schedule);
     this.#axis.setData([...this.#clocks.values()].map((time) => ({ time })));
     this.#candles.setData(all.map(candlePainter(this.#clocks, end)));
+    const joined = timeline.hasOnlyCloses ? all : [];
+    this.#closes.setData(
+      joined.map(({ time, close }) => ({ time: this.#clocks.get(time) as Time, value: close })),
+    );
     this.#volume.setData(all.map(volumePainter(this.#clocks)));
     this.#ranges.show(scene);
 

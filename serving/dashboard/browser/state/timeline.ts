@@ -49,6 +49,11 @@ export class Timeline {
     return this.forming.at(-1) ?? this.bars.at(-1);
   }
 
+  /** Whether the source gave one price a bar. */
+  get hasOnlyCloses(): boolean {
+    return this.bars.length > 1 && this.bars.every(({ high, low }) => high === low);
+  }
+
   /** Where the closed bars end. */
   get end(): number {
     return (this.bars.at(-1)?.time ?? -Infinity) + this.schedule.interval;

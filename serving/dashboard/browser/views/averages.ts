@@ -37,7 +37,9 @@ export function showAverages({ summary, timeline }: Board, { fine }: Decimals): 
   ];
   const others: Measure[] = [
     ['Volume', (bar) => bar.volume, formatAmount],
-    ['High over low', (bar) => bar.high / bar.low - 1, formatChange],
+    timeline.hasOnlyCloses
+      ? ['Close', (bar) => bar.close, formatPrice]
+      : ['High over low', (bar) => bar.high / bar.low - 1, formatChange],
   ];
   const rows = [...averages, ...others]
     .filter(isHeld)

@@ -10,26 +10,29 @@ type Chances = Record<'lastPrice' | 'p_above' | 'p_touch', number>;
 
 /** A pointer that is still moving asks nothing. */
 const SETTLE_MS = 80;
+/** A price above 0, or a signed share of the last price. */
+const LEVEL = /^((?=.*[1-9])\d*\.?\d*|[-+]\d*\.?\d+%)$/;
 
 /** The tails are the least certain part of a forecast, so they get no more digits than this. */
 const formatChance = (chance: number) =>
   element('b', '', chance < 0.001 ? 'under 0.1%' : chance > 0.999 ? 'over 99.9%' : formatShare(chance));
 
 async function readChances(
-  { summary, horizon = 0 }: Board,
-  price: number,
+  { summary, horizon = 0, timeline }: Board,
+  level: string,
   signal: AbortSignal,
 ): Promise<Content> {
-  const query = { interval: summary.interval, horizon, model: 'champion', above: price, touch: price };
+  const query = { interval: summary.interval, horizon, model: 'champion', above: level, touch: level };
   const { forecasts } = await get<{ forecasts: Chances[] }>(
     signal,
     `${symbolPath(summary.symbol)}/forecast`,
     query,
   );
   const [{ lastPrice, p_above: above, p_touch: touch }] = forecasts;
-  const [side, chance] = price >= lastPrice ? ['above', above] : ['below', 1 - above];
+  const isAbove = level.endsWith('%') ? !level.startsWith('-') : Number(level) >= lastPrice;
+  const [side, chance] = isAbove ? ['above', above] : ['below', 1 - above];
   return [
-    `Within ${formatBars(horizon, summary)}: touches it `,
+    `Within ${formatBars(horizon, summary)}: touches it ${timeline.hasOnlyCloses ? 'at a close ' : ''}`,
     formatChance(touch),
     `, ends ${side} it `,
     formatChance(chance),
@@ -42,18 +45,18 @@ export function createChancesView() {
   let asked: { question: string; request: AbortController } | undefined;
 
   function ask(): void {
-    const [shown, price] = [board, Number(input.value.replaceAll(',', ''))];
-    const question = [shown?.latest?.run, shown?.latest?.time, shown?.horizon, price].join();
+    const [shown, level] = [board, input.value.replace(/[, ]/g, '')];
+    const question = [shown?.latest?.run, shown?.latest?.time, shown?.horizon, level].join();
     if (question === asked?.question) return;
     asked?.request.abort();
     asked = { question, request: new AbortController() };
     const { signal } = asked.request;
-    if (!shown?.latest || !shown.horizon || !(price > 0)) {
-      show('chances', 'Point at a price on the chart, or type one.');
+    if (!shown?.latest || !shown.horizon || !LEVEL.test(level)) {
+      show('chances', 'Point at a price on the chart, or type a price or a move such as -2%.');
       return;
     }
     setTimeout(async () => {
-      const answer = await readChances(shown, price, signal).catch(
+      const answer = await readChances(shown, level, signal).catch(
         (error) => error instanceof Refusal && error.message,
       );
       if (!signal.aborted) show('chances', answer);
