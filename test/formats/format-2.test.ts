@@ -76,7 +76,8 @@ describe.each(Object.entries(HOMES))('%s', (name, hash) => {
       await writeBars(home, symbol, before.slice(0, 3));
       expect(toBars(await readBars(home, symbol))).toEqual([...before, bar]);
       const recorded = `FROM forecasts WHERE symbol = '${symbol}' AND epoch_ms(time) = ${bar.time}`;
-      expect(await sql(home, recorded)).not.toEqual([]);
+      // A forecast that reads other inputs is made after the push is answered.
+      await expect.poll(() => sql(home, recorded), { timeout: 30_000 }).not.toEqual([]);
     }
     await service.close();
     await train(home, answers.bars[0].symbol, {
