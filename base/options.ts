@@ -55,7 +55,7 @@ function describe(value: unknown): string {
       : String(value);
 }
 
-export function checkKind(caller: string, field: string, value: unknown, kind: Kind): void {
+function checkKind(caller: string, field: string, value: unknown, kind: Kind): void {
   const allowed = [kind].flat().map((name) => KINDS[name]);
   if (allowed.some(([, holds]) => holds(value))) return;
   const phrases = listed(

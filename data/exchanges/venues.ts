@@ -49,7 +49,7 @@ function splitEnding(symbol: string): VenueOptions & { listing: string } {
   return { exchange, market, listing: exchange || market ? listing : symbol };
 }
 
-export function adapterFor({ exchange = 'binance', market = 'spot' }: VenueOptions): Adapter {
+function adapterFor({ exchange = 'binance', market = 'spot' }: VenueOptions): Adapter {
   checkChoice('exchange', exchange, EXCHANGES);
   checkChoice('market', market, MARKETS);
   const adapter = [...ADAPTERS, COIN_M].find((each) => each.exchange === exchange && each.market === market);

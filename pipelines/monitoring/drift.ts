@@ -21,7 +21,7 @@ const OUTCOMES_A_WINDOW = 40;
 const LEAST_OUTCOMES = 20;
 export const CHECKS_A_WINDOW = 8;
 /** At each horizon, a sound run raises a false alert in at most this share of its windows. */
-export const FALSE_ALARM_RATE = 0.001;
+const FALSE_ALARM_RATE = 0.001;
 const RULE_COUNT = 4;
 const SIGNIFICANCE = FALSE_ALARM_RATE / CHECKS_A_WINDOW / RULE_COUNT;
 /** A short test says little of the true coverage, so the range's own level counts as this many more outcomes. */

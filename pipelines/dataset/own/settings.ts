@@ -22,7 +22,7 @@ export interface OwnSettings {
 
 export const EVERY_INPUT = '*';
 export const MOST_OWN_FEATURES = 100;
-export const FEATURE_NAME = /^\p{L}[\p{L}\p{N}_]{0,59}$/u;
+const FEATURE_NAME = /^\p{L}[\p{L}\p{N}_]{0,59}$/u;
 
 function textsOf(field: string, given: unknown, example: string): [string, string][] {
   const entries =
@@ -33,7 +33,7 @@ function textsOf(field: string, given: unknown, example: string): [string, strin
 }
 
 /** The expressions of both kinds, parsed. A name that is in both has one expression. */
-export function expressionsOf({ features, volatilityFeatures }: OwnSettings): Expression[] {
+function expressionsOf({ features, volatilityFeatures }: OwnSettings): Expression[] {
   const texts = Object.entries({ ...features, ...volatilityFeatures });
   return texts.map(([name, text]) => parseExpression({ name, text }));
 }

@@ -40,7 +40,7 @@ export function parseSymbols(texts: readonly string[] = []): string[] | undefine
   return texts.length === 0 ? undefined : [...new Set(texts.map(parseSymbol))];
 }
 
-export const hasAdjustments = ({ source }: Series) =>
+const hasAdjustments = ({ source }: Series) =>
   ADJUSTMENT_FIELDS.some((field) => source.columns.includes(field));
 
 /** Whether it has nothing that version 1.0's columns cannot show. */

@@ -54,7 +54,7 @@ export function priceFinding(run: Run): string {
 }
 
 /** How often the champions' 95% ranges held, and where they stand beside GARCH's. */
-export function rangeFinding({ results, horizons }: Run): string {
+function rangeFinding({ results, horizons }: Run): string {
   const shares = results.filter(({ champion }) => champion).map(({ coverage95 }) => coverage95);
   const held = [...new Set([Math.min(...shares), Math.max(...shares)].map((share) => formatShare(share, 0)))];
   const finding = `The 95% ${horizons.length === 1 ? 'range' : 'ranges'} held ${held.join(' to ')} of the time`;
